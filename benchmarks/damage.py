@@ -17,12 +17,12 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.pattern import Pattern, Pins
-from lifesynth.formats.equations import BoolReader
+from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.judge import judge
-from lifesynth.verify.recover import recover
+from lifesynth.verify.proof.recover import recover
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DESIGNS = (  # example, library, rewrite, placer

@@ -1,7 +1,7 @@
 """Search for the smallest turns and forks that keep the router's phase discipline.
 
 Prints, for each way that the ports can face, the recipes that take the fewest plots. The best of
-them are in place/routed/fittings.py.
+them are in place/routed/fabric/turns_and_forks.py.
 """
 
 import argparse
@@ -14,10 +14,10 @@ from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Lane
 from lifesynth.parts.collisions import MISS, nearest
 from lifesynth.parts.render import outlets, taking
-from lifesynth.place.routed import patches
-from lifesynth.place.routed.fittings import Recipe, fitting, lay_out
-from lifesynth.place.routed.grid import ORIGIN, PERIOD, PITCH, keeps_discipline
-from lifesynth.place.routed.phases import REFLECTORS
+from lifesynth.place.routed.fabric import keepouts
+from lifesynth.place.routed.fabric.grid import ORIGIN, PERIOD, PITCH, keeps_discipline
+from lifesynth.place.routed.fabric.turns_and_forks import Recipe, fitting, lay_out
+from lifesynth.place.routed.pack.phases import REFLECTORS
 
 Chain = tuple[tuple[int, str], ...]
 
@@ -56,22 +56,22 @@ def chains(glider: Glider, reflectors: int, distances: range, onward: range) -> 
 def is_sound(recipe: Recipe) -> bool:
     """Whether parts and lanes touch only where they join, or where two lanes miss."""
     parts, lanes, leaving = lay_out(recipe)
-    solids = [patches.of_part(part) for part in parts]
-    if any(patches.overlap(a, b) for a, b in combinations(solids, 2)):
+    solids = [keepouts.of_part(part) for part in parts]
+    if any(keepouts.overlap(a, b) for a, b in combinations(solids, 2)):
         return False
     source = {glider: n for n, part in enumerate(parts) for glider in outlets(part)}
     runs = [(lane, {source.get(lane.start), n} - {None}) for n, lane in enumerate(lanes)]
     runs += [(lane, {source[lane.start]}) for lane in leaving]
     for lane, ends in runs:
-        if patches.clash(
-            [patches.of_lane(lane)], [s for n, s in enumerate(solids) if n not in ends]
+        if keepouts.clash(
+            [keepouts.of_lane(lane)], [s for n, s in enumerate(solids) if n not in ends]
         ):
             return False
     return all(a_ends & b_ends or _pass(a, b) for (a, a_ends), (b, b_ends) in combinations(runs, 2))
 
 
 def _pass(a: Lane, b: Lane) -> bool:
-    if not patches.overlap(patches.of_lane(a), patches.of_lane(b)):
+    if not keepouts.overlap(keepouts.of_lane(a), keepouts.of_lane(b)):
         return True
     crossing = a.start.heading.along_u != b.start.heading.along_u
     return crossing and abs(nearest(a.start, b.start, PERIOD).delay) >= MISS

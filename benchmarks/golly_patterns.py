@@ -17,7 +17,7 @@ import numpy as np
 
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.pattern import Pattern
-from lifesynth.formats.patterns import pattern_suffix, read_pattern
+from lifesynth.formats.life.patterns import pattern_suffix, read_pattern
 from lifesynth.simulate.tiles import Tiles
 
 

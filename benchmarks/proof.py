@@ -21,7 +21,7 @@ from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.judge import judge
-from lifesynth.verify.recover import recover
+from lifesynth.verify.proof.recover import recover
 
 
 def wrong_on(spec: Circuit, vector: Mapping[str, bool]) -> Circuit:

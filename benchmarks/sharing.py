@@ -12,12 +12,12 @@ import time
 from pathlib import Path
 
 from lifesynth.core.circuit import Circuit
-from lifesynth.formats.aiger import AigerReader
-from lifesynth.formats.bench import BenchReader
-from lifesynth.formats.equations import BoolReader
-from lifesynth.synth.libraries import Collision
-from lifesynth.synth.sharing import share
-from lifesynth.synth.sharing_cost import routed_guns, wires
+from lifesynth.formats.logic.aiger import AigerReader
+from lifesynth.formats.logic.bench import BenchReader
+from lifesynth.formats.logic.equations.language import BoolReader
+from lifesynth.synth.library.libraries import Collision
+from lifesynth.synth.shared.cost import routed_guns, wires
+from lifesynth.synth.shared.sharing import share
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 READERS = {".bench": BenchReader().read, ".aig": AigerReader().read, ".bool": BoolReader().read}

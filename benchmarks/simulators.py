@@ -21,13 +21,13 @@ import numpy as np
 
 import lifesynth
 from lifesynth.core.pattern import Pattern, Pins
-from lifesynth.formats.patterns import read_pattern
-from lifesynth.formats.pins import pins_path, read_pins
-from lifesynth.formats.rle import format_rle
+from lifesynth.formats.life.patterns import read_pattern
+from lifesynth.formats.life.pins import pins_path, read_pins
+from lifesynth.formats.life.rle import format_rle
 from lifesynth.simulate.batch import Flags
 from lifesynth.simulate.inputs import with_inputs
 from lifesynth.simulate.tiles import Tiles
-from lifesynth.verify.bench import Bench
+from lifesynth.verify.simulation.bench import Bench
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 BGOLLY_VECTORS = 4  # it shares nothing between vectors, so a few give its time for each

@@ -12,13 +12,13 @@ import time
 from pathlib import Path
 
 from lifesynth.core.circuit import Circuit
-from lifesynth.formats.bench import BenchReader
-from lifesynth.formats.blif import BlifReader
-from lifesynth.formats.pla import PlaReader
-from lifesynth.synth.best import Best
-from lifesynth.synth.libraries import Collision, Paper
-from lifesynth.synth.rewrites import Library
+from lifesynth.formats.logic.bench import BenchReader
+from lifesynth.formats.logic.blif import BlifReader
+from lifesynth.formats.logic.pla import PlaReader
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.rules.rewrites import Library
 from lifesynth.synth.synthesis import synthesise
+from lifesynth.synth.tree.best import Best
 
 # Unshared guns with free P & ~Q collisions, taking for each output the best of six ABC scripts.
 ABC_ALONE = {

@@ -5,7 +5,7 @@ from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.synth.checking import quick_comparison
-from lifesynth.synth.rewrites import Library, Rewrite
+from lifesynth.synth.rules.rewrites import Library, Rewrite
 
 
 def synthesise(circuit: Circuit, library: Library, rewrite: Rewrite) -> Netlist:

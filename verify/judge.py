@@ -9,9 +9,9 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
 from lifesynth.simulate.batch import BatchEngine, Engine
-from lifesynth.verify.bench import Bench
-from lifesynth.verify.proof import prove
-from lifesynth.verify.simulation import check_by_simulation, matched_pins
+from lifesynth.verify.proof.prove import prove
+from lifesynth.verify.simulation.bench import Bench
+from lifesynth.verify.simulation.run import check_by_simulation, matched_pins
 
 _METHODS = ("auto", "simulate", "prove")
 

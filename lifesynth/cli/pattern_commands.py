@@ -51,8 +51,8 @@ def simulate(
     """
     from lifesynth.cli import show
     from lifesynth.core.pattern import Pattern
-    from lifesynth.formats.patterns import dump_pattern, pattern_suffix
-    from lifesynth.formats.pins import pins_path, read_pins
+    from lifesynth.formats.life.patterns import dump_pattern, pattern_suffix
+    from lifesynth.formats.life.pins import pins_path, read_pins
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
 
@@ -91,7 +91,7 @@ def verify(
     """
     from lifesynth.cli import show
     from lifesynth.pipeline import patterns
-    from lifesynth.pipeline.report import verdict_report
+    from lifesynth.pipeline.report.documents import verdict_report
 
     verdict = patterns.verify(*patterns.read_compiled(path), read_spec(spec, options), options)
     report = verdict_report(verdict)
@@ -123,7 +123,7 @@ def view(
         lifesynth view build/adder/adder.rle --set x=3,y=3 -o build/adder.gif
     """
     from lifesynth.cli.terminal import say
-    from lifesynth.formats.pins import pins_path, read_pins
+    from lifesynth.formats.life.pins import pins_path, read_pins
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
     from lifesynth.pipeline.pictures import Scene, view_suffix

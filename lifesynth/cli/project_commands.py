@@ -43,10 +43,15 @@ def regress(
         lifesynth regress examples/xor.bool --baseline build/baseline.json --junit build/junit.xml
     """
     from lifesynth.cli.terminal import say, show_table, warn
-    from lifesynth.pipeline import regress_reports as reports
-    from lifesynth.pipeline.baseline import Baseline, differences, format_baseline, read_baseline
     from lifesynth.pipeline.files import check_targets, write_files
-    from lifesynth.pipeline.regress import accept, find_designs, parse_tolerance, run_regress
+    from lifesynth.pipeline.regress import reports
+    from lifesynth.pipeline.regress.baseline import (
+        Baseline,
+        differences,
+        format_baseline,
+        read_baseline,
+    )
+    from lifesynth.pipeline.regress.run import accept, find_designs, parse_tolerance, run_regress
 
     allowed = parse_tolerance(tolerance or ())
     baseline = Baseline({}, {}) if update and not file.exists() else read_baseline(file)

@@ -8,9 +8,9 @@ from lifesynth.cli.terminal import say, show_labelled, show_table
 from lifesynth.core.numbers import count
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.formats.messages import plural
-from lifesynth.pipeline import summaries
-from lifesynth.pipeline.summaries import Report
-from lifesynth.pipeline.tables import Table
+from lifesynth.pipeline.report import summaries
+from lifesynth.pipeline.report.summaries import Report
+from lifesynth.pipeline.report.tables import Table
 
 _COLOURS = {"proved": "green", "sampled": "yellow", "undecided": "yellow", "failed": "red"}
 _MOST_FORMS = 12

@@ -12,7 +12,7 @@ from rich.text import Text
 from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import printable
-from lifesynth.pipeline.tables import Table, cell, to_json
+from lifesynth.pipeline.report.tables import Table, cell, to_json
 
 _UNWRAPPED = 1_000_000  # columns, when the output is a file or a pipe
 _LONGEST_RULE = 100

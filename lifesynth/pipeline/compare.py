@@ -14,7 +14,7 @@ from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.netlists import synthesise
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.tables import Table, to_json
+from lifesynth.pipeline.report.tables import Table, to_json
 
 Row = dict[str, Any]
 

@@ -30,7 +30,7 @@ def read_design(spec: object, options: Options) -> Design:
     if isinstance(spec, os.PathLike) or (isinstance(spec, str) and _names_a_file(spec)):
         return _read_file(Path(spec), options)
     if isinstance(spec, str):
-        from lifesynth.formats.equations import parse_equations
+        from lifesynth.formats.logic.equations.language import parse_equations
 
         return _design(UNNAMED, parse_equations(spec, UNNAMED, options.dialect))
     if isinstance(spec, Circuit | Netlist):

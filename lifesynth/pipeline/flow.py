@@ -10,8 +10,8 @@ from typing import Any
 from lifesynth.core.errors import LimitError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
-from lifesynth.formats.pins import format_pins, parse_pins
-from lifesynth.formats.rle import format_rle, parse_rle
+from lifesynth.formats.life.pins import format_pins, parse_pins
+from lifesynth.formats.life.rle import format_rle, parse_rle
 from lifesynth.pipeline import patterns, registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
@@ -19,9 +19,9 @@ from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pictures import Scene
 from lifesynth.pipeline.placement import Placement, lay_out
-from lifesynth.pipeline.report import flow_report
-from lifesynth.pipeline.summaries import result_table
-from lifesynth.pipeline.tables import to_json
+from lifesynth.pipeline.report.documents import flow_report
+from lifesynth.pipeline.report.summaries import result_table
+from lifesynth.pipeline.report.tables import to_json
 from lifesynth.view.annotate import comments
 
 _ENDINGS = {"pattern": ".rle", "pins": ".pins.json", "report": ".report.json", "page": ".html"}

@@ -62,7 +62,7 @@ class Synthesis:
         return f"<Synthesis of {self._design.name}: {count(self.guns)} guns>"
 
     def _repr_html_(self) -> str:
-        from lifesynth.pipeline.summaries import form_table
+        from lifesynth.pipeline.report.summaries import form_table
 
         return form_table(self.report).html()
 
@@ -100,7 +100,7 @@ def tree_netlist(design: Design, options: Options) -> Netlist:
 
 def shared_netlist(design: Design, options: Options) -> Netlist:
     """A netlist that duplicates a signal wherever that is cheaper than building it again."""
-    from lifesynth.synth.sharing import share, share_as_written
+    from lifesynth.synth.shared.sharing import share, share_as_written
 
     if design.netlist and is_shared(design.netlist):
         return design.netlist

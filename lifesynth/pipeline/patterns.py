@@ -9,9 +9,9 @@ from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
+from lifesynth.formats.life.patterns import read_pattern
+from lifesynth.formats.life.pins import pins_path, read_pins
 from lifesynth.formats.messages import listing, quote, suggestion
-from lifesynth.formats.patterns import read_pattern
-from lifesynth.formats.pins import pins_path, read_pins
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.options import Options
@@ -106,7 +106,7 @@ def outputs(
     pattern: Pattern, pins: Pins, inputs: Mapping[str, bool], options: Options
 ) -> dict[str, bool]:
     """What the probe cells show at `read_at`."""
-    from lifesynth.verify.simulation import read_outputs
+    from lifesynth.verify.simulation.run import read_outputs
 
     engine = registry.create("engine", options.engine, options)
     with progress.task("Simulating"), registry.running(engine=options.engine):

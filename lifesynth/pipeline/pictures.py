@@ -36,7 +36,7 @@ class Scene:
     @cached_property
     def layout(self) -> Layout | None:
         """The parts and lanes, traced from the cells, or None if they cannot be recognised."""
-        from lifesynth.verify.recover import recover
+        from lifesynth.verify.proof.recover import recover
 
         if self.pins is None:
             return None

@@ -15,7 +15,7 @@ from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.netlists import shared_netlist, tree_netlist, unshared
 from lifesynth.pipeline.options import Options
-from lifesynth.synth.sharing_cost import routed_guns, wires
+from lifesynth.synth.shared.cost import routed_guns, wires
 
 # Rough figures, which only decide what work is worth doing. A routed wire takes the area of at
 # least 5 packed guns, and is far slower than a lane in a tree.

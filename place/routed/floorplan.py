@@ -12,13 +12,13 @@ import numpy as np
 
 from lifesynth.core import progress
 from lifesynth.core.layout import Placed
-from lifesynth.place.routed.anneal import anneal
-from lifesynth.place.routed.board import Board, Ints, board, shapes, site_at, turn_modules
-from lifesynth.place.routed.grid import ORIGIN, Module, symmetry
-from lifesynth.place.routed.moves import seed_moves
-from lifesynth.place.routed.negotiate import Outcome, negotiate
-from lifesynth.place.routed.partition import Cell
-from lifesynth.place.routed.wiring import Wiring, connect
+from lifesynth.place.routed.fabric.board import Board, Ints, board, shapes, site_at, turn_modules
+from lifesynth.place.routed.fabric.grid import ORIGIN, Module, symmetry
+from lifesynth.place.routed.pack.partition import Cell
+from lifesynth.place.routed.place.anneal import anneal
+from lifesynth.place.routed.place.moves import seed_moves
+from lifesynth.place.routed.place.nets import Wiring, connect
+from lifesynth.place.routed.route.pathfinder import Outcome, negotiate
 
 Parts = list[Placed]
 

@@ -10,8 +10,8 @@ from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
-from lifesynth.place.routed.grid import PERIOD
-from lifesynth.place.routed.partition import Cell, partition
+from lifesynth.place.routed.fabric.grid import PERIOD
+from lifesynth.place.routed.pack.partition import Cell, partition
 
 
 @dataclass(frozen=True)

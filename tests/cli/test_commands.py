@@ -6,11 +6,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from command_line import EXAMPLES, cli, process
+from helpers.command_line import EXAMPLES, cli, process
 from PIL import Image
 
-from lifesynth.formats.patterns import read_pattern
-from lifesynth.formats.pins import read_pins
+from lifesynth.formats.life.patterns import read_pattern
+from lifesynth.formats.life.pins import read_pins
 
 ADDER = EXAMPLES / "adder.bool"
 PAPER = ("--library", "paper", "--placer", "row")

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from command_line import EXAMPLES, ROOT, cli
+from helpers.command_line import EXAMPLES, ROOT, cli
 
 from lifesynth.cli.app import app
 

@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from command_line import EXAMPLES, ROOT, pip
+from helpers.command_line import EXAMPLES, ROOT, pip
 
 STAGES = ("synth", "place", "simulate", "verify")
 

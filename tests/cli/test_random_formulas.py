@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from command_line import cli
+from helpers.command_line import cli
 
 import lifesynth
-from lifesynth.formats.rle import format_rle
+from lifesynth.formats.life.rle import format_rle
 from lifesynth.parts.render import initial_cells
 from lifesynth.simulate.inputs import with_inputs
 

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pytest
-from command_line import COMMAND, EXAMPLES, cli, process
+from helpers.command_line import COMMAND, EXAMPLES, cli, process
 
 from lifesynth.cli.app import run
 from lifesynth.pipeline import netlists

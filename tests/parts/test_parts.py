@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from measuring import measure
+from helpers.measuring import measure
 
 from lifesynth.core.geometry import ORIENTATIONS, Glider, Heading, Meeting, carrying, meeting
 from lifesynth.core.life import step

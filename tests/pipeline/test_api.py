@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import sympy
-from command_line import EXAMPLES, ROOT, cli
+from helpers.command_line import EXAMPLES, ROOT, cli
 from sympy.abc import a, b, c
 from sympy.logic.boolalg import Xnor
 

@@ -1,7 +1,7 @@
 """`--placer auto`, and the refusal of trees that are too large."""
 
 import pytest
-from command_line import EXAMPLES, cli
+from helpers.command_line import EXAMPLES, cli
 
 import lifesynth
 from lifesynth.core import limits
@@ -72,7 +72,7 @@ def test_a_tree_past_the_limit_is_refused_with_its_guns(here, placer):
 
 
 def test_a_hopeless_tree_is_refused_before_any_search(here, monkeypatch):
-    monkeypatch.setattr("lifesynth.synth.best.Best.rewrite", None)
+    monkeypatch.setattr("lifesynth.synth.tree.best.Best.rewrite", None)
     assert "as written needs" in cli("flow", doubling(60), "--placer", "packed", status=2).err
 
 

@@ -6,10 +6,10 @@ import json
 from pathlib import Path
 from xml.etree import ElementTree
 
-from command_line import EXAMPLES, cli
+from helpers.command_line import EXAMPLES, cli
 from PIL import Image
 
-from lifesynth.pipeline.tables import Table, to_json
+from lifesynth.pipeline.report.tables import Table, to_json
 
 XOR = EXAMPLES / "xor.bool"
 

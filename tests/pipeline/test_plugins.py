@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from command_line import EXAMPLES, cli, offer_plugins, pip, process
+from helpers.command_line import EXAMPLES, cli, offer_plugins, pip, process
 
 FAULTY = '''
 from dataclasses import dataclass

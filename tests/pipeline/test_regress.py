@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from command_line import cli
+from helpers.command_line import cli
 
 from lifesynth.core.verdict import Verdict
 from lifesynth.pipeline import flow, patterns

@@ -11,8 +11,8 @@ from functools import partial
 from itertools import count, islice
 
 import pytest
-import tasks
-from compiled import compiled
+from helpers import tasks
+from helpers.compiled import compiled
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import CircuitBuilder, Op, Output
@@ -20,7 +20,7 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.simulate import cluster
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.simulate.workers import spread
-from lifesynth.verify import simulation
+from lifesynth.verify.simulation import run as simulation
 
 
 def local_cluster(workers):

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from command_line import cli
+from helpers.command_line import cli
 
 
 @pytest.fixture(autouse=True)

@@ -6,21 +6,28 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from random_logic import builder_of, check_computes, circuit_of, example, from_table, random_circuit
+from helpers.random_logic import (
+    builder_of,
+    check_computes,
+    circuit_of,
+    example,
+    from_table,
+    random_circuit,
+)
 
 from lifesynth.core.circuit import Op, truth_columns
 from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import GaveUpError, LifesynthError
-from lifesynth.synth import best, search
-from lifesynth.synth.best import Best
 from lifesynth.synth.forms import describe
-from lifesynth.synth.formulas import INPUT, CollisionFormulas
-from lifesynth.synth.gates import classical_xor, rebuilt
-from lifesynth.synth.libraries import Collision, Paper
-from lifesynth.synth.objectives import OBJECTIVES
-from lifesynth.synth.rewrites import PLAIN
-from lifesynth.synth.selection import output_sizes
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.library.objectives import OBJECTIVES
+from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas
+from lifesynth.synth.logic.gates import classical_xor, rebuilt
+from lifesynth.synth.rules.rewrites import PLAIN
 from lifesynth.synth.synthesis import synthesise
+from lifesynth.synth.tree import best, search
+from lifesynth.synth.tree.best import Best
+from lifesynth.synth.tree.selection import output_sizes
 
 
 class NoMasks:
@@ -152,7 +159,7 @@ def run_python(code, hash_seed="0"):
         "PYTHONHASHSEED": hash_seed,
         "PYTHONPATH": str(Path(__file__).parents[1]),
     }
-    start = "from random_logic import *; from lifesynth.synth.best import *; import sys\n"
+    start = "from random_logic import *; from lifesynth.synth.tree.best import *; import sys\n"
     command = [sys.executable, "-c", start + code]
     return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
 

@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from lifesynth.synth.annealing import Annealer
-from lifesynth.synth.cones import Function
-from lifesynth.synth.decomposition import Decomposer, OutOfWorkError, Work
-from lifesynth.synth.formulas import INPUT, CollisionFormulas, PaperFormulas, Price
+from lifesynth.synth.logic.cones import Function
+from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
+from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas, PaperFormulas, Price
+from lifesynth.synth.tree.annealing import Annealer
 
 
 def random_demands(store, count):

@@ -2,13 +2,13 @@ import random
 
 import numpy as np
 import pytest
-from random_logic import check_computes, example, from_table, parsed
+from helpers.random_logic import check_computes, example, from_table, parsed
 
-from lifesynth.synth import exact
-from lifesynth.synth.best import Best
-from lifesynth.synth.exact_search import search
-from lifesynth.synth.libraries import Collision, Paper
-from lifesynth.synth.selection import output_sizes
+from lifesynth.synth.exact import tables as exact
+from lifesynth.synth.exact.search import search
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.tree.best import Best
+from lifesynth.synth.tree.selection import output_sizes
 
 LIBRARIES = {"paper": Paper(), "collision": Collision()}
 

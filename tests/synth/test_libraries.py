@@ -1,15 +1,22 @@
 import random
 
 import pytest
-from random_logic import builder_of, check_computes, circuit_of, example, parsed, random_circuit
+from helpers.random_logic import (
+    builder_of,
+    check_computes,
+    circuit_of,
+    example,
+    parsed,
+    random_circuit,
+)
 
 from lifesynth.core.circuit import Circuit, Gate, Op, Output
 from lifesynth.core.netlist import Kind
-from lifesynth.synth.demorgan import move_negations
-from lifesynth.synth.formulas import INPUT, CollisionFormulas, PaperFormulas
-from lifesynth.synth.gates import nine_gun_xor, rebuilt
-from lifesynth.synth.libraries import Collision, Paper
-from lifesynth.synth.selection import output_sizes
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas, PaperFormulas
+from lifesynth.synth.logic.gates import nine_gun_xor, rebuilt
+from lifesynth.synth.rules.demorgan import move_negations
+from lifesynth.synth.tree.selection import output_sizes
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from random_logic import (
+from helpers.random_logic import (
     builder_of,
     check_computes,
     circuit_of,
@@ -16,10 +16,19 @@ from lifesynth.core.circuit import Op
 from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.synth import synthesis
-from lifesynth.synth.balancing import balanced
 from lifesynth.synth.forms import ELLIPSIS, describe
-from lifesynth.synth.libraries import Collision, Paper
-from lifesynth.synth.rewrites import PLAIN, AsWritten, Cnf, DeMorgan, Dnf, Factor, Simplify, Xor9
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.logic.balancing import balanced
+from lifesynth.synth.rules.rewrites import (
+    PLAIN,
+    AsWritten,
+    Cnf,
+    DeMorgan,
+    Dnf,
+    Factor,
+    Simplify,
+    Xor9,
+)
 from lifesynth.synth.synthesis import synthesise
 
 

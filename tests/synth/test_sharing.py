@@ -2,19 +2,19 @@ import random
 from dataclasses import dataclass
 
 import pytest
-from random_logic import builder_of, check_computes, circuit_of, example, from_table, parsed
+from helpers.random_logic import builder_of, check_computes, circuit_of, example, from_table, parsed
 
 from lifesynth.core.circuit import FALSE, TRUE, Op, Output
 from lifesynth.core.equivalence import Equivalence, compare
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Kind, NetlistBuilder
-from lifesynth.synth import sharing
-from lifesynth.synth.libraries import Collision, Paper
-from lifesynth.synth.sharing import share, share_as_written
-from lifesynth.synth.sharing_cost import cost, routed_guns, wires
-from lifesynth.synth.sharing_mapping import to_netlist
-from lifesynth.synth.sharing_network import Network
-from lifesynth.synth.sharing_search import anneal
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.shared import sharing
+from lifesynth.synth.shared.cost import cost, routed_guns, wires
+from lifesynth.synth.shared.mapping import to_netlist
+from lifesynth.synth.shared.network import Network
+from lifesynth.synth.shared.search import anneal
+from lifesynth.synth.shared.sharing import share, share_as_written
 
 LIBRARIES = pytest.mark.parametrize("library", [Collision(), Paper()], ids=["collision", "paper"])
 

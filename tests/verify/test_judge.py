@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from handmade import Sketch
+from helpers.handmade import Sketch
 
 import lifesynth
 from lifesynth.core.circuit import CircuitBuilder, Op
@@ -12,10 +12,10 @@ from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.pattern import Pattern
-from lifesynth.formats.equations import BoolReader
+from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.simulate.tiles import Tiles
-from lifesynth.verify import proof
 from lifesynth.verify.judge import judge
+from lifesynth.verify.proof import prove as proof
 
 ROOT = Path(__file__).parents[2]
 wrong_on = runpy.run_path(str(ROOT / "benchmarks" / "proof.py"))["wrong_on"]

@@ -2,11 +2,11 @@ import re
 from dataclasses import replace
 
 import pytest
-from compiled import compiled
+from helpers.compiled import compiled
 
 from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Pins
-from lifesynth.formats.rle import format_rle, parse_rle
+from lifesynth.formats.life.rle import format_rle, parse_rle
 from lifesynth.view.annotate import comments
 from lifesynth.view.buses import buses
 

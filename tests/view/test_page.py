@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from compiled import compiled, renamed
+from helpers.compiled import compiled, renamed
 from playwright.sync_api import expect, sync_playwright
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder, Output

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from compiled import compiled, renamed
+from helpers.compiled import compiled, renamed
 from PIL import Image
 
 from lifesynth.core.pattern import Pattern, Pins

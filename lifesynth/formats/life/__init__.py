@@ -1,0 +1,1 @@
+"""Life patterns, and their pins."""

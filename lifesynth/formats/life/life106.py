@@ -1,0 +1,90 @@
+"""Life 1.06, a list of coordinates, and Life 1.05, the pictures that share its `.lif` ending."""
+
+import re
+
+import numpy as np
+
+from lifesynth.core import limits
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.pattern import Pattern
+from lifesynth.formats.life.common import (
+    boxed,
+    check_rule,
+    check_size,
+    coordinate,
+    read_comment,
+)
+from lifesynth.formats.life.plaintext import picture_cells
+
+_NOTE = re.compile(r"^[ \t]*(#.*)", re.MULTILINE)
+_PAIR = r"([-+]?[0-9]+)[ \t]+([-+]?[0-9]+)"
+# Numbers with fewer digits than the limit are within it, and need no closer look.
+_SHORT = rf"[-+]?[0-9]{{1,{len(str(limits.COORDINATE)) - 1}}}"
+_UNUSUAL = re.compile(rf"^(?![ \t]*+(?:{_SHORT}[ \t]+{_SHORT}[ \t]*)?$).*", re.MULTILINE)
+_NOT_PICTURE = re.compile(r"^[ \t]*+(?!#)[.*Oo \t]*+([^\n])", re.MULTILINE)
+
+
+def parse_life106(text: str, file: str) -> Pattern:
+    comments = _comments(text, file)
+    body = _NOTE.sub("", text)
+    for line in _UNUSUAL.finditer(body):
+        pair = re.fullmatch(_PAIR, line[0].strip())
+        if not pair:
+            raise LifesynthError(
+                f"a cell is two whole numbers, not {line[0].strip()[:40]!r}",
+                Position(file, body.count("\n", 0, line.start()) + 1),
+                "Write x and y with a space between them, such as -3 7",
+            )
+        for number in pair.groups():
+            coordinate(number, Position(file))
+    if not body.strip():
+        return boxed(np.empty((0, 2), dtype=np.int64), comments, file)
+    if body.count("\n") >= limits.POPULATION:
+        check_size(Position(file), sum(1 for _ in re.finditer(_PAIR, body)))
+    return boxed(np.fromstring(body, dtype=np.int64, sep=" ").reshape(-1, 2), comments, file)
+
+
+def parse_life105(text: str, file: str) -> Pattern:
+    """Each `#P x y` starts a picture with its top-left corner there; `#P` alone, at (0, 0)."""
+    comments = _comments(text, file)
+    if stray := _NOT_PICTURE.search(text):
+        raise LifesynthError(
+            f"{stray[1]!r} has no meaning in a Life 1.05 pattern",
+            Position(file, text.count("\n", 0, stray.start()) + 1, len(stray[0])),
+            "Write . for a dead cell and * for a live one.",
+        )
+    fields = ["0", "0", *re.split(rf"(?m)^[ \t]*#P[ \t]*(?:{_PAIR})?[ \t]*$\n?", text)]
+    pictures = [re.sub(r"(?m)^[ \t]*#.*\n?", "", block) for block in fields[2::3]]
+    at = Position(file)
+    check_size(at, sum(picture.count(mark) for picture in pictures for mark in "*Oo"))
+    blocks = [
+        picture_cells(picture) + np.array([coordinate(x or 0, at), coordinate(y or 0, at)])
+        for x, y, picture in zip(fields[0::3], fields[1::3], pictures, strict=True)
+    ]
+    return boxed(np.concatenate(blocks), comments, file)
+
+
+def _comments(text: str, file: str) -> list[str]:
+    """The descriptions, once the other `#` lines are checked. `#N` alone means normal rules."""
+    comments = []
+    start, line = 0, 1
+    for match in _NOTE.finditer(text):
+        start, line = match.start(), line + text.count("\n", start, match.start())
+        note = match[1].rstrip()
+        if note.startswith("#R"):
+            check_rule(note[2:], Position(file, line))
+        elif note.startswith("#P"):
+            if not re.fullmatch(f"({_PAIR})?", note[2:].strip()):
+                raise LifesynthError(
+                    "the position is damaged", Position(file, line), "Write #P 3 -7"
+                )
+        elif note != "#N" and not note.lower().startswith("#life"):
+            comments.append(read_comment(note))
+    return comments
+
+
+def format_life106(pattern: Pattern) -> str:
+    """The format has no comments."""
+    blocks = (pattern.cells[i : i + 2**16] for i in range(0, pattern.population, 2**16))
+    lines = ("%d %d\n" * len(block) % tuple(block.ravel().tolist()) for block in blocks)
+    return "#Life 1.06\n" + "".join(lines)

@@ -1,0 +1,192 @@
+"""Golly's macrocell format: a quadtree in which equal squares are written once.
+
+A node of level k is a square of side 2**k, and a leaf has level 3. Nodes are numbered from 1 in the
+order of the file, 0 is any empty square, and the last is the root. The root's south-east quarter
+starts at the cell (0, 1).
+"""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifesynth.core import limits
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.pattern import Cells, Pattern
+from lifesynth.formats.life.common import (
+    boxed,
+    check_rule,
+    check_size,
+    coordinate,
+    hash_comments,
+    read_comment,
+)
+
+_LEAF_LEVEL = 3
+_VAST_LEVEL = 40  # above it, positions are Python's integers, since they may pass an int64
+_LEAF = r"(?:[.*]{0,8}+\$){0,7}+[.*]{0,8}+\$?"
+_BRANCH = r"[0-9]{1,4}(?:[ \t]+[0-9]{1,10}){4}"
+_NOTE = re.compile(r"^[ \t]*(?:\[M2\].*|(#.*))", re.MULTILINE)
+_DAMAGED = re.compile(rf"^(?![ \t]*+(?:{_BRANCH}|{_LEAF})[ \t]*$).*", re.MULTILINE)
+_ROWS = ["".join(".*"[byte >> x & 1] for x in range(8)).rstrip(".") for byte in range(256)]
+_QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+
+
+class _Tree(NamedTuple):
+    """One row for each node, node 0 included."""
+
+    levels: NDArray[np.int64]
+    children: NDArray[np.int64]  # NW, NE, SW, SE
+    rows: NDArray[np.uint8]  # of a leaf; bit x of a row is the cell in column x
+
+
+def parse_macrocell(text: str, file: str) -> Pattern:
+    """A short file can describe trillions of cells, so the tree is measured before it is spread."""
+    comments = []
+    for note in _NOTE.finditer(text):
+        if note[1] and note[1].startswith("#R"):
+            check_rule(note[1][2:], Position(file, text.count("\n", 0, note.start()) + 1))
+        elif note[1] and not note[1].startswith("#G"):
+            comments.append(read_comment(note[1]))
+    tree = _read_tree(_NOTE.sub("", text), file)
+    populations = _populations(tree)
+    check_size(Position(file), int(populations[-1]))
+    if not populations[-1]:
+        return Pattern(np.empty((0, 2), dtype=np.int64), comments=tuple(comments))
+    tree.children[populations[tree.children] == 0] = 0
+    return boxed(_spread(tree, Position(file)), comments, file)
+
+
+def _read_tree(body: str, file: str) -> _Tree:
+    if damaged := _DAMAGED.search(body):
+        raise LifesynthError(
+            "a leaf is at most 8 rows of 8 cells, written with . * and $"
+            if damaged[0].lstrip()[0] in ".*$"
+            else "a node is five numbers: its level and its four quarters",
+            Position(file, body.count("\n", 0, damaged.start()) + 1),
+        )
+    data = body.encode("ascii")
+    chars = np.frombuffer(b"\n" + data.translate(None, b" \t") + b"\n", np.uint8)
+    firsts = chars[1:][chars[:-1] == ord("\n")]
+    lines = np.append(0, np.flatnonzero(firsts != ord("\n")) + 1)  # of each node, in the file
+    branch = np.append(False, firsts[lines[1:] - 1] >= ord("0"))
+    leaf = ~branch & (lines > 0)
+    numbers = np.zeros((len(lines), 5), dtype=np.int64)
+    numbers[leaf, 0] = _LEAF_LEVEL
+    if branch.any():
+        digits = data.translate(None, b".*$")
+        numbers[branch] = np.fromstring(digits, dtype=np.int64, sep=" ").reshape(-1, 5)
+    rows = np.zeros((len(lines), 8), dtype=np.uint8)
+    rows[leaf] = _leaf_rows(b"\n".join(re.findall(rb"[.*$]+", data)), int(leaf.sum()))
+    tree = _Tree(numbers[:, 0], numbers[:, 1:], rows)
+    _check_tree(tree, branch, lines, file)
+    return tree
+
+
+def _leaf_rows(data: bytes, count: int) -> NDArray[np.uint8]:
+    """The rows of so many leaves, one to a line."""
+    chars = np.frombuffer(b"\n" + data, np.uint8)
+    row_starts = np.flatnonzero((chars == ord("\n")) | (chars == ord("$")))
+    first_rows = np.flatnonzero(chars[row_starts] == ord("\n"))
+    stars = np.flatnonzero(chars == ord("*"))
+    row = np.searchsorted(row_starts, stars) - 1
+    leaf = np.searchsorted(first_rows, row, side="right") - 1
+    rows = np.zeros((count, 8), dtype=np.uint8)
+    bits = (1 << stars - row_starts[row] - 1).astype(np.uint8)
+    np.add.at(rows, (leaf, row - first_rows[leaf]), bits)
+    return rows
+
+
+def _check_tree(
+    tree: _Tree, branch: NDArray[np.bool_], lines: NDArray[np.int64], file: str
+) -> None:
+    levels, children, _ = tree
+    for node in np.flatnonzero(branch & (levels <= _LEAF_LEVEL))[:1]:
+        raise LifesynthError(
+            f"a node of level {levels[node]} belongs to a rule with more than two states",
+            Position(file, int(lines[node])),
+            "Save the pattern from Golly's HashLife, or as RLE.",
+        )
+    earlier = children < np.arange(len(levels))[:, None]
+    fits = earlier & (levels[children * earlier] == levels[:, None] - 1)
+    for node, quarter in np.argwhere((children > 0) & ~fits)[:1]:
+        raise LifesynthError(
+            f"{children[node, quarter]} is not an earlier node of level {levels[node] - 1}",
+            Position(file, int(lines[node])),
+        )
+    if (levels[1:-1] >= levels[-1]).any():
+        raise LifesynthError(
+            "the last node is not the largest, so the tree has no root",
+            Position(file),
+            "The file may have been cut short.",
+        )
+
+
+def _populations(tree: _Tree) -> NDArray[np.int64]:
+    """Of each node, counted only until it passes the limit."""
+    populations: NDArray[np.int64] = np.bitwise_count(tree.rows).sum(axis=1, dtype=np.int64)
+    order = np.argsort(tree.levels)
+    for nodes in np.split(order, np.flatnonzero(np.diff(tree.levels[order])) + 1):
+        below = populations[tree.children[nodes]].sum(axis=1)
+        populations[nodes] += np.minimum(below, limits.POPULATION + 1)
+    return populations
+
+
+def _spread(tree: _Tree, at: Position) -> Cells:
+    """Descend from the root, a level at a time, through the squares that have cells."""
+    top_level = int(tree.levels[-1])
+    squares, half = np.array([len(tree.levels) - 1]), 1 << top_level - 1
+    places = np.array([[-half, 1 - half]], dtype=object if top_level > _VAST_LEVEL else np.int64)
+    for level in reversed(range(_LEAF_LEVEL, top_level)):
+        parent, quarter = np.nonzero(tree.children[squares])
+        places = places[parent] + (_QUARTERS.astype(places.dtype) << level)[quarter]
+        squares = tree.children[squares[parent], quarter]
+        check_size(at, extent=max(axis.max() - axis.min() for axis in places.T) - (1 << level))
+        if level == _VAST_LEVEL:
+            places = np.array([[coordinate(x, at), coordinate(y, at)] for x, y in places])
+    rows = tree.rows[squares]
+    leaf, y = np.nonzero(rows)
+    row, x = np.nonzero(np.unpackbits(rows[leaf, y, None], axis=1, bitorder="little"))
+    cells: Cells = places[leaf[row]] + np.column_stack((x, y[row]))
+    return cells
+
+
+def format_macrocell(pattern: Pattern) -> str:
+    lines = ["[M2] (lifesynth)", "#R B3/S23", *hash_comments(pattern)]
+    if pattern.population:
+        lines += _tree(pattern.cells - (0, 1))
+    return "\n".join(lines) + "\n"
+
+
+def _tree(cells: Cells) -> list[str]:
+    """The nodes, level by level, of the smallest square centred on the origin."""
+    top_level = max(_LEAF_LEVEL, max(int(cells.max()), ~int(cells.min())).bit_length()) + 1
+    cells = cells + (1 << top_level - 1)
+    places, owner = _distinct(cells >> _LEAF_LEVEL)
+    rows = np.zeros((len(places), 8), dtype=np.uint8)
+    np.add.at(rows, (owner, cells[:, 1] & 7), (1 << (cells[:, 0] & 7)).astype(np.uint8))
+    leaves, kinds = np.unique(rows.view("<u8").ravel(), return_inverse=True)
+    lines = [
+        "$".join(_ROWS[row] for row in leaf).rstrip("$") + "$"
+        for leaf in leaves.view(np.uint8).reshape(-1, 8).tolist()
+    ]
+    numbers = kinds + 1
+    for level in range(_LEAF_LEVEL + 1, top_level + 1):
+        parents, owner = _distinct(places >> 1)
+        children = np.zeros((len(parents), 4), dtype=np.int64)
+        children[owner, (places[:, 0] & 1) + 2 * (places[:, 1] & 1)] = numbers
+        branches, kinds = _distinct(children)
+        places, numbers = parents, kinds + len(lines) + 1
+        lines += [f"{level} {nw} {ne} {sw} {se}" for nw, ne, sw, se in branches.tolist()]
+    return lines
+
+
+def _distinct(rows: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The different rows, and which each row is. Much faster than `np.unique(axis=0)`."""
+    order = np.lexsort(rows.T)
+    rows = rows[order]
+    fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+    which = np.empty(len(rows), dtype=np.int64)
+    which[order] = fresh.cumsum() - 1
+    return rows[fresh], which

@@ -1,0 +1,71 @@
+"""Plaintext `.cells`: a picture in `.` and `O` under comments that start with `!`."""
+
+import re
+
+import numpy as np
+
+from lifesynth.core import limits
+from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.pattern import Cells, Pattern
+from lifesynth.formats.life.common import check_size, comment_lines, frame
+
+_FIELDS = {"Name:": "#N", "Author:": "#O"}
+_COMMENT = re.compile(r"^[ \t]*!(.*)\n?", re.MULTILINE)
+_STRAY = re.compile(r"^[ \t]*+(?!!)[.Oo* \t]*+([^\n])", re.MULTILINE)
+_ALIVE = np.isin(np.arange(256), list(b"Oo*"))
+
+
+def parse_plaintext(text: str, file: str) -> Pattern:
+    """Short rows end in dead cells, and a blank line within the picture is an empty row."""
+    if not text.strip():
+        raise LifesynthError("the file holds no pattern", Position(file))
+    if stray := _STRAY.search(text):
+        raise LifesynthError(
+            f"{stray[1]!r} has no meaning in a plaintext pattern",
+            Position(file, text.count("\n", 0, stray.start()) + 1, len(stray[0])),
+            "Write . for a dead cell and O for a live one, and start a comment with !",
+        )
+    picture = _COMMENT.sub("", text).lstrip("\n")
+    check_size(Position(file), sum(map(picture.count, "Oo*")))
+    comments = [_read_comment(line) for line in _COMMENT.findall(text)]
+    return Pattern(picture_cells(picture), (0, 0), tuple(comments))
+
+
+def picture_cells(picture: str) -> Cells:
+    """The places of `O`, `o` and `*` in lines of ASCII."""
+    chars = np.frombuffer(picture.encode("ascii"), np.uint8)
+    alive = np.flatnonzero(_ALIVE[chars])
+    row_starts = np.append(0, np.flatnonzero(chars == ord("\n")) + 1)
+    rows = np.searchsorted(row_starts, alive, side="right") - 1
+    return np.column_stack((alive - row_starts[rows], rows)).astype(np.int64, copy=False)
+
+
+def _read_comment(line: str) -> str:
+    line = line.removeprefix(" ").rstrip()
+    for field, tag in _FIELDS.items():
+        if line.startswith(field):
+            return f"{tag} {line.removeprefix(field).strip()}"
+    return line
+
+
+def _write_comment(line: str) -> str:
+    for field, tag in _FIELDS.items():
+        if line.startswith(f"{tag} "):
+            return f"!{field}{line.removeprefix(tag)}\n"
+    return f"! {line}\n" if line else "!\n"
+
+
+def format_plaintext(pattern: Pattern) -> str:
+    """The format has no position: the corner becomes (0, 0)."""
+    left, top, width, height = frame(pattern)
+    width, height = max(width, 1), max(height, 1)
+    if (width + 1) * height > limits.FILE_BYTES:
+        raise LimitError(
+            f"{width:,} × {height:,} cells as plaintext would pass the limit of "
+            f"{limits.FILE_BYTES:,} bytes",
+            hint="Write .rle or .mc instead.",
+        )
+    picture = np.full((height, width + 1), ord("."), dtype=np.uint8)
+    picture[:, -1] = ord("\n")
+    picture[pattern.cells[:, 1] - top, pattern.cells[:, 0] - left] = ord("O")
+    return "".join(map(_write_comment, comment_lines(pattern))) + picture.tobytes().decode("ascii")

@@ -1,0 +1,94 @@
+"""AIGER and-inverter graphs, binary and text."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
+from lifesynth.core.netlist import Netlist
+from lifesynth.formats.logic.aiger_reading import read_aiger
+from lifesynth.formats.messages import printable
+
+
+@dataclass(frozen=True)
+class AigerReader:
+    """AIGER and-inverter graphs, binary or text."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".aig", ".aag")
+
+    def read(self, path: Path) -> Circuit:
+        return read_aiger(path)
+
+
+@dataclass(frozen=True)
+class AigerExporter:
+    """Binary AIGER."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".aig",)
+
+    def export(self, netlist: Netlist) -> bytes:
+        graph = _and_graph(netlist)
+        head = [_header("aig", graph), *(str(output.literal) for output in graph.outputs)]
+        gates = b"".join(_packed(out - a) + _packed(a - b) for out, a, b in _gates(graph))
+        return _text(head) + gates + _text(_symbols(graph))
+
+
+@dataclass(frozen=True)
+class AagExporter:
+    """AIGER as text."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".aag",)
+
+    def export(self, netlist: Netlist) -> bytes:
+        graph = _and_graph(netlist)
+        lines = [_header("aag", graph), *map(str, range(2, 2 * graph.first_gate, 2))]
+        lines += (str(output.literal) for output in graph.outputs)
+        lines += (f"{out} {a} {b}" for out, a, b in _gates(graph))
+        return _text([*lines, *_symbols(graph)])
+
+
+def _and_graph(netlist: Netlist) -> Circuit:
+    """The logic in AND gates alone. A Circuit numbers its literals as AIGER does."""
+    circuit = netlist.to_circuit()
+    builder = CircuitBuilder(circuit.inputs)
+    new = [FALSE, *builder.inputs.values()]
+
+    def moved(literal: int) -> int:
+        return new[literal >> 1] ^ (literal & 1)
+
+    for op, a, b in circuit.gates:  # a netlist's circuit has only AND and XOR
+        a, b = moved(a), moved(b)
+        if op is Op.XOR:
+            a, b = builder.and_(a, b) ^ 1, builder.and_(a ^ 1, b ^ 1) ^ 1
+        new.append(builder.and_(a, b))
+    return builder.build(circuit.name, (Output(o.name, moved(o.literal)) for o in circuit.outputs))
+
+
+def _header(magic: str, graph: Circuit) -> str:
+    inputs, gates = len(graph.inputs), len(graph.gates)
+    return f"{magic} {inputs + gates} {inputs} 0 {len(graph.outputs)} {gates}"
+
+
+def _gates(graph: Circuit) -> Iterator[tuple[int, int, int]]:
+    for node, (_, a, b) in enumerate(graph.gates, graph.first_gate):
+        yield 2 * node, max(a, b), min(a, b)
+
+
+def _symbols(graph: Circuit) -> list[str]:
+    inputs = [f"i{index} {printable(name)}" for index, name in enumerate(graph.inputs)]
+    outputs = [f"o{index} {printable(name)}" for index, name in enumerate(graph.output_names)]
+    return [*inputs, *outputs, "c", printable(graph.name)]
+
+
+def _packed(value: int) -> bytes:
+    """Seven bits a byte, lowest first. The top bit says that another byte follows."""
+    packed = bytearray()
+    while value > 0x7F:
+        packed.append(value & 0x7F | 0x80)
+        value >>= 7
+    return bytes([*packed, value])
+
+
+def _text(lines: list[str]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()

@@ -1,0 +1,68 @@
+"""The Berkeley Logic Interchange Format."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.netlist import Netlist
+from lifesynth.formats.logic.blif_hierarchy import flatten
+from lifesynth.formats.logic.blif_models import read_models
+from lifesynth.formats.logic.naming import Form, Step, assignments
+from lifesynth.formats.messages import printable
+
+_ON_SETS = {
+    Form.ZERO: (),
+    Form.ONE: ("",),
+    Form.COPY: ("1",),
+    Form.NOT: ("0",),
+    Form.INHIBIT: ("10",),
+    Form.XNOR: ("00", "11"),
+    Form.MASK: ("100", "111"),
+}
+
+
+@dataclass(frozen=True)
+class BlifReader:
+    """BLIF, with hierarchy and external don't-cares."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".blif",)
+    top: str | None = None
+
+    def read(self, path: Path) -> Circuit:
+        return flatten(read_models(path), self.top, str(path))
+
+
+@dataclass(frozen=True)
+class BlifExporter:
+    """BLIF, with one cover for each collision."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".blif",)
+
+    def export(self, netlist: Netlist) -> bytes:
+        named = assignments(netlist, _legal)
+        lines = [f"# {note}" for note in named.notes]
+        lines.append(f".model {_legal(netlist.name)}")
+        lines.append(" ".join([".inputs", *named.inputs]))
+        lines.append(" ".join([".outputs", *named.outputs]))
+        for step in named.steps:
+            lines += _cover(step)
+        return "\n".join([*lines, ".end", ""]).encode()
+
+
+def _legal(name: str) -> str:
+    """BLIF has no quoting. A space parts names, `#` starts a comment, a last `\\` joins lines."""
+    return re.sub(r"[ #]|\\$|^$", "_", printable(name))
+
+
+def _cover(step: Step) -> Iterator[str]:
+    """A .names in which no net appears twice, as ABC requires."""
+    rows = []
+    for cube in _ON_SETS[step.form]:
+        values = dict(zip(step.operands, cube, strict=True))
+        if "".join(values[operand] for operand in step.operands) == cube:
+            rows.append(f"{''.join(values.values())} 1".lstrip())
+    yield " ".join([".names", *dict.fromkeys(step.operands if rows else ()), step.name])
+    yield from rows

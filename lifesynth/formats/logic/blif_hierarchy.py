@@ -1,0 +1,132 @@
+"""Flattens the models of a BLIF file into one Circuit."""
+
+import re
+from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from lifesynth.core import limits
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.formats.logic.blif_models import Instance, Model
+from lifesynth.formats.logic.nets import BUFFER, Driver, Nets
+from lifesynth.formats.messages import check_nodes, listing, quote, sequential, suggestion
+
+_STORAGE_CELL = re.compile(r"dff|latch|^\$_?(ff|sr|mem)", re.IGNORECASE)
+
+
+def flatten(models: Mapping[str, Model], top: str | None, file: str) -> Circuit:
+    """The circuit of the model `top`, by default the first that no other model uses.
+
+    Instances are copied net by net, so an output of one may feed another of its own inputs.
+    """
+    main = _main_model(models, top, file)
+    for model in _hierarchy(main, models):
+        _connect(model, models)
+    nets = main.nets
+    # A copied net is named `NET in MODEL #N`. BLIF names hold no space, so none can clash.
+    pending = [(instance, "") for instance in main.instances]
+    for number, (instance, outside) in enumerate(pending, 1):
+        model, inside = models[instance.model], f" in {instance.model} #{number}"
+        _copy(model.nets, nets, inside)
+        for port, net in instance.connections.items():
+            ends = (port + inside, net + outside)
+            driven, source = ends if port in model.nets.inputs else ends[::-1]
+            nets.drive(driven, Driver([source], BUFFER, instance.at))
+        pending += ((inner, inside) for inner in model.instances)
+    return nets.circuit(dont_cares=_add_dont_cares(main))
+
+
+def _main_model(models: Mapping[str, Model], top: str | None, file: str) -> Model:
+    if not models:
+        raise LifesynthError("there is no model in this file", Position(file))
+    if top is None:
+        used = {instance.model for model in models.values() for instance in model.instances}
+        top = next((name for name in models if name not in used), next(iter(models)))
+    if top not in models:
+        hint = f"Give --top one of {listing(list(models))}."
+        raise LifesynthError(f"there is no model {quote(top)}", Position(file), hint)
+    return models[top]
+
+
+def _hierarchy(main: Model, models: Mapping[str, Model]) -> list[Model]:
+    """The models that `main` needs, innermost first, once it is known that their copies fit."""
+    children: dict[str, list[str]] = {}
+    pending = [main]
+    for model in pending:
+        if model.name not in children:
+            if model.refusal:
+                raise model.refusal
+            children[model.name] = [instance.model for instance in model.instances]
+            pending += (_model_of(instance, models) for instance in model.instances)
+    try:
+        order = [models[name] for name in TopologicalSorter(children).static_order()]
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        cause = f"the model {quote(cycle[0])} contains itself: {listing(cycle)}"
+        raise LifesynthError(cause, models[cycle[0]].at) from None
+    size: dict[str, int] = {}
+    depth: dict[str, int] = {}
+    for model in order:
+        copies = sum(1 + len(inner.connections) + size[inner.model] for inner in model.instances)
+        size[model.name] = len(model.nets.drivers) + copies
+        depth[model.name] = max((depth[inner.model] + 1 for inner in model.instances), default=0)
+        check_nodes(size[model.name], model.at)
+        if depth[model.name] > limits.NESTING:
+            cause = f"the hierarchy passes the limit of {limits.NESTING:,} levels"
+            raise LimitError(cause, model.at)
+    return order
+
+
+def _model_of(instance: Instance, models: Mapping[str, Model]) -> Model:
+    if instance.model in models:
+        return models[instance.model]
+    if _STORAGE_CELL.search(instance.model):
+        name = instance.connections.get("Q", instance.model)
+        what = f"{quote(name)} is a latch or flip-flop ({quote(instance.model)})"
+        raise sequential(what, instance.at)
+    hint = suggestion(instance.model, models) or "Add its .model, or name its file with .search."
+    if instance.model.startswith("$"):
+        hint = "This is a cell of Yosys: run `techmap` before `write_blif`."
+    raise LifesynthError(f"the model {quote(instance.model)} is undefined", instance.at, hint)
+
+
+def _connect(model: Model, models: Mapping[str, Model]) -> None:
+    """Check the model's instances, and infer the ports that it does not declare."""
+    read: dict[str, Position] = {}
+    driven: dict[str, Position] = {}
+    for name, connections, at in model.instances:
+        inner = models[name].nets
+        for port, net in connections.items():
+            if port not in inner.inputs and port not in inner.outputs:
+                hint = suggestion(port, inner.inputs | inner.outputs)
+                raise LifesynthError(f"the model {quote(name)} has no port {quote(port)}", at, hint)
+            (read if port in inner.inputs else driven).setdefault(net, at)
+        if loose := [port for port in inner.inputs if port not in connections]:
+            raise LifesynthError(f"{quote(name)} has unconnected inputs: {listing(loose)}", at)
+    nets = model.nets
+    if ".inputs" not in model.declares:
+        sources = nets.undriven() | read
+        nets.inputs = {
+            n: at for n, at in sources.items() if n not in driven and n not in nets.drivers
+        }
+    if ".outputs" not in model.declares:
+        used = {name for driver in nets.drivers.values() for name in driver.fanins}
+        sinks = nets.unused() | driven
+        nets.outputs = {n: at for n, at in sinks.items() if n not in read and n not in used}
+
+
+def _copy(source: Nets, target: Nets, suffix: str) -> None:
+    for name, (fanins, build, at, _) in source.drivers.items():
+        target.drive(name + suffix, Driver([fanin + suffix for fanin in fanins], build, at))
+
+
+def _add_dont_cares(main: Model) -> dict[str, str]:
+    """Copy in the .exdc network, which shares only the inputs with the model."""
+    network, suffix = main.dont_cares, " in .exdc"
+    if network is None:
+        return {}
+    _copy(network, main.nets, suffix)
+    for name, at in main.nets.inputs.items():
+        if name not in network.drivers:
+            main.nets.drive(name + suffix, Driver([name], BUFFER, at))
+    return {name: name + suffix for name in main.nets.outputs if name in network.drivers}

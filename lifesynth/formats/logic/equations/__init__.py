@@ -1,0 +1,1 @@
+"""The .bool language, and the expressions that it shares with eqn."""

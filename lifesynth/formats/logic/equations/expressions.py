@@ -1,0 +1,191 @@
+"""From the tokens of one expression to the Driver of a net. The grammar is expressions.lark."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from importlib.resources import files
+from itertools import pairwise
+from typing import Literal, NamedTuple, get_args
+
+from lark import Lark, Token, Transformer, UnexpectedToken
+
+from lifesynth.core import limits
+from lifesynth.core.circuit import CircuitBuilder, Op
+from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.formats.logic.nets import INVERTER, Build, Driver, gate
+from lifesynth.formats.messages import plural, quote
+
+Binding = Literal["ranked", "sis", "level"]  # the grammar's start rules
+# What to write, given an expression's tokens and the index of the first that does not fit.
+Advice = Callable[[Sequence[Token], int], str | None]
+
+BINARY = frozenset({"_AND", "_OR", "_XOR", "_XNOR"})
+STARTS_OPERAND = frozenset({"NAME", "CONSTANT", "FUNCTION", "_NOT", "_OPEN"})
+ENDS_OPERAND = frozenset({"NAME", "CONSTANT", "_PRIME", "_CLOSE"})
+
+
+def _equivalent(builder: CircuitBuilder, literals: Sequence[int]) -> int:
+    return builder.fold(Op.AND, [builder.xor(a, b) ^ 1 for a, b in pairwise(literals)])
+
+
+class Function(NamedTuple):
+    build: Build
+    arity: int | None = None  # None for any
+
+
+# By sympy's names, in lower case.
+FUNCTIONS = {
+    "and": Function(gate(Op.AND)),
+    "or": Function(gate(Op.OR)),
+    "xor": Function(gate(Op.XOR)),
+    "nand": Function(gate(Op.AND, negated=True)),
+    "nor": Function(gate(Op.OR, negated=True)),
+    "xnor": Function(gate(Op.XOR, negated=True)),
+    "implies": Function(lambda builder, x: builder.or_(x[0] ^ 1, x[1]), 2),
+    "equivalent": Function(_equivalent),
+    "ite": Function(lambda builder, x: builder.mux(*x), 3),
+}
+
+
+class _Apply(NamedTuple):
+    build: Build
+    operands: "list[_Apply | Token]"
+    function: Token | None = None
+
+
+class _Tree(Transformer[Token, _Apply]):
+    """Applied as the parser reduces, so that nothing recurses."""
+
+    def not_(self, operands: list[_Apply | Token]) -> _Apply:
+        return _Apply(INVERTER, operands)
+
+    def and_(self, operands: list[_Apply | Token]) -> _Apply:
+        return _Apply(FUNCTIONS["and"].build, operands)
+
+    def or_(self, operands: list[_Apply | Token]) -> _Apply:
+        return _Apply(FUNCTIONS["or"].build, operands)
+
+    def xor(self, operands: list[_Apply | Token]) -> _Apply:
+        return _Apply(FUNCTIONS["xor"].build, operands)
+
+    def xnor(self, operands: list[_Apply | Token]) -> _Apply:
+        return _Apply(FUNCTIONS["xnor"].build, operands)
+
+    def call(self, children: list[Token]) -> _Apply:
+        function = children[0]
+        return _Apply(FUNCTIONS[function.lower()].build, [*children[1:]], function)
+
+
+# A step of a postfix program: a function of so many values, a constant, or None for the next fanin.
+_Step = tuple[Build, int] | int | None
+
+
+def place(token: Token, file: str) -> Position:
+    return Position(file, token.line, token.column)
+
+
+def driver(
+    tokens: Sequence[Token], at: Position, advice: Advice, binding: Binding = "ranked"
+) -> Driver:
+    """The Driver for the expression in `tokens`, which must not be empty.
+
+    A NAME's text is the name. A CONSTANT's text is `0`, `1`, `false` or `true`.
+    """
+    steps: list[_Step] = []
+    names: list[Token] = []
+    pending = [_parse(tokens, at.file, advice, binding)]
+    while pending:  # right to left, each operator before its operands: postfix, backwards
+        node = pending.pop()
+        if isinstance(node, _Apply):
+            if node.function:
+                _check_arity(node.function, len(node.operands), at.file)
+            steps.append((node.build, len(node.operands)))
+            pending += node.operands
+        elif node.type == "NAME":
+            steps.append(None)
+            names.append(node)
+        else:
+            steps.append(int(node.lower() in ("1", "true")))
+    names.reverse()
+    places = [place(name, at.file) for name in names]
+    return Driver([name.value for name in names], partial(_run, steps[::-1]), at, places)
+
+
+def _run(steps: Sequence[_Step], builder: CircuitBuilder, fanins: Sequence[int]) -> int:
+    stack: list[int] = []
+    unread = iter(fanins)
+    for step in steps:
+        if isinstance(step, tuple):
+            build, count = step
+            stack[-count:] = [build(builder, stack[-count:])]
+        else:
+            stack.append(next(unread) if step is None else step)
+    return stack[0]
+
+
+@cache
+def _parser() -> Lark:
+    grammar = files(__package__).joinpath("expressions.lark").read_text("utf-8")
+    starts = list(get_args(Binding))
+    return Lark(grammar, parser="lalr", lexer="basic", start=starts, transformer=_Tree())
+
+
+def _parse(tokens: Sequence[Token], file: str, advice: Advice, binding: Binding) -> _Apply | Token:
+    parser = _parser().parse_interactive("", start=binding)
+    opened: list[Token] = []
+    for index, token in enumerate(tokens):
+        if token.type in ("_OPEN", "_CLOSE"):
+            _match_bracket(token, opened, file)
+        try:
+            parser.feed_token(token)
+        except UnexpectedToken:
+            cause = _misfit(tokens, index)
+            raise LifesynthError(cause, place(token, file), advice(tokens, index)) from None
+    last = tokens[-1]
+    if last.type not in ENDS_OPERAND:
+        cause = f"the expression ends after {quote(last)}"
+        raise LifesynthError(cause, place(last, file), "Write a name or a constant after it.")
+    if opened:
+        cause = f"this {quote(opened[-1])} is never closed"
+        raise LifesynthError(cause, place(opened[-1], file), f"Add `{_closer(opened[-1])}`.")
+    tree: _Apply | Token = parser.feed_token(last.update("$END", ""))
+    return tree
+
+
+def _closer(opener: Token) -> str:
+    return ")" if opener == "(" else "]"
+
+
+def _match_bracket(token: Token, opened: list[Token], file: str) -> None:
+    if token.type == "_OPEN":
+        opened.append(token)
+        if len(opened) > limits.NESTING:
+            raise LimitError(
+                f"brackets pass the limit of {limits.NESTING:,} levels",
+                place(token, file),
+                "Give the inner parts names of their own.",
+            )
+    elif not opened:
+        cause = f"this {quote(token)} closes no bracket"
+        raise LifesynthError(cause, place(token, file), "Remove it, or add the opening bracket.")
+    elif token != _closer(opener := opened.pop()):
+        cause = f"this {quote(token)} does not match the {quote(opener)} at {place(opener, file)}"
+        raise LifesynthError(cause, place(token, file), f"Write `{_closer(opener)}`.")
+
+
+def _misfit(tokens: Sequence[Token], index: int) -> str:
+    token = tokens[index]
+    if index and tokens[index - 1].type in ENDS_OPERAND:
+        if token.type in STARTS_OPERAND:
+            return f"an operator is missing between {quote(tokens[index - 1])} and {quote(token)}"
+        return f"{quote(token)} is not an operator"
+    return f"expected a name or a constant, but found {quote(token)}"
+
+
+def _check_arity(function: Token, count: int, file: str) -> None:
+    arity = FUNCTIONS[function.lower()].arity
+    if arity not in (None, count):
+        raise LifesynthError(
+            f"{quote(function)} has {plural(count, 'argument')}, but takes {arity}",
+            place(function, file),
+            f"Write `{function}({', '.join('abc'[:arity])})`.",
+        )

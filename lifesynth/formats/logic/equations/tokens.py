@@ -1,0 +1,135 @@
+"""The words of the .bool language and of its LogiCell dialect, grouped into statements."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, takewhile
+
+from lark import Token
+
+from lifesynth.formats.logic.equations.expressions import BINARY, ENDS_OPERAND, FUNCTIONS
+
+_SPELLINGS = {
+    "_NOT": "~ ! ¬ ∼ not",
+    "_PRIME": "' ’ ′",
+    "_AND": "& && ∧ * · ⋅ ∙ and",
+    "_XOR": "^ ⊕ ω ⊻ xor",
+    "_OR": "| || ∨ + or",
+    "_OPEN": "( [",
+    "_CLOSE": ") ]",
+    "_COMMA": ",",
+    "CONSTANT": "0 1 true false",
+    "EQUALS": "=",
+    "SEMICOLON": ";",
+}
+_KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words.split()}
+_LOGICELL_KINDS = {"^": "_AND", "v": "_OR", "w": "_XOR"} | {c: _KINDS[c] for c in "~()[]01;"}
+_DECLARATIONS = {"input": "INPUT", "inputs": "INPUT", "output": "OUTPUT", "outputs": "OUTPUT"}
+
+_RESERVED = r"(?i:not|and|x?or|true|false)(?![^\Wω])"
+_NAME = rf"(?!{_RESERVED})[^\W\dω][^\Wω]*(?:\[-?[0-9]+\])*"  # ω is a letter, but means XOR
+_TOKEN = re.compile(
+    rf"""(?P<comment>\#.*)
+    | (?P<name>{_NAME})
+    | (?P<quoted>"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})++")
+    | [^\Wω]+ | && | \|\| | <[-=]> | [=!<:]= | [-=>]> | << | // | \S""",
+    re.VERBOSE,
+)
+_PLAIN_NAME = re.compile(_NAME)
+# What stands before an expression, and so may have names of several letters in any dialect.
+_HEAD = re.compile(rf"\s*(?:(?i:(?:in|out)puts?)\s[^;]*|{_NAME}\s*=(?!=))")
+
+
+def spell(name: str) -> str:
+    """`name` as the language writes it: in double quotes, unless it is plain."""
+    plain = _PLAIN_NAME.fullmatch(name) and unicodedata.is_normalized("NFC", name)
+    return name if plain and name.lower() not in _DECLARATIONS else json.dumps(name)
+
+
+def statements(text: str, logicell: bool) -> Iterator[list[Token]]:
+    """The tokens of each declaration, definition or bare expression.
+
+    A statement runs on over a line break when it cannot end there, or the next line cannot begin
+    one. A line that starts a definition or a declaration never continues another.
+    """
+    statement: list[Token] = []
+    depth = 0
+    for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1):
+        tokens = list(_logicell_tokens(line, number) if logicell else _tokens(line, number))
+        for index, piece in enumerate(_split(tokens)):
+            if statement and (index or (piece and not _continues(statement, piece, depth))):
+                yield _mark_functions(statement)
+                statement, depth = [], 0
+            statement += piece
+            depth += sum(map(_depth_change, piece))
+    if statement:
+        yield _mark_functions(statement)
+
+
+def _tokens(line: str, number: int, start: int = 0, end: int | None = None) -> Iterator[Token]:
+    for match in _TOKEN.finditer(line, start, len(line) if end is None else end):
+        word, group = match.group(), match.lastgroup
+        if group == "quoted":
+            # A lone surrogate could be written to no file.
+            word = json.loads(word).encode("utf-8", "replace").decode()
+        if group != "comment":
+            kind = "NAME" if group else _KINDS.get(word if word == "Ω" else word.lower(), "OTHER")
+            yield Token(kind, word, line=number, column=match.start() + 1)
+
+
+def _logicell_tokens(line: str, number: int) -> Iterator[Token]:
+    line = line.partition("#")[0]
+    for piece in re.finditer("[^;]+;?|;", line):
+        head = _HEAD.match(line, piece.start(), piece.end())
+        start = head.end() if head else piece.start()
+        yield from _tokens(line, number, piece.start(), start)
+        for column, letter in enumerate(line[start : piece.end()], start + 1):
+            if not letter.isspace():
+                kind = _LOGICELL_KINDS.get(letter, "NAME" if letter.isalpha() else "OTHER")
+                yield Token(kind, letter, line=number, column=column)
+
+
+def _split(tokens: Sequence[Token]) -> list[list[Token]]:
+    """The pieces between semicolons. `input` and `output` are keywords only before a name."""
+    pieces: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.type == "SEMICOLON":
+            pieces.append([])
+        else:
+            pieces[-1].append(token)
+    for piece in pieces:
+        if piece and piece[0].lower() in _DECLARATIONS and _declares(piece):
+            piece[0].type = _DECLARATIONS[piece[0].lower()]
+    return pieces
+
+
+def _declares(piece: Sequence[Token]) -> bool:
+    return len(piece) == 1 or piece[1].type not in {"EQUALS", "_PRIME", "_CLOSE", "_COMMA", *BINARY}
+
+
+def _continues(statement: Sequence[Token], piece: Sequence[Token], depth: int) -> bool:
+    if piece[0].type in ("INPUT", "OUTPUT") or (len(piece) > 1 and piece[1].type == "EQUALS"):
+        return False
+    unfinished = statement[-1].type not in {"INPUT", "OUTPUT", *ENDS_OPERAND}
+    return unfinished or depth > 0 or (piece[0].type in BINARY and not _is_call(piece))
+
+
+def _is_call(tokens: Sequence[Token]) -> bool:
+    """Whether a line starts as `Or(a, b)` does, rather than as `or (a & b)`."""
+    depths = accumulate(map(_depth_change, tokens[1:]))
+    first_bracket = takewhile(lambda pair: pair[0] > 0, zip(depths, tokens[1:], strict=True))
+    return any(depth == 1 and token.type == "_COMMA" for depth, token in first_bracket)
+
+
+def _depth_change(token: Token) -> int:
+    return (token.type == "_OPEN") - (token.type == "_CLOSE")
+
+
+def _mark_functions(tokens: list[Token]) -> list[Token]:
+    """Tell `And(a, b)` from `a and (b)`: a function's name stands where an operand may."""
+    for index, token in enumerate(tokens[:-1]):
+        called = tokens[index + 1] == "(" and token.lower() in FUNCTIONS
+        if called and not (index and tokens[index - 1].type in ENDS_OPERAND):
+            token.type = "FUNCTION"
+    return tokens

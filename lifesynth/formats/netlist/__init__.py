@@ -1,0 +1,1 @@
+"""Netlists of guns and collisions, for other tools and for lifesynth itself."""

@@ -1,0 +1,1 @@
+"""The regression check of designs against a baseline."""

@@ -1,0 +1,70 @@
+"""The outcomes of `regress` as a table, JSON, JUnit XML and a Markdown summary."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+from xml.etree import ElementTree
+
+from lifesynth.formats.messages import plural, printable
+from lifesynth.pipeline.regress.baseline import MEASURES
+from lifesynth.pipeline.regress.run import Outcome
+from lifesynth.pipeline.report.tables import Table
+
+FORMAT = 1
+
+
+def exit_status(outcomes: Sequence[Outcome]) -> int:
+    """3 if the only trouble is that designs which the baseline lacks are undecided."""
+    failures = [outcome for outcome in outcomes if outcome.fails]
+    if any(outcome.status != "undecided" or outcome.before for outcome in failures):
+        return 1
+    return 3 if failures else 0
+
+
+def tally(outcomes: Sequence[Outcome]) -> str:
+    counts = Counter(outcome.status for outcome in outcomes)
+    listed = ", ".join(f"{number} {status}" for status, number in counts.most_common())
+    return f"{plural(len(outcomes), 'design')}: {listed}"
+
+
+def table(outcomes: Sequence[Outcome]) -> Table:
+    shown = (*MEASURES, "verdict")
+    rows = [
+        [o.design, o.status, *(getattr(o.now, key, None) for key in shown), "; ".join(o.notes)]
+        for o in outcomes
+    ]
+    return Table(("design", "status", *shown, "what changed"), rows)
+
+
+def document(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    passed = not exit_status(outcomes)
+    return {"format": FORMAT, "passed": passed, "designs": [asdict(o) for o in outcomes]}
+
+
+def markdown(outcomes: Sequence[Outcome]) -> str:
+    result = "failed" if exit_status(outcomes) else "passed"
+    return f"## lifesynth regress: {result}\n\n{tally(outcomes)}\n\n{table(outcomes).markdown()}"
+
+
+def junit(outcomes: Sequence[Outcome]) -> str:
+    counts = {
+        "name": "lifesynth regress",
+        "tests": str(len(outcomes)),
+        "failures": str(sum(outcome.fails for outcome in outcomes)),
+        "errors": "0",
+        "skipped": str(sum(outcome.status == "skipped" for outcome in outcomes)),
+    }
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(root, "testsuite", counts)
+    for outcome in outcomes:
+        name, notes = printable(outcome.design), printable("; ".join(outcome.notes))
+        case = ElementTree.SubElement(suite, "testcase", classname="lifesynth", name=name)
+        if outcome.fails:
+            ElementTree.SubElement(case, "failure", type=outcome.status, message=notes).text = notes
+        elif outcome.status == "skipped":
+            ElementTree.SubElement(case, "skipped", message=notes)
+        elif notes:
+            ElementTree.SubElement(case, "system-out").text = notes
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

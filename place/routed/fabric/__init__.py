@@ -1,0 +1,1 @@
+"""Streets, turns, forks and keep-outs."""

@@ -1,0 +1,1 @@
+"""Cutting a netlist into clusters of gates, and packing each."""

@@ -1,0 +1,1 @@
+"""The fewest-gun form of every function of four inputs."""

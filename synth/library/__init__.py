@@ -1,0 +1,1 @@
+"""What each gate costs, and mapping onto guns."""

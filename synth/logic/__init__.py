@@ -1,0 +1,1 @@
+"""The toolkit of both optimisers: gates, cuts, truth tables and covers."""

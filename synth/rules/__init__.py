@@ -1,0 +1,1 @@
+"""The rewrites that each apply one method."""

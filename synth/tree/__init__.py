@@ -1,0 +1,1 @@
+"""The optimiser for forms that share no signal."""

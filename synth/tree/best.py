@@ -1,0 +1,107 @@
+"""The default rewrite: try every method, and keep each output's cheapest form."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.errors import GaveUpError, LifesynthError
+from lifesynth.core.netlist import Netlist
+from lifesynth.synth.checking import quick_comparison
+from lifesynth.synth.exact import tables as exact
+from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.library.objectives import OBJECTIVES, Size
+from lifesynth.synth.logic.aig import restructured
+from lifesynth.synth.logic.balancing import balanced
+from lifesynth.synth.logic.cones import Function, output_functions
+from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas, Formulas, PaperFormulas
+from lifesynth.synth.logic.gates import rebuilt
+from lifesynth.synth.rules.demorgan import move_negations
+from lifesynth.synth.rules.rewrites import PLAIN, DeMorgan, Library, Xor9
+from lifesynth.synth.tree.search import Search
+from lifesynth.synth.tree.selection import combined, output_sizes
+
+_HUGE = 20_000  # gates
+_NARROW = 8  # inputs, up to which a truth table gives as good a start as aigverse does
+_STORES: dict[type, type[Formulas]] = {Collision: CollisionFormulas, Paper: PaperFormulas}
+
+
+class _Mapped(NamedTuple):
+    circuit: Circuit
+    netlist: Netlist
+    sizes: list[Size]  # of each output
+    guns: int
+
+    @staticmethod
+    def of(circuit: Circuit, library: Library) -> "_Mapped":
+        netlist = library.map(circuit)
+        sizes = output_sizes(netlist)
+        return _Mapped(circuit, netlist, sizes, sum(size.guns for size in sizes))
+
+
+@dataclass(frozen=True)
+class Best:
+    """The fewest guns found: exact up to four inputs, and never more than any other rewrite."""
+
+    effort: int = 1
+    objective: str = "guns"
+
+    def __post_init__(self) -> None:
+        if self.objective not in OBJECTIVES:
+            hint = f"Choose from {', '.join(OBJECTIVES)}."
+            raise LifesynthError(f"there is no objective {self.objective!r}", hint=hint)
+
+    def rewrite(self, circuit: Circuit, library: Library) -> Netlist:
+        functions = output_functions(circuit)
+        own = _STORES.get(type(library))
+        if own and all(f and len(f.leaves) <= exact.INPUTS for f in functions):
+            return library.map(self._searched(own, [circuit], functions))
+        # Each pass over a huge design takes seconds, so it is spared the least promising ones.
+        # The collision library itself chooses polarities, and its XOR reads each operand once.
+        huge = len(circuit.gates) > _HUGE
+        spared = (Xor9(), DeMorgan()) if huge and own is CollisionFormulas else ()
+        plain = list(dict.fromkeys(_plain_forms(circuit, library, spared)))
+        starts = [balanced(circuit), *(form for form in plain if len(form.gates) <= _HUGE)]
+        if not all(f and len(f.leaves) <= _NARROW for f in functions):
+            starts += restructured(plain[0])
+        # Another library's prices are unknown, so it is offered the results for both of ours.
+        found = [self._searched(s, starts, functions) for s in ([own] if own else _STORES.values())]
+        if not huge:
+            found += [move_negations(balanced(form)) for form in found]
+        forms = [_Mapped.of(form, library) for form in (*plain, *found)]
+        fallback = min(forms[: len(plain)], key=lambda form: form.guns)
+        chosen = self._chosen(forms, len(plain), library)
+        # A library may map an output differently beside other neighbours, so the total is checked.
+        # Proving a huge design's new form is slow, and worth it only for a real saving.
+        if chosen.guns > (fallback.guns * 9 // 10 if huge else fallback.guns):
+            return fallback.netlist
+        if None in functions and quick_comparison(circuit, chosen.netlist).equal is None:
+            return fallback.netlist
+        return chosen.netlist
+
+    def _searched(
+        self, store: type[Formulas], starts: Sequence[Circuit], functions: Sequence[Function | None]
+    ) -> Circuit:
+        formulas = store([INPUT] * len(starts[0].inputs), OBJECTIVES[self.objective])
+        form = Search(formulas, max(self.effort, 0)).run(starts, functions)
+        return move_negations(form) if store is PaperFormulas else form
+
+    def _chosen(self, forms: list[_Mapped], plain: int, library: Library) -> _Mapped:
+        """The objective picks among the forms that need no more guns than the first `plain`."""
+        rows = zip(*(form.sizes for form in forms), strict=True)
+        choices = [self._choice(sizes, plain) for sizes in rows]
+        if len(set(choices)) == 1:
+            return forms[choices[0]]
+        return _Mapped.of(combined([form.circuit for form in forms], choices), library)
+
+    def _choice(self, sizes: Sequence[Size], plain: int) -> int:
+        ceiling = min(sizes[:plain]).guns
+        allowed = (index for index, size in enumerate(sizes) if size.guns <= ceiling)
+        return min(allowed, key=lambda index: OBJECTIVES[self.objective].rank(sizes[index]))
+
+
+def _plain_forms(circuit: Circuit, library: Library, spared: Sequence[object]) -> Iterator[Circuit]:
+    for rewrite in (rewrite for rewrite in PLAIN if rewrite not in spared):
+        with suppress(GaveUpError):
+            yield rebuilt(rewrite.rewrite(circuit, library))

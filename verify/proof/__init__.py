@@ -1,0 +1,1 @@
+"""The proof from the cells: docs/proof.md has the argument."""

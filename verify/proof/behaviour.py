@@ -1,0 +1,167 @@
+"""What a part does, established by simulating every state that it can reach.
+
+The catalogue only proposes ports. Here each slot of the stream at the inlet holds a glider or not,
+in every order, until no new state turns up. Times and cells are the part's own.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from lifesynth.core.geometry import Cell, Glider
+from lifesynth.parts.part import Part
+from lifesynth.verify.proof.pieces import (
+    NOTHING,
+    Piece,
+    UnprovedError,
+    flying,
+    independent,
+    reach,
+    step,
+)
+
+_MOST_STATES = 64  # at the start of a slot; a part that breaks has no end of them
+_MOST_MEMORY = 8  # slots
+
+
+@dataclass(frozen=True, eq=False)
+class Behaviour:
+    """Every glider that enters leaves by each outlet on time, and nothing else does."""
+
+    footprints: tuple[Piece, ...]  # the cells that may be alive, by generation modulo their number
+    envelope: Piece  # all of those, and whatever its gliders cover on its side of the ports
+    memory: int  # generations after which it has forgotten all earlier gliders
+
+
+class _State(NamedTuple):
+    cells: Piece
+    taken: tuple[bool, ...]  # whether each recent slot held a glider, the latest first
+
+
+@cache
+def behaviour(part: Part, spacing: int | None) -> Behaviour:
+    """`spacing` is that of the stream at the inlet, or None if no lane feeds the part.
+
+    Raises UnprovedError unless the part does what its ports say, whatever that stream holds.
+    Its cause completes the sentence "The part ...".
+    """
+    return _Closure(part, spacing).explore()
+
+
+class _Closure:
+    def __init__(self, part: Part, spacing: int | None) -> None:
+        self.part, self.spacing = part, spacing or part.period
+        self.inlet = part.inlet if spacing else None
+        self.origin = self.inlet.time if self.inlet else 0  # the generation at which a slot starts
+        # A gun acts as if every slot held a glider, and an unfed part as if none did.
+        self.idle = part.inlet is None
+        self.choices = (False, True) if self.inlet else (self.idle,)
+        self.outlets = part.outlets if self.inlet or self.idle else ()
+        self.footprints = [NOTHING] * self.spacing
+        self.steps: set[tuple[int, Piece]] = set()  # each generation and piece that takes a step
+
+    def explore(self) -> Behaviour:
+        if self.spacing % self.part.period:
+            raise UnprovedError("is out of step with its stream")
+        if self.inlet and any(outlet.time <= self.origin for outlet in self.outlets):
+            raise UnprovedError("has an outlet that comes before its inlet")
+        moves = self._moves(self._start())
+        envelope = NOTHING.union(*(cells for _, cells in self.steps), self._port_cells())
+        self._check_lanes(envelope)
+        return Behaviour(tuple(self.footprints), envelope, self._memory(moves) * self.spacing)
+
+    def _start(self) -> _State:
+        """The idle state. It leads through every phase in which the part is recognised, so
+        start-up adds no other."""
+        phases, period = self.part.phases, self.part.period
+        slots = max(
+            (abs(o.time - self.origin) // self.spacing + 1 for o in self.outlets), default=0
+        )
+        start = _State(phases[self.origin % period], (self.idle,) * slots)
+        for generation, cells in self._frames(start, self.idle):
+            if cells != phases[generation % period]:
+                raise UnprovedError("is not periodic")
+        return start
+
+    def _frames(self, state: _State, arrives: bool) -> Iterator[tuple[int, Piece]]:
+        """The part in each generation of one slot, less the gliders that have left it."""
+        cells, taken = state.cells, (arrives, *state.taken)
+        if arrives and self.inlet:
+            cells |= flying(self.inlet, self.origin)
+        for generation in range(self.origin + 1, self.origin + self.spacing + 1):
+            self.steps.add((generation - 1, cells))
+            cells = step(cells)
+            for outlet in self.outlets:
+                slots_ago, off = divmod(outlet.time - generation, self.spacing)
+                if not off and (self.idle or (slots_ago >= 0 and taken[slots_ago])):
+                    if not flying(outlet, outlet.time) <= cells:
+                        raise UnprovedError("loses a glider")
+                    cells -= flying(outlet, outlet.time)
+            self.footprints[generation % self.spacing] |= cells
+            yield generation, cells
+
+    def _moves(self, start: _State) -> dict[_State, list[_State]]:
+        """Every reachable state, and its successor for each choice."""
+        moves: dict[_State, list[_State]] = {}
+        waiting = [start]
+        while waiting:
+            state = waiting.pop()
+            if state not in moves:
+                if len(moves) == _MOST_STATES or not state.cells <= reach(self.part.envelope):
+                    raise UnprovedError("does not recover from its gliders")
+                moves[state] = [self._after(state, arrives) for arrives in self.choices]
+                waiting += moves[state]
+        return moves
+
+    def _after(self, state: _State, arrives: bool) -> _State:
+        *_, (_, cells) = self._frames(state, arrives)
+        return _State(cells, (arrives, *state.taken)[:-1])
+
+    def _memory(self, moves: dict[_State, list[_State]]) -> int:
+        """How many slots decide the state, whatever came before them."""
+        possible = {frozenset(moves)}
+        for slots in range(_MOST_MEMORY):
+            if all(len(states) == 1 for states in possible):
+                return slots
+            possible = {
+                frozenset(moves[state][choice] for state in states)
+                for states in possible
+                for choice in range(len(self.choices))
+            }
+        raise UnprovedError("remembers its gliders")
+
+    def _ports(self) -> list[tuple[Glider, int]]:
+        """Each port, with the direction in time in which its glider is outside the part."""
+        inlets = [(self.inlet, -1)] if self.inlet else []
+        return inlets + [(outlet, 1) for outlet in self.outlets]
+
+    def _port_cells(self) -> set[Cell]:
+        """A lane's band stops at the port's centre; its gliders overhang that by a cell or two."""
+        return {
+            (x, y)
+            for port, outward in self._ports()
+            for age in range(8)
+            for x, y in flying(port, port.time + outward * age)
+            if not age or (_along(port, x, y) - port.station - 0.5) * port.heading.dx * outward < 0
+        }
+
+    def _check_lanes(self, envelope: Piece) -> None:
+        """Gliders on the part's own lanes disturb neither it nor each other, wherever they are."""
+        xs, ys = zip(*envelope, strict=True)
+        far = 2 * (max(xs) - min(xs) + max(ys) - min(ys) + 16)  # generations to clear it all
+        for generation, cells in self.steps:
+            gliders = [
+                flying(port, port.time + outward * age)
+                for port, outward in self._ports()
+                for age in range(
+                    (generation - port.time) * outward % self.spacing, far, self.spacing
+                )
+                if age or outward > 0  # at the inlet itself, a glider has joined the part
+            ]
+            if not independent([*gliders, cells]):
+                raise UnprovedError("touches the gliders on its own lanes")
+
+
+def _along(port: Glider, x: int, y: int) -> int:
+    return x + y if port.heading.along_u else x - y

@@ -1,0 +1,53 @@
+"""The design rules on distance. They leave each cell near only things simulated together."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lifesynth.core.geometry import Transform
+from lifesynth.verify.proof.meetings import Collision
+from lifesynth.verify.proof.nearness import Box, Shape, band, near_pairs, shape_of
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.wiring import Site, Stream, Wiring
+
+
+class Region(NamedTuple):
+    """A part's envelope or a collision's zone, and the only streams that may come near it."""
+
+    owner: Site | Collision
+    shape: Shape
+    at: Transform
+    streams: Sequence[Stream | None]
+
+    @property
+    def box(self) -> Box:
+        return self.shape.box_at(self.at)
+
+
+def regions_of(sites: Sequence[Site], collisions: Sequence[Collision]) -> list[Region]:
+    return [
+        Region(s, shape_of(s.envelope, s.transform.orientation), s.transform, (s.feed, *s.streams))
+        for s in sites
+    ] + [Region(c, shape_of(c.zone, Transform()), c.at, c.streams) for c in collisions]
+
+
+def check_clearance(wiring: Wiring, regions: Sequence[Region]) -> None:
+    """Raise UnprovedError unless regions, and parallel lanes, keep away from each other, and
+    lanes from the regions that are not their own."""
+    boxes = [region.box for region in regions]
+    for index, nearby in near_pairs(boxes, boxes):
+        a = regions[index]
+        for b in (regions[other] for other in nearby if other > index):
+            if a.shape.near_shape(a.at, b.shape, b.at):
+                raise UnprovedError(f"{a.owner} is too near {b.owner}")
+    for along_u in (True, False):
+        streams = [s for s in wiring.streams if s.start.heading.along_u is along_u]
+        bands = [band(stream.start, stream.length) for stream in streams]
+        for index, nearby in near_pairs(bands, bands):
+            for other in nearby:
+                if other > index and bands[index].near(bands[other]):
+                    raise UnprovedError(f"{streams[index]} is too near {streams[other]}")
+        for index, nearby in near_pairs(boxes, bands):
+            owner, shape, at, own = regions[index]
+            for other in nearby:
+                if streams[other] not in own and shape.near_box(at, bands[other]):
+                    raise UnprovedError(f"{streams[other]} touches {owner}")

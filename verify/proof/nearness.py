@@ -1,0 +1,97 @@
+"""Finding what lies near what, among many thousands of things.
+
+Two cells are *near* when they share a neighbour. In the diagonal coordinates u and v, where a lane
+is a rectangle, that is |du| + |dv| <= 4.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lifesynth.core.geometry import Cell, Glider, Transform
+from lifesynth.verify.proof.pieces import Piece, reach
+
+_NEAR = 4
+
+
+class Box(NamedTuple):
+    """The cells whose u and v lie within these bounds, ends included."""
+
+    low_u: int
+    high_u: int
+    low_v: int
+    high_v: int
+
+    def near(self, other: "Box") -> bool:
+        du = max(0, self.low_u - other.high_u, other.low_u - self.high_u)
+        dv = max(0, self.low_v - other.high_v, other.low_v - self.high_v)
+        return du + dv <= _NEAR
+
+
+def point_box(cell: Cell) -> Box:
+    x, y = cell
+    return Box(x + y, x + y, x - y, x - y)
+
+
+def band(start: Glider, length: int) -> Box:
+    """The four diagonals that a lane's gliders cover, between the centres of its two ports."""
+    first, last = sorted((start.station, start.ahead(length).station))
+    along, across = (first + 1, last), (start.lane - 1, start.lane + 2)
+    return Box(*along, *across) if start.heading.along_u else Box(*across, *along)
+
+
+class Shape:
+    """Cells that stand in many places. Of a Transform that places them, only the shift is used."""
+
+    def __init__(self, cells: Piece) -> None:
+        self.cells = cells
+        self._u, self._v = np.array([(x + y, x - y) for x, y in cells]).T
+        self._box = Box(*(int(n) for axis in (self._u, self._v) for n in (axis.min(), axis.max())))
+        self._reach = reach(cells)
+
+    def box_at(self, at: Transform) -> Box:
+        du, dv = at.dx + at.dy, at.dx - at.dy
+        low_u, high_u, low_v, high_v = self._box
+        return Box(low_u + du, high_u + du, low_v + dv, high_v + dv)
+
+    def near_box(self, at: Transform, box: Box) -> bool:
+        u, v = self._u + (at.dx + at.dy), self._v + (at.dx - at.dy)
+        du = np.maximum(np.maximum(box.low_u - u, u - box.high_u), 0)
+        dv = np.maximum(np.maximum(box.low_v - v, v - box.high_v), 0)
+        return bool((du + dv).min() <= _NEAR)
+
+    def near_shape(self, at: Transform, other: "Shape", other_at: Transform) -> bool:
+        if len(other.cells) > len(self.cells):
+            return other.near_shape(other_at, self, at)
+        dx, dy = other_at.dx - at.dx, other_at.dy - at.dy
+        return not self._reach.isdisjoint([(x + dx, y + dy) for x, y in other.cells])
+
+
+@cache
+def shape_of(cells: Piece, orientation: Transform) -> Shape:
+    return Shape(orientation.cells(cells))
+
+
+def near_pairs(first: Sequence[Box], second: Sequence[Box]) -> Iterator[tuple[int, list[int]]]:
+    """For each of `first`, the indices of those of `second` that may be near it, if any.
+
+    Quick when all of `second` are thin along u, or all along v.
+    """
+    if not first or not second:
+        return
+    a, b = np.array(first, dtype=np.int64), np.array(second, dtype=np.int64)
+    if (b[:, 1] - b[:, 0]).max() > (b[:, 3] - b[:, 2]).max():
+        a, b = a[:, [2, 3, 0, 1]], b[:, [2, 3, 0, 1]]
+    a += (-_NEAR, _NEAR, -_NEAR, _NEAR)
+    order = np.argsort(b[:, 0], kind="stable")
+    low, high, cross_low, cross_high = np.ascontiguousarray(b[order].T)
+    starts = np.searchsorted(low, a[:, 0] - (high - low).max(), side="left").tolist()
+    stops = np.searchsorted(low, a[:, 1], side="right").tolist()
+    for index, (least, _, cross_least, cross_most) in enumerate(a.tolist()):
+        strip = slice(starts[index], stops[index])
+        hits = (cross_high[strip] >= cross_least) & (cross_low[strip] <= cross_most)
+        hits &= high[strip] >= least
+        if found := order[strip][hits].tolist():
+            yield index, found

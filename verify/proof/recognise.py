@@ -1,0 +1,91 @@
+"""From live cells to parts: any kind in the catalogue, in any orientation and phase."""
+
+from collections import defaultdict
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lifesynth.core import limits
+from lifesynth.core.geometry import ORIENTATIONS, Transform
+from lifesynth.core.layout import Placed
+from lifesynth.core.pattern import Pattern
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.verify.proof.pieces import UnprovedError
+
+# A cell is coded as y * _ROW + x, so that codes sort in reading order and offsets add.
+_ROW = 2 * limits.EXTENT
+
+
+class _Picture(NamedTuple):
+    offsets: list[int]  # of its cells in reading order, from the first
+    part: Placed  # with that first cell at (0, 0)
+
+
+class _Prefix:
+    """The pictures that share their first `depth` cells: a trie, grown only where it is walked."""
+
+    def __init__(self, pictures: list[_Picture], depth: int) -> None:
+        self._pictures, self.depth = pictures, depth
+        self.whole = next((p for p in pictures if len(p.offsets) == depth), None)
+
+    @cached_property
+    def branches(self) -> list[tuple[int, "_Prefix"]]:
+        by_next_cell = defaultdict(list)
+        for picture in self._pictures:
+            if len(picture.offsets) > self.depth:
+                by_next_cell[picture.offsets[self.depth]].append(picture)
+        return [(cell, _Prefix(group, self.depth + 1)) for cell, group in by_next_cell.items()]
+
+
+def recognise(pattern: Pattern) -> list[Placed]:
+    """Parts whose cells are, together, exactly the pattern's. Coordinates are those of the pins.
+
+    Kinds that share their cells, such as eater and stopper, come back as the first of them.
+    """
+    left, top, width, height = pattern.box
+    if max(width, height) > limits.EXTENT or pattern.population > limits.PROOF_POPULATION:
+        raise UnprovedError(
+            f"the pattern passes the proof's limits of {limits.PROOF_POPULATION:,} live cells "
+            f"and {limits.EXTENT:,} cells across"
+        )
+    codes: list[int] = ((pattern.cells - (left, top)) @ np.array([1, _ROW])).tolist()
+    unclaimed = set(codes)
+    parts = []
+    for code in codes:
+        if code in unclaimed:  # then it is the first cell of its part
+            x, y = code % _ROW + left - pattern.corner[0], code // _ROW + top - pattern.corner[1]
+            match = _largest_match(code, unclaimed)
+            if match is None:
+                raise UnprovedError(f"the live cell at {x, y} belongs to no known part")
+            unclaimed.difference_update([code + offset for offset in match.offsets])
+            parts.append(match.part.moved(Transform(dx=x, dy=y)))
+    return parts
+
+
+def _largest_match(first: int, unclaimed: set[int]) -> _Picture | None:
+    """The largest, because a duplicator or reflector has smaller parts within it."""
+    best = _pictures()
+    stack = [best]
+    while stack:
+        prefix = stack.pop()
+        if prefix.whole and prefix.depth > best.depth:
+            best = prefix
+        for offset, longer in prefix.branches:
+            if first + offset in unclaimed:
+                stack.append(longer)
+    return best.whole
+
+
+@cache
+def _pictures() -> _Prefix:
+    pictures = []
+    for kind, part in PARTS.items():
+        for phase, cells in enumerate(part.phases):
+            array = np.array(list(cells))
+            for xx, xy, yx, yy, *_ in ORIENTATIONS:
+                codes = np.sort(array @ (xx + yx * _ROW, xy + yy * _ROW))
+                top, left = divmod(int(codes[0]) + _ROW // 2, _ROW)
+                at = Transform(xx, xy, yx, yy, _ROW // 2 - left, -top, -phase)
+                pictures.append(_Picture((codes - codes[0]).tolist(), Placed(kind, at)))
+    return _Prefix(pictures, 0)

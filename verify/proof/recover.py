@@ -1,0 +1,108 @@
+"""The layout and the logic of a pattern, from its cells and pins alone."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from lifesynth.core import progress
+from lifesynth.core.circuit import Circuit, Output
+from lifesynth.core.layout import Lane, Layout, Placed
+from lifesynth.core.pattern import Pattern, Pins
+from lifesynth.verify.proof.clearance import check_clearance, regions_of
+from lifesynth.verify.proof.meetings import find_collisions
+from lifesynth.verify.proof.probes import Reading, read_probes
+from lifesynth.verify.proof.recognise import recognise
+from lifesynth.verify.proof.signals import Signals, Slot
+from lifesynth.verify.proof.wiring import Site, Stream, Wiring, wire
+
+_NAME = "recovered"
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A pattern that keeps every design rule."""
+
+    wiring: Wiring
+    signals: Signals
+    readings: Mapping[str, Reading]
+
+    @property
+    def logic(self) -> Circuit:
+        """What the probes show, for every input. It keeps the gates that only stray lanes carry."""
+        builder = self.signals.logic
+        outputs = tuple(Output(name, reading.literal) for name, reading in self.readings.items())
+        return Circuit(_NAME, tuple(builder.inputs), tuple(builder.gates), outputs)
+
+
+def analyse(pattern: Pattern, pins: Pins) -> Machine:
+    """Raises UnprovedError at the first cell, part, lane or pin that breaks a rule."""
+    with progress.task("Tracing the pattern", 4) as advance:
+        wiring = wire(recognise(pattern), pins)
+        advance(1)
+        collisions = find_collisions(wiring.streams)
+        advance(1)
+        regions = regions_of(wiring.sites, collisions)
+        check_clearance(wiring, regions)
+        advance(1)
+        signals = Signals(wiring, collisions, pins.inputs)
+        readings = read_probes(pins, wiring.streams, regions, signals)
+        advance(1)
+    return Machine(wiring, signals, readings)
+
+
+def recover(pattern: Pattern, pins: Pins) -> Layout:
+    """The parts with their roles, and the lanes with the literal of `logic` that each carries.
+
+    Raises a LifesynthError that names the place, if the pattern breaks a design rule.
+    """
+    machine = analyse(pattern, pins)
+    lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, machine.signals))
+    parts = _parts(machine, _detectors(machine, pins))
+    return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=machine.logic)
+
+
+def _detectors(machine: Machine, pins: Pins) -> dict[Site, str]:
+    """The eater of each probed lane. A constant 0 has none, and is probed at an eater's inlet."""
+    idle = {
+        cell: site
+        for site in machine.wiring.sites
+        if site.part.inlet and not site.feed
+        for cell in site.transform.cells(site.part.inlet.cells(site.part.inlet.time))
+    }
+    detectors: dict[Site, str] = {}
+    for name, (_, slot) in machine.readings.items():
+        site = slot[0].sink if slot else idle.get(pins.outputs[name])
+        if site and not site.part.outlets:
+            detectors.setdefault(site, name)
+    return detectors
+
+
+def _parts(machine: Machine, outputs: Mapping[Site, str]) -> Iterator[Placed]:
+    for site in machine.wiring.sites:
+        if site.input is not None:
+            yield Placed("stopper", site.transform, site.input)
+        elif site in outputs:
+            yield Placed("detector", site.transform, outputs[site])
+        else:
+            yield Placed(site.part.kind, site.transform)
+
+
+def _shown_slots(machine: Machine) -> list[Slot]:
+    """One slot of each stream: the one that the probes depend on, where there is one."""
+    signals = machine.signals
+    probed = [reading.slot for reading in machine.readings.values() if reading.slot]
+    shown: dict[Stream, Slot] = {}
+    for slot in (*signals.upstream(probed), *signals.of):
+        shown.setdefault(slot[0], slot)
+    return [shown[stream] for stream in machine.wiring.streams]
+
+
+def _lanes(slot: Slot, signals: Signals) -> Iterator[Lane]:
+    """The slot's stream, cut at its stopper and at each lane that it collides with."""
+    (stream, departure), carried = slot, signals.of[slot]
+    start = stream.start.delayed((departure - stream.start.time) % signals.cycle)
+    cuts = [
+        start.distance_to(signal.partner[0].start.lane) if signal.partner else signal.age // 2
+        for signal in carried
+    ]
+    for signal, begin, end in zip(carried, cuts, [*cuts[1:], stream.length], strict=True):
+        yield Lane(start.ahead(begin), end - begin, signal.literal)

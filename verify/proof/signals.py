@@ -1,0 +1,129 @@
+"""The function that each slot carries, and from when.
+
+Slots a whole cycle apart meet the same fate once their partners have settled, so a stream has one
+signal for each of its slots in a cycle: a p30 stream in a p60 pattern has two.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from lifesynth.core.circuit import TRUE, CircuitBuilder
+from lifesynth.verify.proof.meetings import Collision
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.wiring import Stream, Wiring
+
+Slot = tuple[Stream, int]  # and the departure modulo the cycle
+
+
+class Signal(NamedTuple):
+    """From `age` to the next Signal's, a slot that departs at generation `settled` or any number
+    of cycles later holds a glider just when `literal` is true."""
+
+    age: int
+    literal: int
+    settled: int
+    partner: Slot | None = None  # the slot that it has just met
+
+
+class _Meeting(NamedTuple):
+    age: int
+    partner: Slot
+    partner_age: int
+
+
+class Signals:
+    """Evaluates the collisions, each once both of its slots have met all earlier ones."""
+
+    def __init__(
+        self, wiring: Wiring, collisions: Sequence[Collision], inputs: Iterable[str]
+    ) -> None:
+        self.logic = CircuitBuilder(inputs)
+        self.cycle = wiring.cycle
+        self.of: dict[Slot, list[Signal]] = {}  # in order of age
+        self._ahead = _meetings(collisions, self.cycle)
+        self._ready: list[Slot] = []
+        self._waiting: set[tuple[Slot, int]] = set()  # at the meeting of this age
+        for stream in wiring.streams:
+            if stream.source.feed is None:
+                for delay in range(0, self.cycle, stream.spacing):
+                    self._depart(stream, TRUE, stream.start.time + delay)
+        while self._ready:
+            self._advance(self._ready.pop())
+        for (stream, _), meetings in self._ahead.items():
+            if meetings:
+                raise UnprovedError(f"{stream} depends on a feedback loop")
+
+    def periodic_from(self) -> int:
+        """A generation from which the whole pattern repeats every cycle, for any inputs."""
+        return max(
+            (
+                signals[-1].settled + 2 * stream.length + stream.sink.behaviour.memory + self.cycle
+                for (stream, _), signals in self.of.items()
+            ),
+            default=0,
+        )
+
+    def upstream(self, slots: Iterable[Slot]) -> list[Slot]:
+        """These slots and all that feed them or meet them, the nearest first."""
+        found = list(dict.fromkeys(slots))
+        seen = set(found)
+        for stream, departure in found:  # the list grows
+            linked = [signal.partner for signal in self.of[stream, departure] if signal.partner]
+            if feed := stream.source.feed:
+                linked.append(
+                    (feed, (departure + feed.start.time - stream.start.time) % self.cycle)
+                )
+            found += [slot for slot in dict.fromkeys(linked) if slot not in seen]
+            seen.update(linked)
+        return found
+
+    def _depart(self, stream: Stream, literal: int, settled: int) -> None:
+        slot = stream, settled % self.cycle
+        self.of[slot] = [Signal(0, literal, settled)]
+        if stream.stopper and stream.stopper.input is not None:
+            opened = self.logic.inputs[stream.stopper.input]
+            self.of[slot].append(Signal(stream.stopper_age + 1, opened, settled))
+        self._ready.append(slot)
+
+    def _advance(self, slot: Slot) -> None:
+        """Take the slot to its next meeting, and through it if its partner is waiting there."""
+        ahead = self._ahead.get(slot)
+        if not ahead:
+            self._arrive(slot)
+            return
+        age, partner, partner_age = ahead[-1]
+        if (partner, partner_age) not in self._waiting:
+            self._waiting.add((slot, age))
+            return
+        self._waiting.remove((partner, partner_age))
+        p, q = self.of[slot][-1], self.of[partner][-1]
+        settled = max(p.settled + age, q.settled + partner_age)  # as a generation at the collision
+        for one, own, other in ((slot, p, q), (partner, q, p)):
+            met = self._ahead[one].pop()
+            survives = self.logic.and_(own.literal, other.literal ^ 1)
+            self.of[one].append(Signal(met.age + 1, survives, settled - met.age, met.partner))
+            self._ready.append(one)
+
+    def _arrive(self, slot: Slot) -> None:
+        stream, (_, literal, settled, _) = slot[0], self.of[slot][-1]
+        for onward in stream.sink.streams:
+            self._depart(onward, literal, settled + onward.start.time - stream.start.time)
+
+
+def _meetings(collisions: Sequence[Collision], cycle: int) -> dict[Slot, list[_Meeting]]:
+    """Each slot's meetings, the last first."""
+    meetings: dict[Slot, list[_Meeting]] = defaultdict(list)
+    for collision in collisions:
+        (a, b), (age_a, age_b) = collision.streams, collision.ages
+        for departure in range(a.start.time, a.start.time + cycle, a.spacing):
+            partner = departure + age_a - age_b
+            if (partner - b.start.time) % b.spacing == 0:
+                slot_a, slot_b = (a, departure % cycle), (b, partner % cycle)
+                meetings[slot_a].append(_Meeting(age_a, slot_b, age_b))
+                meetings[slot_b].append(_Meeting(age_b, slot_a, age_a))
+    for (stream, _), ahead in meetings.items():
+        ahead.sort(key=lambda meeting: -meeting.age)
+        if len({meeting.age for meeting in ahead}) < len(ahead):
+            raise UnprovedError(f"a glider on {stream} meets two others at once")
+    return meetings

@@ -1,0 +1,180 @@
+"""Which part feeds which: the lanes, traced from the guns, and the stoppers that open them."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from math import lcm
+
+from lifesynth.core.geometry import Cell, Glider, Heading, Transform
+from lifesynth.core.layout import Placed
+from lifesynth.core.pattern import Pins
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.part import Part
+from lifesynth.verify.proof.behaviour import Behaviour, behaviour
+from lifesynth.verify.proof.nearness import near_pairs, point_box, shape_of
+from lifesynth.verify.proof.pieces import NOTHING, Piece, UnprovedError, cell_of, dying, independent
+
+_SLOWEST_OPENING = 30  # generations that a stopper may take to die
+
+
+@dataclass(eq=False)
+class Site:
+    """A part where it stands. `transform.delay` takes the part's own time to the pattern's."""
+
+    part: Part
+    transform: Transform
+    feed: "Stream | None" = None
+    streams: list["Stream"] = field(default_factory=list)  # from its outlets
+    input: str | None = None  # set for a stopper
+    opening: tuple[Piece, ...] = ()  # a stopper's death from generation 0, in its own coordinates
+
+    def __str__(self) -> str:
+        kind = self.part.kind if self.input is None else "stopper"
+        return f"the {kind} at {self.transform.cell(min(self.part.cells))}"
+
+    @property
+    def behaviour(self) -> Behaviour:
+        try:
+            return behaviour(self.part, self.feed.spacing if self.feed else None)
+        except UnprovedError as error:
+            fed = f", on a p{self.feed.spacing} stream," if self.feed else ""
+            raise UnprovedError(f"{self}{fed} {error.cause}") from None
+
+    @property
+    def envelope(self) -> Piece:
+        return _union(self.behaviour.envelope, self.opening)
+
+
+@dataclass(eq=False)
+class Stream:
+    """The slots that leave an outlet, `spacing` generations apart, each with a glider or without.
+
+    A slot is named by the generation of its *departure*; its *age* counts from there.
+    """
+
+    start: Glider  # the first slot that can hold a glider
+    spacing: int
+    source: Site
+    sink: Site
+    length: int  # in stations
+    stopper: Site | None = None
+    stopper_age: int = 0  # at the stopper's inlet
+
+    def __str__(self) -> str:
+        return f"the lane heading {self.start.heading.name} from {cell_of(self.start)}"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    sites: list[Site]
+    streams: list[Stream]  # each after the one that feeds its source
+    cycle: int  # generations after which every part and every stream is back in phase
+
+
+def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
+    """Follow every gun's gliders through reflectors and duplicators to the eaters."""
+    sites = [Site(PARTS[placed.kind], placed.transform) for placed in parts]
+    _find_stoppers(sites, pins)
+    inlets = _Inlets(sites)
+    streams: list[Stream] = []
+    for gun in sites:
+        for outlet in () if gun.part.inlet else map(gun.transform.glider, gun.part.outlets):
+            # A glider that reaches the outlet at generation 0 is not in the pattern.
+            first = outlet._replace(time=(outlet.time - 1) % gun.part.period + 1)
+            streams.append(_trace(gun, first, gun.part.period, inlets))
+    for stream in streams:  # the list grows
+        sink = stream.sink
+        for outlet in map(sink.transform.glider, sink.part.outlets):
+            streams.append(_trace(sink, outlet, stream.spacing, inlets))
+    return Wiring(sites, streams, lcm(*{site.part.period for site in sites}))
+
+
+def _find_stoppers(sites: Sequence[Site], pins: Pins) -> None:
+    entries = [(name, cell) for name, cells in pins.inputs.items() for cell in set(cells)]
+    entries.sort()
+    eaters = [site for site in sites if site.part.period == 1 and not site.part.outlets]
+    boxes = [shape_of(s.part.cells, s.transform.orientation).box_at(s.transform) for s in eaters]
+    nearby = dict(near_pairs([point_box(cell) for _, cell in entries], boxes))
+    for index, (name, cell) in enumerate(entries):
+        for site in (eaters[i] for i in nearby.get(index, ())):
+            opening = _opening(site.part, site.transform.inverse().cell(cell))
+            if opening:
+                if site.input is not None:
+                    raise UnprovedError(f"{site} has two entry cells")
+                site.input, site.opening = name, opening
+                break
+        else:
+            raise UnprovedError(f"the entry cell {cell} of {name!r} destroys no stopper")
+
+
+@cache
+def _opening(eater: Part, entry: Cell) -> tuple[Piece, ...] | None:
+    return dying(eater.cells | {entry}, _SLOWEST_OPENING)
+
+
+@cache
+def _union(envelope: Piece, frames: tuple[Piece, ...]) -> Piece:
+    return NOTHING.union(envelope, *frames)
+
+
+class _Inlets:
+    """All inlets, by the lane that would feed them, in the order that a glider meets them."""
+
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self._on: dict[tuple[Heading, int], list[tuple[Glider, Site]]] = defaultdict(list)
+        for site in sites:
+            if site.part.inlet:
+                inlet = site.transform.glider(site.part.inlet)
+                self._on[inlet.heading, inlet.lane].append((inlet, site))
+        for inlets in self._on.values():
+            inlets.sort(key=_progress)
+
+    def ahead_of(self, glider: Glider) -> Iterator[tuple[Glider, Site]]:
+        inlets = self._on.get((glider.heading, glider.lane), [])
+        first = bisect_right(inlets, glider.station * glider.heading.dx, key=_progress)
+        return (inlets[index] for index in range(first, len(inlets)))
+
+
+def _progress(entry: tuple[Glider, Site]) -> int:
+    return entry[0].station * entry[0].heading.dx
+
+
+def _trace(source: Site, start: Glider, spacing: int, inlets: _Inlets) -> Stream:
+    met = []
+    for inlet, site in inlets.ahead_of(start):
+        met.append((inlet, site))
+        if site.input is None:
+            break
+    else:
+        raise UnprovedError(f"the lane from {source} does not end in an eater")
+    *stoppers, (inlet, sink) = met
+    stream = Stream(start, spacing, source, sink, start.distance_to(inlet.station))
+    source.streams.append(stream)
+    for inlet, site in met:
+        _feed(site, inlet, stream)
+    for inlet, stopper in stoppers:
+        if stream.stopper or source.part.inlet:
+            raise UnprovedError(f"{stopper} has no gun of its own")
+        stream.stopper, stream.stopper_age = stopper, 2 * start.distance_to(inlet.station)
+        _check_opening(stopper, stream)
+    return stream
+
+
+def _feed(site: Site, inlet: Glider, stream: Stream) -> None:
+    """Set the part's clock so that its inlet is the stream's first slot."""
+    if site.feed:
+        raise UnprovedError(f"two lanes feed {site}")
+    wait = stream.start.at(inlet.station).time - inlet.time
+    if wait % site.part.period:
+        raise UnprovedError(f"gliders reach {site} in the wrong phase")
+    site.feed, site.transform = stream, site.transform.then(Transform(delay=wait))
+
+
+def _check_opening(stopper: Site, stream: Stream) -> None:
+    for generation, frame in enumerate(stopper.opening):
+        departed = range(0, generation - stream.start.time + 1, stream.spacing)
+        gliders = [stream.start.cells(generation - later) for later in departed]
+        if gliders and not independent([*gliders, stopper.transform.cells(frame)]):
+            raise UnprovedError(f"a glider reaches {stopper} before it has died")

@@ -1,0 +1,153 @@
+"""Verification by simulation: set the entry cells, evolve, and read the probe cells."""
+
+import time
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from lifesynth.core import limits, progress
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.errors import LifesynthError, LimitError
+from lifesynth.core.pattern import Pattern, Pins
+from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.simulate.batch import BatchEngine, Engine
+from lifesynth.simulate.inputs import input_vector
+from lifesynth.simulate.workers import spread
+from lifesynth.verify.simulation.bench import Bench, Chunk, Outcome
+from lifesynth.verify.simulation.vectors import Oracle, choose, digits, numbers
+
+TABLE_ROWS = 64
+
+_CHUNK_WORK = 10**11  # live cells x generations x vectors: a fraction of a second on tiles
+_CHUNK_VECTORS = 1024
+_WORTH_SPREADING = 0.5  # seconds of work left
+
+
+def check_by_simulation(
+    pattern: Pattern,
+    pins: Pins,
+    spec: Circuit,
+    *,
+    engine: Engine,
+    vectors: int,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Verdict:
+    """Simulate every vector if there are at most `vectors`, and otherwise a sample of that size.
+
+    The first failing vector is the counterexample, however the work is spread.
+    """
+    if vectors < 1:
+        raise LifesynthError(f"--vectors must be at least 1, not {vectors}")
+    bench = Bench(pattern, matched_pins(pins, spec), engine)
+    if min(vectors, 1 << len(spec.inputs)) > limits.VECTORS:
+        cause = f"{vectors:,} vectors pass the limit of {limits.VECTORS:,}"
+        raise LimitError(cause, hint="--method prove covers every input without simulating it")
+    return _check(bench, spec, choose(len(spec.inputs), vectors, seed), jobs, scheduler)
+
+
+def check_vectors(
+    pattern: Pattern,
+    pins: Pins,
+    spec: Circuit,
+    assignments: Sequence[Mapping[str, bool]],
+    *,
+    engine: Engine,
+) -> Verdict:
+    """Simulate just these vectors, such as a proof's counterexample."""
+    bench = Bench(pattern, matched_pins(pins, spec), engine)
+    rows = np.array([input_vector(bench.pins, inputs) for inputs in assignments], dtype=bool)
+    vectors = numbers(rows.reshape(len(assignments), len(spec.inputs)))
+    return _check(bench, spec, list(dict.fromkeys(vectors)), 1, None)
+
+
+def read_outputs(
+    pattern: Pattern, pins: Pins, inputs: Mapping[str, bool], engine: Engine
+) -> dict[str, bool]:
+    """The probe cells at `read_at`. An input left out is false."""
+    bench = Bench(pattern, pins, engine)
+    copies = bench.start(np.array([input_vector(pins, inputs)], dtype=bool))
+    copies.advance(pins.read_at)
+    return dict(zip(pins.outputs, copies.alive(bench.probes())[0].tolist(), strict=True))
+
+
+def matched_pins(pins: Pins, spec: Circuit) -> Pins:
+    """The pins in the specification's order. The two must name the same ports."""
+    sides = ("input", pins.inputs, spec.inputs), ("output", pins.outputs, spec.output_names)
+    faults = [
+        f"only the {owner} has the {kind}{'s' * (len(names) > 1)} {_listed(names)}"
+        for kind, pinned, specified in sides
+        for owner, names in (
+            ("specification", [name for name in specified if name not in pinned]),
+            ("pattern", sorted(set(pinned) - set(specified))),
+        )
+        if names
+    ]
+    if faults:
+        hint = "ports are matched by name: is this the specification that it was compiled from?"
+        raise LifesynthError("the ports differ: " + "; ".join(faults), hint=hint)
+    inputs = {name: pins.inputs[name] for name in spec.inputs}
+    return replace(pins, inputs=inputs, outputs={n: pins.outputs[n] for n in spec.output_names})
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+
+
+def _check(
+    bench: Bench, spec: Circuit, vectors: Sequence[int], jobs: int, scheduler: str | None
+) -> Verdict:
+    table: list[Trial] = []
+    done = 0
+    outcomes = _outcomes(bench, _chunks(bench, spec, vectors), len(vectors), jobs, scheduler)
+    with progress.task("Simulating", len(vectors)) as advance, closing(outcomes):
+        for outcome in outcomes:
+            count = len(outcome.seen)
+            table += [_trial(spec, outcome, row) for row in range(min(count, TABLE_ROWS - done))]
+            done += count
+            if outcome.fault:
+                failure = _trial(spec, outcome, count - 1)
+                return Verdict("failed", "simulate", done, outcome.fault, failure, tuple(table))
+            advance(count)
+    complete = done == 1 << len(spec.inputs)
+    return Verdict("proved" if complete else "sampled", "simulate", done, table=tuple(table))
+
+
+def _chunks(bench: Bench, spec: Circuit, vectors: Sequence[int]) -> Iterator[Chunk]:
+    """They start small, so that a broken pattern fails before many copies of it have burnt."""
+    work = 1 + bench.pattern.population * bench.pins.read_at
+    largest = min(_CHUNK_WORK // work + 1, _CHUNK_VECTORS)
+    if not isinstance(bench.engine, BatchEngine):
+        largest = 1
+    oracle = Oracle(spec)
+    start = 0
+    while start < len(vectors):
+        part = vectors[start : start + min(start + 1, largest)]
+        yield Chunk(digits(part, len(spec.inputs)), *oracle.expect(part))
+        start += len(part)
+
+
+def _outcomes(
+    bench: Bench, chunks: Iterator[Chunk], left: int, jobs: int, scheduler: str | None
+) -> Generator[Outcome, None, None]:
+    """Work here for as long as the rest is too little to pay for more processes."""
+    while jobs > 1 and scheduler is None and (chunk := next(chunks, None)) is not None:
+        started = time.perf_counter()
+        yield bench.run(chunk)
+        left -= len(chunk.inputs)
+        if (time.perf_counter() - started) * left > _WORTH_SPREADING * len(chunk.inputs):
+            break
+    yield from spread(bench.run, chunks, jobs=jobs, scheduler=scheduler)
+
+
+def _trial(spec: Circuit, outcome: Outcome, row: int) -> Trial:
+    inputs, expected, cared = (rows[row].tolist() for rows in outcome.chunk)
+    wanted = [value if matters else None for value, matters in zip(expected, cared, strict=True)]
+    return Trial(
+        dict(zip(spec.inputs, inputs, strict=True)),
+        dict(zip(spec.output_names, wanted, strict=True)),
+        dict(zip(spec.output_names, outcome.seen[row].tolist(), strict=True)),
+    )
