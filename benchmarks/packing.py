@@ -13,9 +13,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import lifesynth
+from lifesynth.core.contracts import Placer
 from lifesynth.core.netlist import Netlist, NetlistBuilder
 from lifesynth.parts.render import render
-from lifesynth.pipeline.contracts import Placer
 from lifesynth.place.packed import Packed
 from lifesynth.place.row import Row
 from lifesynth.simulate.tiles import Tiles

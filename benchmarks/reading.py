@@ -15,11 +15,11 @@ import tracemalloc
 from pathlib import Path
 
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
+from lifesynth.core.contracts import Exporter, Reader
 from lifesynth.formats.logic import aiger, bench, blif, eqn
 from lifesynth.formats.logic.equations import language as equations
 from lifesynth.formats.logic.verilog import plugins as verilog
 from lifesynth.formats.netlist import netlist_json
-from lifesynth.pipeline.contracts import Exporter, Reader
 from lifesynth.synth.library.libraries import Collision
 
 FORMATS: dict[str, tuple[Reader, Exporter | None]] = {

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output
+    from lifesynth.core.contracts import Engine, Exporter, Library, Placer, Reader, Rewrite
     from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
     from lifesynth.core.layout import Layout
     from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder
@@ -23,9 +24,12 @@ __all__ = [
     "Circuit",
     "CircuitBuilder",
     "Comparison",
+    "Engine",
+    "Exporter",
     "GaveUpError",
     "Kind",
     "Layout",
+    "Library",
     "LifesynthError",
     "LimitError",
     "Netlist",
@@ -34,8 +38,11 @@ __all__ = [
     "Output",
     "Pattern",
     "Pins",
+    "Placer",
     "Position",
+    "Reader",
     "Result",
+    "Rewrite",
     "Synthesis",
     "Verdict",
     "check",
@@ -53,6 +60,7 @@ _HOMES = (
     "core.verdict",
     "core.layout",
     "core.pattern",
+    "core.contracts",
     "pipeline.api",
 )
 

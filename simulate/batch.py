@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
+from lifesynth.core.contracts import Engine
 from lifesynth.core.pattern import Cells, Pattern
 
 Flags = NDArray[np.bool_]  # one row for each vector
@@ -38,10 +39,6 @@ class Batch(Protocol):
 
     def keep(self, wanted: Flags) -> None:
         """Drop the other copies."""
-
-
-class Engine(Protocol):
-    def advance(self, pattern: Pattern, generations: int) -> Pattern: ...
 
 
 @runtime_checkable

@@ -1,11 +1,11 @@
 """Rewrite, map and check: the whole of unshared synthesis."""
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Library, Rewrite
 from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.synth.checking import quick_comparison
-from lifesynth.synth.rules.rewrites import Library, Rewrite
 
 
 def synthesise(circuit: Circuit, library: Library, rewrite: Rewrite) -> Netlist:

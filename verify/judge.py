@@ -5,10 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Engine
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
-from lifesynth.simulate.batch import BatchEngine, Engine
+from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.proof.prove import prove
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.run import check_by_simulation, matched_pins

@@ -1,1 +1,1 @@
-"""Stage contracts, the plugin registry, and the runs built from them."""
+"""The plugin registry, and the runs built from the plugins."""

@@ -72,7 +72,7 @@ def _failure(entry: EntryPoint, error: BaseException) -> PluginError:
 
 def load(kind: str, name: str) -> Any:
     """A plugin's class, checked against the contract of its kind."""
-    from lifesynth.pipeline import contracts
+    from lifesynth.core import contracts
 
     if kind not in KINDS:
         raise unknown("kind of plugin", kind, list(KINDS))

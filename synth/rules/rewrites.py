@@ -2,23 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Op
+from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError
-from lifesynth.core.netlist import Netlist
 from lifesynth.synth.logic.covers import CUBES, Cover, output_covers
 from lifesynth.synth.logic.gates import finish, nine_gun_xor, rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.factoring import factored
-
-
-class Library(Protocol):
-    def map(self, circuit: Circuit) -> Netlist: ...
-
-
-class Rewrite(Protocol):
-    def rewrite(self, circuit: Circuit, library: Library) -> Circuit | Netlist: ...
 
 
 @dataclass(frozen=True)

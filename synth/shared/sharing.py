@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from random import Random
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Library
 from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist
@@ -17,7 +18,7 @@ from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.logic.aig import restructured
 from lifesynth.synth.logic.gates import rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
-from lifesynth.synth.rules.rewrites import AsWritten, Library
+from lifesynth.synth.rules.rewrites import AsWritten
 from lifesynth.synth.shared.choice import share_as_written
 from lifesynth.synth.shared.cost import cost
 from lifesynth.synth.shared.mapping import to_netlist

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Netlist
 from lifesynth.synth.checking import quick_comparison
@@ -18,7 +19,7 @@ from lifesynth.synth.logic.cones import Function, output_functions
 from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas, Formulas, PaperFormulas
 from lifesynth.synth.logic.gates import rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
-from lifesynth.synth.rules.rewrites import PLAIN, DeMorgan, Library, Xor9
+from lifesynth.synth.rules.rewrites import PLAIN, DeMorgan, Xor9
 from lifesynth.synth.tree.search import Search
 from lifesynth.synth.tree.selection import combined, output_sizes
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifesynth.core.contracts import Engine
 from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.simulate import batch
-from lifesynth.simulate.batch import Box, Engine, Flags
+from lifesynth.simulate.batch import Box, Flags
 
 _SPARE_PERIODS = 8
 _CLEARANCE = 64  # cells: more than any part reaches beyond its cells at generation 0

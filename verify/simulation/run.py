@@ -9,10 +9,11 @@ import numpy as np
 
 from lifesynth.core import limits, progress
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Engine
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Trial, Verdict
-from lifesynth.simulate.batch import BatchEngine, Engine
+from lifesynth.simulate.batch import BatchEngine
 from lifesynth.simulate.inputs import input_vector
 from lifesynth.simulate.workers import spread
 from lifesynth.verify.simulation.bench import Bench, Chunk, Outcome
