@@ -6,7 +6,6 @@ Every layout is proved from its cells before it is reported. Times are for place
 """
 
 import argparse
-import math
 import random
 import time
 from collections.abc import Callable
@@ -85,7 +84,7 @@ def measure(placer: Placer, netlist: Netlist) -> tuple[int, int, float]:
     verdict = judge(pattern, layout.pins, netlist.to_circuit(), engine=Tiles(), method="prove")
     if verdict.verdict != "proved":
         raise SystemExit(f"{netlist.name}: {verdict.verdict}: {verdict.reason}")
-    return math.prod(pattern.box[2:]), layout.pins.read_at, seconds
+    return pattern.area, layout.pins.read_at, seconds
 
 
 def beside_logicell(packed: Packed) -> None:

@@ -17,8 +17,9 @@ from pathlib import Path
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
 from lifesynth.core.contracts import Exporter, Reader
 from lifesynth.formats.logic import aiger, bench, blif, eqn
-from lifesynth.formats.logic.equations import language as equations
-from lifesynth.formats.logic.verilog import plugins as verilog
+from lifesynth.formats.logic.equations.language import BoolExporter, BoolReader
+from lifesynth.formats.logic.verilog.exporter import VerilogExporter
+from lifesynth.formats.logic.verilog.reader import VerilogReader
 from lifesynth.formats.netlist import netlist_json
 from lifesynth.synth.library.libraries import Collision
 
@@ -28,9 +29,9 @@ FORMATS: dict[str, tuple[Reader, Exporter | None]] = {
     ".aig": (aiger.AigerReader(), aiger.AigerExporter()),
     ".aag": (aiger.AigerReader(), aiger.AagExporter()),
     ".eqn": (eqn.EqnReader(), eqn.EqnExporter()),
-    ".bool": (equations.BoolReader(), equations.BoolExporter()),
+    ".bool": (BoolReader(), BoolExporter()),
     ".json": (netlist_json.JsonReader(), netlist_json.JsonExporter()),
-    ".v": (verilog.VerilogReader(), verilog.VerilogExporter()),
+    ".v": (VerilogReader(), VerilogExporter()),
 }
 CHAIN_INPUTS = 16
 

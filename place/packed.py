@@ -22,11 +22,12 @@ from lifesynth.place.trees.joints import PERIOD
 from lifesynth.place.trees.plan import Plan, plan, refuse_past
 from lifesynth.place.trees.shapes import Shape
 from lifesynth.place.trees.strip import arrange
+from lifesynth.place.trees.tuning import PACKER
 
-# The cells of area that one generation of delay is worth. The guns are fixed before placement.
-_HASTE = {"guns": 1.0, "area": 1.0, "latency": 2_000.0}
+# The guns are fixed before placement, so that objective is the same as area.
+_HASTE = {"guns": PACKER.haste, "area": PACKER.haste, "latency": PACKER.latency_haste}
 
-_Shapes = dict[int, list[Shape]]  # for the form of each tree
+_ShapesByForm = dict[int, list[Shape]]  # for the form of each tree
 
 
 @dataclass(frozen=True)
@@ -50,25 +51,24 @@ class Packed:
         layouts = (assemble(netlist, parts, PERIOD) for parts in self._rounds(forest))
         if self.objective == "latency":
             layouts = (_earliest(netlist, layout) for layout in layouts)
-            return min(layouts, key=lambda layout: (layout.pins.read_at, _area(layout)))
-        return min(layouts, key=lambda layout: (_area(layout), layout.pins.read_at))
+            return min(layouts, key=lambda layout: (layout.pins.read_at, render(layout).area))
+        return min(layouts, key=lambda layout: (render(layout).area, layout.pins.read_at))
 
     def _rounds(self, forest: Plan) -> Iterator[list[Placed]]:
         rng = random.Random(self.seed)
         forms = [tree.form for tree in forest.trees]
-        # A small design gets more rounds, a wider beam and more arrangements: they cost it little.
-        usual = _within(1, 90 / (len(forest.graph) + len(forms) + forest.guns / 8), 3)
+        usual = PACKER.rounds.at(len(forest.graph) + len(forms) + forest.guns / 8)
         rounds = max(1, usual * self.effort)
-        width = _within(3, 45 / math.sqrt(len(forest.graph)), 9)
-        trials = _within(1, 8_000 / (forest.guns + 30 * len(forms)), 60)
-        kept = _within(2, 200 / len(forms), 16)
-        shapes: _Shapes = {form: [] for form in forms}
+        width = PACKER.width.at(math.sqrt(len(forest.graph)))
+        trials = PACKER.arrangements.at(forest.guns + 30 * len(forms))
+        kept = PACKER.kept.at(len(forms))
+        shapes: _ShapesByForm = {form: [] for form in forms}
         with progress.task("Packing", rounds * len(forest.graph)) as advance:
             for done in range(rounds):
                 beam = Beam(
                     width=int(width * math.sqrt(1 + done // usual)),
-                    variety=rng.uniform(0.05, 0.25) if done else 0.18,
-                    credit=rng.uniform(0.3, 1.0) if done else 0.85,
+                    variety=rng.uniform(*PACKER.variety_range) if done else PACKER.variety,
+                    credit=rng.uniform(*PACKER.credit_range) if done else PACKER.credit,
                     haste=_HASTE[self.objective],
                 )
                 for form, found in beam.finished(forest, advance).items():
@@ -85,11 +85,7 @@ class Packed:
         return shape.settled if self.objective == "latency" else 0, shape.box
 
 
-def _within(least: int, value: float, most: int) -> int:
-    return max(least, min(int(value), most))
-
-
-def _in_time(shapes: _Shapes) -> _Shapes:
+def _in_time(shapes: _ShapesByForm) -> _ShapesByForm:
     """The shapes that are no later than the slowest output has to be."""
     deadline = max(min(shape.settled for shape in own) for own in shapes.values())
     return {form: [s for s in own if s.settled <= deadline] for form, own in shapes.items()}
@@ -100,8 +96,3 @@ def _earliest(netlist: Netlist, layout: Layout) -> Layout:
     delays = (Transform(delay=delay) for delay in range(5, PERIOD, 5))
     others = (assemble(netlist, [p.moved(d) for p in layout.parts], PERIOD) for d in delays)
     return min((layout, *others), key=lambda layout: layout.pins.read_at)
-
-
-def _area(layout: Layout) -> int:
-    _, _, width, height = render(layout).box
-    return width * height

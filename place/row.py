@@ -20,7 +20,7 @@ from lifesynth.place.assemble import assemble
 from lifesynth.place.trees import joints, octagons
 from lifesynth.place.trees.joints import PERIOD, Joint
 from lifesynth.place.trees.octagons import EAST, WEST
-from lifesynth.place.trees.plan import Step, plan, refuse_past
+from lifesynth.place.trees.plan import FormKind, plan, refuse_past
 from lifesynth.place.trees.shapes import Shape, fits, join
 
 _UPRIGHT, _MIRRORED = Transform(), Transform(xx=-1)
@@ -35,15 +35,15 @@ class Row:
     def place(self, netlist: Netlist) -> Layout:
         refuse_past(limits.ROW_GUNS, "row", netlist)
         graph, trees = plan(netlist, reorder=False)
-        gates: dict[int, _Gate] = {}
+        gates: dict[int, _RowGate] = {}
         for node in nx.topological_sort(graph):
-            step, operands = graph.nodes[node]["form"]
-            gates[node] = _gate(step, [gates[operand] for operand in operands])
+            kind, operands = graph.nodes[node]["form"]
+            gates[node] = _gate(kind, [gates[operand] for operand in operands])
         parts: list[Placed] = []
         left = 0
         for tree in trees:
             gate = gates[tree.form]
-            if graph.nodes[tree.form]["form"].step is not Step.NOTHING:
+            if graph.nodes[tree.form]["form"].kind is not FormKind.NOTHING:
                 gate = _attach(joints.detectors(), [gate])
             hull = octagons.moved(gate.shape.hull, gate.stance).tolist()
             frame = gate.stance.then(Transform(dx=left + hull[WEST], dy=-gate.level))
@@ -52,7 +52,7 @@ class Row:
         return assemble(netlist, parts, PERIOD)
 
 
-class _Gate(NamedTuple):
+class _RowGate(NamedTuple):
     """A subtree with its guns in a row. Its room is just its hull: nothing reaches into a gate."""
 
     shape: Shape
@@ -60,20 +60,20 @@ class _Gate(NamedTuple):
     level: int  # the y of its guns in that stance
 
 
-def _gate(step: Step, operands: Sequence[_Gate]) -> _Gate:
-    if step is Step.CROSS:
+def _gate(kind: FormKind, operands: Sequence[_RowGate]) -> _RowGate:
+    if kind is FormKind.CROSS:
         return _attach(joints.crossings(operands[1].shape.lanes), operands)
-    if step is Step.PAIR:
+    if kind is FormKind.PAIR:
         return _attach(joints.pairs(), operands)
-    if step is Step.NOTHING:
-        return _Gate(join(joints.detectors()[0]), _UPRIGHT, 0)
-    source = joints.sources(switched=step is Step.INPUT)[0]
+    if kind is FormKind.NOTHING:
+        return _RowGate(join(joints.detectors()[0]), _UPRIGHT, 0)
+    source = joints.sources(switched=kind is FormKind.INPUT)[0]
     gun = source.parts[0].transform
     stance = _UPRIGHT if gun.xx else Transform(0, 1, 1, 0)
-    return _Gate(join(source), stance, gun.then(stance).dy)
+    return _RowGate(join(source), stance, gun.then(stance).dy)
 
 
-def _attach(candidates: Sequence[Joint], operands: Sequence[_Gate]) -> _Gate:
+def _attach(candidates: Sequence[Joint], operands: Sequence[_RowGate]) -> _RowGate:
     """Join gates side by side, as near as they fit, with their guns level."""
     joint, stance = next((j, s) for j in candidates if (s := _stance(j, operands)))
     shapes = [gate.shape for gate in operands]
@@ -86,10 +86,10 @@ def _attach(candidates: Sequence[Joint], operands: Sequence[_Gate]) -> _Gate:
         if fits(joint, shapes, runs):
             break
     shape = join(joint, shapes, runs)
-    return _Gate(shape._replace(room=shape.hull[None]), stance, level)
+    return _RowGate(shape._replace(room=shape.hull[None]), stance, level)
 
 
-def _stance(joint: Joint, operands: Sequence[_Gate]) -> Transform | None:
+def _stance(joint: Joint, operands: Sequence[_RowGate]) -> Transform | None:
     """The stance in which the main operand stands as it is and the other is mirrored, if any."""
     stances = {
         dock.transform.orientation.inverse().then(gate.stance).then(side)

@@ -35,7 +35,7 @@ class Stream:
         return self.start.ahead(self.length)
 
 
-class _Inlets:
+class _PlacedInlets:
     """The parts' inlets, in order along each lane."""
 
     def __init__(self, parts: Sequence[Placed]) -> None:
@@ -56,7 +56,7 @@ class _Inlets:
 
 def trace(parts: Sequence[Placed], period: int) -> list[Stream]:
     """Every stream, each after its parent. A broken layout is a placer's bug: ValueError."""
-    inlets = _Inlets(parts)
+    inlets = _PlacedInlets(parts)
     streams: list[Stream] = []
     for placed in parts:
         part = PARTS[placed.kind]
@@ -75,7 +75,7 @@ def trace(parts: Sequence[Placed], period: int) -> list[Stream]:
     return streams
 
 
-def _follow(start: Glider, source: Placed, parent: Stream | None, inlets: _Inlets) -> Stream:
+def _follow(start: Glider, source: Placed, parent: Stream | None, inlets: _PlacedInlets) -> Stream:
     stopper = obstacle = None
     for distance, placed in inlets.ahead(start):
         if placed.kind != "stopper":

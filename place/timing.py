@@ -14,7 +14,7 @@ from lifesynth.parts.collisions import nearest
 from lifesynth.place.streams import Stream
 
 # The piece of a stream that follows its n-th collision.
-Piece = tuple[Stream, int]
+Stretch = tuple[Stream, int]
 
 
 class Timing:
@@ -33,8 +33,8 @@ class Timing:
                 lag = theirs.time - mine.time - nearest(mine, theirs, period).delay
                 graph.add_edge((stream, n), (stream, n + 1), lag=0)
                 graph.add_edge((other, passed[other, stream]), (stream, n + 1), lag=lag)
-        self._lag: dict[Piece, int] = {}
-        self._cause: dict[Piece, Piece] = {}
+        self._lag: dict[Stretch, int] = {}
+        self._cause: dict[Stretch, Stretch] = {}
         for piece in nx.topological_sort(graph):
             lags = {p: self._lag[p] + edge["lag"] for p, edge in graph.pred[piece].items()}
             self._lag[piece] = max(lags.values(), default=0)
@@ -48,7 +48,7 @@ class Timing:
     def path(self, stream: Stream) -> tuple[Step, ...]:
         """The parts and collisions that decide when `stream` settles, from a gun onwards."""
         steps = [_step(_title(stream.sink), self.settled(stream).ahead(stream.length))]
-        piece: Piece | None = (stream, len(stream.collisions))
+        piece: Stretch | None = (stream, len(stream.collisions))
         while piece:
             stream, n = piece
             glider = stream.start.delayed(self._lag[piece])

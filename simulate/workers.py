@@ -21,16 +21,16 @@ from typing import Any, TypeVar
 from lifesynth.core.errors import LifesynthError
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 
 def spread(
-    function: Callable[[Item], Result],
+    function: Callable[[Item], Returned],
     items: Iterable[Item],
     *,
     jobs: int = 1,
     scheduler: str | None = None,
-) -> Generator[Result, None, None]:
+) -> Generator[Returned, None, None]:
     """`map(function, items)`, in order: on the cluster at `scheduler`, else on `jobs` processes.
 
     The function, the items and the results must pickle. The function travels to each worker once,

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
@@ -10,40 +9,12 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
 from lifesynth.simulate.batch import BatchEngine
-from lifesynth.verify.proof.prove import prove
+from lifesynth.verify.budgets import BUDGETS, VectorBudget
+from lifesynth.verify.proof.prover import prove
 from lifesynth.verify.simulation.bench import Bench
-from lifesynth.verify.simulation.run import check_by_simulation, matched_pins
+from lifesynth.verify.simulation.checker import check_by_simulation, matched_pins
 
 _METHODS = ("auto", "simulate", "prove")
-
-_UNBATCHED_COST = 1_000  # how much more a vector costs on an engine that shares no work
-_FEWEST = 4  # vectors, however large the pattern
-
-
-class _Budget(NamedTuple):
-    """Work is live cells x generations x vectors, so that the choice is the same on any machine.
-
-    The tiles engine does about 10**10 of it in a second, and more where vectors are many.
-    """
-
-    table_work: int
-    table_rows: int
-    sample_work: int
-    sample_rows: int
-
-    def vectors(self, bench: Bench) -> int:
-        """The whole table if the budget pays for it, and otherwise the size of a sample."""
-        table = 1 << len(bench.pins.inputs)
-        cost = 1 + bench.pattern.population * bench.pins.read_at
-        if not isinstance(bench.engine, BatchEngine):
-            cost *= _UNBATCHED_COST
-        if table <= min(self.table_work // cost, self.table_rows):
-            return table
-        return min(max(_FEWEST, self.sample_work // cost), self.sample_rows)
-
-
-_QUICK = _Budget(2 * 10**10, 2**12, 2 * 10**10, 64)
-_PATIENT = _Budget(4 * 10**12, 2**16, 2 * 10**11, 1024)  # where simulation is the only evidence
 
 
 def judge(
@@ -79,7 +50,8 @@ def judge(
         scheduler=scheduler,
     )
     table = 1 << len(spec.inputs)
-    quick, patient = (b.vectors(bench) if vectors is None else vectors for b in (_QUICK, _PATIENT))
+    quick = _affordable(BUDGETS.quick, bench) if vectors is None else vectors
+    patient = _affordable(BUDGETS.patient, bench) if vectors is None else vectors
     if method == "simulate":
         return simulate(vectors=patient)
     if method == "auto" and quick >= table:
@@ -91,6 +63,15 @@ def judge(
     if settled or quick <= proof.vectors:
         return proof
     return _combined(proof, simulate(vectors=quick - proof.vectors))
+
+
+def _affordable(budget: VectorBudget, bench: Bench) -> int:
+    """The whole table if the budget pays for it, and otherwise the size of a sample."""
+    table = 1 << len(bench.pins.inputs)
+    cost = bench.work * (1 if isinstance(bench.engine, BatchEngine) else BUDGETS.unbatched_cost)
+    if table <= min(budget.table_work // cost, budget.table_rows):
+        return table
+    return min(max(BUDGETS.fewest_vectors, budget.sample_work // cost), budget.sample_rows)
 
 
 def _combined(proof: Verdict, sample: Verdict) -> Verdict:

@@ -16,7 +16,7 @@ from lifesynth.cli.options import (
     READING,
     SPREADING,
     SYNTHESIS,
-    Answer,
+    Reply,
     completer,
 )
 from lifesynth.pipeline.options import Options
@@ -57,7 +57,7 @@ def flow(
     ] = None,
     *,
     options: Annotated[Options, FLOW],
-) -> Answer:
+) -> Reply:
     """Synthesise, place, simulate and verify a design.
 
     Writes the pattern, its pins, a report, and a page that runs it.
@@ -76,10 +76,10 @@ def flow(
     result = run_flow(design, options)
     paths = result.save(folder)
     report, verdict = result.report, result.verdict
-    return Answer(report, lambda: show.flow(report, verdict, paths), STATUS[verdict.verdict])
+    return Reply(report, lambda: show.flow(report, verdict, paths), STATUS[verdict.verdict])
 
 
-def synth(spec: Spec, *, options: Annotated[Options, READING + SYNTHESIS + PLACING]) -> Answer:
+def synth(spec: Spec, *, options: Annotated[Options, READING + SYNTHESIS + PLACING]) -> Reply:
     """Show the chosen form and its guns, without placing it.
 
     No signal is shared, unless the placer is one that shares them, as routed does.
@@ -91,7 +91,7 @@ def synth(spec: Spec, *, options: Annotated[Options, READING + SYNTHESIS + PLACI
     from lifesynth.pipeline.netlists import synthesise
 
     report = synthesise(read_spec(spec, options), options).report
-    return Answer(report, lambda: show.synthesis(report))
+    return Reply(report, lambda: show.synthesis(report))
 
 
 def compare(
@@ -119,7 +119,7 @@ def compare(
     ] = None,
     *,
     options: Annotated[Options, (*READING, *PLACING, "effort", "seed", *SPREADING)],
-) -> Answer:
+) -> Reply:
     """Compare the guns of every rewrite in every library.
 
     Example:
@@ -149,7 +149,7 @@ def compare(
             suffix = ".md" if format is TableFormat.markdown else f".{format}"
             print(encode(comparison, suffix).decode(), end="")
 
-    return Answer(document(comparison), display)
+    return Reply(document(comparison), display)
 
 
 def export(
@@ -166,7 +166,7 @@ def export(
     ] = None,
     *,
     options: Annotated[Options, READING + SYNTHESIS + PLACING],
-) -> Answer:
+) -> Reply:
     """Write the synthesised netlist for Yosys, ABC or Graphviz.
 
     Example:
@@ -186,4 +186,4 @@ def export(
     synthesis.export(output, exporter)
     report = {"file": str(output), "exporter": exporter, "guns": synthesis.guns}
     line = f"Wrote {output} ({exporter}, {count(synthesis.guns)} guns)"
-    return Answer(report, lambda: say(line, stderr=not output.is_file()))
+    return Reply(report, lambda: say(line, stderr=not output.is_file()))

@@ -1,6 +1,6 @@
 """The options that commands share, declared once, and the wrapper that runs each command.
 
-A command is a plain function that gives an `Answer`. It names the groups of shared options that
+A command is a plain function that gives a `Reply`. It names the groups of shared options that
 it takes with `options: Annotated[Options, GROUP + ...]`, and receives them as one value.
 """
 
@@ -44,7 +44,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and 
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     """What a command found: a document for `--json`, and a way to show it to people."""
 
     document: object
@@ -63,7 +63,7 @@ def completer(name: str) -> Callable[[], list[str]]:
     return values
 
 
-def register(app: typer.Typer, command: Callable[..., Answer]) -> None:
+def register(app: typer.Typer, command: Callable[..., Reply]) -> None:
     """Add a command. Its docstring is its help, and what follows `Example:` closes the help."""
     own = dict(inspect.signature(command).parameters)
     shared = dict.fromkeys(
@@ -100,7 +100,7 @@ def _shared(name: str) -> inspect.Parameter:
     return _keyword(name, Annotated[Options.__annotations__[name], option], getattr(Options, name))
 
 
-def _answer(command: Callable[[], Answer], as_json: bool) -> int:
+def _answer(command: Callable[[], Reply], as_json: bool) -> int:
     from lifesynth.cli import terminal
 
     # Whatever a plugin prints must not get into the document.

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from lifesynth.cli.design_commands import STATUS, Spec, read_spec
-from lifesynth.cli.options import READING, SIMULATING, VERIFYING, Answer
+from lifesynth.cli.options import READING, SIMULATING, VERIFYING, Reply
 from lifesynth.core.errors import LifesynthError
 from lifesynth.pipeline.options import Options
 
@@ -42,7 +42,7 @@ def simulate(
     ] = None,
     *,
     options: Annotated[Options, SIMULATING],
-) -> Answer:
+) -> Reply:
     """Read a pattern's outputs, or advance any Life pattern.
 
     Example:
@@ -78,12 +78,12 @@ def simulate(
         report |= {"population": pattern.population, "generation": generations}
     if output:
         write_files({output: dump_pattern(pattern, pattern_suffix(output))}, sources)
-    return Answer(report, lambda: show.simulation(report, output))
+    return Reply(report, lambda: show.simulation(report, output))
 
 
 def verify(
     path: PatternFile, spec: Spec, *, options: Annotated[Options, READING + VERIFYING]
-) -> Answer:
+) -> Reply:
     """Check a pattern file against a specification.
 
     Example:
@@ -95,7 +95,7 @@ def verify(
 
     verdict = patterns.verify(*patterns.read_compiled(path), read_spec(spec, options), options)
     report = verdict_report(verdict)
-    return Answer(report, lambda: show.verdict(report, verdict), STATUS[verdict.verdict])
+    return Reply(report, lambda: show.verdict(report, verdict), STATUS[verdict.verdict])
 
 
 def view(
@@ -115,7 +115,7 @@ def view(
     ] = None,
     *,
     options: Annotated[Options, READING + SIMULATING],
-) -> Answer:
+) -> Reply:
     """Make a page that runs a pattern, a picture or an animation.
 
     Example:
@@ -126,7 +126,7 @@ def view(
     from lifesynth.formats.life.pins import pins_path, read_pins
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
-    from lifesynth.pipeline.pictures import Scene, view_suffix
+    from lifesynth.pipeline.pictures import Exhibit, view_suffix
 
     suffix = view_suffix(output)
     if generations and suffix != ".gif":
@@ -140,6 +140,6 @@ def view(
     if pins and settings:
         inputs = patterns.assign(pins, patterns.parse_settings(settings))
         pattern = patterns.with_settings(pattern, pins, inputs)
-    scene = Scene(path.stem, pattern, pins, design.circuit if design else None)
+    scene = Exhibit(path.stem, pattern, pins, design.circuit if design else None)
     write_files({output: scene.encode(suffix, options, generations)}, sources)
-    return Answer({"file": str(output)}, lambda: say(f"Wrote {output}"))
+    return Reply({"file": str(output)}, lambda: say(f"Wrote {output}"))

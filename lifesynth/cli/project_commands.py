@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lifesynth.cli.options import FLOW, Answer
+from lifesynth.cli.options import FLOW, Reply
 from lifesynth.pipeline.options import Options
 
 
@@ -33,7 +33,7 @@ def regress(
     ] = None,
     *,
     options: Annotated[Options, FLOW],
-) -> Answer:
+) -> Reply:
     """Fail if a design broke, grew or went missing.
 
     Compiles and verifies each design, and holds its figures against a baseline.
@@ -51,7 +51,7 @@ def regress(
         format_baseline,
         read_baseline,
     )
-    from lifesynth.pipeline.regress.run import accept, find_designs, parse_tolerance, run_regress
+    from lifesynth.pipeline.regress.suite import accept, find_designs, parse_tolerance, run_regress
 
     allowed = parse_tolerance(tolerance or ())
     baseline = Baseline({}, {}) if update and not file.exists() else read_baseline(file)
@@ -78,10 +78,10 @@ def regress(
         elif any(o.status in ("new", "improved", "changed", "regressed") for o in outcomes):
             say("To accept these figures, run again with --update.")
 
-    return Answer(reports.document(outcomes), display, reports.exit_status(outcomes))
+    return Reply(reports.document(outcomes), display, reports.exit_status(outcomes))
 
 
-def plugins() -> Answer:
+def plugins() -> Reply:
     """List every stage that is installed, with its options.
 
     Give a plugin its own options after its name, as in --placer packed:effort=3.
@@ -93,4 +93,4 @@ def plugins() -> Answer:
     from lifesynth.pipeline.registry import survey
 
     rows = survey()
-    return Answer({"plugins": rows}, lambda: show.plugins(rows))
+    return Reply({"plugins": rows}, lambda: show.plugins(rows))

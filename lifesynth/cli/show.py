@@ -10,7 +10,7 @@ from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.formats.messages import plural
 from lifesynth.pipeline.report import summaries
 from lifesynth.pipeline.report.summaries import Report
-from lifesynth.pipeline.report.tables import Table
+from lifesynth.pipeline.report.tables import ReportTable
 
 _COLOURS = {"proved": "green", "sampled": "yellow", "undecided": "yellow", "failed": "red"}
 _MOST_FORMS = 12
@@ -105,7 +105,7 @@ def comparison(rows: Sequence[Report]) -> None:
             say()
         say((design, "bold"))
         styles = ["bold green" if row["best"] else "dim" if row["note"] else "" for row in own]
-        show_table(Table([*keys, "best", "form"], lines), styles, clip="form")
+        show_table(ReportTable([*keys, "best", "form"], lines), styles, clip="form")
 
 
 def plugins(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -116,4 +116,4 @@ def plugins(rows: Sequence[Mapping[str, Any]]) -> None:
         about = row["error"] or row["description"] + origin
         lines.append([row["kind"], row["name"], " ".join([*row["suffixes"], *options]), about])
     styles = ["red" if row["error"] else "" for row in rows]
-    show_table(Table(["kind", "name", "endings, options", "description"], lines), styles)
+    show_table(ReportTable(["kind", "name", "endings, options", "description"], lines), styles)

@@ -12,7 +12,7 @@ from rich.text import Text
 from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import printable
-from lifesynth.pipeline.report.tables import Table, cell, to_json
+from lifesynth.pipeline.report.tables import ReportTable, cell, to_json
 
 _UNWRAPPED = 1_000_000  # columns, when the output is a file or a pipe
 _LONGEST_RULE = 100
@@ -40,7 +40,7 @@ def show_labelled(lines: Iterable[tuple[str, str]]) -> None:
         say((f"{label:<9}", "bold"), text)
 
 
-def show_table(table: Table, styles: Sequence[str] = (), clip: str = "") -> None:
+def show_table(table: ReportTable, styles: Sequence[str] = (), clip: str = "") -> None:
     """`styles` has one for each row. The column named `clip` is cut short to fit a terminal."""
     shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
     for index, name in enumerate(table.columns):

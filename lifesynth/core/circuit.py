@@ -70,12 +70,7 @@ class Circuit:
 
         `ones` has a bit set for each vector.
         """
-        values = [0, *columns]
-        for op, a, b in self.gates:
-            x = values[a >> 1] ^ ones if a & 1 else values[a >> 1]
-            y = values[b >> 1] ^ ones if b & 1 else values[b >> 1]
-            values.append(x & y if op is Op.AND else x | y if op is Op.OR else x ^ y)
-        return values
+        return run_gates(self.gates, [0, *columns], ones)
 
     def evaluate(self, columns: Sequence[int], ones: int = 1) -> list[tuple[int, int]]:
         """For each output, its values and the vectors on which they matter, as `node_values`."""
@@ -85,6 +80,15 @@ class Circuit:
             return values[literal >> 1] ^ (ones if literal & 1 else 0)
 
         return [(value(o.literal), value(o.dont_care ^ 1)) for o in self.outputs]
+
+
+def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:
+    """Append each gate's value to `values`, which holds those of the nodes before it."""
+    for op, a, b in gates:
+        x = values[a >> 1] ^ ones if a & 1 else values[a >> 1]
+        y = values[b >> 1] ^ ones if b & 1 else values[b >> 1]
+        values.append(x & y if op is Op.AND else x | y if op is Op.OR else x ^ y)
+    return values
 
 
 def truth_columns(width: int) -> tuple[list[int], int]:

@@ -13,15 +13,31 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output, truth_columns
+from lifesynth.core.circuit import (
+    FALSE,
+    Circuit,
+    CircuitBuilder,
+    Op,
+    Output,
+    run_gates,
+    truth_columns,
+)
 
-CONFLICTS = 2_000_000
 
-_TABLE_WORK = 2**32  # gates times vectors, up to which a truth table is quicker than SAT
-_TABLE_BITS = 2**29  # held in memory at once
-_PAIR_CONFLICTS = (300, 10_000)  # allowed to each pair of nodes, in successive sweeps
-_REFINING_WORK = 20_000_000  # gate evaluations that one sweep may spend on telling nodes apart
-_NEIGHBOURS = 63  # vectors one flip away from a counterexample that are simulated with it
+@dataclass(frozen=True)
+class EquivalenceTuning:
+    """These decide how soon an answer comes, or whether one does; never which it is."""
+
+    conflicts: int = 2_000_000  # of the SAT solvers in all, unless the caller says otherwise
+    table_work: int = 2**32  # gates times vectors, up to which a truth table is quicker than SAT
+    table_bits: int = 2**29  # held in memory at once
+    pair_conflicts: tuple[int, ...] = (300, 10_000)  # for a pair of nodes, in successive sweeps
+    refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on parting nodes
+    neighbours: int = 63  # vectors one flip away from a counterexample, simulated with it
+
+
+_TUNING = EquivalenceTuning()
+CONFLICTS = _TUNING.conflicts
 
 Vector = Sequence[bool]
 Answer = Vector | Literal[True] | None  # a vector that refutes a claim; it holds; not known
@@ -84,13 +100,13 @@ def _decide(miter: Circuit, conflicts: int) -> Answer:
     """Whether every output is always false."""
     if _is_zero(miter):
         return True
-    if (len(miter.gates) + 64) << len(miter.inputs) <= _TABLE_WORK:
+    if (len(miter.gates) + 64) << len(miter.inputs) <= _TUNING.table_work:
         for columns, ones in _table_blocks(miter):
             if (vector := _witness(miter, columns, ones)) is not None:
                 return vector
         return True
     rng = random.Random(0)
-    for allowance in _PAIR_CONFLICTS:
+    for allowance in _TUNING.pair_conflicts:
         columns, ones = _random_columns(len(miter.inputs), rng)
         if (vector := _witness(miter, columns, ones)) is not None:
             return vector
@@ -113,7 +129,7 @@ def _solve(miter: Circuit, conflicts: int) -> Answer:
 def _table_blocks(miter: Circuit) -> Iterator[tuple[list[int], int]]:
     """The truth table's columns, a block of rows at a time."""
     width = len(miter.inputs)
-    low = min(width, 16, (_TABLE_BITS // (len(miter.gates) + 1)).bit_length())
+    low = min(width, 16, (_TUNING.table_bits // (len(miter.gates) + 1)).bit_length())
     columns, ones = truth_columns(low)
     for high in range(1 << (width - low)):
         yield columns + [ones * (high >> i & 1) for i in range(width - low)], ones
@@ -229,21 +245,16 @@ class _Sweep(_Canonical):
         self._rng, self._conflicts, self._pair_conflicts = rng, conflicts, pair_conflicts
         self._signatures, self._ones = [0, *columns], ones
         self._merged: dict[int, int] = {}  # node -> the literal that stands for it
-        self._refining_work = _REFINING_WORK
+        self._refining_work = _TUNING.refining_work
         self._classes = self._classify(len(self._signatures))
 
     def gate(self, op: Op, a: int, b: int) -> int:
         literal = super().gate(op, a, b)
         node = literal >> 1
         if node == len(self._signatures):
-            self._signatures.append(self._last_gate_signature())
+            run_gates(self.gates[-1:], self._signatures, self._ones)
             self._match(node)
         return self._merged.get(node, 2 * node) ^ (literal & 1)
-
-    def _last_gate_signature(self) -> int:
-        op, *operands = self.gates[-1]
-        x, y = (self._signatures[n >> 1] ^ (self._ones if n & 1 else 0) for n in operands)
-        return x & y if op is Op.AND else x ^ y
 
     def _normal(self, node: int) -> tuple[int, int]:
         """The signature and the literal of the node's polarity that is false on one set vector."""
@@ -273,15 +284,13 @@ class _Sweep(_Canonical):
 
     def _refine(self, vector: Vector) -> None:
         """Add a vector that tells two nodes apart to all signatures, with some near it."""
-        flipped = self._rng.sample(range(len(vector)), min(len(vector), _NEIGHBOURS))
+        flipped = self._rng.sample(range(len(vector)), min(len(vector), _TUNING.neighbours))
         rows = len(flipped) + 1
         ones = (1 << rows) - 1
         values = [0, *(ones * value for value in vector)]
         for row, index in enumerate(flipped):
             values[index + 1] ^= 1 << row
-        for op, a, b in self.gates:
-            x, y = values[a >> 1] ^ ones * (a & 1), values[b >> 1] ^ ones * (b & 1)
-            values.append(x & y if op is Op.AND else x ^ y)
+        run_gates(self.gates, values, ones)
         self._signatures = [s << rows | v for s, v in zip(self._signatures, values, strict=True)]
         self._ones = self._ones << rows | ones
         self._refining_work -= len(values) * (1 + self._ones.bit_length() // 8192)

@@ -10,11 +10,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
 
 DUPLICATOR_GUNS = 2
+LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
 
 
 class Kind(StrEnum):
@@ -26,7 +27,20 @@ class Kind(StrEnum):
     SHARE = "share"  # (x,): x, built once for all uses
 
 
-ARITY = {Kind.ZERO: 0, Kind.GUN: 0, Kind.INPUT: 0, Kind.INHIBIT: 2, Kind.MASK: 3, Kind.SHARE: 1}
+def operand_roles(kind: Kind) -> tuple[str, ...]:
+    match kind:
+        case Kind.ZERO | Kind.GUN | Kind.INPUT:
+            return ()
+        case Kind.INHIBIT:
+            return LANE, "inhibit"
+        case Kind.MASK:
+            return LANE, "mask", "mask"
+        case Kind.SHARE:
+            return (LANE,)
+    assert_never(kind)
+
+
+ARITY = {kind: len(operand_roles(kind)) for kind in Kind}
 
 
 class Node(NamedTuple):
@@ -82,10 +96,15 @@ class Netlist:
         """Sources and duplicators. Exact for a forest; routing adds guns to make streams p60."""
         guns = 0
         for node, uses in self._uses():
-            if node.kind in (Kind.GUN, Kind.INPUT):
-                guns += uses
-            elif node.kind is Kind.SHARE and uses:
-                guns += DUPLICATOR_GUNS * (uses - 1)
+            match node.kind:
+                case Kind.GUN | Kind.INPUT:
+                    guns += uses
+                case Kind.SHARE:
+                    guns += DUPLICATOR_GUNS * max(0, uses - 1)
+                case Kind.ZERO | Kind.INHIBIT | Kind.MASK:
+                    pass
+                case _:
+                    assert_never(node.kind)
         return guns
 
     @cached_property
@@ -103,16 +122,19 @@ class Netlist:
         literals: list[int] = []
         for kind, operands, port in self.nodes:
             x = [literals[operand] for operand in operands]
-            if kind is Kind.INHIBIT:
-                literals.append(builder.and_(x[0], x[1] ^ 1))
-            elif kind is Kind.MASK:
-                literals.append(builder.and_(x[0], builder.xor(x[1], x[2]) ^ 1))
-            elif kind is Kind.SHARE:
-                literals.append(x[0])
-            elif kind is Kind.INPUT:
-                literals.append(builder.inputs[self.inputs[port]])
-            else:
-                literals.append(TRUE if kind is Kind.GUN else FALSE)
+            match kind:
+                case Kind.INHIBIT:
+                    literals.append(builder.and_(x[0], x[1] ^ 1))
+                case Kind.MASK:
+                    literals.append(builder.and_(x[0], builder.xor(x[1], x[2]) ^ 1))
+                case Kind.SHARE:
+                    literals.append(x[0])
+                case Kind.INPUT:
+                    literals.append(builder.inputs[self.inputs[port]])
+                case Kind.GUN | Kind.ZERO:
+                    literals.append(TRUE if kind is Kind.GUN else FALSE)
+                case _:
+                    assert_never(kind)
         return builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
 
 

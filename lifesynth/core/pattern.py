@@ -59,6 +59,12 @@ class Pattern:
         (left, top), (right, bottom) = self.cells.min(0).tolist(), self.cells.max(0).tolist()
         return left, top, right - left + 1, bottom - top + 1
 
+    @property
+    def area(self) -> int:
+        """The cells in the bounding box."""
+        _, _, width, height = self.box
+        return width * height
+
 
 @dataclass(frozen=True)
 class Pins:

@@ -17,7 +17,7 @@ from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.pictures import Scene
+from lifesynth.pipeline.pictures import Exhibit
 from lifesynth.pipeline.placement import Placement, lay_out
 from lifesynth.pipeline.report.documents import flow_report
 from lifesynth.pipeline.report.summaries import result_table
@@ -68,7 +68,7 @@ class Result:
     @cached_property
     def _page(self) -> str:
         try:
-            return Scene(self._design.name, self.pattern, self.pins, self._design.circuit).page()
+            return Exhibit(self._design.name, self.pattern, self.pins, self._design.circuit).page()
         except LimitError as error:  # the pattern is still good, and no earlier page may outlive it
             return f"<!doctype html><title>No page</title><p>{html.escape(str(error))}</p>\n"
 

@@ -106,7 +106,7 @@ def outputs(
     pattern: Pattern, pins: Pins, inputs: Mapping[str, bool], options: Options
 ) -> dict[str, bool]:
     """What the probe cells show at `read_at`."""
-    from lifesynth.verify.simulation.run import read_outputs
+    from lifesynth.verify.simulation.checker import read_outputs
 
     engine = registry.create("engine", options.engine, options)
     with progress.task("Simulating"), registry.running(engine=options.engine):

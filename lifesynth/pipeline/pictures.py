@@ -25,7 +25,7 @@ def view_suffix(path: Path) -> str:
 
 
 @dataclass(frozen=True)
-class Scene:
+class Exhibit:
     """A pattern at generation 0, whose inputs may be set. Any Life pattern can do without pins."""
 
     title: str

@@ -21,7 +21,7 @@ from lifesynth.view.raster import layer, stamp
 from lifesynth.view.scene import alive, box_of, printable, scene_of
 from lifesynth.view.theme import COLOURS, rgb, shade
 
-Advance = Callable[[Pattern, int], Pattern]
+Evolve = Callable[[Pattern, int], Pattern]
 
 _MOST_FRAMES = 100
 _PLAIN_GENERATIONS = 100  # for a pattern without pins
@@ -42,7 +42,7 @@ def gif(
     layout: Layout | None,
     title: str,
     *,
-    advance: Advance,
+    advance: Evolve,
     generations: int | None = None,
 ) -> bytes:
     """Run `pattern`, with its entry cells as they stand, by default until the outputs are read."""
@@ -75,7 +75,7 @@ def _stride(generations: int, pins: Pins | None) -> int:
     return next(stride for stride in count(least) if stride % max(30, pins.period) in (4, 6, 8, 12))
 
 
-def _moments(pattern: Pattern, pins: Pins, shown: list[int], advance: Advance) -> Iterator[_Moment]:
+def _moments(pattern: Pattern, pins: Pins, shown: list[int], advance: Evolve) -> Iterator[_Moment]:
     """On the way to each frame, stop where the probes were last due, and read them."""
     corner, now, outputs = pattern.corner, 0, dict[str, bool]()
     for generation in shown:

@@ -17,7 +17,7 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import count_guns
 
 Point = tuple[float, float]
-Box = tuple[int, int, int, int]  # left, top, width, height
+Extent = tuple[int, int, int, int]  # left, top, width, height
 
 _NO_PINS = Pins(period=1, read_at=0, inputs={}, outputs={})
 _LEGEND = {
@@ -30,18 +30,18 @@ _LEGEND = {
 }
 
 
-class Shape(NamedTuple):
+class Silhouette(NamedTuple):
     """A kind of part in one orientation. Its polygons count from the corner of its box."""
 
     kind: str
     role: str  # the name of its colour
-    box: Box
+    box: Extent
     outline: tuple[Cell, ...]  # round everything that happens in it
     body: tuple[Cell, ...]  # round the idle part, along cell edges; cells here take its colour
 
 
 class Footprint(NamedTuple):
-    shape: Shape
+    shape: Silhouette
     left: int
     top: int
     port: str | None
@@ -60,7 +60,7 @@ class Scene:
     inputs: dict[str, bool]  # as the entry cells stand
     parts: tuple[Footprint, ...]
     lanes: tuple[Track, ...]
-    box: Box
+    box: Extent
     facts: str
 
     @property
@@ -97,7 +97,7 @@ def alive(cells: Cells, cell: Cell) -> bool:
     return bool((cells[first:last, 0] == x).any())
 
 
-def box_of(cells: Cells) -> Box:
+def box_of(cells: Cells) -> Extent:
     if not len(cells):
         return 0, 0, 1, 1
     (left, top), (right, bottom) = cells.min(0).tolist(), cells.max(0).tolist()
@@ -136,7 +136,7 @@ def _role(kind: str) -> str:
 
 
 @cache
-def _shape(kind: str, orientation: Transform) -> Shape:
+def _shape(kind: str, orientation: Transform) -> Silhouette:
     """The outline is the envelope's box, with its corners cut off along the diagonals."""
     cells = np.array(list(orientation.cells(PARTS[kind].envelope)))
     left, top, width, height = box = box_of(cells)
@@ -148,7 +148,9 @@ def _shape(kind: str, orientation: Transform) -> Shape:
         *((width, height - se), (width - se, height), (sw, height), (0, height - sw)),
     )
     idle = orientation.cells(frozenset[Cell]().union(*PARTS[kind].phases))
-    return Shape(kind, _role(kind), box, outline, _staircase(np.array(list(idle)) - (left, top)))
+    return Silhouette(
+        kind, _role(kind), box, outline, _staircase(np.array(list(idle)) - (left, top))
+    )
 
 
 def _staircase(cells: Cells) -> tuple[Cell, ...]:

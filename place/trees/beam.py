@@ -14,19 +14,11 @@ import networkx as nx
 
 from lifesynth.core.progress import Advance
 from lifesynth.place.trees import joints
-from lifesynth.place.trees.docking import Prices, Trial, cheapest
+from lifesynth.place.trees.docking import Docking, ShapePrices, cheapest
 from lifesynth.place.trees.joints import Joint
-from lifesynth.place.trees.plan import Plan, Step
+from lifesynth.place.trees.plan import FormKind, Plan
 from lifesynth.place.trees.shapes import Shape, join
-
-_GUN_SIDE = 40  # cells; about the side of the square that one gun takes up, with its lane
-_RUN_PRICE = 40.0
-_FORESIGHT = 0.8  # how much of its user's company counts as a subtree's own
-_TURN_FROM, _WIDEN_FROM, _TURN_TWICE_FROM = 3, 8, 20  # guns
-_LINK_GUNS = 8  # a join with so few is a link of a chain
-_SHORT_CHAIN, _LONG_CHAIN = 20, 500  # links; fewer count for nothing, and more for no more
-_LINK_LENGTH = 2.0  # cells; each link to come pays for a strip's breadth over this length
-_WIDEST = 4  # times the beam's width
+from lifesynth.place.trees.tuning import PACKER
 
 
 @dataclass(frozen=True)
@@ -45,13 +37,13 @@ class Beam:
         offers: dict[int, list[Shape]] = {}
         results = {}
         for node in nx.lexicographical_topological_sort(graph):
-            step, operands = graph.nodes[node]["form"]
+            kind, operands = graph.nodes[node]["form"]
             guns = graph.nodes[node]["guns"]
-            search = _Search(self, guns, company[node], links[node])
-            offers[node] = search.build(step, [offers[operand] for operand in operands])
+            search = _FormSearch(self, guns, company[node], links[node])
+            offers[node] = search.build(kind, [offers[operand] for operand in operands])
             if node in roots:
                 results[node] = search.close(offers[node])
-            if users[node] and step is not Step.PAIR and guns >= _TURN_FROM:
+            if users[node] and kind is not FormKind.PAIR and guns >= PACKER.turn_from:
                 offers[node] += search.turn(offers[node])
             for operand in graph.pred[node]:
                 users[operand] -= 1
@@ -70,7 +62,9 @@ def _company(plan: Plan) -> dict[int, float]:
         company[tree.form] = min(guns[tree.form], total - guns[tree.form])
     for user in reversed(list(nx.topological_sort(graph))):
         for node in graph.pred[user]:
-            company[node] = max(company[node], guns[user] - guns[node], _FORESIGHT * company[user])
+            company[node] = max(
+                company[node], guns[user] - guns[node], PACKER.foresight * company[user]
+            )
     return company
 
 
@@ -79,41 +73,47 @@ def _links(plan: Plan) -> dict[int, int]:
     guns = nx.get_node_attributes(plan.graph, "guns")
     links: dict[int, int] = {}
     for node in reversed(list(nx.topological_sort(plan.graph))):
-        users = (user for user in plan.graph.succ[node] if guns[user] - guns[node] <= _LINK_GUNS)
+        users = (
+            user for user in plan.graph.succ[node] if guns[user] - guns[node] <= PACKER.link_guns
+        )
         links[node] = max((links[user] + 1 for user in users), default=0)
     return links
 
 
-class _Search:
+class _FormSearch:
     """The search for one form."""
 
     def __init__(self, beam: Beam, guns: int, company: float, links: int) -> None:
         self._size = min(guns, company or guns)
-        self._count = int(beam.width * min(_WIDEST, max(1, math.sqrt(self._size / _WIDEN_FROM))))
+        widening = max(1, math.sqrt(self._size / PACKER.widen_from))
+        self._count = int(beam.width * min(PACKER.widest, widening))
         self._variety = beam.variety
-        corner = _GUN_SIDE * math.sqrt(company)
-        run = _RUN_PRICE if company else 0
-        links = min(links, _LONG_CHAIN) if guns > _LINK_GUNS else 0  # a link itself is no strip
-        breadth = _LINK_LENGTH * max(0, links - _SHORT_CHAIN)
-        self._prices = Prices(-beam.credit, corner, run, beam.haste, breadth)
+        corner = PACKER.gun_side * math.sqrt(company)
+        run = PACKER.run_price if company else 0
+        # A link itself is no strip.
+        links = min(links, PACKER.long_chain) if guns > PACKER.link_guns else 0
+        breadth = PACKER.link_length * max(0, links - PACKER.short_chain)
+        self._prices = ShapePrices(-beam.credit, corner, run, beam.haste, breadth)
 
-    def build(self, step: Step, operands: Sequence[Sequence[Shape]]) -> list[Shape]:
-        if step is Step.NOTHING:
+    def build(self, kind: FormKind, operands: Sequence[Sequence[Shape]]) -> list[Shape]:
+        if kind is FormKind.NOTHING:
             return []
         if not operands:
-            return [join(source) for source in joints.sources(switched=step is Step.INPUT)]
+            return [join(source) for source in joints.sources(switched=kind is FormKind.INPUT)]
         mains, sides = operands
         trials = (
             (joint, (mains[i], sides[j]))
             for i, j in sorted(product(range(len(mains)), range(len(sides))), key=sum)
-            for joint in (joints.pairs() if step is Step.PAIR else joints.crossings(sides[j].lanes))
+            for joint in (
+                joints.pairs() if kind is FormKind.PAIR else joints.crossings(sides[j].lanes)
+            )
         )
         return cheapest(trials, self._prices, self._count, self._variety)
 
     def turn(self, shapes: Sequence[Shape]) -> list[Shape]:
         """The same subtree with buckaroos on its outlet. They never pay at once, but often next."""
         turned: list[Shape] = []
-        for _ in range(2 if self._size >= _TURN_TWICE_FROM else 1):
+        for _ in range(2 if self._size >= PACKER.turn_twice_from else 1):
             trials = _ends(joints.turns(), shapes)
             shapes = cheapest(trials, self._prices, (self._count + 1) // 2, self._variety)
             turned += shapes
@@ -125,5 +125,5 @@ class _Search:
         return cheapest(_ends(joints.detectors(), shapes), self._prices, self._count, self._variety)
 
 
-def _ends(ends: Sequence[Joint], shapes: Sequence[Shape]) -> Iterator[Trial]:
+def _ends(ends: Sequence[Joint], shapes: Sequence[Shape]) -> Iterator[Docking]:
     return ((joint, (shape,)) for shape in shapes for joint in ends)

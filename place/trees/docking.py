@@ -12,15 +12,15 @@ from lifesynth.place.trees.octagons import EAST, FAR, NONE, NORTH, SOUTH, WEST, 
 from lifesynth.place.trees.outline import simplified
 from lifesynth.place.trees.shapes import Shape, join
 from lifesynth.place.trees.slide import COST, HULL, MAIN_RUN, Floats, side_limits, slide
+from lifesynth.place.trees.tuning import PACKER
 
-Trial = tuple[Joint, tuple[Shape, ...]]  # a joint, and a shape for each of its docks
+Docking = tuple[Joint, tuple[Shape, ...]]  # a joint, and a shape for each of its docks
 
-_DETAIL = 96  # octagons in a shape's room, beyond which it is simplified
 _MIRROR = [2, 1, 0, 7, 6, 5, 4, 3]  # an octagon's directions, mirrored in the lane of `OUTLET`
 _NO_SIDE = (NONE, np.full(8, -FAR))
 
 
-class Prices(NamedTuple):
+class ShapePrices(NamedTuple):
     """What is added to the area of a shape's box to give its cost. All are in cells."""
 
     corner: float  # for each empty cell in a corner of the box; negative, as it can yet be used
@@ -30,22 +30,24 @@ class Prices(NamedTuple):
     breadth: float = 0  # for each cell of the box's shorter side, unless it is narrow
 
 
-class _Choice(NamedTuple):
+class _PricedDocking(NamedTuple):
     cost: float
-    trial: Trial
+    trial: Docking
     row: Floats
 
 
-def cheapest(trials: Iterable[Trial], prices: Prices, count: int, variety: float) -> list[Shape]:
+def cheapest(
+    trials: Iterable[Docking], prices: ShapePrices, count: int, variety: float
+) -> list[Shape]:
     """Up to `count` shapes, cheapest first, whose hulls differ by `variety` times their width.
 
     It is fastest if likely trials come first, since what they find bounds the search of the rest.
     """
     slider = _Slider(prices)
-    choices: list[_Choice] = []
+    choices: list[_PricedDocking] = []
     bound = math.inf
     for trial in trials:
-        choices += [_Choice(row[COST], trial, row) for row in slider.rows(trial, bound)]
+        choices += [_PricedDocking(row[COST], trial, row) for row in slider.rows(trial, bound)]
         if len(choices) > 3 * count:
             choices = _distinct(choices, count, variety)
             if len(choices) == count:
@@ -56,12 +58,12 @@ def cheapest(trials: Iterable[Trial], prices: Prices, count: int, variety: float
 class _Slider:
     """Calls `slide`, keeping what trials have in common. Their shapes must outlive it."""
 
-    def __init__(self, prices: Prices) -> None:
+    def __init__(self, prices: ShapePrices) -> None:
         self._prices = np.array(prices, dtype=np.float64)
         self._rooms: dict[tuple[int, Dock], tuple[Octagons, Octagons]] = {}
         self._limits: dict[tuple[int, Joint], Ints] = {}
 
-    def rows(self, trial: Trial, bound: float) -> Floats:
+    def rows(self, trial: Docking, bound: float) -> Floats:
         joint, shapes = trial
         main, dock = shapes[0], joint.docks[0]
         room, hull = self._docked(main, dock)
@@ -93,7 +95,7 @@ class _Slider:
         return self._rooms[key]
 
 
-def _distinct(choices: list[_Choice], count: int, variety: float) -> list[_Choice]:
+def _distinct(choices: list[_PricedDocking], count: int, variety: float) -> list[_PricedDocking]:
     """The cheapest, leaving out any whose hull is much like a cheaper one's or its mirror image."""
     choices.sort(key=lambda choice: choice.cost)
     hulls = np.array([choice.row for choice in choices])[:, HULL:]
@@ -101,7 +103,7 @@ def _distinct(choices: list[_Choice], count: int, variety: float) -> list[_Choic
     width = min(hulls[0, EAST] + hulls[0, WEST], hulls[0, NORTH] + hulls[0, SOUTH])
     alike = np.minimum(*apart) <= variety * width
     dropped = np.zeros(len(choices), dtype=bool)
-    kept: list[_Choice] = []
+    kept: list[_PricedDocking] = []
     for index, choice in enumerate(choices):
         if len(kept) < count and not dropped[index]:
             kept.append(choice)
@@ -109,10 +111,10 @@ def _distinct(choices: list[_Choice], count: int, variety: float) -> list[_Choic
     return kept
 
 
-def _shape(choice: _Choice) -> Shape:
+def _shape(choice: _PricedDocking) -> Shape:
     joint, operands = choice.trial
     runs = [int(choice.row[MAIN_RUN + n]) for n in range(len(operands))]
     shape = join(joint, operands, runs)
-    if len(shape.room) > _DETAIL:
-        return shape._replace(room=simplified(shape.room, _DETAIL * 3 // 4))
+    if len(shape.room) > PACKER.detail:
+        return shape._replace(room=simplified(shape.room, PACKER.detail * 3 // 4))
     return shape

@@ -6,7 +6,7 @@ only in their inputs are one *form*, which is laid out once however often it occ
 
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import networkx as nx
 
@@ -15,7 +15,7 @@ from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
 
 
-class Step(Enum):
+class FormKind(Enum):
     NOTHING = auto()  # the constant 0
     GUN = auto()
     INPUT = auto()
@@ -23,8 +23,8 @@ class Step(Enum):
     PAIR = auto()  # (p, q): both products of their collision, side by side
 
 
-class Form(NamedTuple):
-    step: Step
+class TreeForm(NamedTuple):
+    kind: FormKind
     operands: tuple[int, ...] = ()
 
 
@@ -65,10 +65,10 @@ def plan(netlist: Netlist, reorder: bool) -> Plan:
     weight = (lambda hit: sum(guns[node] for node in hit)) if reorder else (lambda _hit: 0)
     lanes = _lanes(netlist, weight)
     graph: nx.DiGraph[int] = nx.DiGraph()
-    known: dict[Form, int] = {}
+    known: dict[TreeForm, int] = {}
 
-    def add(step: Step, *operands: int) -> int:
-        form = Form(step, operands)
+    def add(kind: FormKind, *operands: int) -> int:
+        form = TreeForm(kind, operands)
         if form not in known:
             known[form] = index = len(known)
             size = sum(graph.nodes[operand]["guns"] for operand in operands) or 1
@@ -78,19 +78,34 @@ def plan(netlist: Netlist, reorder: bool) -> Plan:
 
     forms: dict[int, int] = {}
     for head, (source, hits) in sorted(lanes.items()):
-        form = add(_SOURCES[netlist.nodes[source].kind])
+        form = add(_source(netlist.nodes[source].kind))
         for hit in hits:
             side = [forms[node] for node in hit]
-            form = add(Step.CROSS, form, side[0] if len(side) == 1 else add(Step.PAIR, *side))
+            form = add(
+                FormKind.CROSS, form, side[0] if len(side) == 1 else add(FormKind.PAIR, *side)
+            )
         forms[head] = form
     trees = (Tree(name, forms[n], _ports(netlist, lanes, n)) for name, n in netlist.outputs)
     return Plan(graph, tuple(trees))
 
 
-_SOURCES = {Kind.ZERO: Step.NOTHING, Kind.GUN: Step.GUN, Kind.INPUT: Step.INPUT}
+def _source(kind: Kind) -> FormKind:
+    match kind:
+        case Kind.ZERO:
+            return FormKind.NOTHING
+        case Kind.GUN:
+            return FormKind.GUN
+        case Kind.INPUT:
+            return FormKind.INPUT
+        case Kind.INHIBIT | Kind.MASK | Kind.SHARE:
+            raise ValueError(f"no lane starts at a node of kind {kind}")
+    assert_never(kind)
+
 
 _Hit = tuple[int, ...]  # the node of an inhibitor, or the two of a mask
-_Lanes = dict[int, tuple[int, list[_Hit]]]  # for a lane's last node, its source and what hits it
+_HitsByLane = dict[
+    int, tuple[int, list[_Hit]]
+]  # for a lane's last node, its source and what hits it
 
 
 def _guns(netlist: Netlist) -> list[int]:
@@ -100,8 +115,8 @@ def _guns(netlist: Netlist) -> list[int]:
     return guns
 
 
-def _lanes(netlist: Netlist, weight: Callable[[_Hit], int]) -> _Lanes:
-    lanes: _Lanes = {}
+def _lanes(netlist: Netlist, weight: Callable[[_Hit], int]) -> _HitsByLane:
+    lanes: _HitsByLane = {}
     pending = [root for _, root in netlist.outputs]
     while pending:
         head = node = pending.pop()
@@ -118,7 +133,7 @@ def _lanes(netlist: Netlist, weight: Callable[[_Hit], int]) -> _Lanes:
     return lanes
 
 
-def _ports(netlist: Netlist, lanes: _Lanes, root: int) -> tuple[str, ...]:
+def _ports(netlist: Netlist, lanes: _HitsByLane, root: int) -> tuple[str, ...]:
     ports = []
     pending = [root]
     while pending:

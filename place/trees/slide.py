@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 # The columns of a row that `slide` returns. The hull takes the last eight.
 COST, MAIN_RUN, SIDE_RUN, HULL = range(4)
 
-# The entries of `prices`; see `docking.Prices`.
+# The entries of `prices`; see `docking.ShapePrices`.
 CORNER, USEFUL_CORNER, RUN, GENERATION, BREADTH = range(5)
 
 _MOST_ROWS = 8

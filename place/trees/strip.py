@@ -15,10 +15,10 @@ from lifesynth.core.geometry import ORIENTATIONS, Transform
 from lifesynth.place.trees import octagons
 from lifesynth.place.trees.octagons import EAST, FAR, NORTH, SOUTH, WEST, Ints
 from lifesynth.place.trees.shapes import Shape
+from lifesynth.place.trees.tuning import PACKER
 
 _RUNS = 48  # occupied runs remembered in each row; older hollows count as filled
 _SPANS_A_ROW = 600  # a large tree is tried only in every few rows: one more for so many spans
-_BAND = 200  # rows of a tall strip in which a tree is tried, beyond twice its own height
 
 
 class Spot(NamedTuple):
@@ -52,7 +52,7 @@ def arrange(
     square = max(lowest, math.isqrt(sum(boxes)))
     least, best = FAR, []
     for trial in range(trials):
-        sizes = [box * rng.uniform(0.7, 1.3) for box in boxes] if trial else boxes
+        sizes = [box * rng.uniform(*PACKER.jitter) for box in boxes] if trial else boxes
         order = sorted(range(len(forms)), key=sizes.__getitem__, reverse=True)
         queue = [poses[forms[index]] for index in order]
         rows = square
@@ -60,8 +60,8 @@ def arrange(
             rows = rng.randint(max(lowest, square // 2), square * 5 // 4)
             first = rng.choice([pose for pose in queue[0] if pose.height <= rows])
             queue[0] = [first]
-            rows = max(lowest, first.height) if rng.random() < 0.3 else rows
-        strip = _Strip(rows, greed=rng.uniform(0, 2))
+            rows = max(lowest, first.height) if rng.random() < PACKER.tight_share else rows
+        strip = _Strip(rows, greed=rng.uniform(*PACKER.greed))
         spots = {index: strip.add(own) for index, own in zip(order, queue, strict=True)}
         if strip.width * strip.height < least:
             least = strip.width * strip.height
@@ -85,7 +85,7 @@ class _Strip:
         self._front = np.zeros(rows, np.int64)
 
     def add(self, poses: Sequence[_Pose]) -> Spot:
-        top, bottom = self._band(_BAND + 2 * max(pose.height for pose in poses))
+        top, bottom = self._band(PACKER.band + 2 * max(pose.height for pose in poses))
         greed = self._greed
         least, choice = float(FAR), (poses[0], 0, 0)
         for pose in poses:

@@ -10,21 +10,21 @@ from lifesynth.core.circuit import truth_columns
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist, NetlistBuilder
 from lifesynth.formats.logic import aiger, bench, blif, eqn, pla
-from lifesynth.formats.logic.equations import language as equations
-from lifesynth.formats.logic.verilog import plugins as verilog
+from lifesynth.formats.logic.equations.language import BoolReader
+from lifesynth.formats.logic.verilog.reader import VerilogReader
 from lifesynth.formats.netlist import netlist_json
 
 READERS = {
     suffix: reader
     for reader in (
-        equations.BoolReader,
+        BoolReader,
         blif.BlifReader,
         pla.PlaReader,
         bench.BenchReader,
         aiger.AigerReader,
         eqn.EqnReader,
         netlist_json.JsonReader,
-        verilog.VerilogReader,
+        VerilogReader,
     )
     for suffix in reader.suffixes
 }

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from helpers.command_line import EXAMPLES, cli
 from PIL import Image
 
-from lifesynth.pipeline.report.tables import Table, to_json
+from lifesynth.pipeline.report.tables import ReportTable, to_json
 
 XOR = EXAMPLES / "xor.bool"
 
@@ -76,7 +76,7 @@ def test_every_format_is_saved(here):
 
 def test_names_stay_text_in_tables():
     names = ["=1+1", " @sum", 'a"b,c', "x|y", "</script>", "[a](b)", "*_z_*", "a_b", "\x1b[2J"]
-    table = Table(["name", "n"], [[name, -1] for name in names])
+    table = ReportTable(["name", "n"], [[name, -1] for name in names])
     cells = list(csv.reader(io.StringIO(table.csv())))[1:]
     assert cells[:3] == [["'=1+1", "-1"], ["' @sum", "-1"], ['a"b,c', "-1"]]
     assert [line.split(" | ")[0][2:] for line in table.markdown().splitlines()[5:]] == [
@@ -92,5 +92,5 @@ def test_names_stay_text_in_tables():
 
 def test_counts_of_any_length_are_written():
     huge = 10**5000
-    assert to_json(huge) == Table(["n"], [[huge]]).csv()[2:] == "1" + "0" * 5000 + "\n"
-    assert "1.0e+5000" in Table(["n"], [[huge]]).markdown()
+    assert to_json(huge) == ReportTable(["n"], [[huge]]).csv()[2:] == "1" + "0" * 5000 + "\n"
+    assert "1.0e+5000" in ReportTable(["n"], [[huge]]).markdown()

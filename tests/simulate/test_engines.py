@@ -121,9 +121,8 @@ def test_a_failing_bgolly_is_quoted(monkeypatch, tmp_path):
 
 
 def test_heavy_libraries_load_only_when_used():
-    modules = (
-        "lifesynth.simulate.tiles, lifesynth.simulate.reference, lifesynth.verify.simulation.run"
-    )
+    engines = "lifesynth.simulate.tiles, lifesynth.simulate.reference"
+    modules = f"{engines}, lifesynth.verify.simulation.checker"
     heavy = "{'numba', 'scipy', 'sympy', 'distributed'}"
     script = f"import sys, {modules}; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

@@ -20,7 +20,8 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.simulate import cluster
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.simulate.workers import spread
-from lifesynth.verify.simulation import run as simulation
+from lifesynth.verify.budgets import VerifierBudgets
+from lifesynth.verify.simulation import checker
 
 
 def local_cluster(workers):
@@ -120,7 +121,7 @@ def test_workers_end_quietly_with_their_parent(end, status):
 
 
 def test_the_verdict_is_the_same_wherever_it_is_reached(where, monkeypatch):
-    monkeypatch.setattr(simulation, "_WORTH_SPREADING", 0)
+    monkeypatch.setattr(checker, "BUDGETS", VerifierBudgets(worth_spreading=0))
     pattern, pins, _, spec = compiled("adder")
     builder = CircuitBuilder(spec.inputs)
     inputs = list(builder.inputs.values())
@@ -132,7 +133,7 @@ def test_the_verdict_is_the_same_wherever_it_is_reached(where, monkeypatch):
         (spec, 10, ("sampled", 10)),
         (wrong, 16, ("failed", 0b0101 + 1)),
     ):
-        check = partial(simulation.check_by_simulation, engine=Tiles(), vectors=vectors)
+        check = partial(checker.check_by_simulation, engine=Tiles(), vectors=vectors)
         alone = check(pattern, pins, circuit)
         assert (alone.verdict, alone.vectors) == expected
         assert check(pattern, pins, circuit, **where) == alone

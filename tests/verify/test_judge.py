@@ -15,7 +15,7 @@ from lifesynth.core.pattern import Pattern
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.judge import judge
-from lifesynth.verify.proof import prove as proof
+from lifesynth.verify.proof import prover
 
 ROOT = Path(__file__).parents[2]
 wrong_on = runpy.run_path(str(ROOT / "benchmarks" / "proof.py"))["wrong_on"]
@@ -134,7 +134,7 @@ def test_a_solver_that_gives_up_or_errs_is_undecided(adder, monkeypatch, unsure)
     answer = (
         Equivalence(None) if unsure == "gives up" else Equivalence(False, random_vector(adder[2]))
     )
-    monkeypatch.setattr(proof, "compare", lambda *_: answer)
+    monkeypatch.setattr(prover, "compare", lambda *_: answer)
     assert judge(*adder, engine=Tiles(), method="prove").verdict == "undecided"
 
 

@@ -4,26 +4,26 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lifesynth.core.geometry import Transform
-from lifesynth.verify.proof.meetings import Collision
-from lifesynth.verify.proof.nearness import Box, Shape, band, near_pairs, shape_of
+from lifesynth.verify.proof.meetings import Annihilation
+from lifesynth.verify.proof.nearness import Diamond, Stamp, band, near_pairs, shape_of
 from lifesynth.verify.proof.pieces import UnprovedError
-from lifesynth.verify.proof.wiring import Site, Stream, Wiring
+from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
 
 class Region(NamedTuple):
     """A part's envelope or a collision's zone, and the only streams that may come near it."""
 
-    owner: Site | Collision
-    shape: Shape
+    owner: Site | Annihilation
+    shape: Stamp
     at: Transform
-    streams: Sequence[Stream | None]
+    streams: Sequence[SlotStream | None]
 
     @property
-    def box(self) -> Box:
+    def box(self) -> Diamond:
         return self.shape.box_at(self.at)
 
 
-def regions_of(sites: Sequence[Site], collisions: Sequence[Collision]) -> list[Region]:
+def regions_of(sites: Sequence[Site], collisions: Sequence[Annihilation]) -> list[Region]:
     return [
         Region(s, shape_of(s.envelope, s.transform.orientation), s.transform, (s.feed, *s.streams))
         for s in sites

@@ -17,7 +17,7 @@ from lifesynth.verify.proof.pieces import (
     independent,
     step,
 )
-from lifesynth.verify.proof.wiring import Stream
+from lifesynth.verify.proof.wiring import SlotStream
 
 # A glider this many generations from a crossing is not near the other lane. Two gliders that pass
 # it more than twice as far apart are therefore never near each other.
@@ -25,10 +25,10 @@ WINDOW = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Collision:
+class Annihilation:
     """Where a slot of each stream, at these ages, vanishes if both hold a glider."""
 
-    streams: tuple[Stream, Stream]
+    streams: tuple[SlotStream, SlotStream]
     ages: tuple[int, int]  # the last at which the gliders are whole
     zone: Piece  # every cell that is alive after that, before it is shifted by `at`
     at: Transform
@@ -45,18 +45,18 @@ class _Reaction(NamedTuple):
 class _Clock(NamedTuple):
     """A stream in plain numbers: its first slot would pass station n at `zero + rate * n`."""
 
-    stream: Stream
+    stream: SlotStream
     lane: int
     zero: int
     rate: int
 
     @classmethod
-    def of(cls, stream: Stream) -> "_Clock":
+    def of(cls, stream: SlotStream) -> "_Clock":
         start = stream.start
         return cls(stream, start.lane, start.at(0).time, 2 * start.heading.dx)
 
 
-def find_collisions(streams: Sequence[Stream]) -> list[Collision]:
+def find_collisions(streams: Sequence[SlotStream]) -> list[Annihilation]:
     """Raises UnprovedError if two lanes cross in any other way than these, or a miss."""
     on_u = [_Clock.of(stream) for stream in streams if stream.start.heading.along_u]
     on_v = [_Clock.of(stream) for stream in streams if not stream.start.heading.along_u]
@@ -78,12 +78,12 @@ def find_collisions(streams: Sequence[Stream]) -> list[Collision]:
     return collisions
 
 
-def _collision(a: Stream, b: Stream, reaction: _Reaction) -> Collision:
+def _collision(a: SlotStream, b: SlotStream, reaction: _Reaction) -> Annihilation:
     u, v = b.start.lane, a.start.lane
     at = Transform(dx=(u + v) // 2, dy=(u + v) // 2 - v)  # the crossing at v = 0, u = 0 or 1
     age_a = 2 * a.start.distance_to(u) + reaction.begins[0]
     age_b = 2 * b.start.distance_to(v) + reaction.begins[1]
-    collision = Collision((a, b), (age_a, age_b), reaction.zone, at)
+    collision = Annihilation((a, b), (age_a, age_b), reaction.zone, at)
     for stream, age in ((a, age_a), (b, age_b)):
         if not stream.stopper_age < age < 2 * stream.length:
             raise UnprovedError(f"{collision} is not on the open part of {stream}")

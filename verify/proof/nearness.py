@@ -16,7 +16,7 @@ from lifesynth.verify.proof.pieces import Piece, reach
 _NEAR = 4
 
 
-class Box(NamedTuple):
+class Diamond(NamedTuple):
     """The cells whose u and v lie within these bounds, ends included."""
 
     low_u: int
@@ -24,45 +24,47 @@ class Box(NamedTuple):
     low_v: int
     high_v: int
 
-    def near(self, other: "Box") -> bool:
+    def near(self, other: "Diamond") -> bool:
         du = max(0, self.low_u - other.high_u, other.low_u - self.high_u)
         dv = max(0, self.low_v - other.high_v, other.low_v - self.high_v)
         return du + dv <= _NEAR
 
 
-def point_box(cell: Cell) -> Box:
+def point_box(cell: Cell) -> Diamond:
     x, y = cell
-    return Box(x + y, x + y, x - y, x - y)
+    return Diamond(x + y, x + y, x - y, x - y)
 
 
-def band(start: Glider, length: int) -> Box:
+def band(start: Glider, length: int) -> Diamond:
     """The four diagonals that a lane's gliders cover, between the centres of its two ports."""
     first, last = sorted((start.station, start.ahead(length).station))
     along, across = (first + 1, last), (start.lane - 1, start.lane + 2)
-    return Box(*along, *across) if start.heading.along_u else Box(*across, *along)
+    return Diamond(*along, *across) if start.heading.along_u else Diamond(*across, *along)
 
 
-class Shape:
+class Stamp:
     """Cells that stand in many places. Of a Transform that places them, only the shift is used."""
 
     def __init__(self, cells: Piece) -> None:
         self.cells = cells
         self._u, self._v = np.array([(x + y, x - y) for x, y in cells]).T
-        self._box = Box(*(int(n) for axis in (self._u, self._v) for n in (axis.min(), axis.max())))
+        self._box = Diamond(
+            *(int(n) for axis in (self._u, self._v) for n in (axis.min(), axis.max()))
+        )
         self._reach = reach(cells)
 
-    def box_at(self, at: Transform) -> Box:
+    def box_at(self, at: Transform) -> Diamond:
         du, dv = at.dx + at.dy, at.dx - at.dy
         low_u, high_u, low_v, high_v = self._box
-        return Box(low_u + du, high_u + du, low_v + dv, high_v + dv)
+        return Diamond(low_u + du, high_u + du, low_v + dv, high_v + dv)
 
-    def near_box(self, at: Transform, box: Box) -> bool:
+    def near_box(self, at: Transform, box: Diamond) -> bool:
         u, v = self._u + (at.dx + at.dy), self._v + (at.dx - at.dy)
         du = np.maximum(np.maximum(box.low_u - u, u - box.high_u), 0)
         dv = np.maximum(np.maximum(box.low_v - v, v - box.high_v), 0)
         return bool((du + dv).min() <= _NEAR)
 
-    def near_shape(self, at: Transform, other: "Shape", other_at: Transform) -> bool:
+    def near_shape(self, at: Transform, other: "Stamp", other_at: Transform) -> bool:
         if len(other.cells) > len(self.cells):
             return other.near_shape(other_at, self, at)
         dx, dy = other_at.dx - at.dx, other_at.dy - at.dy
@@ -70,11 +72,13 @@ class Shape:
 
 
 @cache
-def shape_of(cells: Piece, orientation: Transform) -> Shape:
-    return Shape(orientation.cells(cells))
+def shape_of(cells: Piece, orientation: Transform) -> Stamp:
+    return Stamp(orientation.cells(cells))
 
 
-def near_pairs(first: Sequence[Box], second: Sequence[Box]) -> Iterator[tuple[int, list[int]]]:
+def near_pairs(
+    first: Sequence[Diamond], second: Sequence[Diamond]
+) -> Iterator[tuple[int, list[int]]]:
     """For each of `first`, the indices of those of `second` that may be near it, if any.
 
     Quick when all of `second` are thin along u, or all along v.

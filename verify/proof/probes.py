@@ -11,7 +11,7 @@ from lifesynth.verify.proof.meetings import WINDOW
 from lifesynth.verify.proof.nearness import band, near_pairs, point_box
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.signals import Signals, Slot
-from lifesynth.verify.proof.wiring import Site, Stream
+from lifesynth.verify.proof.wiring import Site, SlotStream
 
 
 class Reading(NamedTuple):
@@ -20,7 +20,7 @@ class Reading(NamedTuple):
 
 
 def read_probes(
-    pins: Pins, streams: Sequence[Stream], regions: Sequence[Region], signals: Signals
+    pins: Pins, streams: Sequence[SlotStream], regions: Sequence[Region], signals: Signals
 ) -> dict[str, Reading]:
     """Raises UnprovedError if a probe may show anything but one settled slot of one stream."""
     if pins.period % signals.cycle:
@@ -59,7 +59,7 @@ def _may_cover(region: Region, cell: Cell, generation: int) -> bool:
     return any(own in cells for cells in (footprints[phase], *region.owner.opening[generation:]))
 
 
-def _covering_ages(stream: Stream, cell: Cell, generation: int) -> list[int]:
+def _covering_ages(stream: SlotStream, cell: Cell, generation: int) -> list[int]:
     """The ages of the stream's slots whose glider would have this cell in this generation."""
     (x, y), start = cell, stream.start
     level = 2 * start.distance_to(x + y if start.heading.along_u else x - y)
@@ -71,7 +71,7 @@ def _covering_ages(stream: Stream, cell: Cell, generation: int) -> list[int]:
     ]
 
 
-def _read_slot(what: str, stream: Stream, age: int, read_at: int, signals: Signals) -> Reading:
+def _read_slot(what: str, stream: SlotStream, age: int, read_at: int, signals: Signals) -> Reading:
     slot = stream, (read_at - age) % signals.cycle
     signal = next(signal for signal in reversed(signals.of[slot]) if signal.age <= age)
     if read_at < signal.settled + age:

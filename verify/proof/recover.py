@@ -12,7 +12,7 @@ from lifesynth.verify.proof.meetings import find_collisions
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import recognise
 from lifesynth.verify.proof.signals import Signals, Slot
-from lifesynth.verify.proof.wiring import Site, Stream, Wiring, wire
+from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring, wire
 
 _NAME = "recovered"
 
@@ -90,7 +90,7 @@ def _shown_slots(machine: Machine) -> list[Slot]:
     """One slot of each stream: the one that the probes depend on, where there is one."""
     signals = machine.signals
     probed = [reading.slot for reading in machine.readings.values() if reading.slot]
-    shown: dict[Stream, Slot] = {}
+    shown: dict[SlotStream, Slot] = {}
     for slot in (*signals.upstream(probed), *signals.of):
         shown.setdefault(slot[0], slot)
     return [shown[stream] for stream in machine.wiring.streams]

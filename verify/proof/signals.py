@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder
-from lifesynth.verify.proof.meetings import Collision
+from lifesynth.verify.proof.meetings import Annihilation
 from lifesynth.verify.proof.pieces import UnprovedError
-from lifesynth.verify.proof.wiring import Stream, Wiring
+from lifesynth.verify.proof.wiring import SlotStream, Wiring
 
-Slot = tuple[Stream, int]  # and the departure modulo the cycle
+Slot = tuple[SlotStream, int]  # and the departure modulo the cycle
 
 
 class Signal(NamedTuple):
@@ -26,7 +26,7 @@ class Signal(NamedTuple):
     partner: Slot | None = None  # the slot that it has just met
 
 
-class _Meeting(NamedTuple):
+class _Encounter(NamedTuple):
     age: int
     partner: Slot
     partner_age: int
@@ -36,7 +36,7 @@ class Signals:
     """Evaluates the collisions, each once both of its slots have met all earlier ones."""
 
     def __init__(
-        self, wiring: Wiring, collisions: Sequence[Collision], inputs: Iterable[str]
+        self, wiring: Wiring, collisions: Sequence[Annihilation], inputs: Iterable[str]
     ) -> None:
         self.logic = CircuitBuilder(inputs)
         self.cycle = wiring.cycle
@@ -78,7 +78,7 @@ class Signals:
             seen.update(linked)
         return found
 
-    def _depart(self, stream: Stream, literal: int, settled: int) -> None:
+    def _depart(self, stream: SlotStream, literal: int, settled: int) -> None:
         slot = stream, settled % self.cycle
         self.of[slot] = [Signal(0, literal, settled)]
         if stream.stopper and stream.stopper.input is not None:
@@ -111,17 +111,17 @@ class Signals:
             self._depart(onward, literal, settled + onward.start.time - stream.start.time)
 
 
-def _meetings(collisions: Sequence[Collision], cycle: int) -> dict[Slot, list[_Meeting]]:
+def _meetings(collisions: Sequence[Annihilation], cycle: int) -> dict[Slot, list[_Encounter]]:
     """Each slot's meetings, the last first."""
-    meetings: dict[Slot, list[_Meeting]] = defaultdict(list)
+    meetings: dict[Slot, list[_Encounter]] = defaultdict(list)
     for collision in collisions:
         (a, b), (age_a, age_b) = collision.streams, collision.ages
         for departure in range(a.start.time, a.start.time + cycle, a.spacing):
             partner = departure + age_a - age_b
             if (partner - b.start.time) % b.spacing == 0:
                 slot_a, slot_b = (a, departure % cycle), (b, partner % cycle)
-                meetings[slot_a].append(_Meeting(age_a, slot_b, age_b))
-                meetings[slot_b].append(_Meeting(age_b, slot_a, age_a))
+                meetings[slot_a].append(_Encounter(age_a, slot_b, age_b))
+                meetings[slot_b].append(_Encounter(age_b, slot_a, age_a))
     for (stream, _), ahead in meetings.items():
         ahead.sort(key=lambda meeting: -meeting.age)
         if len({meeting.age for meeting in ahead}) < len(ahead):

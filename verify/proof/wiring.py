@@ -25,8 +25,8 @@ class Site:
 
     part: Part
     transform: Transform
-    feed: "Stream | None" = None
-    streams: list["Stream"] = field(default_factory=list)  # from its outlets
+    feed: "SlotStream | None" = None
+    streams: list["SlotStream"] = field(default_factory=list)  # from its outlets
     input: str | None = None  # set for a stopper
     opening: tuple[Piece, ...] = ()  # a stopper's death from generation 0, in its own coordinates
 
@@ -48,7 +48,7 @@ class Site:
 
 
 @dataclass(eq=False)
-class Stream:
+class SlotStream:
     """The slots that leave an outlet, `spacing` generations apart, each with a glider or without.
 
     A slot is named by the generation of its *departure*; its *age* counts from there.
@@ -69,7 +69,7 @@ class Stream:
 @dataclass(frozen=True)
 class Wiring:
     sites: list[Site]
-    streams: list[Stream]  # each after the one that feeds its source
+    streams: list[SlotStream]  # each after the one that feeds its source
     cycle: int  # generations after which every part and every stream is back in phase
 
 
@@ -77,8 +77,8 @@ def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
     """Follow every gun's gliders through reflectors and duplicators to the eaters."""
     sites = [Site(PARTS[placed.kind], placed.transform) for placed in parts]
     _find_stoppers(sites, pins)
-    inlets = _Inlets(sites)
-    streams: list[Stream] = []
+    inlets = _FoundInlets(sites)
+    streams: list[SlotStream] = []
     for gun in sites:
         for outlet in () if gun.part.inlet else map(gun.transform.glider, gun.part.outlets):
             # A glider that reaches the outlet at generation 0 is not in the pattern.
@@ -119,7 +119,7 @@ def _union(envelope: Piece, frames: tuple[Piece, ...]) -> Piece:
     return NOTHING.union(envelope, *frames)
 
 
-class _Inlets:
+class _FoundInlets:
     """All inlets, by the lane that would feed them, in the order that a glider meets them."""
 
     def __init__(self, sites: Sequence[Site]) -> None:
@@ -141,7 +141,7 @@ def _progress(entry: tuple[Glider, Site]) -> int:
     return entry[0].station * entry[0].heading.dx
 
 
-def _trace(source: Site, start: Glider, spacing: int, inlets: _Inlets) -> Stream:
+def _trace(source: Site, start: Glider, spacing: int, inlets: _FoundInlets) -> SlotStream:
     met = []
     for inlet, site in inlets.ahead_of(start):
         met.append((inlet, site))
@@ -150,7 +150,7 @@ def _trace(source: Site, start: Glider, spacing: int, inlets: _Inlets) -> Stream
     else:
         raise UnprovedError(f"the lane from {source} does not end in an eater")
     *stoppers, (inlet, sink) = met
-    stream = Stream(start, spacing, source, sink, start.distance_to(inlet.station))
+    stream = SlotStream(start, spacing, source, sink, start.distance_to(inlet.station))
     source.streams.append(stream)
     for inlet, site in met:
         _feed(site, inlet, stream)
@@ -162,7 +162,7 @@ def _trace(source: Site, start: Glider, spacing: int, inlets: _Inlets) -> Stream
     return stream
 
 
-def _feed(site: Site, inlet: Glider, stream: Stream) -> None:
+def _feed(site: Site, inlet: Glider, stream: SlotStream) -> None:
     """Set the part's clock so that its inlet is the stream's first slot."""
     if site.feed:
         raise UnprovedError(f"two lanes feed {site}")
@@ -172,7 +172,7 @@ def _feed(site: Site, inlet: Glider, stream: Stream) -> None:
     site.feed, site.transform = stream, site.transform.then(Transform(delay=wait))
 
 
-def _check_opening(stopper: Site, stream: Stream) -> None:
+def _check_opening(stopper: Site, stream: SlotStream) -> None:
     for generation, frame in enumerate(stopper.opening):
         departed = range(0, generation - stream.start.time + 1, stream.spacing)
         gliders = [stream.start.cells(generation - later) for later in departed]

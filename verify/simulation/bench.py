@@ -29,7 +29,7 @@ class Chunk(NamedTuple):
     cared: Flags
 
 
-class Outcome(NamedTuple):
+class ChunkResult(NamedTuple):
     """The chunk as far as its first failing vector, which is then the last row."""
 
     chunk: Chunk
@@ -43,7 +43,7 @@ class Bench:
     pins: Pins
     engine: Engine
 
-    def run(self, chunk: Chunk) -> Outcome:
+    def run(self, chunk: Chunk) -> ChunkResult:
         return _Run(self, chunk).outcome()
 
     def start(self, inputs: Flags) -> batch.Batch:
@@ -52,6 +52,11 @@ class Bench:
 
     def probes(self) -> Cells:
         return self._on_plane(list(self.pins.outputs.values()))
+
+    @property
+    def work(self) -> int:
+        """What one vector costs: live cells x generations, and never 0."""
+        return 1 + self.pattern.population * self.pins.read_at
 
     def horizon(self) -> int:
         """The generation from which the pattern must repeat: about twice `read_at`."""
@@ -83,11 +88,11 @@ class _Run:
         self._end = len(chunk.inputs)
         self._fault: str | None = None
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> ChunkResult:
         self._approach()
         self._watch()
         chunk = Chunk(*(rows[: self._end] for rows in self._chunk))
-        return Outcome(chunk, self._seen[: self._end], self._fault)
+        return ChunkResult(chunk, self._seen[: self._end], self._fault)
 
     def _approach(self) -> None:
         """Run to `read_at`, giving up early on a pattern that throws gliders out."""

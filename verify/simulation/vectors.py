@@ -13,10 +13,7 @@ import numpy as np
 
 from lifesynth.core.circuit import Circuit, Op
 from lifesynth.simulate.batch import Flags
-
-# sympy substitutes one input at a time into the whole formula, for each row, and it recurses.
-_SYMPY_WORK = 20_000  # rows x inputs x nodes of the formulas: about half a second
-_SYMPY_DEPTH = 40
+from lifesynth.verify.budgets import BUDGETS
 
 
 def choose(width: int, most: int, seed: int) -> Sequence[int]:
@@ -78,10 +75,10 @@ def _suits_sympy(spec: Circuit, literals: Sequence[int]) -> bool:
     for _, a, b in spec.gates:
         sizes.append(1 + sizes[a >> 1] + sizes[b >> 1])
         depths.append(1 + max(depths[a >> 1], depths[b >> 1]))
-        if depths[-1] > _SYMPY_DEPTH or len(sizes) > _SYMPY_WORK:
+        if depths[-1] > BUDGETS.sympy_depth or len(sizes) > BUDGETS.sympy_work:
             return False
     width = len(spec.inputs)
-    return 0 < (width * sum(sizes[n >> 1] for n in literals)) << width <= _SYMPY_WORK
+    return 0 < (width * sum(sizes[n >> 1] for n in literals)) << width <= BUDGETS.sympy_work
 
 
 def _sympy_table(spec: Circuit, literals: Sequence[int]) -> Flags:

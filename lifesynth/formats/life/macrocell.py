@@ -33,7 +33,7 @@ _ROWS = ["".join(".*"[byte >> x & 1] for x in range(8)).rstrip(".") for byte in 
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
-class _Tree(NamedTuple):
+class _Quadtree(NamedTuple):
     """One row for each node, node 0 included."""
 
     levels: NDArray[np.int64]
@@ -58,7 +58,7 @@ def parse_macrocell(text: str, file: str) -> Pattern:
     return boxed(_spread(tree, Position(file)), comments, file)
 
 
-def _read_tree(body: str, file: str) -> _Tree:
+def _read_tree(body: str, file: str) -> _Quadtree:
     if damaged := _DAMAGED.search(body):
         raise LifesynthError(
             "a leaf is at most 8 rows of 8 cells, written with . * and $"
@@ -79,7 +79,7 @@ def _read_tree(body: str, file: str) -> _Tree:
         numbers[branch] = np.fromstring(digits, dtype=np.int64, sep=" ").reshape(-1, 5)
     rows = np.zeros((len(lines), 8), dtype=np.uint8)
     rows[leaf] = _leaf_rows(b"\n".join(re.findall(rb"[.*$]+", data)), int(leaf.sum()))
-    tree = _Tree(numbers[:, 0], numbers[:, 1:], rows)
+    tree = _Quadtree(numbers[:, 0], numbers[:, 1:], rows)
     _check_tree(tree, branch, lines, file)
     return tree
 
@@ -99,7 +99,7 @@ def _leaf_rows(data: bytes, count: int) -> NDArray[np.uint8]:
 
 
 def _check_tree(
-    tree: _Tree, branch: NDArray[np.bool_], lines: NDArray[np.int64], file: str
+    tree: _Quadtree, branch: NDArray[np.bool_], lines: NDArray[np.int64], file: str
 ) -> None:
     levels, children, _ = tree
     for node in np.flatnonzero(branch & (levels <= _LEAF_LEVEL))[:1]:
@@ -123,7 +123,7 @@ def _check_tree(
         )
 
 
-def _populations(tree: _Tree) -> NDArray[np.int64]:
+def _populations(tree: _Quadtree) -> NDArray[np.int64]:
     """Of each node, counted only until it passes the limit."""
     populations: NDArray[np.int64] = np.bitwise_count(tree.rows).sum(axis=1, dtype=np.int64)
     order = np.argsort(tree.levels)
@@ -133,7 +133,7 @@ def _populations(tree: _Tree) -> NDArray[np.int64]:
     return populations
 
 
-def _spread(tree: _Tree, at: Position) -> Cells:
+def _spread(tree: _Quadtree, at: Position) -> Cells:
     """Descend from the root, a level at a time, through the squares that have cells."""
     top_level = int(tree.levels[-1])
     squares, half = np.array([len(tree.levels) - 1]), 1 << top_level - 1

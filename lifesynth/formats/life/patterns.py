@@ -16,7 +16,7 @@ from lifesynth.formats.life.plaintext import format_plaintext, parse_plaintext
 from lifesynth.formats.life.rle import format_rle, parse_rle
 from lifesynth.formats.text import decode, read_bytes
 
-Parser = Callable[[str, str], Pattern]
+PatternParser = Callable[[str, str], Pattern]
 
 _WRITERS = {
     ".rle": format_rle,
@@ -26,7 +26,7 @@ _WRITERS = {
     ".life": format_life106,
 }
 # How a file of each format starts. What matches none of them is RLE, whose header is optional.
-_OPENINGS: tuple[tuple[str, Parser], ...] = (
+_OPENINGS: tuple[tuple[str, PatternParser], ...] = (
     (r"\[M2\]", parse_macrocell),
     (r"(?i)#Life\s+1\.06", parse_life106),
     (r"(?i)#Life\s+1\.05", parse_life105),
@@ -44,7 +44,7 @@ def read_pattern(path: Path) -> Pattern:
     return _parser(text, pattern_suffix(path))(text, file)
 
 
-def _parser(text: str, suffix: str) -> Parser:
+def _parser(text: str, suffix: str) -> PatternParser:
     opening = text.lstrip()
     for start, parser in _OPENINGS:
         if re.match(start, opening):

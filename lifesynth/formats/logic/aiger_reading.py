@@ -26,7 +26,7 @@ class _Header(NamedTuple):
     gates: int
 
 
-class _Line(NamedTuple):
+class _AigerLine(NamedTuple):
     literals: list[int]
     at: Position
 
@@ -35,7 +35,7 @@ def read_aiger(path: Path) -> Circuit:
     source = _Source(read_bytes(path), str(path))
     header = source.header
     if source.binary:
-        inputs = [_Line([2 * node], source.start) for node in range(1, header.inputs + 1)]
+        inputs = [_AigerLine([2 * node], source.start) for node in range(1, header.inputs + 1)]
     else:
         inputs = source.lines("an input", header.inputs, 1)
     latches = [source.words("a latch")[1] for _ in range(header.latches)]
@@ -70,20 +70,20 @@ class _Source:
                 return words, Position(self.file, self._line)
         raise LifesynthError(f"the file ends where {what} should be", Position(self.file))
 
-    def lines(self, what: str, count: int, width: int) -> list[_Line]:
+    def lines(self, what: str, count: int, width: int) -> list[_AigerLine]:
         lines = []
         for _ in range(count):
             words, at = self.words(what)
             if len(words) != width:
                 cause = f"expected {what} ({plural(width, 'number')}), not {quote(' '.join(words))}"
                 raise LifesynthError(cause, at, "Check the counts in the header.")
-            lines.append(_Line([number(word, at) for word in words], at))
+            lines.append(_AigerLine([number(word, at) for word in words], at))
             if (largest := max(lines[-1].literals)) >> 1 > self.header.variables:
                 cause = f"the literal {largest} is past the header's last variable"
                 raise LifesynthError(cause, at)
         return lines
 
-    def packed_gates(self) -> list[_Line]:
+    def packed_gates(self) -> list[_AigerLine]:
         """Each gate is two differences: from its own literal to an operand, then to the other."""
         at, gates = Position(self.file), []
         first = self.header.inputs + self.header.latches + 1
@@ -93,7 +93,7 @@ class _Source:
             if a == literal or b < 0:
                 cause = f"the gate that ends at byte {self._stream.tell():,} is damaged"
                 raise LifesynthError(cause, at, "Was the file copied or saved as text?")
-            gates.append(_Line([literal, a, b], at))
+            gates.append(_AigerLine([literal, a, b], at))
         return gates
 
     def _packed(self) -> int:
@@ -141,7 +141,9 @@ def _header(words: Sequence[str], binary: bool, at: Position) -> _Header:
     return header
 
 
-def _graph(inputs: list[_Line], gates: list[_Line], outputs: list[_Line], file: str) -> Circuit:
+def _graph(
+    inputs: list[_AigerLine], gates: list[_AigerLine], outputs: list[_AigerLine], file: str
+) -> Circuit:
     """The logic, with each port named by a literal or an index. A net is an even literal."""
     nets = Nets(file)
     nets.drive("0", Driver((), lambda _builder, _literals: FALSE, Position(file)))

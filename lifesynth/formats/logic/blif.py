@@ -10,17 +10,17 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.netlist import Netlist
 from lifesynth.formats.logic.blif_hierarchy import flatten
 from lifesynth.formats.logic.blif_models import read_models
-from lifesynth.formats.logic.naming import Form, Step, assignments
+from lifesynth.formats.logic.naming import Assignment, Operation, assignments
 from lifesynth.formats.messages import printable
 
 _ON_SETS = {
-    Form.ZERO: (),
-    Form.ONE: ("",),
-    Form.COPY: ("1",),
-    Form.NOT: ("0",),
-    Form.INHIBIT: ("10",),
-    Form.XNOR: ("00", "11"),
-    Form.MASK: ("100", "111"),
+    Operation.ZERO: (),
+    Operation.ONE: ("",),
+    Operation.COPY: ("1",),
+    Operation.NOT: ("0",),
+    Operation.INHIBIT: ("10",),
+    Operation.XNOR: ("00", "11"),
+    Operation.MASK: ("100", "111"),
 }
 
 
@@ -57,10 +57,10 @@ def _legal(name: str) -> str:
     return re.sub(r"[ #]|\\$|^$", "_", printable(name))
 
 
-def _cover(step: Step) -> Iterator[str]:
+def _cover(step: Assignment) -> Iterator[str]:
     """A .names in which no net appears twice, as ABC requires."""
     rows = []
-    for cube in _ON_SETS[step.form]:
+    for cube in _ON_SETS[step.operation]:
         values = dict(zip(step.operands, cube, strict=True))
         if "".join(values[operand] for operand in step.operands) == cube:
             rows.append(f"{''.join(values.values())} 1".lstrip())

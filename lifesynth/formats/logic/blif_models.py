@@ -40,7 +40,7 @@ class Model:
 
 
 @dataclass(slots=True)
-class _Cover:
+class _BlifCover:
     """The rows of one .names, which list either where it is 1 or where it is 0."""
 
     width: int
@@ -72,7 +72,7 @@ def read_models(path: Path) -> dict[str, Model]:
     models: dict[str, Model] = {}
     paths, seen = [path], {path.resolve()}
     for current in paths:
-        parser = _Parser(current, models)
+        parser = _BlifParser(current, models)
         for words, at in _lines(read_logic(current), str(current)):
             parser.feed(words, at)
         for other in parser.searched:
@@ -95,12 +95,12 @@ def _lines(text: str, file: str) -> Iterator[tuple[list[str], Position]]:
             words = []
 
 
-class _Parser:
+class _BlifParser:
     def __init__(self, path: Path, models: dict[str, Model]) -> None:
         self.path, self.models = path, models
         self.searched: list[Path] = []
         self.model: Model | None = None
-        self.cover: _Cover | None = None
+        self.cover: _BlifCover | None = None
         self.ended = False
 
     def feed(self, words: list[str], at: Position) -> None:
@@ -158,7 +158,7 @@ class _Parser:
     def _logic(self, model: Model, command: str, arguments: list[str], at: Position) -> None:
         nets = model.dont_cares or model.nets
         if command == ".names":
-            self.cover = _Cover(len(arguments) - 1)
+            self.cover = _BlifCover(len(arguments) - 1)
             nets.drive(arguments[-1], Driver(arguments[:-1], self.cover, at))
         elif command in (".conn", ".barbuf"):
             if len(arguments) != 2:

@@ -18,7 +18,7 @@ from lifesynth.formats.logic.equations.expressions import (
     driver,
     place,
 )
-from lifesynth.formats.logic.naming import Form, assignments
+from lifesynth.formats.logic.naming import Operation, assignments
 from lifesynth.formats.logic.nets import Nets
 from lifesynth.formats.messages import quote
 from lifesynth.formats.text import read_logic
@@ -41,13 +41,13 @@ _SPELLINGS = {
 }
 _KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words.split()}
 _TEMPLATES = {
-    Form.ZERO: "0",
-    Form.ONE: "1",
-    Form.COPY: "{0}",
-    Form.NOT: "!{0}",
-    Form.INHIBIT: "{0} * !{1}",
-    Form.XNOR: "{0} * {1} + !{0} * !{1}",
-    Form.MASK: "{0} * ({1} * {2} + !{1} * !{2})",
+    Operation.ZERO: "0",
+    Operation.ONE: "1",
+    Operation.COPY: "{0}",
+    Operation.NOT: "!{0}",
+    Operation.INHIBIT: "{0} * !{1}",
+    Operation.XNOR: "{0} * {1} + !{0} * !{1}",
+    Operation.MASK: "{0} * ({1} * {2} + !{1} * !{2})",
 }
 
 
@@ -77,8 +77,8 @@ class EqnExporter:
         named = assignments(netlist, _legal)
         lines = [f"# {_legal(netlist.name)}"]
         lines += [f"INORDER = {' '.join(named.inputs)};", f"OUTORDER = {' '.join(named.outputs)};"]
-        for name, form, operands in named.steps:
-            lines.append(f"{name} = {_TEMPLATES[form].format(*operands)};")
+        for name, operation, operands in named.steps:
+            lines.append(f"{name} = {_TEMPLATES[operation].format(*operands)};")
         # Last, because a second line of comment above a statement makes ABC read nothing.
         lines += (f"# {note}" for note in named.notes)
         return "\n".join([*lines, ""]).encode()

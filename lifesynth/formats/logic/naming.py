@@ -7,12 +7,12 @@ the forest that the graph stands for.
 import json
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from lifesynth.core.netlist import Kind, Netlist
 
 
-class Form(Enum):
+class Operation(Enum):
     ZERO = auto()
     ONE = auto()
     COPY = auto()  # (x,)
@@ -22,38 +22,29 @@ class Form(Enum):
     MASK = auto()  # (t, p, q): t & ~(p ^ q)
 
 
-# Each form with the operators of C, for `str.format` with its operands.
+# Each operation with the operators of C, for `str.format` with its operands.
 INFIX = {
-    Form.ZERO: "0",
-    Form.ONE: "1",
-    Form.COPY: "{0}",
-    Form.NOT: "~{0}",
-    Form.INHIBIT: "{0} & ~{1}",
-    Form.XNOR: "~({0} ^ {1})",
-    Form.MASK: "{0} & ~({1} ^ {2})",
+    Operation.ZERO: "0",
+    Operation.ONE: "1",
+    Operation.COPY: "{0}",
+    Operation.NOT: "~{0}",
+    Operation.INHIBIT: "{0} & ~{1}",
+    Operation.XNOR: "~({0} ^ {1})",
+    Operation.MASK: "{0} & ~({1} ^ {2})",
 }
 
 
-class Step(NamedTuple):
+class Assignment(NamedTuple):
     name: str
-    form: Form
+    operation: Operation
     operands: tuple[str, ...] = ()
 
 
 class Assignments(NamedTuple):
     inputs: list[str]
     outputs: list[str]
-    steps: list[Step]  # each after its operands
+    steps: list[Assignment]  # each after its operands
     notes: list[str]  # for comments: which ports had to be renamed. One line of ASCII each
-
-
-_FORMS = {
-    Kind.ZERO: Form.ZERO,
-    Kind.GUN: Form.ONE,
-    Kind.INHIBIT: Form.INHIBIT,
-    Kind.MASK: Form.MASK,
-}
-_FORMS_ON_A_GUN = {Kind.INHIBIT: Form.NOT, Kind.MASK: Form.XNOR}
 
 
 class Namespace:
@@ -99,13 +90,13 @@ def assignments(
         if node.kind is Kind.INPUT
     }
     outputs: list[str] = []
-    copies: list[Step] = []
+    copies: list[Assignment] = []
     for name, node in netlist.outputs:
         repeats = feed_through and name in inputs and nets.get(source[node]) == inputs[name]
         net = inputs[name] if repeats else port_name("output", name, clashes=name in inputs)
         outputs.append(net)
         if nets.setdefault(source[node], net) != net:
-            copies.append(Step(net, Form.COPY, (nets[source[node]],)))
+            copies.append(Assignment(net, Operation.COPY, (nets[source[node]],)))
     steps = _steps(netlist, source, nets, space)
     return Assignments(list(inputs.values()), outputs, steps + copies, notes)
 
@@ -120,21 +111,37 @@ def _sources(netlist: Netlist) -> list[int]:
 
 def _steps(
     netlist: Netlist, source: list[int], nets: dict[int, str], space: Namespace
-) -> list[Step]:
+) -> list[Assignment]:
     """The assignments that the `nets` named so far need. Other nodes are named on the way."""
-    steps: list[Step] = []
+    steps: list[Assignment] = []
     for index in reversed(range(len(netlist.nodes))):
         kind, operands, _ = netlist.nodes[index]
         if index not in nets or kind is Kind.INPUT:
             continue
-        form, fanins = _FORMS[kind], [source[operand] for operand in operands]
-        if fanins and netlist.nodes[fanins[0]].kind is Kind.GUN:
-            form, fanins = _FORMS_ON_A_GUN[kind], fanins[1:]
+        fanins = [source[operand] for operand in operands]
+        on_gun = bool(fanins) and netlist.nodes[fanins[0]].kind is Kind.GUN
+        operation, fanins = _operation(kind, on_gun), fanins[1:] if on_gun else fanins
         for fanin in fanins:
             if fanin not in nets:
                 nets[fanin] = space.fresh(f"n{fanin}")
-        steps.append(Step(nets[index], form, tuple(nets[fanin] for fanin in fanins)))
+        steps.append(Assignment(nets[index], operation, tuple(nets[fanin] for fanin in fanins)))
     return steps[::-1]
+
+
+def _operation(kind: Kind, on_gun: bool) -> Operation:
+    """`on_gun` says that the lane is a gun's, which is always 1 and so goes unwritten."""
+    match kind:
+        case Kind.ZERO:
+            return Operation.ZERO
+        case Kind.GUN:
+            return Operation.ONE
+        case Kind.INHIBIT:
+            return Operation.NOT if on_gun else Operation.INHIBIT
+        case Kind.MASK:
+            return Operation.XNOR if on_gun else Operation.MASK
+        case Kind.INPUT | Kind.SHARE:
+            raise ValueError(f"a node of kind {kind} is named, never assigned")
+    assert_never(kind)
 
 
 def numbered(prefix: str, count: int) -> list[str]:

@@ -22,7 +22,7 @@ _FOR_THE_MINIMISER = (".phase", ".pair", ".model", ".name")
 _MULTIPLE_VALUED = (".mv", ".label", ".kiss", ".symbolic", ".symbolic-output")
 
 
-class _Row(NamedTuple):
+class _PlaRow(NamedTuple):
     cube: str
     marks: str  # for each output: 1, 0, - or ~
     at: Position
@@ -35,7 +35,7 @@ class PlaReader:
     suffixes: ClassVar[tuple[str, ...]] = (".pla",)
 
     def read(self, path: Path) -> Circuit:
-        table = _Table(str(path))
+        table = _PlaTable(str(path))
         for line_number, line in enumerate(read_logic(path).split("\n"), 1):
             words = line.partition("#")[0].split()
             if words and words[0].lower() in (".e", ".end"):
@@ -46,13 +46,13 @@ class PlaReader:
 
 
 @dataclass
-class _Table:
+class _PlaTable:
     file: str
     kind: str = "fd"
     counts: dict[str, int] = field(default_factory=dict)  # of .i, .o and .p
     labels: dict[str, list[str]] = field(default_factory=dict)  # of .ilb and .ob
     places: dict[str, Position] = field(default_factory=dict)  # of each keyword
-    rows: list[_Row] = field(default_factory=list)
+    rows: list[_PlaRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unfinished: tuple[str, Position] | None = None  # a row may run over several lines
     unlabelled: int = 0  # and so may the names of .ilb and .ob: this many are still to come
@@ -136,7 +136,7 @@ class _Table:
         if text and not self.unfinished:
             if not start and len(fields) == 2 and width not in (len(fields[0]), 0, len(text)):
                 self.warnings.append(f"{at}: the gap is not after the {plural(width, 'input')}")
-            self.rows.append(_Row(text[:width], text[width:], first))
+            self.rows.append(_PlaRow(text[:width], text[width:], first))
             check_nodes(len(self.rows), at)
 
     def _refuse_unfinished(self) -> None:
@@ -177,7 +177,7 @@ def _function(
     return on, builder.or_(free, builder.or_(on, off) ^ 1) if "r" in kind else free
 
 
-def _refuse_contradictions(rows: Sequence[_Row], outputs: Sequence[str]) -> None:
+def _refuse_contradictions(rows: Sequence[_PlaRow], outputs: Sequence[str]) -> None:
     """Refuse two rows that share a vector, where one gives an output 1 and the other 0."""
     # For each column, the rows that hold 0 and the rows that hold 1: bit k is row k.
     columns = [

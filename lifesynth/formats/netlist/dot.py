@@ -1,21 +1,13 @@
 """Graphviz's DOT language."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, assert_never
 
-from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.core.netlist import LANE, Kind, Netlist
 from lifesynth.formats.messages import printable
-from lifesynth.formats.netlist.drawing import LANE, OUTPUT, edges, vertices
+from lifesynth.formats.netlist.drawing import OUTPUT, edges, vertices
 
-_LOOKS = {
-    Kind.INPUT: 'shape=box, fillcolor="#cfe3f7"',
-    Kind.GUN: 'shape=box, fillcolor="#e4e4e4"',
-    Kind.ZERO: 'shape=box, fillcolor="#ffffff"',
-    Kind.INHIBIT: 'fillcolor="#ffffff"',
-    Kind.MASK: 'fillcolor="#fdeec7"',
-    Kind.SHARE: 'shape=diamond, fillcolor="#e6dcf5"',
-    OUTPUT: 'shape=box, fillcolor="#d3efd0"',
-}
+_OUTPUT_LOOK = 'shape=box, fillcolor="#d3efd0"'
 _DESTROYS = ' [arrowhead=tee, color="#b03a2e"]'
 # Graphviz expands `\N` and `&amp;` in a label.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
@@ -31,7 +23,8 @@ class DotExporter:
         lines = ["rankdir=LR", 'node [style=filled, fontname="Helvetica"]']
         ranks: dict[str, list[str]] = {Kind.INPUT: [], OUTPUT: []}
         for name, kind, label in vertices(netlist):
-            lines.append(f"{name} [label={_quoted(label)}, {_LOOKS[kind]}]")
+            look = _OUTPUT_LOOK if kind == OUTPUT else _look(Kind(kind))
+            lines.append(f"{name} [label={_quoted(label)}, {look}]")
             if kind in ranks:
                 ranks[kind].append(name)
         lines += (f"{{rank=same; {' '.join(names)}}}" for names in ranks.values() if names)
@@ -39,6 +32,23 @@ class DotExporter:
             lines.append(f"{source} -> {target}{'' if role == LANE else _DESTROYS}")
         body = "".join(f"  {line};\n" for line in lines)
         return f"digraph {_quoted(printable(netlist.name))} {{\n{body}}}\n".encode()
+
+
+def _look(kind: Kind) -> str:
+    match kind:
+        case Kind.INPUT:
+            return 'shape=box, fillcolor="#cfe3f7"'
+        case Kind.GUN:
+            return 'shape=box, fillcolor="#e4e4e4"'
+        case Kind.ZERO:
+            return 'shape=box, fillcolor="#ffffff"'
+        case Kind.INHIBIT:
+            return 'fillcolor="#ffffff"'
+        case Kind.MASK:
+            return 'fillcolor="#fdeec7"'
+        case Kind.SHARE:
+            return 'shape=diamond, fillcolor="#e6dcf5"'
+    assert_never(kind)
 
 
 def _quoted(text: str) -> str:

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.core.netlist import LANE, Kind, Netlist, operand_roles
 from lifesynth.formats.messages import printable
 
 OUTPUT = "output"  # the one kind of vertex that is not a node's Kind
-LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
-
-_ROLES = {Kind.INHIBIT: (LANE, "inhibit"), Kind.MASK: (LANE, "mask", "mask"), Kind.SHARE: (LANE,)}
 
 
 class Vertex(NamedTuple):
@@ -43,6 +40,6 @@ def edges(netlist: Netlist) -> Iterator[Edge]:
     ]
     for index, (kind, operands, _) in enumerate(netlist.nodes):
         for position, operand in enumerate(operands):
-            yield Edge(ids[operand], ids[index], _ROLES[kind][position], position)
+            yield Edge(ids[operand], ids[index], operand_roles(kind)[position], position)
     for port, (_, node) in enumerate(netlist.outputs):
         yield Edge(ids[node], f"o{port}", LANE, 0)

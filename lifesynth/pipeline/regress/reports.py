@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 from lifesynth.formats.messages import plural, printable
 from lifesynth.pipeline.regress.baseline import MEASURES
-from lifesynth.pipeline.regress.run import Outcome
-from lifesynth.pipeline.report.tables import Table
+from lifesynth.pipeline.regress.suite import Outcome
+from lifesynth.pipeline.report.tables import ReportTable
 
 FORMAT = 1
 
@@ -28,13 +28,13 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return f"{plural(len(outcomes), 'design')}: {listed}"
 
 
-def table(outcomes: Sequence[Outcome]) -> Table:
+def table(outcomes: Sequence[Outcome]) -> ReportTable:
     shown = (*MEASURES, "verdict")
     rows = [
         [o.design, o.status, *(getattr(o.now, key, None) for key in shown), "; ".join(o.notes)]
         for o in outcomes
     ]
-    return Table(("design", "status", *shown, "what changed"), rows)
+    return ReportTable(("design", "status", *shown, "what changed"), rows)
 
 
 def document(outcomes: Sequence[Outcome]) -> dict[str, Any]:

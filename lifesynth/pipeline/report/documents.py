@@ -27,7 +27,7 @@ def flow_report(
         "seed": options.seed,
         "width": width,
         "height": height,
-        "area": width * height,
+        "area": pattern.area,
         "population": pattern.population,
         "period": layout.pins.period,
         "read_at": layout.pins.read_at,

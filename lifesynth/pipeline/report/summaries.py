@@ -6,14 +6,14 @@ from typing import Any
 from lifesynth.core.numbers import count
 from lifesynth.core.verdict import Trial
 from lifesynth.formats.messages import plural
-from lifesynth.pipeline.report.tables import Table, Value
+from lifesynth.pipeline.report.tables import ReportTable, Value
 
 Report = Mapping[str, Any]
 
 
-def form_table(report: Report) -> Table:
+def form_table(report: Report) -> ReportTable:
     rows = [*report["forms"].items(), ("guns", count(report["guns"]))]
-    return Table((report["design"], method_phrase(report)), rows)
+    return ReportTable((report["design"], method_phrase(report)), rows)
 
 
 def method_phrase(report: Report) -> str:
@@ -48,14 +48,14 @@ def facts(report: Report) -> list[tuple[str, str]]:
     ]
 
 
-def truth_table(trials: Sequence[Trial]) -> Table:
+def truth_table(trials: Sequence[Trial]) -> ReportTable:
     """What the probe cells showed for each vector."""
     rows: list[list[Value]] = [
         [*map(int, t.inputs.values()), "->", *map(int, t.seen.values())] for t in trials
     ]
-    return Table([*trials[0].inputs, "", *trials[0].seen], rows)
+    return ReportTable([*trials[0].inputs, "", *trials[0].seen], rows)
 
 
-def result_table(report: Report) -> Table:
+def result_table(report: Report) -> ReportTable:
     verdict = ("Verdict", f"{report['verdict']}: {verdict_phrase(report)}")
-    return Table((report["design"], method_phrase(report)), [*facts(report), verdict])
+    return ReportTable((report["design"], method_phrase(report)), [*facts(report), verdict])

@@ -20,7 +20,7 @@ _FORMULA = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     columns: Sequence[str]
     rows: Sequence[Sequence[Value]]
 
@@ -73,3 +73,6 @@ def to_json(document: object) -> str:
         return json.dumps(document, indent=2, default=str) + "\n"
     finally:
         sys.set_int_max_str_digits(limit)
+
+
+Table = ReportTable

@@ -1,46 +1,14 @@
-import io
 import subprocess
 from pathlib import Path
-from xml.etree import ElementTree
 
-import networkx as nx
 import pytest
-from helpers.logic_files import HALF_ADDERS, ODD_NAMES, random_netlist, read, refusal, tables
+from helpers.exporting import EXPORTERS, chain_of_names, round_trip
+from helpers.logic_files import ODD_NAMES, random_netlist, read, tables
 
 from lifesynth.core.netlist import NetlistBuilder
-from lifesynth.formats.logic import aiger, blif, eqn
-from lifesynth.formats.logic.equations import language as equations
-from lifesynth.formats.logic.verilog import plugins as verilog
-from lifesynth.formats.messages import printable
-from lifesynth.formats.netlist import dot, graphml, netlist_json
 
-EXPORTERS = {
-    ".bool": equations.BoolExporter(),
-    ".blif": blif.BlifExporter(),
-    ".eqn": eqn.EqnExporter(),
-    ".aig": aiger.AigerExporter(),
-    ".aag": aiger.AagExporter(),
-    ".json": netlist_json.JsonExporter(),
-    ".v": verilog.VerilogExporter(),
-    ".dot": dot.DotExporter(),
-    ".graphml": graphml.GraphmlExporter(),
-}
 VERILOG = pytest.param(".v", marks=pytest.mark.needs("yosys"))
 READ_BACK = [".bool", ".blif", ".eqn", ".aig", ".aag", ".json", VERILOG]
-
-
-def round_trip(suffix, netlist):
-    return read(suffix, EXPORTERS[suffix].export(netlist))
-
-
-def chain_of_names(names):
-    """A netlist that uses every name as an input, and each with `!` added as an output."""
-    builder = NetlistBuilder(names)
-    nodes = [
-        builder.inhibit(builder.input(i), builder.input(i - 1 if i else 1))
-        for i in range(len(names))
-    ]
-    return builder.build(names[0], zip((f"!{name}" for name in names), nodes, strict=True))
 
 
 @pytest.mark.parametrize("suffix", READ_BACK)
@@ -112,33 +80,6 @@ def test_a_deep_shared_graph_is_not_unfolded(suffix):
     assert len(EXPORTERS[suffix].export(builder.build("t", [("f", newer)]))) < 1500 * 600
 
 
-def test_json_gives_back_the_very_netlist():
-    for seed in range(50):
-        netlist = random_netlist(seed, ODD_NAMES)
-        assert round_trip(".json", netlist) == netlist
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ('"format": 1', '"format": 2', "has format 2"),
-        ('"nodes"', '"modules"', "Yosys"),
-        ('"nodes"', '"period"', "not a lifesynth netlist"),
-        ('"gun"}', '"gun"', "t.json:4:"),
-        ('"gun"', '"laser"', "node 2 is a `laser`"),
-        ('"gun"', '"gun", "id": 7', "node 2 has another `id`"),
-        ("[2, 3]", "[2, 5]", "node 4 comes before its operands"),
-        ("[2, 3]", "[2, true]", "an operand of node 4 must be a whole number"),
-        ('"port": "b"', '"port": "z"', "node 1 names no input"),
-        ('"name": "c"', '"name": "s"', "two ports have one name"),
-        ('"name": "c"', '"name": "\\ud800"', "not Unicode"),
-        pytest.param("[2, 3]", "[" * 100_000, "nested too deeply", id="deep"),
-    ],
-)
-def test_json_errors(old, new, words):
-    assert words in refusal(".json", HALF_ADDERS[".json"].replace(old, new))
-
-
 def abc(script):
     command = ["berkeley-abc", "-c", script]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -168,24 +109,6 @@ def test_what_abc_writes_is_read(write):
     abc("; ".join(f"read {n}.blif; strash; {write} {n}{suffix}" for n in range(len(netlists))))
     for number, netlist in enumerate(netlists):
         assert tables(read(suffix, Path(f"{number}{suffix}").read_bytes())) == tables(netlist)
-
-
-@pytest.mark.needs("dot")
-def test_graphviz_shows_names_as_text():
-    source = EXPORTERS[".dot"].export(chain_of_names(ODD_NAMES))
-    svg = subprocess.run(["dot", "-Tsvg"], input=source, capture_output=True, check=True).stdout
-    shown = {text.text for text in ElementTree.fromstring(svg).iterfind(".//{*}text")}
-    assert shown >= set(map(printable, ODD_NAMES))
-
-
-def test_graphml_holds_the_graph_and_the_names():
-    netlist = chain_of_names([*ODD_NAMES, "\x01"])
-    graph = nx.read_graphml(io.BytesIO(EXPORTERS[".graphml"].export(netlist)))
-    inputs = [data["label"] for _, data in graph.nodes.data() if data["kind"] == "input"]
-    assert inputs == list(map(printable, netlist.inputs))
-    (collision,) = graph.predecessors("o1")
-    roles = {source: data["role"] for source, _, data in graph.in_edges(collision, data=True)}
-    assert (graph.nodes[collision]["kind"], roles) == ("inhibit", {"i1": "lane", "i0": "inhibit"})
 
 
 @pytest.mark.parametrize("suffix", [".bool", ".blif", ".eqn", ".aig", ".aag"])

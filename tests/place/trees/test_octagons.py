@@ -10,12 +10,12 @@ from lifesynth.core.geometry import ORIENTATIONS, Transform
 from lifesynth.core.life import halo
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.place.trees import joints, octagons
-from lifesynth.place.trees.docking import Prices, cheapest
+from lifesynth.place.trees.docking import ShapePrices, cheapest
 from lifesynth.place.trees.outline import simplified
 from lifesynth.place.trees.shapes import fits, join
 
 GRID = np.array(list(product(range(-40, 100), repeat=2)))
-PRICES = Prices(corner=0, useful_corner=0, run=0, generation=0)
+PRICES = ShapePrices(corner=0, useful_corner=0, run=0, generation=0)
 
 
 def cells(room):

@@ -22,8 +22,7 @@ both_placers = pytest.mark.parametrize("placer", [Row(), Packed(effort=0)], ids=
 
 
 def area(layout):
-    _, _, width, height = render(layout).box
-    return width * height
+    return render(layout).area
 
 
 def guns_of(layout):

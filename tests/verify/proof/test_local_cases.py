@@ -14,7 +14,7 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells
 from lifesynth.verify.proof.behaviour import behaviour
 from lifesynth.verify.proof.meetings import WINDOW
-from lifesynth.verify.proof.nearness import Box, Shape, band, near_pairs, point_box
+from lifesynth.verify.proof.nearness import Diamond, Stamp, band, near_pairs, point_box
 from lifesynth.verify.proof.pieces import UnprovedError, independent, reach
 from lifesynth.verify.proof.recognise import recognise
 
@@ -46,7 +46,7 @@ def test_outside_the_window_a_glider_is_clear_of_the_crossing_lane(glider):
 
 
 def test_near_means_sharing_a_neighbour():
-    here = Shape(frozenset({(0, 0)}))
+    here = Stamp(frozenset({(0, 0)}))
     for x, y in itertools.product(range(-5, 6), repeat=2):
         near = not halo([(0, 0)]).isdisjoint(halo([(x, y)]))
         assert point_box((0, 0)).near(point_box((x, y))) is near
@@ -58,7 +58,7 @@ def test_near_means_sharing_a_neighbour():
 def test_no_near_pair_is_missed(wide, tall):
     rng = random.Random(wide)
     corners = [(rng.randrange(-90, 90), rng.randrange(-90, 90)) for _ in range(300)]
-    boxes = [Box(u, u + rng.randrange(wide), v, v + rng.randrange(tall)) for u, v in corners]
+    boxes = [Diamond(u, u + rng.randrange(wide), v, v + rng.randrange(tall)) for u, v in corners]
     first, second = boxes[:150], boxes[150:]
     found = {(i, j) for i, nearby in near_pairs(first, second) for j in nearby}
     near = {(i, j) for i, a in enumerate(first) for j, b in enumerate(second) if a.near(b)}

@@ -15,8 +15,9 @@ from lifesynth.parts.render import render
 from lifesynth.simulate.golly import Golly
 from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
+from lifesynth.verify.budgets import VerifierBudgets
 from lifesynth.verify.simulation import vectors
-from lifesynth.verify.simulation.run import (
+from lifesynth.verify.simulation.checker import (
     TABLE_ROWS,
     check_by_simulation,
     check_vectors,
@@ -191,5 +192,5 @@ def test_sympys_truth_table_agrees_with_the_gates(seed, monkeypatch):
     with monkeypatch.context() as patch:
         patch.delattr(type(spec), "evaluate")
         by_sympy = vectors.Oracle(spec).expect(rows)
-    monkeypatch.setattr(vectors, "_SYMPY_WORK", 0)
+    monkeypatch.setattr(vectors, "BUDGETS", VerifierBudgets(sympy_work=0))
     assert np.array_equal(by_sympy, vectors.Oracle(spec).expect(rows))

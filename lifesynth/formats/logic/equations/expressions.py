@@ -27,22 +27,22 @@ def _equivalent(builder: CircuitBuilder, literals: Sequence[int]) -> int:
     return builder.fold(Op.AND, [builder.xor(a, b) ^ 1 for a, b in pairwise(literals)])
 
 
-class Function(NamedTuple):
+class Builtin(NamedTuple):
     build: Build
     arity: int | None = None  # None for any
 
 
 # By sympy's names, in lower case.
 FUNCTIONS = {
-    "and": Function(gate(Op.AND)),
-    "or": Function(gate(Op.OR)),
-    "xor": Function(gate(Op.XOR)),
-    "nand": Function(gate(Op.AND, negated=True)),
-    "nor": Function(gate(Op.OR, negated=True)),
-    "xnor": Function(gate(Op.XOR, negated=True)),
-    "implies": Function(lambda builder, x: builder.or_(x[0] ^ 1, x[1]), 2),
-    "equivalent": Function(_equivalent),
-    "ite": Function(lambda builder, x: builder.mux(*x), 3),
+    "and": Builtin(gate(Op.AND)),
+    "or": Builtin(gate(Op.OR)),
+    "xor": Builtin(gate(Op.XOR)),
+    "nand": Builtin(gate(Op.AND, negated=True)),
+    "nor": Builtin(gate(Op.OR, negated=True)),
+    "xnor": Builtin(gate(Op.XOR, negated=True)),
+    "implies": Builtin(lambda builder, x: builder.or_(x[0] ^ 1, x[1]), 2),
+    "equivalent": Builtin(_equivalent),
+    "ite": Builtin(lambda builder, x: builder.mux(*x), 3),
 }
 
 
@@ -52,7 +52,7 @@ class _Apply(NamedTuple):
     function: Token | None = None
 
 
-class _Tree(Transformer[Token, _Apply]):
+class _Reducer(Transformer[Token, _Apply]):
     """Applied as the parser reduces, so that nothing recurses."""
 
     def not_(self, operands: list[_Apply | Token]) -> _Apply:
@@ -76,7 +76,7 @@ class _Tree(Transformer[Token, _Apply]):
 
 
 # A step of a postfix program: a function of so many values, a constant, or None for the next fanin.
-_Step = tuple[Build, int] | int | None
+_Instruction = tuple[Build, int] | int | None
 
 
 def place(token: Token, file: str) -> Position:
@@ -90,7 +90,7 @@ def driver(
 
     A NAME's text is the name. A CONSTANT's text is `0`, `1`, `false` or `true`.
     """
-    steps: list[_Step] = []
+    steps: list[_Instruction] = []
     names: list[Token] = []
     pending = [_parse(tokens, at.file, advice, binding)]
     while pending:  # right to left, each operator before its operands: postfix, backwards
@@ -110,7 +110,7 @@ def driver(
     return Driver([name.value for name in names], partial(_run, steps[::-1]), at, places)
 
 
-def _run(steps: Sequence[_Step], builder: CircuitBuilder, fanins: Sequence[int]) -> int:
+def _run(steps: Sequence[_Instruction], builder: CircuitBuilder, fanins: Sequence[int]) -> int:
     stack: list[int] = []
     unread = iter(fanins)
     for step in steps:
@@ -126,7 +126,7 @@ def _run(steps: Sequence[_Step], builder: CircuitBuilder, fanins: Sequence[int])
 def _parser() -> Lark:
     grammar = files(__package__).joinpath("expressions.lark").read_text("utf-8")
     starts = list(get_args(Binding))
-    return Lark(grammar, parser="lalr", lexer="basic", start=starts, transformer=_Tree())
+    return Lark(grammar, parser="lalr", lexer="basic", start=starts, transformer=_Reducer())
 
 
 def _parse(tokens: Sequence[Token], file: str, advice: Advice, binding: Binding) -> _Apply | Token:

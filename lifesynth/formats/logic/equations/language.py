@@ -52,8 +52,8 @@ class BoolExporter:
         if named.inputs:
             lines.append(f"input {', '.join(map(spell, named.inputs))}")
         lines += [f"output {', '.join(map(spell, named.outputs))}", ""]
-        for name, form, operands in named.steps:
-            lines.append(f"{spell(name)} = {INFIX[form].format(*map(spell, operands))}")
+        for name, operation, operands in named.steps:
+            lines.append(f"{spell(name)} = {INFIX[operation].format(*map(spell, operands))}")
         return "\n".join([*lines, ""]).encode()
 
 
@@ -63,7 +63,7 @@ def parse_equations(text: str, file: str, dialect: str = "bool") -> Circuit:
         raise LifesynthError(
             f"no dialect {quote(dialect)}", hint=f"Choose from {listing(DIALECTS)}."
         )
-    design = _Design(Nets(file), logicell=dialect == "logicell")
+    design = _Statements(Nets(file), logicell=dialect == "logicell")
     for tokens in statements(tidy(text), design.logicell):
         if tokens[0].type in ("INPUT", "OUTPUT"):
             design.declare(tokens[0], tokens[1:])
@@ -72,7 +72,7 @@ def parse_equations(text: str, file: str, dialect: str = "bool") -> Circuit:
     return design.circuit()
 
 
-class _Design:
+class _Statements:
     """The statements read so far."""
 
     def __init__(self, nets: Nets, logicell: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.nets import BUFFER, INVERTER, Build, Driver, Nets, gate
-from lifesynth.formats.logic.verilog.yosys import Design, Module
+from lifesynth.formats.logic.verilog.yosys import Elaboration, YosysModule
 from lifesynth.formats.messages import listing, quote, sequential
 
 Bit = int | str  # a net's number, or one of the constants "0", "1", "x" and "z"
@@ -30,7 +30,7 @@ _CONSTANTS: dict[Bit, str] = {"0": "constant 0", "1": "constant 1", "x": "consta
 _UNKNOWN = " is unknown"
 
 
-def to_circuit(design: Design, top: str | None) -> Circuit:
+def to_circuit(design: Elaboration, top: str | None) -> Circuit:
     """The logic of one module. Where Verilog gives an output `x`, it is a don't-care."""
     top = _top_module(design, top)
     for module in _hierarchy(design, top):
@@ -47,7 +47,7 @@ def to_circuit(design: Design, top: str | None) -> Circuit:
     return nets.circuit(dont_cares=_add_unknowns(nets, kinds) if uses_x else None)
 
 
-def _top_module(design: Design, top: str | None) -> str:
+def _top_module(design: Elaboration, top: str | None) -> str:
     at = Position(str(design.files[0]))
     # Names that start with $ are Yosys's copies for other parameters.
     modules = {name: m for name, m in design.written.items() if m["ports"]}
@@ -72,13 +72,13 @@ def _top_module(design: Design, top: str | None) -> str:
     return candidates[0]
 
 
-def _original(name: str, design: Design) -> str:
+def _original(name: str, design: Elaboration) -> str:
     """The module that the user wrote, of which `name` may be a copy with other parameters."""
     attributes = design.written.get(name, {}).get("attributes", {})
     return str(attributes.get("hdlname", name)).removeprefix("\\").rstrip()
 
 
-def _hierarchy(design: Design, top: str) -> Iterator[Module]:
+def _hierarchy(design: Elaboration, top: str) -> Iterator[YosysModule]:
     pending, seen = [top], {top}
     for name in pending:
         yield design.written[name]
@@ -101,7 +101,7 @@ def _bits(name: str, wire: dict[str, Any]) -> Iterator[tuple[str, Bit]]:
         yield (f"{name}[{index}]" if len(bits) > 1 or first else name), bit
 
 
-def _net_names(module: Module) -> dict[Bit, str]:
+def _net_names(module: YosysModule) -> dict[Bit, str]:
     """A different name for each bit: an input's if it is one, else the plainest that it has."""
 
     def rank(name: str) -> tuple[bool, bool, int]:
@@ -120,7 +120,7 @@ def _net_names(module: Module) -> dict[Bit, str]:
     return names
 
 
-def _refuse_double_drivers(design: Design, module: Module) -> None:
+def _refuse_double_drivers(design: Elaboration, module: YosysModule) -> None:
     drivers: dict[Bit, Position] = {}
     for name, port in module["ports"].items():
         if port["direction"] == "input":
@@ -152,7 +152,7 @@ def _fanins(bits: Sequence[Bit], names: dict[Bit, str], user: str, at: Position)
     return [names[bit] for bit in bits]
 
 
-def _add_ports(design: Design, module: Module, names: dict[Bit, str], nets: Nets) -> None:
+def _add_ports(design: Elaboration, module: YosysModule, names: dict[Bit, str], nets: Nets) -> None:
     for wire, port in module["ports"].items():
         at = design.position(module["netnames"][wire])
         if port["direction"] == "inout":
@@ -168,7 +168,9 @@ def _add_ports(design: Design, module: Module, names: dict[Bit, str], nets: Nets
                 nets.drive(name, Driver(_fanins([bit], names, name, at), BUFFER, at))
 
 
-def _add_cells(design: Design, module: Module, names: dict[Bit, str], nets: Nets) -> dict[str, str]:
+def _add_cells(
+    design: Elaboration, module: YosysModule, names: dict[Bit, str], nets: Nets
+) -> dict[str, str]:
     """Drive the nets. Gives each one's kind of gate."""
     kinds = {}
     for cell in module["cells"].values():

@@ -16,14 +16,11 @@ from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.simulate.inputs import input_vector
 from lifesynth.simulate.workers import spread
-from lifesynth.verify.simulation.bench import Bench, Chunk, Outcome
+from lifesynth.verify.budgets import BUDGETS
+from lifesynth.verify.simulation.bench import Bench, Chunk, ChunkResult
 from lifesynth.verify.simulation.vectors import Oracle, choose, digits, numbers
 
 TABLE_ROWS = 64
-
-_CHUNK_WORK = 10**11  # live cells x generations x vectors: a fraction of a second on tiles
-_CHUNK_VECTORS = 1024
-_WORTH_SPREADING = 0.5  # seconds of work left
 
 
 def check_by_simulation(
@@ -119,8 +116,7 @@ def _check(
 
 def _chunks(bench: Bench, spec: Circuit, vectors: Sequence[int]) -> Iterator[Chunk]:
     """They start small, so that a broken pattern fails before many copies of it have burnt."""
-    work = 1 + bench.pattern.population * bench.pins.read_at
-    largest = min(_CHUNK_WORK // work + 1, _CHUNK_VECTORS)
+    largest = min(BUDGETS.chunk_work // bench.work + 1, BUDGETS.chunk_vectors)
     if not isinstance(bench.engine, BatchEngine):
         largest = 1
     oracle = Oracle(spec)
@@ -133,18 +129,18 @@ def _chunks(bench: Bench, spec: Circuit, vectors: Sequence[int]) -> Iterator[Chu
 
 def _outcomes(
     bench: Bench, chunks: Iterator[Chunk], left: int, jobs: int, scheduler: str | None
-) -> Generator[Outcome, None, None]:
+) -> Generator[ChunkResult, None, None]:
     """Work here for as long as the rest is too little to pay for more processes."""
     while jobs > 1 and scheduler is None and (chunk := next(chunks, None)) is not None:
         started = time.perf_counter()
         yield bench.run(chunk)
         left -= len(chunk.inputs)
-        if (time.perf_counter() - started) * left > _WORTH_SPREADING * len(chunk.inputs):
+        if (time.perf_counter() - started) * left > BUDGETS.worth_spreading * len(chunk.inputs):
             break
     yield from spread(bench.run, chunks, jobs=jobs, scheduler=scheduler)
 
 
-def _trial(spec: Circuit, outcome: Outcome, row: int) -> Trial:
+def _trial(spec: Circuit, outcome: ChunkResult, row: int) -> Trial:
     inputs, expected, cared = (rows[row].tolist() for rows in outcome.chunk)
     wanted = [value if matters else None for value, matters in zip(expected, cared, strict=True)]
     return Trial(

@@ -10,7 +10,7 @@ from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.recover import analyse
 from lifesynth.verify.simulation.bench import Bench
-from lifesynth.verify.simulation.run import check_vectors
+from lifesynth.verify.simulation.checker import check_vectors
 
 
 def prove(bench: Bench, spec: Circuit, *, replay: bool = True) -> Verdict:

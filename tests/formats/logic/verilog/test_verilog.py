@@ -7,7 +7,7 @@ from helpers.logic_files import HALF_ADDER, HALF_ADDERS, read, refusal, table_of
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LimitError
-from lifesynth.formats.logic.verilog.plugins import VerilogReader
+from lifesynth.formats.logic.verilog.reader import VerilogReader
 
 pytestmark = pytest.mark.needs("yosys")
 

@@ -1,0 +1,32 @@
+"""How much the verifier simulates. No value here can turn a sample into a proof.
+
+*Work* is live cells x generations x vectors, so that each choice is the same on any machine. The
+tiles engine does about 10**10 of it in a second, and more where vectors are many.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class VectorBudget:
+    table_work: int
+    table_rows: int
+    sample_work: int
+    sample_rows: int
+
+
+@dataclass(frozen=True)
+class VerifierBudgets:
+    quick: VectorBudget = VectorBudget(2 * 10**10, 2**12, 2 * 10**10, 64)  # beside a proof
+    patient: VectorBudget = VectorBudget(4 * 10**12, 2**16, 2 * 10**11, 1024)  # in place of one
+    fewest_vectors: int = 4  # in a sample, however large the pattern
+    unbatched_cost: int = 1_000  # how much more a vector costs on an engine that shares no work
+    chunk_work: int = 10**11  # in one task: a fraction of a second on tiles
+    chunk_vectors: int = 1024
+    worth_spreading: float = 0.5  # seconds of work left that pay for starting more processes
+    # sympy substitutes one input at a time into the whole formula, for each row, and it recurses.
+    sympy_work: int = 20_000  # rows x inputs x nodes of the formulas: about half a second
+    sympy_depth: int = 40  # gates
+
+
+BUDGETS = VerifierBudgets()
