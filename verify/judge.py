@@ -39,16 +39,7 @@ def judge(
     if vectors is not None and vectors < 0:
         raise LifesynthError(f"--vectors must not be negative, but is {vectors}")
     bench = Bench(pattern, matched_pins(pins, spec), engine)
-    simulate = partial(
-        check_by_simulation,
-        pattern,
-        pins,
-        spec,
-        engine=engine,
-        seed=seed,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
+    simulate = partial(check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler)
     table = 1 << len(spec.inputs)
     quick = _affordable(BUDGETS.quick, bench) if vectors is None else vectors
     patient = _affordable(BUDGETS.patient, bench) if vectors is None else vectors

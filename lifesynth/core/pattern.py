@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 from lifesynth.core.geometry import Cell
 
 Cells = NDArray[np.int64]  # one row (x, y) a cell
+Extent = tuple[int, int, int, int]  # left, top, width, height
+
+
+def extent(cells: Cells) -> Extent:
+    """The bounding box of at least one cell."""
+    (left, top), (right, bottom) = cells.min(0).tolist(), cells.max(0).tolist()
+    return left, top, right - left + 1, bottom - top + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +59,9 @@ class Pattern:
         return len(self.cells)
 
     @property
-    def box(self) -> tuple[int, int, int, int]:
+    def box(self) -> Extent:
         """The bounding box: left, top, width, height."""
-        if not self.population:
-            return (*self.corner, 0, 0)
-        (left, top), (right, bottom) = self.cells.min(0).tolist(), self.cells.max(0).tolist()
-        return left, top, right - left + 1, bottom - top + 1
+        return extent(self.cells) if self.population else (*self.corner, 0, 0)
 
     @property
     def area(self) -> int:

@@ -12,12 +12,12 @@ import numpy as np
 
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Lane, Layout
-from lifesynth.core.pattern import Cells, Pattern, Pins
+from lifesynth.core.pattern import Cells, Extent, Pattern, Pins, extent
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import count_guns
 
 Point = tuple[float, float]
-Extent = tuple[int, int, int, int]  # left, top, width, height
+
 
 _NO_PINS = Pins(period=1, read_at=0, inputs={}, outputs={})
 _LEGEND = {
@@ -98,10 +98,7 @@ def alive(cells: Cells, cell: Cell) -> bool:
 
 
 def box_of(cells: Cells) -> Extent:
-    if not len(cells):
-        return 0, 0, 1, 1
-    (left, top), (right, bottom) = cells.min(0).tolist(), cells.max(0).tolist()
-    return left, top, right - left + 1, bottom - top + 1
+    return extent(cells) if len(cells) else (0, 0, 1, 1)
 
 
 def printable(name: str, most: int) -> str:

@@ -103,9 +103,7 @@ def _source(kind: Kind) -> FormKind:
 
 
 _Hit = tuple[int, ...]  # the node of an inhibitor, or the two of a mask
-_HitsByLane = dict[
-    int, tuple[int, list[_Hit]]
-]  # for a lane's last node, its source and what hits it
+_HitsByLane = dict[int, tuple[int, list[_Hit]]]  # by a lane's last node: its source and hits
 
 
 def _guns(netlist: Netlist) -> list[int]:

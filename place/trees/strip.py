@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from lifesynth.core.geometry import ORIENTATIONS, Transform
+from lifesynth.core.jit import cached
 from lifesynth.place.trees import octagons
 from lifesynth.place.trees.octagons import EAST, FAR, NORTH, SOUTH, WEST, Ints
 from lifesynth.place.trees.shapes import Shape
@@ -123,7 +123,7 @@ def _pose(shape: Shape, orientation: Transform) -> _Pose:
     return _Pose(Spot(shape, frame), width, height, spans[scattered], centre)
 
 
-@njit(cache=True)
+@cached()
 def _leftmost(
     runs: Ints, counts: Ints, spans: Ints, top: int, last: int, limit: int
 ) -> tuple[int, int]:
@@ -146,7 +146,7 @@ def _leftmost(
     return best
 
 
-@njit(cache=True)
+@cached()
 def _occupy(runs: Ints, counts: Ints, front: Ints, spans: Ints, x: int, y: int) -> None:
     for i in range(len(spans)):
         row, left, right = y + spans[i, 0], x + spans[i, 1], x + spans[i, 2]

@@ -21,6 +21,7 @@ from lifesynth.simulate import cluster
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.simulate.workers import spread
 from lifesynth.verify.budgets import VerifierBudgets
+from lifesynth.verify.judge import judge
 from lifesynth.verify.simulation import checker
 
 
@@ -133,7 +134,7 @@ def test_the_verdict_is_the_same_wherever_it_is_reached(where, monkeypatch):
         (spec, 10, ("sampled", 10)),
         (wrong, 16, ("failed", 0b0101 + 1)),
     ):
-        check = partial(checker.check_by_simulation, engine=Tiles(), vectors=vectors)
+        check = partial(judge, engine=Tiles(), method="simulate", vectors=vectors)
         alone = check(pattern, pins, circuit)
         assert (alone.verdict, alone.vectors) == expected
         assert check(pattern, pins, circuit, **where) == alone

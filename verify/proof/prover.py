@@ -45,7 +45,7 @@ def _undecided(cause: str, vectors: int = 0) -> Verdict:
 
 
 def _replay(bench: Bench, spec: Circuit, inputs: Mapping[str, bool]) -> Verdict:
-    seen = check_vectors(bench.pattern, bench.pins, spec, [inputs], engine=bench.engine)
+    seen = check_vectors(bench, spec, [inputs])
     if seen.verdict != "failed":
         return _undecided("the simulator does not confirm the counterexample", seen.vectors)
     return replace(seen, method="prove")

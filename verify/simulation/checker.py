@@ -1,4 +1,7 @@
-"""Verification by simulation: set the entry cells, evolve, and read the probe cells."""
+"""Verification by simulation: set the entry cells, evolve, and read the probe cells.
+
+A bench that is checked against a specification must have its `matched_pins`.
+"""
 
 import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
@@ -24,11 +27,8 @@ TABLE_ROWS = 64
 
 
 def check_by_simulation(
-    pattern: Pattern,
-    pins: Pins,
+    bench: Bench,
     spec: Circuit,
-    *,
-    engine: Engine,
     vectors: int,
     seed: int = 0,
     jobs: int = 1,
@@ -40,7 +40,6 @@ def check_by_simulation(
     """
     if vectors < 1:
         raise LifesynthError(f"--vectors must be at least 1, not {vectors}")
-    bench = Bench(pattern, matched_pins(pins, spec), engine)
     if min(vectors, 1 << len(spec.inputs)) > limits.VECTORS:
         cause = f"{vectors:,} vectors pass the limit of {limits.VECTORS:,}"
         raise LimitError(cause, hint="--method prove covers every input without simulating it")
@@ -48,15 +47,9 @@ def check_by_simulation(
 
 
 def check_vectors(
-    pattern: Pattern,
-    pins: Pins,
-    spec: Circuit,
-    assignments: Sequence[Mapping[str, bool]],
-    *,
-    engine: Engine,
+    bench: Bench, spec: Circuit, assignments: Sequence[Mapping[str, bool]]
 ) -> Verdict:
     """Simulate just these vectors, such as a proof's counterexample."""
-    bench = Bench(pattern, matched_pins(pins, spec), engine)
     rows = np.array([input_vector(bench.pins, inputs) for inputs in assignments], dtype=bool)
     vectors = numbers(rows.reshape(len(assignments), len(spec.inputs)))
     return _check(bench, spec, list(dict.fromkeys(vectors)), 1, None)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.core.pattern import Cells, Pattern
+from lifesynth.core.pattern import Cells, Extent, Pattern, extent
 
 # Golly's spellings of B3/S23. A torus or plane of size 0 is unbounded.
 _LIFE = re.compile(r"(b3[/_]?s(23|32)|s(23|32)[/_]?b3|(23|32)/3|(conway'?s?)?life)(:[pt]0(,0)?)?")
@@ -51,14 +51,12 @@ def coordinate(number: str | int, at: Position) -> int:
 
 def boxed(cells: Cells, comments: Iterable[str], file: str) -> Pattern:
     """The pattern of a file that has no corner of its own: it gets that of its live cells."""
-    if not len(cells):
-        return Pattern(cells, (0, 0), tuple(comments))
-    (left, top), (right, bottom) = cells.min(0).tolist(), cells.max(0).tolist()
-    check_size(Position(file), extent=max(right - left, bottom - top) + 1)
+    left, top, width, height = extent(cells) if len(cells) else (0, 0, 0, 0)
+    check_size(Position(file), extent=max(width, height))
     return Pattern(cells, (left, top), tuple(comments))
 
 
-def frame(pattern: Pattern) -> tuple[int, int, int, int]:
+def frame(pattern: Pattern) -> Extent:
     """Left, top, width and height of a file: from the corner, moved if cells lie beyond it."""
     left, top, width, height = pattern.box
     x, y = min(left, pattern.corner[0]), min(top, pattern.corner[1])

@@ -17,10 +17,12 @@ from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.budgets import VerifierBudgets
 from lifesynth.verify.simulation import vectors
+from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import (
     TABLE_ROWS,
     check_by_simulation,
     check_vectors,
+    matched_pins,
     read_outputs,
 )
 
@@ -42,7 +44,8 @@ class Plain:
 
 def check(pattern, pins, spec, engine=None, vectors=1024, **options):
     engine = engine or Tiles()
-    return check_by_simulation(pattern, pins, spec, engine=engine, vectors=vectors, **options)
+    bench = Bench(pattern, matched_pins(pins, spec), engine)
+    return check_by_simulation(bench, spec, vectors, **options)
 
 
 def constant(inputs=(), dont_care=0):
@@ -98,7 +101,7 @@ def test_a_sample_is_no_proof():
     pattern, pins, _, spec = compiled("adder4")
     verdict = check(pattern, pins, spec, vectors=255)
     assert (verdict.verdict, verdict.vectors, len(verdict.table)) == ("sampled", 255, TABLE_ROWS)
-    replay = check_vectors(pattern, pins, spec, [{}] * 256, engine=Tiles())
+    replay = check_vectors(Bench(pattern, pins, Tiles()), spec, [{}] * 256)
     assert (replay.verdict, replay.vectors) == ("sampled", 1)
 
 
