@@ -1,7 +1,9 @@
 """How the router's inner loops are compiled."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba.extending import register_jitable
 
 from lifesynth.core.jit import Function, cached
@@ -11,11 +13,16 @@ from lifesynth.core.jit import Function, cached
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: Function) -> Function:
-    """A function that Python calls."""
-    return cached(**_OPTIONS)(function)
+def _for_kernels(**options: Any) -> Callable[[Function], Function]:
+    return lambda function: register_jitable(**_OPTIONS, **options)(function)
 
 
-def inner(function: Function) -> Function:
-    """A function that only kernels call."""
-    return register_jitable(**_OPTIONS)(function)
+kernel = cached(**_OPTIONS)  # a function that Python calls
+inner = _for_kernels()  # one that kernels call
+inline = _for_kernels(forceinline=True)  # one copied into its callers, so arguments cost nothing
+slicer = cached(inline="always")  # one copied before typing, so that it may return a slice
+
+
+def record(*fields: str) -> np.dtype[np.void]:
+    """Named integers. Kernels read them as attributes, and Python as `array["name"]`."""
+    return np.dtype([(field, np.int32) for field in fields], align=True)

@@ -1,17 +1,16 @@
-"""The routed placer: cells, then a placement, then wires, then the same again in a smaller box."""
+"""The routed placer: pack, place, route, compact."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LimitError
-from lifesynth.core.layout import Layout, Placed
+from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
 from lifesynth.place.routed.fabric.grid import PERIOD
-from lifesynth.place.routed.pack.partition import Cell, partition
+from lifesynth.place.routed.pack.partition import pack
 
 
 @dataclass(frozen=True)
@@ -30,16 +29,10 @@ class Routed:
                 f"the routed placer's limit is {limits.ROUTED_GUNS:,}",
                 hint="compile its outputs in smaller groups",
             )
-        from lifesynth.place.routed.floorplan import floorplan  # loads numba
+        from lifesynth.place.routed import floorplan  # loads numba
 
-        cells = partition(netlist)
-        units, fittings = floorplan(cells, self.seed, self.effort)
-        parts = [p for cell, unit in zip(cells, units, strict=True) for p in _named(cell, unit)]
-        parts += [part for fitting in fittings for part in fitting]
-        return assemble(netlist, parts, PERIOD)
-
-
-def _named(cell: Cell, parts: Sequence[Placed]) -> Iterator[Placed]:
-    for part in parts:
-        is_port = part.port is not None or part.kind == "detector"
-        yield part._replace(port=cell.names[part.port]) if is_port else part
+        clusters = pack(netlist)
+        placed = floorplan.place(clusters, self.seed % 2**32, max(self.effort, 1))
+        routed = floorplan.route(placed)
+        compacted = floorplan.compact(routed) if self.effort else routed
+        return assemble(netlist, list(compacted.parts(clusters)), PERIOD)

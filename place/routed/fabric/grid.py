@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from lifesynth.core.geometry import Glider, Heading, Transform, carrying
 from lifesynth.core.layout import Lane, Placed
 from lifesynth.place.routed.fabric import keepouts
-from lifesynth.place.routed.fabric.keepouts import Patch
+from lifesynth.place.routed.fabric.keepouts import KeepOut
 
 PITCH = 15
 PERIOD = 60
@@ -28,7 +28,7 @@ PERIOD = 60
 ALONG_U, ALONG_V, YARD = range(3)
 
 
-class Site(NamedTuple):
+class GridSite(NamedTuple):
     """A plot. As a port, a street's plot stands for a glider that is about to enter it."""
 
     i: int
@@ -45,32 +45,26 @@ class Site(NamedTuple):
             heading = Heading.NE if i % 2 else Heading.SW
         return Glider(heading, PITCH * i, PITCH * j, 30 * (i + j + plot) % PERIOD)
 
-    def ahead(self, nodes: int) -> "Site":
+    def ahead(self, nodes: int) -> "GridSite":
         return site_of(self.glider.ahead(PITCH * nodes))
 
 
-ORIGIN = Site(0, 0, ALONG_U)
+ORIGIN = GridSite(0, 0, ALONG_U)
 
 
-def site_of(glider: Glider) -> Site:
+def site_of(glider: Glider) -> GridSite:
     """The nearest plot that lies along the glider's axis."""
     i, j = ((coordinate + PITCH // 2) // PITCH for coordinate in (glider.u, glider.v))
-    return Site(i, j, ALONG_U if glider.heading.along_u else ALONG_V)
+    return GridSite(i, j, ALONG_U if glider.heading.along_u else ALONG_V)
 
 
-def keeps_discipline(glider: Glider) -> bool:
-    """Whether the glider is on a street, heading its way and in its phase."""
-    street = site_of(glider).glider.at(glider.station)
-    return street[:3] == glider[:3] and (street.time - glider.time) % PERIOD == 0
-
-
-def symmetry(source: Site, target: Site) -> Transform:
+def symmetry(source: GridSite, target: GridSite) -> Transform:
     return carrying(source.glider, target.glider)
 
 
 def moved_plots(plots: NDArray[np.int64], transform: Transform) -> NDArray[np.int64]:
     """Rows (i, j, plot) under a symmetry of the grid."""
-    basis = (ORIGIN, Site(1, 0, ALONG_U), Site(0, 1, ALONG_U))
+    basis = (ORIGIN, GridSite(1, 0, ALONG_U), GridSite(0, 1, ALONG_U))
     origin, di, dj = np.array([site_of(transform.glider(site.glider)) for site in basis])
     yard = plots[:, 2:] == YARD
     centres = 2 * plots[:, :2] + yard  # doubled, since a yard's centre is between nodes
@@ -83,8 +77,8 @@ class Module(NamedTuple):
 
     parts: tuple[Placed, ...]
     plots: NDArray[np.int64]  # rows (i, j, plot)
-    inlets: tuple[Site, ...]  # the first plot of each incoming street that is the module's
-    outlets: tuple[Site, ...]  # the first plot of each outgoing street that is not
+    inlets: tuple[GridSite, ...]  # the first plot of each incoming street that is the module's
+    outlets: tuple[GridSite, ...]  # the first plot of each outgoing street that is not
 
     def moved(self, transform: Transform) -> "Module":
         inlets, outlets = (
@@ -96,12 +90,12 @@ class Module(NamedTuple):
 
     def centred(self) -> "Module":
         i, j, _ = np.rint(self.plots.mean(axis=0)).astype(int).tolist()
-        return self.moved(symmetry(Site(i, j, ALONG_U), ORIGIN))
+        return self.moved(symmetry(GridSite(i, j, ALONG_U), ORIGIN))
 
 
 def module(
     parts: Sequence[Placed],
-    private: Iterable[Patch],
+    private: Iterable[KeepOut],
     arriving: Sequence[Lane],
     leaving: Sequence[Lane],
 ) -> Module:
@@ -109,7 +103,7 @@ def module(
     reach far outside; the module keeps only the stretch of each that `private` touches."""
     taken = _plots(private)
 
-    def stretch(lane: Lane) -> list[Site]:
+    def stretch(lane: Lane) -> list[GridSite]:
         first, last = site_of(lane.start), site_of(lane.end)
         sites = [site for site in taken if site.plot == first.plot and _between(site, first, last)]
         return sorted(sites, key=lambda s: (s.i + s.j) * lane.start.heading.dx)
@@ -123,13 +117,13 @@ def module(
     return Module(tuple(parts), np.array(sorted(taken), dtype=np.int64), inlets, outlets)
 
 
-def _between(site: Site, a: Site, b: Site) -> bool:
+def _between(site: GridSite, a: GridSite, b: GridSite) -> bool:
     return min(a.i, b.i) <= site.i <= max(a.i, b.i) and min(a.j, b.j) <= site.j <= max(a.j, b.j)
 
 
-def _plots(private: Iterable[Patch]) -> set[Site]:
-    """Every plot that the patches touch. Cells midway between two nodes belong to both."""
-    u, v = np.hstack([keepouts.coordinates(patch) for patch in private])
+def _plots(private: Iterable[KeepOut]) -> set[GridSite]:
+    """Every plot that the keep-outs touch. Cells midway between two nodes belong to both."""
+    u, v = np.hstack([keepouts.coordinates(keepout) for keepout in private])
     low, high = keepouts.ACROSS
     on_v, on_u = (u - low) % PITCH <= high - low, (v - low) % PITCH <= high - low
     yard = ~on_u & ~on_v
@@ -138,7 +132,7 @@ def _plots(private: Iterable[Patch]) -> set[Site]:
         found.append(((u[on_u] + half) // PITCH, (v[on_u] - low) // PITCH, ALONG_U))
         found.append(((u[on_v] - low) // PITCH, (v[on_v] + half) // PITCH, ALONG_V))
     return {
-        Site(i, j, plot)
+        GridSite(i, j, plot)
         for columns, rows, plot in found
         for i, j in set(zip(columns.tolist(), rows.tolist(), strict=True))
     }

@@ -1,6 +1,6 @@
 """The room that parts, collisions and lanes need, in the diagonal coordinates (u, v).
 
-A patch is a halo: things whose patches do not overlap cannot interact.
+A keep-out is a halo: things whose keep-outs do not overlap cannot interact.
 """
 
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,7 @@ ACROSS = (-3, 4)
 _ALONG = (-4, 5)
 
 
-class Patch(NamedTuple):
+class KeepOut(NamedTuple):
     """The cells with u0 <= u < u1 and v0 <= v < v1: all of them, or those set in `mask`."""
 
     u0: int
@@ -30,43 +30,37 @@ class Patch(NamedTuple):
     mask: NDArray[np.bool_] | None = None
     street: int = 0  # 1 or -1, by axis, for lanes that keep the discipline and so may cross
 
-    def shifted(self, du: int, dv: int) -> "Patch":
-        return Patch(self.u0 + du, self.u1 + du, self.v0 + dv, self.v1 + dv, *self[4:])
 
-
-def of_cells(cells: frozenset[Cell], transform: Transform) -> Patch:
-    patch = _oriented(cells, transform.orientation)
-    return patch.shifted(transform.dx + transform.dy, transform.dx - transform.dy)
+def of_cells(cells: frozenset[Cell], transform: Transform) -> KeepOut:
+    u0, u1, v0, v1, mask, _ = _oriented(cells, transform.orientation)
+    du, dv = transform.dx + transform.dy, transform.dx - transform.dy
+    return KeepOut(u0 + du, u1 + du, v0 + dv, v1 + dv, mask)
 
 
 @cache
-def _oriented(cells: frozenset[Cell], orientation: Transform) -> Patch:
+def _oriented(cells: frozenset[Cell], orientation: Transform) -> KeepOut:
     x, y = np.array(list(halo(orientation.cells(cells)))).T
     u, v = x + y, x - y
     mask = np.zeros((np.ptp(u) + 1, np.ptp(v) + 1), dtype=np.bool_)
     mask[u - u.min(), v - v.min()] = True
-    return Patch(int(u.min()), int(u.max()) + 1, int(v.min()), int(v.max()) + 1, mask)
+    return KeepOut(int(u.min()), int(u.max()) + 1, int(v.min()), int(v.max()) + 1, mask)
 
 
-def of_part(placed: Placed) -> Patch:
+def of_part(placed: Placed) -> KeepOut:
     return of_cells(PARTS[placed.kind].envelope, placed.transform)
 
 
-def of_lane(lane: Lane, street: bool = False) -> Patch:
+def of_lane(lane: Lane, street: bool = False) -> KeepOut:
     start = lane.start
     first, last = sorted((start.station, start.station + start.heading.dx * lane.length))
     along = first + _ALONG[0], last + _ALONG[1] + 1
     across = start.lane + ACROSS[0], start.lane + ACROSS[1] + 1
     if start.heading.along_u:
-        return Patch(*along, *across, street=street)
-    return Patch(*across, *along, street=-street)
+        return KeepOut(*along, *across, street=street)
+    return KeepOut(*across, *along, street=-street)
 
 
-def overlap(a: Patch, b: Patch) -> bool:
-    return clash((a,), (b,))
-
-
-def clash(these: Iterable[Patch], those: Sequence[Patch], du: int = 0, dv: int = 0) -> bool:
+def clash(these: Iterable[KeepOut], those: Sequence[KeepOut], du: int = 0, dv: int = 0) -> bool:
     """Whether any of `these`, shifted by (du, dv), overlaps any of `those`."""
     for au0, au1, av0, av1, a, a_street in these:
         au0, au1, av0, av1 = au0 + du, au1 + du, av0 + dv, av1 + dv
@@ -80,14 +74,14 @@ def clash(these: Iterable[Patch], those: Sequence[Patch], du: int = 0, dv: int =
     return False
 
 
-def bounds(patches: Sequence[Patch]) -> Patch:
-    u0, u1, v0, v1, *_ = zip(*patches, strict=True)
-    return Patch(min(u0), max(u1), min(v0), max(v1))
+def bounds(keepouts: Sequence[KeepOut]) -> KeepOut:
+    u0, u1, v0, v1, *_ = zip(*keepouts, strict=True)
+    return KeepOut(min(u0), max(u1), min(v0), max(v1))
 
 
-def coordinates(patch: Patch) -> NDArray[np.int64]:
-    """A row of u and a row of v, for the patch's cells."""
-    u0, u1, v0, v1, mask, _ = patch
+def coordinates(keepout: KeepOut) -> NDArray[np.int64]:
+    """A row of u and a row of v, for the keep-out's cells."""
+    u0, u1, v0, v1, mask, _ = keepout
     mask = np.ones((u1 - u0, v1 - v0), dtype=np.bool_) if mask is None else mask
     u, v = np.nonzero(mask)
     return np.array([u + u0, v + v0], dtype=np.int64)

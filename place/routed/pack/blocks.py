@@ -10,12 +10,12 @@ from lifesynth.parts.collisions import nearest, zone
 from lifesynth.parts.render import outlets, taking
 from lifesynth.place.routed.fabric import keepouts
 from lifesynth.place.routed.fabric.grid import PERIOD
-from lifesynth.place.routed.fabric.keepouts import Patch
+from lifesynth.place.routed.fabric.keepouts import KeepOut
 from lifesynth.place.routed.fabric.turns_and_forks import FAR
 
 
 @dataclass(frozen=True)
-class Block:
+class RigidBlock:
     """An *open* lane has not been given an end yet. Its `length` reaches the last thing that has
     happened on it, and it is clear of the rest of the block from there to `FAR`."""
 
@@ -26,22 +26,22 @@ class Block:
     wires: tuple[Glider, ...] = ()  # the start of each lane that comes from outside
 
     @cached_property
-    def solids(self) -> list[Patch]:
+    def solids(self) -> list[KeepOut]:
         return [*map(keepouts.of_part, self.parts), *(keepouts.of_cells(*z) for z in self.zones)]
 
     @cached_property
-    def closed(self) -> list[Patch]:
-        return [*self.solids, *map(self.patch_of, self.lanes)]
+    def closed(self) -> list[KeepOut]:
+        return [*self.solids, *map(self.keepout_of, self.lanes)]
 
     @cached_property
-    def rays(self) -> list[Patch]:
-        return [self.patch_of(Lane(lane.start, 2 * FAR)) for lane in self.opens]
+    def rays(self) -> list[KeepOut]:
+        return [self.keepout_of(Lane(lane.start, 2 * FAR)) for lane in self.opens]
 
-    def patch_of(self, lane: Lane) -> Patch:
+    def keepout_of(self, lane: Lane) -> KeepOut:
         return keepouts.of_lane(lane, street=lane.start in self.wires)
 
     @cached_property
-    def box(self) -> Patch | None:
+    def box(self) -> KeepOut | None:
         return keepouts.bounds(self.solids) if self.solids else None
 
     @property
@@ -51,16 +51,16 @@ class Block:
         return box.u1 - box.u0 + box.v1 - box.v0 if box else 0
 
     @cached_property
-    def oriented(self) -> Callable[[Transform], "Block"]:
+    def oriented(self) -> Callable[[Transform], "RigidBlock"]:
         """`moved`, remembered: for the eight orientations."""
         return cache(self.moved)
 
-    def moved(self, transform: Transform) -> "Block":
+    def moved(self, transform: Transform) -> "RigidBlock":
         lanes, opens = (
             tuple(Lane(transform.glider(lane.start), lane.length) for lane in group)
             for group in (self.lanes, self.opens)
         )
-        return Block(
+        return RigidBlock(
             tuple(part.moved(transform) for part in self.parts),
             tuple((cells, own.then(transform)) for cells, own in self.zones),
             lanes,
@@ -68,7 +68,7 @@ class Block:
             tuple(map(transform.glider, self.wires)),
         )
 
-    def ended(self, kind: str, distance: int) -> "Block | None":
+    def ended(self, kind: str, distance: int) -> "RigidBlock | None":
         """With a part on the last open lane, `distance` after its last event, if there is room."""
         *others, lane = self.opens
         part = taking(kind, lane.end.ahead(distance))
@@ -84,11 +84,11 @@ class Block:
             opens=(*others, *onward),
         )
 
-    def endings(self, kind: str, distances: range) -> Iterator["Block"]:
+    def endings(self, kind: str, distances: range) -> Iterator["RigidBlock"]:
         return filter(None, (self.ended(kind, distance) for distance in distances))
 
 
-def crossed(main: Block, other: Block, overshoot: int) -> Block | None:
+def crossed(main: RigidBlock, other: RigidBlock, overshoot: int) -> RigidBlock | None:
     """Both blocks, where main's open lane collides with each of other's, if nothing else touches.
 
     Other's lanes are checked only up to `overshoot` stations past their collisions.
@@ -100,18 +100,18 @@ def crossed(main: Block, other: Block, overshoot: int) -> Block | None:
         return None
     if any(stub.length <= o.length for stub, o in zip(stubs, other.opens, strict=True)):
         return None
-    runs = [other.patch_of(Lane(stub.start, stub.length + overshoot)) for stub in stubs]
+    runs = [other.keepout_of(Lane(stub.start, stub.length + overshoot)) for stub in stubs]
     if keepouts.clash(main.rays, other.closed) or keepouts.clash(runs + other.closed, main.closed):
         return None
     obstacles = main.closed + other.closed
     zones = []
     for n, stub in enumerate(stubs):
         zones.append(_zone(lane.start, stub.start))
-        patch = keepouts.of_cells(*zones[-1])
-        if keepouts.clash([patch], obstacles + runs[:n] + runs[n + 1 :]):
+        keepout = keepouts.of_cells(*zones[-1])
+        if keepouts.clash([keepout], obstacles + runs[:n] + runs[n + 1 :]):
             return None
-        obstacles.append(patch)
-    return Block(
+        obstacles.append(keepout)
+    return RigidBlock(
         main.parts + other.parts,
         (*main.zones, *other.zones, *zones),
         main.lanes + other.lanes,

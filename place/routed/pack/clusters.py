@@ -1,4 +1,4 @@
-"""Packs a small tree of gates into a module, whose wires come in and go out on streets.
+"""Packs a cluster, which is a small tree of gates, into a module, whose wires are on streets.
 
 `phases` has fixed each lane's class, so only positions are left. They are found from the leaves
 up, keeping the few smallest blocks at each gate.
@@ -14,20 +14,19 @@ from lifesynth.core.layout import Lane
 from lifesynth.parts.render import firing, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
 from lifesynth.place.routed.fabric import grid, keepouts
-from lifesynth.place.routed.fabric.grid import PERIOD, PITCH, Module, Site, site_of, symmetry
-from lifesynth.place.routed.fabric.keepouts import Patch
+from lifesynth.place.routed.fabric.grid import PERIOD, PITCH, GridSite, Module, site_of, symmetry
+from lifesynth.place.routed.fabric.keepouts import KeepOut
 from lifesynth.place.routed.fabric.turns_and_forks import FAR
-from lifesynth.place.routed.pack.blocks import Block, crossed
-from lifesynth.place.routed.pack.phases import Plan, Tree, glider_of, plan
+from lifesynth.place.routed.pack.blocks import RigidBlock, crossed
+from lifesynth.place.routed.pack.phases import GateTree, PhasePlan, glider_of, plan
+from lifesynth.place.routed.tuning import PACK
 
-_BEAM = 4
-_TRIES = 60  # joins tried at one gate, once it has any result
 _EATER_DISTANCES = range(8, 22)
 _PROBE_RUN = PROBE_CLEARANCE + PERIOD // 2
 
 
 @cache
-def cell_modules(tree: Tree, is_output: bool) -> tuple[Module, ...]:
+def cluster_modules(tree: GateTree, is_output: bool) -> tuple[Module, ...]:
     """Ways to build the tree, smallest first; none if its wires get in each other's way.
 
     An output ends in a detector, and anything else in an outlet. Inlets are in the order of their
@@ -41,13 +40,12 @@ def cell_modules(tree: Tree, is_output: bool) -> tuple[Module, ...]:
     return tuple(sorted((_module(block, leaves) for block in blocks), key=lambda m: len(m.plots)))
 
 
-def _module(block: Block, leaves: list[Tree]) -> Module:
+def _module(block: RigidBlock, leaves: list[GateTree]) -> Module:
     """A block lists its wires and its stoppers in the order of its plan's leaves."""
     inputs = (str(leaf.label) for leaf in leaves if leaf.kind != "wire" and leaf.label is not None)
     parts = [p._replace(port=next(inputs)) if p.kind == "stopper" else p for p in block.parts]
-    wires = dict(
-        zip((leaf.label for leaf in leaves if leaf.kind == "wire"), block.wires, strict=True)
-    )
+    labels = (leaf.label for leaf in leaves if leaf.kind == "wire")
+    wires = dict(zip(labels, block.wires, strict=True))
     leaving = [Lane(lane.start, 2 * FAR) for lane in block.opens]
     by_start = {lane.start: lane for lane in (*block.lanes, *leaving)}
     arriving = [by_start[wires[label]] for label in range(len(wires))]
@@ -58,8 +56,8 @@ def _module(block: Block, leaves: list[Tree]) -> Module:
     return grid.module(parts, room, arriving, leaving).centred()
 
 
-def _smallest(blocks: Iterable[Block]) -> list[Block]:
-    return sorted(blocks, key=lambda block: block.size)[:_BEAM]
+def _smallest(blocks: Iterable[RigidBlock]) -> list[RigidBlock]:
+    return sorted(blocks, key=lambda block: block.size)[: PACK.beam]
 
 
 def _is_open(heading: Heading, wires: Iterable[Glider], both_sides: bool) -> bool:
@@ -74,7 +72,7 @@ def _is_open(heading: Heading, wires: Iterable[Glider], both_sides: bool) -> boo
 
 
 @lru_cache(maxsize=20_000)
-def _build(step: Plan, both_sides: bool) -> list[Block]:
+def _build(step: PhasePlan, both_sides: bool) -> list[RigidBlock]:
     wide = both_sides and not step.turns
     operands = [_build(operand, wide and n == 0) for n, operand in enumerate(step.operands)]
     if not operands:
@@ -89,32 +87,32 @@ def _build(step: Plan, both_sides: bool) -> list[Block]:
     return blocks
 
 
-def _sources(leaf: Plan) -> list[Block]:
+def _sources(leaf: PhasePlan) -> list[RigidBlock]:
     glider = glider_of(leaf.phase)
     if leaf.kind == "wire":
         start = glider.ahead(-FAR)
-        return [Block(opens=(Lane(start, FAR),), wires=(start,))]
-    return [_gun(leaf, glider.ahead(offset)) for offset in (0, 3, 5, 8, 10, 13)]
+        return [RigidBlock(opens=(Lane(start, FAR),), wires=(start,))]
+    return [_gun(leaf, glider.ahead(offset)) for offset in PACK.gun_offsets]
 
 
-def _gun(leaf: Plan, glider: Glider) -> Block:
+def _gun(leaf: PhasePlan, glider: Glider) -> RigidBlock:
     gun = firing(leaf.kind, glider)
     if not leaf.is_input:
-        return Block((gun,), opens=(Lane(glider, 0),))
+        return RigidBlock((gun,), opens=(Lane(glider, 0),))
     for distance in range(8, 4 * PITCH):  # no glider may reach a stopper while it dies
         stopper = taking("stopper", glider.ahead(distance))
-        if not keepouts.overlap(keepouts.of_part(gun), keepouts.of_part(stopper)):
+        if not keepouts.clash([keepouts.of_part(gun)], [keepouts.of_part(stopper)]):
             break
-    return Block((gun, stopper), opens=(Lane(glider, distance + PROBE_CLEARANCE),))
+    return RigidBlock((gun, stopper), opens=(Lane(glider, distance + PROBE_CLEARANCE),))
 
 
-def _open_turns(block: Block, kind: str) -> Iterator[Block]:
+def _open_turns(block: RigidBlock, kind: str) -> Iterator[RigidBlock]:
     return (b for b in _turns(block, kind) if _is_open(b.opens[0].start.heading, b.wires, False))
 
 
-def _turns(block: Block, kind: str) -> Iterator[Block]:
+def _turns(block: RigidBlock, kind: str) -> Iterator[RigidBlock]:
     """With the last open lane turned onto a street, at each node in turn where there is room."""
-    trial = Block(opens=block.opens[-1:])
+    trial = RigidBlock(opens=block.opens[-1:])
     for distance in range(PITCH):
         turned = trial.ended(kind, distance)
         if turned and turned.opens[0].start.lane % PITCH == 0:
@@ -122,7 +120,7 @@ def _turns(block: Block, kind: str) -> Iterator[Block]:
     yield from block.endings(kind, range(distance, block.size + 6 * PITCH, PITCH))
 
 
-def _nodes(block: Block, count: int) -> list[Site]:
+def _nodes(block: RigidBlock, count: int) -> list[GridSite]:
     """The nodes that follow the last event on the block's open lanes."""
     heading = block.opens[0].start.heading
     last = max((lane.end for lane in block.opens), key=lambda end: end.station * heading.dx)
@@ -132,33 +130,33 @@ def _nodes(block: Block, count: int) -> list[Site]:
 
 
 def _best_joins(
-    mains: list[Block], others: list[Block], side_turn: str | None, both_sides: bool
-) -> list[Block]:
+    mains: list[RigidBlock], others: list[RigidBlock], side_turn: str | None, both_sides: bool
+) -> list[RigidBlock]:
     """Where main's lane collides with other's, which then end in eaters or take `side_turn`."""
-    found: list[Block] = []
+    found: list[RigidBlock] = []
     widest = max((block.size for block in mains + others), default=0) // PITCH
-    for reach in (4, 8, widest + 8):
+    for reach in (*PACK.reaches, widest + PACK.reaches[-1]):
         for tried, (main, other) in enumerate(_candidates(mains, others, reach, both_sides)):
             found += filter(None, [_joined(main, other, side_turn)])
-            if len(found) > _BEAM or (found and tried > _TRIES):
+            if len(found) > PACK.beam or (found and tried > PACK.tries):
                 break
         if found:
             break
     return _smallest(found)
 
 
-def _joined(main: Block, other: Block, side_turn: str | None) -> Block | None:
+def _joined(main: RigidBlock, other: RigidBlock, side_turn: str | None) -> RigidBlock | None:
     met = crossed(main, other, _EATER_DISTANCES.start)
     ended = met and (_side_turned(met, side_turn) if side_turn else _eaten(met))
     if not met or not ended:
         return None
-    tails = map(ended.patch_of, ended.lanes[len(met.lanes) :])
+    tails = map(ended.keepout_of, ended.lanes[len(met.lanes) :])
     return None if keepouts.clash(tails, main.closed) else ended
 
 
 def _candidates(
-    mains: list[Block], others: list[Block], reach: int, both_sides: bool
-) -> Iterator[tuple[Block, Block]]:
+    mains: list[RigidBlock], others: list[RigidBlock], reach: int, both_sides: bool
+) -> Iterator[tuple[RigidBlock, RigidBlock]]:
     """Each way to bring a node of other's lane onto a node of main's, the smallest result first.
 
     Those in which the blocks plainly touch are left out, since that is quick to see.
@@ -169,7 +167,8 @@ def _candidates(
         heading = main.opens[0].start.heading
         for site in _nodes(main, reach):
             u, v = PITCH * site.i, PITCH * site.j
-            box = keepouts.bounds([Patch(u - PITCH, u + PITCH, v - PITCH, v + PITCH), *main.solids])
+            node = KeepOut(u - PITCH, u + PITCH, v - PITCH, v + PITCH)
+            box = keepouts.bounds([node, *main.solids])
             target = site._replace(plot=1 - site.plot)
             for other, nodes in zip(others, sources, strict=True):
                 for source in nodes:
@@ -184,30 +183,28 @@ def _candidates(
 
 
 @cache
-def _move(source: Site, target: Site) -> tuple[Transform, int, int]:
+def _move(source: GridSite, target: GridSite) -> tuple[Transform, int, int]:
     """The symmetry between two sites, as an orientation and then a shift in u and v."""
     move = symmetry(source, target)
     return move.orientation, move.dx + move.dy, move.dx - move.dy
 
 
-def _joint_size(a: Patch, b: Patch | None, du: int, dv: int) -> int:
+def _joint_size(a: KeepOut, b: KeepOut | None, du: int, dv: int) -> int:
     if b is None:
         return a.u1 - a.u0 + a.v1 - a.v0
     width = max(a.u1, b.u1 + du) - min(a.u0, b.u0 + du)
     return width + max(a.v1, b.v1 + dv) - min(a.v0, b.v0 + dv)
 
 
-def _eaten(block: Block) -> Block | None:
+def _eaten(block: RigidBlock) -> RigidBlock | None:
     """With an eater on every open lane but the first."""
-    while len(block.opens) > 1:
-        eaten = next(block.endings("eater", _EATER_DISTANCES), None)
-        if eaten is None:
-            return None
-        block = eaten
-    return block
+    if len(block.opens) == 1:
+        return block
+    eaten = next(block.endings("eater", _EATER_DISTANCES), None)
+    return eaten and _eaten(eaten)
 
 
-def _side_turned(block: Block, kind: str) -> Block | None:
+def _side_turned(block: RigidBlock, kind: str) -> RigidBlock | None:
     """With the second product of a collision turned to run beside the first."""
     heading = block.opens[0].start.heading
     return next((b for b in _turns(block, kind) if b.opens[1].start.heading is heading), None)

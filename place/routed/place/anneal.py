@@ -1,7 +1,7 @@
 """Places modules for short wires with few turns, by simulated annealing.
 
-Wires are not routed yet: each costs what it would on an empty board. To leave room for them, a
-*rent* is charged on every plot, and rises wherever modules and wires crowd above the average.
+Wires are not routed yet: each costs what it would on an empty board. To leave room for them, every
+plot bears a *surcharge*, which rises wherever modules and wires crowd above the average.
 """
 
 from typing import NamedTuple
@@ -10,168 +10,138 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-from lifesynth.place.routed.fabric.board import Board, Floats, Shapes
-from lifesynth.place.routed.kernel import inner, kernel
-from lifesynth.place.routed.place.moves import (
-    below,
-    end_of,
-    ends_of,
-    partner,
-    propose,
-    slack,
-    trade,
-)
-from lifesynth.place.routed.place.nets import Wiring
-from lifesynth.place.routed.route.astar import Ideal, ideal_cost, ideal_costs
-
-_DISTRICT = 4  # streets along each side of the squares that share one rent
-_BLUR = 2.0  # districts
-_WIRE_ROOM = 2.0  # a wire gets in the way of about twice the plots that it takes
-_COOLING = 0.98
-_FROZEN = 8.0  # temperatures are in plots, like all costs
-_TRIES = 6  # proposals for a unit, each time that it is lifted
+from lifesynth.place.routed.fabric.board import Board, Float32s, PoseTable, plots_of
+from lifesynth.place.routed.fabric.plots import NO_POSE, node_of
+from lifesynth.place.routed.kernel import inline, kernel
+from lifesynth.place.routed.place.moves import below, partner, propose, slack, trade_sources
+from lifesynth.place.routed.place.nets import NO_WIRE, NetGraph, ends_of
+from lifesynth.place.routed.route.astar import least_cost, lookahead_table
+from lifesynth.place.routed.tuning import ANNEAL, MOVES, AnnealTuning, MoveTuning
 
 
-class Outlook(NamedTuple):
-    demand: float  # the plots that the modules and wires are expected to need
-    rent: Floats  # by plot, as a share of its price
+class _AnnealState(NamedTuple):
+    board: Board
+    poses: PoseTable
+    nets: NetGraph
+    lookahead: Float32s
+    occupancy: NDArray[np.int16]  # by plot: how many modules want it
+    district: NDArray[np.int64]  # by street
+    surcharge: Float32s  # by district, as a share of a plot's cost
+    tuning: AnnealTuning = ANNEAL
+    moves: MoveTuning = MOVES
 
 
-class _Ground(NamedTuple):
-    taken: NDArray[np.int16]  # by plot: how many modules want it; the outside counts as several
-    rent: Floats  # by district
+def anneal(
+    board: Board, poses: PoseTable, nets: NetGraph, temperature: float, effort: int
+) -> tuple[float, Float32s]:
+    """Returns the plots that modules and wires are expected to need, and each plot's surcharge."""
+    district = np.arange(board.width) // ANNEAL.district
+    by_node, room = np.ix_(district, district), np.zeros((district[-1] + 1,) * 2)
+    np.add.at(room, by_node, ~board.outside[::4].reshape(board.width, board.width))
+    share = gaussian_filter(room / room.sum(), ANNEAL.blur) + 1e-12
+    occupancy = ANNEAL.outside * board.outside.astype(np.int16)
+    surcharge = np.zeros_like(room, np.float32)
+    for pose, anchor in nets.units[["pose", "anchor"]].tolist():
+        occupancy[anchor + plots_of(poses, pose)] += 1
+    state = _AnnealState(board, poses, nets, lookahead_table(), occupancy, district, surcharge)
+    reach = max(2.0, temperature * ANNEAL.first_reach)
+    while temperature > ANNEAL.frozen:
+        demand = np.zeros_like(surcharge)
+        _add_demand(state, demand)
+        crowding = gaussian_filter(demand / demand.sum(), ANNEAL.blur) / share
+        rate = np.clip(temperature / ANNEAL.inertia, *ANNEAL.rates)
+        surcharge[:] = np.maximum(surcharge + rate * np.clip(crowding - ANNEAL.crowded, -1, 1), 0)
+        accepted = _sweep(state, temperature, int(reach), ANNEAL.sweeps * effort)
+        reach = float(np.clip(reach * (ANNEAL.refused + accepted), 2, board.width / 4))
+        temperature *= ANNEAL.cooling
+    return float(demand.sum()), surcharge[by_node].repeat(4)
 
 
-def anneal(on: Board, shapes: Shapes, wiring: Wiring, temperature: float, sweeps: int) -> Outlook:
-    """Cool from `temperature`, lifting each unit `sweeps` times at each step."""
-    side = -(-on.width // _DISTRICT)
-    ground = _Ground(3 * on.outside.astype(np.int16), np.zeros((side, side), np.float32))
-    for row, anchor in zip(wiring.row, wiring.anchor, strict=True):
-        ground.taken[anchor + shapes.plots[shapes.starts[row] : shapes.starts[row + 1]]] += 1
-    district = np.arange(on.width) // _DISTRICT
-    room = np.zeros((side, side))
-    np.add.at(room, np.ix_(district, district), ~on.outside[::4].reshape(on.width, on.width))
-    share = gaussian_filter(room / room.sum(), _BLUR) + 1e-12
-    ideal, reach = ideal_costs(), max(2.0, temperature / 4)
-    while temperature > _FROZEN:
-        demand = np.zeros_like(ground.rent)
-        _add_demand(on, shapes, wiring, ideal, demand)
-        crowding = gaussian_filter(demand / demand.sum(), _BLUR) / share
-        rise = np.clip(temperature / 400, 0.04, 0.15) * np.clip(crowding - 1.03, -1, 1)
-        ground.rent[:] = np.maximum(ground.rent + rise, 0)
-        overlap = 0.3 + 12 / temperature
-        moved = _sweep(on, shapes, wiring, ideal, ground, temperature, overlap, int(reach), sweeps)
-        reach = float(np.clip(reach * (0.85 + moved), 2, on.width / 4))
-        temperature *= _COOLING
-    return Outlook(float(demand.sum()), ground.rent[np.ix_(district, district)].repeat(4))
-
-
-@inner
-def _take(shapes: Shapes, taken: NDArray[np.int16], row: int, anchor: int, change: int) -> None:
-    for k in range(shapes.starts[row], shapes.starts[row + 1]):
-        taken[anchor + shapes.plots[k]] += change
-
-
-@inner
-def _district(width: int, plot: int) -> tuple[int, int]:
-    i, j = divmod(plot >> 2, width)
-    return i // _DISTRICT, j // _DISTRICT
+@inline
+def _district(state: _AnnealState, plot: int) -> tuple[int, int]:
+    i, j = node_of(plot, state.board.width)
+    return state.district[i], state.district[j]
 
 
 @kernel
-def _add_demand(on: Board, shapes: Shapes, wiring: Wiring, ideal: Ideal, demand: Floats) -> None:
-    for unit in range(len(wiring.row)):
-        demand[_district(on.width, wiring.anchor[unit])] += shapes.prices[wiring.row[unit]]
-    for wire in range(len(wiring.ends)):
-        source, sink = ends_of(shapes, wiring, wire)
-        (i, j), (to_i, to_j) = _district(on.width, source), _district(on.width, sink)
+def _add_demand(state: _AnnealState, demand: Float32s) -> None:
+    for unit in state.nets.units:
+        demand[_district(state, unit.anchor)] += state.poses.costs[unit.pose]
+    for wire in range(len(state.nets.wires)):
+        source, sink = ends_of(state.poses, state.nets, wire)
+        (i, j), (to_i, to_j) = _district(state, source), _district(state, sink)
         stops = max(abs(to_i - i), abs(to_j - j), 1)
-        share = _WIRE_ROOM * ideal_cost(ideal, on.width, source, sink) / (stops + 1)
+        room = state.tuning.wire_room * least_cost(state.lookahead, state.board.width, source, sink)
         for n in range(stops + 1):
-            demand[i + (to_i - i) * n // stops, j + (to_j - j) * n // stops] += share
+            demand[i + (to_i - i) * n // stops, j + (to_j - j) * n // stops] += room / (stops + 1)
 
 
-@inner
-def _wire_cost(width: int, ideal: Ideal, rent: Floats, source: int, sink: int) -> float:
-    (i, j), (to_i, to_j) = _district(width, source), _district(width, sink)
-    mean = (rent[i, j] + 2 * rent[(i + to_i) >> 1, (j + to_j) >> 1] + rent[to_i, to_j]) / 4
-    return float((1 + mean) * ideal_cost(ideal, width, source, sink))
+@inline
+def _wire_cost(state: _AnnealState, source: int, sink: int) -> float:
+    (i, j), (to_i, to_j), extra = _district(state, source), _district(state, sink), state.surcharge
+    mean = (extra[i, j] + 2 * extra[(i + to_i) // 2, (j + to_j) // 2] + extra[to_i, to_j]) / 4
+    return float((1 + mean) * least_cost(state.lookahead, state.board.width, source, sink))
 
 
-@inner
-def _wires_cost(
-    on: Board, shapes: Shapes, wiring: Wiring, ideal: Ideal, rent: Floats, unit: int
-) -> float:
-    """Of a unit's wires, and its own rent."""
-    cost = (1.0 + rent[_district(on.width, wiring.anchor[unit])]) * shapes.prices[wiring.row[unit]]
-    for port in range(wiring.wire_at.shape[1]):
-        wire = wiring.wire_at[unit, port]
-        if wire >= 0:
-            source, sink = ends_of(shapes, wiring, wire)
-            cost += _wire_cost(on.width, ideal, rent, source, sink)
+@inline
+def _unit_cost(state: _AnnealState, unit: int) -> float:
+    """Of its own plots and its wires."""
+    now = state.nets.units[unit]
+    cost = (1.0 + state.surcharge[_district(state, now.anchor)]) * state.poses.costs[now.pose]
+    for wire in state.nets.wire_at[unit]:
+        if wire != NO_WIRE:
+            cost += _wire_cost(state, *ends_of(state.poses, state.nets, wire))
     return float(cost)
 
 
-@inner
-def _overlap(shapes: Shapes, taken: NDArray[np.int16], row: int, anchor: int) -> int:
+@inline
+def _occupy(state: _AnnealState, pose: int, anchor: int, change: int) -> None:
+    for plot in plots_of(state.poses, pose):
+        state.occupancy[anchor + plot] += change
+
+
+@inline
+def _overlap(state: _AnnealState, pose: int, anchor: int) -> int:
     count = 0
-    for k in range(shapes.starts[row], shapes.starts[row + 1]):
-        count += taken[anchor + shapes.plots[k]]
+    for plot in plots_of(state.poses, pose):
+        count += state.occupancy[anchor + plot]
     return count
 
 
 @kernel
-def _sweep(
-    on: Board,
-    shapes: Shapes,
-    wiring: Wiring,
-    ideal: Ideal,
-    ground: _Ground,
-    temperature: float,
-    overlap: float,
-    reach: int,
-    sweeps: int,
-) -> float:
+def _sweep(state: _AnnealState, temperature: float, reach: int, sweeps: int) -> float:
     """Returns the share of proposals that were accepted."""
-    taken, rent = ground
-    rows, anchors = wiring.row, wiring.anchor
-    accepted = 0
-    for _ in range(sweeps * len(rows)):
-        unit = below(len(rows))
-        row, anchor = rows[unit], anchors[unit]
-        _take(shapes, taken, row, anchor, -1)
-        cost = _wires_cost(on, shapes, wiring, ideal, rent, unit)
-        cost += overlap * _overlap(shapes, taken, row, anchor)
-        for _ in range(_TRIES):
-            new_row, new_anchor = propose(on, shapes, wiring, unit, reach)
-            if new_row >= 0:
-                rows[unit], anchors[unit] = new_row, new_anchor
-                allowed = cost + slack(temperature)
-                new = _wires_cost(on, shapes, wiring, ideal, rent, unit)
+    nets, tuning, accepted = state.nets, state.tuning, 0
+    penalty = tuning.overlap[0] + tuning.overlap[1] / temperature
+    for _ in range(sweeps * len(nets.units)):
+        unit = below(len(nets.units))
+        now = nets.units[unit]
+        pose, anchor = now.pose, now.anchor
+        _occupy(state, pose, anchor, -1)
+        cost = _unit_cost(state, unit) + penalty * _overlap(state, pose, anchor)
+        for _ in range(tuning.tries):
+            now.pose, now.anchor = propose(state.board, state.poses, nets, state.moves, unit, reach)
+            if now.pose != NO_POSE:
+                allowed, new = cost + slack(temperature), _unit_cost(state, unit)
                 if new < allowed:
-                    new += overlap * _overlap(shapes, taken, new_row, new_anchor)
+                    new += penalty * _overlap(state, now.pose, now.anchor)
                 if new < allowed:
-                    row, anchor, cost = new_row, new_anchor, new
+                    pose, anchor, cost = now.pose, now.anchor, new
                     accepted += 1
-                rows[unit], anchors[unit] = row, anchor
-        _take(shapes, taken, row, anchor, 1)
-        if len(wiring.ends):
-            _try_trade(on, shapes, wiring, ideal, rent, temperature)
-    return accepted / (_TRIES * sweeps * len(rows))
+            now.pose, now.anchor = pose, anchor
+        _occupy(state, pose, anchor, 1)
+        if len(nets.wires):
+            _try_trade(state, below(len(nets.wires)), temperature)
+    return accepted / (tuning.tries * sweeps * len(nets.units))
 
 
-@inner
-def _try_trade(
-    on: Board, shapes: Shapes, wiring: Wiring, ideal: Ideal, rent: Floats, temperature: float
-) -> None:
-    a = below(len(wiring.ends))
-    b = partner(wiring, a)
-    if b >= 0:
-        gain = 0.0
-        for n in range(2):
-            wire, other = (b, a) if n else (a, b)
-            sink = end_of(shapes, wiring, wire, 1)
-            gain += _wire_cost(on.width, ideal, rent, end_of(shapes, wiring, wire, 0), sink)
-            gain -= _wire_cost(on.width, ideal, rent, end_of(shapes, wiring, other, 0), sink)
+@inline
+def _try_trade(state: _AnnealState, wire: int, temperature: float) -> None:
+    other = partner(state.nets, wire)
+    if other != NO_WIRE:
+        a, to_a = ends_of(state.poses, state.nets, wire)
+        b, to_b = ends_of(state.poses, state.nets, other)
+        gain = _wire_cost(state, a, to_a) - _wire_cost(state, b, to_a)
+        gain = gain + _wire_cost(state, b, to_b) - _wire_cost(state, a, to_b)
         if gain + slack(temperature) > 0:
-            trade(wiring, a, b)
+            trade_sources(state.nets, wire, other)

@@ -1,10 +1,13 @@
-"""Random changes to a placement, for annealing and for negotiation alike."""
+"""Random changes to a placement, for annealing and for rip-up alike."""
 
 import numpy as np
 
-from lifesynth.place.routed.fabric.board import Board, Shapes
+from lifesynth.place.routed.fabric import plots
+from lifesynth.place.routed.fabric.board import Board, PoseTable
+from lifesynth.place.routed.fabric.plots import NO_POSE, module_in, pose_of
 from lifesynth.place.routed.kernel import inner, kernel
-from lifesynth.place.routed.place.nets import FORK_INLET, Wiring
+from lifesynth.place.routed.place.nets import FORK_INLET, NO_WIRE, NetGraph, ends_of
+from lifesynth.place.routed.tuning import MoveTuning
 
 
 @kernel
@@ -18,65 +21,8 @@ def below(count: int) -> int:
 
 
 @inner
-def end_of(shapes: Shapes, wiring: Wiring, wire: int, side: int) -> int:
-    """The plot at which a wire starts (side 0) or stops (side 1)."""
-    unit = wiring.ends[wire, 2 * side]
-    return int(
-        wiring.anchor[unit] + shapes.ports[wiring.row[unit], wiring.ends[wire, 2 * side + 1]]
-    )
-
-
-@inner
-def ends_of(shapes: Shapes, wiring: Wiring, wire: int) -> tuple[int, int]:
-    return end_of(shapes, wiring, wire, 0), end_of(shapes, wiring, wire, 1)
-
-
-@inner
-def propose(on: Board, shapes: Shapes, wiring: Wiring, unit: int, reach: int) -> tuple[int, int]:
-    """Another row and anchor for a unit, about `reach` streets away; the row is -1 if none fits."""
-    first, stop = wiring.choices[unit, 0], wiring.choices[unit, 1]
-    row, anchor = wiring.row[unit], wiring.anchor[unit]
-    module = row >> 3 if np.random.random() < 0.5 else first + below(stop - first)
-    port = below(wiring.wire_at.shape[1])
-    wire = wiring.wire_at[unit, port]
-    if wire >= 0 and np.random.random() < 0.6:
-        # In line with the wire's other end, so that it needs no turn.
-        is_source = wiring.ends[wire, 0] == unit
-        other = end_of(shapes, wiring, wire, int(is_source))
-        gap = below(2 * reach + 4) * on.step[on.sort[other]]
-        target = other - gap if is_source else other + gap
-        for row in range(8 * module, 8 * module + 8):
-            anchor = target - shapes.ports[row, port]
-            if is_inside(on, anchor) and on.sort[anchor] == row & 7:
-                return row, anchor
-        return -1, 0
-    di, dj = below(2 * reach + 1) - reach, below(2 * reach + 1) - reach
-    if module == row >> 3 and np.random.random() < 0.5:
-        anchor += 4 * ((di + (di & 1) * (2 * below(2) - 1)) * on.width)
-        anchor += 4 * (dj + (dj & 1) * (2 * below(2) - 1))  # even steps keep the orientation
-    else:
-        anchor = (anchor ^ below(2)) + 4 * (di * on.width + dj)
-    return (8 * module + on.sort[anchor], anchor) if is_inside(on, anchor) else (-1, 0)
-
-
-@inner
-def is_inside(on: Board, anchor: int) -> bool:
-    return 0 <= anchor < len(on.outside) and anchor & 2 == 0 and not on.outside[anchor]
-
-
-@inner
-def partner(wiring: Wiring, wire: int) -> int:
-    """A wire with which this one can trade sources without closing a loop, or -1."""
-    first, stop = wiring.siblings[wire, 0], wiring.siblings[wire, 1]
-    other = first + below(stop - first)
-    return -1 if _feeds(wiring, wire, other) or _feeds(wiring, other, wire) else int(other)
-
-
-@inner
-def _feeds(wiring: Wiring, upper: int, lower: int) -> bool:
-    while lower != upper and wiring.is_fork[wiring.ends[lower, 0]]:
-        lower = wiring.wire_at[wiring.ends[lower, 0], FORK_INLET]
-    return lower == upper
+def sign() -> int:
+    return 2 * below(2) - 1
 
 
 @inner
@@ -86,9 +32,56 @@ def slack(temperature: float) -> float:
 
 
 @inner
-def trade(wiring: Wiring, a: int, b: int) -> None:
-    ends = wiring.ends
-    for k in range(2):
-        ends[a, k], ends[b, k] = ends[b, k], ends[a, k]
-    wiring.wire_at[ends[a, 0], ends[a, 1]] = a
-    wiring.wire_at[ends[b, 0], ends[b, 1]] = b
+def propose(
+    board: Board, poses: PoseTable, nets: NetGraph, tuning: MoveTuning, unit: int, reach: int
+) -> tuple[int, int]:
+    """Another pose and anchor for a unit, about `reach` streets away; NO_POSE if none fits."""
+    now = nets.units[unit]
+    anchor, module = now.anchor, module_in(now.pose)
+    if np.random.random() >= tuning.same_module:
+        module = now.first_module + below(now.modules)
+    port = below(nets.wire_at.shape[1])
+    wire = nets.wire_at[unit, port]
+    if wire != NO_WIRE and np.random.random() < tuning.in_line:
+        source, sink = ends_of(poses, nets, wire)
+        other, way = (sink, -1) if nets.wires[wire].source == unit else (source, 1)
+        target = other + way * below(2 * reach + 4) * board.step[board.facing[other]]
+        for facing in range(len(board.step)):
+            anchor = target - poses.ports[pose_of(module, facing), port]
+            if is_inside(board, anchor) and board.facing[anchor] == facing:
+                return pose_of(module, facing), anchor
+        return NO_POSE, 0
+    di, dj = below(2 * reach + 1) - reach, below(2 * reach + 1) - reach
+    if module == module_in(now.pose) and np.random.random() < tuning.same_facing:
+        di, dj = di + di % 2 * sign(), dj + dj % 2 * sign()  # even steps keep the facing
+    elif below(2):
+        anchor = plots.crossing(anchor)
+    anchor += plots.offset(di, dj, board.width)
+    return (pose_of(module, board.facing[anchor]) if is_inside(board, anchor) else NO_POSE), anchor
+
+
+@inner
+def is_inside(board: Board, plot: int) -> bool:
+    return 0 <= plot < len(board.outside) and plots.is_street(plot) and not board.outside[plot]
+
+
+@inner
+def partner(nets: NetGraph, wire: int) -> int:
+    """A wire of the same net that can trade sources with this one without a loop, or NO_WIRE."""
+    other = nets.wires[wire].first_sibling + below(nets.wires[wire].siblings)
+    return NO_WIRE if _feeds(nets, wire, other) or _feeds(nets, other, wire) else int(other)
+
+
+@inner
+def _feeds(nets: NetGraph, upper: int, lower: int) -> bool:
+    while lower != upper and nets.units[nets.wires[lower].source].is_fork:
+        lower = nets.wire_at[nets.wires[lower].source, FORK_INLET]
+    return lower == upper
+
+
+@inner
+def trade_sources(nets: NetGraph, first: int, second: int) -> None:
+    """This reshapes the net's tree of forks."""
+    a, b = nets.wires[first], nets.wires[second]
+    a.source, a.outlet, b.source, b.outlet = b.source, b.outlet, a.source, a.outlet
+    nets.wire_at[a.source, a.outlet], nets.wire_at[b.source, b.outlet] = first, second

@@ -1,4 +1,4 @@
-"""The cheapest route for one wire: A* over streets and turns, at the plots' current prices."""
+"""The cheapest route for one wire: A* over streets and turns, at the plots' current costs."""
 
 from functools import cache
 from typing import NamedTuple
@@ -6,76 +6,58 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.place.routed.fabric.board import (
-    EDGE,
-    SORTS,
-    YARD_PRICE,
-    Board,
-    Floats,
-    Ints,
-    board,
-    index_of,
+from lifesynth.place.routed.fabric import plots
+from lifesynth.place.routed.fabric.board import EDGE, Board, Float32s, Int32s, plots_of, square
+from lifesynth.place.routed.fabric.grid import YARD, GridSite
+from lifesynth.place.routed.fabric.plots import FACINGS, NO_POSE, axis_of, node_of, pose_of
+from lifesynth.place.routed.kernel import inline, inner, kernel
+from lifesynth.place.routed.route.congestion import CLOSED, base_costs
+from lifesynth.place.routed.route.routes import NO_TURN, Hops, copy_route, new_routes, set_hop
+from lifesynth.place.routed.tuning import PATHS, PathTuning
+
+_NEAR = 24  # streets: the reach of the lookahead table
+_LONG_RUN = 100  # straight plots: more than any two turns need between them
+
+# A visit to the plot that a wire is about to enter counts only if its `stamp` is this search's.
+# `turn` is the last taken on the way there, and `run` the straight plots since.
+_VISIT = np.dtype(
+    [("stamp", "i4"), ("cost", "f4"), ("previous", "i4"), ("turn", "i1"), ("run", "i1")], align=True
 )
-from lifesynth.place.routed.fabric.grid import YARD, Site
-from lifesynth.place.routed.kernel import inner, kernel
-
-MOST_TURNS = 48
-_CLOSED = 1e4  # the price of a plot outside the board
-_NEAR = 24  # within so many streets, `Ideal` is exact
-_HASTE = 1.25  # overestimating the way that is left trades a little length for much speed
-
-# [sort of source, di + _NEAR, dj + _NEAR, axis of sink]: a wire's cost on an empty board
-Ideal = NDArray[np.float32]
 
 
-class Maze(NamedTuple):
-    """Scratch space for searches. An entry is valid only if its `stamp` is the current search's."""
+class RoutingGraph(NamedTuple):
+    board: Board
+    lookahead: Float32s
+    costs: Float32s  # by plot; none is below its base cost
+    tuning: PathTuning = PATHS
 
-    stamp: Ints
-    cost: Floats
-    previous: Ints
-    turn: NDArray[np.int8]  # the last turn taken on the way here, or -1
-    since: NDArray[np.int8]  # the straight plots since then, up to 100
-    keys: Floats  # a binary heap of
-    states: Ints  # the states to visit
+
+class AStarScratch(NamedTuple):
+    visits: NDArray[np.void]  # by plot
+    keys: Float32s  # a binary heap of
+    queue: Int32s  # the plots to visit
     searches: NDArray[np.int64]  # one number: how many have been made
 
 
-def maze(plots: int) -> Maze:
-    return Maze(
-        np.zeros(plots, np.int32),
-        np.zeros(plots, np.float32),
-        np.zeros(plots, np.int32),
-        np.zeros(plots, np.int8),
-        np.zeros(plots, np.int8),
-        np.zeros(2 * plots, np.float32),
-        np.zeros(2 * plots, np.int32),
-        np.zeros(1, np.int64),
-    )
-
-
-def base_prices(on: Board) -> Floats:
-    prices = np.ones(len(on.outside), dtype=np.float32)
-    prices[YARD::4] = YARD_PRICE
-    prices[on.outside] = _CLOSED
-    return prices
+def new_scratch(board: Board) -> AStarScratch:
+    size = len(board.outside)
+    keys, queue = np.zeros(2 * size, np.float32), np.zeros(2 * size, np.int32)
+    return AStarScratch(np.zeros(size, _VISIT), keys, queue, np.zeros(1, np.int64))
 
 
 @cache
-def ideal_costs() -> Ideal:
-    empty = board(2 * _NEAR + 24, 0)
-    width, prices, scratch = empty.width, base_prices(empty), maze(len(empty.outside))
-    ideal = np.zeros((len(SORTS), 2 * _NEAR + 1, 2 * _NEAR + 1, 2), dtype=np.float32)
-    found = np.zeros_like(ideal)
-    route = np.zeros((MOST_TURNS, 2), dtype=np.int32)
-    for sort, site in enumerate(SORTS):
-        i, j = width // 2 + site.i, width // 2 + site.j
-        source = index_of(Site(i, j, site.plot), width)
-        # No wire ends in a yard, so this search visits the whole board.
-        search(empty, ideal, scratch, prices, source, source + YARD - site.plot, _CLOSED, route)
+def lookahead_table() -> Float32s:
+    """[facing of source, di + _NEAR, dj + _NEAR, axis of sink]: the cost on an empty board."""
+    board = square(2 * _NEAR + 24, 0)
+    table = np.zeros((len(FACINGS), 2 * _NEAR + 1, 2 * _NEAR + 1, 2), dtype=np.float32)
+    graph, scratch = RoutingGraph(board, table.copy(), base_costs(board)), new_scratch(board)
+    for facing, site in enumerate(FACINGS):
+        i, j = board.width // 2 + site.i, board.width // 2 + site.j
+        source, yard = (plots.index_of(GridSite(i, j, p), board.width) for p in (site.plot, YARD))
+        astar(graph, scratch, source, yard, CLOSED, new_routes(1)[0])  # fails, having tried all
         near = np.s_[i - _NEAR : i + _NEAR + 1, j - _NEAR : j + _NEAR + 1, :2]
-        found[sort] = scratch.cost.reshape(width, width, 4)[near]
-    return found
+        table[facing] = scratch.visits["cost"].reshape(board.width, board.width, 4)[near]
+    return table
 
 
 @inner
@@ -87,111 +69,99 @@ def _within_reach(offset: int) -> int:
 
 
 @inner
-def _estimate(ideal: Ideal, sort: int, di: int, dj: int, axis: int) -> float:
-    i, j = _within_reach(di), _within_reach(dj)
-    return float(ideal[sort, i + _NEAR, j + _NEAR, axis] + abs(di - i) + abs(dj - j))
+def least_cost(lookahead: Float32s, width: int, source: int, sink: int) -> float:
+    """What a wire costs on an empty board."""
+    (i, j), (to_i, to_j) = node_of(source, width), node_of(sink, width)
+    di, dj = _within_reach(to_i - i), _within_reach(to_j - j)
+    near = lookahead[plots.facing_at(i, j, axis_of(source)), di + _NEAR, dj + _NEAR, axis_of(sink)]
+    return float(near + abs(to_i - i - di) + abs(to_j - j - dj))
+
+
+@inline
+def estimate(graph: RoutingGraph, source: int, sink: int) -> float:
+    return least_cost(graph.lookahead, graph.board.width, source, sink)
 
 
 @inner
-def ideal_cost(ideal: Ideal, width: int, source: int, sink: int) -> float:
-    i, j = divmod(source >> 2, width)
-    to_i, to_j = divmod(sink >> 2, width)
-    sort = 4 * (source & 1) + 2 * (i & 1) + (j & 1)
-    return _estimate(ideal, sort, to_i - i, to_j - j, sink & 1)
+def _push(keys: Float32s, queue: Int32s, hole: int, key: float, plot: int) -> None:
+    while hole and keys[(hole - 1) // 2] > key:
+        parent = (hole - 1) // 2
+        keys[hole], queue[hole], hole = keys[parent], queue[parent], parent
+    keys[hole], queue[hole] = key, plot
 
 
 @inner
-def _push(keys: Floats, states: Ints, size: int, key: float, state: int) -> None:
-    while size and keys[(size - 1) >> 1] > key:
-        keys[size], states[size] = keys[(size - 1) >> 1], states[(size - 1) >> 1]
-        size = (size - 1) >> 1
-    keys[size], states[size] = key, state
-
-
-@inner
-def _pop(keys: Floats, states: Ints, last: int) -> int:
-    top, hole = states[0], 0
+def _pop(keys: Float32s, queue: Int32s, last: int) -> int:
+    top, hole = queue[0], 0
     while 2 * hole + 1 < last:
         child = 2 * hole + 1
         child += child + 1 < last and keys[child + 1] < keys[child]
         if keys[child] >= keys[last]:
             break
-        keys[hole], states[hole], hole = keys[child], states[child], child
-    keys[hole], states[hole] = keys[last], states[last]
+        keys[hole], queue[hole], hole = keys[child], queue[child], child
+    keys[hole], queue[hole] = keys[last], queue[last]
     return int(top)
 
 
 @kernel
-def search(
-    on: Board,
-    ideal: Ideal,
-    scratch: Maze,
-    prices: Floats,
-    source: int,
-    sink: int,
-    bound: float,
-    route: Ints,
+def astar(
+    graph: RoutingGraph, scratch: AStarScratch, source: int, sink: int, bound: float, route: Hops
 ) -> float:
-    """The cost of a route, or `bound` if none is cheaper.
-
-    The route's turns go into the rows of `route` as (anchor, row of `on.turns`), then (sink, -1).
-    """
-    stamp, cost, previous, turn, since, keys, states, searches = scratch
-    starts, plots, ports, turn_prices = on.turns
-    width, sorts, steps, gaps = on.width, on.sort, on.step, on.gaps
+    """Write a route and return its cost, or return `bound` if none is cheaper."""
+    board, costs, turns = graph.board, graph.costs, graph.board.turns
+    visits, keys, queue, searches = scratch
     searches[0] += 1
     seen, done = 2 * searches[0], 2 * searches[0] + 1
-    stamp[source], cost[source], previous[source], turn[source] = seen, 0, -1, -1
-    since[source], keys[0], states[0], size = 0, 0, source, 1
+    here = visits[source]
+    here.stamp, here.cost, here.turn, here.run = seen, 0, NO_TURN, 0
+    keys[0], queue[0], size = 0, source, 1
     while size:
         size -= 1
-        state = _pop(keys, states, size)
-        if stamp[state] == done or sorts[state] == EDGE:
+        plot = _pop(keys, queue, size)
+        here, facing = visits[plot], board.facing[plot]
+        if here.stamp == done or facing == EDGE:
             continue
-        if state == sink:
-            return float(cost[sink]) if _trace(on, scratch, sink, route) else bound
-        stamp[state] = done
-        sort, last = sorts[state], turn[state]
-        for move in range(-1, len(gaps)):
-            row = 8 * move + sort
-            if move >= 0 and last >= 0 and since[state] < gaps[last, move]:
+        if plot == sink:
+            return float(here.cost) if _trace(board, visits, source, sink, route) else bound
+        here.stamp = done
+        for turn in range(NO_TURN, len(board.gaps)):
+            pose, straight = pose_of(turn, facing), turn == NO_TURN
+            if not straight and here.turn != NO_TURN and here.run < board.gaps[here.turn, turn]:
                 continue
-            after = state + (steps[sort] if move < 0 else ports[row, 0])
-            total = cost[state] + (prices[state] if move < 0 else turn_prices[row])
-            if stamp[after] == done or (stamp[after] == seen and cost[after] <= total):
+            after = plot + (board.step[facing] if straight else turns.ports[pose, 0])
+            there = visits[after]
+            total = here.cost + (costs[plot] if straight else turns.costs[pose])
+            if there.stamp == done or (there.stamp == seen and there.cost <= total):
                 continue
-            left = ideal_cost(ideal, width, after, sink)
+            left = estimate(graph, after, sink)
             if total + left >= bound:
                 continue
-            if move >= 0:
-                total = cost[state]
-                for k in range(starts[row], starts[row + 1]):
-                    total += prices[state + plots[k]]
-                if total + left >= bound or (stamp[after] == seen and cost[after] <= total):
+            if not straight:  # only now is it worth adding up the turn's real cost
+                total = here.cost
+                for offset in plots_of(turns, pose):
+                    total += costs[plot + offset]
+                if total + left >= bound or (there.stamp == seen and there.cost <= total):
                     continue
             if size < len(keys):
-                stamp[after], cost[after], previous[after] = seen, total, state
-                turn[after] = last if move < 0 else move
-                since[after] = min(since[state] + 1, 100) if move < 0 else 0
-                _push(keys, states, size, total + _HASTE * left, after)
+                there.stamp, there.cost, there.previous = seen, total, plot
+                there.turn = here.turn if straight else turn
+                there.run = min(here.run + 1, _LONG_RUN) if straight else 0
+                _push(keys, queue, size, total + graph.tuning.haste * left, after)
                 size += 1
     return bound
 
 
 @inner
-def _trace(on: Board, scratch: Maze, sink: int, route: Ints) -> bool:
+def _trace(board: Board, visits: NDArray[np.void], source: int, sink: int, route: Hops) -> bool:
     """Write the route that reached `sink`, unless it has too many turns."""
-    route[0, 0], route[0, 1] = sink, -1
-    count, state = 1, sink
-    while scratch.previous[state] >= 0:
-        before = scratch.previous[state]
-        if scratch.since[state] == 0:
-            if count == len(route):
+    first, plot = len(route) - 1, sink
+    set_hop(route, first, sink, NO_POSE)
+    while plot != source:
+        visit, plot = visits[plot], visits[plot].previous
+        if visit.run == 0:
+            if first == 0:
                 return False
-            route[count, 0], route[count, 1] = before, 8 * scratch.turn[state] + on.sort[before]
-            count += 1
-        state = before
-    for n in range(count // 2):
-        for k in range(2):
-            route[n, k], route[count - 1 - n, k] = route[count - 1 - n, k], route[n, k]
+            first -= 1
+            set_hop(route, first, plot, pose_of(visit.turn, board.facing[plot]))
+    copy_route(route[first:], route)
     return True

@@ -1,59 +1,72 @@
-"""Who takes each plot, and what it would cost one more."""
+"""How many things occupy each plot, and what it would cost one more."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.place.routed.fabric.board import Board, Floats, Ints, Shapes
+from lifesynth.place.routed.fabric.board import YARD_COST, Board, Float32s, PoseTable, plots_of
+from lifesynth.place.routed.fabric.grid import YARD
+from lifesynth.place.routed.fabric.plots import NO_POSE
 from lifesynth.place.routed.kernel import inner
-from lifesynth.place.routed.route.astar import MOST_TURNS, base_prices
+from lifesynth.place.routed.route.routes import Hops
+
+CLOSED = 1e4  # the cost of a plot outside the board
+
+# What `use_pose` and `use_route` can do. To claim plots or to rip them up returns their cost.
+CLAIM, RIP, COUNT_OTHERS = 1, -1, 0
 
 
-class Market(NamedTuple):
-    users: NDArray[np.int16]
-    base: Floats  # the price of an empty plot
-    fines: Floats  # added to the price for each user
-    prices: Floats
+class Congestion(NamedTuple):
+    occupancy: NDArray[np.int16]
+    base: Float32s  # the cost of an empty plot
+    penalties: Float32s  # added to it for each occupant
+    costs: Float32s
 
 
-def market(on: Board, rent: Floats, fine: float) -> Market:
-    """An empty board. The outside has one user, so whatever strays there is in a contest."""
-    base = (base_prices(on) * (1 + rent / 2)).astype(np.float32)
-    return Market(on.outside.astype(np.int16), base, np.full_like(base, fine), base.copy())
+def base_costs(board: Board) -> Float32s:
+    costs = np.ones(len(board.outside), dtype=np.float32)
+    costs[YARD::4] = YARD_COST
+    costs[board.outside] = CLOSED
+    return costs
+
+
+def uncongested(board: Board, surcharge: Float32s, penalty: float) -> Congestion:
+    """The outside has one occupant, so whatever strays there overuses it."""
+    base = (base_costs(board) * (1 + surcharge)).astype(np.float32)
+    return Congestion(board.outside.astype("i2"), base, np.full_like(base, penalty), base.copy())
 
 
 @inner
-def _use(market: Market, plot: int, change: int) -> float:
-    """Take (1) or give up (-1) a plot, and return its price. With 0, count its other users."""
-    at = np.uint32(plot)
-    if change == 0:
-        return float(market.users[at] - 1)
-    before = market.prices[at]
-    market.users[at] += change
-    market.prices[at] = market.base[at] + market.fines[at] * market.users[at]
-    return float(min(before, market.prices[at]))
+def _use(congestion: Congestion, plot: int, action: int) -> float:
+    occupancy, base, penalties, costs = congestion
+    at = np.uint32(plot)  # unsigned, to spare the test for a negative index
+    if action == COUNT_OTHERS:
+        return float(occupancy[at] - 1)
+    before = costs[at]
+    occupancy[at] += action
+    costs[at] = base[at] + penalties[at] * occupancy[at]
+    return float(min(before, costs[at]))
 
 
 @inner
-def use_shape(market: Market, shapes: Shapes, row: int, anchor: int, change: int) -> float:
+def use_pose(congestion: Congestion, poses: PoseTable, pose: int, plot: int, action: int) -> float:
     total = 0.0
-    for k in range(shapes.starts[row], shapes.starts[row + 1]):
-        total += _use(market, anchor + shapes.plots[k], change)
+    for offset in plots_of(poses, pose):
+        total += _use(congestion, plot + offset, action)
     return total
 
 
 @inner
-def use_route(market: Market, on: Board, source: int, route: Ints, change: int) -> float:
+def use_route(congestion: Congestion, board: Board, source: int, route: Hops, action: int) -> float:
     plot, total = source, 0.0
-    for n in range(MOST_TURNS):
-        anchor, row = route[n, 0], route[n, 1]
-        step = on.step[on.sort[plot]]
-        while plot != anchor:
-            total += _use(market, plot, change)
+    for hop in route:
+        step = board.step[board.facing[plot]]
+        while plot != hop.anchor:
+            total += _use(congestion, plot, action)
             plot += step
-        if row < 0:
+        if hop.pose == NO_POSE:
             break
-        total += use_shape(market, on.turns, row, anchor, change)
-        plot = anchor + on.turns.ports[row, 0]
+        total += use_pose(congestion, board.turns, hop.pose, plot, action)
+        plot += board.turns.ports[hop.pose, 0]
     return total

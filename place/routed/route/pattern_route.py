@@ -1,159 +1,125 @@
-"""Quick routes of at most three turns, for trying many placements. `maze` finds all others."""
+"""Quick routes of at most three turns, for trying many placements. A* finds all others."""
 
 import numpy as np
 
-from lifesynth.place.routed.fabric.board import Board, Floats, Ints, Shapes
+from lifesynth.place.routed.fabric.board import Board, Float32s, PoseTable, plots_of
+from lifesynth.place.routed.fabric.plots import NO_POSE, axis_of, node_of, pose_of
 from lifesynth.place.routed.kernel import inner
 from lifesynth.place.routed.place.moves import below
-from lifesynth.place.routed.route.astar import Ideal, ideal_cost
-
-_OVERSHOOT = 12  # how far past the sink a wire may run before it turns back
-_SAMPLES = 10  # first turns tried for a route of two
+from lifesynth.place.routed.route.astar import RoutingGraph, estimate
+from lifesynth.place.routed.route.routes import NO_TURN, Hops, copy_route, count_turns, set_hop
 
 
 @inner
-def shape_price(shapes: Shapes, prices: Floats, row: int, anchor: int) -> float:
+def pose_cost(poses: PoseTable, costs: Float32s, pose: int, anchor: int) -> float:
     total = np.float32(0)
-    plots = shapes.plots
-    for k in range(np.uint32(shapes.starts[row]), np.uint32(shapes.starts[row + 1])):
-        total += prices[np.uint32(anchor + plots[k])]
+    for offset in plots_of(poses, pose):
+        total += costs[np.uint32(anchor + offset)]
     return float(total)
 
 
 @inner
-def _run_price(prices: Floats, plot: int, step: int, count: int) -> float:
+def _run_cost(costs: Float32s, plot: int, step: int, count: int) -> float:
     total = np.float32(0)
     for n in range(count):
-        total += prices[np.uint32(plot + n * step)]
+        total += costs[np.uint32(plot + n * step)]
     return float(total)
 
 
 @inner
-def _offset(on: Board, source: int, sink: int) -> tuple[int, int]:
+def _bearing(board: Board, source: int, sink: int) -> tuple[int, int]:
     """How many streets the sink is ahead of the source, and how many aside."""
-    i, j = divmod(source >> 2, on.width)
-    to_i, to_j = divmod(sink >> 2, on.width)
-    ahead, aside = (to_j - j, to_i - i) if source & 1 else (to_i - i, to_j - j)
-    return (ahead if on.step[on.sort[source]] > 0 else -ahead), aside
+    (i, j), (to_i, to_j) = node_of(source, board.width), node_of(sink, board.width)
+    ahead, aside = (to_j - j, to_i - i) if axis_of(source) else (to_i - i, to_j - j)
+    return (ahead if board.step[board.facing[source]] > 0 else -ahead), aside
 
 
 @inner
 def _finish(
-    on: Board, prices: Floats, source: int, sink: int, last: int, bound: float
+    board: Board, costs: Float32s, source: int, sink: int, last: int, bound: float
 ) -> tuple[float, int, int]:
-    """The cheapest route with no turn or one right angle: its cost, the turn's anchor and row."""
-    ahead, aside = _offset(on, source, sink)
-    step, best = on.step[on.sort[source]], (bound, sink, -1)
-    if (source ^ sink) & 1 == 0:
+    """The cheapest route with no turn or one right angle: its cost, and its first hop."""
+    (ahead, aside), turns = _bearing(board, source, sink), board.turns
+    step, onward = board.step[board.facing[source]], board.step[board.facing[sink]]
+    best, hop = bound, (sink, NO_POSE)
+    if axis_of(source) == axis_of(sink):
         if aside == 0 and 0 <= ahead < bound:
-            return min(_run_price(prices, source, step, ahead), bound), sink, -1
-        return best
-    onward = on.step[on.sort[sink]]
-    for turn in range(len(on.gaps)):
-        before = ahead - on.advance[turn]
-        if before < (0 if last < 0 else on.gaps[last, turn]):
+            best = min(_run_cost(costs, source, step, ahead), bound)
+        return best, sink, NO_POSE
+    for turn in range(len(board.gaps)):
+        before = ahead - board.advance[turn]
+        if before < (0 if last == NO_TURN else board.gaps[last, turn]):
             continue
         anchor = source + before * step
-        row = 8 * turn + on.sort[anchor]
-        corner = anchor + on.turns.ports[row, 0]
+        pose = pose_of(turn, board.facing[anchor])
+        corner = anchor + turns.ports[pose, 0]
         after = (sink - corner) // onward
-        if (corner ^ sink) & 1 == 0 and 0 <= after < best[0] - before - on.turns.prices[row]:
-            cost = _run_price(prices, source, step, before) + _run_price(
-                prices, corner, onward, after
-            )
-            if cost + on.turns.prices[row] < best[0]:
-                cost += shape_price(on.turns, prices, row, anchor)
-                if cost < best[0]:
-                    best = cost, anchor, row
-    return best
+        if axis_of(corner) == axis_of(sink) and 0 <= after < best - before - turns.costs[pose]:
+            cost = _run_cost(costs, source, step, before) + _run_cost(costs, corner, onward, after)
+            if cost + turns.costs[pose] < best:
+                cost += pose_cost(turns, costs, pose, anchor)
+                if cost < best:
+                    best, hop = cost, (anchor, pose)
+    return best, hop[0], hop[1]
 
 
 @inner
-def sketch(
-    on: Board, ideal: Ideal, prices: Floats, source: int, sink: int, bound: float, route: Ints
-) -> float:
-    """Like `maze.search`, but it tries only a random sample of simple routes."""
-    best, anchor, row = _finish(on, prices, source, sink, -1, bound)
+def pattern_route(graph: RoutingGraph, source: int, sink: int, bound: float, route: Hops) -> float:
+    """Like `astar`, but it tries only a random sample of simple routes."""
+    board, costs, turns = graph.board, graph.costs, graph.board.turns
+    best, anchor, pose = _finish(board, costs, source, sink, NO_TURN, bound)
     if best < bound:
-        route[0, 0], route[0, 1], route[1, 0], route[1, 1] = anchor, row, sink, -1
-    least = ideal_cost(ideal, on.width, source, sink)
-    if best < least + on.turns.prices[0]:
+        set_hop(route, 0, anchor, pose)
+        set_hop(route, 1, sink, NO_POSE)
+    if best < estimate(graph, source, sink) + turns.costs[0]:
         return best
-    for _ in range(_SAMPLES):
-        # A random turn, and another if a right angle cannot finish from there.
-        plot, cost, last, turns = source, 0.0, -1, 0
-        first_anchor = first_row = 0
-        while turns < 2:
-            turn, step = below(len(on.gaps)), on.step[on.sort[plot]]
-            before = below(max(_offset(on, plot, sink)[0], 0) + _OVERSHOOT)
+    for _ in range(graph.tuning.samples):
+        plot, cost, last, first_hop = source, 0.0, NO_TURN, (0, 0)
+        for n in range(2):  # a random turn, and another if a right angle cannot finish from there
+            turn, step = below(len(board.gaps)), board.step[board.facing[plot]]
+            before = below(max(_bearing(board, plot, sink)[0], 0) + graph.tuning.overshoot)
             anchor = plot + before * step
-            if not 0 <= anchor < len(prices) or on.outside[anchor]:
+            if not 0 <= anchor < len(costs) or board.outside[anchor]:
                 break
-            row = 8 * turn + on.sort[anchor]
-            corner = anchor + on.turns.ports[row, 0]
-            left = ideal_cost(ideal, on.width, corner, sink)
-            if cost + before + on.turns.prices[row] + left >= best:
+            pose = pose_of(turn, board.facing[anchor])
+            corner = anchor + turns.ports[pose, 0]
+            left = estimate(graph, corner, sink)
+            too_close = last != NO_TURN and before < board.gaps[last, turn]
+            if too_close or cost + before + turns.costs[pose] + left >= best:
                 break
-            if last >= 0 and before < on.gaps[last, turn]:
-                break
-            cost += _run_price(prices, plot, step, before) + shape_price(
-                on.turns, prices, row, anchor
-            )
+            cost += _run_cost(costs, plot, step, before) + pose_cost(turns, costs, pose, anchor)
             if cost + left >= best:
                 break
-            rest, end_anchor, end_row = _finish(on, prices, corner, sink, turn, best - cost)
+            rest, end_anchor, end_pose = _finish(board, costs, corner, sink, turn, best - cost)
             if rest < best - cost:
                 best = cost + rest
-                route[0, 0], route[0, 1] = first_anchor, first_row
-                route[turns, 0], route[turns, 1] = anchor, row
-                route[turns + 1, 0], route[turns + 1, 1] = end_anchor, end_row
-                route[turns + 2, 0], route[turns + 2, 1] = sink, -1
+                set_hop(route, 0, *first_hop)
+                set_hop(route, n, anchor, pose)
+                set_hop(route, n + 1, end_anchor, end_pose)
+                set_hop(route, n + 2, sink, NO_POSE)
                 break
-            plot, last, turns, first_anchor, first_row = corner, turn, turns + 1, anchor, row
+            plot, last, first_hop = corner, turn, (anchor, pose)
     return best
 
 
 @inner
-def mend(
-    on: Board,
-    ideal: Ideal,
-    prices: Floats,
-    source: int,
-    sink: int,
-    bound: float,
-    old: Ints,
-    route: Ints,
-) -> bool:
-    """Sketch afresh only the last few turns at the end of `old` that has moved, and keep the rest.
+def mend(graph: RoutingGraph, source: int, sink: int, bound: float, old: Hops, route: Hops) -> bool:
+    """Route afresh only the last few turns at the end of `old` that has moved, and keep the rest.
 
     If the sink is the old one, the source is taken to have moved.
     """
     turns = count_turns(old)
     kept = turns - 1 - below(2)
     if kept <= 0 or turns + 5 > len(route):
-        return sketch(on, ideal, prices, source, sink, bound, route) < bound
-    if old[turns, 0] == sink:
-        joint = old[turns - kept, 0]
-        bound -= ideal_cost(ideal, on.width, joint, sink)
-        if sketch(on, ideal, prices, source, joint, bound, route) >= bound:
+        return pattern_route(graph, source, sink, bound, route) < bound
+    if old[turns].anchor == sink:
+        joint = old[turns - kept].anchor
+        bound -= estimate(graph, joint, sink)
+        if pattern_route(graph, source, joint, bound, route) >= bound:
             return False
         copy_route(old[turns - kept :], route[count_turns(route) :])
         return True
-    joint = old[kept - 1, 0] + on.turns.ports[old[kept - 1, 1], 0]
-    bound -= ideal_cost(ideal, on.width, source, joint)
+    joint = old[kept - 1].anchor + graph.board.turns.ports[old[kept - 1].pose, 0]
+    bound -= estimate(graph, source, joint)
     copy_route(old, route)
-    return sketch(on, ideal, prices, joint, sink, bound, route[kept:]) < bound
-
-
-@inner
-def count_turns(route: Ints) -> int:
-    turns = 0
-    while route[turns, 1] >= 0:
-        turns += 1
-    return turns
-
-
-@inner
-def copy_route(route: Ints, to: Ints) -> None:
-    for n in range(count_turns(route) + 1):
-        to[n, 0], to[n, 1] = route[n, 0], route[n, 1]
+    return pattern_route(graph, joint, sink, bound, route[kept:]) < bound

@@ -1,6 +1,6 @@
-"""The changes that negotiation makes: to modules together with their real routes.
+"""Rip-up and reroute: of wires alone, and of units together with their wires.
 
-A change is made if it costs less at the market's prices, or not much more for the temperature.
+A change is made if it costs less at the present congestion, or not much more for the temperature.
 """
 
 from typing import NamedTuple
@@ -8,292 +8,254 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.place.routed.fabric.board import Board, Ints, Shapes
-from lifesynth.place.routed.kernel import inner, kernel
-from lifesynth.place.routed.place.moves import (
-    below,
-    end_of,
-    ends_of,
-    is_inside,
-    partner,
-    propose,
-    slack,
-    trade,
-)
-from lifesynth.place.routed.place.nets import Wiring
-from lifesynth.place.routed.route.astar import (
-    MOST_TURNS,
-    Ideal,
-    Maze,
-    ideal_cost,
-    ideal_costs,
-    search,
-)
-from lifesynth.place.routed.route.congestion import Market, use_route, use_shape
-from lifesynth.place.routed.route.pattern_route import (
-    copy_route,
-    count_turns,
-    mend,
-    shape_price,
-    sketch,
-)
+from lifesynth.place.routed.fabric.board import Board, Int32s, PoseTable
+from lifesynth.place.routed.fabric.plots import NO_POSE, axis_of, offset
+from lifesynth.place.routed.kernel import inner, kernel, slicer
+from lifesynth.place.routed.place import moves
+from lifesynth.place.routed.place.moves import below, slack
+from lifesynth.place.routed.place.nets import NO_WIRE, NetGraph, ends_of
+from lifesynth.place.routed.route import astar, congestion
+from lifesynth.place.routed.route.astar import AStarScratch, RoutingGraph, estimate
+from lifesynth.place.routed.route.congestion import CLAIM, COUNT_OTHERS, RIP, Congestion
+from lifesynth.place.routed.route.pattern_route import mend, pattern_route, pose_cost
+from lifesynth.place.routed.route.routes import Hops, copy_route, count_turns, new_routes
+from lifesynth.place.routed.tuning import MOVES, RIP_UP, MoveTuning, RipUpTuning
 
-_ANY_PRICE = 1e12
-_TRIES, _SHIFTS = 30, 4  # proposals for a unit alone, and with its group, each time it is lifted
-_REACH = 14  # streets
-_GROUP = 8  # the most units that move as one
+_ANY_COST = 1e12
 
 
-class Job(NamedTuple):
-    on: Board
-    shapes: Shapes
-    wiring: Wiring
-    market: Market
-    ideal: Ideal
-    routes: Ints  # [wire]: as `search` writes them
-    # The rest is scratch space.
+class RouterState(NamedTuple):
+    graph: RoutingGraph
+    poses: PoseTable
+    nets: NetGraph
+    congestion: Congestion
+    routes: Hops  # by wire
     moving: NDArray[np.bool_]  # by unit: whether it is being moved
-    group: Ints  # the units being moved
-    chosen: Ints  # the wires being rerouted
-    trial: Ints  # the routes being tried for them
+    group: Int32s  # the units being moved
+    chosen: Int32s  # the wires being rerouted
+    trial: Hops  # the routes being tried for them
+    tuning: RipUpTuning = RIP_UP
+    moves: MoveTuning = MOVES
 
 
-def new_job(on: Board, shapes: Shapes, wiring: Wiring, market: Market) -> Job:
-    most = _GROUP * wiring.wire_at.shape[1] + 1
-    return Job(
-        on,
-        shapes,
-        wiring,
-        market,
-        ideal_costs(),
-        routes=np.zeros((len(wiring.ends), MOST_TURNS, 2), dtype=np.int32),
-        moving=np.zeros(len(wiring.row), dtype=np.bool_),
-        group=np.zeros(_GROUP, dtype=np.int32),
-        chosen=np.zeros(most, dtype=np.int32),
-        trial=np.zeros((most, MOST_TURNS, 2), dtype=np.int32),
-    )
+def new_state(board: Board, poses: PoseTable, nets: NetGraph, load: Congestion) -> RouterState:
+    graph = RoutingGraph(board, astar.lookahead_table(), load.costs)
+    most = RIP_UP.group * nets.wire_at.shape[1] + 1
+    routes, trial = new_routes(len(nets.wires)), new_routes(most)
+    moving = np.zeros(len(nets.units), np.bool_)
+    group, chosen = np.zeros(RIP_UP.group, np.int32), np.zeros(most, np.int32)
+    return RouterState(graph, poses, nets, load, routes, moving, group, chosen, trial)
 
 
 @inner
-def _use_wire(job: Job, wire: int, route: Ints, change: int) -> float:
-    return use_route(job.market, job.on, end_of(job.shapes, job.wiring, wire, 0), route, change)
+def _use_wire(state: RouterState, wire: int, route: Hops, action: int) -> float:
+    source, _ = ends_of(state.poses, state.nets, wire)
+    return congestion.use_route(state.congestion, state.graph.board, source, route, action)
 
 
 @inner
-def _use_body(job: Job, unit: int, change: int) -> float:
-    return use_shape(job.market, job.shapes, job.wiring.row[unit], job.wiring.anchor[unit], change)
-
-
-@inner
-def _use_wires(job: Job, wires: Ints, change: int) -> float:
+def _use_wires(state: RouterState, wires: Int32s, action: int) -> float:
     total = 0.0
     for wire in wires:
-        total += _use_wire(job, wire, job.routes[wire], change)
+        total += _use_wire(state, wire, state.routes[wire], action)
+    return total
+
+
+@inner
+def _use_unit(state: RouterState, unit: int, action: int) -> float:
+    now = state.nets.units[unit]
+    return congestion.use_pose(state.congestion, state.poses, now.pose, now.anchor, action)
+
+
+@inner
+def _use_units(state: RouterState, units: Int32s, action: int) -> float:
+    total = 0.0
+    for unit in units:
+        total += _use_unit(state, unit, action)
     return total
 
 
 @kernel
-def begin(job: Job, scratch: Maze) -> bool:
-    """Put every module on the market and route every wire, if there is a way at any price."""
-    for unit in range(len(job.wiring.row)):
-        _use_body(job, unit, 1)
-    for wire in range(len(job.routes)):
-        source, sink = ends_of(job.shapes, job.wiring, wire)
-        route, prices = job.routes[wire], job.market.prices
-        if (
-            search(job.on, job.ideal, scratch, prices, source, sink, _ANY_PRICE, route)
-            == _ANY_PRICE
-        ):
+def route_all(state: RouterState, scratch: AStarScratch) -> bool:
+    """Claim every unit's plots and route every wire, if there is a way at any cost."""
+    for unit in range(len(state.nets.units)):
+        _use_unit(state, unit, CLAIM)
+    for wire, route in enumerate(state.routes):
+        source, sink = ends_of(state.poses, state.nets, wire)
+        if astar.astar(state.graph, scratch, source, sink, _ANY_COST, route) == _ANY_COST:
             return False
-        _use_wire(job, wire, route, 1)
+        _use_wire(state, wire, route, CLAIM)
     return True
 
 
 @kernel
-def untangle(job: Job, scratch: Maze) -> None:
-    """Search afresh for each wire that shares a plot."""
-    for wire in range(len(job.routes)):
-        route, trial = job.routes[wire], job.trial[0]
-        if _use_wire(job, wire, route, 0) > 0:
-            source, sink = ends_of(job.shapes, job.wiring, wire)
-            old = _use_wire(job, wire, route, -1)
-            if (
-                search(job.on, job.ideal, scratch, job.market.prices, source, sink, old, trial)
-                < old
-            ):
-                new = _use_wire(job, wire, trial, 1)  # which counts crossing itself
-                _use_wire(job, wire, trial, -1)
+def reroute_overused(state: RouterState, scratch: AStarScratch) -> None:
+    trial = state.trial[0]
+    for wire, route in enumerate(state.routes):
+        if _use_wire(state, wire, route, COUNT_OTHERS) > 0:
+            source, sink = ends_of(state.poses, state.nets, wire)
+            old = _use_wire(state, wire, route, RIP)
+            if astar.astar(state.graph, scratch, source, sink, old, trial) < old:
+                new = _use_wire(state, wire, trial, CLAIM)  # which counts crossing itself
+                _use_wire(state, wire, trial, RIP)
                 if new < old:
                     copy_route(trial, route)
-            _use_wire(job, wire, route, 1)
+            _use_wire(state, wire, route, CLAIM)
 
 
 @inner
-def _ideal(job: Job, wires: Ints) -> float:
+def _estimate_all(state: RouterState, wires: Int32s) -> float:
     total = 0.0
     for wire in wires:
-        source, sink = ends_of(job.shapes, job.wiring, wire)
-        total += ideal_cost(job.ideal, job.on.width, source, sink)
+        total += estimate(state.graph, *ends_of(state.poses, state.nets, wire))
     return total
 
 
 @inner
-def _rewire(job: Job, wires: Ints, budget: float) -> float:
-    """Route wires that are off the market, and return their cost; they stay off it. If that would
+def _reroute(state: RouterState, wires: Int32s, budget: float) -> float:
+    """Route wires that are ripped up, and return their cost; they claim nothing. If that would
     not be less than `budget`, return `budget` and leave the old routes."""
-    spent, left, done = 0.0, _ideal(job, wires), 0
+    spent, left, done = 0.0, _estimate_all(state, wires), 0
     for wire in wires:
-        source, sink = ends_of(job.shapes, job.wiring, wire)
-        left -= ideal_cost(job.ideal, job.on.width, source, sink)
-        bound, route = budget - spent - left, job.trial[done]
-        old = job.routes[wire]
-        source_moved = job.moving[job.wiring.ends[wire, 0]]
-        sink_moved = old[count_turns(old), 0] != sink
-        if source_moved == sink_moved or below(4) == 0:
-            found = sketch(job.on, job.ideal, job.market.prices, source, sink, bound, route) < bound
+        source, sink = ends_of(state.poses, state.nets, wire)
+        left -= estimate(state.graph, source, sink)
+        bound, old, route = budget - spent - left, state.routes[wire], state.trial[done]
+        source_moved = state.moving[state.nets.wires[wire].source]
+        sink_moved = old[count_turns(old)].anchor != sink
+        if source_moved == sink_moved or below(state.tuning.afresh) == 0:
+            found = pattern_route(state.graph, source, sink, bound, route) < bound
         else:
-            found = mend(job.on, job.ideal, job.market.prices, source, sink, bound, old, route)
+            found = mend(state.graph, source, sink, bound, old, route)
         if not found:
             spent = budget
             break
-        spent += _use_wire(job, wire, route, 1)
+        spent += _use_wire(state, wire, route, CLAIM)
         done += 1
     for n in range(done):
-        _use_wire(job, wires[n], job.trial[n], -1)
+        _use_wire(state, wires[n], state.trial[n], RIP)
         if spent < budget:
-            copy_route(job.trial[n], job.routes[wires[n]])
+            copy_route(state.trial[n], state.routes[wires[n]])
     return min(spent, budget)
 
 
 @inner
-def _relocate(job: Job, unit: int, wires: Ints, temperature: float) -> None:
-    """Move or turn a unit, or only reroute its wires."""
-    wiring = job.wiring
-    job.moving[unit] = True
-    row, anchor = wiring.row[unit], wiring.anchor[unit]
-    cost = _use_wires(job, wires, -1) + _use_body(job, unit, -1)
-    for n in range(_TRIES):
-        new_row, new_anchor = propose(job.on, job.shapes, wiring, unit, 1 + below(_REACH))
-        if n == 0:
-            new_row, new_anchor = row, anchor
-        if new_row < 0:
-            continue
-        wiring.row[unit], wiring.anchor[unit] = new_row, new_anchor
-        budget = cost + slack(temperature)
-        left = budget - _ideal(job, wires)
-        if left > job.shapes.prices[new_row] and left > shape_price(
-            job.shapes, job.market.prices, new_row, new_anchor
-        ):
-            body = _use_body(job, unit, 1)
-            spent = _rewire(job, wires, budget - body)
-            _use_body(job, unit, -1)
-            if spent < budget - body:
-                row, anchor, cost = new_row, new_anchor, body + spent
-        wiring.row[unit], wiring.anchor[unit] = row, anchor
-    _use_body(job, unit, 1)
-    _use_wires(job, wires, 1)
-    job.moving[unit] = False
+def _relocate(state: RouterState, unit: int, wires: Int32s, temperature: float) -> None:
+    """Move or turn a unit, or at the first try only reroute its wires."""
+    graph, poses, now = state.graph, state.poses, state.nets.units[unit]
+    pose, anchor, state.moving[unit] = now.pose, now.anchor, True
+    cost = _use_wires(state, wires, RIP) + _use_unit(state, unit, RIP)
+    for n in range(state.tuning.tries):
+        reach = 1 + below(state.tuning.reach)
+        proposal = moves.propose(graph.board, poses, state.nets, state.moves, unit, reach)
+        if n > 0:
+            now.pose, now.anchor = proposal
+        if now.pose != NO_POSE:
+            budget = cost + slack(temperature)
+            left = budget - _estimate_all(state, wires)
+            fits = left > poses.costs[now.pose]
+            if fits and left > pose_cost(poses, graph.costs, now.pose, now.anchor):
+                body = _use_unit(state, unit, CLAIM)
+                spent = _reroute(state, wires, budget - body)
+                _use_unit(state, unit, RIP)
+                if spent < budget - body:
+                    pose, anchor, cost = now.pose, now.anchor, body + spent
+        now.pose, now.anchor = pose, anchor
+    _use_unit(state, unit, CLAIM)
+    _use_wires(state, wires, CLAIM)
+    state.moving[unit] = False
 
 
 @inner
-def _gather(job: Job, unit: int, axis: int) -> tuple[int, int]:
-    """Put into `job.group` the unit and all that straight wires along `axis` tie to it, and into
-    `job.chosen` their wires. Returns how many there are of each."""
-    wiring, units, wires = job.wiring, 1, 0
-    job.group[0], job.moving[unit] = unit, True
-    for n in range(len(job.group)):
-        if n == units:
-            break
-        for wire in wiring.wire_at[job.group[n]]:
-            if wire < 0:
+def _ties(state: RouterState, wire: int, axis: int) -> bool:
+    """Whether the wire's two units should shift as one, to keep it straight."""
+    hop = state.routes[wire, 0]
+    is_straight = hop.pose == NO_POSE
+    return is_straight and (axis_of(hop.anchor) == axis or below(state.tuning.crosswise) == 0)
+
+
+@slicer
+def _gather(state: RouterState, unit: int, axis: int) -> tuple[Int32s, Int32s]:
+    """The unit and all that are tied to it, marked as moving, and their wires."""
+    nets, group, units, wires, n = state.nets, state.group, 1, 0, 0
+    group[0], state.moving[unit] = unit, True
+    while n < units:
+        for wire in nets.wire_at[group[n]]:
+            if wire == NO_WIRE:
                 continue
-            other = wiring.ends[wire, 0] + wiring.ends[wire, 2] - job.group[n]
-            route = job.routes[wire]
-            tied = route[0, 1] < 0 and (route[0, 0] & 1 == axis or below(3) == 0)
-            if tied and not job.moving[other] and units < len(job.group):
-                job.group[units], job.moving[other] = other, True
+            ends = nets.wires[wire]
+            other = ends.sink if ends.source == group[n] else ends.source
+            if _ties(state, wire, axis) and not state.moving[other] and units < len(group):
+                group[units], state.moving[other] = other, True
                 units += 1
-            job.chosen[wires] = wire
-            seen = False
-            for k in range(wires):
-                seen |= job.chosen[k] == wire
-            wires += not seen
-    return units, wires
+            if wire not in state.chosen[:wires]:
+                state.chosen[wires] = wire
+                wires += 1
+        n += 1
+    return group[:units], state.chosen[:wires]
 
 
 @inner
-def _use_bodies(job: Job, units: Ints, change: int) -> float:
-    total = 0.0
-    for unit in units:
-        total += _use_body(job, unit, change)
-    return total
-
-
-@inner
-def _shift(job: Job, unit: int, temperature: float) -> None:
+def _shift(state: RouterState, unit: int, temperature: float) -> None:
     """Move a unit sideways, with all that must move for its straight wires to stay straight."""
-    axis = below(2)
-    unit_count, wire_count = _gather(job, unit, axis)
-    units, wires, anchors = job.group[:unit_count], job.chosen[:wire_count], job.wiring.anchor
-    cost = _use_wires(job, wires, -1) + _use_bodies(job, units, -1)
-    across, along = (8 * job.on.width, 8) if axis else (8, 8 * job.on.width)
-    for _ in range(_SHIFTS):
-        offset = (1 + below(3)) * (2 * below(2) - 1) * across + below(2) * (below(5) - 2) * along
+    axis, board, tuning = below(2), state.graph.board, state.tuning
+    units, wires = _gather(state, unit, axis)
+    cost = _use_wires(state, wires, RIP) + _use_units(state, units, RIP)
+    for _ in range(tuning.shifts):
+        aside = 2 * (1 + below(tuning.aside)) * moves.sign()  # even steps keep the facings
+        along = 2 * below(2) * (below(2 * tuning.along + 1) - tuning.along)
+        step = offset(aside, along, board.width) if axis else offset(along, aside, board.width)
         inside = True
         for member in units:
-            anchors[member] += offset
-            inside &= is_inside(job.on, anchors[member])
+            state.nets.units[member].anchor += step
+            inside &= moves.is_inside(board, state.nets.units[member].anchor)
         if inside:
             budget = cost + slack(temperature)
-            bodies = _use_bodies(job, units, 1)
-            spent = _rewire(job, wires, budget - bodies)
-            _use_bodies(job, units, -1)
+            bodies = _use_units(state, units, CLAIM)
+            spent = _reroute(state, wires, budget - bodies)
+            _use_units(state, units, RIP)
             if spent < budget - bodies:
                 cost = bodies + spent
                 continue
         for member in units:
-            anchors[member] -= offset
-    _use_bodies(job, units, 1)
-    _use_wires(job, wires, 1)
+            state.nets.units[member].anchor -= step
+    _use_units(state, units, CLAIM)
+    _use_wires(state, wires, CLAIM)
     for member in units:
-        job.moving[member] = False
+        state.moving[member] = False
 
 
 @inner
-def _swap_sources(job: Job, wire: int, temperature: float) -> None:
-    pair = job.chosen[:2]
-    pair[0], pair[1] = wire, partner(job.wiring, wire)
-    if pair[1] < 0:
-        return
-    budget = _use_wires(job, pair, -1) + slack(temperature)
-    trade(job.wiring, pair[0], pair[1])
-    if _rewire(job, pair, budget) >= budget:
-        trade(job.wiring, pair[0], pair[1])
-    _use_wires(job, pair, 1)
+def _try_trade(state: RouterState, wire: int, temperature: float) -> None:
+    pair, other = state.chosen[:2], moves.partner(state.nets, wire)
+    if other != NO_WIRE:
+        pair[0], pair[1] = wire, other
+        budget = _use_wires(state, pair, RIP) + slack(temperature)
+        moves.trade_sources(state.nets, wire, other)
+        if _reroute(state, pair, budget) >= budget:
+            moves.trade_sources(state.nets, wire, other)
+        _use_wires(state, pair, CLAIM)
 
 
-@inner
-def _choose_wires(job: Job, unit: int) -> int:
-    """Put the unit's wires into `job.chosen` in a random order, and count them."""
-    chosen, count = job.chosen, 0
-    for wire in job.wiring.wire_at[unit]:
-        if wire >= 0:
+@slicer
+def _shuffled_wires(state: RouterState, unit: int) -> Int32s:
+    chosen, count = state.chosen, 0
+    for wire in state.nets.wire_at[unit]:
+        if wire != NO_WIRE:
             at = below(count + 1)
-            chosen[count] = chosen[at]
-            chosen[at] = wire
+            chosen[count], chosen[at] = chosen[at], wire
             count += 1
-    return count
+    return chosen[:count]
 
 
 @kernel
-def sweep(job: Job, temperature: float, sweeps: int, calm: float) -> None:
-    """Try to move each unit that is in a contest, and each other one with probability `calm`."""
-    wiring = job.wiring
+def move_units(state: RouterState, temperature: float, sweeps: int, calm: float) -> None:
+    """Try to move each unit that has a part in overuse, and each other with probability `calm`."""
     for _ in range(sweeps):
-        for unit in range(len(wiring.row)):
-            wires = job.chosen[: _choose_wires(job, unit)]
-            if np.random.random() < calm or _use_body(job, unit, 0) + _use_wires(job, wires, 0) > 0:
-                _relocate(job, unit, wires, temperature)
+        for unit in range(len(state.nets.units)):
+            wires = _shuffled_wires(state, unit)
+            overuse = _use_unit(state, unit, COUNT_OTHERS) + _use_wires(state, wires, COUNT_OTHERS)
+            if np.random.random() < calm or overuse > 0:
+                _relocate(state, unit, wires, temperature)
                 if len(wires):
-                    _swap_sources(job, wires[0], temperature)
-                _shift(job, unit, temperature)
+                    _try_trade(state, wires[0], temperature)
+                _shift(state, unit, temperature)

@@ -10,8 +10,8 @@ from lifesynth.core.errors import LimitError
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.parts.render import count_guns, render
 from lifesynth.place.routed import floorplan
-from lifesynth.place.routed.pack.clusters import cell_modules
-from lifesynth.place.routed.pack.phases import Tree
+from lifesynth.place.routed.pack.clusters import cluster_modules
+from lifesynth.place.routed.pack.phases import GateTree
 from lifesynth.place.routed.placer import Routed
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.synth.library.libraries import Collision
@@ -60,7 +60,7 @@ def test_a_design_without_wires(leaf):
     check(builder.build("lone", [("f", getattr(builder, leaf)())]))
 
 
-def test_a_tree_too_large_for_one_cell_is_cut():
+def test_a_tree_too_large_for_one_cluster_is_cut():
     builder = NetlistBuilder("abcd")
     node = builder.gun()
     for n in range(30):
@@ -72,17 +72,17 @@ def test_a_tree_too_large_for_one_cell_is_cut():
 @pytest.mark.parametrize("is_output", [False, True])
 @pytest.mark.parametrize(("gate", "operands"), [("inhibit", 2), ("mask", 3)])
 def test_every_single_gate_packs(gate, operands, is_output):
-    """Cells are cut until they pack, so this is what makes that end."""
+    """Clusters are cut until they pack, so this is what makes that end."""
     for kinds in itertools.product(("wire", "gun", "input"), repeat=operands):
         leaves = []
         for n, kind in enumerate(kinds):
             shape = "wire" if kind == "wire" else "gun" if n or is_output else "gun60"
-            leaves.append(Tree(shape, label=None if kind == "gun" else kinds[:n].count(kind)))
-        assert cell_modules(Tree(gate, tuple(leaves)), is_output), kinds
+            leaves.append(GateTree(shape, label=None if kind == "gun" else kinds[:n].count(kind)))
+        assert cluster_modules(GateTree(gate, tuple(leaves)), is_output), kinds
 
 
 def test_a_square_that_is_too_small_is_spread_until_it_routes(monkeypatch):
-    monkeypatch.setattr(floorplan, "_FILL", 3.0)
+    monkeypatch.setattr(floorplan, "FLOORPLAN", floorplan.FLOORPLAN._replace(fill=3.0))
     check(tangle(random.Random(3), 9), effort=0)
 
 

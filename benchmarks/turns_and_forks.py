@@ -1,6 +1,6 @@
 """Search for the smallest turns and forks that keep the router's phase discipline.
 
-Prints, for each way that the ports can face, the recipes that take the fewest plots. The best of
+Prints, for each way that the ports can face, the chains that take the fewest plots. The best of
 them are in place/routed/fabric/turns_and_forks.py.
 """
 
@@ -15,11 +15,17 @@ from lifesynth.core.layout import Lane
 from lifesynth.parts.collisions import MISS, nearest
 from lifesynth.parts.render import outlets, taking
 from lifesynth.place.routed.fabric import keepouts
-from lifesynth.place.routed.fabric.grid import ORIGIN, PERIOD, PITCH, keeps_discipline
-from lifesynth.place.routed.fabric.turns_and_forks import Recipe, fitting, lay_out
+from lifesynth.place.routed.fabric.grid import ORIGIN, PERIOD, PITCH, site_of
+from lifesynth.place.routed.fabric.turns_and_forks import PartChain, lay_out, module_of
 from lifesynth.place.routed.pack.phases import REFLECTORS
 
-Chain = tuple[tuple[int, str], ...]
+ReflectorRun = tuple[tuple[int, str], ...]
+
+
+def keeps_discipline(glider: Glider) -> bool:
+    """Whether the glider is on a street, heading its way and in its phase."""
+    street = site_of(glider).glider.at(glider.station)
+    return street[:3] == glider[:3] and (street.time - glider.time) % PERIOD == 0
 
 
 @cache
@@ -35,12 +41,14 @@ def _turned(glider: Glider, kind: str) -> Glider:
 
 
 @cache
-def _last_reflectors(glider: Glider) -> Chain:
+def _last_reflectors(glider: Glider) -> ReflectorRun:
     steps = product(range(2 * PITCH), REFLECTORS)
     return tuple((d, kind) for d, kind in steps if keeps_discipline(_turned(glider.ahead(d), kind)))
 
 
-def chains(glider: Glider, reflectors: int, distances: range, onward: range) -> Iterator[Chain]:
+def chains(
+    glider: Glider, reflectors: int, distances: range, onward: range
+) -> Iterator[ReflectorRun]:
     """Each run of so many reflectors that brings the glider onto a street."""
     if reflectors == 1:
         heading, u, v, time = glider.at(0)  # the grid repeats every two streets
@@ -53,11 +61,11 @@ def chains(glider: Glider, reflectors: int, distances: range, onward: range) -> 
             yield ((distance, kind), *rest)
 
 
-def is_sound(recipe: Recipe) -> bool:
+def is_sound(chain: PartChain) -> bool:
     """Whether parts and lanes touch only where they join, or where two lanes miss."""
-    parts, lanes, leaving = lay_out(recipe)
+    parts, lanes, leaving = lay_out(chain)
     solids = [keepouts.of_part(part) for part in parts]
-    if any(keepouts.overlap(a, b) for a, b in combinations(solids, 2)):
+    if any(keepouts.clash([a], [b]) for a, b in combinations(solids, 2)):
         return False
     source = {glider: n for n, part in enumerate(parts) for glider in outlets(part)}
     runs = [(lane, {source.get(lane.start), n} - {None}) for n, lane in enumerate(lanes)]
@@ -71,22 +79,22 @@ def is_sound(recipe: Recipe) -> bool:
 
 
 def _pass(a: Lane, b: Lane) -> bool:
-    if not keepouts.overlap(keepouts.of_lane(a), keepouts.of_lane(b)):
+    if not keepouts.clash([keepouts.of_lane(a)], [keepouts.of_lane(b)]):
         return True
     crossing = a.start.heading.along_u != b.start.heading.along_u
     return crossing and abs(nearest(a.start, b.start, PERIOD).delay) >= MISS
 
 
-def turns(reach: range) -> Iterator[Recipe]:
+def turns(reach: range) -> Iterator[PartChain]:
     for reflectors in (2, 3):
         yield from chains(ORIGIN.glider, reflectors, range(PITCH), reach)
 
 
-def _length(chain: Chain) -> int:
+def _length(chain: ReflectorRun) -> int:
     return sum(distance + PITCH for distance, _ in chain)
 
 
-def forks(reach: range) -> Iterator[Recipe]:
+def forks(reach: range) -> Iterator[PartChain]:
     for distance in range(PITCH):
         head = (distance, "duplicator")
         first, second = (
@@ -105,15 +113,13 @@ def main() -> None:
     parser.add_argument("--show", type=int, default=3)
     args = parser.parse_args()
     found = defaultdict(list)
-    for recipe in filter(
-        is_sound, (turns if args.what == "turns" else forks)(range(6, args.reach))
-    ):
-        module = fitting(recipe)
+    for chain in filter(is_sound, (turns if args.what == "turns" else forks)(range(6, args.reach))):
+        module = module_of(chain)
         facing = tuple(site.glider.heading.name for site in module.outlets)
-        found[facing].append((len(module.plots), [site[:2] for site in module.outlets], recipe))
-    for facing, recipes in sorted(found.items()):
-        for plots, ends, recipe in sorted(recipes, key=lambda entry: entry[0])[: args.show]:
-            print(*facing, f"{plots} plots, to {ends}: {recipe}")
+        found[facing].append((len(module.plots), [site[:2] for site in module.outlets], chain))
+    for facing, options in sorted(found.items()):
+        for plots, ends, chain in sorted(options, key=lambda entry: entry[0])[: args.show]:
+            print(*facing, f"{plots} plots, to {ends}: {chain}")
 
 
 if __name__ == "__main__":
