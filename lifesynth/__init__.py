@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from lifesynth.pipeline.compare import Comparison
     from lifesynth.pipeline.flow import Result
     from lifesynth.pipeline.netlists import Synthesis
+    from lifesynth.synth.library.prices import GatePrices
 
 __all__ = [
     "Circuit",
@@ -26,6 +27,7 @@ __all__ = [
     "Comparison",
     "Engine",
     "Exporter",
+    "GatePrices",
     "GaveUpError",
     "Kind",
     "Layout",
@@ -61,6 +63,7 @@ _HOMES = (
     "core.layout",
     "core.pattern",
     "core.contracts",
+    "synth.library.prices",
     "pipeline.api",
 )
 

@@ -1,13 +1,15 @@
 """Writes out the form that a netlist builds, for people to read."""
 
+from typing import assert_never
+
 from lifesynth.core.netlist import Kind, Netlist
 
 ELLIPSIS = "…"
 _OR, _XOR, _AND, _NOT = range(4)  # how tightly each binds
 
 # Text, or a node still to be written and the binding that its place asks for.
-_Piece = str | tuple[int, int]
-_Operator = tuple[int, list[_Piece]]
+_Fragment = str | tuple[int, int]
+_Operator = tuple[int, list[_Fragment]]
 
 
 def describe(netlist: Netlist, limit: int = 600) -> dict[str, str]:
@@ -15,12 +17,12 @@ def describe(netlist: Netlist, limit: int = 600) -> dict[str, str]:
 
     A longer form keeps its outer levels and has an ellipsis for each part left out.
     """
-    shapes = _Shapes(netlist)
-    return {name: _describe(shapes, node, limit) for name, node in netlist.outputs}
+    reader = _FormReader(netlist)
+    return {name: _describe(reader, node, limit) for name, node in netlist.outputs}
 
 
-def _describe(shapes: "_Shapes", root: int, limit: int) -> str:
-    pieces: list[_Piece] = [(root, _OR)]
+def _describe(reader: "_FormReader", root: int, limit: int) -> str:
+    pieces: list[_Fragment] = [(root, _OR)]
     room = limit - len(ELLIPSIS)
     growing = True
     while growing:
@@ -28,7 +30,7 @@ def _describe(shapes: "_Shapes", root: int, limit: int) -> str:
         level, pieces = pieces, []
         for piece in level:
             if isinstance(piece, tuple):
-                parts = _bracketed(shapes.operator(piece[0]), piece[1])
+                parts = _bracketed(reader.operator(piece[0]), piece[1])
                 growth = len(_text(parts)) - len(ELLIPSIS)
                 if growth <= room:
                     pieces += parts
@@ -39,16 +41,16 @@ def _describe(shapes: "_Shapes", root: int, limit: int) -> str:
     return _text(pieces)
 
 
-def _text(pieces: list[_Piece]) -> str:
+def _text(pieces: list[_Fragment]) -> str:
     return "".join(piece if isinstance(piece, str) else ELLIPSIS for piece in pieces)
 
 
-def _bracketed(operator: _Operator, asked: int) -> list[_Piece]:
+def _bracketed(operator: _Operator, asked: int) -> list[_Fragment]:
     binding, pieces = operator
     return pieces if binding >= asked else ["(", *pieces, ")"]
 
 
-class _Shapes:
+class _FormReader:
     """Recognises NOT, AND, OR and XOR among the collisions."""
 
     def __init__(self, netlist: Netlist) -> None:
@@ -67,15 +69,21 @@ class _Shapes:
         while self._nodes[node].kind is Kind.SHARE:
             (node,) = self._nodes[node].operands
         kind, operands, port = self._nodes[node]
-        if kind is Kind.INPUT:
-            return _NOT, [self._netlist.inputs[port]]
-        if not operands:
-            return _NOT, ["1" if kind is Kind.GUN else "0"]
-        if kind is Kind.MASK:
-            lane, p, q = operands
-            if self._nodes[lane].kind is Kind.GUN:
-                return self._equal(p, q)
-            return _AND, [(lane, _AND), " & ", *_bracketed(self._equal(p, q), _AND)]
+        match kind:
+            case Kind.INPUT:
+                return _NOT, [self._netlist.inputs[port]]
+            case Kind.GUN | Kind.ZERO:
+                return _NOT, ["1" if kind is Kind.GUN else "0"]
+            case Kind.MASK:
+                lane, p, q = operands
+                if self._nodes[lane].kind is Kind.GUN:
+                    return self._equal(p, q)
+                return _AND, [(lane, _AND), " & ", *_bracketed(self._equal(p, q), _AND)]
+            case Kind.INHIBIT | Kind.SHARE:  # no SHARE is left
+                return self._inhibition(node, operands)
+        assert_never(kind)
+
+    def _inhibition(self, node: int, operands: tuple[int, ...]) -> _Operator:
         if (pair := self._or(node)) and (self._paper.issuperset(pair) or node not in self._paper):
             return self._joined(_OR, " | ", pair)
         if self._not(node):

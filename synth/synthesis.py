@@ -1,11 +1,19 @@
 """Rewrite, map and check: the whole of unshared synthesis."""
 
+from functools import lru_cache
+
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library, Rewrite
-from lifesynth.core.equivalence import compare
+from lifesynth.core.equivalence import Equivalence, compare
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Kind, Netlist
-from lifesynth.synth.checking import quick_comparison
+
+_QUICK_CONFLICTS = 100_000
+
+
+@lru_cache(maxsize=1)  # `best` asks about its result, and then `synthesise` asks again
+def quick_comparison(circuit: Circuit, netlist: Netlist) -> Equivalence:
+    return compare(circuit, netlist.to_circuit(), _QUICK_CONFLICTS)
 
 
 def synthesise(circuit: Circuit, library: Library, rewrite: Rewrite) -> Netlist:

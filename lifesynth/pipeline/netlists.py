@@ -7,7 +7,7 @@ from typing import Any
 
 from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder
+from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
@@ -117,10 +117,6 @@ def is_shared(netlist: Netlist) -> bool:
 
 def unshared(netlist: Netlist) -> Netlist:
     """The same form without its SHARE nodes."""
-    builder = NetlistBuilder(netlist.inputs)
-    new: list[int] = []
-    for node in netlist.nodes:
-        operands = tuple(new[operand] for operand in node.operands)
-        shares = node.kind is Kind.SHARE
-        new.append(operands[0] if shares else builder.add(node._replace(operands=operands)))
-    return builder.build(netlist.name, ((name, new[node]) for name, node in netlist.outputs))
+    from lifesynth.synth.shared.choice import with_shares
+
+    return with_shares(netlist)

@@ -17,10 +17,10 @@ from lifesynth.synth.logic.gates import as_conjunction
 # built once and inverted, for at most two guns a use, so that the netlist grows linearly.
 SHARED_HITS = 64
 
-Hit = tuple[int, ...]
+LaneHit = tuple[int, ...]
 
 
-class _Way(NamedTuple):
+class _LaneWay(NamedTuple):
     """One way to build a literal, ordered by price.
 
     Every way holds each operand once, so guns and masks are kept relative to the node's first
@@ -32,12 +32,12 @@ class _Way(NamedTuple):
     depth: int
     head: int = TRUE  # of a lane: the lane that it continues, TRUE for a gun, itself for an input
     factors: tuple[int, ...] = ()  # literals to AND on
-    hit: Hit = ()
+    hit: LaneHit = ()
 
 
 def map_onto_lanes(circuit: Circuit) -> Netlist:
     """`circuit` must have no constant operands."""
-    prices = _Prices(circuit)
+    ways = _LaneWays(circuit)
     builder = NetlistBuilder(circuit.inputs)
     streams = {FALSE: builder.zero(), TRUE: builder.gun()}
     streams |= {2 * port + 2: builder.input(port) for port in range(len(circuit.inputs))}
@@ -46,7 +46,7 @@ def map_onto_lanes(circuit: Circuit) -> Netlist:
         literal = stack.pop()
         if literal in streams:
             continue
-        head, hits = prices.lane[literal].head, prices.hits(literal)
+        head, hits = ways.lane[literal].head, ways.hits(literal)
         missing = [x for hit in [(head,), *hits] for x in hit if x not in streams]
         if missing:
             stack += [literal, *reversed(missing)]
@@ -59,16 +59,16 @@ def map_onto_lanes(circuit: Circuit) -> Netlist:
     return builder.build(circuit.name, ((o.name, streams[o.literal]) for o in circuit.outputs))
 
 
-class _Prices:
+class _LaneWays:
     """The cheapest way to build each literal in each role."""
 
     def __init__(self, circuit: Circuit) -> None:
-        self.lane: dict[int, _Way] = {}
-        self.factor: dict[int, _Way] = {}
+        self.lane: dict[int, _LaneWay] = {}
+        self.factor: dict[int, _LaneWay] = {}
         self._widths: dict[int, int] = {}  # hits in a factor, where there are several
         self._uses = Counter(x >> 1 for _, a, b in circuit.gates for x in (a, b))
         for literal in range(2, 2 * circuit.first_gate, 2):
-            self.lane[literal] = _Way(0, 0, 1, literal)
+            self.lane[literal] = _LaneWay(0, 0, 1, literal)
             self._invert(literal)
         for node, gate in enumerate(circuit.gates, circuit.first_gate):
             if gate.op is Op.XOR:
@@ -76,7 +76,7 @@ class _Prices:
             else:
                 self._price_and(*as_conjunction(node, gate))
 
-    def hits(self, literal: int) -> list[Hit]:
+    def hits(self, literal: int) -> list[LaneHit]:
         """What the literal's lane meets after its head."""
         hits = []
         stack = list(self.lane[literal].factors)
@@ -90,9 +90,9 @@ class _Prices:
     def _invert(self, literal: int) -> None:
         """Price the other three roles as inversions of this literal's lane."""
         guns, masks, depth = self.lane[literal][:3]
-        self.factor[literal ^ 1] = _Way(guns, masks, depth + 1, hit=(literal,))
-        self.lane[literal ^ 1] = _Way(guns + 1, masks, depth + 1, factors=(literal ^ 1,))
-        self.factor[literal] = _Way(guns + 1, masks, depth + 2, hit=(literal ^ 1,))
+        self.factor[literal ^ 1] = _LaneWay(guns, masks, depth + 1, hit=(literal,))
+        self.lane[literal ^ 1] = _LaneWay(guns + 1, masks, depth + 1, factors=(literal ^ 1,))
+        self.factor[literal] = _LaneWay(guns + 1, masks, depth + 2, hit=(literal ^ 1,))
 
     def _price_and(self, both: int, a: int, b: int) -> None:
         # On a tie the wider operand is the head: its lane is then reused, not spelled out again.
@@ -101,12 +101,14 @@ class _Prices:
         on_a, on_b = _sum(self.lane[a], self.factor[b]), _sum(self.lane[b], self.factor[a])
         guns, masks, depth = min(on_a, on_b)
         head, other = (a, b) if on_a <= on_b else (b, a)
-        self.lane[both] = _Way(0, 0, depth, head, (other,))
+        self.lane[both] = _LaneWay(0, 0, depth, head, (other,))
         self._invert(both)
         width = self._widths.get(a, 1) + self._widths.get(b, 1)
         if width <= SHARED_HITS or self._uses[both >> 1] <= 1:
             price = _sum(self.factor[a], self.factor[b])
-            self.factor[both] = _Way(price[0] - guns, price[1] - masks, price[2], factors=(a, b))
+            self.factor[both] = _LaneWay(
+                price[0] - guns, price[1] - masks, price[2], factors=(a, b)
+            )
             self._widths[both] = width
 
     def _price_xor(self, node: int, gate: Gate) -> None:
@@ -115,9 +117,9 @@ class _Prices:
             hits = (a, b), (a ^ 1, b ^ 1)
             price, hit = min((_sum(self.lane[p], self.lane[q]), (p, q)) for p, q in hits)
             guns, masks, depth = price[0] - base[0], price[1] - base[1], price[2] + 1
-            self.factor[literal] = _Way(guns, masks, depth, hit=hit)
-            self.lane[literal] = _Way(guns + 1, masks, depth, factors=(literal,))
+            self.factor[literal] = _LaneWay(guns, masks, depth, hit=hit)
+            self.lane[literal] = _LaneWay(guns + 1, masks, depth, factors=(literal,))
 
 
-def _sum(x: _Way, y: _Way) -> tuple[int, int, int]:
+def _sum(x: _LaneWay, y: _LaneWay) -> tuple[int, int, int]:
     return x.guns + y.guns, x.masks + y.masks, max(x.depth, y.depth)

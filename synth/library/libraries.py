@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from lifesynth.core.circuit import FALSE, Circuit, Op
 from lifesynth.core.netlist import Netlist, NetlistBuilder
 from lifesynth.synth.library.lanes import map_onto_lanes
+from lifesynth.synth.library.prices import COLLISION, PAPER
 from lifesynth.synth.logic.gates import classical_xor, rebuilt
 
 
 @dataclass(frozen=True)
 class Collision:
     """Free collisions: P & ~Q and T & ~(P ^ Q) cost no gun."""
+
+    prices = COLLISION
 
     def map(self, circuit: Circuit) -> Netlist:
         return map_onto_lanes(rebuilt(circuit))
@@ -19,6 +22,8 @@ class Collision:
 @dataclass(frozen=True)
 class Paper:
     """Rennard's gates: NOT and AND add one gun, OR adds two."""
+
+    prices = PAPER
 
     def map(self, circuit: Circuit) -> Netlist:
         circuit = rebuilt(circuit, classical_xor)

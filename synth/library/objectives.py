@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Size(NamedTuple):
+class TreeSize(NamedTuple):
     """Of one output's tree."""
 
     guns: int
@@ -17,10 +17,14 @@ class Objective(NamedTuple):
     mask: int
     depth: int
 
-    def rank(self, size: Size) -> tuple[int, ...]:
+    def rank(self, size: TreeSize) -> tuple[int, ...]:
         score = 10 * size.guns + self.mask * size.masks + self.depth * size.depth
         return score, size.guns, size.masks, size.depth
 
 
 # The weights are a least-squares fit of packed layouts' area and `read_at`, on random formulas.
-OBJECTIVES = {"guns": Objective(0, 0), "area": Objective(4, 0), "latency": Objective(10, 40)}
+OBJECTIVES = {
+    "guns": Objective(mask=0, depth=0),
+    "area": Objective(mask=4, depth=0),
+    "latency": Objective(mask=10, depth=40),
+}

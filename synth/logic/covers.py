@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import product
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, Op
-from lifesynth.synth.logic.cones import Function, output_functions
+from lifesynth.synth.logic.cones import output_functions
 from lifesynth.synth.logic.gates import as_conjunction
-from lifesynth.synth.logic.truth import narrowed, space
+from lifesynth.synth.logic.truth import Demand, narrowed, space
 
 CUBES = 2_000  # in one cover
 SYMPY_INPUTS = 8
@@ -18,7 +18,7 @@ _SYMPY_WORK = 4_000_000  # squared implicants, over a design
 _WORK = 1_000_000  # literals written, over a design
 
 Cube = frozenset[int]  # an AND of literals
-Cover = tuple[Cube, ...]  # an OR of cubes
+CubeSum = tuple[Cube, ...]  # an OR of cubes
 
 
 class _TooLargeError(Exception):
@@ -26,11 +26,11 @@ class _TooLargeError(Exception):
 
 
 @lru_cache(maxsize=2)
-def output_covers(circuit: Circuit, inverted: bool) -> tuple[Cover | None, ...]:
+def output_covers(circuit: Circuit, inverted: bool) -> tuple[CubeSum | None, ...]:
     """A cover of each output, or of its negation; None where that would be too large."""
     sympy_work = _SYMPY_WORK
     expander = _Expander(circuit)
-    covers: list[Cover | None] = []
+    covers: list[CubeSum | None] = []
     for output, function in zip(circuit.outputs, output_functions(circuit), strict=True):
         if function is None:
             covers.append(expander.cover(output.literal ^ inverted))
@@ -48,7 +48,7 @@ def output_covers(circuit: Circuit, inverted: bool) -> tuple[Cover | None, ...]:
     return tuple(covers)
 
 
-def _implicants(function: Function) -> int:
+def _implicants(function: Demand) -> int:
     """How many cubes avoid the off-set: Quine and McCluskey's method lists them all."""
     rows = space(len(function.leaves))
     tables = [function.off ^ rows.ones]
@@ -57,7 +57,7 @@ def _implicants(function: Function) -> int:
     return sum(table.bit_count() for table in tables)
 
 
-def _sympy_cover(function: Function) -> Cover:
+def _sympy_cover(function: Demand) -> CubeSum:
     on, off, leaves = function
     if not on or not off:
         return (Cube(),) if on else ()
@@ -79,7 +79,7 @@ def _sympy_cover(function: Function) -> Cover:
     )
 
 
-def irredundant_cover(function: Function, limit: int = CUBES) -> Cover | None:
+def irredundant_cover(function: Demand, limit: int = CUBES) -> CubeSum | None:
     """Minato and Morreale's cover of prime cubes, none of them needless; None past `limit`."""
     cubes: list[Cube] = []
 
@@ -113,10 +113,10 @@ class _Expander:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self.work = _WORK
-        self._covers: dict[int, Cover] = {FALSE: (), TRUE: (Cube(),)}
+        self._covers: dict[int, CubeSum] = {FALSE: (), TRUE: (Cube(),)}
         self._covers |= {x: (Cube([x]),) for x in range(2, 2 * circuit.first_gate)}
 
-    def cover(self, root: int) -> Cover | None:
+    def cover(self, root: int) -> CubeSum | None:
         stack = [root]
         try:
             while stack:
@@ -144,7 +144,7 @@ class _Expander:
         both, a, b = as_conjunction(literal >> 1, gate)
         return [(a, b)] if literal == both else [(a ^ 1, TRUE), (b ^ 1, TRUE)]
 
-    def _product(self, a: int, b: int) -> Cover:
+    def _product(self, a: int, b: int) -> CubeSum:
         left, right = self._covers[a], self._covers[b]
         if b == TRUE:
             return left
@@ -153,7 +153,7 @@ class _Expander:
         pairs = product(left, right)
         return self._absorbed(tuple(x | y for x, y in pairs if not any(z ^ 1 in x for z in y)))
 
-    def _absorbed(self, cover: Cover) -> Cover:
+    def _absorbed(self, cover: CubeSum) -> CubeSum:
         """The cover without cubes that lie within others."""
         self._spend(len(cover) ** 2 // 32)
         cubes = dict.fromkeys(cover)

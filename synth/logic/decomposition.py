@@ -1,17 +1,16 @@
 """Finds formulas for a truth table by splitting it until the exact tables can take over."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import combinations, product
 from random import Random
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE
 from lifesynth.synth.exact import tables as exact
-from lifesynth.synth.exact.tables import Step
-from lifesynth.synth.logic.cones import Function
-from lifesynth.synth.logic.formulas import Builder, Formulas
+from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.splits import Split, expansions, guard_rows, or_splits, peel, xor_splits
-from lifesynth.synth.logic.truth import space, without
+from lifesynth.synth.logic.truth import Demand, space, without
 
 
 class OutOfWorkError(Exception):
@@ -36,36 +35,26 @@ class Solution(NamedTuple):
     table: int  # over the leaves of the function that was asked for
 
 
-def exact_form(builder: Builder, library: str, state: int, leaves: tuple[int, ...]) -> int:
-    """Build a state of the exact table over these leaves; any that are missing are false."""
-    step, left, right = exact.exact_table(library).step(state)
-    if step == Step.LEAF:
-        function = state & exact.ONES
-        variable = exact.COLUMNS.index(function) if function in exact.COLUMNS else exact.INPUTS
-        return leaves[variable] if variable < len(leaves) else int(function == exact.ONES)
-    a = exact_form(builder, library, left, leaves)
-    if step == Step.NOT:
-        return a ^ 1
-    b = exact_form(builder, library, right, leaves)
-    if step == Step.XNOR:
-        return builder.xor(a, b) ^ 1
-    return builder.and_(a, b) if step == Step.AND else builder.and_(a ^ 1, b ^ 1) ^ 1
-
-
-def exact_state(library: str, function: Function, role: int = exact.LANE) -> int:
-    """The cheapest state for a function of up to four leaves."""
-    copies = exact.ONES // space(len(function.leaves)).ones
-    return exact.exact_table(library).cheapest(function.on * copies, function.off * copies, role)
+@dataclass(frozen=True)
+class DecompositionTuning:
+    table_chance: float = 0.6  # that `explore` takes the exact table's form, where there is one
+    xor_chance: float = 0.15  # that it reads the XOR of two leaves, which no split would find
+    bidecomposition_chance: float = 0.45  # that it looks for one of these; otherwise it expands
+    growth: float = 1.8  # of a typical formula's size, with each variable that it needs
+    kept_leaves: int = 3  # charged to an expansion whose rest still needs the variable
 
 
 class Decomposer:
     """Every step takes a leaf or some rows away, so recursion is bounded by the table's width."""
 
-    def __init__(self, formulas: Formulas, rng: Random, work: Work) -> None:
-        self._formulas, self._rng, self._work = formulas, rng, work
-        self._solved: dict[Function, Solution] = {}
+    tuning = DecompositionTuning()
 
-    def solve(self, function: Function) -> Solution:
+    def __init__(self, formulas: Formulas, rng: Random, work: Work) -> None:
+        self._table = exact.exact_table(formulas.prices)
+        self._formulas, self._rng, self._work = formulas, rng, work
+        self._solved: dict[Demand, Solution] = {}
+
+    def solve(self, function: Demand) -> Solution:
         """A good formula, by the most promising split at each level."""
         if not function.on:
             return Solution(FALSE, 0)
@@ -76,27 +65,27 @@ class Decomposer:
             solution = self._solved[function] = self._solve(function)
         return solution
 
-    def explore(self, function: Function) -> list[int]:
+    def explore(self, function: Demand) -> list[int]:
         """Formulas whose top split is chosen by chance."""
-        rng = self._rng
+        rng, tuning = self._rng, self.tuning
         while (variable := self._needless(function, rng.random() < 0.5)) is not None:
             function = without(function, variable)
         width = len(function.leaves)
-        if width <= 2 or (width <= exact.INPUTS and rng.random() < 0.6):
+        if width <= 2 or (width <= exact.INPUTS and rng.random() < tuning.table_chance):
             return [solution.literal for solution in self._exact(function)]
         order = rng.sample(range(width), width)
         self._work.spend(10 * width, width)
         chance = rng.random()
-        if chance < 0.15:
+        if chance < tuning.xor_chance:
             return [self._through_xor(function, order[0], order[1]).literal]
         splits = []
-        if chance < 0.6:
+        if chance < tuning.xor_chance + tuning.bidecomposition_chance:
             found = *or_splits(function, order), *xor_splits(function, order)
             splits = [split for _, split in found]
         splits = splits or list(expansions(function, order[0]))
         return [self._build(function, rng.choice(splits)).literal]
 
-    def _solve(self, function: Function) -> Solution:
+    def _solve(self, function: Demand) -> Solution:
         width = len(function.leaves)
         if (variable := self._needless(function)) is not None:
             literal, table = self.solve(without(function, variable))
@@ -118,11 +107,11 @@ class Decomposer:
     def _weight(self, solution: Solution) -> float:
         return self._formulas.weight(solution.literal)
 
-    def _heaviest_first(self, function: Function) -> list[int]:
+    def _heaviest_first(self, function: Demand) -> list[int]:
         weights = [self._formulas.weight(leaf) + self._rng.random() for leaf in function.leaves]
         return sorted(range(len(weights)), key=weights.__getitem__, reverse=True)
 
-    def _needless(self, function: Function, heaviest: bool = True) -> int | None:
+    def _needless(self, function: Demand, heaviest: bool = True) -> int | None:
         """A variable that the function can do without."""
         on, off, leaves = function
         rows = space(len(leaves))
@@ -133,17 +122,17 @@ class Decomposer:
         weight, random = self._formulas.weight, self._rng.random
         return max(needless, key=lambda variable: weight(leaves[variable]) * heaviest + random())
 
-    def _exact(self, function: Function) -> Iterator[Solution]:
+    def _exact(self, function: Demand) -> Iterator[Solution]:
         """The table's forms for the function and its negation, in each role."""
         formulas, ones = self._formulas, space(len(function.leaves)).ones
-        for role in exact.exact_table(formulas.library).roles:
+        for role in self._table.roles:
             for invert, wanted in enumerate((function, function.inverted())):
                 self._work.spend(40)
-                state = exact_state(formulas.library, wanted, role)
-                literal = exact_form(formulas, formulas.library, state, function.leaves)
+                state = self._table.cheapest(wanted, role)
+                literal = self._table.build(formulas, state, function.leaves)
                 yield Solution(literal ^ invert, state & ones ^ ones * invert)
 
-    def _small(self, function: Function, heaviest: int) -> Iterator[Solution]:
+    def _small(self, function: Demand, heaviest: int) -> Iterator[Solution]:
         """The tables price all leaves alike, so one that is much dearer is also split off."""
         solutions = list(self._exact(function))
         yield from solutions
@@ -157,11 +146,11 @@ class Decomposer:
                 if split.drop:
                     yield self._build(function, split)
 
-    def _build(self, function: Function, split: Split) -> Solution:
+    def _build(self, function: Demand, split: Split) -> Solution:
         self._work.spend(10, len(function.leaves))
         formulas, rows = self._formulas, space(len(function.leaves))
         on, off, leaves = function.inverted() if split.invert else function
-        first, done = self.solve(Function(split.on, split.off, leaves))
+        first, done = self.solve(Demand(split.on, split.off, leaves))
         if split.guard != TRUE:
             first = formulas.and_(first, leaves[split.guard // 2 - 1] ^ (split.guard & 1))
             done &= guard_rows(rows, split.guard)
@@ -171,34 +160,33 @@ class Decomposer:
         else:
             on &= ~done
         on, off = rows.exists_all(on, split.drop), rows.exists_all(off, split.drop)
-        rest, table = self.solve(Function(on, off, leaves))
+        rest, table = self.solve(Demand(on, off, leaves))
         if split.is_xor:
             literal, table = formulas.xor(first, rest), done ^ table
         else:
             literal, table = formulas.and_(first ^ 1, rest ^ 1) ^ 1, done | table
         return Solution(literal ^ split.invert, table ^ rows.ones * split.invert)
 
-    def _likeliest_expansion(self, function: Function, order: list[int]) -> Split:
+    def _likeliest_expansion(self, function: Demand, order: list[int]) -> Split:
         """The expansion whose parts depend on the fewest variables."""
         width = len(function.leaves)
         rows = space(width)
         self._work.spend(8 * width * width, width)
 
         def guess(on: int, off: int) -> float:
-            return float(1.8 ** sum(1 for v in order if rows.flipped(on, v) & off))
+            return float(self.tuning.growth ** sum(1 for v in order if rows.flipped(on, v) & off))
 
         def guess_both(split: Split) -> float:
             elsewhere = guard_rows(rows, split.guard ^ 1)
             variable = split.guard // 2 - 1
             rest = (rows.exists(table & elsewhere, variable) for table in function[:2])
-            return (
-                guess(split.on, split.off) + guess(*rest) + (0 if split.drop else 3) + split.is_xor
-            )
+            kept = 0 if split.drop else self.tuning.kept_leaves
+            return guess(split.on, split.off) + guess(*rest) + kept + split.is_xor
 
         splits = (s for v in order for s in expansions(function, v) if s.guard != TRUE)
         return min(splits, key=guess_both)
 
-    def _through_pair(self, function: Function) -> Solution | None:
+    def _through_pair(self, function: Demand) -> Solution | None:
         """A solution in which two variables matter only through one gate, if there are such."""
         on, off, leaves = function
         rows = space(len(leaves))
@@ -216,7 +204,7 @@ class Decomposer:
                     return self._substituted(merged, x, leaf, at_x & at_y)
         return None
 
-    def _through_xor(self, function: Function, x: int, y: int, drop: bool = False) -> Solution:
+    def _through_xor(self, function: Demand, x: int, y: int, drop: bool = False) -> Solution:
         """A solution that reads `x ^ y` in place of `x`."""
         on, off, leaves = function
         rows = space(len(leaves))
@@ -224,18 +212,18 @@ class Decomposer:
         if drop:
             on, off = rows.exists(on, y), rows.exists(off, y)
         leaf = self._formulas.xor(leaves[x], leaves[y])
-        return self._substituted(Function(on, off, leaves), x, leaf, rows.high[x] ^ rows.high[y])
+        return self._substituted(Demand(on, off, leaves), x, leaf, rows.high[x] ^ rows.high[y])
 
-    def _substituted(self, function: Function, variable: int, leaf: int, where: int) -> Solution:
+    def _substituted(self, function: Demand, variable: int, leaf: int, where: int) -> Solution:
         """Solve with `leaf`, which is true on the rows `where`, standing for the variable."""
         on, off, leaves = function
         leaves = (*leaves[:variable], leaf, *leaves[variable + 1 :])
-        literal, table = self.solve(Function(on, off, leaves))
+        literal, table = self.solve(Demand(on, off, leaves))
         low, high = space(len(leaves)).cofactors(table, variable)
         return Solution(literal, high & where | low & ~where)
 
 
-def _merged(function: Function, x: int, y: int, gate: int) -> Function:
+def _merged(function: Demand, x: int, y: int, gate: int) -> Demand:
     """The function with `x` standing for a gate of `x` and `y` that is true on the rows `gate`."""
     rows = space(len(function.leaves))
     on, off = (
@@ -243,4 +231,4 @@ def _merged(function: Function, x: int, y: int, gate: int) -> Function:
         | rows.exists_all(table & ~gate, (x, y)) & rows.low[x]
         for table in (function.on, function.off)
     )
-    return Function(on, off, function.leaves)
+    return Demand(on, off, function.leaves)

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lifesynth.core.circuit import TRUE
-from lifesynth.synth.logic.cones import Function
-from lifesynth.synth.logic.truth import Space, space
+from lifesynth.synth.logic.truth import Demand, Space, space
 
 
 class Split(NamedTuple):
@@ -16,59 +15,59 @@ class Split(NamedTuple):
     variable plus 2, plus 1 if negated.
     """
 
-    is_xor: bool
-    invert: bool
     on: int
     off: int
     guard: int = TRUE
     drop: tuple[int, ...] = ()
+    is_xor: bool = False
+    invert: bool = False
 
 
 def guard_rows(rows: Space, guard: int) -> int:
     return rows.ones if guard == TRUE else rows.where(guard // 2 - 1, guard & 1)
 
 
-def peel(function: Function, variable: int) -> Split | None:
+def peel(function: Demand, variable: int) -> Split | None:
     """The variable alone, if the function is its AND, OR or XOR with the other variables."""
     on, off, leaves = function
     rows = space(len(leaves))
-    for guard, where in (2, rows.high[variable]), (3, rows.low[variable]):
-        if not off & where:
-            return Split(False, False, 1, 0, 2 * variable + guard, (variable,))
-        if not on & where:
-            return Split(False, True, 1, 0, 2 * variable + guard, (variable,))
+    plain, drop = 2 * variable + 2, (variable,)
+    for guard, where in (plain, rows.high[variable]), (plain ^ 1, rows.low[variable]):
+        if not off & where or not on & where:
+            return Split(on=1, off=0, guard=guard, drop=drop, invert=bool(off & where))
     if not rows.flipped(on, variable) & on and not rows.flipped(off, variable) & off:
-        return Split(True, False, 1, 0, 2 * variable + 2, (variable,))
+        return Split(on=1, off=0, guard=plain, drop=drop, is_xor=True)
     return None
 
 
-def expansions(function: Function, variable: int) -> Iterator[Split]:
+def expansions(function: Demand, variable: int) -> Iterator[Split]:
     """Shannon's and Davio's expansions about a variable, with either part solved first."""
     on, off, leaves = function
     rows = space(len(leaves))
     on0, on1 = rows.cofactors(on, variable)
     off0, off1 = rows.cofactors(off, variable)
     changes, stays = on0 & off1 | off0 & on1, on0 & on1 | off0 & off1
-    sides = (2, on1, off1, on0, off0), (3, on0, off0, on1, off1)
+    plain, drop = 2 * variable + 2, (variable,)
+    sides = (plain, on1, off1, on0, off0), (plain ^ 1, on0, off0, on1, off1)
     for guard, on_here, off_here, on_there, off_there in sides:
-        guard += 2 * variable
-        yield Split(True, False, changes, stays, guard, (variable,))
+        yield Split(on=changes, off=stays, guard=guard, drop=drop, is_xor=True)
         if on_there:
-            yield Split(True, False, on_there, off_there)
+            yield Split(on=on_there, off=off_there, is_xor=True)
         for invert, true, false, true_there, false_there in (
             (False, on_here, off_here, on_there, off_there),
             (True, off_here, on_here, off_there, on_there),
         ):
+            only_here = true & false_there
             if true_there & false:  # binate, or unate the other way
-                if true & false_there:
-                    yield Split(False, invert, true, false, guard)
-                    yield Split(False, invert, true & false_there, false, guard)
+                if only_here:
+                    yield Split(on=true, off=false, guard=guard, invert=invert)
+                    yield Split(on=only_here, off=false, guard=guard, invert=invert)
             elif true_there:
-                yield Split(False, invert, true & false_there, false, guard, (variable,))
-                yield Split(False, invert, true_there, false | false_there)
+                yield Split(on=only_here, off=false, guard=guard, drop=drop, invert=invert)
+                yield Split(on=true_there, off=false | false_there, invert=invert)
 
 
-def or_splits(function: Function, order: Sequence[int]) -> Iterator[tuple[int, Split]]:
+def or_splits(function: Demand, order: Sequence[int]) -> Iterator[tuple[int, Split]]:
     """OR and AND bi-decompositions, with the number of variables that only one side needs."""
     rows = space(len(function.leaves))
     for invert, (on, off, _) in (False, function), (True, function.inverted()):
@@ -88,10 +87,11 @@ def or_splits(function: Function, order: Sequence[int]) -> Iterator[tuple[int, S
                     break
         (first, without_first), (rest, without_rest) = sides
         needed = rows.exists_all(on & without_first, rest)
-        yield len(first) + len(rest), Split(False, invert, needed, without_rest, TRUE, tuple(first))
+        split = Split(on=needed, off=without_rest, drop=tuple(first), invert=invert)
+        yield len(first) + len(rest), split
 
 
-def xor_splits(function: Function, order: Sequence[int]) -> Iterator[tuple[int, Split]]:
+def xor_splits(function: Demand, order: Sequence[int]) -> Iterator[tuple[int, Split]]:
     """An XOR bi-decomposition, with the number of variables that only one side needs."""
     on, off, leaves = function
     rows = space(len(leaves))
@@ -117,7 +117,7 @@ def xor_splits(function: Function, order: Sequence[int]) -> Iterator[tuple[int, 
                 break
     first, rest = sides
     if demand := _xor_demand(rows, on, off, first, rest):
-        yield len(first) + len(rest), Split(True, False, *demand, TRUE, tuple(first))
+        yield len(first) + len(rest), Split(*demand, drop=tuple(first), is_xor=True)
 
 
 def _xor_demand(

@@ -5,9 +5,51 @@ Variable i is bit i of the row's number, as in `truth_columns`.
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import NamedTuple
 
-from lifesynth.core.circuit import truth_columns
-from lifesynth.synth.logic.cones import Function
+from lifesynth.core.circuit import TRUE, truth_columns
+from lifesynth.synth.logic.store import GateStore
+
+
+class Demand(NamedTuple):
+    """A truth table over the literals `leaves`. Rows in neither `on` nor `off` are don't-cares."""
+
+    on: int
+    off: int
+    leaves: tuple[int, ...]
+
+    def inverted(self) -> "Demand":
+        return Demand(self.off, self.on, self.leaves)
+
+
+class TruthTables:
+    """The evaluator: the tables of a store's gates over the nodes `leaves`."""
+
+    def __init__(self, store: GateStore, leaves: Sequence[int]) -> None:
+        rows = space(len(leaves))
+        self._gates, self.ones = store.gates, rows.ones
+        self.known = dict(zip(leaves, rows.high, strict=True))  # by node
+
+    def of(self, literal: int) -> int:
+        if (table := self.known.get(literal >> 1)) is None:
+            table = self.evaluate(literal >> 1) if literal > TRUE else 0
+        return table ^ self.ones if literal & 1 else table
+
+    def evaluate(self, node: int) -> int:
+        """Work a gate's table out afresh, after those that it needs and are not yet known."""
+        known, ones, stack = self.known, self.ones, [node]
+        while stack:
+            gate = self._gates[stack[-1]]
+            assert gate, "the leaves are no cut"
+            is_xor, a, b = gate
+            if (x := known.get(a >> 1)) is None:
+                stack.append(a >> 1)
+            elif (y := known.get(b >> 1)) is None:
+                stack.append(b >> 1)
+            else:
+                x, y = x ^ ones if a & 1 else x, y ^ ones if b & 1 else y
+                known[stack.pop()] = x ^ y if is_xor else x & y
+        return known[node]
 
 
 class Space:
@@ -62,15 +104,15 @@ def space(width: int) -> Space:
     return Space(width)
 
 
-def without(function: Function, variable: int) -> Function:
+def without(function: Demand, variable: int) -> Demand:
     """The function, which must not need this variable, in the next smaller space."""
     on, off, leaves = function
     rows = space(len(leaves))
     leaves = (*leaves[:variable], leaves[-1], *leaves[variable + 1 :])[:-1]
-    return Function(rows.without(on, variable), rows.without(off, variable), leaves)
+    return Demand(rows.without(on, variable), rows.without(off, variable), leaves)
 
 
-def narrowed(function: Function) -> Function:
+def narrowed(function: Demand) -> Demand:
     """The function without the leaves that it does not need."""
     for variable in reversed(range(len(function.leaves))):
         if not space(len(function.leaves)).flipped(function.on, variable) & function.off:
@@ -78,7 +120,7 @@ def narrowed(function: Function) -> Function:
     return function
 
 
-def projected(on: int, off: int, leaves: Sequence[int], tables: Sequence[int]) -> Function | None:
+def projected(on: int, off: int, leaves: Sequence[int], tables: Sequence[int]) -> Demand | None:
     """The same demand as a function of other leaves, with these tables, if they can meet it."""
     parts = [(0, on | off)]
     for variable, table in enumerate(tables):
@@ -98,4 +140,4 @@ def projected(on: int, off: int, leaves: Sequence[int], tables: Sequence[int]) -
             new_on |= 1 << row
         else:
             return None
-    return Function(new_on, new_off, tuple(leaves))
+    return Demand(new_on, new_off, tuple(leaves))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 
 from lifesynth.core.circuit import FALSE, TRUE
-from lifesynth.synth.logic.covers import Cover, Cube
+from lifesynth.synth.logic.covers import Cube, CubeSum
 
 _NESTING = 100  # brackets in a factored form; anything deeper stays a plain sum
 
@@ -24,7 +24,7 @@ def any_of(and_: And, literals: Iterable[int]) -> int:
     return all_of(and_, (literal ^ 1 for literal in literals)) ^ 1
 
 
-def factored(and_: And, cover: Cover, nesting: int = _NESTING) -> int:
+def factored(and_: And, cover: CubeSum, nesting: int = _NESTING) -> int:
     """Algebraic factoring: while some sum divides the cover, write `quotient & divisor | rest`."""
     if Cube() in cover:
         return TRUE
@@ -43,13 +43,13 @@ def factored(and_: And, cover: Cover, nesting: int = _NESTING) -> int:
     return any_of(and_, terms) if terms else FALSE
 
 
-def _commonest(cover: Cover, among: Cube | None = None) -> tuple[int, int]:
+def _commonest(cover: CubeSum, among: Cube | None = None) -> tuple[int, int]:
     """The literal that most cubes hold, and their number."""
     counts = Counter(x for cube in cover for x in (cube if among is None else cube & among))
     return max(counts.items(), key=lambda item: (item[1], -item[0]), default=(TRUE, 0))
 
 
-def _kernel(cover: Cover) -> Cover | None:
+def _kernel(cover: CubeSum) -> CubeSum | None:
     """A divisor in which no literal occurs twice, or None if the cover is already such."""
     kernel = None
     while (commonest := _commonest(cover))[1] > 1:
@@ -57,12 +57,12 @@ def _kernel(cover: Cover) -> Cover | None:
     return kernel
 
 
-def _cube_free(cover: Cover) -> Cover:
+def _cube_free(cover: CubeSum) -> CubeSum:
     common = Cube.intersection(*cover)
     return tuple(cube - common for cube in cover)
 
 
-def _quotient(cover: Cover, divisor: Cover) -> Cover:
+def _quotient(cover: CubeSum, divisor: CubeSum) -> CubeSum:
     first, *others = divisor
     cubes = set(cover)
     return tuple(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Op
 from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError
-from lifesynth.synth.logic.covers import CUBES, Cover, output_covers
+from lifesynth.synth.logic.covers import CUBES, CubeSum, output_covers
 from lifesynth.synth.logic.gates import finish, nine_gun_xor, rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.factoring import factored
@@ -68,19 +68,19 @@ class Factor:
         return move_negations(_from_covers(circuit, _factored, [False, True], "a form to factor"))
 
 
-def _two_levels(builder: CircuitBuilder, cover: Cover, inverted: bool) -> int:
+def _two_levels(builder: CircuitBuilder, cover: CubeSum, inverted: bool) -> int:
     inner, outer = (Op.OR, Op.AND) if inverted else (Op.AND, Op.OR)
     terms = (builder.fold(inner, (x ^ inverted for x in sorted(cube))) for cube in cover)
     return builder.fold(outer, terms)
 
 
-def _factored(builder: CircuitBuilder, cover: Cover, inverted: bool) -> int:
+def _factored(builder: CircuitBuilder, cover: CubeSum, inverted: bool) -> int:
     return factored(builder.and_, cover) ^ inverted
 
 
 def _from_covers(
     circuit: Circuit,
-    build: Callable[[CircuitBuilder, Cover, bool], int],
+    build: Callable[[CircuitBuilder, CubeSum, bool], int],
     polarities: list[bool],
     what: str,
 ) -> Circuit:

@@ -7,9 +7,11 @@ the others, and the cost never rises.
 """
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
-from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
-from lifesynth.synth.shared.cost import DUPLICATOR, GUN, P60, USE, cost
+from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind, Netlist, NetlistBuilder, Node
+from lifesynth.synth.library.prices import P60
+from lifesynth.synth.shared.cost import USE, cost
 
 _SWEEPS = 8  # two or three settle a real circuit
 
@@ -19,21 +21,21 @@ def share_as_written(netlist: Netlist) -> Netlist:
 
     SHARE nodes that it already has are weighed afresh.
     """
-    forest = _with_shares(netlist, [False] * len(netlist.nodes))
+    forest = with_shares(netlist)
     candidates = []
     for start_upwards in (True, False):
-        choice = _Choice(forest)
+        choice = _ShareChoice(forest)
         choice.settle(start_upwards)
-        candidates.append(_with_shares(forest, choice.shared))
+        candidates.append(with_shares(forest, choice.shared))
     return min(candidates, key=cost)
 
 
-class _Choice:
+class _ShareChoice:
     def __init__(self, forest: Netlist) -> None:
         self.forest = forest
         count = len(forest.nodes)
         self.shared = [bool(node.operands) for node in forest.nodes]
-        self.size = [GUN] * count  # the cost of one copy
+        self.size = [1.0] * count  # the cost of one copy
         self.from_gun = [True] * count  # whether its lane starts at a gun, not at a SHARE
         self.uses = [0] * count  # copies consumed
         self.lanes = [0] * count  # those of them that go on to be a SHARE's lane
@@ -52,7 +54,7 @@ class _Choice:
     def _pays(self, index: int) -> bool:
         uses, size = self.uses[index], self.size[index]
         fee = P60 if self.from_gun[index] else 0
-        once = size + fee + USE * uses - DUPLICATOR
+        once = size + fee + USE * uses - DUPLICATOR_GUNS
         return uses > 1 and once < size * uses + fee * self.lanes[index]
 
     def _upwards(self, decide: bool) -> None:
@@ -79,11 +81,11 @@ class _Choice:
                 lanes[operands[0]] += 1 if shared[index] else lanes[index]
 
 
-def _with_shares(netlist: Netlist, shared: Sequence[bool]) -> Netlist:
+def with_shares(netlist: Netlist, shared: Sequence[bool] = ()) -> Netlist:
     """`netlist` with a SHARE on the marked nodes and nowhere else. Equal nodes merge."""
     builder = NetlistBuilder(netlist.inputs)
     new: list[int] = []
-    for (kind, operands, port), marked in zip(netlist.nodes, shared, strict=True):
+    for (kind, operands, port), marked in zip_longest(netlist.nodes, shared):
         if kind is Kind.SHARE:
             new.append(new[operands[0]])
         else:

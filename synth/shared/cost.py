@@ -1,12 +1,10 @@
-"""What a netlist costs the routed placer, in quarters of a gun so that sums are exact."""
+"""What a netlist costs the routed placer, in guns. Quarters are exact in a float."""
 
 from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind, Netlist
+from lifesynth.synth.library.prices import P60
 
-GUN = 4  # a GUN or INPUT leaf
-P60 = GUN  # a SHARE's lane must be p60: its gun is doubled, unless it starts at another SHARE
-DUPLICATOR = DUPLICATOR_GUNS * GUN  # for each use of a SHARE but the first
-WIRE = 5  # no gun: it stands for the area of routing each use of a SHARE
-USE = DUPLICATOR + WIRE
+WIRE = 1.25  # no gun: it stands for the area of routing each use of a SHARE
+USE = DUPLICATOR_GUNS + WIRE  # of a SHARE; the first needs no duplicator
 
 
 def routed_guns(netlist: Netlist) -> int:
@@ -16,7 +14,7 @@ def routed_guns(netlist: Netlist) -> int:
     for (kind, operands, _), uses in zip(netlist.nodes, netlist.uses, strict=True):
         from_gun.append(kind is not Kind.SHARE and (not operands or from_gun[operands[0]]))
         doubled += kind is Kind.SHARE and uses > 0 and from_gun[operands[0]]
-    return netlist.guns + doubled * P60 // GUN
+    return netlist.guns + doubled * P60
 
 
 def wires(netlist: Netlist) -> int:
@@ -25,6 +23,6 @@ def wires(netlist: Netlist) -> int:
     return sum(uses for node, uses in counted if node.kind is Kind.SHARE)
 
 
-def cost(netlist: Netlist) -> int:
+def cost(netlist: Netlist) -> float:
     """The figure that sharing minimises."""
-    return GUN * routed_guns(netlist) + WIRE * wires(netlist)
+    return routed_guns(netlist) + WIRE * wires(netlist)

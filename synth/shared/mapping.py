@@ -1,27 +1,40 @@
 """Build the netlist whose cost a Network has worked out."""
 
 from collections.abc import Generator, Iterator
+from functools import cache, partial
 
-from lifesynth.core.circuit import FALSE, TRUE, Op
-from lifesynth.core.netlist import Netlist, NetlistBuilder
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, Output
+from lifesynth.core.contracts import Library
+from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
+from lifesynth.synth.library.prices import FACTOR, SLOW, STREAM
+from lifesynth.synth.rules.rewrites import AsWritten
 from lifesynth.synth.shared.network import Network
-from lifesynth.synth.shared.prices import FACTOR, SLOW, STREAM
+from lifesynth.synth.synthesis import synthesise
 
 # A step yields each literal that it needs, with STREAM or SLOW, and is sent that stream's node.
 # It reads like recursion but takes no stack.
 _Request = tuple[int, int]
-_Step = Generator[_Request, int, int]
+_Building = Generator[_Request, int, int]
 
 
-def to_netlist(network: Network) -> Netlist:
-    mapper = _Mapper(network)
-    outputs = [(name, mapper.stream(network.operands(n).a)) for n, name in network.outputs.items()]
+def to_netlist(network: Network, library: Library) -> Netlist:
+    mapper = _Mapper(network, library)
+    outputs = [(name, mapper.stream(root)) for name, root in network.roots().items()]
     return mapper.builder.build(network.name, outputs)
 
 
+def _sample(library: Library, op: Op | None, negated: int) -> Netlist:
+    """How the library builds one gate, or with no `op` a bare input; proved like any design."""
+    builder = CircuitBuilder("ab")
+    a, b = builder.inputs.values()
+    literal = (a if op is None else builder.gate(op, a, b)) ^ negated
+    return synthesise(builder.build("a single gate", [Output("f", literal)]), library, AsWritten())
+
+
 class _Mapper:
-    def __init__(self, network: Network) -> None:
-        self.network, self.prices = network, network.prices
+    def __init__(self, network: Network, library: Library) -> None:
+        self.network, self.quotes = network, network.quotes
+        self._sample = cache(partial(_sample, library))
         self.builder = NetlistBuilder(network.inputs)
         self._built: dict[_Request, int] = {}
 
@@ -41,14 +54,14 @@ class _Mapper:
                     stack.append((needed, self._use(*needed)))
         return self._built[literal, STREAM]
 
-    def _use(self, literal: int, speed: int) -> _Step:
+    def _use(self, literal: int, speed: int) -> _Building:
         network, builder, node = self.network, self.builder, literal >> 1
         if literal <= TRUE:
             return builder.zero() if literal == FALSE else builder.gun()
         if self._is_plain_gate(node):
             return (yield from self._gate(literal, speed))
         if literal & 1 != network.phase[node]:
-            return self._not((yield literal ^ 1, STREAM))
+            return (yield from self._copy(self._sample(None, negated=1), [(literal ^ 1, STREAM)]))
         if node < network.first_gate:
             return builder.input(node - 1)
         return builder.share((yield from self._gate(literal, SLOW)))
@@ -56,37 +69,45 @@ class _Mapper:
     def _is_plain_gate(self, node: int) -> bool:
         return node >= self.network.first_gate and not self.network.once[node]
 
-    def _not(self, stream: int) -> int:
-        return self.builder.inhibit(self.builder.gun(), stream)
+    def _gate(self, literal: int, speed: int) -> _Building:
+        free = self.network.prices.free_inhibit
+        return (self._collisions if free else self._library_gate)(literal, speed)
 
-    def _gate(self, literal: int, speed: int) -> _Step:
-        return (self._collisions if self.network.masks else self._paper_gate)(literal, speed)
-
-    def _paper_gate(self, literal: int, speed: int) -> _Step:
-        prices, builder = self.prices, self.builder
-        _, a, b = self.network.operands(literal >> 1)
-        de_morgan = prices[a ^ 1][STREAM] + prices[b ^ 1][STREAM]
-        if literal & 1 and de_morgan < prices[a][STREAM] + prices[b][STREAM]:
-            first = self._not((yield a ^ 1, STREAM))
-            return self._not(builder.inhibit(first, (yield b ^ 1, STREAM)))
-        speed = STREAM if literal & 1 else speed
-        if prices[b][speed] + prices[a][STREAM] < prices[a][speed] + prices[b][STREAM]:
+    def _library_gate(self, literal: int, speed: int) -> _Building:
+        quotes, prices, flip = self.quotes, self.network.prices, literal & 1
+        _, a, b = self.network.gate(literal >> 1)
+        as_and = quotes[a][STREAM] + quotes[b][STREAM] + prices.and_ + prices.not_ * flip
+        as_or = quotes[a ^ 1][STREAM] + quotes[b ^ 1][STREAM] + prices.or_
+        if as_or + prices.not_ * (1 - flip) < as_and:
+            return self._copy(self._sample(Op.OR, flip ^ 1), [(a ^ 1, STREAM), (b ^ 1, STREAM)])
+        speed = STREAM if flip else speed
+        if quotes[b][speed] + quotes[a][STREAM] < quotes[a][speed] + quotes[b][STREAM]:
             a, b = b, a
-        both = builder.inhibit((yield a, speed), self._not((yield b, STREAM)))
-        return self._not(both) if literal & 1 else both
+        return self._copy(self._sample(Op.AND, flip), [(b, STREAM), (a, speed)])
 
-    def _collisions(self, literal: int, speed: int) -> _Step:
-        prices = self.prices
-        op, a, b = self.network.operands(literal >> 1)
-        if op is Op.XOR:
+    def _copy(self, sample: Netlist, inputs: list[_Request], node: int | None = None) -> _Building:
+        """A node of the sample, by default its output, over these inputs."""
+        kind, operands, port = sample.nodes[sample.outputs[0][1] if node is None else node]
+        if kind is Kind.INPUT:
+            return (yield inputs[port])
+        built = {}
+        for operand in sorted(operands, key=lambda o: sample.nodes[o].kind is Kind.GUN):
+            built[operand] = yield from self._copy(sample, inputs, operand)
+        return self.builder.add(Node(kind, tuple(built[operand] for operand in operands)))
+
+    def _collisions(self, literal: int, speed: int) -> _Building:
+        quotes = self.quotes
+        is_xor, a, b = self.network.gate(literal >> 1)
+        if is_xor:
             return (yield from self._mask(self.builder.gun(), literal))
         if literal & 1:
-            return self._not((yield from self._collisions(literal ^ 1, STREAM)))
-        if prices[b][speed] + prices[a][FACTOR] < prices[a][speed] + prices[b][FACTOR]:
+            both = yield from self._collisions(literal ^ 1, STREAM)
+            return self.builder.inhibit(self.builder.gun(), both)
+        if quotes[b][speed] + quotes[a][FACTOR] < quotes[a][speed] + quotes[b][FACTOR]:
             a, b = b, a
         lane = yield a, speed
         for factor in self._factors(b):
-            if self._is_plain_gate(factor >> 1) and self.network.operands(factor >> 1).op is Op.XOR:
+            if self._is_plain_gate(factor >> 1) and self._is_xor(factor):
                 lane = yield from self._mask(lane, factor)
             else:
                 lane = self.builder.inhibit(lane, (yield factor ^ 1, STREAM))
@@ -97,17 +118,20 @@ class _Mapper:
         stack = [literal]
         while stack:
             literal = stack.pop()
-            gate = self.network.gates[literal >> 1]
-            if literal & 1 or not gate or gate.op is Op.XOR or self.network.once[literal >> 1]:
+            if literal & 1 or not self._is_plain_gate(literal >> 1) or self._is_xor(literal):
                 yield literal
             else:
-                stack += (gate.b, gate.a)
+                _, a, b = self.network.gate(literal >> 1)
+                stack += b, a
 
-    def _mask(self, lane: int, literal: int) -> _Step:
+    def _is_xor(self, literal: int) -> bool:
+        return self.network.gate(literal >> 1)[0]
+
+    def _mask(self, lane: int, literal: int) -> _Building:
         """`lane` ANDed with a literal of an XOR gate. A mask passes where its pair agrees."""
-        prices = self.prices
-        _, p, q = self.network.operands(literal >> 1)
+        quotes = self.quotes
+        _, p, q = self.network.gate(literal >> 1)
         q ^= ~literal & 1
-        if prices[p ^ 1][STREAM] + prices[q ^ 1][STREAM] < prices[p][STREAM] + prices[q][STREAM]:
+        if quotes[p ^ 1][STREAM] + quotes[q ^ 1][STREAM] < quotes[p][STREAM] + quotes[q][STREAM]:
             p, q = p ^ 1, q ^ 1
         return self.builder.mask(lane, (yield p, STREAM), (yield q, STREAM))

@@ -5,34 +5,26 @@ from math import log
 from random import Random
 
 from lifesynth.core import progress
-from lifesynth.core.circuit import Circuit, Op
-from lifesynth.synth.shared.cost import GUN
-from lifesynth.synth.shared.cuts import rebuild
-from lifesynth.synth.shared.forms import Guesser
+from lifesynth.core.circuit import Circuit
 from lifesynth.synth.shared.network import Network
-from lifesynth.synth.shared.region import WHOLE_GATES, WHOLE_LEAVES, Region
-
-_HOT, _COLD = 0.8 * GUN, 0.2 * GUN
-_QUENCH = 0.85  # after this share of the work, no edit may raise the cost
-_OFFERS = 4  # for each visit to a gate
-_CUT = 0.15  # the chance that an offer is built from a cut, not guessed
-_EDIT_WORK = 60  # for making an edit, and perhaps undoing it
-_PHASE_WORK = 50  # for each gate; one flip may reprice a very deep tree
+from lifesynth.synth.shared.region import EditRegion
+from lifesynth.synth.shared.resubstitution import Guesser
+from lifesynth.synth.shared.resynthesis import rebuild
 
 
 def choose_phases(network: Network) -> None:
     """Give each shared signal its cheaper polarity. The logic stays as it is."""
     gates = network.live_gates()
-    end = network.work + _PHASE_WORK * len(gates)
+    end = network.work + network.tuning.phase_work * len(gates)
     for node in gates:
         if len(network.users[node]) > 1 and network.work < end:
             network.flip(node)
-            _judge(network, -1)
+            _judge(network, tolerance=-0.25)  # the least saving there is
 
 
 def anneal(network: Network, spec: Circuit, work: int, random: Random, hot: bool = True) -> None:
     """Spend about `work` steps, each of a microsecond or two. `spec` gives the don't-cares."""
-    start, shown = network.work, 0
+    start, shown, tuning = network.work, 0, network.tuning
     with progress.task("Weighing shared signals", work) as advance:
         for region, node in _visits(network, spec, random):
             done = network.work - start
@@ -41,34 +33,36 @@ def anneal(network: Network, spec: Circuit, work: int, random: Random, hot: bool
             if done - shown > work // 100:
                 advance(done - shown)
                 shown = done
-            warm = hot and done < _QUENCH * work
-            _visit(region, node, _HOT + (_COLD - _HOT) * done / work if warm else 0, random)
+            warm = hot and done < tuning.quench * work
+            heat = tuning.hot + (tuning.cold - tuning.hot) * done / work if warm else 0
+            _visit(region, node, heat, random)
 
 
-def _visits(network: Network, spec: Circuit, random: Random) -> Iterator[tuple[Region, int]]:
+def _visits(network: Network, spec: Circuit, random: Random) -> Iterator[tuple[EditRegion, int]]:
     for region in _regions(network, spec, random):
         nodes = region.editable()
         random.shuffle(nodes)
         yield from ((region, node) for node in nodes if network.users[node])
 
 
-def _regions(network: Network, spec: Circuit, random: Random) -> Iterator[Region]:
+def _regions(network: Network, spec: Circuit, random: Random) -> Iterator[EditRegion]:
     """Regions that cover the network again and again, for as long as it has gates."""
+    tuning = network.tuning
     while gates := network.live_gates():
         network.work += len(gates)
-        if len(spec.inputs) <= WHOLE_LEAVES and len(gates) <= WHOLE_GATES:
-            yield Region.whole(network, spec)
+        if len(spec.inputs) <= tuning.whole_leaves and len(gates) <= tuning.whole_gates:
+            yield EditRegion.whole(network, spec)
             continue
         random.shuffle(gates)
         covered: set[int] = set()
         for seed in gates:
             if seed not in covered and network.users[seed]:
-                region = Region.around(network, seed, random)
+                region = EditRegion.around(network, seed, random)
                 covered.update(region.editable())
                 yield region
 
 
-def _visit(region: Region, node: int, heat: float, random: Random) -> None:
+def _visit(region: EditRegion, node: int, heat: float, random: Random) -> None:
     """Try the gate's other polarity, then other formulas for it until one is kept."""
     network = region.network
     if len(network.users[node]) > 1:
@@ -78,9 +72,9 @@ def _visit(region: Region, node: int, heat: float, random: Random) -> None:
     care = region.care(above)
     on = region.tables[node] & care
     guesser = Guesser(region, node, set(above), random)
-    for _ in range(_OFFERS):
+    for _ in range(network.tuning.offers):
         draft = _Draft(network, node, random)
-        if random.random() < _CUT:
+        if random.random() < network.tuning.cut_chance:
             literal = rebuild(region, node, on, on ^ care, draft, random)
         else:
             literal = guesser.guess(on, on ^ care, draft)
@@ -90,7 +84,7 @@ def _visit(region: Region, node: int, heat: float, random: Random) -> None:
         if literal >> 1 in draft.made():
             network.phase[literal >> 1] = network.phase[node] ^ (literal & 1)
         network.replace(node, literal)
-        network.work += _EDIT_WORK
+        network.work += network.tuning.edit_work
         if _judge(network, _tolerance(heat, random)):
             region.refresh(above, draft.made())
             return
@@ -122,13 +116,12 @@ class _Draft:
         return range(self._first, len(self._network.gates))
 
     def and_(self, a: int, b: int) -> int:
-        return self._gate(Op.AND, a, b)
+        return self._noted(self._network.and_(a, b))
 
     def xor(self, a: int, b: int) -> int:
-        return self._gate(Op.XOR, a, b)
+        return self._noted(self._network.xor(a, b))
 
-    def _gate(self, op: Op, a: int, b: int) -> int:
-        literal = self._network.gate(op, a, b)
+    def _noted(self, literal: int) -> int:
         self.is_circular |= literal >> 1 == self._replaced
         if literal >> 1 >= self._first:
             self._network.phase[literal >> 1] = self._random.getrandbits(1)

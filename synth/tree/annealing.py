@@ -5,20 +5,19 @@ known exactly from the path above it. Every move keeps the subformula's values o
 """
 
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import cache
 from random import Random
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE
-from lifesynth.synth.logic.cones import Function
+from lifesynth.synth.logic.cuts import growing_cuts
 from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
 from lifesynth.synth.logic.formulas import Formulas
-from lifesynth.synth.logic.truth import projected, space
-
-_HOT, _COLD = 1.4, 0.4  # temperatures, in leaves of a formula
-_PRUNED = 60  # the most leaves of a subformula that is searched for redundancy; bounds recursion
-_RESYNTHESISED = 40  # the most leaves of a subformula that is built again from the inputs
+from lifesynth.synth.logic.truth import Demand, TruthTables, projected
+from lifesynth.synth.tree.tuning import TreeTuning
 
 
 class _Above(NamedTuple):
@@ -30,31 +29,26 @@ class _Above(NamedTuple):
     care: int
 
 
-class _Site(NamedTuple):
+class _Subformula(NamedTuple):
     literal: int
     care: int
     path: list[_Above]
 
 
-class Annealer:
-    def __init__(self, formulas: Formulas, rng: Random, work: Work) -> None:
-        self._formulas, self._rng, self._work = formulas, rng, work
+class TreeAnnealer:
+    def __init__(self, formulas: Formulas, rng: Random, work: Work, tuning: TreeTuning) -> None:
+        self._formulas, self._rng, self._work, self._tuning = formulas, rng, work, tuning
         self._decomposer = Decomposer(formulas, rng, work)
         self._width = len(formulas.leaves)
-        rows = space(self._width)
-        self._ones = rows.ones
-        self._tables = {FALSE: 0, TRUE: rows.ones}
-        for leaf, high, low in zip(formulas.leaves, rows.high, rows.low, strict=True):
-            self._tables[leaf], self._tables[leaf ^ 1] = high, low
+        tables = TruthTables(formulas, range(1, self._width + 1))
+        self.table = cache(tables.of)  # of a formula, over the store's leaves
 
     def anneal(self, root: int, care: int, price: Callable[[int], float]) -> int:
         """The cheapest formula met that agrees with `root` on `care`, once the work is spent."""
-        best, budget = root, self._work.left
+        best, budget, hot, cold = root, self._work.left, self._tuning.hot, self._tuning.cold
         with suppress(OutOfWorkError):
             while root > TRUE and self._work.left > 0:
-                heat = self._formulas.gate_guns * (
-                    _COLD + (_HOT - _COLD) * self._work.left / budget
-                )
+                heat = self._formulas.leaf_guns * (cold + (hot - cold) * self._work.left / budget)
                 slack = -heat * math.log(1 - self._rng.random())
                 moved = min(self._moves(self._pick(root, care), slack), key=price, default=root)
                 if price(moved) <= price(root) + slack:
@@ -62,28 +56,7 @@ class Annealer:
                     best = min(best, root, key=price)
         return best
 
-    def table(self, literal: int) -> int:
-        """The formula's truth table over the store's leaves."""
-        tables = self._tables
-        table = tables.get(literal)
-        if table is not None:
-            return table
-        stack = [literal & ~1]
-        while stack:
-            is_xor, a, b = self._formulas.gate(stack[-1] >> 1)
-            if a not in tables:
-                stack.append(a & ~1)
-            elif b not in tables:
-                stack.append(b & ~1)
-            else:
-                table, done = (
-                    tables[a] ^ tables[b] if is_xor else tables[a] & tables[b],
-                    stack.pop(),
-                )
-                tables[done], tables[done + 1] = table, table ^ self._ones
-        return tables[literal]
-
-    def _pick(self, literal: int, care: int) -> _Site:
+    def _pick(self, literal: int, care: int) -> _Subformula:
         """Walk down to a random subformula, regrouping runs of one operator on the way."""
         formulas, random, size = self._formulas, self._rng.random, self._formulas.size
         path = []
@@ -99,42 +72,39 @@ class Annealer:
             path.append(_Above(is_xor, literal & 1, b, care))
             literal, care = a, care if is_xor else care & self.table(b)
         self._work.spend(10 + 4 * len(path), self._width)
-        return _Site(literal, care, path)
+        return _Subformula(literal, care, path)
 
-    def _moves(self, site: _Site, slack: float) -> list[int]:
+    def _moves(self, site: _Subformula, slack: float) -> list[int]:
         """Whole formulas, each with the site rewritten."""
-        formulas, chance = self._formulas, self._rng.random()
+        formulas, tuning, chance = self._formulas, self._tuning, self._rng.random()
+        node = site.literal >> 1
         on = self.table(site.literal) & site.care
         off = on ^ site.care
         if not on or not off:
             found = [TRUE if on else FALSE]
-        elif chance < 0.4 or not formulas.gates[site.literal >> 1]:
+        elif chance < tuning.divisor_chance or not formulas.gates[node]:
             found = self._with_divisor(site, on, off)
-        elif chance > 0.8 and formulas.size[site.literal >> 1] <= _RESYNTHESISED:
-            found = self._decomposer.explore(Function(on, off, formulas.leaves))
+        elif chance > 1 - tuning.afresh_chance and formulas.size[node] <= tuning.afresh_leaves:
+            found = self._decomposer.explore(Demand(on, off, formulas.leaves))
         else:
             function = self._over_cut(site, on, off)
             found = self._decomposer.explore(function) if function else []
-        limit = formulas.weight(site.literal) + slack + 3 * formulas.gate_guns
-        found = [
-            x for x in dict.fromkeys(found) if x != site.literal and formulas.weight(x) <= limit
-        ]
-        return [self._replaced(site, literal) for literal in found]
+        limit = formulas.weight(site.literal) + slack + 3 * formulas.leaf_guns
+        others = (x for x in dict.fromkeys(found) if x != site.literal)
+        return [self._replaced(site, x) for x in others if formulas.weight(x) <= limit]
 
-    def _divisor(self, site: _Site) -> int:
+    def _divisor(self, site: _Subformula) -> int:
         """A random small formula: a leaf, or a part of the site or of one of its siblings."""
-        formulas, rng = self._formulas, self._rng
+        formulas, rng, size = self._formulas, self._rng, self._formulas.size
         if rng.random() < 0.3:
             return rng.choice(formulas.leaves)
         index = rng.randrange(len(site.path) + 1)
         literal = site.path[index].sibling if index < len(site.path) else site.literal
-        while (gate := formulas.gates[literal >> 1]) and rng.random() * formulas.size[
-            literal >> 1
-        ] > 1.3:
+        while (gate := formulas.gates[literal >> 1]) and rng.random() * size[literal >> 1] > 1.3:
             literal = gate[1 + (rng.random() < 0.5)]
         return literal & ~1
 
-    def _with_divisor(self, site: _Site, on: int, off: int) -> list[int]:
+    def _with_divisor(self, site: _Subformula, on: int, off: int) -> list[int]:
         """The site ANDed or ORed with a divisor that changes nothing, less the parts it frees."""
         formulas = self._formulas
         self._work.spend(25 + self._width, self._width)
@@ -153,25 +123,23 @@ class Annealer:
         rest = self._pruned(site.literal ^ flip, site.care & self.table(divisor))
         return [formulas.and_(divisor, rest) ^ flip]
 
-    def _over_cut(self, site: _Site, on: int, off: int) -> Function | None:
+    def _over_cut(self, site: _Subformula, on: int, off: int) -> Demand | None:
         """The site's demand in terms of a random cut below it, and perhaps some other divisors."""
         formulas, rng = self._formulas, self._rng
-        width = rng.choice((3, 4, 4, 5, 6, 7))
-        cut = {site.literal & ~1: None}
-        while inner := [leaf for leaf in cut if formulas.gates[leaf >> 1]]:
-            leaf = rng.choice(inner)
-            _, a, b = formulas.gate(leaf >> 1)
-            wider = cut | {a & ~1: None, b & ~1: None}
-            del wider[leaf]
-            if len(wider) > width:
-                break
-            cut = wider
+        width = rng.choice(self._tuning.move_leaves)
+
+        def choose(cut: Collection[int]) -> int | None:
+            inner = [n for n in cut if formulas.gates[n]] if len(cut) <= width else []
+            return rng.choice(inner) if inner else None
+
+        cuts = growing_cuts(formulas, site.literal >> 1, choose, steps=sys.maxsize)
+        cut = {2 * n: None for n in [cut for cut, _ in cuts if len(cut) <= width][-1]}
         cut |= {self._divisor(site): None for _ in range(rng.choice((0, 1, 2)))}
         leaves = rng.sample(list(cut), len(cut))
         self._work.spend(20 + (1 << len(leaves)), self._width)
         return projected(on, off, leaves, [self.table(leaf) for leaf in leaves])
 
-    def _replaced(self, site: _Site, literal: int) -> int:
+    def _replaced(self, site: _Subformula, literal: int) -> int:
         """The whole formula with `literal` at the site, less what that makes redundant."""
         formulas, changed = self._formulas, self.table(literal) != self.table(site.literal)
         for is_xor, flip, sibling, care in reversed(site.path):
@@ -186,7 +154,7 @@ class Annealer:
 
     def _pruned(self, literal: int, care: int) -> int:
         size = self._formulas.size[literal >> 1]
-        if size > _PRUNED:
+        if size > self._tuning.pruned_leaves:
             return literal
         self._work.spend(2 * size, self._width)
         return self._prune(literal, care)

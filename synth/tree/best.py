@@ -9,29 +9,27 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Netlist
-from lifesynth.synth.checking import quick_comparison
 from lifesynth.synth.exact import tables as exact
-from lifesynth.synth.library.libraries import Collision, Paper
-from lifesynth.synth.library.objectives import OBJECTIVES, Size
+from lifesynth.synth.library.objectives import OBJECTIVES, TreeSize
+from lifesynth.synth.library.prices import COLLISION, PAPER, GatePrices, prices_of, quote_leaf
 from lifesynth.synth.logic.aig import restructured
 from lifesynth.synth.logic.balancing import balanced
-from lifesynth.synth.logic.cones import Function, output_functions
-from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas, Formulas, PaperFormulas
+from lifesynth.synth.logic.cones import output_functions
+from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.gates import rebuilt
+from lifesynth.synth.logic.truth import Demand
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.rewrites import PLAIN, DeMorgan, Xor9
-from lifesynth.synth.tree.search import Search
+from lifesynth.synth.synthesis import quick_comparison
+from lifesynth.synth.tree.search import TreeSearch
 from lifesynth.synth.tree.selection import combined, output_sizes
-
-_HUGE = 20_000  # gates
-_NARROW = 8  # inputs, up to which a truth table gives as good a start as aigverse does
-_STORES: dict[type, type[Formulas]] = {Collision: CollisionFormulas, Paper: PaperFormulas}
+from lifesynth.synth.tree.tuning import TreeTuning
 
 
 class _Mapped(NamedTuple):
     circuit: Circuit
     netlist: Netlist
-    sizes: list[Size]  # of each output
+    sizes: list[TreeSize]  # of each output
     guns: int
 
     @staticmethod
@@ -47,6 +45,7 @@ class Best:
 
     effort: int = 1
     objective: str = "guns"
+    tuning = TreeTuning()  # no field, since fields are options
 
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
@@ -54,22 +53,27 @@ class Best:
             raise LifesynthError(f"there is no objective {self.objective!r}", hint=hint)
 
     def rewrite(self, circuit: Circuit, library: Library) -> Netlist:
-        functions = output_functions(circuit)
-        own = _STORES.get(type(library))
-        if own and all(f and len(f.leaves) <= exact.INPUTS for f in functions):
-            return library.map(self._searched(own, [circuit], functions))
+        functions, prices, tuning = output_functions(circuit), prices_of(library), self.tuning
+        small = [f for f in functions if f and len(f.leaves) <= exact.INPUTS]
+        if prices and len(small) == len(functions):
+            table = exact.exact_table(prices)
+            netlist = library.map(self._searched(prices, [circuit], functions))
+            if netlist.guns <= sum(table.rows[table.cheapest(f), exact.GUNS].item() for f in small):
+                return netlist  # the library kept to its prices, so nothing is cheaper
         # Each pass over a huge design takes seconds, so it is spared the least promising ones.
-        # The collision library itself chooses polarities, and its XOR reads each operand once.
-        huge = len(circuit.gates) > _HUGE
-        spared = (Xor9(), DeMorgan()) if huge and own is CollisionFormulas else ()
+        # A library with masks itself chooses polarities, and its XOR reads each operand once.
+        huge = len(circuit.gates) > tuning.huge_gates
+        spared = (Xor9(), DeMorgan()) if huge and prices and prices.free_mask else ()
         plain = list(dict.fromkeys(_plain_forms(circuit, library, spared)))
-        starts = [balanced(circuit), *(form for form in plain if len(form.gates) <= _HUGE)]
-        if not all(f and len(f.leaves) <= _NARROW for f in functions):
+        starts = [balanced(circuit)]
+        starts += (form for form in plain if len(form.gates) <= tuning.huge_gates)
+        if not all(f and len(f.leaves) <= tuning.narrow_inputs for f in functions):
             starts += restructured(plain[0])
-        # Another library's prices are unknown, so it is offered the results for both of ours.
-        found = [self._searched(s, starts, functions) for s in ([own] if own else _STORES.values())]
+        # A library that states no prices is offered the results for both of ours.
+        tried = [prices] if prices else [COLLISION, PAPER]
+        found = [self._searched(each, starts, functions) for each in tried]
         if not huge:
-            found += [move_negations(balanced(form)) for form in found]
+            found += [move_negations(balanced(form), prices or PAPER) for form in found]
         forms = [_Mapped.of(form, library) for form in (*plain, *found)]
         fallback = min(forms[: len(plain)], key=lambda form: form.guns)
         chosen = self._chosen(forms, len(plain), library)
@@ -82,11 +86,12 @@ class Best:
         return chosen.netlist
 
     def _searched(
-        self, store: type[Formulas], starts: Sequence[Circuit], functions: Sequence[Function | None]
+        self, prices: GatePrices, starts: Sequence[Circuit], functions: Sequence[Demand | None]
     ) -> Circuit:
-        formulas = store([INPUT] * len(starts[0].inputs), OBJECTIVES[self.objective])
-        form = Search(formulas, max(self.effort, 0)).run(starts, functions)
-        return move_negations(form) if store is PaperFormulas else form
+        inputs = [quote_leaf(prices)] * len(starts[0].inputs)
+        formulas = Formulas(prices, inputs, OBJECTIVES[self.objective])
+        form = TreeSearch(formulas, max(self.effort, 0), self.tuning).run(starts, functions)
+        return form if prices.free_inhibit else move_negations(form, prices)
 
     def _chosen(self, forms: list[_Mapped], plain: int, library: Library) -> _Mapped:
         """The objective picks among the forms that need no more guns than the first `plain`."""
@@ -96,7 +101,7 @@ class Best:
             return forms[choices[0]]
         return _Mapped.of(combined([form.circuit for form in forms], choices), library)
 
-    def _choice(self, sizes: Sequence[Size], plain: int) -> int:
+    def _choice(self, sizes: Sequence[TreeSize], plain: int) -> int:
         ceiling = min(sizes[:plain]).guns
         allowed = (index for index, size in enumerate(sizes) if size.guns <= ceiling)
         return min(allowed, key=lambda index: OBJECTIVES[self.objective].rank(sizes[index]))

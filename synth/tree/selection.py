@@ -2,25 +2,33 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import assert_never
 
 from lifesynth.core.circuit import Circuit, CircuitBuilder
 from lifesynth.core.netlist import Kind, Netlist
-from lifesynth.synth.library.objectives import Size
+from lifesynth.synth.library.objectives import TreeSize
 from lifesynth.synth.logic.gates import finish
 
 
-def output_sizes(netlist: Netlist) -> list[Size]:
+def output_sizes(netlist: Netlist) -> list[TreeSize]:
     """A count may have as many digits as the graph is deep, so each is dropped once used."""
     uses = Counter(operand for node in netlist.nodes for operand in node.operands)
     uses.update(node for _, node in netlist.outputs)
-    sizes: dict[int, Size] = {}
+    sizes: dict[int, TreeSize] = {}
     for index, (kind, operands, _) in enumerate(netlist.nodes):
-        source = int(kind is not Kind.ZERO)
-        guns, depth, masks = sizes[operands[0]] if operands else (source, source, 0)
-        for operand in operands[1:]:
-            other = sizes[operand]
-            guns, depth, masks = guns + other.guns, max(depth, other.depth + 1), masks + other.masks
-        sizes[index] = Size(guns, depth, masks + (kind is Kind.MASK))
+        match kind:
+            case Kind.ZERO:
+                sizes[index] = TreeSize(guns=0, depth=0, masks=0)
+            case Kind.GUN | Kind.INPUT:
+                sizes[index] = TreeSize(guns=1, depth=1, masks=0)
+            case Kind.INHIBIT | Kind.MASK | Kind.SHARE:
+                guns, depth, masks = sizes[operands[0]]
+                for other in map(sizes.__getitem__, operands[1:]):
+                    guns, masks = guns + other.guns, masks + other.masks
+                    depth = max(depth, other.depth + 1)
+                sizes[index] = TreeSize(guns, depth, masks + (kind is Kind.MASK))
+            case _:
+                assert_never(kind)
         for operand in operands:
             uses[operand] -= 1
             if not uses[operand]:

@@ -13,7 +13,8 @@ from helpers.random_logic import (
 from lifesynth.core.circuit import Circuit, Gate, Op, Output
 from lifesynth.core.netlist import Kind
 from lifesynth.synth.library.libraries import Collision, Paper
-from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas, PaperFormulas
+from lifesynth.synth.library.prices import COLLISION, PAPER, quote_leaf
+from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.gates import nine_gun_xor, rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.tree.selection import output_sizes
@@ -81,11 +82,12 @@ def test_the_searchs_prices_are_what_the_libraries_build():
     rng = random.Random(3)
     for _ in range(200):
         circuit = random_circuit(rng, 6, 14, outputs=1)
-        formulas = CollisionFormulas([INPUT] * 6)
-        assert int(formulas.lane[formulas.include(circuit)[0]]) == Collision().map(circuit).guns
+        formulas = Formulas(COLLISION, [quote_leaf(COLLISION)] * 6)
+        price = formulas.guns(formulas.include(circuit)[circuit.outputs[0].literal])
+        assert int(price) == Collision().map(circuit).guns
         circuit = rebuilt(circuit, nine_gun_xor)
-        formulas = PaperFormulas([INPUT] * 6)
-        price = formulas.lane[formulas.include(circuit)[0]]
+        formulas = Formulas(PAPER, [quote_leaf(PAPER)] * 6)
+        price = formulas.guns(formulas.include(circuit)[circuit.outputs[0].literal])
         assert price >= Paper().map(move_negations(circuit)).guns >= price * 0.9
 
 

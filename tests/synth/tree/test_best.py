@@ -21,13 +21,15 @@ from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.synth.forms import describe
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.library.objectives import OBJECTIVES
-from lifesynth.synth.logic.formulas import INPUT, CollisionFormulas
+from lifesynth.synth.library.prices import COLLISION, quote_leaf
+from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.gates import classical_xor, rebuilt
 from lifesynth.synth.rules.rewrites import PLAIN
 from lifesynth.synth.synthesis import synthesise
-from lifesynth.synth.tree import best, search
+from lifesynth.synth.tree import best
 from lifesynth.synth.tree.best import Best
 from lifesynth.synth.tree.selection import output_sizes
+from lifesynth.synth.tree.tuning import TreeTuning
 
 
 class NoMasks:
@@ -40,8 +42,7 @@ class NoMasks:
 @pytest.fixture
 def briefly(monkeypatch):
     """Every method runs, but the annealing is cut short."""
-    monkeypatch.setattr(search, "_ANNEALING_WORK", 60_000)
-    monkeypatch.setattr(search, "_CUT_WORK", 200_000)
+    monkeypatch.setattr(Best, "tuning", TreeTuning(annealing_work=60_000, cut_work=200_000))
 
 
 def symmetric(width, counts):
@@ -121,7 +122,7 @@ def test_the_area_objective_spends_fewer_masks():
 
 @pytest.mark.parametrize(("objective", "winner"), [("guns", "deep"), ("latency", "flat")])
 def test_the_latency_objective_pays_a_gun_for_less_depth(objective, winner):
-    formulas = CollisionFormulas([INPUT] * 4, OBJECTIVES[objective])
+    formulas = Formulas(COLLISION, [quote_leaf(COLLISION)] * 4, OBJECTIVES[objective])
     a, b, c, d = formulas.leaves
     deep = formulas.and_(a, formulas.and_(b, formulas.and_(c, d ^ 1) ^ 1) ^ 1)
     flat = formulas.and_(formulas.and_(a, b ^ 1), formulas.and_(c ^ 1, d))
@@ -157,10 +158,14 @@ def test_a_chain_whose_tree_is_astronomical_keeps_a_small_graph(library):
 def run_python(code, hash_seed="0"):
     environment = os.environ | {
         "PYTHONHASHSEED": hash_seed,
-        "PYTHONPATH": str(Path(__file__).parents[1]),
+        "PYTHONPATH": str(Path(__file__).parents[2]),
     }
-    start = "from random_logic import *; from lifesynth.synth.tree.best import *; import sys\n"
-    command = [sys.executable, "-c", start + code]
+    start = "from helpers.random_logic import *; from lifesynth.synth.tree.best import *\n"
+    command = [
+        sys.executable,
+        "-c",
+        "import sys; from lifesynth.synth.library.libraries import *\n" + start + code,
+    ]
     return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
 
 

@@ -1,4 +1,5 @@
 import random
+import runpy
 
 import numpy as np
 import pytest
@@ -16,21 +17,21 @@ LIBRARIES = {"paper": Paper(), "collision": Collision()}
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_the_stored_table_is_what_the_search_finds(name):
     with np.load(exact.FILE) as stored:
-        assert np.array_equal(stored[name], search(name))
+        assert np.array_equal(stored[name], search(LIBRARIES[name].prices))
 
 
 @pytest.mark.parametrize(
     ("name", "total", "worst"), [("paper", 1_494_567, 43), ("collision", 578_423, 14)]
 )
 def test_guns_over_all_functions_of_four_inputs(name, total, worst):
-    guns = exact.exact_table(name).rows[1 : exact.ONES, exact.GUNS]
+    guns = exact.exact_table(LIBRARIES[name].prices).rows[1 : exact.ONES, exact.GUNS]
     assert (guns.sum(), guns.max()) == (total, worst)
 
 
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_every_row_makes_its_function_from_its_operands_guns(name):
-    rows = exact.exact_table(name).rows
-    inner = rows[rows[:, exact.STEP] != exact.Step.LEAF]
+    rows = exact.exact_table(LIBRARIES[name].prices).rows
+    inner = rows[rows[:, exact.STEP] != exact.FormStep.LEAF]
     step, x, y = inner[:, exact.STEP], inner[:, exact.LEFT], inner[:, exact.RIGHT]
     made = np.choose(step - 1, [~x, x & y, x | y, ~(x ^ y)])
     assert np.array_equal(made & exact.ONES, inner[:, exact.STATE] & exact.ONES)
@@ -40,7 +41,7 @@ def test_every_row_makes_its_function_from_its_operands_guns(name):
 
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_best_builds_the_tables_guns_and_depth(name):
-    rows = exact.exact_table(name).rows
+    rows = exact.exact_table(LIBRARIES[name].prices).rows
     for table in [0, exact.ONES, *random.Random(0).sample(range(exact.ONES), 300)]:
         circuit = from_table(4, table)
         netlist = Best().rewrite(circuit, LIBRARIES[name])
@@ -51,7 +52,7 @@ def test_best_builds_the_tables_guns_and_depth(name):
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_dont_cares_give_the_cheapest_completion(name):
     rng = random.Random(1)
-    guns = exact.exact_table(name).rows[: exact.ONES + 1, exact.GUNS]
+    guns = exact.exact_table(LIBRARIES[name].prices).rows[: exact.ONES + 1, exact.GUNS]
     for _ in range(40):
         table, free = rng.getrandbits(16), rng.getrandbits(16) & rng.getrandbits(16)
         circuit = from_table(4, table, free)
@@ -83,3 +84,11 @@ def test_the_adder():
 def test_a_tie_goes_to_the_form_without_a_mask(tmp_path):
     netlist = Best().rewrite(parsed("f = a & b", tmp_path), Collision())
     assert output_sizes(netlist)[0].masks == 0
+
+
+def test_the_manuals_command_writes_the_tables(tmp_path, monkeypatch):
+    monkeypatch.setattr(exact, "FILE", tmp_path / "tables.npz")
+    monkeypatch.setattr("lifesynth.synth.exact.search.search", lambda prices: [prices.free_mask])
+    runpy.run_module("lifesynth.synth.exact_search", run_name="__main__")
+    with np.load(exact.FILE) as stored:
+        assert (stored["format"], *stored["paper"], *stored["collision"]) == (1, False, True)

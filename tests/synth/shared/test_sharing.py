@@ -15,6 +15,7 @@ from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.search import anneal
 from lifesynth.synth.shared.sharing import share, share_as_written
+from lifesynth.synth.shared.tuning import SharingTuning
 
 LIBRARIES = pytest.mark.parametrize("library", [Collision(), Paper()], ids=["collision", "paper"])
 
@@ -116,32 +117,32 @@ def test_sharing_as_written_keeps_the_form(library):
         assert cost(share_as_written(netlist)) == cost(netlist)
 
 
-@pytest.mark.parametrize("masks", [True, False])
+@LIBRARIES
 @pytest.mark.parametrize("width", [3, 8, 17])
-def test_annealing_keeps_the_function_and_knows_the_cost(masks, width):
+def test_annealing_keeps_the_function_and_knows_the_cost(library, width):
     rng = random.Random(width)
     for case in range(8):
         circuit = reconvergent(rng, width, rng.randint(5, 120), dont_cares=case % 2)
-        network = Network(circuit, masks)
+        network = Network(circuit, library.prices, SharingTuning())
         anneal(network, circuit, 60_000, rng)
-        netlist = to_netlist(network)
+        netlist = to_netlist(network, library)
         check_computes(netlist, circuit)
         assert_shares_are_useful(netlist)
         assert cost(netlist) == network.cost
-        if not masks:
+        if library == Paper():
             assert_made_of_paper_gates(netlist)
 
 
 def test_undo_restores_the_network():
     rng = random.Random(2)
-    network = Network(reconvergent(rng, 6, 80), masks=True)
-    before = to_netlist(network), network.cost, list(network.prices)
+    network = Network(reconvergent(rng, 6, 80), Collision.prices, SharingTuning())
+    before = to_netlist(network, Collision()), network.cost, list(network.quotes)
     for node in network.live_gates():
         network.flip(node)
-        network.replace(node, network.gate(Op.XOR, 2, network.operands(node).a))
+        network.replace(node, network.xor(2, network.gate(node)[1]))
         network.settle()
         network.undo()
-        assert (to_netlist(network), network.cost, network.prices) == before
+        assert (to_netlist(network, Collision()), network.cost, network.quotes) == before
 
 
 @LIBRARIES
