@@ -14,9 +14,9 @@ from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.netlists import synthesise
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.report.tables import Table, to_json
+from lifesynth.pipeline.report.tables import ReportTable, to_json
 
-Row = dict[str, Any]
+ComparisonRow = dict[str, Any]
 
 FORMAT = 1
 AS_WRITTEN = "none"
@@ -27,7 +27,7 @@ SUFFIXES = (".csv", ".md", ".json", ".svg", ".png")
 class Comparison:
     """A row for each design, library and rewrite, as `compare --json` gives them."""
 
-    rows: list[Row]
+    rows: list[ComparisonRow]
     _sources: Sequence[Path | None] = ()
 
     def save(self, *paths: str | Path) -> None:
@@ -70,9 +70,9 @@ def encode(comparison: Comparison, suffix: str) -> bytes:
     return chart.svg(bars) if suffix == ".svg" else chart.png(bars)
 
 
-def table_of(rows: Sequence[Row]) -> Table:
+def table_of(rows: Sequence[ComparisonRow]) -> ReportTable:
     marked = [row | {"best": "yes" if row["best"] else None} for row in rows]
-    return Table(list(marked[0]), [list(row.values()) for row in marked])
+    return ReportTable(list(marked[0]), [list(row.values()) for row in marked])
 
 
 def compare_designs(
@@ -123,9 +123,13 @@ def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
     return named
 
 
-def _row(case: tuple[Design, Options], placed: bool) -> Row:
+def _row(case: tuple[Design, Options], placed: bool) -> ComparisonRow:
     design, options = case
-    row: Row = {"design": design.name, "library": options.library, "rewrite": options.rewrite}
+    row: ComparisonRow = {
+        "design": design.name,
+        "library": options.library,
+        "rewrite": options.rewrite,
+    }
     row |= dict.fromkeys(["guns", "depth", *["area", "read_at"] * placed])
     row |= dict.fromkeys(["saving", "best", "form", "note"])
     try:
@@ -145,7 +149,7 @@ def _row(case: tuple[Design, Options], placed: bool) -> Row:
     return row
 
 
-def _rank(rows: list[Row], shown: Sequence[str]) -> None:
+def _rank(rows: list[ComparisonRow], shown: Sequence[str]) -> None:
     """Mark the best among the rows of one design and library, the first of which is as written."""
     written = rows[0]["guns"]
     counted = [row for row in rows if row["guns"] is not None and row["rewrite"] in shown]

@@ -39,8 +39,7 @@ class Placement:
 
     @property
     def area(self) -> int:
-        _, _, width, height = self.pattern.box
-        return width * height
+        return self.pattern.area
 
     def cost(self, objective: str) -> tuple[int, ...]:
         """Less is better. The other measures break ties."""

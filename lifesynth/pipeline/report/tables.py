@@ -73,6 +73,3 @@ def to_json(document: object) -> str:
         return json.dumps(document, indent=2, default=str) + "\n"
     finally:
         sys.set_int_max_str_digits(limit)
-
-
-Table = ReportTable

@@ -160,12 +160,11 @@ def run_python(code, hash_seed="0"):
         "PYTHONHASHSEED": hash_seed,
         "PYTHONPATH": str(Path(__file__).parents[2]),
     }
-    start = "from helpers.random_logic import *; from lifesynth.synth.tree.best import *\n"
-    command = [
-        sys.executable,
-        "-c",
-        "import sys; from lifesynth.synth.library.libraries import *\n" + start + code,
-    ]
+    start = (
+        "import sys; from helpers.random_logic import *; from lifesynth.synth.tree.best import *\n"
+        "from lifesynth.synth.library.libraries import Collision\n"
+    )
+    command = [sys.executable, "-c", start + code]
     return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
 
 
