@@ -80,8 +80,8 @@ def route_all(state: RouterState, scratch: AStarScratch) -> bool:
     """Claim every unit's plots and route every wire, if there is a way at any cost."""
     for unit in range(len(state.nets.units)):
         _use_unit(state, unit, CLAIM)
-    for wire, route in enumerate(state.routes):
-        source, sink = ends_of(state.poses, state.nets, wire)
+    for wire in range(len(state.routes)):
+        route, (source, sink) = state.routes[wire], ends_of(state.poses, state.nets, wire)
         if astar.astar(state.graph, scratch, source, sink, _ANY_COST, route) == _ANY_COST:
             return False
         _use_wire(state, wire, route, CLAIM)
@@ -90,8 +90,8 @@ def route_all(state: RouterState, scratch: AStarScratch) -> bool:
 
 @kernel
 def reroute_overused(state: RouterState, scratch: AStarScratch) -> None:
-    trial = state.trial[0]
-    for wire, route in enumerate(state.routes):
+    for wire in range(len(state.routes)):
+        route, trial = state.routes[wire], state.trial[0]
         if _use_wire(state, wire, route, COUNT_OTHERS) > 0:
             source, sink = ends_of(state.poses, state.nets, wire)
             old = _use_wire(state, wire, route, RIP)
