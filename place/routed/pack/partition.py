@@ -1,7 +1,7 @@
 """Cuts a netlist into clusters small enough to pack, and the nets that join them."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from lifesynth.core import progress
 from lifesynth.core.layout import Placed
@@ -53,14 +53,15 @@ class _Partitioner:
         self._cuts: set[tuple[int, int]] = set()  # (node, place): that operand comes by wire
         self._loads: list[tuple[int, int]] = []  # each node's wires and guns, in its cluster
         for index, node in enumerate(netlist.nodes):
-            if node.kind in (Kind.INHIBIT, Kind.MASK):
-                wires, guns = self._load(index)
-                while wires > PACK.wires or guns > PACK.guns:
-                    self._cut(index)
-                    wires, guns = self._load(index)
-                self._loads.append((wires, guns))
-            else:
-                self._loads.append((1, 0) if node.kind is Kind.SHARE else (0, 1))
+            match node.kind:
+                case Kind.INHIBIT | Kind.MASK:
+                    while (load := self._load(index))[0] > PACK.wires or load[1] > PACK.guns:
+                        self._cut(index)
+                    self._loads.append(load)
+                case Kind.SHARE | Kind.ZERO | Kind.GUN | Kind.INPUT:
+                    self._loads.append((1, 0) if node.kind is Kind.SHARE else (0, 1))
+                case _:
+                    assert_never(node.kind)
 
     def _load(self, index: int) -> tuple[int, int]:
         operands = enumerate(self._netlist.nodes[index].operands)
