@@ -65,10 +65,10 @@ def simulate(
     if settings or generations is None:
         pins = read_pins(pins_path(path))
         inputs = patterns.assign(pins, patterns.parse_settings(settings or ()))
-        report |= patterns.port_report("input", inputs)
+        report |= patterns.port_report("input", inputs, pins)
         if generations is None:
             report |= patterns.port_report(
-                "output", patterns.outputs(pattern, pins, inputs, options)
+                "output", patterns.outputs(pattern, pins, inputs, options), pins
             )
             report["generation"] = pins.read_at
         pattern = patterns.with_settings(pattern, pins, inputs)

@@ -1,12 +1,13 @@
 """Live cells, and the pins that link them to the outside."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.geometry import Cell
+from lifesynth.core.numbers import Bus
 
 Cells = NDArray[np.int64]  # one row (x, y) a cell
 Extent = tuple[int, int, int, int]  # left, top, width, height
@@ -79,6 +80,7 @@ class Pins:
     read_at: int
     inputs: Mapping[str, tuple[Cell, ...]]
     outputs: Mapping[str, Cell]
+    buses: Mapping[str, Bus] = field(default_factory=dict)  # as the source declares them
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

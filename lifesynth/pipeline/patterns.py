@@ -1,12 +1,13 @@
 """Running and verifying a pattern with the engine that the options name."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.numbers import Bus, count
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
 from lifesynth.formats.life.patterns import read_pattern
@@ -57,31 +58,39 @@ def _number(name: str, word: str) -> int:
         raise LifesynthError(f"{quote(name)} takes a number, not {quote(word)}") from None
 
 
+def _numbers(pins: Pins, ports: Collection[str]) -> dict[str, Bus]:
+    """The buses among these ports: those declared, and those that the other names suggest."""
+    declared = {name: bus for name, bus in pins.buses.items() if all(p in ports for p in bus.ports)}
+    taken = {port for bus in declared.values() for port in bus.ports}
+    guessed = buses(port for port in ports if port not in taken)
+    return {name: Bus(members) for name, members in guessed.items()} | declared
+
+
 def assign(pins: Pins, settings: Iterable[tuple[str, int]]) -> dict[str, bool]:
-    """A value for every input, false unless set. Ports such as x0 and x1 take a number as x."""
-    groups = buses(pins.inputs) | {name: (name,) for name in pins.inputs}
+    """A value for every input, false unless set. Ports such as x0 and x1 take a number as x.
+
+    A signed number may also be given as its bits: 7 for -1, in three bits.
+    """
+    groups = _numbers(pins, pins.inputs) | {name: Bus((name,)) for name in pins.inputs}
     bits: dict[str, bool] = {}
     for name, value in settings:
         if name not in groups:
             hint = suggestion(name, groups) or f"Its inputs: {listing([*pins.inputs]) or 'none'}."
             raise LifesynthError(f"the pattern has no input {quote(name)}", hint=hint)
-        most = 2 ** len(groups[name]) - 1
-        if not hasattr(value, "__int__") or int(value) != value or int(value) & ~most:
-            allowed = "0 or 1" if most == 1 else f"a number from 0 to {most}"
-            raise LifesynthError(f"{quote(name)} takes {allowed}")
-        for place, port in enumerate(groups[name]):
-            bit = bool(int(value) >> place & 1)
+        bus = groups[name]
+        least, most = bus.span.start, 2 ** len(bus.ports) - 1
+        if not hasattr(value, "__int__") or int(value) != value or not least <= value <= most:
+            allowed = f"a number from {count(least)} to {count(bus.span.stop - 1)}"
+            raise LifesynthError(f"{quote(name)} takes {'0 or 1' if most == 1 else allowed}")
+        for port, bit in bus.bits(int(value)).items():
             if bits.setdefault(port, bit) != bit:
                 raise LifesynthError(f"{quote(port)} is set to both 0 and 1")
     return {name: bits.get(name, False) for name in pins.inputs}
 
 
-def port_report(side: str, bits: Mapping[str, bool]) -> dict[str, dict[str, int]]:
+def port_report(side: str, bits: Mapping[str, bool], pins: Pins) -> dict[str, dict[str, int]]:
     """The inputs or the outputs, singly and as the numbers that groups such as x0, x1 spell."""
-    numbers = {
-        name: sum(bits[port] << place for place, port in enumerate(bus))
-        for name, bus in buses(bits).items()
-    }
+    numbers = {name: bus.value(bits) for name, bus in _numbers(pins, bits).items()}
     return {f"{side}s": {name: int(bit) for name, bit in bits.items()}, f"{side}_numbers": numbers}
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
+from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Pins
 from lifesynth.formats.text import read_text
 
@@ -31,9 +32,11 @@ def format_pins(pins: Pins) -> str:
 
     inputs = {name: [[int(x), int(y)] for x, y in cells] for name, cells in pins.inputs.items()}
     outputs = {name: [int(x), int(y)] for name, (x, y) in pins.outputs.items()}
+    buses = {name: bus._asdict() for name, bus in pins.buses.items()}
+    declared = f',\n  "buses": {ports(buses)}' if buses else ""
     return (
         f'{{\n  "format": {FORMAT},\n  "period": {pins.period},\n  "read_at": {pins.read_at},\n'
-        f'  "inputs": {ports(inputs)},\n  "outputs": {ports(outputs)}\n}}\n'
+        f'  "inputs": {ports(inputs)},\n  "outputs": {ports(outputs)}{declared}\n}}\n'
     )
 
 
@@ -67,7 +70,27 @@ def parse_pins(text: str, file: str) -> Pins:
         read_at=_generations(document, "read_at", 0, at),
         inputs={name: _entries(cells, name, at) for name, cells in inputs.items()},
         outputs={name: _cell(cell, f"output {name}", at) for name, cell in outputs.items()},
+        buses=_buses(document.get("buses", {}), (inputs, outputs), at),
     )
+
+
+def _buses(buses: object, sides: tuple[dict[str, object], ...], at: Position) -> dict[str, Bus]:
+    if not isinstance(buses, dict):
+        raise LifesynthError(f'"buses" must map names to buses, not be {_shown(buses)}', at)
+    found = {}
+    for name, bus in buses.items():
+        ports = bus.get("ports") if isinstance(bus, dict) else None
+        if not (
+            isinstance(ports, list)
+            and all(isinstance(port, str) for port in ports)
+            and 0 < len(set(ports)) == len(ports)
+            and any(all(port in side for port in ports) for side in sides)
+            and isinstance(bus.get("signed", False), bool)
+        ):
+            hint = 'Write {"ports": ["a[0]", "a[1]"], "signed": false}, with the lowest bit first.'
+            raise LifesynthError(f"the bus {_shown(name)} must list inputs, or outputs", at, hint)
+        found[name] = Bus(tuple(ports), bus.get("signed", False))
+    return found
 
 
 def _load(text: str, at: Position) -> object:
