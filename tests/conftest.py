@@ -9,6 +9,8 @@ DEBIAN_PACKAGES = {
     "bgolly": "golly",
     "berkeley-abc": "berkeley-abc",
     "yosys": "yosys",
+    "iverilog": "iverilog",
+    "xvfb-run": "xvfb",
     "dot": "graphviz",
     "chromium": "chromium",
 }

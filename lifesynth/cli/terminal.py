@@ -71,6 +71,10 @@ def warn(warnings: Iterable[str]) -> None:
         _complain(("warning: ", "bold yellow"), warning)
 
 
+def note(text: str) -> None:
+    _complain(("note: ", "bold"), text)
+
+
 def show_error(error: LifesynthError, as_json: bool) -> None:
     _complain(("error: ", "bold red"), str(error))
     if as_json:
@@ -87,7 +91,13 @@ def _complain(label: tuple[str, str], message: str) -> None:
 
 @contextmanager
 def progress_shown() -> Iterator[None]:
-    """Show the stages' tasks on standard error, if it is a terminal."""
+    """Show the stages' notices on standard error, and their tasks too if it is a terminal."""
+    with progress.reading_notices(note), _tasks_shown():
+        yield
+
+
+@contextmanager
+def _tasks_shown() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return

@@ -8,6 +8,7 @@ Advance = Callable[[int], None]
 Listener = Callable[[str, int | None], AbstractContextManager[Advance]]
 
 _listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
+_reader: ContextVar[Callable[[str], None] | None] = ContextVar("notices", default=None)
 
 
 def task(title: str, total: int | None = None) -> AbstractContextManager[Advance]:
@@ -24,3 +25,19 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def notice(text: str) -> None:
+    """Explain a wait. Unlike a task, this is shown in a log as well as on a terminal."""
+    if reader := _reader.get():
+        reader(text)
+
+
+@contextmanager
+def reading_notices(reader: Callable[[str], None]) -> Iterator[None]:
+    """Send the notices given within this block to `reader`."""
+    token = _reader.set(reader)
+    try:
+        yield
+    finally:
+        _reader.reset(token)

@@ -1,7 +1,7 @@
 """What steers the tree packer. Every value changes only how good a layout is, never its logic.
 
 The sizes that numba compiles into a kernel stand beside it, in `slide.py`, `strip.py` and
-`outline.py`: numba's cache would not notice a change made here.
+`outline.py`.
 """
 
 from dataclasses import dataclass
