@@ -66,8 +66,10 @@ def _parts(value: Any, packages: set[str]) -> Iterable[object]:
             return sorted(map(repr, value))
         case dict():
             return list(value.items())
-        case types.BaseTuple():  # numba does not notice that a named tuple's fields have moved
-            return [getattr(value, "fields", None), *value]
+        case types.NamedTuple() | types.NamedUniTuple():  # numba overlooks the fields' names
+            return [value.fields, value.types]
+        case types.Tuple() | types.UniTuple():
+            return [value.types]
         case types.Type():
             return [str(value)]
         case numba.core.dispatcher.Dispatcher():
