@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lifesynth.cli import design_commands, pattern_commands, project_commands
+from lifesynth.cli import design_commands, netlist_commands, pattern_commands, project_commands
 from lifesynth.cli.options import register
 from lifesynth.core.errors import LifesynthError, LimitError
 
@@ -24,8 +24,8 @@ app = typer.Typer(
 for _command in (
     design_commands.flow,
     design_commands.synth,
-    design_commands.compare,
-    design_commands.export,
+    netlist_commands.compare,
+    netlist_commands.export,
     pattern_commands.simulate,
     pattern_commands.verify,
     pattern_commands.view,

@@ -1,24 +1,15 @@
-"""The commands that start from a specification.
+"""The commands that compile one design.
 
 Each imports the pipeline only once it runs, so that `--help` and completion stay quick.
 """
 
 from collections.abc import Sequence
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lifesynth.cli.options import (
-    FLOW,
-    PLACING,
-    READING,
-    SPREADING,
-    SYNTHESIS,
-    Reply,
-    completer,
-)
+from lifesynth.cli.options import FLOW, PLACING, READING, SYNTHESIS, Reply
 from lifesynth.pipeline.options import Options
 
 if TYPE_CHECKING:
@@ -26,19 +17,17 @@ if TYPE_CHECKING:
 
 STATUS = {"proved": 0, "sampled": 0, "failed": 1, "undecided": 3}
 
-_SPEC = 'A file (.bool .v .blif .pla .bench .aig .eqn .json), or an expression such as "a & ~b".'
-_ONLY = "Only this one, instead of all. May be repeated."
-Spec = Annotated[str, typer.Argument(metavar="SPEC", help=_SPEC)]
+SPEC_HELP = (
+    "A file (.bool .v .sv .f .blif .pla .csv .bench .aig .eqn .json), "
+    'or an expression such as "a & ~b".'
+)
+Spec = Annotated[
+    list[str],
+    typer.Argument(metavar="SPEC...", help=f"{SPEC_HELP} Several Verilog files are one design."),
+]
 
 
-class TableFormat(StrEnum):
-    table = "table"
-    csv = "csv"
-    markdown = "markdown"
-    json = "json"
-
-
-def read_spec(spec: str, options: Options) -> "Design":
+def read_spec(spec: str | Sequence[str], options: Options) -> "Design":
     from lifesynth.cli.terminal import warn
     from lifesynth.pipeline.designs import read_design
 
@@ -72,7 +61,7 @@ def flow(
 
     design = read_spec(spec, options)
     folder = output or Path("build", design.name)
-    check_targets(result_paths(design, folder).values(), [design.source])
+    check_targets(result_paths(design, folder).values(), design.sources)
     result = run_flow(design, options)
     paths = result.save(folder)
     report, verdict = result.report, result.verdict
@@ -92,98 +81,3 @@ def synth(spec: Spec, *, options: Annotated[Options, READING + SYNTHESIS + PLACI
 
     report = synthesise(read_spec(spec, options), options).report
     return Reply(report, lambda: show.synthesis(report))
-
-
-def compare(
-    specs: Annotated[list[str], typer.Argument(metavar="SPEC", help=_SPEC)],
-    libraries: Annotated[
-        list[str] | None,
-        typer.Option("--library", metavar="NAME", help=_ONLY, autocompletion=completer("library")),
-    ] = None,
-    rewrites: Annotated[
-        list[str] | None,
-        typer.Option("--rewrite", metavar="NAME", help=_ONLY, autocompletion=completer("rewrite")),
-    ] = None,
-    place: Annotated[
-        bool, typer.Option("--place", help="Place each form, and add its area and read_at.")
-    ] = False,
-    format: Annotated[TableFormat, typer.Option(help="How to print.")] = TableFormat.table,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save the table (.csv .md .json) or a bar chart (.svg .png). May be repeated.",
-        ),
-    ] = None,
-    *,
-    options: Annotated[Options, (*READING, *PLACING, "effort", "seed", *SPREADING)],
-) -> Reply:
-    """Compare the guns of every rewrite in every library.
-
-    Example:
-        lifesynth compare examples/adder.bool -o build/guns.svg
-        lifesynth compare "a ^ b" --library paper --rewrite xor9 --place --format csv
-    """
-    from lifesynth.cli import show
-    from lifesynth.pipeline.compare import (
-        check_suffixes,
-        compare_designs,
-        document,
-        encode,
-    )
-    from lifesynth.pipeline.files import check_targets
-
-    targets: Sequence[Path] = outputs or ()
-    designs = [read_spec(spec, options) for spec in dict.fromkeys(specs)]
-    check_suffixes(targets)
-    check_targets(targets, [design.source for design in designs])
-    comparison = compare_designs(designs, options, libraries or (), rewrites or (), place)
-    comparison.save(*targets)
-
-    def display() -> None:
-        if format is TableFormat.table:
-            show.comparison(comparison.rows)
-        else:
-            suffix = ".md" if format is TableFormat.markdown else f".{format}"
-            print(encode(comparison, suffix).decode(), end="")
-
-    return Reply(document(comparison), display)
-
-
-def export(
-    spec: Spec,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The netlist.")],
-    format: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FMT",
-            help="blif, verilog, aiger, aag, eqn, bool, json, dot or graphml.",
-            show_default="from FILE's ending",
-            autocompletion=completer("exporter"),
-        ),
-    ] = None,
-    *,
-    options: Annotated[Options, READING + SYNTHESIS + PLACING],
-) -> Reply:
-    """Write the synthesised netlist for Yosys, ABC or Graphviz.
-
-    Example:
-        lifesynth export examples/adder.bool -o build/adder.blif
-    """
-    from lifesynth.cli.terminal import say
-    from lifesynth.core.numbers import count
-    from lifesynth.pipeline import registry
-    from lifesynth.pipeline.files import check_targets
-    from lifesynth.pipeline.netlists import exporter_for, synthesise
-
-    exporter = format or exporter_for(output)
-    registry.create("exporter", exporter, options)
-    design = read_spec(spec, options)
-    check_targets([output], [design.source])
-    synthesis = synthesise(design, options)
-    synthesis.export(output, exporter)
-    report = {"file": str(output), "exporter": exporter, "guns": synthesis.guns}
-    line = f"Wrote {output} ({exporter}, {count(synthesis.guns)} guns)"
-    return Reply(report, lambda: say(line, stderr=not output.is_file()))

@@ -13,10 +13,10 @@ from typing import Annotated, Any
 
 import typer
 
-from lifesynth.pipeline.options import CHOICES, Options
+from lifesynth.pipeline.options import CHOICES, REPEATED, Options
 
-READING = ("dialect", "top")
-SYNTHESIS = ("library", "rewrite", "effort", "seed")
+READING = ("dialect", "top", *REPEATED)
+SYNTHESIS = ("library", "rewrite", "rules", "effort", "seed")
 PLACING = ("placer", "objective")
 SIMULATING = ("engine",)
 SPREADING = ("jobs", "scheduler")
@@ -25,10 +25,15 @@ FLOW = READING + SYNTHESIS + PLACING + VERIFYING
 
 # For each field of Options: its placeholder and its help.
 _SHARED = {
-    "dialect": ("NAME", "bool, or logicell for the applet's own syntax."),
-    "top": ("MODULE", "The top module of a Verilog or BLIF file."),
+    "dialect": ("NAME", "bool, textbook (AB + C') or logicell (the applet's own syntax)."),
+    "top": ("MODULE", "The top module of a Verilog, BLIF or Yosys file."),
+    "parameters": ("NAME=VALUE", "A parameter of the top module. May be repeated."),
+    "defines": ("NAME[=VALUE]", "A Verilog macro. May be repeated."),
+    "includes": ("DIR", "A folder for includes and memory files. May be repeated."),
+    "tie": ("NAME=VALUE", "Make an input that constant, and no port. May be repeated."),
     "library": ("NAME", "The gates to build with: collision or paper."),
     "rewrite": ("NAME", "best, none (as written), xor9, dnf, cnf, simplify, ..."),
+    "rules": ("FILE", "Your own rewrite rules, one a line."),
     "placer": ("NAME", "auto, row (the paper's), packed (trees) or routed (shared)."),
     "objective": ("NAME", "What to minimise: guns, area or latency."),
     "effort": ("N", "More searches longer for a smaller result."),
@@ -38,6 +43,11 @@ _SHARED = {
     "seed": ("N", "The same seed gives the same bytes."),
     "jobs": ("N", "Processes to use."),
     "scheduler": ("ADDRESS", "Spread the work over this Dask cluster."),
+}
+_FLAGS = {
+    "parameters": ("--parameter", "-P"),
+    "defines": ("--define", "-D"),
+    "includes": ("--include", "-I"),
 }
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -92,11 +102,13 @@ def _keyword(name: str, annotation: object, default: object) -> inspect.Paramete
 def _shared(name: str) -> inspect.Parameter:
     placeholder, text = _SHARED[name]
     option = typer.Option(
-        f"--{name}",
+        *_FLAGS.get(name, [f"--{name}"]),
         help=text,
         metavar=placeholder,
         autocompletion=completer(name) if placeholder == "NAME" else None,
     )
+    if name in REPEATED:
+        return _keyword(name, Annotated[list[str] | None, option], None)
     return _keyword(name, Annotated[Options.__annotations__[name], option], getattr(Options, name))
 
 

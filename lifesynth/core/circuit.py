@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LimitError, Position
+from lifesynth.core.numbers import Bus
 
 FALSE, TRUE = 0, 1
 
@@ -34,6 +35,14 @@ class Output(NamedTuple):
     dont_care: int = FALSE  # where this literal is true, the output may have either value
 
 
+class Provenance(NamedTuple):
+    """Where a circuit came from, if outside tools read it."""
+
+    read_by: str | None = None
+    agreed: tuple[str, ...] = ()  # the second opinions, each with how far it was checked
+    files: tuple[str, ...] = ()  # every file that was opened for it
+
+
 @dataclass(frozen=True)
 class Circuit:
     """Combinational logic. An output may have the name of the input that it repeats."""
@@ -44,6 +53,8 @@ class Circuit:
     outputs: tuple[Output, ...]
     positions: Mapping[str, Position] = field(default_factory=dict, compare=False)  # of ports
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    buses: Mapping[str, Bus] = field(default_factory=dict, compare=False)  # declared vectors
+    provenance: Provenance = field(default=Provenance(), compare=False)
 
     def __post_init__(self) -> None:
         for names in (self.inputs, self.output_names):

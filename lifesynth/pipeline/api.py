@@ -1,7 +1,8 @@
 """The functions of the Python API. Import them from `lifesynth` itself.
 
-A `spec` is a path, equations as text, a sympy expression, a dict of output names to sympy
-expressions, a Circuit or a Netlist. `options` are those of the command line, as keywords.
+A `spec` is a path, a list of the paths of one Verilog design, equations as text, a sympy
+expression, a dict of output names to sympy expressions, a Circuit or a Netlist. `options` are
+those of the command line, as keywords.
 """
 
 from collections.abc import Sequence

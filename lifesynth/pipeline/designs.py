@@ -2,16 +2,21 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeGuard
 
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.netlist import Netlist
+from lifesynth.formats.messages import quote
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.settings import tied
 
 UNNAMED = "expression"
+_HEADERS = (".vh", ".svh")  # no designs by themselves
 
 # A bare word, or anything with a folder or an ending that no operator contradicts.
 _FILE_LIKE = re.compile(r"[\w.-]+|[^=&|^\n]*([/\\][^=&|^\n]*|\.[A-Za-z]\w*)")
@@ -22,13 +27,31 @@ class Design:
     name: str  # the stem of the files that are written for it
     circuit: Circuit
     netlist: Netlist | None = None  # one that was given, and so needs no synthesis
-    source: Path | None = None
+    source: Path | None = None  # the first file
+
+    @property
+    def sources(self) -> list[Path]:
+        """Every file that was read, and so must not be written."""
+        files = map(Path, self.circuit.provenance.files)
+        return list(dict.fromkeys([self.source, *files])) if self.source else []
 
 
 def read_design(spec: object, options: Options) -> Design:
-    """`spec` is a path, equations as text, a Circuit or Netlist, or what `from_sympy` takes."""
-    if isinstance(spec, os.PathLike) or (isinstance(spec, str) and _names_a_file(spec)):
-        return _read_file(Path(spec), options)
+    """`spec` is a path or a list of them, equations as text, a Circuit or Netlist, or what
+    `from_sympy` takes."""
+    design = _read(spec, options)
+    if not options.tie:
+        return design
+    return Design(design.name, tied(design.circuit, options.tie), None, design.source)
+
+
+def _read(spec: object, options: Options) -> Design:
+    if isinstance(spec, list | tuple) and spec:
+        if len(spec) == 1:
+            return _read(spec[0], options)
+        return _read_files([_one_of_several(each) for each in spec], options)
+    if _names_a_file(spec):
+        return _read_files([Path(spec)], options)
     if isinstance(spec, str):
         from lifesynth.formats.logic.equations.language import parse_equations
 
@@ -40,24 +63,49 @@ def read_design(spec: object, options: Options) -> Design:
     return _design(UNNAMED, from_sympy(spec, UNNAMED))
 
 
-def _names_a_file(text: str) -> bool:
-    return os.path.lexists(text) or _FILE_LIKE.fullmatch(text) is not None
+def _names_a_file(spec: object) -> TypeGuard[str | os.PathLike[str]]:
+    if isinstance(spec, str):
+        return os.path.lexists(spec) or _FILE_LIKE.fullmatch(spec) is not None
+    return isinstance(spec, os.PathLike)
 
 
-def _read_file(path: Path, options: Options) -> Design:
+def _one_of_several(spec: object) -> Path:
+    if not _names_a_file(spec):
+        hint = 'Only files can be joined. Put an expression in quotes: "f = a & ~b".'
+        raise LifesynthError(f"{quote(str(spec))} names no file", hint=hint)
+    return Path(spec)
+
+
+def _reader_of(path: Path) -> str:
     at = Position(str(path))
     if path.is_dir():
         raise LifesynthError("this is a folder, not a specification", at)
     if not path.exists():
-        hint = "Give a file with its ending, or an equation such as `f = a`."
+        hint = 'Give a file with its ending, or an equation in quotes, such as "f = a".'
         raise LifesynthError("no such file", at, None if path.suffix else hint)
     name = registry.for_suffix("reader", path.suffix)
     if name is None:
         endings = " ".join(registry.suffixes("reader"))
         raise LifesynthError("no reader takes this file's ending", at, f"Known endings: {endings}")
+    return name
+
+
+def _read_files(paths: Sequence[Path], options: Options) -> Design:
+    """Several files are one design for a reader that has `read_all`, as Verilog's does."""
+    first, headers = paths[0], [p for p in paths if p.suffix.lower() in _HEADERS and p.is_file()]
+    names = {path: _reader_of(path) for path in paths if path not in headers or len(paths) == 1}
+    name = next(iter(names.values()), "verilog")
     reader = registry.create("reader", name, options)
-    with registry.running(reader=name):
-        return _design(path.stem, reader.read(path), path)
+    for path, own in names.items() if paths[1:] else ():
+        if own != name or not hasattr(reader, "read_all"):
+            hint = "Only Verilog files can be joined into one design."
+            raise LifesynthError("this file must be given alone", Position(str(path)), hint)
+    try:
+        with registry.running(reader=name):
+            logic = reader.read_all(paths) if paths[1:] else reader.read(first)
+    except LimitError as error:
+        raise LimitError(error.cause, error.at or Position(str(first)), error.hint) from None
+    return _design(first.stem, logic, first)
 
 
 def _design(name: str, logic: Circuit | Netlist, source: Path | None = None) -> Design:

@@ -1,5 +1,7 @@
 """The options of a run, shared by the command line and the Python API."""
 
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,9 +11,10 @@ from lifesynth.formats.messages import quote, suggestion
 CHOICES = {
     "objective": ("guns", "area", "latency"),
     "method": ("auto", "simulate", "prove"),
-    "dialect": ("bool", "logicell"),
+    "dialect": ("bool", "logicell", "textbook"),
 }
 _LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0}
+REPEATED = ("parameters", "defines", "includes", "tie")
 
 
 def unknown(what: str, name: object, known: list[str]) -> LifesynthError:
@@ -37,8 +40,20 @@ class Options:
     scheduler: str | None = None
     dialect: str = "bool"
     top: str | None = None
+    rules: str | None = None  # a file
+    # These also take one text, any list of texts or, but for `includes`, a dict.
+    parameters: tuple[str, ...] = ()  # NAME=VALUE
+    defines: tuple[str, ...] = ()  # NAME or NAME=VALUE
+    includes: tuple[str, ...] = ()  # folders
+    tie: tuple[str, ...] = ()  # NAME=VALUE
 
     def __post_init__(self) -> None:
+        for name in REPEATED:
+            object.__setattr__(self, name, _texts(name, getattr(self, name)))
+        if self.rules is not None:
+            if not isinstance(self.rules, str | os.PathLike):
+                raise LifesynthError("rules must be the path of a file")
+            object.__setattr__(self, "rules", os.fspath(self.rules))
         for name in ("library", "rewrite", "placer", "engine"):
             if not isinstance(getattr(self, name), str):
                 raise LifesynthError(f"{name} must be the name of an installed plugin")
@@ -58,3 +73,16 @@ class Options:
             if name not in known:
                 raise unknown("option", name, known)
         return cls(**keywords)
+
+
+def _texts(name: str, given: object) -> tuple[str, ...]:
+    """A repeated option, as the command line gives it."""
+    if isinstance(given, Mapping):
+        values = {key: int(v) if isinstance(v, bool) else v for key, v in given.items()}
+        return tuple(str(key) if v is None else f"{key}={v}" for key, v in values.items())
+    items = [given] if isinstance(given, str | os.PathLike) else given or ()
+    if isinstance(items, Iterable):
+        texts = list(items)
+        if all(isinstance(text, str | os.PathLike) for text in texts):
+            return tuple(map(os.fspath, texts))
+    raise LifesynthError(f"{name} must be text, a list of texts or a dict, not {given!r}")

@@ -12,6 +12,7 @@ from PIL import Image
 from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.layout import Layout
+from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.view.buses import groups
 from lifesynth.view.drawing import Mark, Text
@@ -90,7 +91,7 @@ def _moments(pattern: Pattern, pins: Pins, shown: list[int], advance: Evolve) ->
 
 def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[Image.Image]:
     scene, palette = figure.scene, _palette()
-    note = _values(scene.inputs) if scene.inputs else scene.facts
+    note = _values(scene.inputs, scene.pins) if scene.inputs else scene.facts
     if scene.pins.outputs:  # the answer takes the other half of the line
         note = clipped(note, 14, figure.width / 2 - 36)
     still = figure.drawing([*figure.heading(note), *figure.ground(running=True)])
@@ -116,18 +117,17 @@ def _clock(figure: Figure, moment: _Moment) -> list[Mark]:
     right, muted = figure.width - 24, COLOURS["muted"]
     marks: list[Mark] = [Text(right, 28, f"generation {moment.generation:,}", 14, muted, "end")]
     if moment.outputs and moment.generation >= figure.scene.pins.read_at:
-        answer = clipped(_values(moment.outputs), 18, figure.width / 2 - 36)
+        answer = clipped(_values(moment.outputs, figure.scene.pins), 18, figure.width / 2 - 36)
         marks.append(Text(right, 52, answer, 18, COLOURS["output"], "end"))
     return marks
 
 
-def _values(ports: Mapping[str, bool]) -> str:
+def _values(ports: Mapping[str, bool], pins: Pins) -> str:
     """Such as `x = 3, y = 2, cin = 0`."""
     numbers = []
-    for stem, bits in groups(ports):
-        for name, members in [(stem, bits)] if stem else [(bit, (bit,)) for bit in bits]:
-            number = sum(ports[bit] << place for place, bit in enumerate(members))
-            numbers.append(f"{name} = {number}" if len(members) <= 64 else f"{name} = {number:#x}")
+    for stem, group in groups(ports, pins.buses):
+        for name, bus in [(stem, group)] if stem else [(bit, Bus((bit,))) for bit in group.ports]:
+            numbers.append(f"{name} = {bus.value(ports):{'d' if len(bus.ports) <= 64 else '#x'}}")
     return printable(", ".join(numbers), 200)
 
 

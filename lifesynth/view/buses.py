@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+
+from lifesynth.core.numbers import Bus
 
 _BIT = re.compile(r"(.*[^0-9_])_?([0-9]{1,6})|(.+)[\[(<]([0-9]{1,6})[\])>]")
 
@@ -19,19 +21,34 @@ def buses(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
         digits = "".join(str(unicodedata.digit(c)) if c.isdigit() else c for c in name)
         if bit := _BIT.fullmatch(digits):
             found.setdefault(bit[1] or bit[3], []).append((int(bit[2] or bit[4]), name))
-    numbers, taken = {}, set(ports)
+    spelled, taken = {}, set(ports)
     for stem, bits in found.items():
         indices, members = zip(*sorted(bits), strict=True)
         gapless = indices == tuple(range(indices[0], indices[0] + len(bits)))
         if len(bits) > 1 and indices[0] <= 1 and gapless and stem not in taken:
-            numbers[stem] = members
-    return numbers
+            spelled[stem] = members
+    return spelled
 
 
-def groups(names: Iterable[str]) -> list[tuple[str | None, tuple[str, ...]]]:
+def numbers(ports: Collection[str], declared: Mapping[str, Bus]) -> dict[str, Bus]:
+    """The buses among these ports, in their order: declared, or else suggested by the names."""
+    order = {port: index for index, port in enumerate(ports)}
+    own = {name: bus for name, bus in declared.items() if all(p in order for p in bus.ports)}
+    taken = {port for bus in own.values() for port in bus.ports}
+    guessed = buses(port for port in ports if port not in taken)
+    found = {name: Bus(members) for name, members in guessed.items()} | own
+    return dict(sorted(found.items(), key=lambda item: min(map(order.__getitem__, item[1].ports))))
+
+
+def unusual(ports: Iterable[str], declared: Mapping[str, Bus]) -> dict[str, Bus]:
+    """The declared buses that the names alone would not give, and which pins must so record."""
+    guessed = buses(ports)
+    return {name: bus for name, bus in declared.items() if bus != Bus(guessed.get(name, ()))}
+
+
+def groups(ports: Collection[str], declared: Mapping[str, Bus]) -> list[tuple[str | None, Bus]]:
     """The numbers, and then, under the name None, any ports that belong to none."""
-    ports = list(names)
-    numbers = buses(ports)
-    bits = {name for members in numbers.values() for name in members}
+    found = numbers(ports, declared)
+    bits = {name for bus in found.values() for name in bus.ports}
     loose = tuple(name for name in ports if name not in bits)
-    return [*numbers.items(), (None, loose)] if loose else [*numbers.items()]
+    return [*found.items(), (None, Bus(loose))] if loose else [*found.items()]

@@ -2,6 +2,7 @@
 
 import html
 import json
+from collections.abc import Collection
 from importlib.resources import files
 from string import Template
 
@@ -85,8 +86,8 @@ def _design(scene: Scene) -> dict[str, object]:
             for name, cells in pins.inputs.items()
         ],
         "outputs": [{"name": name, "cell": cell} for name, cell in pins.outputs.items()],
-        "inputGroups": [{"name": name, "ports": ports} for name, ports in groups(pins.inputs)],
-        "outputGroups": [{"name": name, "ports": ports} for name, ports in groups(pins.outputs)],
+        "inputGroups": _groups(pins.inputs, pins),
+        "outputGroups": _groups(pins.outputs, pins),
         "shapes": [
             shape._asdict()
             | {"width": shape.box[2], "height": shape.box[3], "credit": PARTS[shape.kind].credit}
@@ -97,6 +98,10 @@ def _design(scene: Scene) -> dict[str, object]:
         "legend": [{"role": role, "text": text} for role, text in scene.legend.items()],
         "colours": COLOURS,
     }
+
+
+def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
+    return [{"name": name, **bus._asdict()} for name, bus in groups(ports, pins.buses)]
 
 
 def _bare(scene: Scene) -> Cells:

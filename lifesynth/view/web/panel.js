@@ -10,9 +10,10 @@ function element(tag, className, ...children) {
 }
 
 /** The number whose bits, lowest first, are these ports; null if one of them has no value. */
-function numberOf(bits, values) {
+function numberOf({ ports: bits, signed }, values) {
   if (bits.some((name) => (values.get(name) ?? null) === null)) return null;
-  return bits.reduce((sum, name, i) => sum | (BigInt(values.get(name)) << BigInt(i)), 0n);
+  const number = bits.reduce((sum, name, i) => sum | (BigInt(values.get(name)) << BigInt(i)), 0n);
+  return signed ? BigInt.asIntN(bits.length, number) : number;
 }
 
 /** There is little room on the bit of a number, so a long name is cut to its index. */
@@ -46,20 +47,21 @@ class Panel {
   }
 
   /** A group has a name if its ports are the bits of a number. */
-  inputGroup({ name, ports }) {
+  inputGroup(bus) {
+    const { name, ports, signed } = bus;
     const switches = ports.map((port) => this.inputSwitch(port, caption(name, port)));
     if (name === null) return element("div", "group", element("div", "loose", ...switches));
-    const field = Object.assign(element("input", "number"), { inputMode: "numeric", autocomplete: "off" });
-    const most = (1n << BigInt(ports.length)) - 1n;
+    const field = Object.assign(element("input", "number"), { inputMode: signed ? "text" : "numeric", autocomplete: "off" });
+    const size = 1n << BigInt(ports.length), least = signed ? -size / 2n : 0n, most = least + size - 1n;
     const enter = (number) => this.set(new Map(ports.map((port, i) => [port, !!((number >> BigInt(i)) & 1n)])));
-    const typed = () => (/^\s*(\d+|0x[\da-f]+|0b[01]+)\s*$/i.test(field.value) ? BigInt(field.value) : null);
+    const typed = () => (/^\s*(-?\d+|0x[\da-f]+|0b[01]+)\s*$/i.test(field.value) ? BigInt(field.value) : null);
     const show = () => {
-      field.value = numberOf(ports, this.run.inputs);
+      field.value = numberOf(bus, this.run.inputs);
       field.removeAttribute("aria-invalid");
     };
-    field.title = `0 to ${most}`;
+    field.title = `${least} to ${most}`;
     field.oninput = () => {
-      const valid = typed() !== null && typed() <= most;
+      const valid = typed() !== null && least <= typed() && typed() <= most;
       field.setAttribute("aria-invalid", !valid);
       if (valid) enter(typed());
     };
@@ -67,7 +69,7 @@ class Panel {
       const change = { ArrowUp: 1n, ArrowDown: -1n }[event.key];
       if (!change) return;
       event.preventDefault();
-      enter((numberOf(ports, this.run.inputs) + change) & most);
+      enter(numberOf(bus, this.run.inputs) + change);
       show();
     };
     field.onblur = show;
@@ -89,14 +91,15 @@ class Panel {
     return button;
   }
 
-  outputGroup({ name, ports }) {
+  outputGroup(bus) {
+    const { name, ports } = bus;
     const lamps = ports.map((port) => this.outputLamp(port, caption(name, port), name === null));
     if (name === null) return element("div", "group", element("div", "loose", ...lamps));
     const number = element("span", "number"), expected = element("span", "expected");
     number.dataset.number = name;
     this.updates.push(() => {
-      const wanted = numberOf(ports, this.run.expected);
-      number.textContent = numberOf(ports, this.run.readings) ?? "–";
+      const wanted = numberOf(bus, this.run.expected);
+      number.textContent = numberOf(bus, this.run.readings) ?? "–";
       expected.textContent = wanted === null ? "" : `expected ${wanted}`;
     });
     const heading = element("div", "heading", element("span", "name", name), number, expected);
