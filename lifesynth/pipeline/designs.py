@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeGuard
@@ -47,7 +47,7 @@ def read_design(spec: object, options: Options) -> Design:
 
 def _read(spec: object, options: Options) -> Design:
     if isinstance(spec, list | tuple) and spec:
-        if len(spec) == 1:
+        if len(spec) == 1 and isinstance(spec[0], str | os.PathLike):
             return _read(spec[0], options)
         return _read_files([_one_of_several(each) for each in spec], options)
     if _names_a_file(spec):
@@ -115,3 +115,21 @@ def _design(name: str, logic: Circuit | Netlist, source: Path | None = None) -> 
     if isinstance(logic, Netlist):
         return Design(name, logic.to_circuit(), logic, source)
     return Design(name, logic, None, source)
+
+
+def designs_among(paths: Iterable[Path]) -> list[Path]:
+    """Those of the files found in a folder that are designs.
+
+    Readers of endings that also serve other ends tell which with `claims`. The files that one
+    design lists, as `members` gives them, are no designs of their own.
+    """
+    readers = {s: registry.for_suffix("reader", s) for s in registry.suffixes("reader")}
+    designs: list[Path] = []
+    listed: set[Path] = set()
+    for path in paths:
+        if name := readers.get(path.suffix.lower()):
+            reader = registry.load("reader", name)()
+            if not hasattr(reader, "claims") or reader.claims(path):
+                designs.append(path)
+                listed.update(reader.members(path) if hasattr(reader, "members") else ())
+    return [path for path in designs if Path(os.path.realpath(path)) not in listed]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -23,6 +24,12 @@ class JsonReader:
     """A netlist that lifesynth exported. It is placed as it stands."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".json",)
+
+    def claims(self, path: Path) -> bool:
+        """False for sound JSON that is no netlist, as pins, reports and baselines are."""
+        with suppress(LifesynthError, ValueError, RecursionError, TypeError):
+            return "nodes" in json.loads(read_text(path))
+        return True
 
     def read(self, path: Path) -> Netlist:
         text, at = read_text(path), Position(str(path))
