@@ -1,0 +1,126 @@
+"""A source's equations just as they were parsed, before any Circuit is built from them.
+
+The verifier takes its expected values from these, so that a fault in `CircuitBuilder` cannot be
+on both sides of a comparison. Nothing here folds, merges or simplifies.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
+
+from lifesynth.core.errors import Position
+
+
+class Call(NamedTuple):
+    """A function of the last `arity` values, by sympy's name in lower case.
+
+    `true` and `false` take none. The others are `not`, `and`, `or`, `xor`, `nand`, `nor`, `xnor`,
+    `implies`, `equivalent` and `ite`.
+    """
+
+    function: str
+    arity: int
+
+
+class MintermSum(NamedTuple):
+    """True where the last `arity` values, the first of them the highest bit, spell one of `rows`."""
+
+    rows: Sequence[int]
+    arity: int
+
+
+Wire = str | int  # a name of the source's, or a number for a part that has none
+Postfix = Sequence[Wire | Call | MintermSum]  # an expression, each function after its operands
+Meaning = TypeVar("Meaning")
+
+
+@dataclass(frozen=True)
+class Equations:
+    """An output is the input or the definition of its name. Definitions may be in any order."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    definitions: Mapping[Wire, Postfix]
+    dont_cares: Mapping[str, Postfix] = field(default_factory=dict)  # by output
+
+    def tied(self, values: Mapping[str, bool]) -> "Equations":
+        """With these inputs as constants, and no longer ports."""
+        constants: dict[Wire, Postfix] = {name: [constant(bit)] for name, bit in values.items()}
+        inputs = tuple(name for name in self.inputs if name not in values)
+        return replace(self, inputs=inputs, definitions={**self.definitions, **constants})
+
+    def interpret(
+        self, inputs: Iterable[Meaning], apply: Callable[[str, list[Meaning]], Meaning]
+    ) -> list[tuple[Meaning, Meaning]]:
+        """Each output and its don't-cares, given what the inputs and the functions mean."""
+        known: dict[Wire, Meaning] = dict(zip(self.inputs, inputs, strict=True))
+        free = [self.dont_cares.get(name, [constant(False)]) for name in self.outputs]
+        stack = [*self.outputs, *(wire for postfix in free for wire in wires(postfix))]
+        while stack:
+            wire = stack.pop()
+            if wire in known:
+                continue
+            if missing := [x for x in wires(self.definitions[wire]) if x not in known]:
+                stack += [wire, *missing]
+            else:
+                known[wire] = interpret(self.definitions[wire], known, apply)
+        pairs = zip(self.outputs, free, strict=True)
+        return [(known[name], interpret(postfix, known, apply)) for name, postfix in pairs]
+
+
+class WrittenRule(NamedTuple):
+    """A line of a rules file, not yet proved."""
+
+    name: str
+    left: Postfix
+    right: Postfix
+    at: Position
+
+
+def constant(value: bool) -> Call:
+    return Call("true" if value else "false", 0)
+
+
+def wires(postfix: Postfix) -> list[Wire]:
+    """Those that an expression reads, in the order of their first use."""
+    return list(dict.fromkeys(item for item in postfix if isinstance(item, str | int)))
+
+
+def interpret(
+    postfix: Postfix, known: Mapping[Wire, Meaning], apply: Callable[[str, list[Meaning]], Meaning]
+) -> Meaning:
+    """The expression's meaning, given that of its wires and of each `Call`."""
+    stack: list[Meaning] = []
+    for item in postfix:
+        if isinstance(item, str | int):
+            stack.append(known[item])
+            continue
+        first = len(stack) - item.arity
+        if isinstance(item, Call):
+            stack[first:] = [apply(item.function, stack[first:])]
+        else:
+            stack[first:] = [_decision_diagram(item.rows, stack[first:], apply)]
+    return stack[0]
+
+
+def _decision_diagram(
+    rows: Sequence[int], variables: list[Meaning], apply: Callable[[str, list[Meaning]], Meaning]
+) -> Meaning:
+    """A sum of minterms as multiplexers, equal ones made once, from the lowest bit up."""
+    nodes = [apply("false", []), apply("true", [])]
+    level = dict.fromkeys(rows, 1)  # the node for each value of the bits that are left
+    for variable in reversed(variables):
+        halves = {row >> 1: (level.get(row | 1, 0), level.get(row & ~1, 0)) for row in level}
+        made = {pair: len(nodes) + n for n, pair in enumerate(dict.fromkeys(halves.values()))}
+        nodes += [apply("ite", [variable, nodes[high], nodes[low]]) for high, low in made]
+        level = {row: made[pair] for row, pair in halves.items()}
+    return nodes[level.get(0, 0)]
+
+
+def sympy_call(function: str, operands: Sequence[Any]) -> Any:
+    """What a `Call` means to sympy."""
+    from sympy.logic import boolalg  # slow to load
+
+    if function in ("true", "false"):
+        return getattr(boolalg, function)
+    return getattr(boolalg, "ITE" if function == "ite" else function.title())(*operands)
