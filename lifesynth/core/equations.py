@@ -23,7 +23,7 @@ class Call(NamedTuple):
 
 
 class MintermSum(NamedTuple):
-    """True where the last `arity` values, the first of them the highest bit, spell one of `rows`."""
+    """True where the last `arity` values, highest bit first, spell one of `rows`."""
 
     rows: Sequence[int]
     arity: int

@@ -1,4 +1,4 @@
-"""Turns a caller's sympy expressions into a Circuit."""
+"""Turns a caller's sympy expressions into a Circuit and, apart from it, into Equations."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -8,6 +8,7 @@ import sympy
 from sympy.logic.boolalg import Xnor
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output
+from lifesynth.core.equations import Call, Equations, Postfix, Wire, constant
 from lifesynth.core.errors import LifesynthError
 
 _GATES: dict[type, Callable[[CircuitBuilder, list[int]], int]] = {
@@ -29,11 +30,9 @@ def from_sympy(spec: object, name: str) -> Circuit:
 
     The inputs are the symbols in natural order, so `x2` comes before `x10`.
     """
-    outputs = spec if isinstance(spec, Mapping) else {"out": spec}
-    roots = {str(port): _expression(value) for port, value in outputs.items()}
+    roots = _roots(spec)
     terms = _operands_first(roots.values())
-    inputs = sorted({term.name for term in terms if term.is_Symbol}, key=_natural)
-    builder = CircuitBuilder(inputs)
+    builder = CircuitBuilder(_inputs(terms))
     literals: dict[int, int] = {}  # by id, since hashing a deep expression recurses
     for term in terms:
         literals[id(term)] = _literal(builder, term, [literals[id(x)] for x in term.args])
@@ -41,6 +40,32 @@ def from_sympy(spec: object, name: str) -> Circuit:
         if builder.inputs.get(port, literals[id(root)]) != literals[id(root)]:
             raise LifesynthError(f"{port} is both an input and an output", hint="Rename one.")
     return builder.build(name, (Output(port, literals[id(root)]) for port, root in roots.items()))
+
+
+def equations_of(spec: object) -> Equations:
+    """The expressions of a `spec` that `from_sympy` has taken, term by term."""
+    roots = _roots(spec)
+    terms = _operands_first(roots.values())
+    inputs = _inputs(terms)
+    wire = {id(term): term.name if term.is_Symbol else n for n, term in enumerate(terms)}
+    definitions: dict[Wire, Postfix] = {}
+    for term in terms:
+        if term.args:
+            call = Call(type(term).__name__.lower(), len(term.args))
+            definitions[wire[id(term)]] = [*(wire[id(x)] for x in term.args), call]
+        elif not term.is_Symbol:
+            definitions[wire[id(term)]] = [constant(bool(term))]
+    definitions |= {port: [wire[id(root)]] for port, root in roots.items() if port not in inputs}
+    return Equations(inputs, tuple(roots), definitions)
+
+
+def _roots(spec: object) -> dict[str, Any]:
+    outputs = spec if isinstance(spec, Mapping) else {"out": spec}
+    return {str(port): _expression(value) for port, value in outputs.items()}
+
+
+def _inputs(terms: list[Any]) -> tuple[str, ...]:
+    return tuple(sorted({term.name for term in terms if term.is_Symbol}, key=_natural))
 
 
 def _expression(value: object) -> Any:
