@@ -24,15 +24,21 @@ Item = TypeVar("Item")
 Returned = TypeVar("Returned")
 
 
+class WorkerError(LifesynthError):
+    """The processes or the cluster failed, through no fault of the work that they were given."""
+
+
 def spread(
     function: Callable[[Item], Returned],
     items: Iterable[Item],
     *,
     jobs: int = 1,
     scheduler: str | None = None,
+    ordered: bool = True,
 ) -> Generator[Returned, None, None]:
-    """`map(function, items)`, in order: on the cluster at `scheduler`, else on `jobs` processes.
+    """`map(function, items)`: on the cluster at `scheduler`, else on `jobs` processes.
 
+    Unless they are `ordered`, results come as they are finished.
     The function, the items and the results must pickle. The function travels to each worker once,
     so bind large shared data to it. Closing the generator abandons the work that is left.
     """
@@ -43,19 +49,20 @@ def spread(
     if scheduler is not None:
         from lifesynth.simulate.cluster import on_cluster
 
-        yield from on_cluster(function, chain(first, rest), scheduler)
+        yield from on_cluster(function, chain(first, rest), scheduler, ordered)
     elif len(first) > 1:
         with ExitStack() as stack:
             pipes = [stack.enter_context(_worker(function)) for _ in first]
-            yield from _in_order(pipes, chain(first, rest))
+            yield from _results(pipes, chain(first, rest), ordered)
     else:
         yield from map(function, chain(first, rest))
 
 
-def _in_order(idle: list[Connection], items: Iterator[Any]) -> Iterator[Any]:
+def _results(idle: list[Connection], items: Iterator[Any], ordered: bool) -> Iterator[Any]:
     numbered = enumerate(items)
     busy: dict[Any, int] = {}
     answers: dict[int, tuple[Any, BaseException | None]] = {}
+    arrivals = count()
     for turn in count():
         while turn not in answers:
             for number, item in list(islice(numbered, len(idle))):
@@ -66,8 +73,9 @@ def _in_order(idle: list[Connection], items: Iterator[Any]) -> Iterator[Any]:
                 return
             pipe: Any
             for pipe in wait(list(busy)):
+                number = busy.pop(pipe)
                 with _noticing_loss():
-                    answers[busy.pop(pipe)] = pipe.recv()
+                    answers[number if ordered else next(arrivals)] = pipe.recv()
                 idle.append(pipe)
         result, error = answers.pop(turn)
         if error is not None:
@@ -81,7 +89,7 @@ def _noticing_loss() -> Iterator[None]:
         yield
     except (EOFError, OSError):
         hint = "it may have run out of memory: try fewer --jobs"
-        raise LifesynthError("a worker process was lost", hint=hint) from None
+        raise WorkerError("a worker process was lost", hint=hint) from None
 
 
 @contextmanager

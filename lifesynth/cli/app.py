@@ -9,6 +9,7 @@ import typer
 
 from lifesynth.cli import design_commands, netlist_commands, pattern_commands, project_commands
 from lifesynth.cli.options import register
+from lifesynth.cli.signals import Terminated
 from lifesynth.core.errors import LifesynthError, LimitError
 
 BAD_INPUT = 2
@@ -64,8 +65,8 @@ def run(arguments: Sequence[str]) -> int:
             raise BrokenPipeError from None
         raise
     except Exception as error:
-        if _came_of_a_stop(error):
-            raise KeyboardInterrupt from None
+        if stop := _stop_behind(error):
+            raise stop from None
         from lifesynth.cli import terminal
 
         if os.environ.get("LIFESYNTH_DEBUG"):
@@ -85,11 +86,11 @@ def _dispatch(first: str = "--help", *rest: str) -> int:
     return int(status or 0)
 
 
-def _came_of_a_stop(error: BaseException | None) -> bool:
-    """Compiled libraries turn Ctrl-C into errors of their own."""
-    while error and not isinstance(error, KeyboardInterrupt):
+def _stop_behind(error: BaseException | None) -> BaseException | None:
+    """Compiled libraries turn Ctrl-C and SIGTERM into errors of their own."""
+    while error and not isinstance(error, KeyboardInterrupt | Terminated):
         error = error.__cause__ or error.__context__
-    return error is not None
+    return error
 
 
 def _explained(error: Exception) -> LifesynthError:

@@ -3,19 +3,12 @@
 import gc
 import io
 import os
-import signal
 import sys
+
+from lifesynth.cli.signals import Terminated, heed_signals
 
 # As a shell reports a process that a signal ended.
 INTERRUPTED, PIPE_CLOSED, TERMINATED = 130, 141, 143
-
-
-class _Terminated(BaseException):
-    """SIGTERM. Unwinding clears away worker processes and scratch files."""
-
-
-def _terminate(_number: int, _frame: object) -> None:
-    raise _Terminated
 
 
 def _start_lightly() -> None:
@@ -29,9 +22,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, _terminate)
-    if hasattr(os, "register_at_fork"):  # a worker must simply die of it
-        os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
+    heed_signals()
     try:
         from lifesynth.cli.app import run
 
@@ -39,7 +30,7 @@ def main() -> None:
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except _Terminated:
+    except Terminated:
         status = TERMINATED
     except BrokenPipeError:
         status = PIPE_CLOSED

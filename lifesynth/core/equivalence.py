@@ -34,6 +34,10 @@ class EquivalenceTuning:
     pair_conflicts: tuple[int, ...] = (300, 10_000)  # for a pair of nodes, in successive sweeps
     refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on parting nodes
     neighbours: int = 63  # vectors one flip away from a counterexample, simulated with it
+    # CaDiCaL is deaf to SIGTERM, so it works in spells of well under a second.
+    spell_work: int = 8_000_000  # conflicts times gates
+    shortest_spell: int = 50  # conflicts
+    longest_spell: int = 5_000
 
 
 _TUNING = EquivalenceTuning()
@@ -123,7 +127,13 @@ def _solve(miter: Circuit, conflicts: int) -> Answer:
     builder = _Canonical(miter.inputs)
     outputs = builder.include(miter, list(builder.inputs.values()))
     any_differs = builder.fold(Op.OR, (output.literal for output in outputs))
-    return _Solver(builder, "cadical153").refute([any_differs], conflicts)
+    solver = _Solver(builder, "cadical153")
+    spell = _TUNING.spell_work // (len(builder.gates) + 1)
+    spell = min(max(spell, _TUNING.shortest_spell), _TUNING.longest_spell)
+    for left in range(conflicts, 0, -spell):
+        if (answer := solver.refute([any_differs], min(spell, left))) is not None:
+            return answer
+    return None
 
 
 def _table_blocks(miter: Circuit) -> Iterator[tuple[list[int], int]]:
@@ -191,7 +201,8 @@ class _Solver:
         assumptions = [self._load(literal) for literal in literals]
         self._solver.conf_budget(conflicts)
         with _interruptible():
-            satisfiable = self._solver.solve_limited(assumptions)
+            # Told to expect an interrupt, Glucose releases the GIL.
+            satisfiable = self._solver.solve_limited(assumptions, expect_interrupt=True)
         self.conflicts = self._solver.accum_stats()["conflicts"]
         if not satisfiable:
             return None if satisfiable is None else True

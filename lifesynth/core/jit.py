@@ -27,7 +27,11 @@ _unsaid: ContextVar[list[str] | None] = ContextVar("compilation notice", default
 
 
 def cached(**options: Any) -> Callable[[Function], Function]:
-    """A decorator that takes the options of `numba.njit`."""
+    """A decorator that takes the options of `numba.njit`.
+
+    A kernel releases the GIL, so that another thread can end the process while it runs.
+    """
+    options = {"nogil": True} | options
     # The caller's file may also hold the options of the functions that its kernels call.
     caller = Path(inspect.getfile(inspect.currentframe().f_back))  # type: ignore[union-attr,arg-type]
 

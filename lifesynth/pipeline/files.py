@@ -1,7 +1,6 @@
 """Writes a set of files all or nothing, and never over an input."""
 
 import os
-import secrets
 import shutil
 import signal
 import threading
@@ -12,6 +11,9 @@ from pathlib import Path
 from lifesynth.core.errors import LifesynthError, Position
 
 _STOPS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+
+# Held while files are half replaced. Whoever would end the process abruptly takes it first.
+WRITING = threading.RLock()
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path | None]) -> None:
@@ -45,7 +47,7 @@ def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path | None] = 
     """
     check_targets(contents, inputs)
     devices = [target for target in contents if target.exists() and not target.is_file()]
-    with _stops_deferred(), ExitStack() as scratch:
+    with _stops_deferred(), WRITING, ExitStack() as scratch:
         staged = []
         for target in (target for target in contents if target not in devices):
             with _naming(target):
@@ -59,7 +61,7 @@ def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path | None] = 
 def _stage(target: Path, data: bytes, scratch: ExitStack) -> tuple[Path, Path, Path | None]:
     """The target, its new content, and a second name for its old content if it has any."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    new, old = (target.with_name(f".lifesynth-{secrets.token_hex(8)}") for _ in range(2))
+    new, old = (target.with_name(f".lifesynth-{os.urandom(8).hex()}") for _ in range(2))
     for path in (new, old):
         scratch.callback(path.unlink, missing_ok=True)
     with new.open("xb") as file:

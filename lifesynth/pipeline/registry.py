@@ -17,6 +17,8 @@ GROUP = "lifesynth.plugins"
 KINDS = ("reader", "rewrite", "library", "placer", "engine", "exporter")
 
 _TRUTH = {"true": True, "false": False}
+# A plugin may have a field of its own by one of these names, and keeps its default for it.
+_ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie")
 
 
 class PluginError(LifesynthError):
@@ -100,7 +102,11 @@ def create(kind: str, choice: str, options: Options) -> Any:
     name, _, settings = choice.partition(":")
     plugin = load(kind, name)
     defaults = _defaults(plugin)
-    values = {key: value for key, value in dataclasses.asdict(options).items() if key in defaults}
+    values = {
+        key: value
+        for key, value in dataclasses.asdict(options).items()
+        if key in defaults and (value or key not in _ONLY_IF_GIVEN)
+    }
     for setting in filter(None, settings.split(",")):
         key, _, text = (part.strip() for part in setting.partition("="))
         if not defaults:

@@ -82,7 +82,7 @@ def test_a_spent_budget_is_undecided():
 
 
 def test_ctrl_c_in_the_solver_is_a_keyboard_interrupt(monkeypatch):
-    def interrupted(*_):
+    def interrupted(*_, **__):
         raise pysolvers.error("Caught keyboard interrupt")
 
     monkeypatch.setattr("pysat.solvers.Solver.solve_limited", interrupted)

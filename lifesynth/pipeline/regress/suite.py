@@ -23,6 +23,7 @@ from lifesynth.pipeline.regress.baseline import (
     figures_of,
     recorded,
 )
+from lifesynth.simulate.workers import WorkerError, spread
 
 Tolerance = Mapping[str, Fraction]  # by measure, in per cent
 
@@ -128,8 +129,6 @@ def accept(outcomes: Sequence[Outcome], options: Options) -> tuple[list[Outcome]
 
 
 def _measure_all(found: Mapping[str, Path], options: Options) -> Iterator[Outcome]:
-    from lifesynth.simulate.workers import spread
-
     for kind in ("library", "rewrite", "engine", *["placer"] * (options.placer != "auto")):
         registry.create(kind, getattr(options, kind), options)  # bad usage is no regression
     # Files are read here, for a worker on another machine may not see them.
@@ -154,6 +153,8 @@ def _measure(case: tuple[str, Design], options: Options) -> Outcome:
     name, design = case
     try:
         report = run_flow(design, options).report
+    except WorkerError:
+        raise
     except LifesynthError as error:
         return Outcome(name, "error", notes=_lines(error))
     except Exception as error:  # one bad design must not stop the rest
