@@ -8,9 +8,10 @@ kept as gates of their own, with operands in their order, so that a form can be 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lifesynth.core import limits
+from lifesynth.core.equations import Call, Equations, Postfix, Wire, constant
 from lifesynth.core.errors import LimitError, Position
 from lifesynth.core.numbers import Bus
 
@@ -91,6 +92,28 @@ class Circuit:
             return values[literal >> 1] ^ (ones if literal & 1 else 0)
 
         return [(value(o.literal), value(o.dont_care ^ 1)) for o in self.outputs]
+
+    def to_sympy(self) -> dict[str, Any]:
+        """Each output as a sympy expression, over symbols named after the inputs.
+
+        Don't-cares are left out. Raises LimitError if an output is too large for sympy.
+        """
+        return self.to_equations().to_sympy()
+
+    def to_equations(self) -> Equations:
+        """An equation for each gate, whose wire is its node."""
+
+        def read(literal: int) -> Postfix:
+            node = literal >> 1
+            wire = self.inputs[node - 1] if 0 < node < self.first_gate else node
+            return [wire, Call("not", 1)] if literal & 1 else [wire]
+
+        definitions: dict[Wire, Postfix] = {0: [constant(False)]}
+        for node, (op, a, b) in enumerate(self.gates, self.first_gate):
+            definitions[node] = [*read(a), *read(b), Call(Op(op).name.lower(), 2)]
+        values = {o.name: read(o.literal) for o in self.outputs}
+        dont_cares = {o.name: read(o.dont_care) for o in self.outputs}
+        return Equations(self.inputs, self.output_names, definitions, dont_cares, values)
 
 
 def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:

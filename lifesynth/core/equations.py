@@ -8,7 +8,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from lifesynth.core.errors import Position
+from lifesynth.core.errors import LimitError, Position
+
+# Of one expression. sympy walks it as a tree at each new operator, and recurses on its depth.
+SYMPY_SIZE, SYMPY_DEPTH = 50_000, 140
 
 
 class Call(NamedTuple):
@@ -42,6 +45,7 @@ class Equations:
     outputs: tuple[str, ...]
     definitions: Mapping[Wire, Postfix]
     dont_cares: Mapping[str, Postfix] = field(default_factory=dict)  # by output
+    values: Mapping[str, Postfix] = field(default_factory=dict)  # of outputs that are no such wire
 
     def tied(self, values: Mapping[str, bool]) -> "Equations":
         """With these inputs as constants, and no longer ports."""
@@ -55,7 +59,8 @@ class Equations:
         """Each output and its don't-cares, given what the inputs and the functions mean."""
         known: dict[Wire, Meaning] = dict(zip(self.inputs, inputs, strict=True))
         free = [self.dont_cares.get(name, [constant(False)]) for name in self.outputs]
-        stack = [*self.outputs, *(wire for postfix in free for wire in wires(postfix))]
+        values = [self.values.get(name, [name]) for name in self.outputs]
+        stack = [wire for postfix in (*values, *free) for wire in wires(postfix)]
         while stack:
             wire = stack.pop()
             if wire in known:
@@ -64,8 +69,32 @@ class Equations:
                 stack += [wire, *missing]
             else:
                 known[wire] = interpret(self.definitions[wire], known, apply)
-        pairs = zip(self.outputs, free, strict=True)
-        return [(known[name], interpret(postfix, known, apply)) for name, postfix in pairs]
+        pairs = zip(values, free, strict=True)
+        return [(interpret(x, known, apply), interpret(y, known, apply)) for x, y in pairs]
+
+    def to_sympy(self) -> dict[str, Any]:
+        """Each output as one expression, with every wire written out."""
+        from sympy import Symbol  # slow to load
+
+        def apply(function: str, operands: list[tuple[Any, int, int]]) -> tuple[Any, int, int]:
+            """An expression, its size as a tree, and its depth."""
+            expressions, sizes = [x for x, _, _ in operands], [size for _, size, _ in operands]
+            flat = function in ("and", "or", "xor")  # sympy joins a run of one of these
+            depth = max(
+                (d + (not flat or type(x).__name__.lower() != function) for x, _, d in operands),
+                default=0,
+            )
+            if sum(sizes) > SYMPY_SIZE or depth > SYMPY_DEPTH:
+                raise LimitError(
+                    f"as a sympy expression, an output passes the limit of {SYMPY_SIZE:,} terms "
+                    f"or {SYMPY_DEPTH} levels",
+                    hint="sympy writes a shared signal out at each use. Try Netlist.to_networkx().",
+                )
+            return sympy_call(function, expressions), 1 + sum(sizes), depth
+
+        cared = replace(self, dont_cares={})
+        pairs = cared.interpret(((Symbol(name), 1, 0) for name in self.inputs), apply)
+        return {name: value[0] for name, (value, _) in zip(self.outputs, pairs, strict=True)}
 
 
 class WrittenRule(NamedTuple):

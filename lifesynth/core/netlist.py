@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple, assert_never
+from typing import Any, NamedTuple, assert_never
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
 
@@ -136,6 +136,28 @@ class Netlist:
                 case _:
                     assert_never(kind)
         return builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
+
+    def to_networkx(self) -> Any:
+        """A `networkx.MultiDiGraph` of the streams, as in a GraphML export.
+
+        Vertices have a `kind` and a `label`, and edges a `role` and an `operand` number.
+        """
+        import networkx  # slow to load
+
+        graph = networkx.MultiDiGraph(name=self.name)
+        for port, name in enumerate(self.inputs):
+            graph.add_node(f"i{port}", kind=Kind.INPUT.value, label=name)
+        ids: list[str] = []
+        for index, (kind, operands, port) in enumerate(self.nodes):
+            ids.append(f"i{port}" if kind is Kind.INPUT else f"n{index}")
+            if kind is not Kind.INPUT:
+                graph.add_node(ids[index], kind=kind.value, label=kind.value)
+            for position, role in enumerate(operand_roles(kind)):
+                graph.add_edge(ids[operands[position]], ids[index], role=role, operand=position)
+        for port, (name, node) in enumerate(self.outputs):
+            graph.add_node(f"o{port}", kind="output", label=name)
+            graph.add_edge(ids[node], f"o{port}", role=LANE, operand=0)
+        return graph
 
 
 class NetlistBuilder:
