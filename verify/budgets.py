@@ -24,9 +24,6 @@ class VerifierBudgets:
     chunk_work: int = 10**11  # in one task: a fraction of a second on tiles
     chunk_vectors: int = 1024
     worth_spreading: float = 0.5  # seconds of work left that pay for starting more processes
-    # sympy substitutes one input at a time into the whole formula, for each row, and it recurses.
-    sympy_work: int = 20_000  # rows x inputs x nodes of the formulas: about half a second
-    sympy_depth: int = 40  # gates
 
 
 BUDGETS = VerifierBudgets()

@@ -1,15 +1,18 @@
 """Chooses between simulation and proof, and gives one verdict."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
+from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, VectorBudget
+from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.proof.prover import prove
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import check_by_simulation, matched_pins
@@ -23,6 +26,7 @@ def judge(
     spec: Circuit,
     *,
     engine: Engine,
+    equations: Equations | None = None,
     method: str = "auto",
     vectors: int | None = None,
     seed: int = 0,
@@ -33,13 +37,28 @@ def judge(
 
     `auto` simulates every vector where that is cheap, and otherwise proves and simulates a sample.
     `prove` simulates only to replay a counterexample, or to look for one when it finds no proof.
+    With the `equations` that `spec` was built from, it is they that the pattern must meet.
     """
     if method not in _METHODS:
         raise LifesynthError(f"there is no method {method!r}", hint=f"use {', '.join(_METHODS)}")
     if vectors is not None and vectors < 0:
         raise LifesynthError(f"--vectors must not be negative, but is {vectors}")
-    bench = Bench(pattern, matched_pins(pins, spec), engine)
-    simulate = partial(check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler)
+    bench, oracle = Bench(pattern, matched_pins(pins, spec), engine), Oracle(spec, equations)
+    simulate = partial(
+        check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler, oracle=oracle
+    )
+    verdict = _by_method(bench, spec, oracle, simulate, method, vectors)
+    return replace(verdict, oracle=oracle.name)
+
+
+def _by_method(
+    bench: Bench,
+    spec: Circuit,
+    oracle: Oracle,
+    simulate: Callable[..., Verdict],
+    method: str,
+    vectors: int | None,
+) -> Verdict:
     table = 1 << len(spec.inputs)
     quick = _affordable(BUDGETS.quick, bench) if vectors is None else vectors
     patient = _affordable(BUDGETS.patient, bench) if vectors is None else vectors
@@ -47,7 +66,7 @@ def judge(
         return simulate(vectors=patient)
     if method == "auto" and quick >= table:
         return simulate(vectors=quick)
-    proof = prove(bench, spec, replay=vectors != 0)
+    proof = prove(bench, spec, replay=vectors != 0, oracle=oracle)
     if proof.verdict == "undecided" and method == "auto" and patient >= table:
         return simulate(vectors=patient)
     settled = proof.verdict == "failed" or (proof.verdict == "proved" and method == "prove")

@@ -24,6 +24,8 @@ class Verdict:
     reason: str = ""  # why it failed, or why there is no proof
     counterexample: Trial | None = None
     table: tuple[Trial, ...] = ()  # the first few vectors simulated, to show
+    # Expected values are sympy's, from the source's own equations, or those of a reader's circuit.
+    oracle: Literal["sympy", "circuit"] = "circuit"
 
     def __post_init__(self) -> None:
         if self.counterexample is not None and self.verdict != "failed":

@@ -20,8 +20,9 @@ from lifesynth.simulate.batch import BatchEngine
 from lifesynth.simulate.inputs import input_vector
 from lifesynth.simulate.workers import spread
 from lifesynth.verify.budgets import BUDGETS
+from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.simulation.bench import Bench, Chunk, ChunkResult
-from lifesynth.verify.simulation.vectors import Oracle, choose, digits, numbers
+from lifesynth.verify.simulation.vectors import choose, digits, numbers
 
 TABLE_ROWS = 64
 
@@ -33,6 +34,7 @@ def check_by_simulation(
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
+    oracle: Oracle | None = None,
 ) -> Verdict:
     """Simulate every vector if there are at most `vectors`, and otherwise a sample of that size.
 
@@ -43,16 +45,19 @@ def check_by_simulation(
     if min(vectors, 1 << len(spec.inputs)) > limits.VECTORS:
         cause = f"{vectors:,} vectors pass the limit of {limits.VECTORS:,}"
         raise LimitError(cause, hint="--method prove covers every input without simulating it")
-    return _check(bench, spec, choose(len(spec.inputs), vectors, seed), jobs, scheduler)
+    return _check(bench, spec, choose(len(spec.inputs), vectors, seed), jobs, scheduler, oracle)
 
 
 def check_vectors(
-    bench: Bench, spec: Circuit, assignments: Sequence[Mapping[str, bool]]
+    bench: Bench,
+    spec: Circuit,
+    assignments: Sequence[Mapping[str, bool]],
+    oracle: Oracle | None = None,
 ) -> Verdict:
     """Simulate just these vectors, such as a proof's counterexample."""
     rows = np.array([input_vector(bench.pins, inputs) for inputs in assignments], dtype=bool)
     vectors = numbers(rows.reshape(len(assignments), len(spec.inputs)))
-    return _check(bench, spec, list(dict.fromkeys(vectors)), 1, None)
+    return _check(bench, spec, list(dict.fromkeys(vectors)), 1, None, oracle)
 
 
 def read_outputs(
@@ -89,11 +94,17 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _check(
-    bench: Bench, spec: Circuit, vectors: Sequence[int], jobs: int, scheduler: str | None
+    bench: Bench,
+    spec: Circuit,
+    vectors: Sequence[int],
+    jobs: int,
+    scheduler: str | None,
+    oracle: Oracle | None,
 ) -> Verdict:
     table: list[Trial] = []
     done = 0
-    outcomes = _outcomes(bench, _chunks(bench, spec, vectors), len(vectors), jobs, scheduler)
+    chunks = _chunks(bench, oracle or Oracle(spec), vectors)
+    outcomes = _outcomes(bench, chunks, len(vectors), jobs, scheduler)
     with progress.task("Simulating", len(vectors)) as advance, closing(outcomes):
         for outcome in outcomes:
             count = len(outcome.seen)
@@ -107,16 +118,15 @@ def _check(
     return Verdict("proved" if complete else "sampled", "simulate", done, table=tuple(table))
 
 
-def _chunks(bench: Bench, spec: Circuit, vectors: Sequence[int]) -> Iterator[Chunk]:
+def _chunks(bench: Bench, oracle: Oracle, vectors: Sequence[int]) -> Iterator[Chunk]:
     """They start small, so that a broken pattern fails before many copies of it have burnt."""
     largest = min(BUDGETS.chunk_work // bench.work + 1, BUDGETS.chunk_vectors)
     if not isinstance(bench.engine, BatchEngine):
         largest = 1
-    oracle = Oracle(spec)
     start = 0
     while start < len(vectors):
         part = vectors[start : start + min(start + 1, largest)]
-        yield Chunk(digits(part, len(spec.inputs)), *oracle.expect(part))
+        yield Chunk(digits(part, len(bench.pins.inputs)), *oracle.expect(part))
         start += len(part)
 
 

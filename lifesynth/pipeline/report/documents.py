@@ -43,6 +43,7 @@ def verdict_report(verdict: Verdict) -> dict[str, Any]:
         "method": verdict.method,
         "vectors": verdict.vectors,
         "reason": verdict.reason,
+        "oracle": verdict.oracle,
     }
     if verdict.verdict == "failed":
         report["counterexample"] = verdict.counterexample and _trial(verdict.counterexample)

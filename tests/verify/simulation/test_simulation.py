@@ -1,6 +1,5 @@
 """Verification by simulation believes only the evolved cells."""
 
-import random
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,7 +14,6 @@ from lifesynth.parts.render import render
 from lifesynth.simulate.golly import Golly
 from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
-from lifesynth.verify.budgets import VerifierBudgets
 from lifesynth.verify.simulation import vectors
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import (
@@ -177,23 +175,3 @@ def test_a_sample_is_seeded_and_has_corners_but_no_repeats(width, most):
     assert sample[:2] == [2**width - 1, 0][:most]
     assert width < 8 or sample != vectors.choose(width, most, seed=6)
     assert vectors.numbers(vectors.digits(sample, width)) == sample
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_sympys_truth_table_agrees_with_the_gates(seed, monkeypatch):
-    generator = random.Random(seed)
-    builder = CircuitBuilder(["S", "E", "lambda", "__import__('os')"][: 1 + seed % 4])
-    literals = [0, *builder.inputs.values()]
-
-    def pick():
-        return generator.choice(literals) ^ generator.getrandbits(1)
-
-    for _ in range(8):
-        literals.append(builder.gate(generator.choice(list(Op)), pick(), pick()))
-    spec = builder.build("random", [Output(name, pick(), pick()) for name in "fg"])
-    rows = range(1 << len(spec.inputs))
-    with monkeypatch.context() as patch:
-        patch.delattr(type(spec), "evaluate")
-        by_sympy = vectors.Oracle(spec).expect(rows)
-    monkeypatch.setattr(vectors, "BUDGETS", VerifierBudgets(sympy_work=0))
-    assert np.array_equal(by_sympy, vectors.Oracle(spec).expect(rows))
