@@ -3,17 +3,18 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeGuard
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.netlist import Netlist
 from lifesynth.formats.messages import quote
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.settings import tied
+from lifesynth.pipeline.settings import parse_settings, set_bits, tied
 
 UNNAMED = "expression"
 _HEADERS = (".vh", ".svh")  # no designs by themselves
@@ -28,21 +29,26 @@ class Design:
     circuit: Circuit
     netlist: Netlist | None = None  # one that was given, and so needs no synthesis
     source: Path | None = None  # the first file
+    equations: Equations | None = None  # as they were parsed, if the source is made of them
+    extra_files: tuple[str, ...] = ()  # that the options name
 
     @property
     def sources(self) -> list[Path]:
         """Every file that was read, and so must not be written."""
-        files = map(Path, self.circuit.provenance.files)
-        return list(dict.fromkeys([self.source, *files])) if self.source else []
+        files = (self.source, *self.circuit.provenance.files, *self.extra_files)
+        return list(dict.fromkeys(Path(file) for file in files if file))
 
 
 def read_design(spec: object, options: Options) -> Design:
     """`spec` is a path or a list of them, equations as text, a Circuit or Netlist, or what
     `from_sympy` takes."""
-    design = _read(spec, options)
+    design = replace(_read(spec, options), extra_files=(options.rules,) if options.rules else ())
     if not options.tie:
         return design
-    return Design(design.name, tied(design.circuit, options.tie), None, design.source)
+    circuit = design.circuit
+    bits = set_bits(circuit.inputs, circuit.buses, parse_settings(options.tie), "design")
+    equations = design.equations and design.equations.tied(bits)
+    return replace(design, circuit=tied(circuit, bits), netlist=None, equations=equations)
 
 
 def _read(spec: object, options: Options) -> Design:
@@ -53,14 +59,15 @@ def _read(spec: object, options: Options) -> Design:
     if _names_a_file(spec):
         return _read_files([Path(spec)], options)
     if isinstance(spec, str):
-        from lifesynth.formats.logic.equations.language import parse_equations
+        from lifesynth.formats.logic.equations.language import parse_source
 
-        return _design(UNNAMED, parse_equations(spec, UNNAMED, options.dialect))
+        circuit, equations = parse_source(spec, UNNAMED, options.dialect)
+        return replace(_design(UNNAMED, circuit), equations=equations)
     if isinstance(spec, Circuit | Netlist):
         return _design(re.sub(r"[^\w-]", "_", spec.name) or UNNAMED, spec)
-    from lifesynth.pipeline.symbolic import from_sympy
+    from lifesynth.pipeline.symbolic import equations_of, from_sympy
 
-    return _design(UNNAMED, from_sympy(spec, UNNAMED))
+    return replace(_design(UNNAMED, from_sympy(spec, UNNAMED)), equations=equations_of(spec))
 
 
 def _names_a_file(spec: object) -> TypeGuard[str | os.PathLike[str]]:
@@ -102,10 +109,13 @@ def _read_files(paths: Sequence[Path], options: Options) -> Design:
             raise LifesynthError("this file must be given alone", Position(str(path)), hint)
     try:
         with registry.running(reader=name):
-            logic = reader.read_all(paths) if paths[1:] else reader.read(first)
+            if hasattr(reader, "read_equations"):
+                logic, equations = reader.read_equations(first)
+            else:
+                logic, equations = reader.read_all(paths) if paths[1:] else reader.read(first), None
     except LimitError as error:
         raise LimitError(error.cause, error.at or Position(str(first)), error.hint) from None
-    return _design(first.stem, logic, first)
+    return replace(_design(first.stem, logic, first), equations=equations)
 
 
 def _design(name: str, logic: Circuit | Netlist, source: Path | None = None) -> Design:

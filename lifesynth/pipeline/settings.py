@@ -61,9 +61,8 @@ def set_bits(
     return bits
 
 
-def tied(circuit: Circuit, settings: Sequence[str]) -> Circuit:
-    """The circuit in which these inputs, or numbers of them, are constants and no ports."""
-    fixed = set_bits(circuit.inputs, circuit.buses, parse_settings(settings), "design")
+def tied(circuit: Circuit, fixed: Mapping[str, bool]) -> Circuit:
+    """The circuit in which these inputs are constants, and no ports."""
     builder = CircuitBuilder(name for name in circuit.inputs if name not in fixed)
     literals = builder.inputs | {name: TRUE if bit else FALSE for name, bit in fixed.items()}
     outputs = builder.include(circuit, [literals[name] for name in circuit.inputs])

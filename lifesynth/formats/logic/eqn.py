@@ -10,14 +10,11 @@ from typing import ClassVar
 from lark import Token
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.equations import Equations, Postfix, Wire
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist
-from lifesynth.formats.logic.equations.expressions import (
-    ENDS_OPERAND,
-    STARTS_OPERAND,
-    driver,
-    place,
-)
+from lifesynth.formats.logic.equations.expressions import expression, place, with_implied_ands
+from lifesynth.formats.logic.equations.tokens import check_size
 from lifesynth.formats.logic.naming import Operation, assignments
 from lifesynth.formats.logic.nets import Nets
 from lifesynth.formats.messages import quote
@@ -58,13 +55,19 @@ class EqnReader:
     suffixes: ClassVar[tuple[str, ...]] = (".eqn",)
 
     def read(self, path: Path) -> Circuit:
-        nets = Nets(str(path))
-        for tokens in _statements(read_logic(path)):
+        return self.read_equations(path)[0]
+
+    def read_equations(self, path: Path) -> tuple[Circuit, Equations]:
+        nets, text = Nets(str(path)), read_logic(path)
+        check_size(text, nets.file)
+        parsed: dict[Wire, Postfix] = {}
+        for tokens in _statements(text):
             if tokens != ["END"]:
-                _add_statement(tokens, nets)
+                _add_statement(tokens, nets, parsed)
         nets.inputs = nets.inputs or nets.undriven()
         nets.outputs = nets.outputs or nets.unused()
-        return nets.circuit(strict=not nets.outputs)  # without any output, a loop is the cause
+        circuit = nets.circuit(strict=not nets.outputs)  # without any output, a loop is the cause
+        return circuit, Equations(circuit.inputs, circuit.output_names, parsed)
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ def _statements(text: str) -> Iterator[list[Token]]:
         yield tokens
 
 
-def _add_statement(tokens: Sequence[Token], nets: Nets) -> None:
+def _add_statement(tokens: Sequence[Token], nets: Nets, parsed: dict[Wire, Postfix]) -> None:
     head, body, at = tokens[0], tokens[2:], place(tokens[0], nets.file)
     if [token.type for token in tokens[:2]] != ["NAME", "EQUALS"]:
         raise LifesynthError("expected `name = expression;`", at)
@@ -121,17 +124,11 @@ def _add_statement(tokens: Sequence[Token], nets: Nets) -> None:
     elif not body:
         raise LifesynthError("nothing follows `=`", place(tokens[1], nets.file))
     elif head != "NAME" or "NAME" in nets.outputs:  # SIS's NAME is the design's title
-        body = list(_with_implied_ands(body))
-        nets.drive(head.value, driver(body, at, _advice, "sis"))
+        body = with_implied_ands(body)
+        driver, parsed[head.value] = expression(body, at, _advice, "sis")
+        nets.drive(head.value, driver)
         if _mixes_xor_with_and(body):
             nets.warnings.append(f"{at}: XOR binds tighter than AND in eqn; brackets would say so")
-
-
-def _with_implied_ands(tokens: Sequence[Token]) -> Iterator[Token]:
-    for index, token in enumerate(tokens):
-        if index and tokens[index - 1].type in ENDS_OPERAND and token.type in STARTS_OPERAND:
-            yield token.update("_AND", "*")
-        yield token
 
 
 def _mixes_xor_with_and(tokens: Sequence[Token]) -> bool:

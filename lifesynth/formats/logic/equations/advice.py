@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from lark import Token
 
+from lifesynth.formats.logic.equations import textbook
 from lifesynth.formats.logic.equations.expressions import ENDS_OPERAND, FUNCTIONS, STARTS_OPERAND
 from lifesynth.formats.messages import quote, suggestion
 
@@ -14,7 +15,7 @@ LOGICELL_HINT = (
 )
 
 _MISTAKES = {
-    "== === <-> <=> ↔ ⇔ ≡ xnor iff": "For equality write `~(a ^ b)` or `Equivalent(a, b)`.",
+    "== === <-> <=> ↔ ⇔ ≡ ⊙ xnor iff": "For equality write `~(a ^ b)` or `Equivalent(a, b)`.",
     "!= ≠": "For inequality write `a ^ b`.",
     "-> => >> << → ⇒ implies": "For implication write `~a | b` or `Implies(a, b)`.",
     "nand ↑ ⊼": "Write `~(a & b)` or `Nand(a, b)`.",
@@ -36,6 +37,7 @@ _SYMPY_NAMES = ("And", "Or", "Not", "Xor", "Nand", "Nor", "Xnor", "Implies", "Eq
 
 # Letters joined by LogiCell's `v` and `w`, perhaps cut short by a bracket or a `~`.
 _LOGICELL_RUN = re.compile(r"[vw]|[vw]?[A-Za-uxyz01](?:[vw][A-Za-uxyz01])*[vw]?")
+_FEW_LETTERS = re.compile("(?:[A-Za-z][0-9₀-₉]*){1,5}")
 _LOGICELL_SIGNS = frozenset("~^()[]")
 
 
@@ -46,9 +48,27 @@ def looks_like_logicell(tokens: Sequence[Token]) -> bool:
 
 
 def bool_advice(tokens: Sequence[Token], index: int) -> str:
-    token, before = tokens[index], tokens[index - 1] if index else None
-    if looks_like_logicell(tokens) or token.value in ("v", "w"):
+    if looks_like_logicell(tokens) or tokens[index].value in ("v", "w"):
         return LOGICELL_HINT
+    if any(not token.isascii() and textbook.has_bar(token) for token in tokens):
+        return textbook.HINT
+    advice = _general_advice(tokens, index)
+    juxtaposed = index and tokens[index - 1].type in ENDS_OPERAND
+    if juxtaposed and (tokens[index].type in STARTS_OPERAND or tokens[index] == "."):
+        names = (token for token in tokens if token.type == "NAME")
+        if "&" not in tokens and all(map(_FEW_LETTERS.fullmatch, names)):
+            return f"{advice} {textbook.HINT}"
+    return advice
+
+
+def textbook_advice(tokens: Sequence[Token], index: int) -> str:
+    if tokens[index] in textbook.BARS:
+        return "An overbar stands over one letter. For one over several write `(A + B)'`."
+    return _general_advice(tokens, index)
+
+
+def _general_advice(tokens: Sequence[Token], index: int) -> str:
+    token, before = tokens[index], tokens[index - 1] if index else None
     if token.lower() in _ADVICE:
         return _ADVICE[token.lower()]
     if token[0].isdigit() and token.type == "OTHER":

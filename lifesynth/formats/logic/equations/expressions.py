@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple, get_args
 from lark import Lark, Token, Transformer, UnexpectedToken
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import CircuitBuilder, Op
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op
+from lifesynth.core.equations import Call, Postfix, constant
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.logic.nets import INVERTER, Build, Driver, gate
 from lifesynth.formats.messages import plural, quote
@@ -47,7 +48,7 @@ FUNCTIONS = {
 
 
 class _Apply(NamedTuple):
-    build: Build
+    name: str  # `not`, or one of FUNCTIONS
     operands: "list[_Apply | Token]"
     function: Token | None = None
 
@@ -56,41 +57,47 @@ class _Reducer(Transformer[Token, _Apply]):
     """Applied as the parser reduces, so that nothing recurses."""
 
     def not_(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply(INVERTER, operands)
+        return _Apply("not", operands)
 
     def and_(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply(FUNCTIONS["and"].build, operands)
+        return _Apply("and", operands)
 
     def or_(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply(FUNCTIONS["or"].build, operands)
+        return _Apply("or", operands)
 
     def xor(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply(FUNCTIONS["xor"].build, operands)
+        return _Apply("xor", operands)
 
     def xnor(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply(FUNCTIONS["xnor"].build, operands)
+        return _Apply("xnor", operands)
 
     def call(self, children: list[Token]) -> _Apply:
         function = children[0]
-        return _Apply(FUNCTIONS[function.lower()].build, [*children[1:]], function)
-
-
-# A step of a postfix program: a function of so many values, a constant, or None for the next fanin.
-_Instruction = tuple[Build, int] | int | None
+        return _Apply(function.lower(), [*children[1:]], function)
 
 
 def place(token: Token, file: str) -> Position:
     return Position(file, token.line, token.column)
 
 
-def driver(
+def with_implied_ands(tokens: Sequence[Token]) -> list[Token]:
+    """For the languages in which `a b` is AND."""
+    joined = list(tokens[:1])
+    for before, token in pairwise(tokens):
+        if before.type in ENDS_OPERAND and token.type in STARTS_OPERAND:
+            joined.append(token.update("_AND", "*"))
+        joined.append(token)
+    return joined
+
+
+def expression(
     tokens: Sequence[Token], at: Position, advice: Advice, binding: Binding = "ranked"
-) -> Driver:
-    """The Driver for the expression in `tokens`, which must not be empty.
+) -> tuple[Driver, Postfix]:
+    """The expression in `tokens`, which must not be empty: to build, and as it was parsed.
 
     A NAME's text is the name. A CONSTANT's text is `0`, `1`, `false` or `true`.
     """
-    steps: list[_Instruction] = []
+    steps: list[str | Call] = []
     names: list[Token] = []
     pending = [_parse(tokens, at.file, advice, binding)]
     while pending:  # right to left, each operator before its operands: postfix, backwards
@@ -98,27 +105,30 @@ def driver(
         if isinstance(node, _Apply):
             if node.function:
                 _check_arity(node.function, len(node.operands), at.file)
-            steps.append((node.build, len(node.operands)))
+            steps.append(Call(node.name, len(node.operands)))
             pending += node.operands
         elif node.type == "NAME":
-            steps.append(None)
+            steps.append(node.value)
             names.append(node)
         else:
-            steps.append(int(node.lower() in ("1", "true")))
+            steps.append(constant(node.lower() in ("1", "true")))
     names.reverse()
+    steps.reverse()
     places = [place(name, at.file) for name in names]
-    return Driver([name.value for name in names], partial(_run, steps[::-1]), at, places)
+    return Driver([name.value for name in names], partial(_run, steps), at, places), steps
 
 
-def _run(steps: Sequence[_Instruction], builder: CircuitBuilder, fanins: Sequence[int]) -> int:
+def _run(steps: Sequence[str | Call], builder: CircuitBuilder, fanins: Sequence[int]) -> int:
     stack: list[int] = []
     unread = iter(fanins)
     for step in steps:
-        if isinstance(step, tuple):
-            build, count = step
-            stack[-count:] = [build(builder, stack[-count:])]
+        if isinstance(step, str):
+            stack.append(next(unread))
+        elif step.arity:
+            build = INVERTER if step.function == "not" else FUNCTIONS[step.function].build
+            stack[-step.arity :] = [build(builder, stack[-step.arity :])]
         else:
-            stack.append(next(unread) if step is None else step)
+            stack.append(TRUE if step.function == "true" else FALSE)
     return stack[0]
 
 

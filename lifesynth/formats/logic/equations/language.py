@@ -1,6 +1,7 @@
 """The .bool language: see docs/language.md."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,35 +10,48 @@ from typing import ClassVar
 from lark import Token
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.equations import Equations, Postfix, Wire
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.netlist import Netlist
+from lifesynth.formats.logic.equations import minterms, textbook
 from lifesynth.formats.logic.equations.advice import (
     LOGICELL_HINT,
     bool_advice,
     logicell_advice,
     looks_like_logicell,
+    textbook_advice,
 )
-from lifesynth.formats.logic.equations.expressions import driver, place
-from lifesynth.formats.logic.equations.tokens import spell, statements
+from lifesynth.formats.logic.equations.expressions import expression, place, with_implied_ands
+from lifesynth.formats.logic.equations.tokens import (
+    check_size,
+    head_length,
+    mark_functions,
+    spell,
+    statements,
+    words,
+)
 from lifesynth.formats.logic.naming import INFIX, assignments
-from lifesynth.formats.logic.nets import Nets
+from lifesynth.formats.logic.nets import Driver, Nets
 from lifesynth.formats.messages import listing, printable, quote
 from lifesynth.formats.text import read_logic, tidy
 
-DIALECTS = ("bool", "logicell")
+DIALECTS = ("bool", "logicell", "textbook")
 _BARE_OUTPUT = "out"
 _JOINED_CAPITALS = re.compile("[A-Z](?:[vw][A-Z])+")
 
 
 @dataclass(frozen=True)
 class BoolReader:
-    """Boolean equations, or with the logicell dialect the applet's own syntax."""
+    """Boolean equations, also as a textbook or the LogiCell applet writes them."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".bool",)
     dialect: str = "bool"
 
     def read(self, path: Path) -> Circuit:
-        return parse_equations(read_logic(path), str(path), self.dialect)
+        return self.read_equations(path)[0]
+
+    def read_equations(self, path: Path) -> tuple[Circuit, Equations]:
+        return parse_source(read_logic(path), str(path), self.dialect)
 
 
 @dataclass(frozen=True)
@@ -59,24 +73,48 @@ class BoolExporter:
 
 def parse_equations(text: str, file: str, dialect: str = "bool") -> Circuit:
     """The circuit that `text` describes. It is named after `file`, which messages cite."""
+    return parse_source(text, file, dialect)[0]
+
+
+def parse_source(text: str, file: str, dialect: str = "bool") -> tuple[Circuit, Equations]:
+    """That circuit, and the equations as they were parsed."""
     if dialect not in DIALECTS:
         raise LifesynthError(
             f"no dialect {quote(dialect)}", hint=f"Choose from {listing(DIALECTS)}."
         )
-    design = _Statements(Nets(file), logicell=dialect == "logicell")
-    for tokens in statements(tidy(text), design.logicell):
+    check_size(text, file)
+    text = tidy(text)
+    design = _Statements(Nets(file), dialect)
+    if dialect == "textbook":
+        design.nets.warnings += (f"{file}:{line}: {why}" for line, why in textbook.doubts(text))
+    for tokens in statements(text, dialect):
         if tokens[0].type in ("INPUT", "OUTPUT"):
             design.declare(tokens[0], tokens[1:])
         else:
             design.define(tokens)
-    return design.circuit()
+    circuit = design.circuit()
+    free = {name: rows.postfix() for name, rows in design.dont_cares.items()}
+    return circuit, Equations(circuit.inputs, circuit.output_names, design.parsed, free)
+
+
+def parse_expression(text: str, at: Position) -> Postfix:
+    """One expression of the default dialect, which stands in a file at this place."""
+    line = " " * ((at.column or 1) - 1) + unicodedata.normalize("NFC", tidy(text))
+    tokens = mark_functions(list(words(line, at.line or 1)))
+    if not tokens:
+        raise LifesynthError("expected an expression", at, "Write one, such as `a & ~b`.")
+    return expression(tokens, at, bool_advice)[1]
 
 
 class _Statements:
     """The statements read so far."""
 
-    def __init__(self, nets: Nets, logicell: bool) -> None:
-        self.nets, self.logicell = nets, logicell
+    def __init__(self, nets: Nets, dialect: str) -> None:
+        self.nets, self.dialect = nets, dialect
+        self.parsed: dict[Wire, Postfix] = {}
+        self.dont_cares: dict[str, minterms.ListedRows] = {}
+        self.variables: dict[str, dict[str, Position]] = {}  # of each `F(A, B) =`
+        self.products: list[Token] = []  # names that a textbook would read otherwise
         self.bare: Position | None = None  # the line that is only an expression
         self.suspects: list[Token] = []  # names that LogiCell would read as several variables
 
@@ -94,21 +132,27 @@ class _Statements:
 
     def define(self, tokens: Sequence[Token]) -> None:
         at = self._at(tokens[0])
-        named = len(tokens) > 1 and tokens[1].type == "EQUALS"
-        if named:
-            self._check_head(tokens)
-        name, body = (tokens[0].value, tokens[2:]) if named else (_BARE_OUTPUT, tokens)
-        if self.logicell:
-            definition = driver(body, at, logicell_advice, "level")
+        head = head_length(tokens)
+        if head:
+            self._check_head(tokens, head)
+        name, body = tokens[0].value if head else _BARE_OUTPUT, tokens[head:]
+        variables = self._variables(tokens[2 : head - 2]) if head > 2 else {}
+        if minterms.lists_rows(body) and (variables or len(body[0]) > 1 or not body[0].isascii()):
+            rows, free = minterms.read_rows([*variables], body, at.file)
+            definition, parsed = rows.driver(at), rows.postfix()
+            if free.rows:
+                self.dont_cares[name] = free
         else:
-            definition = driver(body, at, bool_advice)
-            self._note_suspects(body)
-        if not named:
+            definition, parsed = self._expression(body, at)
+        if not head:
             if self.bare:
                 cause = f"a second bare expression; the one at {self.bare} defines `{name}`"
                 raise LifesynthError(cause, at, "Name each output: `f = expression`.")
             self.bare = at
         self.nets.drive(name, definition)
+        self.parsed[name] = parsed
+        if variables:
+            self.variables[name] = variables
 
     def circuit(self) -> Circuit:
         nets = self.nets
@@ -116,8 +160,7 @@ class _Statements:
             hint = "Write one, such as `f = a & ~b`."
             raise LifesynthError("there is no equation", Position(nets.file), hint)
         if not nets.inputs:
-            nets.inputs = nets.undriven()
-            self._warn_of_logicell()
+            self._infer_inputs()
         unused = nets.unused()
         if not nets.outputs:
             nets.outputs = {
@@ -130,36 +173,76 @@ class _Statements:
             for name, at in unused.items()
             if name not in nets.outputs
         )
-        self._refuse_logicell()
-        return nets.circuit(strict=True)
+        self._refuse_dialects()
+        free = {name: f"{name}\0 does not matter" for name in self.dont_cares}
+        for name, rows in self.dont_cares.items():
+            nets.drive(free[name], rows.driver(nets.drivers[name].at))
+        return nets.circuit(strict=True, dont_cares=free)
+
+    def _expression(self, body: Sequence[Token], at: Position) -> tuple[Driver, Postfix]:
+        if self.dialect == "logicell":
+            return expression(body, at, logicell_advice, "level")
+        if self.dialect == "textbook":
+            return expression(with_implied_ands(body), at, textbook_advice)
+        both = expression(body, at, bool_advice)
+        self._note_suspects(body)
+        self.products += textbook.suspects(body)
+        return both
+
+    def _variables(self, tokens: Sequence[Token]) -> dict[str, Position]:
+        variables: dict[str, Position] = {}
+        for token in (token for token in tokens if token.type == "NAME"):
+            if token in variables:
+                raise LifesynthError(f"{quote(token)} is listed twice", self._at(token))
+            variables[token.value] = self._at(token)
+        return variables
+
+    def _infer_inputs(self) -> None:
+        """The variables that functions list, and then the other names that nothing defines."""
+        nets = self.nets
+        for name, variables in self.variables.items():
+            nets.inputs |= {v: at for v, at in variables.items() if v not in nets.drivers}
+            fanins, _, _, places = nets.drivers[name]
+            for fanin, at in zip(fanins, places, strict=False):
+                if fanin not in variables and fanin not in nets.drivers:
+                    cause = f"{quote(fanin)} is not among the variables of {quote(name)}"
+                    raise LifesynthError(cause, at, textbook.HINT if fanin[1:] else None)
+        nets.inputs |= {name: at for name, at in nets.undriven().items() if name not in nets.inputs}
+        self._warn_of_dialects()
 
     def _at(self, token: Token) -> Position:
         return place(token, self.nets.file)
 
-    def _check_head(self, tokens: Sequence[Token]) -> None:
+    def _check_head(self, tokens: Sequence[Token], length: int) -> None:
         if tokens[0].type != "NAME":
             raise LifesynthError(
                 f"{quote(tokens[0])} cannot be defined: it is not a name",
                 self._at(tokens[0]),
                 "Choose another name, or put it in double quotes.",
             )
-        if len(tokens) == 2:
+        if len(tokens) == length:
             hint = "Write an expression after it, such as `a & ~b`."
-            raise LifesynthError("nothing follows `=`", self._at(tokens[1]), hint)
+            raise LifesynthError("nothing follows `=`", self._at(tokens[-1]), hint)
 
     def _note_suspects(self, body: Sequence[Token]) -> None:
         whole = looks_like_logicell(body)
         names = (token for token in body if token.type == "NAME" and len(token) > 2)
         self.suspects += (name for name in names if whole or _JOINED_CAPITALS.fullmatch(name))
 
-    def _warn_of_logicell(self) -> None:
-        for name in self.suspects:
-            if name in self.nets.inputs:
-                warning = f"{quote(name)} is read as one name, and `^` as XOR. {LOGICELL_HINT}"
-                self.nets.warnings.append(f"{self._at(name)}: {warning}")
-                return
+    def _warn_of_dialects(self) -> None:
+        doubts = (
+            (self.suspects, f"one name, and `^` as XOR. {LOGICELL_HINT}"),
+            (self.products, f"one name. {textbook.HINT}"),
+        )
+        for names, reading in doubts:
+            for name in names:
+                if name in self.nets.inputs:
+                    warning = f"{self._at(name)}: {quote(name)} is read as {reading}"
+                    self.nets.warnings.append(warning)
+                    return
 
-    def _refuse_logicell(self) -> None:
-        for name in self.suspects:
-            if name not in self.nets.inputs and name not in self.nets.drivers:
-                raise LifesynthError(f"{quote(name)} is undefined", self._at(name), LOGICELL_HINT)
+    def _refuse_dialects(self) -> None:
+        for names, hint in ((self.suspects, LOGICELL_HINT), (self.products, textbook.HINT)):
+            for name in names:
+                if name not in self.nets.inputs and name not in self.nets.drivers:
+                    raise LifesynthError(f"{quote(name)} is undefined", self._at(name), hint)

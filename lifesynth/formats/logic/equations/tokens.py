@@ -1,14 +1,19 @@
-"""The words of the .bool language and of its LogiCell dialect, grouped into statements."""
+"""The words of the .bool language and of its dialects, grouped into statements."""
 
 import json
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, takewhile
 
 from lark import Token
 
+from lifesynth.core import limits
+from lifesynth.core.errors import Position
+from lifesynth.formats.logic.equations import minterms, textbook
 from lifesynth.formats.logic.equations.expressions import BINARY, ENDS_OPERAND, FUNCTIONS
+from lifesynth.formats.messages import check_nodes
 
 _SPELLINGS = {
     "_NOT": "~ ! ¬ ∼ not",
@@ -38,7 +43,30 @@ _TOKEN = re.compile(
 )
 _PLAIN_NAME = re.compile(_NAME)
 # What stands before an expression, and so may have names of several letters in any dialect.
-_HEAD = re.compile(rf"\s*(?:(?i:(?:in|out)puts?)\s[^;]*|{_NAME}\s*=(?!=))")
+_HEAD = re.compile(rf"\s*(?:(?i:(?:in|out)puts?)\s[^;]*|{_NAME}\s*(?:\([^()]*\)\s*)?=(?!=))")
+_GATE_SIGNS = "&∧*·⋅∙^⊕ω⊻|∨+,"
+
+
+def check_size(text: str, file: str) -> None:
+    """Refuse more gates and inputs than a circuit may have, without the work of parsing them."""
+    if len(text) > limits.NODES:
+        text = re.sub(r"(?im)#.*|^[ \t]*(?:in|out)puts? .*", "", text)
+        gates = sum(map(text.count, _GATE_SIGNS)) - text.count("&&") - text.count("||")
+        check_nodes(gates, Position(file))
+        found = Counter(re.findall(r"\w+(?:\[-?[0-9]+\])*", text))
+        gates += sum(found.pop(word, 0) for word in ("and", "or", "xor", "AND", "OR", "XOR"))
+        check_nodes(gates + len(found) - text.count("="), Position(file))
+
+
+def head_length(tokens: Sequence[Token]) -> int:
+    """How many tokens are `name =` or `name(a, b) =`, if a statement starts so."""
+    if len(tokens) > 1 and tokens[1].type == "EQUALS":
+        return 2
+    if len(tokens) > 4 and tokens[1] == "(" and tokens[0].type == "NAME":
+        end = 2 + sum(1 for _ in takewhile(lambda t: t.type in ("NAME", "_COMMA"), tokens[2:]))
+        if [token.type for token in tokens[end : end + 2]] == ["_CLOSE", "EQUALS"]:
+            return end + 2
+    return 0
 
 
 def spell(name: str) -> str:
@@ -47,7 +75,7 @@ def spell(name: str) -> str:
     return name if plain and name.lower() not in _DECLARATIONS else json.dumps(name)
 
 
-def statements(text: str, logicell: bool) -> Iterator[list[Token]]:
+def statements(text: str, dialect: str) -> Iterator[list[Token]]:
     """The tokens of each declaration, definition or bare expression.
 
     A statement runs on over a line break when it cannot end there, or the next line cannot begin
@@ -56,18 +84,19 @@ def statements(text: str, logicell: bool) -> Iterator[list[Token]]:
     statement: list[Token] = []
     depth = 0
     for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1):
-        tokens = list(_logicell_tokens(line, number) if logicell else _tokens(line, number))
+        tokens = list(words(line, number) if dialect == "bool" else _letters(line, number, dialect))
         for index, piece in enumerate(_split(tokens)):
             if statement and (index or (piece and not _continues(statement, piece, depth))):
-                yield _mark_functions(statement)
+                yield mark_functions(statement)
                 statement, depth = [], 0
             statement += piece
             depth += sum(map(_depth_change, piece))
     if statement:
-        yield _mark_functions(statement)
+        yield mark_functions(statement)
 
 
-def _tokens(line: str, number: int, start: int = 0, end: int | None = None) -> Iterator[Token]:
+def words(line: str, number: int, start: int = 0, end: int | None = None) -> Iterator[Token]:
+    """The tokens of a line, or of a part of it, in the default dialect."""
     for match in _TOKEN.finditer(line, start, len(line) if end is None else end):
         word, group = match.group(), match.lastgroup
         if group == "quoted":
@@ -78,12 +107,18 @@ def _tokens(line: str, number: int, start: int = 0, end: int | None = None) -> I
             yield Token(kind, word, line=number, column=match.start() + 1)
 
 
-def _logicell_tokens(line: str, number: int) -> Iterator[Token]:
+def _letters(line: str, number: int, dialect: str) -> Iterator[Token]:
+    """The tokens of a line in a dialect whose variables are single letters."""
     line = line.partition("#")[0]
     for piece in re.finditer("[^;]+;?|;", line):
         head = _HEAD.match(line, piece.start(), piece.end())
         start = head.end() if head else piece.start()
-        yield from _tokens(line, number, piece.start(), start)
+        if head and "(" in head[0] and minterms.START.match(line, start):
+            start = piece.end()
+        yield from words(line, number, piece.start(), start)
+        if dialect == "textbook":
+            yield from textbook.tokens(line[start : piece.end()], number, start + 1, _KINDS)
+            continue
         for column, letter in enumerate(line[start : piece.end()], start + 1):
             if not letter.isspace():
                 kind = _LOGICELL_KINDS.get(letter, "NAME" if letter.isalpha() else "OTHER")
@@ -109,7 +144,7 @@ def _declares(piece: Sequence[Token]) -> bool:
 
 
 def _continues(statement: Sequence[Token], piece: Sequence[Token], depth: int) -> bool:
-    if piece[0].type in ("INPUT", "OUTPUT") or (len(piece) > 1 and piece[1].type == "EQUALS"):
+    if piece[0].type in ("INPUT", "OUTPUT") or head_length(piece):
         return False
     unfinished = statement[-1].type not in {"INPUT", "OUTPUT", *ENDS_OPERAND}
     return unfinished or depth > 0 or (piece[0].type in BINARY and not _is_call(piece))
@@ -126,7 +161,7 @@ def _depth_change(token: Token) -> int:
     return (token.type == "_OPEN") - (token.type == "_CLOSE")
 
 
-def _mark_functions(tokens: list[Token]) -> list[Token]:
+def mark_functions(tokens: list[Token]) -> list[Token]:
     """Tell `And(a, b)` from `a and (b)`: a function's name stands where an operand may."""
     for index, token in enumerate(tokens[:-1]):
         called = tokens[index + 1] == "(" and token.lower() in FUNCTIONS
