@@ -9,6 +9,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,10 +20,10 @@ from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.parts.render import initial_cells
+from lifesynth.parts.render import firing, initial_cells, outlets
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.judge import judge
-from lifesynth.verify.proof.recover import recover
+from lifesynth.verify.proof.recover import analyse, recover
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DESIGNS = (  # example, library, rewrite, placer
@@ -43,9 +44,21 @@ class Victim:
     def with_cells(self, flipped: frozenset[Cell]) -> "Damaged":
         return Pattern.of(self.pattern.to_set() ^ flipped), self.layout.pins
 
-    def with_part(self, rng: random.Random, change: Callable[[Placed], list[Placed]]) -> "Damaged":
+    @cached_property
+    def free_guns(self) -> list[Placed]:
+        """Those without a stopper. Their gliders end the lanes that have no eater."""
+        streams = analyse(self.pattern, self.layout.pins).wiring.streams
+        free = (s.source for s in streams if not s.source.feed and not s.stopper)
+        return [Placed(site.part.kind, site.transform) for site in free]
+
+    def with_part(
+        self,
+        rng: random.Random,
+        change: Callable[[Placed], list[Placed]],
+        among: Sequence[Placed] = (),
+    ) -> "Damaged":
         parts = list(self.layout.parts)
-        index = rng.randrange(len(parts))
+        index = parts.index(rng.choice(among or parts))
         parts[index : index + 1] = change(parts[index])
         return Pattern(initial_cells(parts)), self.layout.pins
 
@@ -109,6 +122,43 @@ def remove_part(victim: Victim, rng: random.Random) -> Damaged:
     return victim.with_part(rng, lambda _: [])
 
 
+def remove_eater(victim: Victim, rng: random.Random) -> Damaged:
+    """Its lane then seems to end at its last collision."""
+    eaters = [placed for placed in victim.layout.parts if placed.kind == "eater"]
+    return victim.with_part(rng, lambda _: [], among=eaters)
+
+
+def withdraw_shield(victim: Victim, rng: random.Random) -> Damaged:
+    """A free-running gun moved back along its lane, in step: only its first gliders are lost."""
+
+    def withdraw(placed: Placed) -> list[Placed]:
+        heading, n = outlets(placed)[0].heading, rng.choice([2, 5, 10, 20, 40, 80, 160])
+        n = rng.randint(n // 2, n)
+        return [placed.moved(Transform(dx=-n * heading.dx, dy=-n * heading.dy, delay=-4 * n))]
+
+    return victim.with_part(rng, withdraw, among=victim.free_guns)
+
+
+def weaken_shield(victim: Victim, rng: random.Random) -> Damaged:
+    """A free-running gun removed, half a period late, or firing every other glider."""
+
+    def weaken(placed: Placed) -> list[Placed]:
+        late = outlets(placed)[0].delayed(rng.choice([0, 30]))
+        return rng.choice([[], [firing("gun60", late)], [placed.moved(Transform(delay=30))]])
+
+    while True:  # half a period is a whole one to a p30 gun
+        pattern, pins = victim.with_part(rng, weaken, among=victim.free_guns)
+        if pattern != victim.pattern:
+            return pattern, pins
+
+
+def restart(victim: Victim, rng: random.Random) -> Damaged:
+    """All parts in another phase together, which changes whose first glider comes first."""
+    later, pins = Transform(delay=rng.randrange(1, victim.layout.pins.period)), victim.layout.pins
+    cells = initial_cells(placed.moved(later) for placed in victim.layout.parts)
+    return Pattern(cells), replace(pins, read_at=pins.read_at + later.delay)
+
+
 def add_glider(victim: Victim, rng: random.Random) -> Damaged:
     lane = rng.choice(victim.layout.lanes)
     glider = lane.start.ahead(rng.randint(0, lane.length))
@@ -157,6 +207,10 @@ DAMAGES: dict[str, Callable[[Victim, random.Random], Damaged]] = {
     "a part slid along its lane": slide_part,
     "a part rephased": rephase_part,
     "a part removed": remove_part,
+    "a needed eater removed": remove_eater,
+    "a shielding gun moved away": withdraw_shield,
+    "a shielding gun weakened": weaken_shield,
+    "started in another phase": restart,
     "a stray glider": add_glider,
     "wrong entry cells": miswire_inputs,
     "a wrong probe": move_probe,

@@ -1,6 +1,7 @@
 """Completes a placer's parts into a Layout: lanes, pins and timing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from lifesynth.core.geometry import Cell, Glider, Transform
@@ -9,6 +10,7 @@ from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, inlet
+from lifesynth.place.eaters import needless_eaters
 from lifesynth.place.streams import Stream, trace
 from lifesynth.place.timing import Timing
 
@@ -16,17 +18,24 @@ from lifesynth.place.timing import Timing
 PROBE_CLEARANCE = 12
 
 
-def assemble(netlist: Netlist, parts: Sequence[Placed], period: int) -> Layout:
+def assemble(
+    netlist: Netlist, parts: Sequence[Placed], period: int, *, trim: bool = False
+) -> Layout:
     """Each output needs a "detector" with its name, and each input's lane a "stopper".
 
     A probe lies on the free run that ends at the detector's inlet, and all runs must hold a glider
     in one generation. A run of `PROBE_CLEARANCE + period / 2` stations always does. Where two
     streams share the run, the output is the one that is in step with the detector's inlet.
+
+    Every lane needs a part at its end. With `trim`, eaters that no glider reaches are left out.
     """
-    left, top = initial_cells(parts).min(axis=0).tolist()
-    parts = tuple(placed.moved(Transform(dx=-left, dy=-top)) for placed in parts)
     streams = trace(parts, period)
-    timing = Timing(streams, period)
+    needless = needless_eaters(parts, streams, period) if trim else set()
+    parts = [placed for placed in parts if placed not in needless]
+    for stream in streams:
+        if stream.sink in needless:
+            stream.length = stream.collisions[-1].distance
+    timing = Timing(streams)
     detectors = {p.port: p for p in parts if p.kind == "detector"}
     results = _results(streams, period)
     runs = {name: _free_run(stream, timing) for name, stream in results.items()}
@@ -39,7 +48,22 @@ def assemble(netlist: Netlist, parts: Sequence[Placed], period: int) -> Layout:
     slowest = max(runs, key=lambda name: runs[name].start.time, default=None)
     path = () if slowest is None else timing.path(results[slowest])
     pins = Pins(period, read_at, _entries(netlist.inputs, parts), probes)
-    return Layout(netlist.name, parts, _lanes(streams), pins, path)
+    return _from_corner(Layout(netlist.name, tuple(parts), _lanes(streams), pins, path))
+
+
+def _from_corner(layout: Layout) -> Layout:
+    """The layout, moved so that the top-left corner of its cells is (0, 0)."""
+    left, top = initial_cells(layout.parts).min(axis=0).tolist()
+    shift, pins = Transform(dx=-left, dy=-top), layout.pins
+    inputs = {name: tuple(map(shift.cell, cells)) for name, cells in pins.inputs.items()}
+    outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
+    return Layout(
+        layout.name,
+        tuple(placed.moved(shift) for placed in layout.parts),
+        tuple(Lane(shift.glider(lane.start), lane.length) for lane in layout.lanes),
+        replace(pins, inputs=inputs, outputs=outputs),
+        tuple(step._replace(x=step.x - left, y=step.y - top) for step in layout.longest_path),
+    )
 
 
 def _results(streams: Sequence[Stream], period: int) -> dict[str, Stream]:
@@ -91,8 +115,8 @@ def _lanes(streams: Sequence[Stream]) -> tuple[Lane, ...]:
     """Runs between collisions. Streams that share a lane make one."""
     cuts: dict[Glider, tuple[Glider, set[int]]] = {}
     for stream in streams:
-        _, at = cuts.setdefault(stream.start._replace(time=0), (stream.start, {0, stream.length}))
-        at.update(distance for distance, _ in stream.collisions)
+        _, at = cuts.setdefault(stream.start._replace(time=0), (stream.start, {0}))
+        at.update([stream.length, *(impact.distance for impact in stream.collisions)])
     return tuple(
         Lane(start.ahead(a), b - a) for start, at in cuts.values() for a, b in pairwise(sorted(at))
     )

@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,12 +28,20 @@ class Stream:
     sink: Placed
     stopper: Placed | None
     parent: "Stream | None"  # the stream that feeds `source`
-    collisions: list[tuple[int, "Stream"]] = field(default_factory=list)  # nearest first
+    collisions: list["Impact"] = field(default_factory=list)  # nearest first
     last_obstacle: int | None = None  # the last stopper or crossing lane, hit or missed
 
     @property
     def end(self) -> Glider:
         return self.start.ahead(self.length)
+
+
+class Impact(NamedTuple):
+    """Where a stream collides with `other`."""
+
+    distance: int
+    other: Stream
+    lag: int  # generations from its first glider to the one that `other`'s first glider meets
 
 
 class _PlacedInlets:
@@ -107,8 +116,9 @@ def _record(a: Stream, b: Stream, period: int) -> None:
     met = nearest(a.start, b.start, period)
     if met not in VANISHING and abs(met.delay) < MISS:
         raise ValueError(f"{a.start} and {b.start} neither vanish nor miss")
-    for stream, other in ((a, b), (b, a)):
+    lag = b.start.at(a.start.lane).time - a.start.at(b.start.lane).time - met.delay
+    for stream, other, sign in ((a, b, 1), (b, a, -1)):
         distance = stream.start.distance_to(other.start.lane)
         stream.last_obstacle = max(stream.last_obstacle or 0, distance)
         if met in VANISHING:
-            stream.collisions.append((distance, other))
+            stream.collisions.append(Impact(distance, other, sign * lag))

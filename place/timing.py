@@ -5,12 +5,12 @@ settled at a point once every glider that can still pass there carries its final
 """
 
 from collections.abc import Hashable, Sequence
+from math import floor
 
 import networkx as nx
 
 from lifesynth.core.geometry import Glider
 from lifesynth.core.layout import Placed, Step
-from lifesynth.parts.collisions import nearest
 from lifesynth.place.streams import Stream
 
 # The piece of a stream that follows its n-th collision.
@@ -21,16 +21,14 @@ class Timing:
     """The longest paths through the streams. A piece's *lag* is how many generations after
     `stream.start` its first settled glider set out."""
 
-    def __init__(self, streams: Sequence[Stream], period: int) -> None:
+    def __init__(self, streams: Sequence[Stream]) -> None:
         graph: nx.DiGraph[Hashable] = nx.DiGraph()
-        passed = {(s, other): n for s in streams for n, (_, other) in enumerate(s.collisions)}
+        passed = {(s, other): n for s in streams for n, (_, other, _) in enumerate(s.collisions)}
         for stream in streams:
             graph.add_node((stream, 0))
             if parent := stream.parent:
                 graph.add_edge((parent, len(parent.collisions)), (stream, 0), lag=0)
-            for n, (_, other) in enumerate(stream.collisions):
-                mine, theirs = stream.start.at(other.start.lane), other.start.at(stream.start.lane)
-                lag = theirs.time - mine.time - nearest(mine, theirs, period).delay
+            for n, (_, other, lag) in enumerate(stream.collisions):
                 graph.add_edge((stream, n), (stream, n + 1), lag=0)
                 graph.add_edge((other, passed[other, stream]), (stream, n + 1), lag=lag)
         self._lag: dict[Stretch, int] = {}
@@ -66,4 +64,4 @@ def _title(placed: Placed) -> str:
 
 def _step(what: str, glider: Glider) -> Step:
     x, y = glider.point
-    return Step(what, int(x), int(y), glider.time)
+    return Step(what, floor(x), floor(y), glider.time)

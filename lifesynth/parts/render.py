@@ -1,10 +1,11 @@
 """From placed parts to live cells."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
-from lifesynth.core.geometry import Cell, Glider, carrying
+from lifesynth.core.geometry import Glider, Transform, carrying
 from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.pattern import Cells, Pattern
 from lifesynth.parts.catalogue import PARTS
@@ -37,11 +38,17 @@ def outlets(placed: Placed) -> tuple[Glider, ...]:
 
 def initial_cells(parts: Iterable[Placed]) -> Cells:
     """The live cells at generation 0: every part idle, and every lane empty."""
-    cells: list[Cell] = []
+    cells = [np.empty((0, 2), dtype=np.int64)]
     for kind, transform, _ in parts:
-        part = PARTS[kind]
-        cells += transform.cells(part.phases[-transform.delay % part.period])
-    return np.array(cells, dtype=np.int64).reshape(-1, 2)
+        phase = -transform.delay % PARTS[kind].period
+        shift = transform.dx, transform.dy
+        cells.append(_turned(kind, phase, transform.orientation) + shift)
+    return np.concatenate(cells)
+
+
+@cache
+def _turned(kind: str, phase: int, orientation: Transform) -> Cells:
+    return np.array(sorted(orientation.cells(PARTS[kind].phases[phase])), dtype=np.int64)
 
 
 def render(layout: Layout) -> Pattern:

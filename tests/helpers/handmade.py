@@ -65,7 +65,7 @@ def thicket(seed, tries=80):
     rng = random.Random(seed)
     sketch = Sketch(read_at=rng.randrange(100, 500))
     sketch.lane(Glider(Heading.SE, 0, 0, rng.randrange(30)), 200, input="a")
-    for change in (_add_crossing_lane, _shorten_lane, _shorten_lane, _add_probe):
+    for change in (_add_crossing_lane, _shorten_lane, _shorten_lane, _drop_eater, _add_probe):
         streams = sketch.analyse().wiring.streams
         for _ in range(tries):
             trial = replace(sketch, parts=list(sketch.parts), probes=dict(sketch.probes))
@@ -101,6 +101,12 @@ def _shorten_lane(sketch, _stream, rng):
     heading = placed.transform.glider(part.inlet or part.outlets[0]).heading
     n = rng.choice([1, 1, 2, 4, 8, 16]) * (-1 if part.inlet else 1)
     sketch.parts[index] = placed.moved(Transform(dx=n * heading.dx, dy=n * heading.dy, delay=4 * n))
+
+
+def _drop_eater(sketch, _stream, rng):
+    index = rng.randrange(len(sketch.parts))
+    if sketch.parts[index].kind == "eater":
+        del sketch.parts[index]
 
 
 def _add_probe(sketch, stream, rng):

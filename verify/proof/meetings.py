@@ -52,45 +52,65 @@ class _Clock(NamedTuple):
 
     @classmethod
     def of(cls, stream: SlotStream) -> "_Clock":
-        start = stream.start
-        return cls(stream, start.lane, start.at(0).time, 2 * start.heading.dx)
+        start, rate = stream.start, 2 * stream.start.heading.dx
+        return cls(stream, start.lane, start.time - rate * start.station, rate)
 
 
-def find_collisions(streams: Sequence[SlotStream]) -> list[Annihilation]:
-    """Raises UnprovedError if two lanes cross in any other way than these, or a miss."""
-    on_u = [_Clock.of(stream) for stream in streams if stream.start.heading.along_u]
-    on_v = [_Clock.of(stream) for stream in streams if not stream.start.heading.along_u]
+def find_collisions(
+    first: Sequence[SlotStream], second: Sequence[SlotStream]
+) -> list[Annihilation]:
+    """Of the `first` that run along u with the `second` that run along v.
+
+    Raises UnprovedError if two of them cross in any other way than these, or a miss.
+    """
+    on_u = [_Clock.of(stream) for stream in first if stream.start.heading.along_u]
+    on_v = [_Clock.of(stream) for stream in second if not stream.start.heading.along_u]
     bands = ([band(c.stream.start, c.stream.length) for c in axis] for axis in (on_u, on_v))
-    collisions = []
-    for index, crossed in near_pairs(*bands):
-        a, v, zero_a, rate_a = on_u[index]
-        ends = a.source, a.sink
-        for b, u, zero_b, rate_b in map(on_v.__getitem__, crossed):
-            if b.source in ends or b.sink in ends:
-                continue  # two lanes of one part: its behaviour covers them
-            delay = (zero_b + rate_b * v - zero_a - rate_a * u) % gcd(a.spacing, b.spacing)
-            try:
-                reaction = _crossing(rate_a, rate_b, (u + v) % 2, delay, a.spacing, b.spacing)
-            except UnprovedError as error:
-                raise UnprovedError(f"{a} and {b} {error.cause}") from None
-            if reaction:
-                collisions.append(_collision(a, b, reaction))
+    collisions = [
+        collision
+        for index, crossed in near_pairs(*bands)
+        for other in crossed
+        if (collision := _collision(on_u[index], on_v[other]))
+    ]
+    for collision in collisions:
+        for stream, age in zip(collision.streams, collision.ages, strict=True):
+            if not stream.stopper_age < age < 2 * stream.length:
+                raise UnprovedError(f"{collision} is not on the open part of {stream}")
     return collisions
 
 
-def _collision(a: SlotStream, b: SlotStream, reaction: _Reaction) -> Annihilation:
-    u, v = b.start.lane, a.start.lane
+def reacting(a: SlotStream, b: SlotStream) -> Annihilation | None:
+    """What two perpendicular streams would do if both came to their crossing; None is a miss."""
+    on_u, on_v = (a, b) if a.start.heading.along_u else (b, a)
+    return _collision(_Clock.of(on_u), _Clock.of(on_v))
+
+
+def _collision(on_u: _Clock, on_v: _Clock) -> Annihilation | None:
+    (a, v, zero_a, rate_a), (b, u, zero_b, rate_b) = on_u, on_v
+    ends = a.source, a.sink
+    if b.source in ends or (b.sink and b.sink in ends):
+        return None  # two lanes of one part: its behaviour covers them
+    delay = (zero_b + rate_b * v - zero_a - rate_a * u) % gcd(a.spacing, b.spacing)
+    reaction = _outcome(rate_a, rate_b, (u + v) % 2, delay, a.spacing, b.spacing)
+    if reaction is None:
+        return None
+    if isinstance(reaction, str):
+        raise UnprovedError(f"{a} and {b} {reaction}")
     at = Transform(dx=(u + v) // 2, dy=(u + v) // 2 - v)  # the crossing at v = 0, u = 0 or 1
     age_a = 2 * a.start.distance_to(u) + reaction.begins[0]
     age_b = 2 * b.start.distance_to(v) + reaction.begins[1]
-    collision = Annihilation((a, b), (age_a, age_b), reaction.zone, at)
-    for stream, age in ((a, age_a), (b, age_b)):
-        if not stream.stopper_age < age < 2 * stream.length:
-            raise UnprovedError(f"{collision} is not on the open part of {stream}")
-    return collision
+    return Annihilation((a, b), (age_a, age_b), reaction.zone, at)
 
 
 @cache
+def _outcome(*way: int) -> _Reaction | str | None:
+    """`_crossing`, or why it is refused, which is worth remembering too."""
+    try:
+        return _crossing(*way)
+    except UnprovedError as error:
+        return error.cause
+
+
 def _crossing(
     rate_a: int, rate_b: int, u: int, delay: int, spacing_a: int, spacing_b: int
 ) -> _Reaction | None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit, Output
 from lifesynth.core.layout import Lane, Layout, Placed
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
-from lifesynth.verify.proof.meetings import find_collisions
+from lifesynth.verify.proof.ends import all_collisions, check_ends
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import recognise
 from lifesynth.verify.proof.signals import Signals, Slot
@@ -38,12 +39,13 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
     with progress.task("Tracing the pattern", 4) as advance:
         wiring = wire(recognise(pattern), pins)
         advance(1)
-        collisions = find_collisions(wiring.streams)
+        collisions = all_collisions(wiring)
         advance(1)
         regions = regions_of(wiring.sites, collisions)
         check_clearance(wiring, regions)
         advance(1)
         signals = Signals(wiring, collisions, pins.inputs)
+        check_ends(wiring, collisions)
         readings = read_probes(pins, wiring.streams, regions, signals)
         advance(1)
     return Machine(wiring, signals, readings)
@@ -97,12 +99,17 @@ def _shown_slots(machine: Machine) -> list[Slot]:
 
 
 def _lanes(slot: Slot, signals: Signals) -> Iterator[Lane]:
-    """The slot's stream, cut at its stopper and at each lane that it collides with."""
+    """The slot's stream, cut at its stopper and at each lane that it collides with.
+
+    Without a sink it is shown as far as the last of those.
+    """
     (stream, departure), carried = slot, signals.of[slot]
     start = stream.start.delayed((departure - stream.start.time) % signals.cycle)
     cuts = [
         start.distance_to(signal.partner[0].start.lane) if signal.partner else signal.age // 2
         for signal in carried
     ]
-    for signal, begin, end in zip(carried, cuts, [*cuts[1:], stream.length], strict=True):
+    if stream.sink:
+        cuts.append(stream.length)
+    for signal, (begin, end) in zip(carried, pairwise(cuts), strict=False):
         yield Lane(start.ahead(begin), end - begin, signal.literal)

@@ -58,11 +58,15 @@ class Signals:
         """A generation from which the whole pattern repeats every cycle, for any inputs."""
         return max(
             (
-                signals[-1].settled + 2 * stream.length + stream.sink.behaviour.memory + self.cycle
+                signals[-1].settled + 2 * stream.length + self._memory(stream) + self.cycle
                 for (stream, _), signals in self.of.items()
             ),
             default=0,
         )
+
+    def _memory(self, stream: SlotStream) -> int:
+        """Of whatever ends the stream. A collision is over within a cycle."""
+        return stream.sink.behaviour.memory if stream.sink else self.cycle
 
     def upstream(self, slots: Iterable[Slot]) -> list[Slot]:
         """These slots and all that feed them or meet them, the nearest first."""
@@ -107,7 +111,7 @@ class Signals:
 
     def _arrive(self, slot: Slot) -> None:
         stream, (_, literal, settled, _) = slot[0], self.of[slot][-1]
-        for onward in stream.sink.streams:
+        for onward in stream.sink.streams if stream.sink else ():
             self._depart(onward, literal, settled + onward.start.time - stream.start.time)
 
 

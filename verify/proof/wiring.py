@@ -57,7 +57,7 @@ class SlotStream:
     start: Glider  # the first slot that can hold a glider
     spacing: int
     source: Site
-    sink: Site
+    sink: Site | None  # None if no part is ahead; `ends` then looks for a last collision
     length: int  # in stations
     stopper: Site | None = None
     stopper_age: int = 0  # at the stopper's inlet
@@ -74,7 +74,7 @@ class Wiring:
 
 
 def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
-    """Follow every gun's gliders through reflectors and duplicators to the eaters."""
+    """Follow every gun's gliders through reflectors and duplicators, as far as parts lead them."""
     sites = [Site(PARTS[placed.kind], placed.transform) for placed in parts]
     _find_stoppers(sites, pins)
     inlets = _FoundInlets(sites)
@@ -85,9 +85,9 @@ def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
             first = outlet._replace(time=(outlet.time - 1) % gun.part.period + 1)
             streams.append(_trace(gun, first, gun.part.period, inlets))
     for stream in streams:  # the list grows
-        sink = stream.sink
-        for outlet in map(sink.transform.glider, sink.part.outlets):
-            streams.append(_trace(sink, outlet, stream.spacing, inlets))
+        if sink := stream.sink:
+            for outlet in map(sink.transform.glider, sink.part.outlets):
+                streams.append(_trace(sink, outlet, stream.spacing, inlets))
     return Wiring(sites, streams, lcm(*{site.part.period for site in sites}))
 
 
@@ -120,45 +120,47 @@ def _union(envelope: Piece, frames: tuple[Piece, ...]) -> Piece:
 
 
 class _FoundInlets:
-    """All inlets, by the lane that would feed them, in the order that a glider meets them."""
+    """All inlets, by the lane that would feed them, in the order that a glider meets them.
+
+    An outlet is listed without its site. What lies beyond it belongs to that outlet's lane.
+    """
 
     def __init__(self, sites: Sequence[Site]) -> None:
-        self._on: dict[tuple[Heading, int], list[tuple[Glider, Site]]] = defaultdict(list)
+        self._on: dict[tuple[Heading, int], list[tuple[Glider, Site | None]]] = defaultdict(list)
         for site in sites:
             if site.part.inlet:
                 inlet = site.transform.glider(site.part.inlet)
                 self._on[inlet.heading, inlet.lane].append((inlet, site))
+            for outlet in map(site.transform.glider, site.part.outlets):
+                self._on[outlet.heading, outlet.lane].append((outlet, None))
         for inlets in self._on.values():
             inlets.sort(key=_progress)
 
     def ahead_of(self, glider: Glider) -> Iterator[tuple[Glider, Site]]:
         inlets = self._on.get((glider.heading, glider.lane), [])
         first = bisect_right(inlets, glider.station * glider.heading.dx, key=_progress)
-        return (inlets[index] for index in range(first, len(inlets)))
+        for inlet, site in map(inlets.__getitem__, range(first, len(inlets))):
+            if site is None:
+                return
+            yield inlet, site
 
 
-def _progress(entry: tuple[Glider, Site]) -> int:
+def _progress(entry: tuple[Glider, Site | None]) -> int:
     return entry[0].station * entry[0].heading.dx
 
 
 def _trace(source: Site, start: Glider, spacing: int, inlets: _FoundInlets) -> SlotStream:
-    met = []
-    for inlet, site in inlets.ahead_of(start):
-        met.append((inlet, site))
-        if site.input is None:
-            break
-    else:
-        raise UnprovedError(f"the lane from {source} does not end in an eater")
-    *stoppers, (inlet, sink) = met
-    stream = SlotStream(start, spacing, source, sink, start.distance_to(inlet.station))
+    stream = SlotStream(start, spacing, source, None, 0)
     source.streams.append(stream)
-    for inlet, site in met:
+    for inlet, site in inlets.ahead_of(start):
         _feed(site, inlet, stream)
-    for inlet, stopper in stoppers:
+        if site.input is None:
+            stream.sink, stream.length = site, start.distance_to(inlet.station)
+            break
         if stream.stopper or source.part.inlet:
-            raise UnprovedError(f"{stopper} has no gun of its own")
-        stream.stopper, stream.stopper_age = stopper, 2 * start.distance_to(inlet.station)
-        _check_opening(stopper, stream)
+            raise UnprovedError(f"{site} has no gun of its own")
+        stream.stopper, stream.stopper_age = site, 2 * start.distance_to(inlet.station)
+        _check_opening(site, stream)
     return stream
 
 
