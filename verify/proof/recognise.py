@@ -1,13 +1,14 @@
 """From live cells to parts: any kind in the catalogue, in any orientation and phase."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lifesynth.core import limits
-from lifesynth.core.geometry import ORIENTATIONS, Transform
+from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
 from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
@@ -43,6 +44,16 @@ def recognise(pattern: Pattern) -> list[Placed]:
 
     Kinds that share their cells, such as eater and stopper, come back as the first of them.
     """
+    parts = []
+    for found in survey(pattern):
+        if not isinstance(found, Placed):
+            raise UnprovedError(f"the live cell at {found} belongs to no known part")
+        parts.append(found)
+    return parts
+
+
+def survey(pattern: Pattern) -> Iterator[Placed | Cell]:
+    """The parts, and each cell that belongs to none, in reading order."""
     left, top, width, height = pattern.box
     if max(width, height) > limits.EXTENT or pattern.population > limits.PROOF_POPULATION:
         raise UnprovedError(
@@ -51,16 +62,15 @@ def recognise(pattern: Pattern) -> list[Placed]:
         )
     codes: list[int] = ((pattern.cells - (left, top)) @ np.array([1, _ROW])).tolist()
     unclaimed = set(codes)
-    parts = []
     for code in codes:
         if code in unclaimed:  # then it is the first cell of its part
             x, y = code % _ROW + left - pattern.corner[0], code // _ROW + top - pattern.corner[1]
             match = _largest_match(code, unclaimed)
             if match is None:
-                raise UnprovedError(f"the live cell at {x, y} belongs to no known part")
+                yield x, y
+                continue
             unclaimed.difference_update([code + offset for offset in match.offsets])
-            parts.append(match.part.moved(Transform(dx=x, dy=y)))
-    return parts
+            yield match.part.moved(Transform(dx=x, dy=y))
 
 
 def _largest_match(first: int, unclaimed: set[int]) -> _Picture | None:
