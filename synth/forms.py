@@ -1,5 +1,6 @@
 """Writes out the form that a netlist builds, for people to read."""
 
+from functools import cache
 from typing import assert_never
 
 from lifesynth.core.netlist import Kind, Netlist
@@ -19,6 +20,25 @@ def describe(netlist: Netlist, limit: int = 600) -> dict[str, str]:
     """
     reader = _FormReader(netlist)
     return {name: _describe(reader, node, limit) for name, node in netlist.outputs}
+
+
+def in_full(netlist: Netlist, limit: int) -> dict[str, str] | None:
+    """Each output's whole form, or None if together they pass `limit` characters."""
+    operator = cache(_FormReader(netlist).operator)
+    forms = {}
+    for name, root in netlist.outputs:
+        written: list[str] = []
+        pending: list[_Fragment] = [(root, _OR)]
+        while pending:
+            piece = pending.pop()
+            if isinstance(piece, tuple):
+                pending += reversed(_bracketed(operator(piece[0]), piece[1]))
+            elif (limit := limit - len(piece)) < 0:
+                return None
+            else:
+                written.append(piece)
+        forms[name] = "".join(written)
+    return forms
 
 
 def _describe(reader: "_FormReader", root: int, limit: int) -> str:

@@ -66,6 +66,14 @@ def show_json(document: object) -> None:
     sys.stdout.write(to_json(document))
 
 
+def show_bytes(data: bytes) -> None:
+    """Exactly these, whatever the stream's encoding and line ending."""
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(data)
+    else:
+        sys.stdout.write(data.decode(errors="surrogateescape"))
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         _complain(("warning: ", "bold yellow"), warning)

@@ -1,7 +1,8 @@
 """Gun counts across rewrites and libraries."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from lifesynth.core.errors import GaveUpError, LifesynthError, Position
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
-from lifesynth.pipeline.netlists import synthesise
+from lifesynth.pipeline.netlists import Synthesis, shared_netlist, synthesise, tree_netlist, unshared
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 
@@ -21,6 +22,10 @@ ComparisonRow = dict[str, Any]
 FORMAT = 1
 AS_WRITTEN = "none"
 SUFFIXES = (".csv", ".md", ".json", ".svg", ".png")
+
+# The longest form, in characters: in the JSON, in a spreadsheet's cell, and for people to read.
+_WHOLE_FORM, _CSV_FORM, _SHOWN_FORM = 1_000_000, 32_000, 60
+_HEADINGS = {"unshared_guns": "unshared guns", "shared_guns": "shared guns"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,18 +66,41 @@ def encode(comparison: Comparison, suffix: str) -> bytes:
     if suffix == ".json":
         return to_json(document(comparison)).encode()
     if suffix == ".csv":
-        return table_of(rows).csv().encode()
+        return _csv_table(rows).csv().encode()
     if suffix == ".md":
         return table_of(rows).markdown().encode()
     from lifesynth.view import chart
 
-    bars = [chart.Bar(row["design"], row["rewrite"], row["library"], row["guns"]) for row in rows]
+    bars = [
+        chart.Bar(r["design"], r["rewrite"], r["library"], _unshared_guns(r), r["shared_guns"])
+        for r in rows
+    ]
     return chart.svg(bars) if suffix == ".svg" else chart.png(bars)
 
 
 def table_of(rows: Sequence[ComparisonRow]) -> ReportTable:
-    marked = [row | {"best": "yes" if row["best"] else None} for row in rows]
-    return ReportTable(list(marked[0]), [list(row.values()) for row in marked])
+    """For people to read: the two counts side by side, each headed as what it is."""
+    first = ["design", "library", "rewrite", *_HEADINGS]
+    keys = [*first, *(key for key in rows[0] if key not in (*first, "guns"))]
+    marked = [_marked(row, _SHOWN_FORM) | {"unshared_guns": _unshared_guns(row)} for row in rows]
+    lines = [[row[key] for key in keys] for row in marked]
+    return ReportTable([_HEADINGS.get(key, key) for key in keys], lines)
+
+
+def _csv_table(rows: Sequence[ComparisonRow]) -> ReportTable:
+    return ReportTable(list(rows[0]), [list(_marked(row, _CSV_FORM).values()) for row in rows])
+
+
+def _marked(row: ComparisonRow, longest: int) -> ComparisonRow:
+    form = row["form"]
+    if form and len(form) > longest:
+        form = f"{form[: longest - 1]}…"
+    return row | {"best": "yes" if row["best"] else None, "form": form}
+
+
+def _unshared_guns(row: ComparisonRow) -> int | None:
+    guns: int | None = row.get("unshared_guns", row["guns"])
+    return guns
 
 
 def compare_designs(
@@ -88,6 +116,8 @@ def compare_designs(
     for kind, chosen in (("library", libraries), ("rewrite", rewrites)):
         for choice in chosen:
             registry.create(kind, choice, options)
+    if options.placer != "auto":
+        registry.create("placer", options.placer, options)
     shown = rewrites or sorted(registry.names("rewrite"), key=_as_written_first_and_best_last)
     tried = list(dict.fromkeys([AS_WRITTEN, *shown]))
     cases = [
@@ -105,7 +135,7 @@ def compare_designs(
     for start in range(0, len(rows), len(tried)):
         _rank(rows[start : start + len(tried)], shown)
     kept = [row for row in rows if row["rewrite"] in shown]
-    return Comparison(kept, [design.source for design in designs])
+    return Comparison(kept, [file for design in designs for file in design.sources])
 
 
 def _as_written_first_and_best_last(name: str) -> tuple[bool, bool]:
@@ -124,7 +154,11 @@ def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
 
 
 def _row(case: tuple[Design, Options], placed: bool) -> ComparisonRow:
+    """`guns` are as `synth` counts them with these options: unshared, unless the placer shares."""
+    from lifesynth.synth.shared.sharing import share_as_written
+
     design, options = case
+    shares = options.placer != "auto" and registry.create("placer", options.placer, options).shares
     row: ComparisonRow = {
         "design": design.name,
         "library": options.library,
@@ -132,21 +166,49 @@ def _row(case: tuple[Design, Options], placed: bool) -> ComparisonRow:
     }
     row |= dict.fromkeys(["guns", "depth", *["area", "read_at"] * placed])
     row |= dict.fromkeys(["saving", "best", "form", "note"])
-    try:
+    row |= dict.fromkeys([*["unshared_guns"] * shares, "shared_guns"])
+    netlist = None
+    with _noting(row, "failed"):
         synthesis = synthesise(design, options)
-        form = "; ".join(f"{name} = {text}" for name, text in synthesis.forms.items())
-        row |= {"guns": synthesis.guns, "depth": synthesis.netlist.depth, "form": form}
-        if placed:
-            from lifesynth.pipeline.placement import place
+        netlist = synthesis.netlist
+        row |= {"guns": netlist.guns, "depth": netlist.depth, "form": _form(synthesis)}
+    if options.rewrite == "best":  # sharing and trees each have a search of their own
+        with _noting(row, "failed"):
+            if shares:
+                row["unshared_guns"] = tree_netlist(design, options).guns
+            else:
+                row["shared_guns"] = shared_netlist(design, options).guns
+    elif netlist and shares:
+        row["unshared_guns"] = unshared(netlist).guns
+    elif netlist:
+        row["shared_guns"] = share_as_written(netlist).guns
+    if shares:
+        row["shared_guns"] = row["guns"]
+    if netlist and placed:
+        from lifesynth.pipeline.placement import place
 
+        with _noting(row, "not placed"):
             placer = "packed" if options.placer == "auto" else options.placer
-            placement = place(synthesis.netlist, placer, options)
+            placement = place(netlist, placer, options)
             row |= {"area": placement.area, "read_at": placement.layout.pins.read_at}
-    except GaveUpError as error:
-        row["note"] = f"gave up: {error.cause}"
-    except LifesynthError as error:
-        row["note"] = f"{'failed' if row['guns'] is None else 'not placed'}: {error.cause}"
     return row
+
+
+def _form(synthesis: Synthesis) -> str:
+    from lifesynth.synth.forms import in_full
+
+    forms = in_full(synthesis.netlist, _WHOLE_FORM) or synthesis.forms
+    return "; ".join(f"{name} = {text}" for name, text in forms.items())
+
+
+@contextmanager
+def _noting(row: ComparisonRow, failure: str) -> Iterator[None]:
+    """The first step that cannot be done says why in the row."""
+    try:
+        yield
+    except LifesynthError as error:
+        word = "gave up" if isinstance(error, GaveUpError) else failure
+        row["note"] = row["note"] or f"{word}: {error.cause}"
 
 
 def _rank(rows: list[ComparisonRow], shown: Sequence[str]) -> None:

@@ -1,4 +1,7 @@
-"""The bar chart of `compare`: guns for each rewrite and library, one panel a design."""
+"""The bar chart of `compare`: guns for each rewrite and library.
+
+Each design has a panel, with its unshared and its shared guns side by side on one scale.
+"""
 
 from collections.abc import Iterator, Sequence
 from math import ceil, log10, sqrt
@@ -15,7 +18,8 @@ from lifesynth.view.theme import COLOURS, shade
 _TITLE = "Guns by rewrite and library"
 _TINTS = ("glider", "gun", "input", "reflector", "duplicator", "eater")
 # In pixels:
-_PANEL, _NAMES, _BAR_ROOM, _BAR, _GAP, _INSET, _HEADER, _CAPTION = 640, 110, 370, 16, 8, 24, 80, 40
+_PANEL, _NAMES, _BAR_ROOM, _BAR, _GAP, _INSET, _HEADER, _CAPTION = 880, 110, 250, 16, 8, 24, 80, 62
+_HALF = 370  # from the unshared bars to the shared ones
 _LOGARITHMIC_FROM = 50  # the ratio of longest to shortest bar at which short ones would vanish
 
 
@@ -23,7 +27,8 @@ class Bar(NamedTuple):
     design: str
     rewrite: str
     library: str
-    guns: int | None  # None if the rewrite gave up
+    unshared: int | None  # guns, or None if the rewrite gave up
+    shared: int | None
 
 
 def svg(bars: Sequence[Bar]) -> bytes:
@@ -40,7 +45,7 @@ def _drawing(bars: Sequence[Bar]) -> Drawing:
         designs.setdefault(bar.design, []).append(bar)
     libraries = dict.fromkeys(bar.library for bar in bars)
     tints = {library: _TINTS[index % len(_TINTS)] for index, library in enumerate(libraries)}
-    columns = max(1, round(sqrt(len(designs))))
+    columns = max(1, round(sqrt(len(designs) / 2)))
     height = max(map(_panel_height, designs.values()), default=0)
     marks = list(_heading(tints))
     for index, own in enumerate(designs.values()):
@@ -65,24 +70,33 @@ def _panel_height(bars: list[Bar]) -> int:
 
 
 def _panel(bars: list[Bar], tints: dict[str, str], left: int, top: int) -> Iterator[Mark]:
-    counts = [bar.guns for bar in bars if bar.guns is not None]
+    halves = {
+        "unshared guns (row, packed)": [bar.unshared for bar in bars],
+        "shared guns (routed)": [bar.shared for bar in bars],
+    }
+    counts = [guns for half in halves.values() for guns in half if guns is not None]
     fewest, most = min(counts, default=0), max([1, *counts])
     logarithmic = most > _LOGARITHMIC_FROM * max(1, fewest)
     yield Text(left, top + 16, clipped(printable(bars[0].design, 80), 17, 440), 17, COLOURS["text"])
     if logarithmic:
         right = left + _PANEL - 2 * _INSET
         yield Text(right, top + 16, "logarithmic scale", 12, COLOURS["muted"], "end")
-    x, y = left + _NAMES, top + _CAPTION
+    columns = [left + _NAMES, left + _NAMES + _HALF]
+    y = top + _CAPTION
+    for x, heading in zip(columns, halves, strict=True):
+        yield Text(x, y - _BAR, heading, 13, COLOURS["text"])
     for rewrite in dict.fromkeys(bar.rewrite for bar in bars):
         group = [bar for bar in bars if bar.rewrite == rewrite]
         name = clipped(printable(rewrite, 40), 13, _NAMES - 12)
-        yield Text(x - 10, y + len(group) * _BAR / 2 - 1, name, 13, COLOURS["text"], "end")
-        for _, _, library, guns in group:
-            if guns is None:
-                yield Text(x, y + _BAR / 2 - 1, "gave up", 12, shade(tints[library], 0.7))
-            else:
-                share = log10(guns + 1) / log10(most + 1) if logarithmic else guns / most
-                yield from _bar(x, y, share, guns, tints[library], guns == fewest)
+        yield Text(columns[0] - 10, y + len(group) * _BAR / 2 - 1, name, 13, COLOURS["text"], "end")
+        for bar in group:
+            tint = tints[bar.library]
+            for x, guns in zip(columns, (bar.unshared, bar.shared), strict=True):
+                if guns is None:
+                    yield Text(x, y + _BAR / 2 - 1, "gave up", 12, shade(tint, 0.7))
+                else:
+                    share = log10(guns + 1) / log10(most + 1) if logarithmic else guns / most
+                    yield from _bar(x, y, share, guns, tint, guns == fewest)
             y += _BAR
         y += _GAP
 

@@ -9,6 +9,8 @@ from xml.etree import ElementTree
 from helpers.command_line import EXAMPLES, cli
 from PIL import Image
 
+from lifesynth.core import equivalence
+from lifesynth.formats.logic.equations.language import parse_equations
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 
 XOR = EXAMPLES / "xor.bool"
@@ -94,3 +96,54 @@ def test_counts_of_any_length_are_written():
     huge = 10**5000
     assert to_json(huge) == ReportTable(["n"], [[huge]]).csv()[2:] == "1" + "0" * 5000 + "\n"
     assert "1.0e+5000" in ReportTable(["n"], [[huge]]).markdown()
+
+
+def test_shared_guns_are_those_of_synth_for_the_routed_placer():
+    adder = EXAMPLES / "adder.bool"
+    plain, routed = rows(adder), rows(adder, "--placer", "routed")
+    for (_, library, rewrite), row in plain.items():
+        options = ("--library", library, "--rewrite", rewrite, "--placer", "routed", "--json")
+        shared = cli("synth", adder, *options).json["guns"]
+        other = routed["adder", library, rewrite]
+        assert row["shared_guns"] == other["shared_guns"] == other["guns"] == shared
+        assert other["unshared_guns"] == row["guns"]
+    written = plain["adder", "paper", "none"]
+    assert written["shared_guns"] < written["guns"]
+
+
+def test_both_counts_are_headed_as_what_they_are(here):
+    arguments = (EXAMPLES / "adder8.bool", "--library", "collision", "--rewrite", "none")
+    [row] = rows(*arguments).values()
+    counts = [str(row["guns"]), str(row["shared_guns"])]
+    assert 2 * row["shared_guns"] < row["guns"]
+    for placer in ("auto", "routed"):
+        saved = ("-o", "t.svg", "-o", "t.csv", "-o", "t.md")
+        _, head, _, line, *_ = cli("compare", *arguments, "--placer", placer, *saved).out.split("\n")
+        assert "unshared guns  shared guns" in head
+        assert line.split()[2:4] == counts
+        assert "| unshared guns | shared guns |" in Path("t.md").read_text()
+        head, line = csv.reader(io.StringIO(Path("t.csv").read_text()))
+        assert (head[3], head[-1], line[-1]) == ("guns", "shared_guns", counts[1])
+        texts = [e for e in ElementTree.parse("t.svg").iter() if e.tag.endswith("text")]
+        at = {text.text.split()[0]: float(text.get("x")) for text in texts}
+        assert at["unshared"] < at[counts[0]] < at["shared"] < at[counts[1]]
+
+
+def test_long_forms_are_cut_in_the_table_and_whole_in_the_json():
+    parity = " ^ ".join(f"input{i}" for i in range(10))
+    arguments = (f"f = {parity}", "--library", "paper", "--rewrite", "dnf")
+    [row] = rows(*arguments).values()
+    assert len(row["form"]) > 40_000
+    circuits = (parse_equations(text, "f") for text in (arguments[0], row["form"]))
+    assert equivalence.compare(*circuits).equal
+    for shape, widest in (("table", 140), ("markdown", 180), ("csv", 32_767)):
+        printed = cli("compare", *arguments, "--format", shape).out
+        assert "…" in printed
+        assert max(map(len, printed.splitlines())) < widest
+
+
+def test_a_form_too_long_for_any_file_keeps_its_outer_levels():
+    parity = " ^ ".join(f"x{i}" for i in range(60))
+    [row] = rows(parity, "--library", "paper", "--rewrite", "none").values()
+    assert "…" in row["form"]
+    assert row["shared_guns"] < 10**4 < 10**15 < row["guns"]

@@ -127,19 +127,19 @@ def test_probes_are_read_when_due_whatever_the_stride():
 
 def test_the_chart_has_bars_in_proportion_and_marks_the_best():
     bars = [
-        chart.Bar("<xor>", "none", "paper", 10),
-        chart.Bar("<xor>", "best", "collision", 4),
-        chart.Bar("<xor>", "dnf", "paper", None),
+        chart.Bar("<xor>", "none", "paper", 10, 8),
+        chart.Bar("<xor>", "best", "collision", 4, 4),
+        chart.Bar("<xor>", "dnf", "paper", None, None),
     ]
     data = chart.svg(bars)
     assert {"<xor>", "10", "4 · fewest", "gave up", "paper"} <= set(texts(data))
-    long, short = (float(bar.get("width")) for bar in elements(data, "rect")[-2:])
-    assert long / short == pytest.approx(10 / 4)
+    widths = [float(bar.get("width")) for bar in elements(data, "rect")[-4:]]
+    assert [10 * width / widths[0] for width in widths] == pytest.approx([10, 8, 4, 4])
     assert count(opened(chart.png(bars)), "gun") > 1_000
 
 
 def test_the_chart_copes_with_nothing_and_with_astronomical_counts():
     assert opened(chart.png([])).width
-    small = chart.Bar("a", "best", "paper", 0)
-    data = chart.svg([small, small._replace(rewrite="none", guns=10**400)])
+    small = chart.Bar("a", "best", "paper", 0, 0)
+    data = chart.svg([small, small._replace(rewrite="none", unshared=10**400)])
     assert {"logarithmic scale", "1.0e+400"} <= set(texts(data))
