@@ -10,6 +10,7 @@ import typer
 from lifesynth.cli import design_commands, netlist_commands, pattern_commands, project_commands
 from lifesynth.cli.options import register
 from lifesynth.cli.signals import Terminated
+from lifesynth.cli.wildcards import expanded
 from lifesynth.core.errors import LifesynthError, LimitError
 
 BAD_INPUT = 2
@@ -80,6 +81,8 @@ def _dispatch(first: str = "--help", *rest: str) -> int:
     group = typer.main.get_group(app)
     if first in group.commands:
         command, name, words = group.commands[first], f"lifesynth {first}", [*rest]
+        valued = [p for p in command.params if not getattr(p, "is_flag", True)]
+        words = expanded(words, {flag for option in valued for flag in option.opts})
     else:
         command, name, words = typer.main.get_command(app), "lifesynth", [first, *rest]
     status = command.main(words, name, standalone_mode=False, help_option_names=["--help", "-h"])

@@ -14,11 +14,15 @@ def regress(
         list[Path], typer.Argument(metavar="PATH", help="Designs, or folders of them.")
     ],
     file: Annotated[
-        Path, typer.Option("--baseline", metavar="FILE", help="The accepted figures, as JSON.")
+        Path, typer.Option("--baseline", metavar="FILE", help="What was accepted, as JSON.")
     ],
     update: Annotated[
-        bool, typer.Option("--update", help="Accept the figures of every design that verifies.")
+        bool, typer.Option("--update", help="Accept every design that verifies, as it is.")
     ] = False,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="GLOB", help="Pass over these files or folders. May be repeated."),
+    ] = None,
     tolerance: Annotated[
         list[str] | None,
         typer.Option(
@@ -34,16 +38,16 @@ def regress(
     *,
     options: Annotated[Options, FLOW],
 ) -> Reply:
-    """Fail if a design broke, grew or went missing.
+    """Fail if a design broke, was altered, grew or went missing.
 
-    Compiles and verifies each design, and holds its figures against a baseline.
+    Compiles and verifies each design, and holds its function and figures against a baseline.
 
     Example:
         lifesynth regress examples/xor.bool --baseline build/baseline.json --update
         lifesynth regress examples/xor.bool --baseline build/baseline.json --junit build/junit.xml
     """
     from lifesynth.cli.terminal import say, show_table, warn
-    from lifesynth.pipeline.files import check_targets, write_files
+    from lifesynth.pipeline.files import write_files
     from lifesynth.pipeline.regress import reports
     from lifesynth.pipeline.regress.baseline import (
         Baseline,
@@ -51,18 +55,21 @@ def regress(
         format_baseline,
         read_baseline,
     )
-    from lifesynth.pipeline.regress.suite import accept, find_designs, parse_tolerance, run_regress
+    from lifesynth.pipeline.regress.search import DesignSearch
+    from lifesynth.pipeline.regress.suite import parse_tolerance, run_regress, updated
 
     allowed = parse_tolerance(tolerance or ())
     baseline = Baseline({}, {}) if update and not file.exists() else read_baseline(file)
-    found = find_designs(paths, file, baseline)
-    check_targets(filter(None, (file, junit, markdown)), found.values())
+    search = DesignSearch(paths, file, baseline.designs, exclude or ())
+    found = search.find()
     warn(differences(baseline, options))
-    outcomes = run_regress(found, file, baseline, options, allowed)
-    texts = {}
-    if update:
-        outcomes, baseline = accept(outcomes, options)
-        texts[file] = format_baseline(baseline)
+    targets = [path for path in (file, junit, markdown) if path]
+    outcomes, total = [], len(found.keys() | baseline.designs.keys())
+    for outcome in run_regress(search, found, baseline, options, allowed, targets):
+        outcomes.append(outcome.accepted() if update else outcome)
+        say(reports.log_line(outcomes[-1], len(outcomes), total), stderr=True)
+    outcomes.sort(key=lambda outcome: outcome.design)
+    texts = {file: format_baseline(updated(baseline, outcomes, options))} if update else {}
     if junit:
         texts[junit] = reports.junit(outcomes)
     if markdown:
@@ -75,8 +82,10 @@ def regress(
         say(reports.tally(outcomes))
         if update:
             say(f"Wrote {file}")
-        elif any(o.status in ("new", "improved", "changed", "regressed") for o in outcomes):
-            say("To accept these figures, run again with --update.")
+        elif any(o.circuit and o.status != "same" for o in outcomes):
+            say("To accept these designs as they are, run again with --update.")
+        elif baseline.designs.keys() - baseline.functions.keys():
+            say("The baseline lacks some functions, so they are not guarded until an --update.")
 
     return Reply(reports.document(outcomes), display, reports.exit_status(outcomes))
 

@@ -1,20 +1,24 @@
-"""The baseline file of `regress`: what each design measured when it was last accepted."""
+"""The baseline file of `regress`: what each design did and measured when it was last accepted."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.text import read_text
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.regress.function import from_record, to_record
 from lifesynth.pipeline.report.tables import to_json
 
-FORMAT = 1
+FORMAT = 2
+FORMATS = (1, 2)  # that are read. The first records no functions
 MEASURES = ("guns", "area", "read_at")
 ACCEPTED = ("proved", "sampled")
 
 _LEAVE_RESULTS_ALONE = ("jobs", "scheduler", "engine")
+_FLAGS = {"parameters": "-P", "defines": "-D", "includes": "-I"}
 _REMAKE = "Mend it, or delete it and run with --update."
 
 
@@ -31,23 +35,33 @@ class Figures:
 class Baseline:
     options: dict[str, Any]
     designs: dict[str, Figures]  # by path from the baseline's own folder
+    functions: dict[str, Circuit] = field(default_factory=dict)  # of some or all of those
 
 
 def recorded(options: Options) -> dict[str, Any]:
-    return {key: v for key, v in asdict(options).items() if key not in _LEAVE_RESULTS_ALONE}
+    """As they are after a trip through JSON."""
+    kept = ((key, v) for key, v in asdict(options).items() if key not in _LEAVE_RESULTS_ALONE)
+    return {key: list(v) if isinstance(v, tuple) else v for key, v in kept}
 
 
 def differences(baseline: Baseline, options: Options) -> list[str]:
     """A warning for each option that the baseline was made with another value of."""
     return [
-        f"the baseline was made with --{key} {baseline.options[key]}, and this run has {value}"
+        f"the baseline was made with {_FLAGS.get(key, f'--{key}')} {_shown(baseline.options[key])},"
+        f" and this run has {_shown(value)}"
         for key, value in recorded(options).items()
         if baseline.options.get(key, value) != value
     ]
 
 
+def _shown(value: object) -> str:
+    return (" ".join(map(str, value)) or "None") if isinstance(value, list) else str(value)
+
+
 def format_baseline(baseline: Baseline) -> str:
     designs = {name: asdict(baseline.designs[name]) for name in sorted(baseline.designs)}
+    for name, circuit in baseline.functions.items():
+        designs[name]["function"] = to_record(circuit)
     return to_json({"format": FORMAT, "options": baseline.options, "designs": designs})
 
 
@@ -63,11 +77,13 @@ def read_baseline(path: Path) -> Baseline:
     except (ValueError, RecursionError):
         document = None
     match document:
-        case {"format": version, "designs": _} if version != FORMAT:
-            cause = f"this baseline has format {version!r}, and this lifesynth reads {FORMAT}"
+        case {"format": version, "designs": _} if version not in FORMATS:
+            cause = f"this baseline has format {version!r}, and this lifesynth reads up to {FORMAT}"
             raise LifesynthError(cause, at)
         case {"format": _, "options": dict(options), "designs": dict(designs)}:
-            return Baseline(options, {n: _figures(n, entry, at) for n, entry in designs.items()})
+            figures = {name: _figures(name, entry, at) for name, entry in designs.items()}
+            records = {n: entry["function"] for n, entry in designs.items() if "function" in entry}
+            return Baseline(options, figures, {n: _function(n, r, at) for n, r in records.items()})
     raise LifesynthError("not a baseline: it needs format, options and designs", at)
 
 
@@ -78,6 +94,14 @@ def _figures(name: str, entry: object, at: Position) -> Figures:
         if type(entry.get(key)) is not int or not 0 <= entry[key] < 2**63:
             raise LifesynthError(f"{name} needs a whole number for {key}", at, _REMAKE)
     return figures_of(entry)
+
+
+def _function(name: str, record: object, at: Position) -> Circuit:
+    try:
+        return from_record(record)
+    except ValueError as error:
+        cause = f"the function of {name} cannot be read: {error}"
+        raise LifesynthError(cause, at, _REMAKE) from None
 
 
 def figures_of(report: dict[str, Any]) -> Figures:

@@ -39,7 +39,21 @@ def table(outcomes: Sequence[Outcome]) -> ReportTable:
 
 def document(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     passed = not exit_status(outcomes)
-    return {"format": FORMAT, "passed": passed, "designs": [asdict(o) for o in outcomes]}
+    designs = [
+        {
+            "design": o.design,
+            "status": o.status,
+            "now": o.now and asdict(o.now),
+            "before": o.before and asdict(o.before),
+            "notes": o.notes,
+        }
+        for o in outcomes
+    ]
+    return {"format": FORMAT, "passed": passed, "designs": designs}
+
+
+def log_line(outcome: Outcome, number: int, total: int) -> str:
+    return f"[{number}/{total}] {outcome.design}: {outcome.status} ({outcome.seconds:.1f} s)"
 
 
 def markdown(outcomes: Sequence[Outcome]) -> str:
@@ -54,12 +68,14 @@ def junit(outcomes: Sequence[Outcome]) -> str:
         "failures": str(sum(outcome.fails for outcome in outcomes)),
         "errors": "0",
         "skipped": str(sum(outcome.status == "skipped" for outcome in outcomes)),
+        "time": f"{sum(outcome.seconds for outcome in outcomes):.3f}",
     }
-    root = ElementTree.Element("testsuites")
+    root = ElementTree.Element("testsuites", time=counts["time"])
     suite = ElementTree.SubElement(root, "testsuite", counts)
     for outcome in outcomes:
         name, notes = printable(outcome.design), printable("; ".join(outcome.notes))
         case = ElementTree.SubElement(suite, "testcase", classname="lifesynth", name=name)
+        case.set("time", f"{outcome.seconds:.3f}")
         if outcome.fails:
             ElementTree.SubElement(case, "failure", type=outcome.status, message=notes).text = notes
         elif outcome.status == "skipped":

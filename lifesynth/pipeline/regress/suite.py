@@ -1,20 +1,21 @@
-"""Compiles and verifies designs, and judges their figures against a baseline."""
+"""Compiles and verifies designs, and judges their functions and figures against a baseline."""
 
-import json
-import os
+import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from lifesynth.core import progress
-from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.formats.text import read_text
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.errors import LifesynthError
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design, read_design
+from lifesynth.pipeline.files import check_targets
 from lifesynth.pipeline.options import Options, unknown
+from lifesynth.pipeline.regress import function
 from lifesynth.pipeline.regress.baseline import (
     ACCEPTED,
     MEASURES,
@@ -23,11 +24,12 @@ from lifesynth.pipeline.regress.baseline import (
     figures_of,
     recorded,
 )
+from lifesynth.pipeline.regress.search import DesignSearch
 from lifesynth.simulate.workers import WorkerError, spread
 
 Tolerance = Mapping[str, Fraction]  # by measure, in per cent
 
-_FAILURES = ("failed", "error", "undecided", "regressed", "missing")
+_FAILURES = ("failed", "error", "undecided", "altered", "regressed", "missing")
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,18 @@ class Outcome:
     now: Figures | None = None
     before: Figures | None = None
     notes: tuple[str, ...] = ()
+    seconds: float = 0  # by the clock, to read, compile and check it
+    circuit: Circuit | None = None  # if it was verified, and so may be recorded
 
     @property
     def fails(self) -> bool:
         return self.status in _FAILURES
+
+    def accepted(self) -> "Outcome":
+        """As it stands after `--update`."""
+        if self.status == "missing":
+            return replace(self, status="removed")
+        return replace(self, status="changed") if self.fails and self.circuit else self
 
 
 def parse_tolerance(settings: Sequence[str]) -> Tolerance:
@@ -59,119 +69,114 @@ def parse_tolerance(settings: Sequence[str]) -> Tolerance:
     return tolerance
 
 
-def find_designs(paths: Sequence[Path], file: Path, baseline: Baseline) -> dict[str, Path]:
-    """The designs in `paths`, each under the name that the baseline in `file` knows it by."""
-    found: dict[str, Path] = {}
-    for path in paths:
-        name = _name(path, file)
-        if path.is_dir():
-            found |= {_name(p, file): p for p in _walk(path)}
-        elif path.exists():
-            found[name] = path
-        elif not any(f"{known}/".startswith(f"{name}/") for known in baseline.designs):
-            raise LifesynthError("no such file or folder", Position(str(path)))
-    if not found and all(_is_there(name, file) for name in baseline.designs):
-        endings = " ".join(registry.suffixes("reader"))
-        raise LifesynthError("found no designs", hint=f"Known endings: {endings}")
-    return dict(sorted(found.items()))
-
-
-def _name(path: Path, file: Path) -> str:
-    return Path(
-        os.path.relpath(path.parent.resolve() / path.name, file.parent.resolve())
-    ).as_posix()
-
-
-def _is_there(name: str, file: Path) -> bool:
-    return os.path.lexists(file.parent.resolve() / name)
-
-
-def _walk(folder: Path) -> Iterator[Path]:
-    endings = registry.suffixes("reader")
-    for parent, folders, files in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        paths = (Path(parent, name) for name in files if not name.startswith("."))
-        yield from (p for p in paths if p.suffix.lower() in endings and not _is_other_json(p))
-
-
-def _is_other_json(path: Path) -> bool:
-    """Whether it is sound JSON but no netlist, as pins, reports and baselines are."""
-    with suppress(LifesynthError, ValueError, RecursionError, TypeError):
-        return path.suffix.lower() == ".json" and "nodes" not in json.loads(read_text(path))
-    return False
-
-
 def run_regress(
-    found: Mapping[str, Path], file: Path, baseline: Baseline, options: Options, allowed: Tolerance
-) -> list[Outcome]:
-    """An outcome for every design that was found or that the baseline lists."""
-    outcomes = {
-        outcome.design: _judged(outcome, baseline.designs.get(outcome.design), allowed)
-        for outcome in _measure_all(found, options)
-    }
-    for name in baseline.designs.keys() - found.keys():
-        there = _is_there(name, file)
-        status, note = ("skipped", "not among the paths") if there else ("missing", "no such file")
-        outcomes[name] = Outcome(name, status, None, baseline.designs[name], (note,))
-    return [outcomes[name] for name in sorted(outcomes)]
+    search: DesignSearch,
+    found: Mapping[str, Path],
+    baseline: Baseline,
+    options: Options,
+    allowed: Tolerance,
+    targets: Sequence[Path],
+) -> Iterator[Outcome]:
+    """An outcome for each design that was found or that the baseline lists, as it is finished.
+
+    `targets` are the files that the caller means to write; none may be one that a design reads.
+    """
+    check_targets(targets, found.values())
+    read, unread = _read_all(found, options)
+    check_targets(targets, [file for _, design in read for file in design.sources])
+    checked = _check_all(read, baseline, options, allowed)
+    for outcome in chain(_not_found(search, found), unread, checked):
+        yield replace(outcome, before=baseline.designs.get(outcome.design))
 
 
-def accept(outcomes: Sequence[Outcome], options: Options) -> tuple[list[Outcome], Baseline]:
-    """What `--update` does. A design that fails keeps the figures that it had."""
-    forgiven = {"regressed": "changed", "missing": "removed"}
-    outcomes = [replace(o, status=forgiven.get(o.status, o.status)) for o in outcomes]
-    designs = {}
+def updated(baseline: Baseline, outcomes: Sequence[Outcome], options: Options) -> Baseline:
+    """What `--update` writes. A design that was not verified keeps the record that it had."""
+    designs, functions = dict(baseline.designs), dict(baseline.functions)
     for outcome in outcomes:
-        figures = outcome.before if outcome.fails or outcome.status == "skipped" else outcome.now
-        if figures:
-            designs[outcome.design] = figures
-    return outcomes, Baseline(recorded(options), designs)
+        if outcome.now and outcome.circuit:
+            designs[outcome.design], functions[outcome.design] = outcome.now, outcome.circuit
+        elif outcome.status == "removed":
+            del designs[outcome.design]
+            functions.pop(outcome.design, None)
+    return Baseline(recorded(options), designs, functions)
 
 
-def _measure_all(found: Mapping[str, Path], options: Options) -> Iterator[Outcome]:
+def _read_all(
+    found: Mapping[str, Path], options: Options
+) -> tuple[list[tuple[Outcome, Design]], list[Outcome]]:
+    """The designs that can be read, and the outcomes of those that cannot.
+
+    Files are read here, for a worker on another machine may not see them.
+    """
     for kind in ("library", "rewrite", "engine", *["placer"] * (options.placer != "auto")):
         registry.create(kind, getattr(options, kind), options)  # bad usage is no regression
-    # Files are read here, for a worker on another machine may not see them.
-    cases = []
+    read, unread = [], []
     for name, path in found.items():
+        started = time.perf_counter()
         try:
-            cases.append((name, read_design(path, options)))
-        except LifesynthError as error:
-            yield Outcome(name, "error", notes=_lines(error))
+            design = read_design(path, options)
+        except Exception as error:  # one bad design must not stop the rest
+            seconds = time.perf_counter() - started
+            unread.append(Outcome(name, "error", notes=_lines(error), seconds=seconds))
+        else:
+            read.append((Outcome(name, "new", seconds=time.perf_counter() - started), design))
+    return read, unread
+
+
+def _check_all(
+    read: Sequence[tuple[Outcome, Design]], baseline: Baseline, options: Options, allowed: Tolerance
+) -> Iterator[Outcome]:
+    cases = [(begun, design, baseline.functions.get(begun.design)) for begun, design in read]
     alone = replace(options, jobs=1, scheduler=None)
     outer, inner = (options, alone) if len(cases) > 1 else (alone, options)
-    measure = partial(_measure, options=inner)
+    check = partial(_check, options=inner)
     with progress.task("Checking designs", len(cases)) as advance:
-        for outcome in spread(measure, cases, jobs=outer.jobs, scheduler=outer.scheduler):
-            yield outcome
+        for done in spread(check, cases, jobs=outer.jobs, scheduler=outer.scheduler, ordered=False):
+            yield _judged(done, baseline.designs.get(done.design), allowed)
             advance(1)
 
 
-def _measure(case: tuple[str, Design], options: Options) -> Outcome:
+def _not_found(search: DesignSearch, found: Mapping[str, Path]) -> Iterator[Outcome]:
+    """The outcomes of the baseline's other designs."""
+    for name in sorted(set(search.known) - set(found)):
+        if search.is_missing(name):
+            yield Outcome(name, "missing", notes=("no such file",))
+        else:
+            why = "excluded" if search.excludes(name) else "not among the paths"
+            yield Outcome(name, "skipped", notes=(why,))
+
+
+def _check(case: tuple[Outcome, Design, Circuit | None], options: Options) -> Outcome:
     from lifesynth.pipeline.flow import run_flow
 
-    name, design = case
+    outcome, design, before = case
+    started = time.perf_counter()
     try:
         report = run_flow(design, options).report
+        outcome = replace(outcome, now=figures_of(report))
+        if report["verdict"] not in ACCEPTED:
+            outcome = replace(outcome, status=report["verdict"], notes=(report["reason"],))
+        else:
+            if change := before and function.change(before, design.circuit):
+                outcome = replace(outcome, status=change[0], notes=(change[1],))
+            outcome = replace(outcome, circuit=design.circuit)
     except WorkerError:
         raise
-    except LifesynthError as error:
-        return Outcome(name, "error", notes=_lines(error))
     except Exception as error:  # one bad design must not stop the rest
-        return Outcome(name, "error", notes=(f"{type(error).__name__}: {error}",))
-    if report["verdict"] in ACCEPTED:
-        return Outcome(name, "new", figures_of(report))
-    return Outcome(name, report["verdict"], figures_of(report), notes=(report["reason"],))
+        outcome = replace(outcome, status="error", notes=_lines(error))
+    return replace(outcome, seconds=outcome.seconds + time.perf_counter() - started)
 
 
-def _lines(error: LifesynthError) -> tuple[str, ...]:
+def _lines(error: Exception) -> tuple[str, ...]:
+    if not isinstance(error, LifesynthError):
+        return (f"{type(error).__name__}: {error}",)
     return tuple(line.strip() for line in str(error).splitlines())
 
 
 def _judged(outcome: Outcome, before: Figures | None, allowed: Tolerance) -> Outcome:
     now = outcome.now
-    if before is None or now is None or outcome.fails:
-        return replace(outcome, before=before)
+    if before is None or now is None or outcome.circuit is None:
+        return outcome
     notes, grew, too_much = [], False, False
     for measure in MEASURES:
         old, new = getattr(before, measure), getattr(now, measure)
@@ -182,11 +187,13 @@ def _judged(outcome: Outcome, before: Figures | None, allowed: Tolerance) -> Out
         too_much |= 100 * (new - old) > allowed[measure] * old
     if _strength(now) != _strength(before):
         notes.append(f"verdict {_evidence(before)} -> {_evidence(now)}")
-    if too_much or _strength(now) < _strength(before):
+    if outcome.fails:
+        status = outcome.status
+    elif too_much or _strength(now) < _strength(before):
         status = "regressed"
     else:
         status = "changed" if grew else "improved" if notes else "same"
-    return Outcome(outcome.design, status, now, before, tuple(notes))
+    return replace(outcome, status=status, notes=(*outcome.notes, *notes))
 
 
 def _strength(figures: Figures) -> float:

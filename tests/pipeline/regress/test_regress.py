@@ -1,6 +1,8 @@
 """`lifesynth regress`."""
 
 import json
+import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,6 +12,7 @@ from helpers.command_line import cli
 
 from lifesynth.core.verdict import Verdict
 from lifesynth.pipeline import flow, patterns
+from lifesynth.pipeline.regress import function
 
 BASELINE = Path("designs/accepted.json")
 
@@ -51,11 +54,11 @@ def test_no_change_passes_from_any_folder_and_on_any_jobs(monkeypatch):
 
 
 def test_growth_fails_and_says_by_how_much_until_it_is_accepted():
-    Path("designs/and.bool").write_text("f = a | b")
-    assert regress(status=1) == {"and.bool": "regressed", "deep/or.bool": "same"}
-    assert "guns 3 -> 4 (+1, +33.3%)" in ElementTree.parse("junit.xml").find(".//failure").text
+    Path("designs/and.bool").write_text("f = a & b & (a | b)")
+    assert regress("--rewrite", "none", status=1) == {"and.bool": "regressed", "deep/or.bool": "same"}
+    assert "guns 3 -> 6 (+3, +100.0%)" in ElementTree.parse("junit.xml").find(".//failure").text
     assert accepted()["and.bool"]["guns"] == 3
-    regress("--update")
+    regress("--update", "--rewrite", "none")
     Path("designs/and.bool").write_text("f = a & b")
     assert regress()["and.bool"] == "improved"
 
@@ -132,7 +135,7 @@ def test_undecided_is_a_regression_only_against_a_baseline(monkeypatch):
     [
         "{",
         "[]",
-        '{"format": 2, "designs": {}}',
+        '{"format": 3, "designs": {}}',
         '{"format": 1, "options": {}, "designs": {"a": {"verdict": "proved", "guns": "3"}}}',
         "[" * 100_000,
     ],
@@ -162,3 +165,78 @@ def test_a_file_that_is_no_baseline_is_refused_and_left_alone(text):
 def test_bad_usage_is_no_regression(arguments, message):
     Path("empty").mkdir()
     assert message in cli("regress", *arguments, status=2).err
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("f = b & ~a", "`f` was 1 and is now 0, for a=1,b=0"),
+        ("g = p & ~q", "lost the output `f`; gained the output `g`"),
+        ("f = 0", "lost the inputs"),
+        ("input a, b; f = 0", "`f` was 1 and is now 0"),
+        ("f = a & ~b; g = a", "gained the output `g`"),
+    ],
+)
+def test_another_function_is_altered_until_it_is_accepted(text, note):
+    Path("designs/and.bool").write_text("f = a & ~b")
+    regress("--update")
+    Path("designs/and.bool").write_text(text)
+    assert regress("--tolerance", 1000, status=1)["and.bool"] == "altered"
+    assert note in ElementTree.parse("junit.xml").find(".//failure").text
+    assert regress("--update")["and.bool"] == "changed"
+    assert regress()["and.bool"] == "same"
+
+
+@pytest.mark.parametrize("placer", ["auto", "row"])
+def test_the_same_function_written_another_way_passes(placer):
+    Path("designs/and.bool").write_text("f = a & ~b")
+    regress("--update", "--placer", placer)
+    Path("designs/and.bool").write_text("f = ~(b | ~a)")
+    assert regress("--placer", placer)["and.bool"] == "same"
+
+
+def test_a_function_too_hard_to_compare_fails_but_can_be_accepted(monkeypatch):
+    monkeypatch.setattr(function, "change", lambda *_: ("undecided", "too hard"))
+    assert set(regress(status=1).values()) == {"undecided"}
+    assert set(regress("--update").values()) == {"changed"}
+
+
+def test_a_baseline_of_format_1_guards_figures_alone_until_it_is_updated():
+    document = json.loads(BASELINE.read_text()) | {"format": 1}
+    for entry in document["designs"].values():
+        del entry["function"]
+    BASELINE.write_text(json.dumps(document))
+    Path("designs/and.bool").write_text("f = 0")
+    assert regress()["and.bool"] == "improved"
+    regress("--update", paths=["designs/and.bool"])
+    assert ["function" in entry for entry in accepted().values()] == [True, False]
+    assert set(regress().values()) == {"same"}
+
+
+def test_a_damaged_function_is_refused():
+    BASELINE.write_text(BASELINE.read_text().replace("2&4", "2&40"))
+    ended = cli("regress", "designs", "--baseline", BASELINE, status=2)
+    assert "accepted.json: the function of and.bool" in ended.err
+
+
+def test_each_design_is_logged_as_it_finishes_and_timed_in_junit(monkeypatch):
+    real, logged = flow.run_flow, []
+
+    def spied(*arguments):
+        logged.append(sys.stderr.getvalue().count("\n"))
+        return real(*arguments)
+
+    monkeypatch.setattr(flow, "run_flow", spied)
+    ended = cli("regress", "designs", "--baseline", BASELINE, "--placer", "row", "--junit", "j.xml")
+    assert logged == [0, 1]
+    assert re.fullmatch(r"\[1/2\] and.bool: same .*\n\[2/2\] deep/or.bool: same .*\n", ended.err)
+    total, *times = (float(e.get("time")) for e in ElementTree.parse("j.xml").iterfind(".//*[@time]"))
+    assert len(times) == 2
+    assert 0 < sum(times) == pytest.approx(total, abs=0.002)
+
+
+def test_an_excluded_design_is_skipped_and_kept():
+    Path("designs/deep/or.bool").write_text("f = (")
+    assert regress("--update", "--exclude", "deep")["deep/or.bool"] == "skipped"
+    Path("designs/deep/or.bool").unlink()
+    assert regress("--exclude", "*.v", "--exclude", "or.*")["deep/or.bool"] == "skipped"
