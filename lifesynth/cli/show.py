@@ -92,22 +92,6 @@ def simulation(report: Report, written: Path | None) -> None:
     show_labelled([*lines, *[("Wrote", str(written))] * bool(written)])
 
 
-def comparison(rows: Sequence[Report]) -> None:
-    """A table for each design. A row that has no form says why in its place."""
-    for number, design in enumerate(dict.fromkeys(row["design"] for row in rows)):
-        own = [row for row in rows if row["design"] == design]
-        keys = [key for key in own[0] if key not in ("design", "best", "form", "note")]
-        lines = [
-            [*(row[key] for key in keys), "*" * row["best"], row["note"] or row["form"]]
-            for row in own
-        ]
-        if number:
-            say()
-        say((design, "bold"))
-        styles = ["bold green" if row["best"] else "dim" if row["note"] else "" for row in own]
-        show_table(ReportTable([*keys, "best", "form"], lines), styles, clip="form")
-
-
 def plugins(rows: Sequence[Mapping[str, Any]]) -> None:
     lines = []
     for row in rows:
