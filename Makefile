@@ -10,7 +10,7 @@ CODE := lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2
 
-.PHONY: demo test lint style types imports shape regress baseline constraints clean
+.PHONY: demo test lint style types imports shape regress baseline floors constraints clean
 
 demo: $(VENV)/.run
 	$(BIN)/lifesynth flow examples/adder.bool
@@ -43,6 +43,13 @@ regress: $(VENV)/.dev
 
 baseline: $(VENV)/.dev
 	$(REGRESS) --update
+
+# The tests again, with the oldest releases that pyproject.toml allows.
+floors:
+	$(PYTHON) -m venv --clear build/floors
+	$(PYTHON) .ci/floors.py > build/floors/floors.txt
+	build/floors/bin/python -m pip install --quiet -c build/floors/floors.txt -e ".[dev,dask]"
+	NUMBA_CACHE_DIR=$(abspath build/floors/numba) build/floors/bin/python -m pytest $(PYTEST_FLAGS)
 
 # Pin the newest releases that pyproject.toml allows.
 constraints:

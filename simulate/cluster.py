@@ -41,7 +41,7 @@ def on_cluster(
     try:
         import distributed  # noqa: F401
     except ImportError:
-        hint = "install it with: pip install 'lifesynth[dask]'"
+        hint = "install lifesynth[dask] from its clone: pip install '.[dask]'"
         raise WorkerError("--scheduler needs the dask extra", hint=hint) from None
 
     session = _Session(address)

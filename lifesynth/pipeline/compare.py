@@ -13,7 +13,13 @@ from lifesynth.core.errors import GaveUpError, LifesynthError, Position
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
-from lifesynth.pipeline.netlists import Synthesis, shared_netlist, synthesise, tree_netlist, unshared
+from lifesynth.pipeline.netlists import (
+    Synthesis,
+    shared_netlist,
+    synthesise,
+    tree_netlist,
+    unshared,
+)
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 

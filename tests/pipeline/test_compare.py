@@ -118,7 +118,9 @@ def test_both_counts_are_headed_as_what_they_are(here):
     assert 2 * row["shared_guns"] < row["guns"]
     for placer in ("auto", "routed"):
         saved = ("-o", "t.svg", "-o", "t.csv", "-o", "t.md")
-        _, head, _, line, *_ = cli("compare", *arguments, "--placer", placer, *saved).out.split("\n")
+        _, head, _, line, *_ = cli("compare", *arguments, "--placer", placer, *saved).out.split(
+            "\n"
+        )
         assert "unshared guns  shared guns" in head
         assert line.split()[2:4] == counts
         assert "| unshared guns | shared guns |" in Path("t.md").read_text()

@@ -11,7 +11,9 @@ def test_format_2(here):
 
     def statuses(status):
         options = ("--baseline", "baseline.json", "--placer", "row", "--tolerance", 1000, "--json")
-        return [row["status"] for row in cli("regress", ".", *options, status=status).json["designs"]]
+        return [
+            row["status"] for row in cli("regress", ".", *options, status=status).json["designs"]
+        ]
 
     assert len(statuses(0)) == 2
     Path("half_adder.bool").write_text("sum = a ^ b; carry = a & ~b")

@@ -55,7 +55,10 @@ def test_no_change_passes_from_any_folder_and_on_any_jobs(monkeypatch):
 
 def test_growth_fails_and_says_by_how_much_until_it_is_accepted():
     Path("designs/and.bool").write_text("f = a & b & (a | b)")
-    assert regress("--rewrite", "none", status=1) == {"and.bool": "regressed", "deep/or.bool": "same"}
+    assert regress("--rewrite", "none", status=1) == {
+        "and.bool": "regressed",
+        "deep/or.bool": "same",
+    }
     assert "guns 3 -> 6 (+3, +100.0%)" in ElementTree.parse("junit.xml").find(".//failure").text
     assert accepted()["and.bool"]["guns"] == 3
     regress("--update", "--rewrite", "none")
@@ -230,7 +233,9 @@ def test_each_design_is_logged_as_it_finishes_and_timed_in_junit(monkeypatch):
     ended = cli("regress", "designs", "--baseline", BASELINE, "--placer", "row", "--junit", "j.xml")
     assert logged == [0, 1]
     assert re.fullmatch(r"\[1/2\] and.bool: same .*\n\[2/2\] deep/or.bool: same .*\n", ended.err)
-    total, *times = (float(e.get("time")) for e in ElementTree.parse("j.xml").iterfind(".//*[@time]"))
+    total, *times = (
+        float(e.get("time")) for e in ElementTree.parse("j.xml").iterfind(".//*[@time]")
+    )
     assert len(times) == 2
     assert 0 < sum(times) == pytest.approx(total, abs=0.002)
 
