@@ -12,11 +12,21 @@ from lifesynth.core.numbers import Bus
 Cells = NDArray[np.int64]  # one row (x, y) a cell
 Extent = tuple[int, int, int, int]  # left, top, width, height
 
+_BLOCK = 2**18  # cells compared at a time, which bounds the scratch arrays
+
 
 def extent(cells: Cells) -> Extent:
     """The bounding box of at least one cell."""
-    (left, top), (right, bottom) = cells.min(0).tolist(), cells.max(0).tolist()
+    (left, right), (top, bottom) = ((int(axis.min()), int(axis.max())) for axis in cells.T)
     return left, top, right - left + 1, bottom - top + 1
+
+
+def _in_reading_order(cells: Cells) -> bool:
+    for start in range(0, len(cells), _BLOCK):
+        dx, dy = np.diff(cells[start : start + _BLOCK + 1], axis=0).T
+        if not ((dy > 0) | ((dy == 0) & (dx > 0))).all():
+            return False
+    return True
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +34,21 @@ class Pattern:
     """Live cells on the unbounded plane, kept unique and in reading order.
 
     `corner` is where the top-left corner of the pattern's file lies; pins are measured from it.
-    Two patterns are equal when their cells are.
+    `generation` is how far the file says that it has been run. Two patterns are equal when their cells are.
     """
 
     cells: Cells
     corner: Cell = (0, 0)
     comments: tuple[str, ...] = ()
+    generation: int = 0
+    warnings: tuple[str, ...] = ()  # from reading its file
 
     def __post_init__(self) -> None:
-        cells = np.asarray(self.cells, dtype=np.int64).reshape(-1, 2)
-        dx, dy = np.diff(cells, axis=0).T
-        if ((dy > 0) | ((dy == 0) & (dx > 0))).all():
-            cells = cells.copy()
+        given = np.asarray(self.cells, dtype=np.int64)
+        cells = given if given.shape[1:] == (2,) else given.reshape(-1, 2)
+        if _in_reading_order(cells):
+            frozen = cells.flags.owndata and not cells.flags.writeable  # so it can be shared
+            cells = cells if frozen else cells.copy()
         else:
             cells = cells[np.lexsort((cells[:, 0], cells[:, 1]))]
             cells = cells[np.append(True, np.diff(cells, axis=0).any(axis=1))]

@@ -5,29 +5,52 @@ comment is its bare text.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Cells, Extent, Pattern, extent
+from lifesynth.formats.messages import printable
 
 # Golly's spellings of B3/S23. A torus or plane of size 0 is unbounded.
-_LIFE = re.compile(r"(b3[/_]?s(23|32)|s(23|32)[/_]?b3|(23|32)/3|(conway'?s?)?life)(:[pt]0(,0)?)?")
+_LIFE = re.compile(
+    r"(b3[/_]?s(23|32)|s(23|32)[/_]?b3|(23|32)/3(/2)?|(conway'?s?)?life)"
+    r"(?P<marks>history|super)?(:[pt]0(,0)?)?"
+)
+_STATES = {None: 2, "history": 7, "super": 26}
+_BOUNDARY = 6  # the one state of LifeHistory and LifeSuper that changes what live cells do
 _COMMENT_CHARS = 4_000  # Golly reads what follows byte 20,000 of a line as a new line
 
 
-def check_rule(rule: str, at: Position) -> None:
-    squeezed = "".join(rule.split()).lower()
-    if _LIFE.fullmatch(squeezed):
-        return
-    shown = rule.strip()[:80]
-    if _LIFE.fullmatch(squeezed.partition(":")[0]):
-        raise LifesynthError(
-            f"the rule {shown} has a bounded grid", at, "Only the unbounded plane is supported."
-        )
-    raise LifesynthError(
-        f"the rule {shown} is not Conway's Life", at, "Only B3/S23, with two states, is supported."
-    )
+def check_rule(rule: str, at: Position) -> int:
+    """The number of states of a rule that is Life. Words after the rule are a remark.
+
+    LifeHistory and LifeSuper are Life with marks: a cell is alive if its state is odd.
+    """
+    words = rule.lower().split() or ["life"]
+    spellings = "".join(words), words[0].rstrip(",")
+    if any(_LIFE.fullmatch(spelling.partition(":")[0]) for spelling in spellings):
+        for spelling in spellings[: 1 if ":" in rule else 2]:
+            if life := _LIFE.fullmatch(spelling):
+                return _STATES[life["marks"]]
+        cause, hint = "has a bounded grid", "Only the unbounded plane is supported."
+    else:
+        cause, hint = "is not Conway's Life", "Only B3/S23 is supported, and LifeHistory."
+    raise LifesynthError(f"the rule {printable(rule.strip()[:80])} {cause}", at, hint)
+
+
+def state_warnings(states: Container[int], file: str) -> tuple[str, ...]:
+    """What a user should know of a pattern in which these states occur."""
+    if _BOUNDARY not in states:
+        return ()
+    cause = f"boundary cells (state {_BOUNDARY}) are read as dead; in Golly they kill neighbours"
+    return (f"{file}: {cause}",)
+
+
+def generation_count(digits: str, at: Position) -> int:
+    if len(digits) > 1_000:
+        raise LimitError("the generation count has more than 1,000 digits", at)
+    return int(digits or 0)
 
 
 def check_size(at: Position | None, population: int = 0, extent: int = 0) -> None:

@@ -24,6 +24,12 @@ _UNUSUAL = re.compile(rf"^(?![ \t]*+(?:{_SHORT}[ \t]+{_SHORT}[ \t]*)?$).*", re.M
 _NOT_PICTURE = re.compile(r"^[ \t]*+(?!#)[.*Oo \t]*+([^\n])", re.MULTILINE)
 
 
+def parse_lif(text: str, file: str) -> Pattern:
+    """Either version. Golly goes by the lines, whichever of them the header names."""
+    first = re.search(r"(?m)^[ \t]*+([^#\n])", text)
+    return (parse_life105 if first and first[1] in ".*Oo" else parse_life106)(text, file)
+
+
 def parse_life106(text: str, file: str) -> Pattern:
     comments = _comments(text, file)
     body = _NOTE.sub("", text)
@@ -45,7 +51,10 @@ def parse_life106(text: str, file: str) -> Pattern:
 
 
 def parse_life105(text: str, file: str) -> Pattern:
-    """Each `#P x y` starts a picture with its top-left corner there; `#P` alone, at (0, 0)."""
+    """Each `#P x y` starts a picture with its top-left corner there.
+
+    As in Golly, neither a blank line nor `#P` alone does anything.
+    """
     comments = _comments(text, file)
     if stray := _NOT_PICTURE.search(text):
         raise LifesynthError(
@@ -53,12 +62,12 @@ def parse_life105(text: str, file: str) -> Pattern:
             Position(file, text.count("\n", 0, stray.start()) + 1, len(stray[0])),
             "Write . for a dead cell and * for a live one.",
         )
-    fields = ["0", "0", *re.split(rf"(?m)^[ \t]*#P[ \t]*(?:{_PAIR})?[ \t]*$\n?", text)]
-    pictures = [re.sub(r"(?m)^[ \t]*#.*\n?", "", block) for block in fields[2::3]]
+    fields = ["0", "0", *re.split(rf"(?m)^[ \t]*#P[ \t]*{_PAIR}.*\n?", text)]
+    pictures = [re.sub(r"(?m)^[ \t]*+(#.*\n?|\n)", "", block) for block in fields[2::3]]
     at = Position(file)
     check_size(at, sum(picture.count(mark) for picture in pictures for mark in "*Oo"))
     blocks = [
-        picture_cells(picture) + np.array([coordinate(x or 0, at), coordinate(y or 0, at)])
+        picture_cells(picture) + np.array([coordinate(x, at), coordinate(y, at)])
         for x, y, picture in zip(fields[0::3], fields[1::3], pictures, strict=True)
     ]
     return boxed(np.concatenate(blocks), comments, file)
@@ -74,7 +83,7 @@ def _comments(text: str, file: str) -> list[str]:
         if note.startswith("#R"):
             check_rule(note[2:], Position(file, line))
         elif note.startswith("#P"):
-            if not re.fullmatch(f"({_PAIR})?", note[2:].strip()):
+            if not re.fullmatch(rf"({_PAIR}(\s.*)?)?", note[2:].strip()):
                 raise LifesynthError(
                     "the position is damaged", Position(file, line), "Write #P 3 -7"
                 )

@@ -2,10 +2,11 @@
 
 A node of level k is a square of side 2**k, and a leaf has level 3. Nodes are numbered from 1 in the
 order of the file, 0 is any empty square, and the last is the root. The root's south-east quarter
-starts at the cell (0, 1).
+starts at the cell (0, 1). Rules with more states have no leaves: a node of level 1 lists four states.
 """
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,10 @@ from lifesynth.formats.life.common import (
     check_rule,
     check_size,
     coordinate,
+    generation_count,
     hash_comments,
     read_comment,
+    state_warnings,
 )
 
 _LEAF_LEVEL = 3
@@ -43,22 +46,59 @@ class _Quadtree(NamedTuple):
 
 def parse_macrocell(text: str, file: str) -> Pattern:
     """A short file can describe trillions of cells, so the tree is measured before it is spread."""
-    comments = []
+    comments, timeline = [], False
+    states, generation, at = 2, 0, Position(file)
     for note in _NOTE.finditer(text):
-        if note[1] and note[1].startswith("#R"):
-            check_rule(note[1][2:], Position(file, text.count("\n", 0, note.start()) + 1))
-        elif note[1] and not note[1].startswith("#G"):
-            comments.append(read_comment(note[1]))
-    tree = _read_tree(_NOTE.sub("", text), file)
+        line = note[1] or ""
+        if line.startswith("#R"):
+            states = check_rule(line[2:], Position(file, text.count("\n", 0, note.start()) + 1))
+        elif count := re.match(r"#G\s*([0-9]*)", line):
+            generation = generation_count(count[1], at)
+        elif line.startswith("#FRAME"):
+            timeline = True
+        elif line:
+            comments.append(read_comment(line))
+    tree = _read_tree(_NOTE.sub("", text), states, file)
+    if not timeline and (tree.levels[1:-1] >= tree.levels[-1]).any():
+        cause = "the last node is not the largest, so the tree has no root"
+        raise LifesynthError(cause, at, "The file may have been cut short.")
+    warnings = state_warnings(tree.children[tree.levels == 1], file)
+    if timeline:
+        warnings += (f"{file}: of the frames of its timeline, only the last is read",)
+        generation = _last_frame(text, generation)
+    tree = _with_leaves(tree)
     populations = _populations(tree)
-    check_size(Position(file), int(populations[-1]))
-    if not populations[-1]:
-        return Pattern(np.empty((0, 2), dtype=np.int64), comments=tuple(comments))
+    check_size(at, int(populations[-1]))
     tree.children[populations[tree.children] == 0] = 0
-    return boxed(_spread(tree, Position(file)), comments, file)
+    cells = _spread(tree, at) if populations[-1] else np.empty((0, 2), dtype=np.int64)
+    return replace(boxed(cells, comments, file), generation=generation, warnings=warnings)
 
 
-def _read_tree(body: str, file: str) -> _Quadtree:
+def _last_frame(text: str, generation: int) -> int:
+    """The generation of a timeline's last node. That of `#G` holds only if it follows the frames."""
+    frames = re.search(r"#FRAMES +([0-9]{1,9}) +([0-9,]{1,99}) +([0-9]{1,9})\^([0-9]{1,2})", text)
+    if not frames or not text.rstrip().rpartition("\n")[2].startswith("#FRAME"):
+        return generation
+    count, start, base, power = (int(field.replace(",", "") or 0) for field in frames.groups())
+    return start + max(count - 1, 0) * int(base**power)
+
+
+def _with_leaves(tree: _Quadtree) -> _Quadtree:
+    """Nodes that list states, or are made of such, become rows of their live cells."""
+    levels, children, rows = tree
+    for level in range(1, _LEAF_LEVEL + 1):
+        nodes = np.flatnonzero((levels == level) & children.any(axis=1))
+        half = 1 << level - 1
+        parts = children[nodes, :, None] & 1 if level == 1 else rows[children[nodes], :half]
+        rows[nodes, : 2 * half] = (parts[:, ::2] | parts[:, 1::2] << half).reshape(-1, 2 * half)
+        children[nodes] = 0
+    if 0 < levels[-1] < _LEAF_LEVEL:  # a root smaller than a leaf lies in the middle of one
+        margin = 4 - (1 << int(levels[-1]) - 1)
+        rows[-1], levels[-1] = np.roll(rows[-1] << margin, margin), _LEAF_LEVEL
+    return tree
+
+
+def _read_tree(body: str, states: int, file: str) -> _Quadtree:
     if damaged := _DAMAGED.search(body):
         raise LifesynthError(
             "a leaf is at most 8 rows of 8 cells, written with . * and $"
@@ -80,7 +120,7 @@ def _read_tree(body: str, file: str) -> _Quadtree:
     rows = np.zeros((len(lines), 8), dtype=np.uint8)
     rows[leaf] = _leaf_rows(b"\n".join(re.findall(rb"[.*$]+", data)), int(leaf.sum()))
     tree = _Quadtree(numbers[:, 0], numbers[:, 1:], rows)
-    _check_tree(tree, branch, lines, file)
+    _check_tree(tree, branch, lines, states, file)
     return tree
 
 
@@ -99,27 +139,20 @@ def _leaf_rows(data: bytes, count: int) -> NDArray[np.uint8]:
 
 
 def _check_tree(
-    tree: _Quadtree, branch: NDArray[np.bool_], lines: NDArray[np.int64], file: str
+    tree: _Quadtree, branch: NDArray[np.bool_], lines: NDArray[np.int64], states: int, file: str
 ) -> None:
     levels, children, _ = tree
-    for node in np.flatnonzero(branch & (levels <= _LEAF_LEVEL))[:1]:
-        raise LifesynthError(
-            f"a node of level {levels[node]} belongs to a rule with more than two states",
-            Position(file, int(lines[node])),
-            "Save the pattern from Golly's HashLife, or as RLE.",
-        )
+    for node in np.flatnonzero(branch & (levels == 0))[:1]:
+        raise LifesynthError("no node has level 0", Position(file, int(lines[node])))
+    for node, quarter in np.argwhere((levels[:, None] == 1) & (children >= states))[:1]:
+        cause = f"the rule has no state {children[node, quarter]}"
+        raise LifesynthError(cause, Position(file, int(lines[node])))
     earlier = children < np.arange(len(levels))[:, None]
     fits = earlier & (levels[children * earlier] == levels[:, None] - 1)
-    for node, quarter in np.argwhere((children > 0) & ~fits)[:1]:
+    for node, quarter in np.argwhere((children > 0) & ~fits & (levels[:, None] > 1))[:1]:
         raise LifesynthError(
             f"{children[node, quarter]} is not an earlier node of level {levels[node] - 1}",
             Position(file, int(lines[node])),
-        )
-    if (levels[1:-1] >= levels[-1]).any():
-        raise LifesynthError(
-            "the last node is not the largest, so the tree has no root",
-            Position(file),
-            "The file may have been cut short.",
         )
 
 
@@ -153,7 +186,8 @@ def _spread(tree: _Quadtree, at: Position) -> Cells:
 
 
 def format_macrocell(pattern: Pattern) -> str:
-    lines = ["[M2] (lifesynth)", "#R B3/S23", *hash_comments(pattern)]
+    lines = ["[M2] (lifesynth)", "#R B3/S23"]
+    lines += [f"#G {pattern.generation}"] * bool(pattern.generation) + hash_comments(pattern)
     if pattern.population:
         lines += _tree(pattern.cells - (0, 1))
     return "\n".join(lines) + "\n"

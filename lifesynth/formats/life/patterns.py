@@ -10,9 +10,15 @@ from pathlib import Path
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Pattern
-from lifesynth.formats.life.life106 import format_life106, parse_life105, parse_life106
+from lifesynth.formats.life.life106 import format_life106, parse_lif, parse_life106
 from lifesynth.formats.life.macrocell import format_macrocell, parse_macrocell
-from lifesynth.formats.life.plaintext import format_plaintext, parse_plaintext
+from lifesynth.formats.life.mcell import parse_mcell
+from lifesynth.formats.life.plaintext import (
+    format_plaintext,
+    is_bare_picture,
+    parse_bare_picture,
+    parse_plaintext,
+)
 from lifesynth.formats.life.rle import format_rle, parse_rle
 from lifesynth.formats.text import decode, read_bytes
 
@@ -28,23 +34,27 @@ _WRITERS = {
 # How a file of each format starts. What matches none of them is RLE, whose header is optional.
 _OPENINGS: tuple[tuple[str, PatternParser], ...] = (
     (r"\[M2\]", parse_macrocell),
-    (r"(?i)#Life\s+1\.06", parse_life106),
-    (r"(?i)#Life\s+1\.05", parse_life105),
+    (r"#MCell", parse_mcell),
+    (r"(?i)#Life\s+1\.0[56]", parse_lif),
+    (r"#(Li|P\s)(.*\n\s*#)*+.*\n\s*([.*]+|-?[0-9]+[ \t]+-?[0-9]+)[ \t]*(\n|$)", parse_lif),
     (r"!|[.O*]+[ \t]*(\n|$)", parse_plaintext),
     (r"[-+]?[0-9]+[ \t]+[-+]?[0-9]+[ \t]*(\n|$)", parse_life106),
 )
 
 
 def read_pattern(path: Path) -> Pattern:
-    """RLE, plaintext, Life 1.05, Life 1.06 or macrocell."""
+    """RLE, plaintext, Life 1.05, Life 1.06, MCell or macrocell."""
     data, file = read_bytes(path), str(path)
     if data.startswith(b"\x1f\x8b"):
         data = _unpack(data, Position(file))
     text = decode(data, file)
+    del data
     return _parser(text, pattern_suffix(path))(text, file)
 
 
 def _parser(text: str, suffix: str) -> PatternParser:
+    if is_bare_picture(text):
+        return parse_bare_picture
     opening = text.lstrip()
     for start, parser in _OPENINGS:
         if re.match(start, opening):

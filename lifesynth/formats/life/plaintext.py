@@ -1,4 +1,7 @@
-"""Plaintext `.cells`: a picture in `.` and `O` under comments that start with `!`."""
+"""Plaintext `.cells`: a picture in `.` and `O` under comments that start with `!`.
+
+Golly reads two more kinds of picture: dblife, which adds counts to these, and bare text.
+"""
 
 import re
 
@@ -8,10 +11,11 @@ from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Cells, Pattern
 from lifesynth.formats.life.common import check_size, comment_lines, frame
+from lifesynth.formats.life.rle import decode_runs
 
 _FIELDS = {"Name:": "#N", "Author:": "#O"}
 _COMMENT = re.compile(r"^[ \t]*!(.*)\n?", re.MULTILINE)
-_STRAY = re.compile(r"^[ \t]*+(?!!)[.Oo* \t]*+([^\n])", re.MULTILINE)
+_STRAY = re.compile(r"^[ \t]*+(?!!)(?:[.Oo* \t]++|[0-9]++[.O])*+([^\n])", re.MULTILINE)
 _ALIVE = np.isin(np.arange(256), list(b"Oo*"))
 
 
@@ -26,9 +30,36 @@ def parse_plaintext(text: str, file: str) -> Pattern:
             "Write . for a dead cell and O for a live one, and start a comment with !",
         )
     picture = _COMMENT.sub("", text).lstrip("\n")
+    comments = tuple(_read_comment(line) for line in _COMMENT.findall(text))
+    if any(digit in picture for digit in "0123456789"):
+        runs = picture.translate(str.maketrans("O*\n", "oo$"))
+        return Pattern(decode_runs(runs, (0, 0), Position(file)), (0, 0), comments)
     check_size(Position(file), sum(map(picture.count, "Oo*")))
-    comments = [_read_comment(line) for line in _COMMENT.findall(text)]
-    return Pattern(picture_cells(picture), (0, 0), tuple(comments))
+    return Pattern(picture_cells(picture), (0, 0), comments)
+
+
+def is_bare_picture(text: str) -> bool:
+    """Golly takes any text for a picture. Here it is one if it has at most two kinds of mark."""
+    if not text.isascii():
+        return False
+    marks = text.encode().translate(None, b"., \t\n$")
+    for _ in range(2):
+        if re.match(rb"[^OoA-Z*x@+#]", marks):
+            return False
+        marks = marks.replace(marks[:1], b"")
+    return not marks and bool(text.strip()) and not text.lstrip().startswith(("#", "x"))
+
+
+def parse_bare_picture(text: str, file: str) -> Pattern:
+    """As in Golly: `.`, `,` and white space are dead, `$` is ten dead cells, and a mark is alive."""
+    picture = re.sub(r"\A\s*\n", "", text)
+    marks = {code: "O" for code in range(128) if chr(code) not in "., \t\n$"}
+    picture = picture.translate(marks)
+    check_size(Position(file), picture.count("O"))
+    if "$" not in picture:
+        return Pattern(picture_cells(picture))
+    runs = picture.replace("$", "10b").translate(str.maketrans("O, \t\n", "obbb$"))
+    return Pattern(decode_runs(runs, (0, 0), Position(file)))
 
 
 def picture_cells(picture: str) -> Cells:

@@ -15,21 +15,33 @@ from lifesynth.formats.life.common import (
     check_size,
     coordinate,
     frame,
+    generation_count,
     hash_comments,
     read_comment,
+    state_warnings,
 )
 
 Numbers = NDArray[np.int64]
 
 _CHUNK = 2**18  # characters or runs converted at a time, which bounds the scratch arrays
 _NOTE = re.compile(r"^[ \t]*(#.*|[xX][ \t]*=.*)", re.MULTILINE)
-_HEADER = re.compile(r"x=[0-9]+,?y=[0-9]+,?(?:rule=(.*))?", re.IGNORECASE)
+_HEADER = re.compile(
+    r"x\s*=\s*-?[0-9]+[\s,]*y\s*=\s*-?[0-9]+[\s,]*(?:(?!rule)[a-z]+\s*=\s*[-\w]+[\s,]*)*+"
+    r"(?:rule\s*=?([^$!]*))?",
+    re.IGNORECASE,
+)
+_GENERATION = re.compile(r"#CXRLE\b.*?\bGen\s*=\s*([0-9]+)")
 _POSITION = re.compile(
     r"#(?:CXRLE\b.*?\bPos\s*=\s*([-+]?[0-9]+)\s*,\s*([-+]?[0-9]+)(?!\S)"
     r"|[PR]\s*([-+]?[0-9]+)\s+([-+]?[0-9]+)\s*$)"
 )
 # "." and "A" come from editors with more states. Old collections mark live cells with p to y.
-_STRAY = re.compile(r"[^0-9b.oA$p-y \t\n]|(?<=[p-y])A")
+_STRAY = {
+    2: re.compile(r"[^0-9b.oA$p-y \t\n]|(?<=[p-y])A"),
+    7: re.compile(r"[^0-9b.oA-F$p-y \t\n]|(?<=[p-y])[A-F]"),
+    26: re.compile(r"[^0-9b.oA-X$p-y \t\n]|(?<=[q-y])[A-X]|(?<=p)[B-X]"),
+}
+_EVEN_STATES = bytes.maketrans(b".BDFHJLNPRTVX", b"b" * 13)
 _TAG = re.compile(rb"[^0-9]")
 _LINE = re.compile(rb".{0,69}[bo$!]")
 _POWERS = 10 ** np.arange(len(str(limits.EXTENT)), dtype=np.int64)
@@ -40,27 +52,30 @@ def parse_rle(text: str, file: str) -> Pattern:
     body, notes, trailer = _split(text, file)
     corner: Cell = (0, 0)
     comments = []
+    states, generation = 2, 0
     for note, at in notes:
+        if count := _GENERATION.match(note):
+            generation = generation_count(count[1], at)
         if not note.startswith("#"):
-            _check_header(note, at)
+            states = max(states, _check_header(note, at))
         elif position := _POSITION.match(note):
             x, y = (coordinate(number, at) for number in position.groups() if number)
             corner = (x, y)
         elif note.startswith("#CXRLE"):
             if re.search(r"\bPos\b", note):
                 raise LifesynthError("the position is damaged", at, "Write #CXRLE Pos=-5,7")
-        elif re.match(r"#r\s+\S+\s*$", note):
-            check_rule(note[2:], at)
+        elif re.match(r"#r(\s+\S|[BbSs]?[0-9/])", note):
+            states = max(states, check_rule(note[2:], at))
         else:
             comments.append(read_comment(note))
-    _check_body(body, file)
+    _check_body(body, states, file)
     if trailer is None and not body.strip() and all(note[0] == "#" for note, _ in notes):
         raise LifesynthError("the file holds no pattern", Position(file))
     for line in filter(None, map(str.strip, (trailer or "").split("\n"))):
         comments.append(read_comment(line))
-    cells = _decode(body.encode("ascii").translate(None, b" \t\n"), Position(file))
-    cells += corner
-    return Pattern(cells, corner, tuple(comments))
+    cells = decode_runs(body, corner, Position(file))
+    warnings = state_warnings([6] if "F" in body else [], file)
+    return Pattern(cells, corner, tuple(comments), generation, warnings)
 
 
 def _split(text: str, file: str) -> tuple[str, list[tuple[str, Position]], str | None]:
@@ -78,23 +93,24 @@ def _split(text: str, file: str) -> tuple[str, list[tuple[str, Position]], str |
     return "".join([*pieces, last]), notes, trailer if closed else None
 
 
-def _check_header(line: str, at: Position) -> None:
-    header = _HEADER.fullmatch("".join(line.split()))
+def _check_header(line: str, at: Position) -> int:
+    """The number of states of its rule."""
+    header = _HEADER.fullmatch(line)
     if not header:
         raise LifesynthError(
             "the header is damaged",
             at,
             "Write it on a line of its own: x = 3, y = 3, rule = B3/S23",
         )
-    if header[1]:
-        check_rule(header[1].rstrip(","), at)
+    return check_rule((header[1] or "").rstrip(", \t"), at)
 
 
-def _check_body(body: str, file: str) -> None:
-    if stray := _STRAY.search(body):
-        index = stray.start()
+def _check_body(body: str, states: int, file: str) -> None:
+    plain = body.isascii() and not body.encode().translate(None, b"0123456789bo$ \t\n")
+    if not plain and (stray := _STRAY[states].search(body)):
+        index, kind = stray.start(), "two" if states == 2 else states
         raise LifesynthError(
-            f"{stray[0]!r} has no meaning in a two-state RLE pattern",
+            f"{stray[0]!r} has no meaning in a {kind}-state RLE pattern",
             Position(file, body.count("\n", 0, index) + 1, index - body.rfind("\n", 0, index)),
             "A run is a count and then b (dead), o (alive) or $ (end of row).",
         )
@@ -107,8 +123,9 @@ def _check_body(body: str, file: str) -> None:
         )
 
 
-def _decode(data: bytes, at: Position) -> Cells:
-    """Every run is counted and measured before any cell is made."""
+def decode_runs(body: str, corner: Cell, at: Position) -> Cells:
+    """The cells of odd state. Every run is counted and measured before any cell is made."""
+    data = body.encode("ascii").translate(_EVEN_STATES, b" \t\n").replace(b"pA", b"o")
     population = 0
     for x, y, length in _live_runs(data, at):
         population += int(length.sum())
@@ -116,10 +133,15 @@ def _decode(data: bytes, at: Position) -> Cells:
     cells = np.empty((population, 2), dtype=np.int64)
     done = 0
     for x, y, length in _live_runs(data, at):
-        block = cells[done : done + length.sum()]
-        block[:, 0] = np.repeat(x - (length.cumsum() - length), length) + np.arange(len(block))
-        block[:, 1] = np.repeat(y, length)
-        done += len(block)
+        if len(length):  # write each cell's step from the one before, and sum the steps in place
+            block, firsts = cells[done : done + length.sum()], length.cumsum() - length
+            block[:, 0], block[:, 1] = 1, 0
+            block[firsts, 0] = x - np.append(-corner[0], (x + length - 1)[:-1])
+            block[firsts, 1] = np.diff(y, prepend=-corner[1])
+            for axis in block.T:
+                np.cumsum(axis, out=axis)
+            done += len(block)
+    cells.flags.writeable = False
     return cells
 
 
@@ -134,7 +156,7 @@ def _live_runs(data: bytes, at: Position) -> Iterator[tuple[Numbers, Numbers, Nu
         y = row + np.where(new_row, counts, 0).cumsum()
         x = column + np.where(new_row, 0, counts).cumsum()
         x -= np.maximum.accumulate(np.where(new_row, x, 0))
-        alive = ~new_row & (tags != ord("b")) & (tags != ord("."))
+        alive = ~new_row & (tags != ord("b"))
         yield (x - counts)[alive], y[alive], counts[alive]
         start, column, row = end, int(x[-1]), int(y[-1])
 
@@ -153,9 +175,10 @@ def _tokens(chars: NDArray[np.uint8], at: Position) -> tuple[NDArray[np.uint8], 
 
 
 def format_rle(pattern: Pattern) -> str:
-    """Plain B3/S23 in lines of 70 characters, with `#CXRLE Pos` unless the corner is (0, 0)."""
+    """Plain B3/S23 in lines of 70 characters. `#CXRLE` gives a corner or generation but 0."""
     left, top, width, height = frame(pattern)
-    lines = [f"#CXRLE Pos={left},{top}"] if left or top else []
+    count = f" Gen={pattern.generation}" if pattern.generation else ""
+    lines = [f"#CXRLE Pos={left},{top}{count}"] if left or top or count else []
     lines += hash_comments(pattern)
     lines.append(f"x = {width}, y = {height}, rule = B3/S23")
     data = b"".join(_encode(pattern.cells, left, top)) + b"!"

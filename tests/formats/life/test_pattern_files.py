@@ -20,6 +20,7 @@ SAMPLES = {
     "a.lif": "#Life 1.06\n#D Café\n1 0\n2 1\n0 2\n1 2\n2 2\n",
     "a.life": "#Life 1.05\n#D Café\n#N\n#P\n.*\n#P 2 1\n*\n#P 0 2\n***\n",
     "a.mc": "[M2] (golly 3.3)\n#R B3/S23\n#C Café\n$$$$$$$.*$\n..*$***$\n4 0 1 0 2\n",
+    "a.mcl": "#MCell 4.20\n#GAME Life\n#RULE 23/3\n#D Café\n#L .A$..A\n#L $3A\n",
 }
 
 
@@ -103,7 +104,7 @@ def test_coordinates_need_no_header(read):
         ("a.mc", "[M2]\n*$\n4 1 2 0 0\n", "a.mc:3: 2 is not an earlier node"),
         ("a.mc", "[M2]\n*$\n5 1 0 0 0\n", "a.mc:3: 1 is not an earlier node of level 4"),
         ("a.mc", "[M2]\n*********$\n", "a.mc:2: a leaf"),
-        ("a.mc", "[M2]\n1 0 0 0 1\n", "a.mc:2: a node of level 1"),
+        ("a.mc", "[M2]\n1 0 0 0 2\n", "a.mc:2: the rule has no state 2"),
         ("a.mc", "[M2]\n*$\n**$\n", "no root"),
         ("a.rle.gz", gzip.compress(b"o!", mtime=0)[:-6], "gzip data is damaged"),
     ],

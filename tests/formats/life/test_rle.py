@@ -51,7 +51,7 @@ def test_spellings_of_the_rule(rule):
     assert cells(f"x = 3, y = 3, rule = {rule}\nbo$2bo$3o!") == GLIDER
 
 
-@pytest.mark.parametrize("rule", ["B36/S23", "3/23", "B3/S23:T48,48", "B3/S23H", "LifeHistory"])
+@pytest.mark.parametrize("rule", ["B36/S23", "3/23", "B3/S23:T48,48", "B3/S23H", "B36/S23History"])
 def test_another_rule_is_refused_by_name(rule):
     assert refusal(f"#C\nx = 1, y = 1, rule = {rule}\npA!").startswith(f"a.rle:2: the rule {rule} ")
     assert rule in refusal(f"#r {rule}\no!")
@@ -63,7 +63,8 @@ def test_another_rule_is_refused_by_name(rule):
 def test_the_position_is_kept(line):
     pattern = parse_rle(f"{line}\nx = 2, y = 2\n$bo!", "a.rle")
     assert (pattern.corner, pattern.to_set(), pattern.comments) == ((-5, 7), {(-4, 8)}, ())
-    assert format_rle(pattern) == "#CXRLE Pos=-5,7\nx = 2, y = 2, rule = B3/S23\n$bo!\n"
+    written = re.sub(r" Gen=\d+", "", format_rle(pattern))
+    assert written == "#CXRLE Pos=-5,7\nx = 2, y = 2, rule = B3/S23\n$bo!\n"
 
 
 def test_the_corner_gives_way_to_cells_beyond_it():
