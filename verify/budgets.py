@@ -23,6 +23,7 @@ class VerifierBudgets:
     unbatched_cost: int = 1_000  # how much more a vector costs on an engine that shares no work
     chunk_work: int = 10**11  # in one task: a fraction of a second on tiles
     chunk_vectors: int = 1024
+    watched_periods: int = 4096  # at most, past twice read_at, for a pattern to repeat
     worth_spreading: float = 0.5  # seconds of work left that pay for starting more processes
 
 

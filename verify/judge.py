@@ -16,6 +16,7 @@ from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.proof.prover import prove
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import check_by_simulation, matched_pins
+from lifesynth.verify.simulation.vectors import check_count
 
 _METHODS = ("auto", "simulate", "prove")
 
@@ -43,6 +44,7 @@ def judge(
         raise LifesynthError(f"there is no method {method!r}", hint=f"use {', '.join(_METHODS)}")
     if vectors is not None and vectors < 0:
         raise LifesynthError(f"--vectors must not be negative, but is {vectors}")
+    check_count(vectors, len(spec.inputs), method)
     bench, oracle = Bench(pattern, matched_pins(pins, spec), engine), Oracle(spec, equations)
     simulate = partial(
         check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler, oracle=oracle
@@ -65,7 +67,11 @@ def _by_method(
     if method == "simulate":
         return simulate(vectors=patient)
     if method == "auto" and quick >= table:
-        return simulate(vectors=quick)
+        whole = simulate(vectors=quick)
+        if whole.verdict != "undecided":
+            return whole
+        proof = prove(bench, spec, oracle=oracle)
+        return whole if proof.verdict == "undecided" else _combined(proof, whole)
     proof = prove(bench, spec, replay=vectors != 0, oracle=oracle)
     if proof.verdict == "undecided" and method == "auto" and patient >= table:
         return simulate(vectors=patient)

@@ -14,8 +14,10 @@ from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.pattern import Pattern
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.simulate.tiles import Tiles
+from lifesynth.verify.budgets import VerifierBudgets
 from lifesynth.verify.judge import judge
 from lifesynth.verify.proof import prover
+from lifesynth.verify.simulation import bench
 
 ROOT = Path(__file__).parents[2]
 wrong_on = runpy.run_path(str(ROOT / "benchmarks" / "proof.py"))["wrong_on"]
@@ -117,7 +119,7 @@ def test_a_sample_can_fail_what_the_proof_cannot_decide(wide):
     assert "no known part" in verdict.reason
 
 
-def test_a_pattern_must_settle_within_the_horizon():
+def test_a_lane_that_fills_long_after_read_at_is_no_fault(monkeypatch):
     sketch = Sketch(read_at=120, period=30)
     lane = Glider(Heading.SE, 0, 0, 20)
     sketch.lane(lane, 2000, input="a")
@@ -125,8 +127,10 @@ def test_a_pattern_must_settle_within_the_horizon():
     b = CircuitBuilder("a")
     case = sketch.pattern, sketch.pins, b.build("wire", [lifesynth.Output("f", b.inputs["a"])])
     verdict = judge(*case, engine=Tiles(), method="prove", vectors=0)
-    assert verdict.verdict == "undecided" and "must repeat by" in verdict.reason
-    assert judge(*case, engine=Tiles(), method="simulate").verdict == "failed"
+    assert verdict.verdict == judge(*case, engine=Tiles(), method="simulate").verdict == "proved"
+    monkeypatch.setattr(bench, "BUDGETS", VerifierBudgets(watched_periods=0))
+    assert judge(*case, engine=Tiles(), method="simulate").verdict == "undecided"
+    assert outcome(judge(*case, engine=Tiles())) == ("proved", "prove", 2)
 
 
 @pytest.mark.parametrize("unsure", ["gives up", "errs"])

@@ -38,11 +38,6 @@ def prove(
         return _undecided("the source's own equations do not bear out the circuit read from them")
     if not answer.equal:
         return _undecided(f"the SAT solver gave up after {CONFLICTS:,} conflicts")
-    if (settled := machine.signals.periodic_from()) > bench.horizon():
-        return _undecided(
-            f"stray lanes may take until generation {settled:,} to settle, "
-            f"but the pattern must repeat by generation {bench.horizon():,}"
-        )
     return Verdict("proved", "prove", 0)
 
 

@@ -1,7 +1,8 @@
 """The test bench: runs a pattern on a chunk of vectors, and watches its cells.
 
 A vector passes when its probe cells are right at `read_at` and after each further period, until
-the whole pattern repeats. From then on they cannot change.
+the whole pattern repeats. From then on they cannot change. It fails on a wrong probe cell, or on
+cells beyond the fence. One that has done neither when the watch ends is *restless*.
 """
 
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.simulate import batch
 from lifesynth.simulate.batch import Box, Flags
+from lifesynth.verify.budgets import BUDGETS
 
 _SPARE_PERIODS = 8
 _CLEARANCE = 64  # cells: more than any part reaches beyond its cells at generation 0
@@ -35,6 +37,7 @@ class ChunkResult(NamedTuple):
     chunk: Chunk
     seen: Flags
     fault: str | None
+    restless: bool = False  # whether any of them is
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,12 @@ class Bench:
         return 1 + self.pattern.population * self.pins.read_at
 
     def horizon(self) -> int:
-        """The generation from which the pattern must repeat: about twice `read_at`."""
+        """Where the watch ends: at twice `read_at`, and time to cross the fenced box and back."""
         period, read_at = self.pins.period, self.pins.read_at
-        return read_at + period * (read_at // period + _SPARE_PERIODS)
+        left, top, right, bottom = self.fence()
+        crossings = 2 * read_at + 8 * (right - left + bottom - top)
+        patience = min(crossings // period, BUDGETS.watched_periods)
+        return read_at + period * (read_at // period + _SPARE_PERIODS + patience)
 
     def fence(self) -> Box:
         """No two gliders from within the pattern can meet beyond this, so none is stopped."""
@@ -92,7 +98,7 @@ class _Run:
         self._approach()
         self._watch()
         chunk = Chunk(*(rows[: self._end] for rows in self._chunk))
-        return ChunkResult(chunk, self._seen[: self._end], self._fault)
+        return ChunkResult(chunk, self._seen[: self._end], self._fault, len(self._running) > 0)
 
     def _approach(self) -> None:
         """Run to `read_at`, giving up early on a pattern that throws gliders out."""
@@ -113,11 +119,7 @@ class _Run:
             if not len(self._running):
                 return
             self._keep(~self._copies.advance(period))
-        self._fail(
-            np.ones(len(self._running), dtype=bool),
-            f"the pattern does not repeat every {period} generations by generation {horizon:,}: "
-            "a glider has escaped, or something burns",
-        )
+        self._check_fence(horizon + period)
 
     def _check_outputs(self, now: int) -> None:
         seen = self._copies.alive(self._probes)

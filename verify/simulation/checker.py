@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifesynth.core import limits, progress
+from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
-from lifesynth.core.errors import LifesynthError, LimitError
+from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.simulate.batch import BatchEngine
@@ -22,7 +22,7 @@ from lifesynth.simulate.workers import spread
 from lifesynth.verify.budgets import BUDGETS
 from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.simulation.bench import Bench, Chunk, ChunkResult
-from lifesynth.verify.simulation.vectors import choose, digits, numbers
+from lifesynth.verify.simulation.vectors import check_count, choose, digits, numbers
 
 TABLE_ROWS = 64
 
@@ -40,11 +40,7 @@ def check_by_simulation(
 
     The first failing vector is the counterexample, however the work is spread.
     """
-    if vectors < 1:
-        raise LifesynthError(f"--vectors must be at least 1, not {vectors}")
-    if min(vectors, 1 << len(spec.inputs)) > limits.VECTORS:
-        cause = f"{vectors:,} vectors pass the limit of {limits.VECTORS:,}"
-        raise LimitError(cause, hint="--method prove covers every input without simulating it")
+    check_count(vectors, len(spec.inputs), "simulate")
     return _check(bench, spec, choose(len(spec.inputs), vectors, seed), jobs, scheduler, oracle)
 
 
@@ -102,7 +98,7 @@ def _check(
     oracle: Oracle | None,
 ) -> Verdict:
     table: list[Trial] = []
-    done = 0
+    done, restless = 0, False
     chunks = _chunks(bench, oracle or Oracle(spec), vectors)
     outcomes = _outcomes(bench, chunks, len(vectors), jobs, scheduler)
     with progress.task("Simulating", len(vectors)) as advance, closing(outcomes):
@@ -113,7 +109,14 @@ def _check(
             if outcome.fault:
                 failure = _trial(spec, outcome, count - 1)
                 return Verdict("failed", "simulate", done, outcome.fault, failure, tuple(table))
+            restless |= outcome.restless
             advance(count)
+    if restless:
+        reason = (
+            f"the outputs are right and nothing has escaped, but by generation {bench.horizon():,} "
+            f"the pattern does not repeat every {bench.pins.period} generations"
+        )
+        return Verdict("undecided", "simulate", done, reason, table=tuple(table))
     complete = done == 1 << len(spec.inputs)
     return Verdict("proved" if complete else "sampled", "simulate", done, table=tuple(table))
 

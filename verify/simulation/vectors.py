@@ -10,7 +10,20 @@ from itertools import islice
 
 import numpy as np
 
+from lifesynth.core import limits
+from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.simulate.batch import Flags
+
+
+def check_count(vectors: int | None, width: int, method: str) -> None:
+    """Refuse a number of vectors that this method would have to simulate, and cannot."""
+    if vectors is None or method == "prove":
+        return
+    if vectors < 1 and method == "simulate":
+        raise LifesynthError(f"--vectors must be at least 1, not {vectors}")
+    if min(vectors, 1 << width) > limits.VECTORS:
+        cause = f"{vectors:,} vectors pass the limit of {limits.VECTORS:,}"
+        raise LimitError(cause, hint="--method prove covers every input without simulating it")
 
 
 def choose(width: int, most: int, seed: int) -> Sequence[int]:

@@ -132,15 +132,18 @@ def test_an_escape_ends_a_long_run_early():
     assert sum(engine.asked) < 10**4
 
 
-@pytest.mark.parametrize(("period", "expected"), [(30, "proved"), (15, "failed")])
+@pytest.mark.parametrize(("period", "expected"), [(30, "proved"), (15, "undecided")])
 def test_the_whole_pattern_must_have_the_period(period, expected):
     pins = Pins(period, 30, {}, {"f": (0, 0)})
     assert check(Pattern.of(BLOCK + BLINKER), pins, constant()).verdict == expected
 
 
-@pytest.mark.parametrize(("distance", "expected"), [(55, "proved"), (65, "failed")])
-def test_the_pattern_must_settle_by_the_horizon(distance, expected):
-    """A glider is eaten after about 4 x `distance` generations. The horizon is 240."""
+@pytest.mark.parametrize(
+    ("distance", "expected"),
+    [(55, "proved"), (65, "proved"), (2_000, "proved"), (40_000, "undecided")],
+)
+def test_not_having_repeated_yet_is_no_failure(distance, expected):
+    """A glider is eaten after about 4 x `distance` generations."""
     eater = [(0, 0), (1, 0), (0, 1), (2, 1), (2, 2), (2, 3), (3, 3)]
     cells = BLOCK + GLIDER + [(x + 24 + distance, y + 24 + distance) for x, y in eater]
     assert check(Pattern.of(cells), Pins(30, 0, {}, {"f": (0, 0)}), constant()).verdict == expected
