@@ -17,6 +17,7 @@ from lifesynth.simulate.squares import FUTURE, Ids
 
 _DEEPEST = 56  # the level whose coordinates still fit 64 bits
 _FIRST_STRIDE = REACH + 9  # the step of 7,680 generations
+_PLANTED = 2**18  # cells at a time, which bounds the scratch arrays
 _INNER = ([0, 1, 2, 3], [3, 2, 1, 0])  # of each quarter, the quarter that touches the centre
 
 
@@ -26,9 +27,11 @@ class Forest:
     def __init__(
         self, cache: Cache, pattern: Pattern, entries: Sequence[Cells], vectors: Flags
     ) -> None:
-        cells = np.concatenate([pattern.cells, *entries])
-        low, high = (cells.min(0).tolist(), cells.max(0).tolist()) if len(cells) else ([0, 0],) * 2
-        extent = max(high[0] - low[0], high[1] - low[1]) + 1
+        left, top, width, height = pattern.box
+        corners = [(left, top), (left + width - 1, top + height - 1)] * bool(pattern.population)
+        bounds = np.concatenate([np.array(corners, dtype=np.int64).reshape(-1, 2), *entries])
+        low, extent = bounds.min(0).tolist() if len(bounds) else [0, 0], 1
+        extent += int(np.ptp(bounds, axis=0).max()) if len(bounds) else 0
         if extent > limits.EXTENT:
             raise LimitError(f"the pattern passes the limit of {limits.EXTENT:,} cells across")
         self._cache = cache
@@ -36,7 +39,9 @@ class Forest:
         self._centre = np.array(low) + (SIDE << self._level - 1)
         self._stride = _FIRST_STRIDE
         root = cache.hold([0])
-        plant(cache, root, self._level, [pattern.cells - low], np.ones((1, 1), dtype=bool))
+        for start in range(0, pattern.population, _PLANTED):
+            block = pattern.cells[start : start + _PLANTED] - low
+            plant(cache, root, self._level, [block], np.ones((1, 1), dtype=bool))
         self._roots = cache.hold(root.repeat(len(vectors)))
         plant(cache, self._roots, self._level, [group - low for group in entries], vectors)
 

@@ -15,5 +15,6 @@ PAGE_POPULATION = 5_000_000  # what a browser can be asked to run
 COORDINATE = 2**60  # how far from the origin a pattern may lie
 READ_AT = 10**8  # generations; also a pins file's period
 DENSE_CELLS = 200_000_000  # the bounding box that the scipy engine holds as one array
+DENSE_WORK = 10**11  # cells of that box x generations, in one run
 VECTORS = 2**24  # simulated in one verification
 PROOF_POPULATION = 20_000_000  # a larger pattern is undecided

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lifesynth.core import limits, progress
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import GaveUpError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
@@ -15,6 +16,7 @@ from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.netlists import shared_netlist, tree_netlist, unshared
 from lifesynth.pipeline.options import Options
+from lifesynth.synth.logic.support import needed_inputs
 from lifesynth.synth.shared.cost import routed_guns, wires
 
 # Rough figures, which only decide what work is worth doing. A routed wire takes the area of at
@@ -25,6 +27,8 @@ _SEARCH_GAIN = 6  # how much smaller `best` may make a tree than a well-shared n
 _FEW_INPUTS = 12  # up to here it works from truth tables, and the gain has no bound
 _LONG_SEARCH_GATES = 300
 _HOPELESS_GUNS = 10**9
+_HOPELESS_GATES = 3  # for each gun that the routed placer takes
+_TABLE_INPUTS = 20  # up to here a design may be a listed truth table, which can shrink to anything
 
 
 @dataclass(frozen=True)
@@ -62,12 +66,56 @@ def place(netlist: Netlist, choice: str, options: Options) -> Placement:
 
 def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
+    _refuse_too_many_inputs(design, options)
+    _refuse_a_hopeless_circuit(design, options)
     if options.placer == "auto":
         return _better_of_two(design, options)
     if registry.create("placer", options.placer, options).shares:
         return place(shared_netlist(design, options), options.placer, options)
     _refuse_a_hopeless_tree(design, options)
     return place(tree_netlist(design, options), options.placer, options)
+
+
+def _gun_limit(options: Options) -> tuple[str, int | None]:
+    """The placer that takes most guns, of those that may run, and how many. None for a plugin."""
+    placer = "routed" if options.placer == "auto" else options.placer.partition(":")[0]
+    most = {"row": limits.ROW_GUNS, "packed": limits.TREE_GUNS, "routed": limits.ROUTED_GUNS}
+    return placer, most.get(placer)
+
+
+def _refuse_too_many_inputs(design: Design, options: Options) -> None:
+    """Before any search: no form can do without the guns of the inputs that matter."""
+    (placer, limit), circuit = _gun_limit(options), design.circuit
+    shared = placer == "routed"
+    if limit is None or len(circuit.inputs) * (1 if shared else len(circuit.outputs)) <= limit:
+        return
+    if (guns := needed_inputs(circuit, limit, shared)) > limit:
+        raise LimitError(
+            f"{'' if shared else 'as trees, '}{design.name} needs at least {guns:,} guns; "
+            f"the {placer} placer's limit is {limit:,}",
+            hint="compile its outputs in smaller groups" if shared else "use --placer routed",
+        )
+
+
+def _refuse_a_hopeless_circuit(design: Design, options: Options) -> None:
+    """A gate costs about a gun, and the search seldom leaves less than a third of them."""
+    (placer, limit), circuit = _gun_limit(options), design.circuit
+    if limit is None or options.effort > 1 or len(circuit.inputs) <= _TABLE_INPUTS:
+        return
+    if (gates := _used_gates(circuit)) > _HOPELESS_GATES * limits.ROUTED_GUNS:
+        raise LimitError(
+            f"{design.name} as written has {gates:,} gates, "
+            f"far past the {placer} placer's limit of {limit:,} guns",
+            hint="Use --effort 2 to search for a smaller form all the same.",
+        )
+
+
+def _used_gates(circuit: Circuit) -> int:
+    used = {output.literal >> 1 for output in circuit.outputs}
+    for node, gate in reversed(list(enumerate(circuit.gates, circuit.first_gate))):
+        if node in used:
+            used.update((gate.a >> 1, gate.b >> 1))
+    return sum(node >= circuit.first_gate for node in used)
 
 
 def _refuse_a_hopeless_tree(design: Design, options: Options) -> None:
