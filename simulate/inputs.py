@@ -1,6 +1,7 @@
 """Setting a compiled pattern's inputs."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
@@ -19,7 +20,7 @@ def with_inputs(pattern: Pattern, pins: Pins, inputs: Mapping[str, bool]) -> Pat
         for cell in cells
     ]
     lit = np.array(entries, dtype=np.int64).reshape(-1, 2) + pattern.corner
-    return Pattern(np.concatenate([pattern.cells, lit]), pattern.corner, pattern.comments)
+    return replace(pattern, cells=np.concatenate([pattern.cells, lit])) if entries else pattern
 
 
 def input_vector(pins: Pins, inputs: Mapping[str, bool]) -> list[bool]:

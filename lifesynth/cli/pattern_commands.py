@@ -1,7 +1,8 @@
 """The commands that start from a pattern file. Each imports the pipeline only once it runs."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,9 +11,19 @@ from lifesynth.cli.options import READING, SIMULATING, VERIFYING, Reply
 from lifesynth.core.errors import LifesynthError
 from lifesynth.pipeline.options import Options
 
-PatternFile = Annotated[
-    Path,
-    typer.Argument(metavar="PATTERN", help="A pattern, with its STEM.pins.json beside it if any."),
+if TYPE_CHECKING:
+    from lifesynth.core.pattern import Pattern
+    from lifesynth.pipeline.pinned.files import PinnedFile
+
+PatternFile = Annotated[Path, typer.Argument(metavar="PATTERN", help="A Life pattern's file.")]
+PinsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--pins",
+        metavar="FILE",
+        help="Without it: STEM.pins.json, else the pattern's comments, "
+        "else the one pins file in its folder that fits its cells.",
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -22,6 +33,39 @@ Settings = Annotated[
         help="Inputs; the rest are false. Ports such as x0 and x1 also take a number: x=3.",
     ),
 ]
+
+
+def _read(path: Path) -> "Pattern":
+    from lifesynth.cli.terminal import warn
+    from lifesynth.pipeline.patterns import read_cells
+
+    pattern = read_cells(path)
+    warn(pattern.warnings)
+    return pattern
+
+
+def _pinned(
+    path: Path, pattern: "Pattern", pins: Path | None, settings: list[str] | None = None
+) -> "PinnedFile":
+    from lifesynth.cli.terminal import warn
+    from lifesynth.pipeline.pinned.files import pin_up
+    from lifesynth.pipeline.settings import parse_settings
+
+    pinned = pin_up(path, pattern, pins)
+    warn(pinned.notes)
+    return pinned.with_settings(parse_settings(settings or ()))
+
+
+def _pinned_if_any(path: Path, pattern: "Pattern") -> "PinnedFile | None":
+    """For work that any Life pattern can do without pins."""
+    from lifesynth.cli.terminal import warn
+    from lifesynth.pipeline.pinned.sources import NoPinsError, TwoPinsError, may_have_pins
+
+    try:
+        return _pinned(path, pattern, None) if may_have_pins(path, pattern) else None
+    except NoPinsError as error:
+        warn([str(error)] * isinstance(error, TwoPinsError))
+        return None
 
 
 def simulate(
@@ -40,6 +84,7 @@ def simulate(
             help="Save the pattern (.rle .cells .mc), with its inputs set, at generation N or 0.",
         ),
     ] = None,
+    pins: PinsFile = None,
     *,
     options: Annotated[Options, SIMULATING],
 ) -> Reply:
@@ -52,37 +97,51 @@ def simulate(
     from lifesynth.cli import show
     from lifesynth.core.pattern import Pattern
     from lifesynth.formats.life.patterns import dump_pattern, pattern_suffix
-    from lifesynth.formats.life.pins import pins_path, read_pins
+    from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
 
-    sources = [path, pins_path(path)]
+    sources = [path, pins_path(path), pins]
     if output:
         dump_pattern(Pattern.of([]), pattern_suffix(output))
         check_targets([output], sources)
-    pattern = patterns.read_cells(path)
+    pattern, pinned = _read(path), None
     report: dict[str, Any] = {}
-    if settings or generations is None:
-        pins = read_pins(pins_path(path))
-        inputs = patterns.assign(pins, patterns.parse_settings(settings or ()))
-        report |= patterns.port_report("input", inputs, pins)
-        if generations is None:
-            report |= patterns.port_report(
-                "output", patterns.outputs(pattern, pins, inputs, options), pins
-            )
-            report["generation"] = pins.read_at
-        pattern = patterns.with_settings(pattern, pins, inputs)
-    if generations is not None:
-        pattern = patterns.advance(pattern, generations, options)
-        report |= dict(zip(("left", "top", "width", "height"), pattern.box, strict=True))
-        report |= {"population": pattern.population, "generation": generations}
-    if output:
-        write_files({output: dump_pattern(pattern, pattern_suffix(output))}, sources)
+    with patterns.limits_of(path):
+        if settings or pins or generations is None:
+            pinned = _pinned(path, pattern, pins, settings)
+            report |= patterns.port_report("input", pinned.inputs, pinned.pins)
+            report |= _outputs(pinned, options) if generations is None else {}
+            report["pins"], pattern = str(pinned.source), pinned.cells
+        elif output:
+            pinned = _pinned_if_any(path, pattern)
+        if generations is not None:
+            pattern = patterns.advance(pattern, generations, options)
+            report |= dict(zip(("left", "top", "width", "height"), pattern.box, strict=True))
+            report |= {"population": pattern.population, "generation": generations}
+        if output:
+            pattern = pinned.annotated(pattern) if pinned else pattern
+            write_files({output: dump_pattern(pattern, pattern_suffix(output))}, sources)
     return Reply(report, lambda: show.simulation(report, output))
 
 
+def _outputs(pinned: "PinnedFile", options: Options) -> dict[str, Any]:
+    from lifesynth.cli.terminal import warn
+    from lifesynth.pipeline import patterns
+
+    pins = replace(pinned.pins, read_at=pinned.next_reading())
+    warn([f"{pinned.path}: {pinned.later}, and runs on from there"] * bool(pinned.later))
+    seen = patterns.outputs(pinned.cells, pins, {}, options)
+    generation = pinned.pattern.generation + pins.read_at
+    return {**patterns.port_report("output", seen, pins), "generation": generation}
+
+
 def verify(
-    path: PatternFile, spec: Spec, *, options: Annotated[Options, READING + VERIFYING]
+    path: PatternFile,
+    spec: Spec,
+    pins: PinsFile = None,
+    *,
+    options: Annotated[Options, READING + VERIFYING],
 ) -> Reply:
     """Check a pattern file against a specification.
 
@@ -93,8 +152,10 @@ def verify(
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.report.documents import verdict_report
 
-    verdict = patterns.verify(*patterns.read_compiled(path), read_spec(spec, options), options)
-    report = verdict_report(verdict)
+    pinned = _pinned(path, _read(path), pins)
+    with patterns.limits_of(path):
+        verdict = patterns.verify(*pinned.as_compiled(), read_spec(spec, options), options)
+    report = verdict_report(verdict) | {"pins": str(pinned.source)}
     return Reply(report, lambda: show.verdict(report, verdict), STATUS[verdict.verdict])
 
 
@@ -106,13 +167,18 @@ def view(
     ],
     settings: Settings = None,
     spec: Annotated[
-        str | None,
-        typer.Option("--spec", metavar="SPEC", help="The page shows its values as expected."),
+        list[str] | None,
+        typer.Option(
+            "--spec",
+            metavar="SPEC",
+            help="The page shows its values as expected. May be repeated.",
+        ),
     ] = None,
     generations: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help="The length of a GIF.", show_default="past read_at"),
     ] = None,
+    pins: PinsFile = None,
     *,
     options: Annotated[Options, READING + SIMULATING],
 ) -> Reply:
@@ -122,8 +188,8 @@ def view(
         lifesynth view build/adder/adder.rle -o build/adder.png
         lifesynth view build/adder/adder.rle --set x=3,y=3 -o build/adder.gif
     """
-    from lifesynth.cli.terminal import say
-    from lifesynth.formats.life.pins import pins_path, read_pins
+    from lifesynth.cli.terminal import say, warn
+    from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
     from lifesynth.pipeline.pictures import Exhibit, view_suffix
@@ -133,13 +199,16 @@ def view(
         hint = "To show a later generation, save it with `simulate --generations` and view that."
         raise LifesynthError("--generations is for a .gif only", hint=hint)
     design = read_spec(spec, options) if spec else None
-    sources = [path, pins_path(path), design.source if design else None]
+    sources = [path, pins_path(path), pins, *(design.sources if design else ())]
     check_targets([output], sources)
-    pattern = patterns.read_cells(path)
-    pins = read_pins(pins_path(path)) if settings or spec or pins_path(path).exists() else None
-    if pins and settings:
-        inputs = patterns.assign(pins, patterns.parse_settings(settings))
-        pattern = patterns.with_settings(pattern, pins, inputs)
-    scene = Exhibit(path.stem, pattern, pins, design.circuit if design else None)
-    write_files({output: scene.encode(suffix, options, generations)}, sources)
+    pattern = _read(path)
+    needed = settings or spec or pins
+    pinned = _pinned(path, pattern, pins, settings) if needed else _pinned_if_any(path, pattern)
+    scene = Exhibit(path.stem, pattern, None, None)
+    if pinned and pinned.later:
+        warn([f"{path}: {pinned.later}, so it is shown without its ports"])
+    elif pinned:
+        scene = Exhibit(path.stem, pinned.cells, pinned.pins, design.circuit if design else None)
+    with patterns.limits_of(path):
+        write_files({output: scene.encode(suffix, options, generations)}, sources)
     return Reply({"file": str(output)}, lambda: say(f"Wrote {output}"))

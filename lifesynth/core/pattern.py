@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,8 @@ class Pattern:
     """Live cells on the unbounded plane, kept unique and in reading order.
 
     `corner` is where the top-left corner of the pattern's file lies; pins are measured from it.
-    `generation` is how far the file says that it has been run. Two patterns are equal when their cells are.
+    `generation` is how far the file says that it has been run. Two patterns are equal when their
+    cells are.
     """
 
     cells: Cells
@@ -84,6 +86,14 @@ class Pattern:
         return width * height
 
 
+class GunPhase(NamedTuple):
+    """Where a gun stands, and its phase at generation 0."""
+
+    x: int
+    y: int
+    phase: int
+
+
 @dataclass(frozen=True)
 class Pins:
     """An input is true if its entry cells are set alive at generation 0. An output is true if its
@@ -94,6 +104,7 @@ class Pins:
     inputs: Mapping[str, tuple[Cell, ...]]
     outputs: Mapping[str, Cell]
     buses: Mapping[str, Bus] = field(default_factory=dict)  # as the source declares them
+    guns: tuple[GunPhase, ...] = ()  # a few, by which to know the pattern again
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

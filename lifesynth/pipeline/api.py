@@ -16,6 +16,7 @@ from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.flow import Result, run_flow
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.pinned.files import pin_up
 
 
 def flow(spec: object, **options: Any) -> Result:
@@ -45,11 +46,14 @@ def compare(
     return compare_designs(designs, chosen, libraries, rewrites, place)
 
 
-def check(pattern: str | Path, spec: object, **options: Any) -> Verdict:
-    """Verify a pattern file, with the pins file beside it, as `lifesynth verify` does."""
-    chosen = Options.of(options)
-    compiled = patterns.read_compiled(Path(pattern))
-    return patterns.verify(*compiled, read_design(spec, chosen), chosen)
+def check(
+    pattern: str | Path, spec: object, *, pins: str | Path | None = None, **options: Any
+) -> Verdict:
+    """Verify a pattern file as `lifesynth verify` does. `pins` is the path of a pins file."""
+    chosen, path = Options.of(options), Path(pattern)
+    pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
+    with patterns.limits_of(path):
+        return patterns.verify(*pinned.as_compiled(), read_design(spec, chosen), chosen)
 
 
 def plugin(kind: str, name: str, **options: Any) -> Any:

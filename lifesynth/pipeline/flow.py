@@ -18,11 +18,16 @@ from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pictures import Exhibit
+from lifesynth.pipeline.pinned.files import with_pins
+from lifesynth.pipeline.pinned.landmarks import Landmarks
 from lifesynth.pipeline.placement import Placement, lay_out
 from lifesynth.pipeline.report.documents import flow_report
 from lifesynth.pipeline.report.summaries import result_table
 from lifesynth.pipeline.report.tables import to_json
-from lifesynth.view.annotate import comments
+from lifesynth.pipeline.settings import set_bits
+from lifesynth.verify.simulation.vectors import check_count
+from lifesynth.view.annotate import title
+from lifesynth.view.buses import unusual
 
 _ENDINGS = {"pattern": ".rle", "pins": ".pins.json", "report": ".report.json", "page": ".html"}
 
@@ -49,7 +54,8 @@ class Result:
 
     def run(self, inputs: Mapping[str, int] | None = None, /, **more: int) -> dict[str, bool]:
         """Set inputs, evolve the cells and read the outputs. Inputs not named are false."""
-        bits = patterns.assign(self.pins, [*(inputs or {}).items(), *more.items()])
+        settings = [*(inputs or {}).items(), *more.items()]
+        bits = set_bits(self.pins.inputs, self.pins.buses, settings, "pattern")
         return patterns.outputs(self.pattern, self.pins, bits, self._options)
 
     def save(self, folder: str | Path) -> dict[str, Path]:
@@ -62,7 +68,7 @@ class Result:
             "page": self._page,
         }
         contents = {paths[role]: text.encode(errors="replace") for role, text in texts.items()}
-        write_files(contents, [self._design.source])
+        write_files(contents, self._design.sources)
         return paths
 
     @cached_property
@@ -88,9 +94,21 @@ def result_paths(design: Design, folder: Path) -> dict[str, Path]:
 
 def run_flow(design: Design, options: Options) -> Result:
     registry.create("engine", options.engine, options)  # a bad name should not wait for placing
-    placement = lay_out(design, options)
-    rle = format_rle(replace(placement.pattern, comments=comments(placement.layout)))
-    pattern = parse_rle(rle, f"{design.name}.rle")
-    pins = parse_pins(format_pins(placement.layout.pins), f"{design.name}.pins.json")
-    verdict = patterns.verify(pattern, pins, design, options)
+    with patterns.limits_of(design.source):
+        check_count(options.vectors, len(design.circuit.inputs), options.method)
+        placement = lay_out(design, options)
+        pins = parse_pins(format_pins(_pins(design, placement)), f"{design.name}.pins.json")
+        rle = format_rle(
+            with_pins(replace(placement.pattern, comments=(title(design.name),)), pins)
+        )
+        pattern = parse_rle(rle, f"{design.name}.rle")
+        verdict = patterns.verify(pattern, pins, design, options)
     return Result(pattern, pins, verdict, design, options, placement, rle)
+
+
+def _pins(design: Design, placement: Placement) -> Pins:
+    """The placer's, with what it cannot know."""
+    circuit = design.circuit
+    buses = unusual([*circuit.inputs, *circuit.output_names], circuit.buses)
+    guns = Landmarks(placement.pattern).gun_phases()
+    return replace(placement.layout.pins, buses=buses, guns=guns)

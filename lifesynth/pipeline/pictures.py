@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lifesynth.core import progress
+from lifesynth.core import limits, progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.layout import Layout
@@ -38,11 +38,11 @@ class Exhibit:
         """The parts and lanes, traced from the cells, or None if they cannot be recognised."""
         from lifesynth.verify.proof.recover import recover
 
-        if self.pins is None:
+        if self.pins is None or self.pattern.population > limits.PROOF_POPULATION:
             return None
         entries = {cell for cells in self.pins.inputs.values() for cell in cells}
-        cells = (self.pattern.cells - self.pattern.corner).tolist()
-        unset = np.array([(x, y) not in entries for x, y in cells], dtype=bool)
+        cells = (self.pattern.cells - self.pattern.corner) @ (1, 1j)
+        unset = ~np.isin(cells, [complex(*cell) for cell in entries])
         try:
             return recover(replace(self.pattern, cells=self.pattern.cells[unset]), self.pins)
         except LifesynthError:
@@ -52,7 +52,8 @@ class Exhibit:
         from lifesynth.view.page import page
 
         with progress.task("Making the page"):
-            return page(self.pattern, self.pins, self.layout, self.spec, self.title)
+            layout = self.layout if self.pattern.population <= limits.PAGE_POPULATION else None
+            return page(self.pattern, self.pins, layout, self.spec, self.title)
 
     def encode(self, suffix: str, options: Options, generations: int | None = None) -> bytes:
         """The file for one of `SUFFIXES`. `generations` is the length of a GIF's run."""

@@ -2,33 +2,54 @@
 
 import re
 import textwrap
+from collections.abc import Iterable
 
 from lifesynth.core.geometry import Cell
-from lifesynth.core.layout import Layout
-from lifesynth.core.pattern import Pins
+from lifesynth.core.pattern import Extent, Pins
 
 _NAME_CHARS = 200
 _MOST_LABELS = 1_000  # of each kind; LifeViewer draws every label in every frame
 _VIEWER_REACH = 16_384  # LifeViewer reports an error for a label beyond this
+_VIEWER_ROOM = 8_000  # its usual grid of 8,192 cells, less a border
+_GUIDE = (
+    "A logic circuit made of glider guns, compiled by lifesynth.",
+    "As compiled, every input is false. To make one true, set all of its entry",
+    "cells alive at generation 0. An output is true if its probe cell is alive",
+    "at generation {}, and again every {} generations.",
+    "Cells are (x,y) from the top-left corner, with y downwards.",
+)
+_SET = "In this copy, {} of {} inputs have been set true."
+_SENTENCES = "|".join(re.escape(line).replace(r"\{\}", r"\d+") for line in (*_GUIDE, _SET))
+_OURS = re.compile(
+    rf"(?m)^(?:{_SENTENCES}|(?:Input|Output)\b(?:.|\n  )*:(?:\s+(?:unused|\(-?\d+,-?\d+\)))+"
+    r"|\[\[ (?:MAXGRIDSIZE 14|LABELSIZE 14 .*|COLOR LABEL (?:Cyan|Yellow)"
+    r"|LABEL \S+ \S+ 2 .*) \]\])\n"
+)
 
 
-def comments(layout: Layout) -> tuple[str, ...]:
+def title(name: str) -> str:
+    return f"#N {_plain(name)}"
+
+
+def comments(pins: Pins, box: Extent, true: Iterable[str] = ()) -> tuple[str, ...]:
     """Comments for `Pattern.comments`. Coordinates count from the file's top-left corner."""
-    pins = layout.pins
-    lines = [
-        f"#N {_plain(layout.name)}",
-        "A logic circuit made of glider guns, compiled by lifesynth.",
-        "As compiled, every input is false. To make one true, set all of its entry",
-        "cells alive at generation 0. An output is true if its probe cell is alive",
-        f"at generation {pins.read_at}, and again every {pins.period} generations.",
-        "Cells are (x,y) from the top-left corner, with y downwards.",
-    ]
+    lines = [line.format(pins.read_at, pins.period) for line in _GUIDE]
+    if count := len(list(true)):
+        lines.append(_SET.format(count, len(pins.inputs)))
     for name, cells in pins.inputs.items():
         places = " ".join(f"({x},{y})" for x, y in cells) or "unused"
         lines += _wrap(f"Input {_plain(name)}: {places}")
     for name, (x, y) in pins.outputs.items():
         lines += _wrap(f"Output {_plain(name)}: ({x},{y})")
+    left, top, width, height = box
+    if max(width + 2 * abs(left), height + 2 * abs(top)) > _VIEWER_ROOM:
+        lines.append("[[ MAXGRIDSIZE 14 ]]")  # 2**14 cells, the largest that it has
     return (*lines, *_script(pins))
+
+
+def others(lines: Iterable[str]) -> list[str]:
+    """The comments that `comments` did not write."""
+    return _OURS.sub("", "".join(f"{line}\n" for line in lines)).splitlines()
 
 
 def _wrap(text: str) -> list[str]:

@@ -87,7 +87,7 @@ def test_bad_settings_are_named(adder, setting, message):
     assert message in cli("simulate", adder, "--set", setting, status=2).err
 
 
-def test_a_saved_pattern_has_its_inputs_set_and_runs_without_pins(adder):
+def test_a_saved_pattern_has_its_inputs_set_and_keeps_its_pins(adder):
     pins = read_pins(Path("adder.pins.json"))
     cli("simulate", adder, "--set", "x1=1", "-o", "set.rle")
     assert read_pattern(Path("set.rle")).to_set() ^ read_pattern(adder).to_set() == set(
@@ -96,7 +96,7 @@ def test_a_saved_pattern_has_its_inputs_set_and_runs_without_pins(adder):
     cli("simulate", "set.rle", "--generations", pins.read_at, "-o", "late.rle")
     late = read_pattern(Path("late.rle")).to_set()
     assert [probe in late for probe in pins.outputs.values()] == [False, True, False]
-    assert "no pins file" in cli("simulate", "set.rle", status=2).err
+    assert "x1=1" in cli("simulate", "set.rle").out
 
 
 def test_any_pattern_advances():

@@ -8,11 +8,18 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Pins
 from lifesynth.formats.life.pins import format_pins, parse_pins
-from lifesynth.pipeline.patterns import assign, parse_settings, port_report
+from lifesynth.pipeline.patterns import port_report
+from lifesynth.pipeline.settings import parse_settings, set_bits
 
 BUSES = {"up": Bus(("up[2]", "up[1]", "up[0]")), "s": Bus(("s[4]", "s[5]", "s[6]"), signed=True)}
 NAMES = [*sorted(port for bus in BUSES.values() for port in bus.ports), "x0", "x1"]
 PINS = Pins(30, 0, dict.fromkeys(NAMES, ()), {"f": (0, 0)}, BUSES)
+
+
+def assign(pins, settings):
+    return dict.fromkeys(pins.inputs, False) | set_bits(
+        pins.inputs, pins.buses, settings, "pattern"
+    )
 
 
 def test_ascending_offset_and_signed_ports_take_and_show_numbers():

@@ -2,7 +2,7 @@
 
 A node of level k is a square of side 2**k, and a leaf has level 3. Nodes are numbered from 1 in the
 order of the file, 0 is any empty square, and the last is the root. The root's south-east quarter
-starts at the cell (0, 1). Rules with more states have no leaves: a node of level 1 lists four states.
+starts at the cell (0, 1). With more states there are no leaves: a node of level 1 lists four.
 """
 
 import re
@@ -75,7 +75,7 @@ def parse_macrocell(text: str, file: str) -> Pattern:
 
 
 def _last_frame(text: str, generation: int) -> int:
-    """The generation of a timeline's last node. That of `#G` holds only if it follows the frames."""
+    """The generation of a timeline's last node. `#G` gives it only if it is no frame."""
     frames = re.search(r"#FRAMES +([0-9]{1,9}) +([0-9,]{1,99}) +([0-9]{1,9})\^([0-9]{1,2})", text)
     if not frames or not text.rstrip().rpartition("\n")[2].startswith("#FRAME"):
         return generation

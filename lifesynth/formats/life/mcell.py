@@ -18,7 +18,7 @@ _TABLES = {
 
 def parse_mcell(text: str, file: str) -> Pattern:
     """Under plain Life every state but 0 is alive, as in Golly. A board bounds the grid."""
-    runs, comments, states = [], [], []
+    runs, comments, states = [], [], 0
     board: tuple[str, Position] | None = None
     start, line = 0, 1
     for match in _LINE.finditer(text):
@@ -32,7 +32,7 @@ def parse_mcell(text: str, file: str) -> Pattern:
             runs.append((value, at))
         elif not states:
             table = (rule for head, rule in _TABLES.items() if value.startswith(head))
-            states.append(check_rule(next(table, value), at))
+            states = check_rule(next(table, value), at)
     if board:
         hint = "Only the unbounded plane is supported. Delete the #BOARD line to run it there."
         raise LifesynthError(f"the board {board[0][:40]!r} is a bounded grid", board[1], hint)
@@ -41,7 +41,7 @@ def parse_mcell(text: str, file: str) -> Pattern:
             hint = "A run is a count and then . (dead), a capital letter, or $ (end of row)."
             raise LifesynthError("these are no MCell runs", at, hint)
     body = re.sub("[a-j]", "", "".join(value for value, _ in runs))
-    if max(states, default=2) == 2:
+    if states <= 2:
         body = re.sub("[B-X]", "A", body)
     warnings = state_warnings([6] if "F" in body else [], file)
     cells = decode_runs(body, (0, 0), Position(file))

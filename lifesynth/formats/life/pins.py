@@ -9,10 +9,11 @@ from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
-from lifesynth.core.pattern import Pins
+from lifesynth.core.pattern import GunPhase, Pins
 from lifesynth.formats.text import read_text
 
 FORMAT = 1
+_MOST_GUNS = 16
 _AGAIN = "`lifesynth flow` writes this file beside the pattern."
 
 
@@ -34,6 +35,7 @@ def format_pins(pins: Pins) -> str:
     outputs = {name: [int(x), int(y)] for name, (x, y) in pins.outputs.items()}
     buses = {name: bus._asdict() for name, bus in pins.buses.items()}
     declared = f',\n  "buses": {ports(buses)}' if buses else ""
+    declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
     return (
         f'{{\n  "format": {FORMAT},\n  "period": {pins.period},\n  "read_at": {pins.read_at},\n'
         f'  "inputs": {ports(inputs)},\n  "outputs": {ports(outputs)}{declared}\n}}\n'
@@ -71,6 +73,17 @@ def parse_pins(text: str, file: str) -> Pins:
         inputs={name: _entries(cells, name, at) for name, cells in inputs.items()},
         outputs={name: _cell(cell, f"output {name}", at) for name, cell in outputs.items()},
         buses=_buses(document.get("buses", {}), (inputs, outputs), at),
+        guns=_guns(document.get("guns")),
+    )
+
+
+def _guns(guns: object) -> tuple[GunPhase, ...]:
+    """They are only an aid, so what is not [x, y, phase] is passed over."""
+    return tuple(
+        GunPhase(*gun)
+        for gun in (guns[:_MOST_GUNS] if isinstance(guns, list) else ())
+        if isinstance(gun, list) and len(gun) == 3
+        if all(type(n) is int and abs(n) <= limits.EXTENT for n in gun)
     )
 
 

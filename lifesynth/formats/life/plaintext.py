@@ -51,7 +51,7 @@ def is_bare_picture(text: str) -> bool:
 
 
 def parse_bare_picture(text: str, file: str) -> Pattern:
-    """As in Golly: `.`, `,` and white space are dead, `$` is ten dead cells, and a mark is alive."""
+    """As in Golly: `.`, `,` and white space are dead, `$` is ten dead cells; a mark is alive."""
     picture = re.sub(r"\A\s*\n", "", text)
     marks = {code: "O" for code in range(128) if chr(code) not in "., \t\n$"}
     picture = picture.translate(marks)

@@ -1,0 +1,1 @@
+"""A pattern file with its pins: where they come from, where they lie, and whether they hold."""

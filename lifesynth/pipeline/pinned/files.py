@@ -1,0 +1,133 @@
+"""A compiled pattern as its file has it: perhaps moved, with inputs set, or run on."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.geometry import Transform
+from lifesynth.core.pattern import Pattern, Pins
+from lifesynth.formats.life.common import frame
+from lifesynth.formats.life.pin_comments import is_pin_comment, pin_comments
+from lifesynth.formats.life.pins import format_pins
+from lifesynth.formats.messages import listing, plural
+from lifesynth.pipeline.pinned.fit import PinFit, entry_cells, moved
+from lifesynth.pipeline.pinned.landmarks import Landmarks
+from lifesynth.pipeline.pinned.sources import NoPinsError, find_pins
+from lifesynth.pipeline.settings import set_bits
+from lifesynth.simulate.inputs import with_inputs
+from lifesynth.view import annotate
+
+_BACK = "Go back to generation 0 (in Golly, Control > Reset), and save it again."
+
+
+@dataclass(frozen=True)
+class PinnedFile:
+    path: Path
+    pattern: Pattern  # at generation 0, without the entry cells of the inputs that are set
+    pins: Pins  # from the corner of this file
+    source: Path  # of the pins
+    inputs: Mapping[str, bool]  # as the file has them
+    later: str  # says how far it has been run; empty at generation 0
+    notes: tuple[str, ...]
+
+    def check_unrun(self) -> None:
+        if self.later:
+            cause = f"{self.later}, but inputs are set at generation 0"
+            raise LifesynthError(cause, Position(str(self.path)), _BACK)
+
+    def as_compiled(self) -> tuple[Pattern, Pins]:
+        """The pattern and its pins, if every input can still be tried."""
+        self.check_unrun()
+        if true := [name for name, value in self.inputs.items() if value]:
+            raise LifesynthError(
+                f"its cells hold inputs that are set true: {listing(true)}",
+                Position(str(self.path)),
+                "Verify the file that `flow` wrote, or clear them with `simulate --set NAME=0 -o`.",
+            )
+        return self.pattern, self.pins
+
+    def with_settings(self, settings: Iterable[tuple[str, int]]) -> "PinnedFile":
+        """Inputs that are not named stay as they are."""
+        bits = set_bits(self.pins.inputs, self.pins.buses, settings, "pattern")
+        if bits:
+            self.check_unrun()
+        return replace(self, inputs={**self.inputs, **bits})
+
+    @property
+    def cells(self) -> Pattern:
+        """The pattern with its inputs set."""
+        return self.pattern if self.later else with_inputs(self.pattern, self.pins, self.inputs)
+
+    def next_reading(self) -> int:
+        """How many generations after this file's the probe cells next show the outputs."""
+        if not self.pattern.generation:
+            self.check_unrun()
+        wait = self.pins.read_at - self.pattern.generation
+        return wait if wait >= 0 else wait % self.pins.period
+
+    def annotated(self, pattern: Pattern) -> Pattern:
+        """These cells, or a later generation of them, with comments that hold the pins."""
+        (x, y), (left, top, _, _) = self.pattern.corner, frame(pattern)
+        pins = moved(self.pins, Transform(dx=x - left, dy=y - top))
+        true = [name for name, value in self.inputs.items() if value]
+        return with_pins(replace(pattern, comments=self.pattern.comments), pins, true)
+
+
+def with_pins(pattern: Pattern, pins: Pins, true: Iterable[str] = ()) -> Pattern:
+    """The pattern with comments that give these pins, to people and to lifesynth."""
+    own = annotate.others(line for line in pattern.comments if not is_pin_comment(line))
+    told = annotate.comments(pins, pattern.box, true)
+    return replace(pattern, comments=(*own, *told, *pin_comments(format_pins(pins))))
+
+
+def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFile:
+    """Find the pins of the pattern that was read from `path`, and lay them on its cells."""
+    landmarks = Landmarks(pattern)
+    try:
+        fit, source, note = find_pins(path, named, landmarks)
+    except NoPinsError as error:
+        later = _later(landmarks, None)
+        cause = f"{error.cause}; and {later}" if later else error.cause
+        raise type(error)(cause, error.at, error.hint) from None
+    pins, later = fit.pins, _later(landmarks, fit.pins)
+    if later:  # a true input has lost its stoppers
+        true = {name for name, at in pins.inputs.items() if at and fit.entries.isdisjoint(at)}
+    else:
+        lit = {cell for cell in fit.entries if landmarks.is_alive(cell)}
+        true = {name for name, at in pins.inputs.items() if at and lit.issuperset(at)}
+        pattern = _without_entries(pattern, pins, true)
+        pins = replace(pins, guns=pins.guns or landmarks.gun_phases())
+    notes = (note, _how_moved(fit.move), "" if later else _misfit(fit, source))
+    inputs = {name: name in true for name in pins.inputs}
+    said = tuple(f"{path}: {text}" for text in notes if text)
+    return PinnedFile(path, pattern, pins, source, inputs, later, said)
+
+
+def _later(landmarks: Landmarks, pins: Pins | None) -> str:
+    if generation := landmarks.pattern.generation:
+        return f"it was saved at generation {generation}"
+    has_run = landmarks.has_run(pins.guns if pins else ())
+    return "its guns show that it was saved some generations on" if has_run else ""
+
+
+def _without_entries(pattern: Pattern, pins: Pins, inputs: set[str]) -> Pattern:
+    lit = [complex(*cell) for name in inputs for cell in pins.inputs[name]]
+    if not lit:
+        return pattern
+    kept = ~np.isin((pattern.cells - pattern.corner) @ (1, 1j), lit)
+    return replace(pattern, cells=pattern.cells[kept])
+
+
+def _how_moved(move: Transform) -> str:
+    if move.orientation != Transform():
+        return "the circuit has been turned or flipped, and the pins follow it"
+    shift = move.dx, move.dy
+    return f"the circuit now lies {shift} from the corner, and the pins follow it" * any(shift)
+
+
+def _misfit(fit: PinFit, source: Path) -> str:
+    lost = len(entry_cells(fit.pins) - fit.entries)
+    return f"no stopper stands at {plural(lost, 'entry cell')} of {source}" * bool(lost)

@@ -1,0 +1,91 @@
+"""Where a circuit lies in a file that an editor has given another corner, or turned."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
+from lifesynth.core.pattern import GunPhase, Pins
+from lifesynth.pipeline.pinned.landmarks import Landmarks
+
+_VOTERS = 16  # entry cells, each of which votes for every shift that takes it to a stopper
+_SHIFTS = 8  # of those with most votes, for each orientation
+
+
+class PinFit(NamedTuple):
+    """Pins laid on a pattern, and how many of them meet what they should."""
+
+    move: Transform
+    pins: Pins  # once moved
+    entries: frozenset[Cell]  # those that are at a stopper
+    probes: int  # on a lane
+    guns: int  # of those that the pins note, in their places
+
+    @property
+    def hits(self) -> int:
+        return len(self.entries) + self.probes
+
+    @property
+    def misses(self) -> int:
+        return len(entry_cells(self.pins)) + len(self.pins.outputs) - self.hits
+
+
+def entry_cells(pins: Pins) -> set[Cell]:
+    return {cell for cells in pins.inputs.values() for cell in cells}
+
+
+def moved(pins: Pins, move: Transform) -> Pins:
+    return replace(
+        pins,
+        inputs={name: tuple(map(move.cell, cells)) for name, cells in pins.inputs.items()},
+        outputs={name: move.cell(cell) for name, cell in pins.outputs.items()},
+        guns=tuple(GunPhase(*move.cell((x, y)), phase) for x, y, phase in pins.guns),
+    )
+
+
+def best_fit(pins: Pins, landmarks: Landmarks) -> PinFit:
+    """At the file's corner, at the origin of Golly's plane, or where the stoppers are found.
+
+    The pins leave the places that the file states only for one that is better than all others.
+    """
+    at_corner = _laid(pins, Transform(), landmarks)
+    if at_corner.entries and not at_corner.misses:
+        return at_corner
+    left, top = landmarks.pattern.corner
+    at_origin = _laid(pins, Transform(dx=-left, dy=-top), landmarks)
+    # Golly opens a compiled file at its origin, and the circuit touches both axes there.
+    stayed = landmarks.pattern.generation or (landmarks.pattern.cells == 0).any(axis=0).all()
+    stated = max((at_origin, at_corner) if stayed else (at_corner, at_origin), key=_merit)
+    found = [_laid(pins, move, landmarks) for move in _voted_moves(pins, landmarks)]
+    found = [fit for fit in found if _merit(fit) > _merit(stated) and fit.hits > fit.misses]
+    found.sort(key=_merit, reverse=True)
+    alone = len(found) == 1 or (len(found) > 1 and _merit(found[0]) > _merit(found[1]))
+    return found[0] if alone else stated
+
+
+def _merit(fit: PinFit) -> tuple[int, bool]:
+    return fit.hits + fit.guns, fit.move.orientation == Transform()
+
+
+def _laid(pins: Pins, move: Transform, landmarks: Landmarks) -> PinFit:
+    pins = moved(pins, move)
+    probes = sum(map(landmarks.on_a_lane, pins.outputs.values()))
+    guns = sum(landmarks.gun_at((x, y)) is not None for x, y, _ in pins.guns)
+    return PinFit(move, pins, landmarks.entries & entry_cells(pins), probes, guns)
+
+
+def _voted_moves(pins: Pins, landmarks: Landmarks) -> Iterator[Transform]:
+    entries = sorted(entry_cells(pins))
+    voters = entries[:: len(entries) // _VOTERS + 1]
+    pairs = [(voters, sorted(landmarks.entries)), ([g[:2] for g in pins.guns], [*landmarks.guns])]
+    for turn in ORIENTATIONS:
+        votes = [
+            np.array(places).reshape(-1, 2) @ (1, 1j) - complex(*turn.cell(cell))
+            for cells, places in pairs
+            for cell in cells
+        ]
+        shifts, counts = np.unique(np.concatenate([[], *votes]), return_counts=True)
+        for shift in shifts[np.argsort(-counts, kind="stable")[:_SHIFTS]]:
+            yield turn.then(Transform(dx=int(shift.real), dy=int(shift.imag)))

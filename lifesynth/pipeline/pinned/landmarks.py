@@ -1,0 +1,155 @@
+"""What stands in a pattern that pins can be matched to: stoppers, lanes and guns.
+
+Coordinates count from the corner of the pattern's file.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache, cached_property
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifesynth.core import limits
+from lifesynth.core.geometry import ORIENTATIONS, Cell, Heading, Transform
+from lifesynth.core.layout import Placed
+from lifesynth.core.life import halo, step
+from lifesynth.core.pattern import GunPhase, Pattern
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.render import inlet, outlets
+from lifesynth.verify.proof.recognise import survey
+
+_ROW = 2 * limits.EXTENT  # a cell is coded as y * _ROW + x, so that offsets add
+_SURVEYED_CELLS = 20_000  # the first, in reading order: some hundreds of guns
+_GUN_REACH = 48  # cells from where a gun stands: more than its size
+NOTED_GUNS = 4
+_FIRED_SHARE = 1 / 8  # of the guns; the others' last gliders may have been eaten already
+_MEAL = range(-10, 20)  # the generations in which an eater takes a glider
+
+
+class Landmarks:
+    def __init__(self, pattern: Pattern) -> None:
+        self.pattern = pattern
+
+    @cached_property
+    def entries(self) -> frozenset[Cell]:
+        """The entry cell that each eater has, should it be a stopper."""
+        entry = PARTS["stopper"].entry or (0, 0)
+        return frozenset(eater.transform.cell(entry) for eater in self._eaters)
+
+    def is_alive(self, cell: Cell) -> bool:
+        return bool(self._alive(np.array([cell]) @ (1, _ROW))[0])
+
+    def on_a_lane(self, cell: Cell) -> bool:
+        """Whether a glider that covers this cell can be on its way into an eater."""
+        for heading in Heading:
+            across, along = _diagonals(heading, cell)
+            if any(along <= end for end in self._lanes.get((heading, across), ())):
+                return True
+        return False
+
+    @cached_property
+    def guns(self) -> dict[Cell, Placed]:
+        """The first guns in reading order, by where they stand."""
+        return _guns_among(self._surveyed)
+
+    def gun_at(self, place: Cell) -> Placed | None:
+        """Any gun, whether or not it is among the first."""
+        if place in self.guns or self.pattern.population <= _SURVEYED_CELLS:
+            return self.guns.get(place)
+        cells, corner = self.pattern.cells, self.pattern.corner
+        x, y = place[0] + corner[0], place[1] + corner[1]
+        first, last = np.searchsorted(cells[:, 1], [y - _GUN_REACH, y + _GUN_REACH])
+        near = cells[first:last][abs(cells[first:last, 0] - x) < _GUN_REACH]
+        return _guns_among(survey(Pattern(near, corner))).get(place)
+
+    def gun_phases(self) -> tuple[GunPhase, ...]:
+        """What pins note of a pattern at generation 0."""
+        first = islice(self.guns.items(), NOTED_GUNS)
+        return tuple(GunPhase(*at, -gun.transform.delay) for at, gun in first)
+
+    def has_run(self, noted: tuple[GunPhase, ...] = ()) -> bool:
+        """Whether the cells show a later generation than 0, when all lanes were empty.
+
+        One damaged or retimed part must not pass for that, so the guns have to agree.
+        """
+        lags = set()
+        for x, y, phase in noted:
+            gun = self.gun_at((x, y))
+            lags.add((-gun.transform.delay - phase) % PARTS["gun"].period if gun else 0)
+        if len(lags) == 1 and 0 not in lags:
+            return True
+        strays = {found for found in self._surveyed if not isinstance(found, Placed)}
+        fired = [cells for cells in map(_last_glider, self.guns.values()) if cells <= strays]
+        if len(fired) == 1:
+            return fired[0] == strays
+        return len(fired) >= max(2, _FIRED_SHARE * len(self.guns))
+
+    @cached_property
+    def _surveyed(self) -> list[Placed | Cell]:
+        return list(survey(Pattern(self.pattern.cells[:_SURVEYED_CELLS], self.pattern.corner)))
+
+    @cached_property
+    def _codes(self) -> NDArray[np.int64]:
+        cells = self.pattern.cells[: limits.PROOF_POPULATION] - self.pattern.corner
+        return np.append(cells @ (1, _ROW), np.iinfo(np.int64).max)
+
+    def _alive(self, codes: NDArray[np.int64]) -> NDArray[np.bool_]:
+        return np.array(self._codes[np.searchsorted(self._codes, codes)] == codes)
+
+    @cached_property
+    def _eaters(self) -> list[Placed]:
+        eaters = []
+        for turn in ORIENTATIONS:
+            live, dead = (
+                np.array(sorted(turn.cells(c))) @ (1, _ROW) for c in _eater_at_all_times()
+            )
+            places = self._codes[:-1] - live[0]
+            for offset in live[1:]:
+                places = places[self._alive(places + offset)]
+            for offset in dead:
+                places = places[~self._alive(places + offset)]
+            for y, x in (divmod(place + _ROW // 4, _ROW) for place in places.tolist()):
+                eaters.append(Placed("eater", turn.then(Transform(dx=x - _ROW // 4, dy=y))))
+        return eaters
+
+    @cached_property
+    def _lanes(self) -> dict[tuple[Heading, int], list[int]]:
+        """For each diagonal of cells that leads into eaters, how far along it they are."""
+        lanes = defaultdict(list)
+        for glider in map(inlet, self._eaters):
+            cells = glider.cells(glider.time) | glider.cells(glider.time + 2)
+            spots = [_diagonals(glider.heading, cell) for cell in cells]
+            end = max(along for _, along in spots)
+            for across in {across for across, _ in spots}:
+                lanes[glider.heading, across].append(end)
+        return lanes
+
+
+def _guns_among(surveyed: Iterable[Placed | Cell]) -> dict[Cell, Placed]:
+    parts = (found for found in surveyed if isinstance(found, Placed))
+    return {p.transform.cell((0, 0)): p for p in parts if PARTS[p.kind].inlet is None}
+
+
+def _diagonals(heading: Heading, cell: Cell) -> tuple[int, int]:
+    """How far a cell lies across a heading, and along it."""
+    x, y = cell[0] * heading.dx, cell[1] * heading.dy
+    return x - y, x + y
+
+
+def _last_glider(gun: Placed) -> frozenset[Cell]:
+    """Where the glider would be that left the gun last."""
+    outlet = outlets(gun)[0]
+    return outlet.cells(outlet.time + -outlet.time % PARTS[gun.kind].period)
+
+
+@cache
+def _eater_at_all_times() -> tuple[frozenset[Cell], frozenset[Cell]]:
+    """The cells of an eater that stay alive while it eats, and those about it that stay dead."""
+    stopper = PARTS["stopper"]
+    glider = inlet(Placed("stopper", Transform()))
+    frames = [stopper.cells | glider.cells(_MEAL.start)]
+    frames += [step(frames[0], later) for later in range(1, len(_MEAL))]
+    dead = halo(stopper.cells).difference([stopper.entry], *frames)
+    return stopper.cells.intersection(*frames), dead

@@ -1,0 +1,104 @@
+"""Where a pattern's pins come from: a named file, its own file, its comments, or its folder."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.pattern import Pattern
+from lifesynth.formats.life.pin_comments import pins_in_comments
+from lifesynth.formats.life.pins import pins_path, read_pins
+from lifesynth.formats.messages import listing
+from lifesynth.pipeline.pinned.fit import PinFit, best_fit, entry_cells
+from lifesynth.pipeline.pinned.landmarks import NOTED_GUNS, Landmarks
+
+_DAMAGE = 1 / 8  # of the pins may miss, in a circuit that is still taken for theirs
+_DAMAGE_IF_KNOWN = 1 / 3  # once the guns that they note have been found
+
+
+class NoPinsError(LifesynthError):
+    """A pattern has no pins of its own, and none were named."""
+
+
+class TwoPinsError(NoPinsError):
+    """More than one pins file fits it."""
+
+
+class FoundPins(NamedTuple):
+    fit: PinFit
+    source: Path  # the pattern's own path, if they are from its comments
+    note: str = ""  # says which were taken, if the user cannot know
+
+
+def find_pins(path: Path, named: Path | None, landmarks: Landmarks) -> FoundPins:
+    if named or pins_path(path).exists():
+        source = named or pins_path(path)
+        return FoundPins(best_fit(read_pins(source), landmarks), source)
+    if pins := pins_in_comments(landmarks.pattern.comments, str(path)):
+        return FoundPins(best_fit(pins, landmarks), path, "the pins are those in its comments")
+    fits = _fits_in(path.parent, landmarks)
+    if len(fits) > 1:
+        cause = f"more than one pins file fits its cells: {listing([file.name for file in fits])}"
+        raise TwoPinsError(cause, Position(str(path)), "Choose one with --pins FILE.")
+    for source, fit in fits.items():
+        return FoundPins(fit, source, f"the pins are those of {source}, which fit its cells")
+    raise NoPinsError(
+        f"there is no pins file {pins_path(path).name}, so the pattern has no ports",
+        Position(str(path)),
+        "Its comments hold no pins, and none in its folder fit its cells. "
+        "Name the file that `lifesynth flow` wrote with --pins FILE.",
+    )
+
+
+def may_have_pins(path: Path, pattern: Pattern) -> bool:
+    """Whether there are any to try, which is known without a look at the cells."""
+    return bool(_pins_files(path.parent) or pins_in_comments(pattern.comments, str(path)))
+
+
+def _pins_files(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.glob("*.pins.json") if file.is_file())
+
+
+def _fits_in(folder: Path, landmarks: Landmarks) -> dict[Path, PinFit]:
+    """The pins files that fit, less those of a smaller circuit that matches a piece of this one."""
+    fits = {}
+    for file in _pins_files(folder):
+        with suppress(LifesynthError):  # a damaged file fits nothing
+            fit = best_fit(read_pins(file), landmarks)
+            if _belongs(fit, landmarks):
+                fits[file] = fit
+    widest = {
+        file: fit
+        for file, fit in fits.items()
+        if not any(fit.entries < other.entries for other in fits.values())
+    }
+    return {file: fit for file, fit in widest.items() if not fit.misses} or widest
+
+
+def _belongs(fit: PinFit, landmarks: Landmarks) -> bool:
+    """Whether these are the pattern's pins, though it be damaged or run on."""
+    pins, misses = fit.pins, fit.misses
+    if fit.guns < max(len(pins.guns) - 1, bool(pins.guns)) or not _covers(fit, landmarks):
+        return False
+    if not (fit.entries or fit.guns) and entry_cells(pins):
+        return False  # probes alone say little: in a large pattern, most cells lie on some lane
+    if landmarks.pattern.generation or landmarks.has_run(pins.guns):
+        opened = (cells for cells in pins.inputs.values() if fit.entries.isdisjoint(cells))
+        misses -= sum(len(set(cells)) for cells in opened)  # the stoppers of true inputs are gone
+    return fit.hits > 0 and misses <= (_DAMAGE_IF_KNOWN if fit.guns else _DAMAGE) * (
+        fit.hits + misses
+    )
+
+
+def _covers(fit: PinFit, landmarks: Landmarks) -> bool:
+    """Whether the pins' circuit can be the whole pattern, and not just look like a piece of it."""
+    guns, pins = landmarks.guns, fit.pins
+    if len(guns) < min(len(entry_cells(pins)), 2):
+        return False
+    if 0 < len(pins.guns) < NOTED_GUNS:  # then they are all that it has
+        return len(guns) <= len(pins.guns) + 1
+    if not entry_cells(pins):
+        return len(guns) <= len(pins.outputs)
+    back = fit.move.inverse()
+    beyond = sum(min(back.cell(cell)) < 0 for cell in landmarks.entries)
+    return beyond <= _DAMAGE * len(landmarks.entries)
