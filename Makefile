@@ -48,7 +48,7 @@ baseline: $(VENV)/.dev
 floors:
 	$(PYTHON) -m venv --clear build/floors
 	$(PYTHON) .ci/floors.py > build/floors/floors.txt
-	build/floors/bin/python -m pip install --quiet -c build/floors/floors.txt -e ".[dev,dask]"
+	build/floors/bin/python -m pip install --quiet -r build/floors/floors.txt -e .
 	NUMBA_CACHE_DIR=$(abspath build/floors/numba) build/floors/bin/python -m pytest $(PYTEST_FLAGS)
 
 # Pin the newest releases that pyproject.toml allows.
