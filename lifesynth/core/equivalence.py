@@ -35,9 +35,9 @@ class EquivalenceTuning:
     refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on parting nodes
     neighbours: int = 63  # vectors one flip away from a counterexample, simulated with it
     # CaDiCaL is deaf to SIGTERM, so it works in spells of well under a second.
-    spell_work: int = 8_000_000  # conflicts times gates
+    spell_work: int = 4_000_000  # conflicts times gates
     shortest_spell: int = 50  # conflicts
-    longest_spell: int = 5_000
+    longest_spell: int = 2_000
 
 
 _TUNING = EquivalenceTuning()
