@@ -1,6 +1,6 @@
-"""Guns, routed streams and CPU time of the mapping that weighs sharing, before placement.
+"""Guns, routed streams, delay and CPU time of the mapping that weighs sharing, before placement.
 
-python benchmarks/sharing.py FOLDER [NAME ...] [--effort 1]
+python benchmarks/sharing.py FOLDER [NAME ...] [--effort 1] [--objective guns]
 
 FOLDER holds the ISCAS-85 circuits as NAME.bench and the EPFL ones as NAME.aig, at any depth.
 Other names are looked up in examples/.
@@ -16,7 +16,7 @@ from lifesynth.formats.logic.aiger import AigerReader
 from lifesynth.formats.logic.bench import BenchReader
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.synth.library.libraries import Collision
-from lifesynth.synth.shared.cost import routed_guns, wires
+from lifesynth.synth.shared.cost import delay, routed_guns, wires
 from lifesynth.synth.shared.sharing import share
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -49,22 +49,24 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", default=[*DESIGNS, *AND_NODES])
     parser.add_argument("--effort", type=int, default=1)
+    parser.add_argument("--objective", default="guns")
     options = parser.parse_args()
     library = Collision()
-    print("| Circuit | Guns as written | Guns | Routed streams | Guns per AND | CPU seconds |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Circuit | Guns as written | Guns | Streams | Delay | Guns per AND | CPU seconds |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     ratios = []
     for name in options.names:
         circuit = find(options.folder, name)
         written = routed_guns(share(circuit, library, effort=0))
         start = time.process_time()
-        netlist = share(circuit, library, options.effort)
+        netlist = share(circuit, library, options.effort, objective=options.objective)
         seconds = time.process_time() - start
         guns, ratio = routed_guns(netlist), ""
         if name in AND_NODES:
             ratios.append(guns / AND_NODES[name])
             ratio = f"{ratios[-1]:.2f}"
-        row = f"{name} | {written:,} | {guns:,} | {wires(netlist):,} | {ratio} | {seconds:.1f}"
+        counts = " | ".join(f"{n:,.0f}" for n in (written, guns, wires(netlist), delay(netlist)))
+        row = f"{name} | {counts} | {ratio} | {seconds:.1f}"
         print(f"| {row} |", flush=True)
     if ratios:
         print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f} guns per AND node.")

@@ -23,7 +23,7 @@ from lifesynth.synth.shared.tuning import SharingTuning
 
 
 class Network(GateStore):
-    """Edit it with new gates, `replace` and `flip`; then `settle`, and either `keep` or `undo`."""
+    """Edit it with new gates, `replace` and flips; then `settle`, and `keep` or `undo`."""
 
     def __init__(self, circuit: Circuit, prices: GatePrices, tuning: SharingTuning) -> None:
         super().__init__(len(circuit.inputs), has_xor=prices.free_mask)
@@ -32,6 +32,7 @@ class Network(GateStore):
         self.first_gate = first = circuit.first_gate
         self.users: list[set[int]] = [set() for _ in range(first)]
         self.phase = [0] * first  # 1 where a SHARE would carry the node's complement
+        self.copied = [0] * first  # 1 where a gate is built again at each use, even if dearer
         self.quotes = [*CONSTANT, *quote_leaf(prices) * len(self.inputs)]  # by literal, per use
         self.once = [0.0] * first  # what a shared gate or an output costs; 0 for any other node
         self.cost = 0.0
@@ -41,7 +42,7 @@ class Network(GateStore):
         self._kept = first, 0.0  # the number of nodes and the cost at the last `keep`
         self._old_gates: list[tuple[int, StoredGate | None]] = []
         self._old_quotes: list[tuple[int, Quotes, float]] = []
-        self._flipped: list[int] = []
+        self._flipped: list[tuple[list[int], int]] = []
         new = self.include(circuit)
         self.outputs = {self._add(False, new[x], TRUE) >> 1: name for name, x, _ in circuit.outputs}
         self._delete_unused(range(first, len(self.gates)))
@@ -71,9 +72,15 @@ class Network(GateStore):
 
     def flip(self, node: int) -> None:
         """Change the polarity in which `node` is shared, if it is."""
-        self.phase[node] ^= 1
-        self._flipped.append(node)
-        self._stale.append(node)
+        self._toggle(self.phase, node)
+
+    def flip_copied(self, node: int) -> None:
+        """Forbid `node` to be shared, which takes time, or allow it again."""
+        self._toggle(self.copied, node)
+
+    def repriced(self) -> set[int]:
+        """The nodes whose price or users may have changed since the last `keep`."""
+        return {node for node, _, _ in self._old_quotes}
 
     def settle(self) -> float:
         """Bring the prices up to date, and give the change in cost since the last `keep`."""
@@ -94,16 +101,18 @@ class Network(GateStore):
             log.clear()
 
     def undo(self) -> None:
+        if not (self._old_gates or self._flipped):
+            return
         for node, gate in reversed(self._old_gates):
             self._link(node, gate)
         for node, quotes, once in reversed(self._old_quotes):
             self.quotes[2 * node], self.quotes[2 * node + 1] = quotes
             self.once[node] = once
-        for node in self._flipped:
-            self.phase[node] ^= 1
+        for flags, node in self._flipped:
+            flags[node] ^= 1
         count, self.cost = self._kept
         del self.gates[count:], self.users[count:], self.phase[count:], self.once[count:]
-        del self.quotes[2 * count :]
+        del self.copied[count:], self.quotes[2 * count :]
         self.keep()
 
     def roots(self) -> dict[str, int]:
@@ -117,6 +126,11 @@ class Network(GateStore):
         builder, roots = CircuitBuilder(self.inputs), self.roots()
         return builder.build(self.name, map(Output, roots, self.copy([*roots.values()], builder)))
 
+    def _toggle(self, flags: list[int], node: int) -> None:
+        flags[node] ^= 1
+        self._flipped.append((flags, node))
+        self._stale.append(node)
+
     def _price(self, node: int) -> bool:
         """Price one node from its operands, and say whether its users see a change."""
         gate, quotes = self.gates[node], self.quotes
@@ -129,7 +143,7 @@ class Network(GateStore):
             else:
                 new = quote_gate(self.prices, is_xor, quotes, a, b)
                 uses = len(self.users[node])
-                if uses > 1:
+                if uses > 1 and not self.copied[node]:
                     phase = self.phase[node]
                     shared = new[phase][SLOW] - DUPLICATOR_GUNS
                     if shared + USE * uses < new[phase][STREAM] * uses:
@@ -145,6 +159,7 @@ class Network(GateStore):
         self.gates.append(None)
         self.users.append(set())
         self.phase.append(0)
+        self.copied.append(0)
         self.once.append(0)
         self.quotes += ((1, 1, 1),) * 2  # until `settle`
         self._edit(node, (is_xor, a, b))

@@ -17,7 +17,8 @@ class EditRegion:
     def __init__(self, network: Network, leaves: Sequence[int], gates: Sequence[int]) -> None:
         self.network = network
         self._evaluator = TruthTables(network, leaves)
-        self.tables = self._evaluator.known
+        self.tables, self.ones = self._evaluator.known, self._evaluator.ones
+        self.leaves = frozenset(leaves)
         self._cares: dict[int, int] = {}  # by output; the default is everywhere
         # The leaves and all that feeds them. To edit any of it could close a loop.
         below = network.cone(2 * leaf for leaf in leaves)
@@ -72,7 +73,7 @@ class EditRegion:
 
     def care(self, above: Sequence[int]) -> int:
         """The rows in which a change to `above[0]` would be seen outside the region."""
-        network, tables, ones = self.network, self.tables, self._evaluator.ones
+        network, tables, ones = self.network, self.tables, self.ones
         old: dict[int, int] = {}
         care = 0
         for node in above:
@@ -87,6 +88,14 @@ class EditRegion:
         tables.update(old)
         network.work += len(old)
         return care
+
+    def tables_with(self, node: int, table: int, gates: Sequence[int]) -> dict[int, int]:
+        """The tables that `gates`, which come in order, would have if `node` had this one."""
+        old = {each: self.tables[each] for each in (node, *gates)}
+        self.tables[node] = table
+        new = {gate: self._evaluator.evaluate(gate) for gate in gates}
+        self.tables.update(old)
+        return new
 
     def refresh(self, above: Sequence[int], new: Sequence[int]) -> None:
         """Follow an edit that replaced `above[0]`, and made the `new` nodes."""

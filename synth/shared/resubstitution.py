@@ -5,6 +5,7 @@ weights leave out inverters, so the Network has the last word. Choices are rando
 twice gets different offers.
 """
 
+from bisect import bisect
 from collections.abc import Collection
 from random import Random
 from typing import NamedTuple
@@ -44,13 +45,17 @@ class Guesser:
         self._operands = a & ~1, b & ~1
         self._weight = self._weigh(a >> 1, depth) + self._weigh(b >> 1, depth)
         self._own = [n for n in self._weights if n in self._tables]
-        others = self._others(above)
-        self._weights.update((n, min(self._price(n), _SECOND_USE)) for n in others)
+        quotes, tables, chance = self._network.quotes, self._tables, random.random
         # The noise only breaks ties.
-        self._divisors = sorted(
-            (self._weights[n] - random.random() / 16, 2 * n, self._tables[n])
-            for n in (*self._own, *others)
-        )
+        self._divisors = [(self._weights[n] - chance() / 16, 2 * n, tables[n]) for n in self._own]
+        heaviest = self._weight + self._network.tuning.guess_slack
+        for other in self._others(above):
+            x, y = quotes[2 * other][STREAM], quotes[2 * other + 1][STREAM]
+            weight = x if x < y else y
+            weight = weight if weight < _SECOND_USE else _SECOND_USE
+            if weight <= heaviest:
+                self._divisors.append((weight - chance() / 16, 2 * other, tables[other]))
+        self._divisors.sort()
 
     def guess(self, on: int, off: int, builder: GateBuilder) -> int | None:
         """Build a formula that is true in the rows `on` and false in `off`, if one is found."""
@@ -78,7 +83,7 @@ class Guesser:
         steps: list[_Link] = []
         best: list[_Link] = []
         while len(steps) < tuning.guess_gates:
-            divisors = [d for d in divisors if d[0] <= budget]
+            del divisors[bisect(divisors, (budget,)) :]
             network.work += len(divisors) // 2
             ending, onward = _scan(divisors, on, off)
             if network.has_xor and chance() < tuning.xor_pair_chance:
@@ -113,7 +118,8 @@ class Guesser:
 
     def _price(self, node: int) -> float:
         quotes = self._network.quotes
-        return min(quotes[2 * node][STREAM], quotes[2 * node + 1][STREAM])
+        x, y = quotes[2 * node][STREAM], quotes[2 * node + 1][STREAM]
+        return x if x < y else y
 
     def _weigh(self, node: int, depth: int) -> float:
         """What is saved if the gate stops using `node`, which is also its price to keep."""
@@ -174,6 +180,8 @@ def _xor_pair(divisors: list[_Divisor], on: int, off: int, budget: float) -> lis
     seen: dict[int, tuple[int, float]] = {}
     best: list[_Link] = []
     for weight, literal, table in divisors:
+        if weight + divisors[0][0] > budget:
+            break
         table &= care
         if table & first:
             table, literal = table ^ care, literal ^ 1

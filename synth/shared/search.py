@@ -6,10 +6,12 @@ from random import Random
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
+from lifesynth.synth.shared.bypass import bypass
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.region import EditRegion
 from lifesynth.synth.shared.resubstitution import Guesser
 from lifesynth.synth.shared.resynthesis import rebuild
+from lifesynth.synth.shared.timing import Slacks
 
 
 def choose_phases(network: Network) -> None:
@@ -19,12 +21,18 @@ def choose_phases(network: Network) -> None:
     for node in gates:
         if len(network.users[node]) > 1 and network.work < end:
             network.flip(node)
-            _judge(network, tolerance=-0.25)  # the least saving there is
+            if network.settle() < 0:
+                network.keep()
+            else:
+                network.undo()
 
 
-def anneal(network: Network, spec: Circuit, work: int, random: Random, hot: bool = True) -> None:
+def anneal(
+    network: Network, spec: Circuit, work: int, random: Random, hot: bool = True, haste: float = 0
+) -> None:
     """Spend about `work` steps, each of a microsecond or two. `spec` gives the don't-cares."""
     start, shown, tuning = network.work, 0, network.tuning
+    slacks = Slacks(network, haste)
     with progress.task("Weighing shared signals", work) as advance:
         for region, node in _visits(network, spec, random):
             done = network.work - start
@@ -35,7 +43,9 @@ def anneal(network: Network, spec: Circuit, work: int, random: Random, hot: bool
                 shown = done
             warm = hot and done < tuning.quench * work
             heat = tuning.hot + (tuning.cold - tuning.hot) * done / work if warm else 0
-            _visit(region, node, heat, random)
+            if network.work > slacks.stale_at:
+                slacks.renew()
+            _Visit(region, node, slacks, heat, random).run()
 
 
 def _visits(network: Network, spec: Circuit, random: Random) -> Iterator[tuple[EditRegion, int]]:
@@ -62,46 +72,67 @@ def _regions(network: Network, spec: Circuit, random: Random) -> Iterator[EditRe
                 yield region
 
 
-def _visit(region: EditRegion, node: int, heat: float, random: Random) -> None:
-    """Try the gate's other polarity, then other formulas for it until one is kept."""
-    network = region.network
-    if len(network.users[node]) > 1:
-        network.flip(node)
-        _judge(network, _tolerance(heat, random))
-    above = region.above(node)
-    care = region.care(above)
-    on = region.tables[node] & care
-    guesser = Guesser(region, node, set(above), random)
-    for _ in range(network.tuning.offers):
-        draft = _Draft(network, node, random)
-        if random.random() < network.tuning.cut_chance:
-            literal = rebuild(region, node, on, on ^ care, draft, random)
-        else:
-            literal = guesser.guess(on, on ^ care, draft)
-        if literal is None or draft.is_circular:
+class _Visit:
+    """Tries a gate's other polarity and sharing, then other formulas until one is kept."""
+
+    def __init__(
+        self, region: EditRegion, node: int, slacks: Slacks, heat: float, random: Random
+    ) -> None:
+        self._region, self._node, self._slacks = region, node, slacks
+        self._network, self._heat, self._random = region.network, heat, random
+
+    def run(self) -> None:
+        region, node, network, random = self._region, self._node, self._network, self._random
+        urgent = self._slacks.stake(node) > network.tuning.least_stake * (1 + random.random())
+        if len(network.users[node]) > 1 and random.random() < network.tuning.flip_chance:
+            network.flip(node)
+            self._judge()
+            if network.copied[node] or (urgent and network.once[node]):
+                network.flip_copied(node)
+                self._judge()
+        above = region.above(node)
+        care = region.care(above)
+        if urgent:
+            draft = _Draft(network, node, random)
+            if self._offer(bypass(region, node, care, self._slacks, draft, random), draft, above):
+                return
+        on = region.tables[node] & care
+        guesser = Guesser(region, node, set(above), random)
+        for _ in range(network.tuning.offers):
+            draft = _Draft(network, node, random)
+            if random.random() < network.tuning.cut_chance:
+                literal = rebuild(region, node, on, on ^ care, draft, random)
+            else:
+                literal = guesser.guess(on, on ^ care, draft)
+            if self._offer(literal, draft, above):
+                return
+
+    def _offer(self, literal: int | None, draft: "_Draft", above: list[int]) -> bool:
+        """Whether the literal has taken the gate's place."""
+        network, node = self._network, self._node
+        if literal is None or literal >> 1 == node or draft.is_circular:
             network.undo()
-            continue
+            return False
         if literal >> 1 in draft.made():
             network.phase[literal >> 1] = network.phase[node] ^ (literal & 1)
+            network.copied[literal >> 1] = network.copied[node]
         network.replace(node, literal)
         network.work += network.tuning.edit_work
-        if _judge(network, _tolerance(heat, random)):
-            region.refresh(above, draft.made())
-            return
+        if kept := self._judge(node, literal >> 1):
+            self._region.refresh(above, draft.made())
+            self._slacks.follow(above[: network.tuning.followed_gates])
+        return kept
 
-
-def _tolerance(heat: float, random: Random) -> float:
-    """How much one edit may raise the cost, by the Metropolis rule."""
-    return -heat * log(1 - random.random())
-
-
-def _judge(network: Network, tolerance: float) -> bool:
-    """Keep or undo the edit."""
-    if network.settle() <= tolerance:
-        network.keep()
-        return True
-    network.undo()
-    return False
+    def _judge(self, replaced: int | None = None, by: int = 0) -> bool:
+        """Keep or undo the edit, by the Metropolis rule."""
+        network, slacks = self._network, self._slacks
+        tolerance = -self._heat * log(1 - self._random.random()) + network.tuning.least_tolerance
+        if kept := network.settle() + slacks.toll(replaced, by) <= tolerance:
+            slacks.keep(replaced, by)
+            network.keep()
+        else:
+            network.undo()
+        return kept
 
 
 class _Draft:

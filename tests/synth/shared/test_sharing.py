@@ -10,7 +10,7 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Kind, NetlistBuilder
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.shared import sharing
-from lifesynth.synth.shared.cost import cost, routed_guns, wires
+from lifesynth.synth.shared.cost import cost, routed_guns, timed_cost, wires
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.search import anneal
@@ -124,7 +124,7 @@ def test_annealing_keeps_the_function_and_knows_the_cost(library, width):
     for case in range(8):
         circuit = reconvergent(rng, width, rng.randint(5, 120), dont_cares=case % 2)
         network = Network(circuit, library.prices, SharingTuning())
-        anneal(network, circuit, 60_000, rng)
+        anneal(network, circuit, 60_000, rng, haste=case // 2 % 2)
         netlist = to_netlist(network, library)
         check_computes(netlist, circuit)
         assert_shares_are_useful(netlist)
@@ -139,6 +139,7 @@ def test_undo_restores_the_network():
     before = to_netlist(network, Collision()), network.cost, list(network.quotes)
     for node in network.live_gates():
         network.flip(node)
+        network.flip_copied(node)
         network.replace(node, network.xor(2, network.gate(node)[1]))
         network.settle()
         network.undo()
@@ -146,14 +147,15 @@ def test_undo_restores_the_network():
 
 
 @LIBRARIES
-def test_share_is_right_and_never_dearer_than_as_written(library):
+def test_share_is_right_and_never_worse_than_as_written(library):
     rng = random.Random(3)
     for case in range(12):
         circuit = reconvergent(rng, rng.randint(1, 16), rng.randint(0, 30), dont_cares=case % 2)
         netlist = share(circuit, library)
         check_computes(netlist, circuit)
         assert_shares_are_useful(netlist)
-        assert cost(netlist) <= cost(share_as_written(library.map(circuit)))
+        written, haste = share_as_written(library.map(circuit)), SharingTuning().haste
+        assert timed_cost(netlist, haste) <= timed_cost(written, haste)
         if library == Paper():
             assert_made_of_paper_gates(netlist)
 
@@ -175,7 +177,7 @@ def test_dont_cares_save_guns():
 
 
 @pytest.mark.parametrize(
-    ("name", "guns", "routed"), [("adder8", 107, 14), ("adder32", 440, 63), ("mult4", 190, 36)]
+    ("name", "guns", "routed"), [("adder8", 107, 14), ("adder32", 450, 63), ("mult4", 195, 36)]
 )
 def test_sizes_do_not_slip(name, guns, routed):
     circuit = example(name)

@@ -1,0 +1,47 @@
+"""Structures of a design that the local edits of annealing would not reach from one another."""
+
+from collections.abc import Sequence
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.synth.library.prices import GatePrices, quote_leaf
+from lifesynth.synth.logic.aig import restructured
+from lifesynth.synth.logic.balancing import balanced
+from lifesynth.synth.logic.cones import output_functions
+from lifesynth.synth.logic.formulas import Formulas
+from lifesynth.synth.shared.collapsing import collapsed
+from lifesynth.synth.shared.tuning import SharingTuning
+from lifesynth.synth.tree.search import TreeSearch
+from lifesynth.synth.tree.tuning import TreeTuning
+
+
+def other_starts(circuit: Circuit, prices: GatePrices, tuning: SharingTuning) -> list[Circuit]:
+    """The gates collapsed, aigverse's structure, and each output's truth table decomposed."""
+    starts = [collapsed(circuit)]
+    if len(circuit.gates) >= tuning.small_gates:
+        starts += map(collapsed, list(restructured(starts[0]))[-1:])
+    if suits_trees(circuit, tuning):
+        starts.append(as_trees(circuit, [balanced(circuit), *starts], prices, tuning, work=0))
+    return starts
+
+
+def suits_trees(circuit: Circuit, tuning: SharingTuning) -> bool:
+    return len(circuit.inputs) <= tuning.whole_leaves and len(circuit.gates) <= tuning.tree_gates
+
+
+def as_trees(
+    circuit: Circuit,
+    forms: Sequence[Circuit],
+    prices: GatePrices,
+    tuning: SharingTuning,
+    work: int,
+) -> Circuit:
+    """The cheapest unshared form found from `forms`, with so much work of annealing."""
+    preparing = tuning.tree_work_a_gate * len(circuit.gates)
+    settings = TreeTuning(
+        cut_work=preparing,
+        decomposing_work=preparing,
+        annealing_work=work,
+        afresh_chance=tuning.tree_afresh_chance,
+    )
+    formulas = Formulas(prices, [quote_leaf(prices)] * len(circuit.inputs))
+    return TreeSearch(formulas, 1, settings).run(forms, output_functions(circuit))
