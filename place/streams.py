@@ -3,7 +3,7 @@
 A stream here has one glider a period. So in a p60 layout, a p30 gun fires two streams.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -97,28 +97,32 @@ _STOPPER_LENGTH = 12  # stations from a stopper's inlet to its far side
 
 
 def _meet(streams: list[Stream], period: int) -> None:
-    across = [s for s in streams if not s.start.heading.along_u]
-    spans = [(s.start.lane, *sorted((s.start.station, s.end.station))) for s in across]
-    lane, low, high = np.array(spans, dtype=np.int64).reshape(-1, 3).T
+    across = sorted((s for s in streams if not s.start.heading.along_u), key=lambda s: s.start.lane)
+    spans = [sorted((s.start.station, s.end.station)) for s in across]
+    lanes = [s.start.lane for s in across]
+    low, high = np.array(spans, dtype=np.int64).reshape(-1, 2).T
     for stream in streams:
         if stream.start.heading.along_u:
             first, last = sorted((stream.start.station, stream.end.station))
-            v = stream.start.lane
-            for index in np.flatnonzero(
-                (first <= lane) & (lane <= last) & (low <= v) & (v <= high)
-            ):
-                _record(stream, across[index], period)
+            v, strip = (
+                stream.start.lane,
+                slice(bisect_left(lanes, first), bisect_right(lanes, last)),
+            )
+            for index in np.flatnonzero((low[strip] <= v) & (v <= high[strip])).tolist():
+                _record(stream, across[strip.start + index], period)
     for stream in streams:
         stream.collisions.sort(key=lambda collision: collision[0])
 
 
 def _record(a: Stream, b: Stream, period: int) -> None:
+    to_b, to_a = a.start.distance_to(b.start.lane), b.start.distance_to(a.start.lane)
+    gap = b.start.time + 2 * to_a - a.start.time - 2 * to_b  # between the first gliders
+    a.last_obstacle = max(a.last_obstacle or 0, to_b)
+    b.last_obstacle = max(b.last_obstacle or 0, to_a)
+    if MISS <= gap % period <= period - MISS:
+        return
     met = nearest(a.start, b.start, period)
-    if met not in VANISHING and abs(met.delay) < MISS:
+    if met not in VANISHING:
         raise ValueError(f"{a.start} and {b.start} neither vanish nor miss")
-    lag = b.start.at(a.start.lane).time - a.start.at(b.start.lane).time - met.delay
-    for stream, other, sign in ((a, b, 1), (b, a, -1)):
-        distance = stream.start.distance_to(other.start.lane)
-        stream.last_obstacle = max(stream.last_obstacle or 0, distance)
-        if met in VANISHING:
-            stream.collisions.append(Impact(distance, other, sign * lag))
+    a.collisions.append(Impact(to_b, b, gap - met.delay))
+    b.collisions.append(Impact(to_a, a, met.delay - gap))

@@ -5,7 +5,7 @@ is a rectangle, that is |du| + |dv| <= 4.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ def point_box(cell: Cell) -> Diamond:
 
 def band(start: Glider, length: int) -> Diamond:
     """The four diagonals that a lane's gliders cover, between the centres of its two ports."""
-    first, last = sorted((start.station, start.ahead(length).station))
+    first, last = sorted((start.station, start.station + start.heading.dx * length))
     along, across = (first + 1, last), (start.lane - 1, start.lane + 2)
     return Diamond(*along, *across) if start.heading.along_u else Diamond(*across, *along)
 
@@ -51,7 +51,10 @@ class Stamp:
         self._box = Diamond(
             *(int(n) for axis in (self._u, self._v) for n in (axis.min(), axis.max()))
         )
-        self._reach = reach(cells)
+
+    @cached_property
+    def _reach(self) -> Piece:
+        return reach(self.cells)
 
     def box_at(self, at: Transform) -> Diamond:
         du, dv = at.dx + at.dy, at.dx - at.dy

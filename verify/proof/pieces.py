@@ -14,6 +14,7 @@ from lifesynth.core.geometry import Cell, Glider
 
 Piece = frozenset[Cell]
 NOTHING: Piece = frozenset()
+_REACH = -2, -1, 0, 1, 2
 
 
 class UnprovedError(LifesynthError):
@@ -28,7 +29,8 @@ def step(piece: Piece) -> Piece:
 @lru_cache(maxsize=4096)
 def reach(piece: Piece) -> Piece:
     """The cells that share a neighbour with the piece. Nothing further away can disturb it."""
-    return life.halo(life.halo(piece))
+    wide = {(x + n, y) for x, y in piece for n in _REACH}
+    return frozenset([(x, y + n) for x, y in wide for n in _REACH])
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit, Output
+from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Lane, Layout, Placed
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
@@ -34,6 +35,10 @@ class Machine:
         return Circuit(_NAME, tuple(builder.inputs), tuple(builder.gates), outputs)
 
 
+# A pattern is usually drawn just after it is proved. No proof reads this.
+_latest: list[tuple[Pins, Cell, Pattern, Machine]] = []
+
+
 def analyse(pattern: Pattern, pins: Pins) -> Machine:
     """Raises UnprovedError at the first cell, part, lane or pin that breaks a rule."""
     with progress.task("Tracing the pattern", 4) as advance:
@@ -48,7 +53,9 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         check_ends(wiring, collisions)
         readings = read_probes(pins, wiring.streams, regions, signals)
         advance(1)
-    return Machine(wiring, signals, readings)
+    machine = Machine(wiring, signals, readings)
+    _latest[:] = [(pins, pattern.corner, pattern, machine)]
+    return machine
 
 
 def recover(pattern: Pattern, pins: Pins) -> Layout:
@@ -56,7 +63,9 @@ def recover(pattern: Pattern, pins: Pins) -> Layout:
 
     Raises a LifesynthError that names the place, if the pattern breaks a design rule.
     """
-    machine = analyse(pattern, pins)
+    machine = next((m for *of, m in _latest if of == [pins, pattern.corner, pattern]), None)
+    machine = machine or analyse(pattern, pins)
+    _latest.clear()
     lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, machine.signals))
     parts = _parts(machine, _detectors(machine, pins))
     return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=machine.logic)
