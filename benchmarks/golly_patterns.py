@@ -26,7 +26,7 @@ def read_all(folder: Path) -> tuple[dict[Path, Pattern], Counter[tuple[str, str]
     patterns, outcomes = {}, Counter[tuple[str, str]]()
     for path in sorted(folder.rglob("*")):
         kind = pattern_suffix(path).removesuffix(".gz")
-        if kind not in (".rle", ".mc", ".lif"):
+        if kind not in (".rle", ".mc", ".lif", ".mcl"):
             continue
         try:
             pattern = read_pattern(path)

@@ -6,6 +6,7 @@ Cells go in as RLE. They come back as macrocell, because bgolly's RLE loses thei
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.pattern import Cells, Pattern
 
 _WIDEST = 10**9  # Golly reads RLE coordinates into 32 bits
+_BLOCK = 2**16  # cells written at a time
 _DEEPEST = 62  # the macrocell level whose coordinates still fit 64 bits
 
 
@@ -38,7 +40,8 @@ class Golly:
             raise LimitError(cause, hint="use --engine tiles")
         with tempfile.TemporaryDirectory(prefix="lifesynth-") as folder:
             source, target = Path(folder, "before.rle"), Path(folder, "after.mc")
-            source.write_text(_rle(pattern.cells - (left, top)), encoding="ascii")
+            with source.open("w", encoding="ascii") as file:
+                file.writelines(_rle(pattern.cells, left, top))
             options = ["-q", "-q", "-a", "HashLife", "-M", "4000", "-m", str(generations)]
             run = subprocess.run(
                 [program, *options, "-o", target, source],
@@ -52,17 +55,21 @@ class Golly:
             return Pattern(_macrocell(target.read_text(encoding="ascii")) + np.array([left, top]))
 
 
-def _rle(cells: Cells) -> str:
-    """Cells in reading order, none at a negative coordinate."""
-    lines = ["#CXRLE Pos=0,0", "x = 0, y = 0, rule = B3/S23"]
-    x = y = 0
-    for column, row in cells.tolist():
-        if row > y:
-            lines.append(f"{row - y}$")
-            x, y = 0, row
-        lines.append(f"{column - x}bo" if column > x else "o")
-        x = column + 1
-    return "\n".join([*lines, "!\n"])
+def _rle(cells: Cells, left: int, top: int) -> Iterator[str]:
+    """Lines for cells in reading order, with this corner at the origin."""
+    yield "#CXRLE Pos=0,0\nx = 0, y = 0, rule = B3/S23\n"
+    x, y = left, top
+    for start in range(0, len(cells), _BLOCK):
+        block = cells[start : start + _BLOCK]
+        firsts = np.flatnonzero(np.append(True, (np.diff(block, axis=0) != (1, 0)).any(axis=1)))
+        lengths = np.diff(firsts, append=len(block))
+        for (column, row), length in zip(block[firsts].tolist(), lengths.tolist(), strict=True):
+            if row > y:
+                yield f"{row - y}$"
+                x, y = left, row
+            yield f"{column - x}b" * (column > x) + f"{length}o\n"
+            x = column + length
+    yield "!\n"
 
 
 def _macrocell(text: str) -> Cells:

@@ -16,6 +16,7 @@ from lifesynth.formats.life.common import (
 )
 from lifesynth.formats.life.plaintext import picture_cells
 
+_CHUNK = 2**20  # characters
 _NOTE = re.compile(r"^[ \t]*(#.*)", re.MULTILINE)
 _PAIR = r"([-+]?[0-9]+)[ \t]+([-+]?[0-9]+)"
 # Numbers with fewer digits than the limit are within it, and need no closer look.
@@ -31,6 +32,7 @@ def parse_lif(text: str, file: str) -> Pattern:
 
 
 def parse_life106(text: str, file: str) -> Pattern:
+    check_size(Position(file), _cell_lines(text))
     comments = _comments(text, file)
     body = _NOTE.sub("", text)
     for line in _UNUSUAL.finditer(body):
@@ -45,9 +47,18 @@ def parse_life106(text: str, file: str) -> Pattern:
             coordinate(number, Position(file))
     if not body.strip():
         return boxed(np.empty((0, 2), dtype=np.int64), comments, file)
-    if body.count("\n") >= limits.POPULATION:
-        check_size(Position(file), sum(1 for _ in re.finditer(_PAIR, body)))
     return boxed(np.fromstring(body, dtype=np.int64, sep=" ").reshape(-1, 2), comments, file)
+
+
+def _cell_lines(text: str) -> int:
+    """How many lines are neither blank nor comments."""
+    lines, previous = 0, b"\n"
+    for start in range(0, len(text), _CHUNK):
+        data = previous + text[start : start + _CHUNK].encode().translate(None, b" \t")
+        chars, previous = np.frombuffer(data, np.uint8), data[-1:]
+        starts = (chars[:-1] == ord("\n")) & (chars[1:] != ord("\n")) & (chars[1:] != ord("#"))
+        lines += int(np.count_nonzero(starts))
+    return lines
 
 
 def parse_life105(text: str, file: str) -> Pattern:

@@ -40,14 +40,17 @@ def parse_plaintext(text: str, file: str) -> Pattern:
 
 def is_bare_picture(text: str) -> bool:
     """Golly takes any text for a picture. Here it is one if it has at most two kinds of mark."""
-    if not text.isascii():
+    if re.match(r"\s*+([#x]|\Z)", text):
         return False
-    marks = text.encode().translate(None, b"., \t\n$")
-    for _ in range(2):
-        if re.match(rb"[^OoA-Z*x@+#]", marks):
-            return False
-        marks = marks.replace(marks[:1], b"")
-    return not marks and bool(text.strip()) and not text.lstrip().startswith(("#", "x"))
+    rest = 0
+    known = r"., \t\n$"
+    for _ in range(3):
+        if not (mark := re.compile(f"[^{known}]").search(text, rest)):
+            return True
+        if not re.match("[oxA-Z*@+#]", mark[0]):
+            break
+        known, rest = known + mark[0], mark.end()
+    return False
 
 
 def parse_bare_picture(text: str, file: str) -> Pattern:

@@ -126,6 +126,7 @@ def _check_body(body: str, states: int, file: str) -> None:
 def decode_runs(body: str, corner: Cell, at: Position) -> Cells:
     """The cells of odd state. Every run is counted and measured before any cell is made."""
     data = body.encode("ascii").translate(_EVEN_STATES, b" \t\n").replace(b"pA", b"o")
+    check_size(at, data.count(b"o") + data.count(b"A"))
     population = 0
     for x, y, length in _live_runs(data, at):
         population += int(length.sum())

@@ -93,14 +93,17 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
         cause = f"{error.cause}; and {later}" if later else error.cause
         raise type(error)(cause, error.at, error.hint) from None
     pins, later = fit.pins, _later(landmarks, fit.pins)
+    notes = [note, _how_moved(fit)]
     if later:  # a true input has lost its stoppers
         true = {name for name, at in pins.inputs.items() if at and fit.entries.isdisjoint(at)}
     else:
         lit = {cell for cell in fit.entries if landmarks.is_alive(cell)}
         true = {name for name, at in pins.inputs.items() if at and lit.issuperset(at)}
+        half = [n for n, at in pins.inputs.items() if n not in true and not lit.isdisjoint(at)]
+        notes += [f"only some entry cells of {listing(half)} are alive"] * bool(half)
+        notes += [_misfit(fit, source)] * landmarks.searched
         pattern = _without_entries(pattern, pins, true)
         pins = replace(pins, guns=pins.guns or landmarks.gun_phases())
-    notes = (note, _how_moved(fit.move), "" if later else _misfit(fit, source))
     inputs = {name: name in true for name in pins.inputs}
     said = tuple(f"{path}: {text}" for text in notes if text)
     return PinnedFile(path, pattern, pins, source, inputs, later, said)
@@ -121,10 +124,10 @@ def _without_entries(pattern: Pattern, pins: Pins, inputs: set[str]) -> Pattern:
     return replace(pattern, cells=pattern.cells[kept])
 
 
-def _how_moved(move: Transform) -> str:
-    if move.orientation != Transform():
+def _how_moved(fit: PinFit) -> str:
+    if not fit.upright:
         return "the circuit has been turned or flipped, and the pins follow it"
-    shift = move.dx, move.dy
+    shift = fit.move.dx, fit.move.dy
     return f"the circuit now lies {shift} from the corner, and the pins follow it" * any(shift)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
 from lifesynth.core.pattern import GunPhase, Pins
 from lifesynth.pipeline.pinned.landmarks import Landmarks
@@ -28,6 +29,10 @@ class PinFit(NamedTuple):
         return len(self.entries) + self.probes
 
     @property
+    def upright(self) -> bool:
+        return self.move.orientation == Transform()
+
+    @property
     def misses(self) -> int:
         return len(entry_cells(self.pins)) + len(self.pins.outputs) - self.hits
 
@@ -45,7 +50,7 @@ def moved(pins: Pins, move: Transform) -> Pins:
     )
 
 
-def best_fit(pins: Pins, landmarks: Landmarks) -> PinFit:
+def best_fit(pins: Pins, landmarks: Landmarks, file: str) -> PinFit:
     """At the file's corner, at the origin of Golly's plane, or where the stoppers are found.
 
     The pins leave the places that the file states only for one that is better than all others.
@@ -60,13 +65,19 @@ def best_fit(pins: Pins, landmarks: Landmarks) -> PinFit:
     stated = max((at_origin, at_corner) if stayed else (at_corner, at_origin), key=_merit)
     found = [_laid(pins, move, landmarks) for move in _voted_moves(pins, landmarks)]
     found = [fit for fit in found if _merit(fit) > _merit(stated) and fit.hits > fit.misses]
+    if stated.hits:  # then it may be a damaged circuit, and a weak match elsewhere mere chance
+        turned = 3 if stated.entries else 2
+        found = [f for f in found if len(f.entries) + f.guns >= (2 if f.upright else turned)]
     found.sort(key=_merit, reverse=True)
-    alone = len(found) == 1 or (len(found) > 1 and _merit(found[0]) > _merit(found[1]))
-    return found[0] if alone else stated
+    best = [fit for fit in found if _merit(fit) == _merit(found[0])]
+    if len(best) > 1 and not best[0].misses and not stated.entries:
+        hint = "Keep one copy of the circuit, the way up that it was compiled."
+        raise LifesynthError("the pins fit its cells in more than one way", Position(file), hint)
+    return best[0] if len(best) == 1 else stated
 
 
 def _merit(fit: PinFit) -> tuple[int, bool]:
-    return fit.hits + fit.guns, fit.move.orientation == Transform()
+    return fit.hits + fit.guns, fit.upright
 
 
 def _laid(pins: Pins, move: Transform, landmarks: Landmarks) -> PinFit:

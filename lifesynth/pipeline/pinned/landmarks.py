@@ -31,6 +31,7 @@ _MEAL = range(-10, 20)  # the generations in which an eater takes a glider
 class Landmarks:
     def __init__(self, pattern: Pattern) -> None:
         self.pattern = pattern
+        self.searched = pattern.population <= limits.PROOF_POPULATION  # else no eater is found
 
     @cached_property
     def entries(self) -> frozenset[Cell]:
@@ -92,7 +93,7 @@ class Landmarks:
 
     @cached_property
     def _codes(self) -> NDArray[np.int64]:
-        cells = self.pattern.cells[: limits.PROOF_POPULATION] - self.pattern.corner
+        cells = self.pattern.cells[: None if self.searched else 0] - self.pattern.corner
         return np.append(cells @ (1, _ROW), np.iinfo(np.int64).max)
 
     def _alive(self, codes: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -33,9 +33,10 @@ class FoundPins(NamedTuple):
 def find_pins(path: Path, named: Path | None, landmarks: Landmarks) -> FoundPins:
     if named or pins_path(path).exists():
         source = named or pins_path(path)
-        return FoundPins(best_fit(read_pins(source), landmarks), source)
+        return FoundPins(best_fit(read_pins(source), landmarks, str(path)), source)
     if pins := pins_in_comments(landmarks.pattern.comments, str(path)):
-        return FoundPins(best_fit(pins, landmarks), path, "the pins are those in its comments")
+        fit = best_fit(pins, landmarks, str(path))
+        return FoundPins(fit, path, "the pins are those in its comments")
     fits = _fits_in(path.parent, landmarks)
     if len(fits) > 1:
         cause = f"more than one pins file fits its cells: {listing([file.name for file in fits])}"
@@ -60,11 +61,11 @@ def _pins_files(folder: Path) -> list[Path]:
 
 
 def _fits_in(folder: Path, landmarks: Landmarks) -> dict[Path, PinFit]:
-    """The pins files that fit, less those of a smaller circuit that matches a piece of this one."""
+    """The pins files that fit, less those that match only a piece, or fit worse than another."""
     fits = {}
     for file in _pins_files(folder):
         with suppress(LifesynthError):  # a damaged file fits nothing
-            fit = best_fit(read_pins(file), landmarks)
+            fit = best_fit(read_pins(file), landmarks, str(file))
             if _belongs(fit, landmarks):
                 fits[file] = fit
     widest = {
@@ -72,7 +73,15 @@ def _fits_in(folder: Path, landmarks: Landmarks) -> dict[Path, PinFit]:
         for file, fit in fits.items()
         if not any(fit.entries < other.entries for other in fits.values())
     }
-    return {file: fit for file, fit in widest.items() if not fit.misses} or widest
+    flaws = {file: _flaws(fit, landmarks) for file, fit in widest.items()}
+    return {file: fit for file, fit in widest.items() if flaws[file] == min(flaws.values())}
+
+
+def _flaws(fit: PinFit, landmarks: Landmarks) -> tuple[int, ...]:
+    """What speaks against pins that fit, the gravest first."""
+    noted = len(fit.pins.guns)
+    other_guns = fit.guns < noted or 0 < noted < min(len(landmarks.guns), NOTED_GUNS)
+    return fit.misses > 0, other_guns, -len(fit.entries), not fit.upright
 
 
 def _belongs(fit: PinFit, landmarks: Landmarks) -> bool:
@@ -100,5 +109,5 @@ def _covers(fit: PinFit, landmarks: Landmarks) -> bool:
     if not entry_cells(pins):
         return len(guns) <= len(pins.outputs)
     back = fit.move.inverse()
-    beyond = sum(min(back.cell(cell)) < 0 for cell in landmarks.entries)
+    beyond = sum(min(back.cell(cell)) < -1 for cell in landmarks.entries)
     return beyond <= _DAMAGE * len(landmarks.entries)

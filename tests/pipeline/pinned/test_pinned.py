@@ -15,6 +15,7 @@ from lifesynth.core.geometry import ORIENTATIONS
 from lifesynth.core.pattern import Pattern
 from lifesynth.formats.life.patterns import dump_pattern, read_pattern
 from lifesynth.formats.life.pin_comments import pin_comments
+from lifesynth.formats.life.pins import format_pins
 from lifesynth.simulate.tiles import Tiles
 
 ADDER = EXAMPLES / "adder.bool"
@@ -122,6 +123,16 @@ def test_after_an_edit_and_save_as_the_pins_that_fit_are_taken(build, name, file
     assert ended.json["pins"] == f"{name}.pins.json" in ended.err
 
 
+def test_gates_that_look_alike_are_told_apart(here):
+    specs = {"and": "f = a & b", "or": "f = a | b", "not": "f = ~a", "same": "f = a"}
+    results = {name: lifesynth.flow(spec, placer="row") for name, spec in specs.items()}
+    for name, result in results.items():
+        Path(f"{name}.pins.json").write_text(format_pins(result.pins))
+    for name, result in results.items():
+        ended = verified(save("a.rle", with_block(result.pattern)), specs[name])
+        assert ended.json["pins"] == f"{name}.pins.json"
+
+
 def test_two_that_fit_are_never_chosen_between_and_none_is_said(build):
     save("a.rle", build("adder").cells)
     swapped = Path("adder.pins.json").read_text().replace('"x', '"z').replace('"y', '"x')
@@ -142,6 +153,18 @@ def test_the_pins_follow_a_circuit_that_is_moved_turned_or_flipped(here, turn):
     cells = np.array([turn.cell(cell) for cell in cells.tolist()]) + np.array([1000, -77])
     for name in ("xor.rle", "other.rle"):
         assert "the pins follow it" in verified(save(name, cells), STORED / "xor.bool").err
+
+
+def test_two_copies_of_the_circuit_are_not_chosen_between(build):
+    cells = build("both").cells
+    save("both.rle", np.concatenate([BLOCK, cells + np.array([50, 9]), cells + np.array([900, 9])]))
+    assert "in more than one way" in verified("both.rle", DESIGNS["both"], status=2).err
+
+
+def test_an_input_that_is_half_drawn_is_said(build, results):
+    entries = max(results["adder"].pins.inputs.values(), key=len)
+    save("a.rle", np.concatenate([build("adder").cells, entries[1:]]))
+    assert "only some entry cells" in cli("simulate", "a.rle").err
 
 
 def test_a_damaged_circuit_still_fails(build, results):
