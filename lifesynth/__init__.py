@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lifesynth.core.verdict import Verdict
     from lifesynth.pipeline.api import check, compare, flow, plugin, synthesise
     from lifesynth.pipeline.compare import Comparison
+    from lifesynth.pipeline.derivations import Derivation
     from lifesynth.pipeline.flow import Result
     from lifesynth.pipeline.netlists import Synthesis
     from lifesynth.synth.library.prices import GatePrices
@@ -25,6 +26,7 @@ __all__ = [
     "Circuit",
     "CircuitBuilder",
     "Comparison",
+    "Derivation",
     "Engine",
     "Exporter",
     "GatePrices",
@@ -64,6 +66,7 @@ _HOMES = (
     "core.pattern",
     "core.contracts",
     "synth.library.prices",
+    "pipeline.derivations",
     "pipeline.api",
 )
 

@@ -21,7 +21,13 @@ def synthesise(circuit: Circuit, library: Library, rewrite: Rewrite) -> Netlist:
 
     Raises GaveUpError if the rewrite declines the design or its result cannot be proved.
     """
-    form = rewrite.rewrite(circuit, library)
+    return mapped(circuit, library, rewrite, rewrite.rewrite(circuit, library))
+
+
+def mapped(
+    circuit: Circuit, library: Library, rewrite: Rewrite, form: Circuit | Netlist
+) -> Netlist:
+    """The same, for the form that the rewrite has given."""
     netlist = form if isinstance(form, Netlist) else library.map(form)
     _check(circuit, netlist, f"{type(rewrite).__name__} in the {type(library).__name__} library")
     return netlist

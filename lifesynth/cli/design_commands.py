@@ -68,16 +68,25 @@ def flow(
     return Reply(report, lambda: show.flow(report, verdict, paths), STATUS[verdict.verdict])
 
 
-def synth(spec: Spec, *, options: Annotated[Options, READING + SYNTHESIS + PLACING]) -> Reply:
+def synth(
+    spec: Spec,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show each step, with its rule, form and guns.")
+    ] = False,
+    *,
+    options: Annotated[Options, READING + SYNTHESIS + PLACING],
+) -> Reply:
     """Show the chosen form and its guns, without placing it.
 
     No signal is shared, unless the placer is one that shares them, as routed does.
 
     Example:
         lifesynth synth "a ^ b" --library paper --rewrite xor9
+        lifesynth synth "f = a & b | a & ~b & c" --rewrite rules --explain
     """
     from lifesynth.cli import show
     from lifesynth.pipeline.netlists import synthesise
 
-    report = synthesise(read_spec(spec, options), options).report
+    synthesis = synthesise(read_spec(spec, options), options)
+    report = synthesis.report | ({"steps": synthesis.derivation.steps} if explain else {})
     return Reply(report, lambda: show.synthesis(report))

@@ -21,10 +21,27 @@ _TABLE_WIDTH = 80
 
 def synthesis(report: Report) -> None:
     _heading(report)
-    for name, form in report["forms"].items():
-        say(f"  {name} = {form}")
+    if "steps" in report:
+        _steps(report["steps"])
+    else:
+        for name, form in report["forms"].items():
+            say(f"  {name} = {form}")
     say()
     show_labelled([("Guns", count(report["guns"])), ("Depth", count(report["depth"]))])
+
+
+def _steps(steps: Sequence[Report]) -> None:
+    from lifesynth.pipeline.derivations import step_lines
+    from lifesynth.synth.rules.derivation import SOURCE, UNDERIVED
+
+    for step, line in zip(steps, step_lines(steps), strict=True):
+        if step["rule"] == SOURCE:
+            say()
+        say(f"  {line}")
+    if underived := [rule for rule in UNDERIVED if any(step["rule"] == rule for step in steps)]:
+        say()
+    for rule in underived:
+        say(f"  {rule}: no steps lead to such a form. It was {UNDERIVED[rule]}.")
 
 
 def flow(report: Report, found: Verdict, paths: Mapping[str, Path]) -> None:
@@ -47,6 +64,11 @@ def flow(report: Report, found: Verdict, paths: Mapping[str, Path]) -> None:
 def _heading(report: Report) -> None:
     ports = f"{plural(len(report['inputs']), 'input')}, {plural(len(report['outputs']), 'output')}"
     say((report["design"], "bold"), f": {ports}; {summaries.method_phrase(report)}")
+    if "read_by" in report:
+        agreed = ", ".join(report["agreed"])
+        say(
+            f"Read by {report['read_by']}; ", f"agreed: {agreed}" if agreed else "no second opinion"
+        )
 
 
 def verdict(report: Report, found: Verdict) -> None:
@@ -54,6 +76,10 @@ def verdict(report: Report, found: Verdict) -> None:
         _truth_table(found)
     word = (found.verdict, f"bold {_COLOURS[found.verdict]}")
     say(("Verdict  ", "bold"), word, f": {summaries.verdict_phrase(report)}")
+    if found.oracle == "sympy":
+        show_labelled([("Oracle", "sympy, from the source's own equations")])
+    else:
+        show_labelled([("Oracle", "the circuit as it was read")])
     if found.counterexample:
         _counterexample(found.counterexample)
 

@@ -1,18 +1,24 @@
 """Synthesis: from a design to the netlist that a placer wants, and on to other tools."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lifesynth.core import progress
-from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.errors import GaveUpError, LifesynthError, Position
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.own_rules import own_rules
+from lifesynth.synth.rules.derivation import SHARING, Deriving, Steps, in_one_step
+
+if TYPE_CHECKING:
+    from lifesynth.pipeline.derivations import Derivation
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,6 +28,7 @@ class Synthesis:
     _design: Design
     _options: Options
     netlist: Netlist
+    _steps: Steps | None = field(default=None, compare=False)  # None if sharing chose the form
 
     @property
     def guns(self) -> int:
@@ -34,9 +41,23 @@ class Synthesis:
 
         return describe(self.netlist)
 
+    @cached_property
+    def derivation(self) -> "Derivation":
+        """The steps from each output's source to its form."""
+        from lifesynth.pipeline.derivations import derivation
+
+        design, options = self._design, self._options
+        if design.netlist:
+            hint = "It is placed as it stands. Explain the design that it was made from."
+            raise LifesynthError(f"{design.name} is a netlist, so no step rewrites it", hint=hint)
+        library = registry.create("library", options.library, options)
+        with registry.running(library=options.library):
+            steps = self._steps or in_one_step(SHARING, self.netlist)
+            return derivation(design.circuit, library, steps)
+
     @property
     def report(self) -> dict[str, Any]:
-        given = self._design.netlist is not None
+        given, who = self._design.netlist is not None, self._design.circuit.provenance
         return {
             "design": self._design.name,
             "library": None if given else self._options.library,
@@ -48,6 +69,7 @@ class Synthesis:
             "depth": self.netlist.depth,
             "shared": is_shared(self.netlist),
             "warnings": list(self._design.circuit.warnings),
+            **({"read_by": who.read_by, "agreed": list(who.agreed)} if who.read_by else {}),
         }
 
     def export(self, path: str | Path, format: str | None = None) -> None:
@@ -56,7 +78,7 @@ class Synthesis:
         exporter = registry.create("exporter", choice, self._options)
         with registry.running(exporter=choice):
             data = bytes(exporter.export(self.netlist))
-        write_files({Path(path): data}, [self._design.source])
+        write_files({Path(path): data}, self._design.sources)
 
     def __repr__(self) -> str:
         return f"<Synthesis of {self._design.name}: {count(self.guns)} guns>"
@@ -79,36 +101,57 @@ def synthesise(design: Design, options: Options) -> Synthesis:
     """Signals are shared only for a placer that was chosen by name and can share them."""
     named = options.placer != "auto"
     if named and registry.create("placer", options.placer, options).shares:
-        return Synthesis(design, options, shared_netlist(design, options))
+        return Synthesis(design, options, *_shared(design, options))
     if design.netlist and not named:
         return Synthesis(design, options, design.netlist)
-    return Synthesis(design, options, tree_netlist(design, options))
+    return Synthesis(design, options, *_tree(design, options))
 
 
 def tree_netlist(design: Design, options: Options) -> Netlist:
     """A forest: each signal is built anew wherever it is used."""
-    from lifesynth.synth import synthesis
+    return _tree(design, options)[0]
 
+
+def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
+    from lifesynth.synth.synthesis import mapped
+
+    own = own_rules(options)
     if design.netlist:
-        return unshared(design.netlist)
+        return unshared(design.netlist), None
     library = registry.create("library", options.library, options)
     rewrite = registry.create("rewrite", options.rewrite, options)
     plugins = registry.running(rewrite=options.rewrite, library=options.library)
     with progress.task("Synthesising"), plugins:
-        return synthesis.synthesise(design.circuit, library, rewrite)
+        if isinstance(rewrite, Deriving):
+            form, steps = rewrite.derive(design.circuit, library, own)
+            return mapped(design.circuit, library, rewrite, form), steps
+        form = rewrite.rewrite(design.circuit, library)
+        netlist = mapped(design.circuit, library, rewrite, form)
+        return netlist, in_one_step(options.rewrite.partition(":")[0], form)
 
 
 def shared_netlist(design: Design, options: Options) -> Netlist:
     """A netlist that duplicates a signal wherever that is cheaper than building it again."""
+    return _shared(design, options)[0]
+
+
+def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
+    from lifesynth.synth.shared.cost import routed_guns
     from lifesynth.synth.shared.sharing import share, share_as_written
 
     if design.netlist and is_shared(design.netlist):
-        return design.netlist
+        return design.netlist, None
     if design.netlist or options.rewrite != "best":
-        return share_as_written(tree_netlist(design, options))
+        tree, steps = _tree(design, options)
+        return share_as_written(tree), steps
+    found = []
+    if own_rules(options):
+        with suppress(GaveUpError):
+            found.append(_shared(design, replace(options, rewrite="rules")))
     library = registry.create("library", options.library, options)
     with progress.task("Choosing signals to share"), registry.running(library=options.library):
-        return share(design.circuit, library, options.effort)
+        shared = share(design.circuit, library, options.effort, objective=options.objective)
+    return min([(shared, None), *found], key=lambda pair: routed_guns(pair[0]))
 
 
 def is_shared(netlist: Netlist) -> bool:

@@ -37,9 +37,9 @@ def output_covers(circuit: Circuit, inverted: bool) -> tuple[CubeSum | None, ...
             continue
         function = narrowed(function.inverted() if inverted else function)
         if len(function.leaves) <= SYMPY_INPUTS:
-            implicants = _implicants(function)
-            if implicants <= SYMPY_IMPLICANTS and implicants**2 <= sympy_work:
-                sympy_work -= implicants**2
+            count = implicants(function)
+            if count <= SYMPY_IMPLICANTS and count**2 <= sympy_work:
+                sympy_work -= count**2
                 covers.append(_sympy_cover(function))
                 continue
         cover = irredundant_cover(function) if expander.work > 0 else None
@@ -48,7 +48,7 @@ def output_covers(circuit: Circuit, inverted: bool) -> tuple[CubeSum | None, ...
     return tuple(covers)
 
 
-def _implicants(function: Demand) -> int:
+def implicants(function: Demand) -> int:
     """How many cubes avoid the off-set: Quine and McCluskey's method lists them all."""
     rows = space(len(function.leaves))
     tables = [function.off ^ rows.ones]

@@ -11,10 +11,6 @@ def classical_xor(builder: CircuitBuilder, a: int, b: int) -> int:
     return builder.or_(builder.and_(a, b ^ 1), builder.and_(a ^ 1, b))
 
 
-def nine_gun_xor(builder: CircuitBuilder, a: int, b: int) -> int:
-    return builder.and_(builder.or_(a, b), builder.and_(a, b) ^ 1)
-
-
 def rebuilt(circuit: Circuit, xor: XorForm = CircuitBuilder.xor) -> Circuit:
     """The same form with `xor` for each XOR gate, constants folded and no don't-cares."""
     builder = CircuitBuilder(circuit.inputs)

@@ -7,7 +7,7 @@ from lifesynth.core.circuit import Circuit, CircuitBuilder, Op
 from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError
 from lifesynth.synth.logic.covers import CUBES, CubeSum, output_covers
-from lifesynth.synth.logic.gates import finish, nine_gun_xor, rebuilt
+from lifesynth.synth.logic.gates import finish, rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.factoring import factored
 
@@ -22,10 +22,14 @@ class AsWritten:
 
 @dataclass(frozen=True)
 class Xor9:
-    """Each a ^ b becomes the paper's nine-gun (a | b) & ~(a & b)."""
+    """The rule xor9 at each a ^ b: it becomes the paper's nine-gun (a | b) & ~(a & b)."""
 
     def rewrite(self, circuit: Circuit, library: Library) -> Circuit:
-        return rebuilt(circuit, nine_gun_xor)
+        if all(gate.op is not Op.XOR for gate in circuit.gates):
+            return rebuilt(circuit)
+        from lifesynth.synth.rules.rulebook import xor_form  # sympy is slow to load
+
+        return rebuilt(circuit, xor_form("xor9"))
 
 
 @dataclass(frozen=True)

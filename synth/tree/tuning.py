@@ -8,6 +8,7 @@ class TreeTuning:
     huge_gates: int = 20_000  # past this a pass takes seconds, so the least promising are left out
     hopeless_guns: int = 1_000_000  # a dearer node is left as it is: no such tree is ever built
     narrow_inputs: int = 8  # up to here a truth table gives as good a start as aigverse does
+    rule_gates: int = 300  # of a design with wide outputs, up to which the rules are tried too
 
     cut_work: int = 3_000_000
     cut_leaves: int = 6  # of a cut that is rewritten; each one more doubles its table

@@ -64,7 +64,7 @@ def test_progress_shows_on_a_terminal_and_a_stop_is_quiet_and_harmless(stop):
 
 
 def test_a_fault_of_our_own_shows_no_traceback_unless_asked(monkeypatch, capsys):
-    monkeypatch.setattr(netlists, "tree_netlist", lambda *_: 1 / 0)
+    monkeypatch.setattr(netlists, "synthesise", lambda *_: 1 / 0)
     for debug in ("", "1"):
         monkeypatch.setenv("LIFESYNTH_DEBUG", debug)
         assert run(["synth", "a & b"]) == 2

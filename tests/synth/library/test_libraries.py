@@ -15,8 +15,9 @@ from lifesynth.core.netlist import Kind
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.library.prices import COLLISION, PAPER, quote_leaf
 from lifesynth.synth.logic.formulas import Formulas
-from lifesynth.synth.logic.gates import nine_gun_xor, rebuilt
+from lifesynth.synth.logic.gates import rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
+from lifesynth.synth.rules.rulebook import xor_form
 from lifesynth.synth.tree.selection import output_sizes
 
 
@@ -85,7 +86,7 @@ def test_the_searchs_prices_are_what_the_libraries_build():
         formulas = Formulas(COLLISION, [quote_leaf(COLLISION)] * 6)
         price = formulas.guns(formulas.include(circuit)[circuit.outputs[0].literal])
         assert int(price) == Collision().map(circuit).guns
-        circuit = rebuilt(circuit, nine_gun_xor)
+        circuit = rebuilt(circuit, xor_form("xor9"))
         formulas = Formulas(PAPER, [quote_leaf(PAPER)] * 6)
         price = formulas.guns(formulas.include(circuit)[circuit.outputs[0].literal])
         assert price >= Paper().map(move_negations(circuit)).guns >= price * 0.9

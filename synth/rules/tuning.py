@@ -1,0 +1,37 @@
+"""The settings of the search over rules. Work is at effort 1, in steps of a microsecond or two."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RuleTuning:
+    most_gates: int = 20_000  # of a design; the search gives a larger one up
+    hopeless_guns: int = 1_000_000  # a dearer output is left as it is: no such tree is ever built
+
+    design_work: int = 3_000_000
+    least_effort: float = 0.1  # at effort 0, which has no walks, the starts still take work
+    work_a_repeat: int = 60_000  # for each input read again, since only those reads can be saved
+    work_an_input: int = 90_000  # the most that an output gets, for each input that it has
+    maskless_share: float = 0.5  # of those two, in a library whose few useful shapes are soon seen
+    descent_work: int = 20_000  # for the source's own form, where sympy offers other starts
+    match_work: int = 5_000  # to find the rules that match one group, and again to apply them
+    shortening_work: int = 500_000  # to cut detours out of the derivations, when they are asked for
+
+    whole_size: int = 300  # reads; a larger formula is first improved a region at a time
+    region_size: int = 30  # reads at which a region is closed
+    shared_size: int = 8  # reads from which a formula with several uses is a region
+    region_work: int = 5_000  # for each of its reads
+    regions_share: float = 0.5  # of the design's work, at most
+
+    heat: float = 0.5  # reads by which a typical step may grow the formula
+    most_growth: int = 3  # reads; a built-in rule is not applied where it would add more
+    slack: float = 0.5  # guns by which a part's own price may overstate the change to the whole
+    patience: int = 50  # steps without a saving, after which a walk goes back to its best form
+    rounds: int = 4  # after each, the dearer half of the starts is dropped
+    larger_group_chance: float = 0.2  # that a group of operands takes one more
+    leaf_chance: float = 0.15  # that an input itself is rewritten, relative to a gate
+
+    simplifier_chance: float = 0.15  # that a step is sympy's, not a rule's
+    window_inputs: int = 4  # of a part that sympy simplifies, with its don't-cares
+    xor_starts: int = 6  # the cheapest of the algebraic normal forms that are tried
+    xor_start_rows: int = 256  # of truth tables, over all those forms
