@@ -21,6 +21,7 @@ from lifesynth.pipeline.netlists import (
     unshared,
 )
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 
 ComparisonRow = dict[str, Any]
@@ -122,6 +123,7 @@ def compare_designs(
     for kind, chosen in (("library", libraries), ("rewrite", rewrites)):
         for choice in chosen:
             registry.create(kind, choice, options)
+    own_rules(options)  # a false rule is bad input, not a note in every row
     if options.placer != "auto":
         registry.create("placer", options.placer, options)
     shown = rewrites or sorted(registry.names("rewrite"), key=_as_written_first_and_best_last)

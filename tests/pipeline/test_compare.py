@@ -149,3 +149,10 @@ def test_a_form_too_long_for_any_file_keeps_its_outer_levels():
     [row] = rows(parity, "--library", "paper", "--rewrite", "none").values()
     assert "…" in row["form"]
     assert row["shared_guns"] < 10**4 < 10**15 < row["guns"]
+
+
+def test_a_false_rule_is_bad_input_to_compare_and_to_regress(here):
+    Path("own.rules").write_text("wrong: a & b -> a | b")
+    assert "own.rules:1" in cli("compare", XOR, "--rules", "own.rules", status=2).err
+    options = ("--baseline", "b.json", "--update", "--rules", "own.rules")
+    assert "own.rules:1" in cli("regress", XOR, *options, status=2).err

@@ -15,6 +15,7 @@ from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design, read_design
 from lifesynth.pipeline.files import check_targets
 from lifesynth.pipeline.options import Options, unknown
+from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.pipeline.regress import function
 from lifesynth.pipeline.regress.baseline import (
     ACCEPTED,
@@ -110,6 +111,7 @@ def _read_all(
     """
     for kind in ("library", "rewrite", "engine", *["placer"] * (options.placer != "auto")):
         registry.create(kind, getattr(options, kind), options)  # bad usage is no regression
+    own_rules(options)
     read, unread = [], []
     for name, path in found.items():
         started = time.perf_counter()
