@@ -67,6 +67,10 @@ def wide_or(inputs: int) -> Pieces:
     return chain(["f = a0"], (f" | a{i}" for i in range(1, inputs)))
 
 
+def many_outputs(outputs: int) -> Pieces:
+    return (f"f{i} = a{i % 250} & b{i // 250}\n" for i in range(outputs))
+
+
 def verilog_and(bits: int) -> Pieces:
     vector = f"[{bits - 1}:0]"
     return [f"module m(input {vector} a, b, output {vector} y); assign y = a & b; endmodule\n"]
@@ -121,6 +125,7 @@ EXCESSES = [
     Excess("ROW_GUNS", "a.bool", wide_or, "flow {} --placer row"),
     Excess("TREE_GUNS", "a.bool", wide_or, "flow {} --placer packed"),
     Excess("ROUTED_GUNS", "a.bool", wide_or, "flow {}"),
+    Excess("ROUTED_GUNS", "outputs.bool", many_outputs, "flow {}"),
     Excess("EXTENT", "a.rle", lambda n: [f"o{n - 2}bo!"], STEP),
     Excess("COORDINATE", "a.lif", lambda n: [f"#Life 1.06\n{n} 0\n"], STEP),
     Excess("COORDINATE", "a.mc", lambda n: macrocell_tower("{0} 0 0 0", n.bit_length() + 2), STEP),

@@ -16,7 +16,7 @@ from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.netlists import shared_netlist, tree_netlist, unshared
 from lifesynth.pipeline.options import Options
-from lifesynth.synth.logic.support import needed_inputs
+from lifesynth.synth.logic.support import fewest_guns
 from lifesynth.synth.shared.cost import routed_guns, wires
 
 # Rough figures, which only decide what work is worth doing. A routed wire takes the area of at
@@ -27,7 +27,7 @@ _SEARCH_GAIN = 6  # how much smaller `best` may make a tree than a well-shared n
 _FEW_INPUTS = 12  # up to here it works from truth tables, and the gain has no bound
 _LONG_SEARCH_GATES = 300
 _HOPELESS_GUNS = 10**9
-_HOPELESS_GATES = 3  # for each gun that the routed placer takes
+_HOPELESS_GATES = 3  # for each gun that the placer takes
 _TABLE_INPUTS = 20  # up to here a design may be a listed truth table, which can shrink to anything
 
 
@@ -66,7 +66,7 @@ def place(netlist: Netlist, choice: str, options: Options) -> Placement:
 
 def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
-    _refuse_too_many_inputs(design, options)
+    _refuse_too_many_ports(design, options)
     _refuse_a_hopeless_circuit(design, options)
     if options.placer == "auto":
         return _better_of_two(design, options)
@@ -83,13 +83,14 @@ def _gun_limit(options: Options) -> tuple[str, int | None]:
     return placer, most.get(placer)
 
 
-def _refuse_too_many_inputs(design: Design, options: Options) -> None:
-    """Before any search: no form can do without the guns of the inputs that matter."""
+def _refuse_too_many_ports(design: Design, options: Options) -> None:
+    """Before any search: no form can do without the guns of the ports that matter."""
     (placer, limit), circuit = _gun_limit(options), design.circuit
     shared = placer == "routed"
-    if limit is None or len(circuit.inputs) * (1 if shared else len(circuit.outputs)) <= limit:
+    inputs, outputs = len(circuit.inputs), len(circuit.outputs)
+    if limit is None or max(inputs * (1 if shared else outputs), outputs) <= limit:
         return
-    if (guns := needed_inputs(circuit, limit, shared)) > limit:
+    if (guns := fewest_guns(circuit, limit, shared)) > limit:
         raise LimitError(
             f"{'' if shared else 'as trees, '}{design.name} needs at least {guns:,} guns; "
             f"the {placer} placer's limit is {limit:,}",
@@ -102,7 +103,7 @@ def _refuse_a_hopeless_circuit(design: Design, options: Options) -> None:
     (placer, limit), circuit = _gun_limit(options), design.circuit
     if limit is None or options.effort > 1 or len(circuit.inputs) <= _TABLE_INPUTS:
         return
-    if (gates := _used_gates(circuit)) > _HOPELESS_GATES * limits.ROUTED_GUNS:
+    if (gates := _used_gates(circuit)) > _HOPELESS_GATES * limit:
         raise LimitError(
             f"{design.name} as written has {gates:,} gates, "
             f"far past the {placer} placer's limit of {limit:,} guns",

@@ -1,4 +1,4 @@
-"""Inputs on which outputs are seen to depend. Each needs a gun, so they bound a design's size.
+"""A bound on a design's guns: one for each input that matters, and each output that can be true.
 
 An input counts only with a witness: two vectors that differ in it alone, and give different
 outputs. A few well-chosen vectors find most, and no rewrite can make the bound wrong.
@@ -16,8 +16,8 @@ _WORK = 12_000_000  # nodes evaluated in all: a few seconds
 _RANDOM_VECTORS = 2
 
 
-def needed_inputs(circuit: Circuit, enough: int, shared: bool) -> int:
-    """At least how many input guns any netlist has. Counting stops once it passes `enough`.
+def fewest_guns(circuit: Circuit, enough: int, shared: bool) -> int:
+    """At least how many guns any netlist has. Counting stops once it passes `enough`.
 
     Unless signals are `shared`, an input has a gun for each output that depends on it.
     """
@@ -25,22 +25,25 @@ def needed_inputs(circuit: Circuit, enough: int, shared: bool) -> int:
     width = min(_FLIPS, _BITS // nodes)
     seen: dict[tuple[int, int], int] = {}  # for each block of inputs and each output, as bits
     found = work = 0
-    for vector, start in product(_vectors(circuit), range(0, inputs, width)):
+    true: set[int] = set()  # outputs, each of whose streams starts at a gun or duplicator
+    for vector, start in product(_vectors(circuit), range(0, inputs or 1, width)):
         flips = min(width, inputs - start)
         ones = (2 << flips) - 1  # bit 0 is the vector itself, and each other has one input flipped
         columns = [ones if bit else 0 for bit in vector]
         for flip in range(flips):
             columns[start + flip] ^= 2 << flip
         for output, (values, cared) in enumerate(circuit.evaluate(columns, ones)):
+            if values & cared:
+                true.add(output)
             key = start, 0 if shared else output
             changed = (values ^ ones if values & 1 else values) & cared if cared & 1 else 0
             if new := changed & ~seen.get(key, 0):
                 seen[key] = seen.get(key, 0) | new
                 found += new.bit_count()
         work += nodes + len(circuit.outputs)
-        if found > enough or work > _WORK:
+        if max(found, len(true)) > enough or work > _WORK:
             break
-    return found
+    return max(found, len(true))
 
 
 def _vectors(circuit: Circuit) -> Iterator[list[bool]]:

@@ -11,7 +11,7 @@ import lifesynth
 from lifesynth.core import limits
 from lifesynth.core.circuit import CircuitBuilder, Op, Output, truth_columns
 from lifesynth.pipeline import placement
-from lifesynth.synth.logic.support import needed_inputs
+from lifesynth.synth.logic.support import fewest_guns
 
 GUN = """24bo$22bobo$12b2o6b2o12b2o$11bo3bo4b2o12b2o$2o8bo5bo3b2o$2o8bo3bob2o4bobo$
 10bo5bo7bo$11bo3bo$12b2o!"""
@@ -21,6 +21,7 @@ WIDE = {
     "parity": lambda n: "f = " + "^".join(f"a{i}" for i in range(n)),
     "sum of products": lambda n: "f = " + "|".join(f"a{i}&~b{i}" for i in range(n // 2 + 1)),
     "equality": lambda n: "f = " + "&".join(f"~(a{i}^b{i})" for i in range(n // 2 + 1)),
+    "outputs": lambda n: "\n".join(f"f{i} = a{i % 99}&b{i // 99}" for i in range(n)),
     "bitwise": lambda n: "\n".join(f"f{i} = a{i}&b{i}" for i in range(n // 2 + 1)),
 }
 
@@ -35,13 +36,12 @@ def no_search(monkeypatch, here):
     ("shape", "placer", "limit"),
     [
         ("or", "auto", "ROUTED_GUNS"),
+        ("outputs", "auto", "ROUTED_GUNS"),
         ("or", "packed", "TREE_GUNS"),
         *((shape, "row", "ROW_GUNS") for shape in WIDE),
     ],
 )
-def test_too_many_inputs_are_refused_before_the_search(
-    no_search, monkeypatch, shape, placer, limit
-):
+def test_too_many_ports_are_refused_before_the_search(no_search, monkeypatch, shape, placer, limit):
     name, limit = limit, min(getattr(limits, limit), 5_000)
     monkeypatch.setattr(limits, name, limit)
     Path("wide.bool").write_text(WIDE[shape](limit + 1))
@@ -75,8 +75,8 @@ def test_the_bound_never_passes_the_true_support(seed):
         }
         for on, cared in circuit.evaluate(*truth_columns(5))
     ]
-    assert needed_inputs(circuit, 99, shared=False) <= sum(map(len, supports))
-    assert needed_inputs(circuit, 99, shared=True) <= len(set.union(*supports))
+    assert fewest_guns(circuit, 99, shared=False) <= max(2, sum(map(len, supports)))
+    assert fewest_guns(circuit, 99, shared=True) <= max(2, len(set.union(*supports)))
 
 
 def test_far_too_many_gates_are_refused_before_the_search(no_search, monkeypatch):
