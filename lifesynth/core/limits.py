@@ -3,9 +3,9 @@
 FILE_BYTES = 256 * 2**20
 NESTING = 1_000  # brackets in an expression; levels of BLIF hierarchy
 NODES = 2_000_000  # inputs, outputs and gates of a circuit
-WORDS = 10_000_000  # names, signs and line breaks in a .bool, BLIF, PLA, bench or eqn file
+WORDS = 10_000_000  # names, signs and line breaks in a text file of logic
 YOSYS_SECONDS = 600  # Verilog can describe a loop that never ends
-YOSYS_BYTES = 4 * 2**30  # of memory; enforced on Linux
+YOSYS_BYTES = 1_536 * 2**20  # of memory; enforced on Linux
 ROW_GUNS = 2_000  # a row's area grows with the square of its guns
 TREE_GUNS = 20_000
 ROUTED_GUNS = 50_000

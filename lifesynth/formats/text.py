@@ -17,6 +17,7 @@ _MARKS = (
 )
 _LINE_BREAK = re.compile("\r\r\n|\r\n|[\r\u2028\u2029]")
 _SPACE = re.compile("[\v\f\x1c-\x1f\x85\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_ASCII_SPACE = str.maketrans("\r\v\f\x1c\x1d\x1e\x1f", "\n      ")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 # Decoding with "surrogateescape" turns a byte b that is not UTF-8 into the code point 0xDC00 + b.
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
@@ -86,6 +87,8 @@ def decode(data: bytes, file: str) -> str:
 
 def tidy(text: str) -> str:
     """Text whose only white space is newline, tab and space, without invisible characters."""
+    if text.isascii():  # the usual case, and much quicker
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_ASCII_SPACE)
     return _INVISIBLE.sub("", _SPACE.sub(" ", _LINE_BREAK.sub("\n", text)))
 
 

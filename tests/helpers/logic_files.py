@@ -11,6 +11,7 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist, NetlistBuilder
 from lifesynth.formats.logic import aiger, bench, blif, eqn, pla
 from lifesynth.formats.logic.equations.language import BoolReader
+from lifesynth.formats.logic.tables.reader import TableReader
 from lifesynth.formats.logic.verilog.reader import VerilogReader
 from lifesynth.formats.netlist import netlist_json
 
@@ -25,6 +26,7 @@ READERS = {
         eqn.EqnReader,
         netlist_json.JsonReader,
         VerilogReader,
+        TableReader,
     )
     for suffix in reader.suffixes
 }
@@ -38,6 +40,7 @@ HALF_ADDERS = {
         ".model both\n.inputs x y\n.outputs z\n.names x y z\n11 1\n.end\n"
     ),
     ".pla": "# café\n.i 2\n.o 2\n.ilb a b\n.ob s c\n.type fr\n00 00\n01 10\n10 10\n11 01\n.e\n",
+    ".csv": "A café\na, b, , s, c\n0, 0, , 0, 0\n0, 1, , 1, 0\n1, 0, , 1, 0\n1, 1, , 0, 1\n",
     ".bench": (
         "# café\nINPUT(a)\nINPUT(b)\nOUTPUT(s)\nOUTPUT(c)\ns = XOR(a, b)\nc = LUT 0x8 (a, b)\n"
     ),

@@ -26,9 +26,9 @@ _ON_SETS = {
 
 @dataclass(frozen=True)
 class BlifReader:
-    """BLIF, with hierarchy and external don't-cares."""
+    """BLIF, with hierarchy, external don't-cares and Yosys's gates."""
 
-    suffixes: ClassVar[tuple[str, ...]] = (".blif",)
+    suffixes: ClassVar[tuple[str, ...]] = (".blif", ".eblif")
     top: str | None = None
 
     def read(self, path: Path) -> Circuit:

@@ -1,14 +1,17 @@
 """Flattens the models of a BLIF file into one Circuit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import Circuit
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.logic.blif_models import Instance, Model
-from lifesynth.formats.logic.nets import BUFFER, Driver, Nets
+from lifesynth.formats.logic.cells.operators import GATE_CELLS
+from lifesynth.formats.logic.cells.ternary import Ternary
+from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, gate
 from lifesynth.formats.messages import check_nodes, listing, quote, sequential, suggestion
 
 _STORAGE_CELL = re.compile(r"dff|latch|^\$_?(ff|sr|mem)", re.IGNORECASE)
@@ -20,6 +23,8 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> Circuit:
     Instances are copied net by net, so an output of one may feed another of its own inputs.
     """
     main = _main_model(models, top, file)
+    for model in models.values():
+        _expand_yosys_cells(model, models)
     for model in _hierarchy(main, models):
         _connect(model, models)
     nets = main.nets
@@ -34,6 +39,31 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> Circuit:
             nets.drive(driven, Driver([source], BUFFER, instance.at))
         pending += ((inner, inside) for inner in model.instances)
     return nets.circuit(dont_cares=_add_dont_cares(main))
+
+
+def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
+    """Yosys's gates, and its constants `$true` and `$false`, need no definition in the file."""
+    instances, model.instances = model.instances, []
+    for instance in instances:
+        kind, connections, at = instance
+        if kind not in GATE_CELLS or (kind in models and not models[kind].refusal):
+            model.instances.append(instance)
+            continue
+        pins = GATE_CELLS[kind][0]
+        if connections.keys() != {*pins, "Y"}:
+            raise LifesynthError(f"{quote(kind)} has the ports {listing([*sorted(pins), 'Y'])}", at)
+        fanins = [connections[pin] for pin in pins]
+        model.nets.drive(connections["Y"], Driver(fanins, partial(_yosys_gate, kind), at))
+    used = model.nets.undriven().keys() | {
+        n for i in model.instances for n in i.connections.values()
+    }
+    for name, op in (("$true", Op.AND), ("$false", Op.OR), ("$undef", Op.OR)):
+        if name in used and name not in model.nets.inputs and name not in model.nets.drivers:
+            model.nets.drive(name, Driver((), gate(op), model.at))
+
+
+def _yosys_gate(kind: str, builder: CircuitBuilder, literals: Sequence[int]) -> int:
+    return GATE_CELLS[kind][1](Ternary(builder), *((literal, FALSE) for literal in literals))[0]
 
 
 def _main_model(models: Mapping[str, Model], top: str | None, file: str) -> Model:

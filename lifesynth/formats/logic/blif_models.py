@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.logic.cells.operators import GATE_CELLS
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, product
 from lifesynth.formats.messages import plural, quote, sequential, suggestion
 from lifesynth.formats.text import read_logic
@@ -164,7 +165,7 @@ class _BlifParser:
             if len(arguments) != 2:
                 raise LifesynthError(f"{command} takes two nets", at)
             nets.drive(arguments[1], Driver(arguments[:1], BUFFER, at))
-        elif command != ".subckt":
+        elif command != ".subckt" and (command != ".gate" or arguments[0] not in GATE_CELLS):
             model.refusal = model.refusal or _refusal(command, arguments, at)
         elif model.dont_cares:
             raise LifesynthError("an .exdc network cannot hold a .subckt", at)
@@ -173,10 +174,10 @@ class _BlifParser:
 
 
 def _refusal(command: str, arguments: list[str], at: Position) -> LifesynthError:
-    if command == ".gate":
+    if command == ".gate" and not arguments[0].startswith("$_"):
         cause = f"the gate {quote(arguments[0])} comes from a cell library, which is not read"
         return LifesynthError(cause, at, "Write the file unmapped: `unmap; write_blif` in ABC.")
-    name = " ".join(arguments) if command == ".mlatch" else arguments[:2][-1]
+    name = " ".join(arguments) if command != ".latch" else arguments[:2][-1]
     return sequential(f"{quote(name)} is a latch", at)
 
 

@@ -5,27 +5,22 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.logic.cubes import CubeRow, refuse_contradictions
 from lifesynth.formats.logic.naming import numbered
 from lifesynth.formats.logic.nets import product
-from lifesynth.formats.messages import check_nodes, number, plural, quote
+from lifesynth.formats.messages import check_nodes, listing, number, plural, quote
 from lifesynth.formats.text import read_logic
 
 # A type's letters say which sets the rows list: f where 1, r where 0, d the don't-cares.
 _TYPES = ("f", "r", "fd", "fr", "dr", "fdr")
-_SYNONYMS = str.maketrans("243", "-1~")
-_OPPOSITE = {"0": "1", "1": "0"}
+_SYNONYMS = str.maketrans("2xX43", "---1~")
+_PHASE = re.compile(r"\s*#\s*\.phase\s+([01]+)")
 _FOR_THE_MINIMISER = (".phase", ".pair", ".model", ".name")
 _MULTIPLE_VALUED = (".mv", ".label", ".kiss", ".symbolic", ".symbolic-output")
-
-
-class _PlaRow(NamedTuple):
-    cube: str
-    marks: str  # for each output: 1, 0, - or ~
-    at: Position
 
 
 @dataclass(frozen=True)
@@ -38,6 +33,8 @@ class PlaReader:
         table = _PlaTable(str(path))
         for line_number, line in enumerate(read_logic(path).split("\n"), 1):
             words = line.partition("#")[0].split()
+            if not words and (phase := _PHASE.match(line)):
+                table.phase = phase[1], Position(table.file, line_number)
             if words and words[0].lower() in (".e", ".end"):
                 break
             if words:
@@ -52,10 +49,11 @@ class _PlaTable:
     counts: dict[str, int] = field(default_factory=dict)  # of .i, .o and .p
     labels: dict[str, list[str]] = field(default_factory=dict)  # of .ilb and .ob
     places: dict[str, Position] = field(default_factory=dict)  # of each keyword
-    rows: list[_PlaRow] = field(default_factory=list)
+    rows: list[CubeRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unfinished: tuple[str, Position] | None = None  # a row may run over several lines
     unlabelled: int = 0  # and so may the names of .ilb and .ob: this many are still to come
+    phase: tuple[str, Position] | None = None  # of Espresso's result: 0 for a complemented output
 
     def feed(self, words: list[str], at: Position) -> None:
         if words[0].startswith("."):
@@ -78,11 +76,20 @@ class _PlaTable:
                 f".p says {self.counts['.p']:,}, but the table has {plural(len(self.rows), 'row')}"
             )
             self.warnings.append(f"{self.places['.p']}: {claim}")
+        if self.phase and "0" in self.phase[0]:
+            flipped = [
+                name for name, bit in zip(outputs, self.phase[0], strict=False) if bit == "0"
+            ]
+            self.warnings.append(
+                f"{self.phase[1]}: by this `#.phase`, the table gives {listing(flipped)} as the"
+                " complement of espresso's input; it is built as it stands"
+            )
         builder = CircuitBuilder(inputs)
         literals = list(builder.inputs.values())
         terms = [(product(builder, row.cube, literals), row.marks) for row in self.rows]
         if "f" in self.kind and "r" in self.kind:
-            _refuse_contradictions(self.rows, list(outputs))
+            hint = "Write `~` where a row says nothing of an output."
+            refuse_contradictions(self.rows, list(outputs), hint)
         ports = [
             Output(output, *_function(builder, terms, column, self.kind))
             for column, output in enumerate(outputs)
@@ -127,7 +134,7 @@ class _PlaTable:
         text = start + "".join(fields).translate(_SYNONYMS)
         if wrong := re.search("[^01-]", text[:width]) or re.search("[^01~-]", text[width:]):
             self._refuse_unfinished()
-            hint = "An input is 0, 1 or -. An output is 0, 1, - or ~."
+            hint = "An input is 0, 1, - or x. An output may also be ~."
             raise LifesynthError(f"{quote(wrong[0])} has no meaning here", at, hint)
         if len(text) > width + height:
             self._refuse_unfinished()
@@ -136,7 +143,7 @@ class _PlaTable:
         if text and not self.unfinished:
             if not start and len(fields) == 2 and width not in (len(fields[0]), 0, len(text)):
                 self.warnings.append(f"{at}: the gap is not after the {plural(width, 'input')}")
-            self.rows.append(_PlaRow(text[:width], text[width:], first))
+            self.rows.append(CubeRow(text[:width], text[width:], first))
             check_nodes(len(self.rows), at)
 
     def _refuse_unfinished(self) -> None:
@@ -175,26 +182,3 @@ def _function(
     if "f" not in kind:
         return off ^ 1, free
     return on, builder.or_(free, builder.or_(on, off) ^ 1) if "r" in kind else free
-
-
-def _refuse_contradictions(rows: Sequence[_PlaRow], outputs: Sequence[str]) -> None:
-    """Refuse two rows that share a vector, where one gives an output 1 and the other 0."""
-    # For each column, the rows that hold 0 and the rows that hold 1: bit k is row k.
-    columns = [
-        {mark: int("".join("01"[c == mark] for c in reversed(column)), 2) for mark in "01"}
-        for column in zip(*(row.cube + row.marks for row in rows), strict=True)
-    ]
-    minterms: set[str] = set()
-    for cube, marks, at in rows:
-        # A new minterm can only meet a wider cube, and that cube's own turn finds it.
-        if "-" not in cube and cube not in minterms:
-            minterms.add(cube)
-            continue
-        apart = 0
-        for column, value in zip(columns, cube, strict=False):
-            apart |= column.get(_OPPOSITE.get(value, ""), 0)
-        for name, column, mark in zip(outputs, columns[len(cube) :], marks, strict=True):
-            if clash := column.get(_OPPOSITE.get(mark, ""), 0) & ~apart:
-                other = rows[clash.bit_length() - 1].at
-                cause = f"{quote(name)} is both 0 and 1: this row contradicts {other}"
-                raise LifesynthError(cause, at, "Write `~` where a row says nothing of an output.")

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.netlist import Kind, Netlist, Node
+from lifesynth.formats.logic.cells.yosys_json import from_yosys_json
 from lifesynth.formats.messages import check_nodes, listing, quote
 from lifesynth.formats.text import read_text
 
@@ -21,21 +23,26 @@ _TYPE_NAMES = {dict: "an object", list: "a list", str: "a string", int: "a whole
 
 @dataclass(frozen=True)
 class JsonReader:
-    """A netlist that lifesynth exported. It is placed as it stands."""
+    """A netlist that lifesynth exported, which is placed as it stands, or one of Yosys's."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".json",)
+    top: str | None = None
 
     def claims(self, path: Path) -> bool:
         """False for sound JSON that is no netlist, as pins, reports and baselines are."""
         with suppress(LifesynthError, ValueError, RecursionError, TypeError):
-            return "nodes" in json.loads(read_text(path))
+            document = json.loads(read_text(path))
+            return "nodes" in document or _is_from_yosys(document)
         return True
 
-    def read(self, path: Path) -> Netlist:
+    def read(self, path: Path) -> Netlist | Circuit:
         text, at = read_text(path), Position(str(path))
         check_nodes(max(text.count("{"), text.count("[")), at)  # a node has at most one of each
         try:
-            return _netlist(json.loads(text), at)
+            document = json.loads(text)
+            if _is_from_yosys(document):
+                return from_yosys_json(document, self.top, at.file)
+            return _netlist(document, at)
         except json.JSONDecodeError as error:
             where = Position(at.file, error.lineno, error.colno)
             raise LifesynthError(f"this is not JSON: {error.msg}", where) from None
@@ -76,12 +83,17 @@ def _entry(index: int, node: Node, netlist: Netlist) -> dict[str, object]:
     return entry
 
 
+def _is_from_yosys(document: Any) -> bool:
+    if not isinstance(document, dict) or not isinstance(document.get("modules"), dict):
+        return False
+    modules = document["modules"].values()
+    return "nodes" not in document and any(isinstance(m, dict) and "ports" in m for m in modules)
+
+
 def _netlist(document: Any, at: Position) -> Netlist:
     """Raises ValueError where the document has the wrong shape, as Netlist itself does."""
     if not isinstance(document, dict) or "nodes" not in document:
-        hint = "Write one with `lifesynth export SPEC -o netlist.json`."
-        if isinstance(document, dict) and "modules" in document:
-            hint = "This comes from Yosys: use its `write_blif`, or give lifesynth the Verilog."
+        hint = "Write one with `lifesynth export SPEC -o netlist.json`, or Yosys's `write_json`."
         raise LifesynthError("this JSON is not a lifesynth netlist", at, hint)
     if (version := _field(document, "format", int)) != FORMAT:
         cause = f"the netlist has format {version}, but this lifesynth reads format {FORMAT}"

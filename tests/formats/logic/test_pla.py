@@ -46,7 +46,7 @@ def test_warnings():
         ("111 1\n11 1", 3, "4 columns, for 2 inputs and 1 output"),
         ("11 1\n1 1\n11 1", 4, "2 columns"),
         ("11\n.e", 3, "2 columns"),
-        ("1x 1", 3, "`x`"),
+        ("1y 1", 3, "`y`"),
         ("1~ 1", 3, "`~`"),
         (".type fr\n1- 1\n00 0\n-1 0", 4, "`z0` is both 0 and 1: this row contradicts t.pla:6"),
         (".type fr\n11 1\n11 0", 5, "contradicts t.pla:4"),

@@ -1,0 +1,86 @@
+"""Reads the netlists of Yosys's `write_json`, whatever passes made them."""
+
+from typing import Any
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.logic.cells.lowering import lower
+from lifesynth.formats.logic.cells.modules import (
+    CONSTANTS,
+    FIRST_NET,
+    BitList,
+    Hierarchy,
+    MemoryShape,
+    NamedWire,
+    YosysCell,
+    YosysModule,
+)
+from lifesynth.formats.messages import listing, quote
+
+
+def from_yosys_json(document: dict[str, Any], top: str | None, file: str) -> Circuit:
+    at = Position(file)
+    try:
+        written = {
+            name: body for name, body in document["modules"].items() if not _is(body, "blackbox")
+        }
+        modules = {name: _module(name, body) for name, body in written.items()}
+        marked = [name for name, body in written.items() if _is(body, "top")]
+        return lower(Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)).circuit
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        what = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        hint = "Write it again with Yosys's `write_json`."
+        raise LifesynthError(f"this netlist of Yosys's is damaged: {what}", at, hint) from None
+
+
+def _is(module: dict[str, Any], attribute: str) -> bool:
+    return "1" in str(module.get("attributes", {}).get(attribute, ""))
+
+
+def _top(modules: dict[str, YosysModule], marked: list[str], top: str | None, at: Position) -> str:
+    named = [name for name, module in modules.items() if module.ports]
+    if top is not None:
+        if top not in named:
+            hint = f"Give --top one of {listing(named)}."
+            raise LifesynthError(f"there is no module {quote(top)} with ports", at, hint)
+        return top
+    used = {cell.kind for module in modules.values() for cell in module.cells}
+    candidates = marked or [name for name in named if name not in used] or named
+    if not candidates:
+        raise LifesynthError("there is no module with ports in this file", at)
+    if candidates[1:]:
+        cause = f"several modules could be the top one: {listing(candidates)}"
+        raise LifesynthError(cause, at, "Choose one with --top.")
+    return candidates[0]
+
+
+def _module(name: str, body: dict[str, Any]) -> YosysModule:
+    nets: dict[int, int] = {}
+
+    def bits(listed: list[int | str]) -> BitList:
+        return [
+            CONSTANTS[bit] if isinstance(bit, str) else nets.setdefault(bit, FIRST_NET + len(nets))
+            for bit in listed
+        ]
+
+    def wire(title: str, entry: dict[str, Any]) -> NamedWire:
+        shape = int(entry.get("offset", 0)), bool(entry.get("upto")), bool(entry.get("signed"))
+        return NamedWire(title, bits(entry["bits"]), "", entry.get("direction", ""), *shape)
+
+    module = YosysModule(name)
+    module.ports = [wire(*port) for port in body.get("ports", {}).items()]
+    module.wires = module.ports + [wire(*net) for net in body.get("netnames", {}).items()]
+    for title, cell in body.get("cells", {}).items():
+        parameters = {key: _digits(value) for key, value in cell.get("parameters", {}).items()}
+        connections = {port: bits(listed) for port, listed in cell["connections"].items()}
+        module.cells.append(YosysCell(cell["type"], title, parameters, connections))
+    for title, memory in body.get("memories", {}).items():
+        shape = MemoryShape(memory["width"], memory["size"], memory.get("start_offset", 0))
+        module.memories[title if title.startswith("$") else f"\\{title}"] = shape
+    module.end = FIRST_NET + len(nets)
+    return module
+
+
+def _digits(value: int | str) -> str:
+    """Older releases write a parameter of 32 bits as a number."""
+    return value if isinstance(value, str) else f"{value % 2**32:032b}"

@@ -1,0 +1,1 @@
+"""Truth tables, as Digital, Logisim and spreadsheets save them."""

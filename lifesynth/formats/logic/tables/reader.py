@@ -1,0 +1,147 @@
+"""Reads a truth table. An input that no row lists is a don't-care."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar
+
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.numbers import Bus
+from lifesynth.formats.logic.cells.ternary import choose
+from lifesynth.formats.logic.cubes import CubeRow, contradiction, refuse_contradictions
+from lifesynth.formats.logic.nets import product
+from lifesynth.formats.logic.tables.columns import TableColumn, column_bits, layout
+from lifesynth.formats.logic.tables.grid import TableText, read_grid
+from lifesynth.formats.messages import check_nodes, quote
+from lifesynth.formats.text import read_logic
+
+_AS_WRITTEN = 256  # rows, up to which an output is the sum of its rows' products
+_SPELLED_OUT = 2**18  # inputs that rows with don't-cares may stand for, beside one a row
+_HINT = "Correct one of the two rows."
+
+
+@dataclass(frozen=True)
+class TableReader:
+    """Truth tables, as Digital, Logisim and spreadsheets save them."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".csv", ".tsv", ".txt")
+
+    def read(self, path: Path) -> Circuit:
+        file = str(path)
+        table = read_grid(read_logic(path), file)
+        warnings = [
+            f"{file}:{row.line}: this line holds no values, and is skipped"
+            for row in table.notes[:3]
+        ]
+        sides = layout(table, file, warnings)
+        inputs, outputs = ([port for column in side for port in column.ports] for side in sides)
+        at = Position(file, table.header.line)
+        check_nodes(len(inputs) + len(outputs), at)
+        for name, times in Counter(inputs + outputs).items():
+            if times > 1:
+                raise LifesynthError(f"two columns have the name {quote(name)}", at)
+        places = (Position(file, row.line) for row in table.rows)
+        rows = list(map(CubeRow, *(_bits(table, side, file) for side in sides), places))
+        builder = CircuitBuilder(inputs)
+        functions, missing = _functions(builder, rows, outputs)
+        if missing:
+            warnings.append(
+                f"{at}: the rows leave out some inputs, on which the outputs may be anything"
+            )
+        circuit = builder.build(path.stem, functions, dict.fromkeys(inputs + outputs, at), warnings)
+        return replace(circuit, buses=_buses([*sides.inputs, *sides.outputs]))
+
+    def claims(self, path: Path) -> bool:
+        """Whether it has a truth table's columns, and its first row is one of such a table."""
+        with suppress(LifesynthError):
+            table = read_grid(read_logic(path), str(path))
+            sides = layout(table, str(path), [])
+            _bits(table._replace(rows=table.rows[:1]), [*sides.inputs, *sides.outputs], str(path))
+            return True
+        return False
+
+
+def _bits(table: TableText, columns: Sequence[TableColumn], file: str) -> list[str]:
+    return list(map("".join, zip(*(column_bits(table, c, file) for c in columns), strict=True)))
+
+
+def _buses(columns: Sequence[TableColumn]) -> dict[str, Bus]:
+    ports: dict[str, list[str]] = {}
+    for column in columns:
+        if column.bus:
+            ports.setdefault(column.bus, []).extend(column.ports)
+    names = {port for column in columns for port in column.ports}
+    parts = Counter(column.bus for column in columns if column.ports[1:])
+    whole = (name for name in ports if name not in names and parts[name] <= 1)
+    return {name: Bus(tuple(ports[name][::-1])) for name in whole if ports[name][1:]}
+
+
+def _functions(
+    builder: CircuitBuilder, rows: Sequence[CubeRow], names: Sequence[str]
+) -> tuple[list[Output], bool]:
+    """The outputs, and whether some input is known to have no row."""
+    literals = list(builder.inputs.values())
+    covered = sum(1 << row.cube.count("-") for row in rows)
+    table = _spelled_out(rows, names) if covered <= len(rows) + _SPELLED_OUT else None
+    if table is None:
+        refuse_contradictions(rows, names, _HINT)
+    as_written = table is None or len(rows) <= _AS_WRITTEN
+    terms = [product(builder, row.cube, literals) for row in rows] if as_written else []
+    outputs = []
+    for column, name in enumerate(names):
+
+        def listed(marks: str, column: int = column) -> int:
+            if table is None or (as_written and marks == "1"):
+                pairs = zip(terms, rows, strict=True)
+                return builder.fold(
+                    Op.OR, [term for term, row in pairs if row.marks[column] in marks]
+                )
+            return _diagram(
+                builder, [n for n, row in table.items() if row[column] in marks], literals
+            )
+
+        outputs.append(Output(name, listed("1"), listed("01") ^ 1))
+    return outputs, (covered if table is None else len(table)) < 1 << len(literals)
+
+
+def _vectors(cube: str) -> Iterator[int]:
+    fixed, free = int(cube.replace("-", "0"), 2), int(cube.replace("1", "0").replace("-", "1"), 2)
+    subset = free
+    while subset:
+        yield fixed | subset
+        subset = subset - 1 & free
+    yield fixed
+
+
+def _spelled_out(rows: Sequence[CubeRow], names: Sequence[str]) -> dict[int, str]:
+    """The outputs' marks for each input that has a row. A 0 or 1 wins over another row's `-`."""
+    table: dict[int, str] = {}
+    for row in rows:
+        for vector in _vectors(row.cube):
+            marks = table.setdefault(vector, row.marks)
+            if marks == row.marks:
+                continue
+            pairs = list(zip(marks, row.marks, strict=True))
+            for column, (old, new) in enumerate(pairs):
+                if old + new in ("01", "10"):
+                    others = (other for other in rows if other.marks[column] == old)
+                    other = next(other for other in others if vector in _vectors(other.cube))
+                    raise contradiction(names[column], row.at, other.at, _HINT)
+            table[vector] = "".join(map(max, pairs))
+    return table
+
+
+def _diagram(builder: CircuitBuilder, vectors: Sequence[int], literals: Sequence[int]) -> int:
+    """True on these vectors: a tree of choices, whose equal branches the builder merges."""
+    level = dict.fromkeys(vectors, TRUE)
+    for literal in reversed(literals):
+        level = {
+            half: choose(
+                builder, literal, level.get(2 * half + 1, FALSE), level.get(2 * half, FALSE)
+            )
+            for half in dict.fromkeys(vector >> 1 for vector in level)
+        }
+    return level.get(0, FALSE)
