@@ -124,6 +124,20 @@ def _ring(function: Callable[..., list[int]]) -> CellOperator:
     return operator
 
 
+def _sum(logic: Ternary, cell: YosysCell, inputs: CellInputs) -> Trits:
+    """`a + b + c` is one adder if one of the three is a single bit, which is carried in."""
+    a, b = map(values, _operands(cell, inputs, _width(cell)))
+    for earlier, other in ((a, b), (b, a)):
+        terms = sorted([*logic.sums.get(tuple(earlier), ()), other], key=lambda x: any(x[1:]))
+        if len(terms) == 3 and not any(terms[0][1:]):
+            return _spread(
+                logic, arithmetic.add(logic.builder, terms[1], terms[2], terms[0][0]), inputs
+            )
+    total = arithmetic.add(logic.builder, a, b)
+    logic.sums[tuple(total)] = a, b
+    return _spread(logic, total, inputs)
+
+
 def _division(logic: Ternary, cell: YosysCell, inputs: CellInputs) -> Trits:
     width = max(len(inputs["A"]), len(inputs["B"]), _width(cell))
     a, b = map(values, _operands(cell, inputs, width))
@@ -273,7 +287,7 @@ OPERATORS: dict[str, CellOperator] = {
     "$logic_not": _truth(lambda t, a: inverted(t.some(a))),
     "$logic_and": _truth(lambda t, a, b: t.and_(t.some(a), t.some(b))),
     "$logic_or": _truth(lambda t, a, b: t.or_(t.some(a), t.some(b))),
-    "$add": _ring(arithmetic.add),
+    "$add": _sum,
     "$sub": _ring(arithmetic.subtract),
     "$neg": _ring(lambda builder, a: arithmetic.subtract(builder, [FALSE] * len(a), a)),
     "$mul": _ring(arithmetic.multiply),

@@ -58,6 +58,7 @@ class Ternary:
     def __init__(self, builder: CircuitBuilder) -> None:
         self.builder = builder
         self.hazards: list[Hazard] = []
+        self.sums: dict[tuple[int, ...], tuple[list[int], list[int]]] = {}  # with their terms
 
     def note(self, literal: int, src: str, what: str, decides: bool = False) -> None:
         if literal != FALSE:
