@@ -21,9 +21,10 @@ from lifesynth.formats.logic.cells.modules import (
     Z,
 )
 from lifesynth.formats.logic.cells.operators import CONSTANT_TRITS
-from lifesynth.formats.logic.cells.ternary import UNKNOWN, Ternary, Trit, Trits
+from lifesynth.formats.logic.cells.ternary import UNKNOWN, Ternary, Trit, Trits, inverted
 from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope
 
+_SHORT_LIST = range(3, 10)  # branches
 _TREE_BITS = 64  # of a selector, up to which a tree of choices is tried
 
 
@@ -103,6 +104,16 @@ class _Switch:
         root = split(cubes)
         return root if budget >= 0 else None
 
+    def _is_short_list(self) -> bool:
+        """A few different numbers and a default that is needed. A sum of products suits those."""
+        default = len(self.items) - 1
+        if len(self.items) not in _SHORT_LIST or self.items[default] or not all(self.items[:-1]):
+            return False
+        if not any(default in entry[1:] for entry in self.tree):
+            return False
+        items = [tuple(item) for items in self.items for item in items]
+        return len({*items}) == len(items) and all(max(item, default=ANY) <= ONE for item in items)
+
     def choose(self, present: Sequence[bool], logic: Ternary, trits: list[Trit]) -> Trits:
         """One bit. A temporary that a branch leaves unassigned is not read after that branch."""
 
@@ -111,6 +122,10 @@ class _Switch:
 
         hits, given = trits[: len(self.items)], iter(trits[len(self.items) :])
         options = [next(given) if there else None for there in present]
+        if self.root is not None and self._is_short_list():
+            selects = [*hits[:-1], inverted(logic.some(hits[:-1]))]
+            pairs = zip(selects, options[:-1], strict=True)
+            return [logic.some(logic.and_(select, x) for select, x in pairs if x)]
         if self.root is not None:
             for literal, if_true, if_false in self.tree:
                 options.append(pick(literal, options[if_true], options[if_false]))
