@@ -1,28 +1,52 @@
-"""How the router's inner loops are compiled."""
+"""How the router's inner loops are compiled, and the records that they work on."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numba.extending import register_jitable
+from numpy.typing import NDArray
 
 from lifesynth.core.jit import Function, cached
+
+Record: TypeAlias = Any  # kernels read its fields as attributes, and Python as `record["name"]`
+Records: TypeAlias = NDArray[Any]
 
 # Kernels allocate nothing, so they can do without reference counts, which would otherwise take
 # most of the time of a call that passes tuples of arrays.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _for_kernels(**options: Any) -> Callable[[Function], Function]:
-    return lambda function: register_jitable(**_OPTIONS, **options)(function)
+def kernel(function: Function) -> Function:
+    """A function that Python calls."""
+    return cached(**_OPTIONS)(function)
 
 
-kernel = cached(**_OPTIONS)  # a function that Python calls
-inner = _for_kernels()  # one that kernels call
-inline = _for_kernels(forceinline=True)  # one copied into its callers, so arguments cost nothing
-slicer = cached(inline="always")  # one copied before typing, so that it may return a slice
+def inner(function: Function) -> Function:
+    """A function that only kernels call."""
+    return register_jitable(**_OPTIONS)(function)
 
 
-def record(*fields: str) -> np.dtype[np.void]:
-    """Named integers. Kernels read them as attributes, and Python as `array["name"]`."""
-    return np.dtype([(field, np.int32) for field in fields], align=True)
+def layout(**fields: Any) -> np.dtype[np.void]:
+    """The type of a record. A field is a type, or a type and a shape."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+@kernel
+def seed_kernels(seed: int) -> None:
+    np.random.seed(seed)
+
+
+@inner
+def below(count: int) -> int:
+    return int(np.random.random() * count)
+
+
+@inner
+def chance(probability: float) -> bool:
+    return bool(np.random.random() < probability)
+
+
+@inner
+def around(reach: int) -> int:
+    """From `-reach` to `reach`, and more often near 0."""
+    return below(reach + 1) - below(reach + 1)

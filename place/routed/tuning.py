@@ -1,91 +1,145 @@
-"""What steers each search. Any change here gives other patterns, but never wrong ones.
+"""All the router's tuning. Lengths and costs are in stations of ordinary wire, and areas in cells.
 
-Costs and temperatures are in plots, and distances in streets. Kernels take these objects as
-arguments, so numba's cache holds none of the values.
+Most values come from a random search for the fewest conflicts in a fixed square and time, on
+designs that are nearly all trees and on others that are nearly all wires. Few are sharp.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 
-class PackTuning(NamedTuple):
-    wires: int = 4  # the most that enter a cluster; more get in each other's way
-    guns: int = 24  # the most in a cluster; each cut costs a wire and at most one gun
-    beam: int = 4  # blocks kept at each gate, since the smallest may not join well
-    tries: int = 60  # joins tried at one gate, once it has any result
-    gun_offsets: tuple[int, ...] = (0, 3, 5, 8, 10, 13)  # stations, spread over one pitch
-    reaches: tuple[int, int] = (4, 8)  # nodes along a lane for a join; near ones are tried first
+@dataclass(frozen=True)
+class SpreadTuning:
+    """Global placement. The first three also decide the size of the square."""
+
+    fill: float = 0.38  # the share of the room that units can take up
+    wire_room: float = 2600.0  # for the turns of each p60 wire
+    lane_room: float = 15.0  # for each station of wire, which must find a straight way
+    rider_area: float = 3000.0  # a private tree up to this size moves as one point
+    bin: float = 70.0  # cells along its side
+    steps: int = 50  # of cooling
+    passes: int = 150  # changes tried for each unit at each step
+    temperatures: tuple[float, float] = (1.2, 0.1)  # in bins of wire; any hotter loses the start
+    stiffness: float = 3.0  # the price, in bins of wire, of the square of a bin's load
+    pressure_rise: float = 0.7  # of a bin's load, in each step that its district is overfull
+    district: float = 1.5  # bins over which crowding is averaged
+    rent: float = 0.85  # how much of that pressure holds units apart in detailed placement
+    transit: float = 80.0  # added to a p60 wire's length, for its turns and the unit at its end
+    dense_transit: float = 35.0  # and to a p30 wire's
+    dense_weight: float = 1.0  # added to a p30 wire's weight, since nothing can cross it
 
 
-class FloorplanTuning(NamedTuple):
-    fill: float = 0.22  # of a square's plots; a demand as low as this can nearly always be routed
-    wire_guess: int = 120  # plots a wire, before anything is placed
-    hot: tuple[float, float] = (60.0, 2.0)  # the first temperature: at least, and by radius
-    warm: float = 25.0  # a temperature that mends a stretched placement and keeps its order
-    growth: tuple[float, float] = (1.15, 1.4)  # of the radius: after a failure, and when spreading
-    failures: int = 3  # after so many, only spreading out is left
-    shrink: tuple[float, float] = (0.07, 0.1)  # of the radius: always, and more if routing was easy
-    worthwhile: float = 0.985  # of the best radius; a square any larger is not worth an attempt
-    work: int = 700  # compaction stops after so many units have been through PathFinder's schedule
-    least_strain: float = 0.5  # charged for an attempt however easy, since it anneals too
+@dataclass(frozen=True)
+class TimingTuning:
+    share: float = 0.7  # the cost of the latency, over that of all wire
+    most_worth: float = 7.0  # added to a wire's weight; more, and it would rather pay fines
+    blur: float = 0.02  # of the latency: a path with this much slack is still fairly critical
+    memory: float = 0.85  # of its criticality that a wire keeps from one analysis to the next
 
 
-class MoveTuning(NamedTuple):
-    same_module: float = 0.5  # the chance that a unit keeps its module without a draw
-    in_line: float = 0.6  # the chance of lining up with a wire's other end, which saves a turn
-    same_facing: float = 0.5  # otherwise, the chance of a plain shift
+@dataclass(frozen=True)
+class MoveTuning:
+    """Prices, and how changes are proposed. The kernels get these as a record."""
+
+    reflector_price: float = 65.0  # it takes the room of so much lane
+    dense_price: float = 0.55  # added to each station of a p30 lane
+    free_run: int = 150  # a longer lane is likely to cross others,
+    stray_price: float = 0.9  # and pays this for each further station if it is on no street
+    pulling_bulk: float = 2000.0  # a private tree of this area, yet to be placed, pulls like a wire
+
+    reach: int = 128  # how far a unit may be aimed from where it is,
+    member_reach: int = 4  # and further for each unit that it carries
+    snug: float = 0.25  # the share of proposals that hang it close to its lead's last turn
+    gentle: float = 0.2  # the share of changes that only slide it along that lane,
+    slide: int = 24  # by up to twice so many stations
+    unled: float = 0.1  # the odds, against those of a wire, that no wire leads it
+    overtaking: float = 0.1  # the share of a gate's changes that take it past its neighbour
+    wandering: float = 0.82  # the chance of each further step away from a conflict
+
+    group: int = 76  # the most units that it carries
+    sliding: float = 0.3  # the chance that a gate leaves its own lane behind
+    loyalty: float = 0.85  # that a private or p30 neighbour comes along
+    grip: float = 0.8  # at most, that another one does,
+    neighbourhood: int = 180  # if it is this near
+
+    cut_turns: int = 3  # the most turns ripped up at each end
+    mend_turns: int = 4  # the most in a pattern route
+    mend_tries: int = 4  # pattern routes for each wire of a proposal
+    unit_tries: int = 26  # proposals each time that a unit is lifted
+    wire_tries: int = 40  # and a stretch of wire
+    settling: int = 6  # changes to a unit that has just been set down
+    detour_span: int = 400  # the longest stretch that a path search takes on
 
 
-class AnnealTuning(NamedTuple):
-    sweeps: int = 60  # lifts of each unit at each temperature, times the effort
-    tries: int = 6  # proposals at each lift, which share the cost of lifting
-    cooling: float = 0.98  # of the temperature, at each step
-    frozen: float = 8.0  # the last temperature; PathFinder moves the units again anyway
-    first_reach: float = 0.25  # streets for each plot of the first temperature
-    refused: float = 0.85  # the share of proposals; the reach adapts to keep it so
-    overlap: tuple[float, float] = (0.3, 12.0)  # a shared plot costs a + b / temperature
-    outside: int = 3  # modules that the outside counts as, so that overlapping is the lesser evil
-    district: int = 4  # streets along each side of the squares that share one surcharge
-    blur: float = 2.0  # districts, since a wire's real route strays from the straight line
-    wire_room: float = 2.0  # a wire gets in the way of about twice the plots that it takes
-    crowded: float = 1.03  # of the mean demand; above it a surcharge rises, and below it falls
-    inertia: float = 400.0  # a surcharge moves by temperature / inertia a step, as units freeze,
-    rates: tuple[float, float] = (0.04, 0.15)  # but within these limits
+@dataclass(frozen=True)
+class FineTuning:
+    """What a conflict costs, in fines. An overlap of 40 stations adds one."""
+
+    graze: float = 0.35  # the slightest overlap
+    mistimed: int = 30  # the overlap that is as bad as p60 lanes that cross out of step
+    severed: int = 65  # and as a lane that crosses a p30 one
+    feud: float = 0.5  # the weight of the product of two histories, beside their sum
 
 
-class PathTuning(NamedTuple):
-    haste: float = 1.25  # A* overestimates the way that is left: a little length for much speed
-    samples: int = 10  # random starts tried for a pattern route of several turns
-    overshoot: int = 12  # how far past the sink a pattern route may run before it turns back
+@dataclass(frozen=True)
+class AnnealTuning:
+    """The schedule runs from stage 0 to stage 1, and the endgame goes on from there."""
+
+    rounds: int = 120  # of the schedule; fines, histories and weights change between rounds
+    passes: int = 3  # over all units and wires, in a round
+    roomy: int = 1500  # units and wires; a larger design gets fewer passes, to keep its time down
+    temperatures: tuple[float, float] = (42.0, 16.0)  # at stages 0 and 1
+    fines: tuple[float, float] = (33.0, 520.0)  # high fines at first would freeze bad routes in
+    kin_fine: float = 240.0  # the least within one tree, which could not untangle itself later
+    grudge: float = 0.15  # added to a history in each round of conflict, at stage 1
+    forgetting: float = 0.028  # of a history, in each round
+    promotion: float = 4.0  # the history at which a p30 chain is given a gun to make it p60
+    rent_fading: float = 0.3  # from one stage to the next
+    calms: tuple[float, float] = (0.6, 0.1)  # what moves without a conflict: schedule, endgame
+
+    hardening: float = 0.03  # stages in each round of the endgame,
+    last_stage: float = 2.0  # up to this one
+    most_passes: int = 40  # in such a round, when few conflicts are left to work on
+    stubborn: float = 3.0  # the history at which a wire gets a path search
+    detours: int = 2  # searches in a round, and one for every ten such wires
+    search_steps: int = 4000  # nodes that one expands
+    patience: int = 10  # rounds without headway before the layout is widened; more near the end
+    headway: float = 0.9  # of the fewest conflicts so far
+    widening: float = 0.3  # of the square's side, times the share of all that is in conflict
+    most_widenings: int = 40  # and then it starts again,
+    thinning: float = 0.6  # with this much of the fill
+    compaction: int = 120  # rounds
+    shrinking: float = 0.01  # of the side, each time that all conflicts have gone
 
 
-class RipUpTuning(NamedTuple):
-    tries: int = 30  # proposals for a unit alone, which share the cost of ripping up its wires
-    reach: int = 14  # the furthest that it moves
-    afresh: int = 4  # one wire in so many is not mended but routed anew, which sheds detours
-    group: int = 8  # the most units that shift as one
-    crosswise: int = 3  # one in so many straight wires ties a group although it could stretch
-    shifts: int = 4  # proposals for a group
-    aside: int = 3  # pairs of streets: the furthest that a group shifts across its wires,
-    along: int = 2  # and along them
+@dataclass(frozen=True)
+class RouterTuning:
+    spread: SpreadTuning = field(default_factory=SpreadTuning)
+    timing: TimingTuning = field(default_factory=TimingTuning)
+    moves: MoveTuning = field(default_factory=MoveTuning)
+    conflicts: FineTuning = field(default_factory=FineTuning)
+    anneal: AnnealTuning = field(default_factory=AnnealTuning)
 
 
-class PathFinderTuning(NamedTuple):
-    """The schedule runs from stage 0 to stage 1, and then on to the endgame, where it stays."""
-
-    sweeps: int = 12  # over the units in each round, times the effort
-    rounds: int = 80  # from one whole stage to the next
-    most_rounds: int = 240  # by then a larger square is the quicker way
-    endgame: float = 1.5  # a stage
-    astar_stage: float = 0.9  # any sooner, and detours of many turns crowd out better placements
-    temperatures: tuple[float, float] = (20.0, 12.0)  # at stages 0 and 1
-    penalties: tuple[float, float] = (6.0, 60.0)  # for each other user of a plot, likewise
-    history: float = 1.5  # penalties added to a plot in each round that it is overused
-    fading: float = 0.01  # the share of that history forgotten in each round
-    surcharge: float = 0.5  # the share of annealing's that is kept, now that the wires are real
-    calm: float = 0.3  # the share of the units that move without any overuse, until stage 1
-    hopeful: tuple[float, int] = (0.5, 10)  # progress counts below a * wires + b overused plots
-    patience: tuple[int, int] = (25, 200)  # a + b / overused rounds: the last few wander cheaply
+_TIMING = {
+    "area": TimingTuning(share=0.3, most_worth=4.0),
+    "latency": TimingTuning(share=2.0, most_worth=20.0),
+}
 
 
-PACK, FLOORPLAN, MOVES, ANNEAL = PackTuning(), FloorplanTuning(), MoveTuning(), AnnealTuning()
-PATHS, RIP_UP, PATHFINDER = PathTuning(), RipUpTuning(), PathFinderTuning()
+def tuning_for(objective: str, effort: int) -> RouterTuning:
+    tuning = RouterTuning(timing=_TIMING.get(objective, TimingTuning()))
+    spread, anneal = tuning.spread, tuning.anneal
+    if effort < 1:
+        spread = replace(spread, passes=spread.passes // 3, fill=spread.fill * 0.8)
+        anneal = replace(anneal, rounds=anneal.rounds // 2, passes=1, compaction=0)
+    else:
+        spread = replace(spread, passes=spread.passes * effort)
+        anneal = replace(
+            anneal, passes=anneal.passes * effort, compaction=anneal.compaction * effort
+        )
+    return replace(tuning, spread=spread, anneal=anneal)
+
+
+def between(ends: tuple[float, float], stage: float) -> float:
+    """Geometrically, from the first at stage 0 to the second at stage 1."""
+    return float(ends[0] * (ends[1] / ends[0]) ** stage)

@@ -1,1 +1,1 @@
-"""Streets, turns, forks and keep-outs."""
+"""What the router builds with: modules, their keep-outs, poses and streets."""

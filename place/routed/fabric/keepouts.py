@@ -1,87 +1,87 @@
-"""The room that parts, collisions and lanes need, in the diagonal coordinates (u, v).
+"""The modules as tables for the kernels: their ports, and their room in each orientation."""
 
-A keep-out is a halo: things whose keep-outs do not overlap cannot interact.
-"""
-
-from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core.geometry import Cell, Transform
-from lifesynth.core.layout import Lane, Placed
-from lifesynth.core.life import halo
-from lifesynth.parts.catalogue import PARTS
+from lifesynth.core.geometry import Glider, carrying
+from lifesynth.place.routed.fabric.modules import Room, all_modules
+from lifesynth.place.routed.fabric.poses import HEADINGS, ORIGIN, PERIOD, POSE, Pose, to_pose
+from lifesynth.place.routed.kernel import Records, inner, layout
 
-# The halo of a glider at station or lane n lies between these offsets from n.
-ACROSS = (-3, 4)
-_ALONG = (-4, 5)
+PORTS = 4  # the most that a module has
+
+# The room of a lane reaches this far below and above its lane, and its first and last stations.
+LANE_BELOW, LANE_ABOVE = 3, 4
+END_BELOW, END_ABOVE = 1, 2
+
+_ROWS = 104  # more than a module's width with a lane's
+_NOWHERE = 1000
+
+# `leeway` has bit n set if a glider may be n generations late there, modulo the period.
+PORT = layout(**POSE, leeway=np.int64)
+
+# A room in one orientation, measured from the module's pose. Holes and bays count as taken.
+KEEPOUT = layout(
+    **dict.fromkeys(("u0", "u1", "v0", "v1", "x0", "x1", "y0", "y1"), np.int16),
+    low=(np.int16, _ROWS),  # [u - u0]: the least v
+    high=(np.int16, _ROWS),
+    enters=(np.int16, (2, _ROWS)),  # [axis, lane - first lane that touches]: the least station
+    leaves=(np.int16, (2, _ROWS)),
+)
 
 
-class KeepOut(NamedTuple):
-    """The cells with u0 <= u < u1 and v0 <= v < v1: all of them, or those set in `mask`."""
-
-    u0: int
-    u1: int
-    v0: int
-    v1: int
-    mask: NDArray[np.bool_] | None = None
-    street: int = 0  # 1 or -1, by axis, for lanes that keep the discipline and so may cross
+class Fabric(NamedTuple):
+    ports: Records  # [module, port]
+    keepouts: Records  # [keepout_of(module, pose)]
 
 
-def of_cells(cells: frozenset[Cell], transform: Transform) -> KeepOut:
-    u0, u1, v0, v1, mask, _ = _oriented(cells, transform.orientation)
-    du, dv = transform.dx + transform.dy, transform.dx - transform.dy
-    return KeepOut(u0 + du, u1 + du, v0 + dv, v1 + dv, mask)
+@inner
+def keepout_of(module: int, pose: Pose) -> int:
+    return 8 * module + 2 * pose.heading + ((pose.u + pose.v) & 1)
+
+
+@inner
+def module_of(keepout: int) -> int:
+    return keepout >> 3
 
 
 @cache
-def _oriented(cells: frozenset[Cell], orientation: Transform) -> KeepOut:
-    x, y = np.array(list(halo(orientation.cells(cells)))).T
-    u, v = x + y, x - y
-    mask = np.zeros((np.ptp(u) + 1, np.ptp(v) + 1), dtype=np.bool_)
-    mask[u - u.min(), v - v.min()] = True
-    return KeepOut(int(u.min()), int(u.max()) + 1, int(v.min()), int(v.max()) + 1, mask)
+def fabric() -> Fabric:
+    modules = all_modules()
+    ports = np.zeros((len(modules), PORTS), PORT)
+    for row, module in zip(ports, modules, strict=True):
+        row[: len(module.ports)] = [(*to_pose(port), 1) for port in module.ports]
+        row["leeway"][len(module.ports) - 1] = sum(1 << late % PERIOD for late in module.leeway)
+    return Fabric(ports, np.concatenate([_keepouts(module.room) for module in modules]))
 
 
-def of_part(placed: Placed) -> KeepOut:
-    return of_cells(PARTS[placed.kind].envelope, placed.transform)
+@cache
+def _keepouts(room: Room) -> Records:
+    keepouts, cells = np.zeros(8, KEEPOUT), np.array(list(room))
+    for keepout, (heading, odd) in zip(keepouts, product(HEADINGS, (0, 1)), strict=True):
+        move = carrying(ORIGIN, Glider(heading, odd, 0, 0))
+        x, y = (cells @ ((move.xx, move.yx), (move.xy, move.yy)) + (move.dx, move.dy)).T
+        u, v = x + y - odd, x - y
+        # x and y are kept doubled, as u + v and u - v.
+        for name, values in (("u", u), ("v", v), ("x", u + v), ("y", u - v)):
+            keepout[f"{name}0"], keepout[f"{name}1"] = values.min(), values.max()
+        keepout["low"], keepout["high"] = _profile(u, v, 1)
+        for along, (lanes, stations) in enumerate(((v, u), (u, v))):
+            profile = _profile(lanes, stations, LANE_BELOW + LANE_ABOVE + 1)
+            keepout["enters"][along], keepout["leaves"][along] = profile
+    return keepouts
 
 
-def of_lane(lane: Lane, street: bool = False) -> KeepOut:
-    start = lane.start
-    first, last = sorted((start.station, start.station + start.heading.dx * lane.length))
-    along = first + _ALONG[0], last + _ALONG[1] + 1
-    across = start.lane + ACROSS[0], start.lane + ACROSS[1] + 1
-    if start.heading.along_u:
-        return KeepOut(*along, *across, street=street)
-    return KeepOut(*across, *along, street=-street)
-
-
-def clash(these: Iterable[KeepOut], those: Sequence[KeepOut], du: int = 0, dv: int = 0) -> bool:
-    """Whether any of `these`, shifted by (du, dv), overlaps any of `those`."""
-    for au0, au1, av0, av1, a, a_street in these:
-        au0, au1, av0, av1 = au0 + du, au1 + du, av0 + dv, av1 + dv
-        for bu0, bu1, bv0, bv1, b, b_street in those:
-            if au0 < bu1 and bu0 < au1 and av0 < bv1 and bv0 < av1 and a_street * b_street >= 0:
-                u0, u1, v0, v1 = max(au0, bu0), min(au1, bu1), max(av0, bv0), min(av1, bv1)
-                mine = True if a is None else a[u0 - au0 : u1 - au0, v0 - av0 : v1 - av0]
-                theirs = True if b is None else b[u0 - bu0 : u1 - bu0, v0 - bv0 : v1 - bv0]
-                if np.count_nonzero(mine & theirs):
-                    return True
-    return False
-
-
-def bounds(keepouts: Sequence[KeepOut]) -> KeepOut:
-    u0, u1, v0, v1, *_ = zip(*keepouts, strict=True)
-    return KeepOut(min(u0), max(u1), min(v0), max(v1))
-
-
-def coordinates(keepout: KeepOut) -> NDArray[np.int64]:
-    """A row of u and a row of v, for the keep-out's cells."""
-    u0, u1, v0, v1, mask, _ = keepout
-    mask = np.ones((u1 - u0, v1 - v0), dtype=np.bool_) if mask is None else mask
-    u, v = np.nonzero(mask)
-    return np.array([u + u0, v + v0], dtype=np.int64)
+def _profile(
+    rows: NDArray[np.int64], values: NDArray[np.int64], width: int
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The least and greatest value in each run of `width` rows, from the first that has any."""
+    low, high = np.full(_ROWS, _NOWHERE), np.full(_ROWS, -_NOWHERE)
+    runs = ((rows - rows.min())[:, None] + np.arange(width)).ravel()
+    np.minimum.at(low, runs, values.repeat(width))
+    np.maximum.at(high, runs, values.repeat(width))
+    return low, high

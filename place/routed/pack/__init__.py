@@ -1,1 +1,1 @@
-"""Cutting a netlist into clusters of gates, and packing each."""
+"""From a netlist to units and wires."""

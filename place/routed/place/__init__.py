@@ -1,1 +1,1 @@
-"""Placement."""
+"""Global placement, and annealing with real routes."""

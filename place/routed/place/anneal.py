@@ -1,147 +1,153 @@
-"""Places modules for short wires with few turns, by simulated annealing.
+"""Detailed placement and routing: anneals units together with their routes, inside a square."""
 
-Wires are not routed yet: each costs what it would on an empty board. To leave room for them, every
-plot bears a *surcharge*, which rises wherever modules and wires crowd above the average.
-"""
-
-from typing import NamedTuple
+import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
 
-from lifesynth.place.routed.fabric.board import Board, Float32s, PoseTable, plots_of
-from lifesynth.place.routed.fabric.plots import NO_POSE, node_of
-from lifesynth.place.routed.kernel import inline, kernel
-from lifesynth.place.routed.place.moves import below, partner, propose, slack, trade_sources
-from lifesynth.place.routed.place.nets import NO_WIRE, NetGraph, ends_of
-from lifesynth.place.routed.route.astar import least_cost, lookahead_table
-from lifesynth.place.routed.tuning import ANNEAL, MOVES, AnnealTuning, MoveTuning
+from lifesynth.core import progress
+from lifesynth.place.routed.fabric.keepouts import keepout_of
+from lifesynth.place.routed.fabric.poses import POSE, Pose
+from lifesynth.place.routed.pack.schematic import Schematic
+from lifesynth.place.routed.place.growth import growth_order
+from lifesynth.place.routed.place.spreading import Floorplan
+from lifesynth.place.routed.place.sweep import survey, sweep
+from lifesynth.place.routed.place.widening import GAP, widen
+from lifesynth.place.routed.route.astar import new_frontier
+from lifesynth.place.routed.route.detour import reroute
+from lifesynth.place.routed.route.finishing import copied, put_in_phase
+from lifesynth.place.routed.route.job import Job, new_job, with_new_bins
+from lifesynth.place.routed.timing import TimingGraph
+from lifesynth.place.routed.tuning import RouterTuning, between
 
-
-class _AnnealState(NamedTuple):
-    board: Board
-    poses: PoseTable
-    nets: NetGraph
-    lookahead: Float32s
-    occupancy: NDArray[np.int16]  # by plot: how many modules want it
-    district: NDArray[np.int64]  # by street
-    surcharge: Float32s  # by district, as a share of a plot's cost
-    tuning: AnnealTuning = ANNEAL
-    moves: MoveTuning = MOVES
-
-
-def anneal(
-    board: Board, poses: PoseTable, nets: NetGraph, temperature: float, effort: int
-) -> tuple[float, Float32s]:
-    """Returns the plots that modules and wires are expected to need, and each plot's surcharge."""
-    district = np.arange(board.width) // ANNEAL.district
-    by_node, room = np.ix_(district, district), np.zeros((district[-1] + 1,) * 2)
-    np.add.at(room, by_node, ~board.outside[::4].reshape(board.width, board.width))
-    share = gaussian_filter(room / room.sum(), ANNEAL.blur) + 1e-12
-    occupancy = ANNEAL.outside * board.outside.astype(np.int16)
-    surcharge = np.zeros_like(room, np.float32)
-    for pose, anchor in nets.units[["pose", "anchor"]].tolist():
-        occupancy[anchor + plots_of(poses, pose)] += 1
-    state = _AnnealState(board, poses, nets, lookahead_table(), occupancy, district, surcharge)
-    reach = max(2.0, temperature * ANNEAL.first_reach)
-    while temperature > ANNEAL.frozen:
-        demand = np.zeros_like(surcharge)
-        _add_demand(state, demand)
-        crowding = gaussian_filter(demand / demand.sum(), ANNEAL.blur) / share
-        rate = np.clip(temperature / ANNEAL.inertia, *ANNEAL.rates)
-        surcharge[:] = np.maximum(surcharge + rate * np.clip(crowding - ANNEAL.crowded, -1, 1), 0)
-        accepted = _sweep(state, temperature, int(reach), ANNEAL.sweeps * effort)
-        reach = float(np.clip(reach * (ANNEAL.refused + accepted), 2, board.width / 4))
-        temperature *= ANNEAL.cooling
-    return float(demand.sum()), surcharge[by_node].repeat(4)
+_NOBODY = np.zeros((0, 2), dtype=np.int64)
+_ROUNDS_AN_ANALYSIS = 3
+_LAST_FEW = 100  # over their number: the rounds of patience added for the last conflicts
+_WIRES_A_PROMOTION = 300  # in one round
 
 
-@inline
-def _district(state: _AnnealState, plot: int) -> tuple[int, int]:
-    i, j = node_of(plot, state.board.width)
-    return state.district[i], state.district[j]
+class Annealer:
+    """Making one sets every unit down and routes every wire, whatever is in the way."""
 
+    def __init__(
+        self, schematic: Schematic, plan: Floorplan, tuning: RouterTuning, router: str
+    ) -> None:
+        self.schematic, self.plan, self.router = schematic, plan, router
+        self.tuning, self.timing = tuning.anneal, tuning.timing
+        self.job = new_job(schematic, plan.side, plan.rents.copy(), tuning)
+        self.state, self.owners = self.job.board.state, self.job.board.owners
+        self.wire_owners = self.owners[len(schematic.units) :]
+        self.frontier = new_frontier(self.tuning.search_steps)
+        self.delays, self.criticality = plan.delays.copy(), plan.criticality
+        self.rounds, self.stage = 0, 0.0
+        self._weigh()
+        self._set_prices()
+        sweep(self.job, growth_order(schematic, self.wire_owners["weight"]), 0, 0.0, 0.0)
+        self._survey(rebuild=True)
 
-@kernel
-def _add_demand(state: _AnnealState, demand: Float32s) -> None:
-    for unit in state.nets.units:
-        demand[_district(state, unit.anchor)] += state.poses.costs[unit.pose]
-    for wire in range(len(state.nets.wires)):
-        source, sink = ends_of(state.poses, state.nets, wire)
-        (i, j), (to_i, to_j) = _district(state, source), _district(state, sink)
-        stops = max(abs(to_i - i), abs(to_j - j), 1)
-        room = state.tuning.wire_room * least_cost(state.lookahead, state.board.width, source, sink)
-        for n in range(stops + 1):
-            demand[i + (to_i - i) * n // stops, j + (to_j - j) * n // stops] += room / (stops + 1)
+    def cool(self) -> None:
+        """Fines rise as the temperature falls, so wires are short before they are kept apart."""
+        tuning = self.tuning
+        passes = tuning.rounds * tuning.passes * min(math.sqrt(tuning.roomy / len(self.owners)), 1)
+        each = math.ceil(passes / tuning.rounds)
+        rounds = math.ceil(passes / each)
+        with progress.task("Routing", rounds) as advance:
+            for n in range(rounds):
+                self.stage = n / rounds
+                self._round(each, tuning.calms[0])
+                advance(1)
 
+    def legalise(self) -> bool:
+        """Work on the conflicts that are left, and widen the layout where they will not go."""
+        tuning, widenings = self.tuning, 0
+        stalled, fewest = 0, self.troubled
+        with progress.task("Clearing conflicts"):
+            while self.troubled:
+                self._endgame_round()
+                stalled += 1
+                if self.troubled < tuning.headway * fewest:
+                    stalled, fewest = 0, self.troubled
+                elif stalled > tuning.patience + _LAST_FEW / (self.troubled + 1):
+                    if widenings == tuning.most_widenings:
+                        return False
+                    share = tuning.widening * self.troubled / len(self.owners)
+                    widen(self.job, math.ceil(share * self.state["wall"] / GAP))
+                    self.job = with_new_bins(self.job)
+                    self._survey(rebuild=True)
+                    stalled, fewest, widenings = 0, len(self.owners), widenings + 1
+        return True
 
-@inline
-def _wire_cost(state: _AnnealState, source: int, sink: int) -> float:
-    (i, j), (to_i, to_j), extra = _district(state, source), _district(state, sink), state.surcharge
-    mean = (extra[i, j] + 2 * extra[(i + to_i) // 2, (j + to_j) // 2] + extra[to_i, to_j]) / 4
-    return float((1 + mean) * least_cost(state.lookahead, state.board.width, source, sink))
+    def compact(self) -> Job:
+        """The walls close in each time that there is no conflict. Gives the last such layout."""
+        best = copied(self.job)
+        with progress.task("Compacting", self.tuning.compaction) as advance:
+            for _ in range(self.tuning.compaction):
+                if not self.troubled:
+                    self.state["wall"] -= math.ceil(self.tuning.shrinking * self.state["wall"])
+                    self._survey()
+                self._endgame_round()
+                if not self.troubled:
+                    best = copied(self.job)
+                advance(1)
+        return best
 
+    def _endgame_round(self) -> None:
+        """The fewer are in conflict, the more passes they get. Stubborn wires get a path search."""
+        tuning = self.tuning
+        self.stage = min(max(self.stage, 1) + tuning.hardening, tuning.last_stage)
+        boost = 1 + tuning.calms[1] * len(self.owners) / (self.troubled + 1)
+        passes = min(round(tuning.passes * boost), tuning.most_passes)
+        self._round(passes, tuning.calms[1] / boost)
+        stubborn = np.flatnonzero(self._grievances() > tuning.stubborn)
+        if len(stubborn):
+            for wire in np.roll(stubborn, self.rounds)[::10].repeat(tuning.detours).tolist():
+                reroute(self.job, self.frontier, wire, self.router)
+            self._survey()
 
-@inline
-def _unit_cost(state: _AnnealState, unit: int) -> float:
-    """Of its own plots and its wires."""
-    now = state.nets.units[unit]
-    cost = (1.0 + state.surcharge[_district(state, now.anchor)]) * state.poses.costs[now.pose]
-    for wire in state.nets.wire_at[unit]:
-        if wire != NO_WIRE:
-            cost += _wire_cost(state, *ends_of(state.poses, state.nets, wire))
-    return float(cost)
+    def _round(self, passes: int, calm: float) -> None:
+        tuning, history = self.tuning, self.owners["history"]
+        grudges = tuning.grudge * min(self.stage, 1) * (self.owners["conflicts"] > 0)
+        history += grudges - (history - 1) * tuning.forgetting
+        self._set_prices()
+        self._promote()
+        sweep(self.job, _NOBODY, passes, calm, between(tuning.temperatures, min(self.stage, 1)))
+        self._survey(rebuild=bool(self.state["overflowed"]))
+        self.rounds += 1
+        if self.rounds % _ROUNDS_AN_ANALYSIS == 0:
+            self._weigh()
 
+    def _set_prices(self) -> None:
+        fine = between(self.tuning.fines, self.stage)
+        self.state["fine"], self.state["kin"] = fine, max(self.tuning.kin_fine / fine, 1)
+        self.job.rents[:] = self.plan.rents * self.tuning.rent_fading**self.stage
 
-@inline
-def _occupy(state: _AnnealState, pose: int, anchor: int, change: int) -> None:
-    for plot in plots_of(state.poses, pose):
-        state.occupancy[anchor + plot] += change
+    def _weigh(self) -> None:
+        graph = TimingGraph(self.job.wires, len(self.job.units), self.timing)
+        self.criticality = graph.blend(self.criticality, graph.analyse(self.delays).criticality)
+        worth = graph.worth(self.delays, self.criticality)
+        self.wire_owners["weight"] = 1 + worth * self.criticality
 
+    def _survey(self, rebuild: bool = False) -> None:
+        survey(self.job, self.delays, rebuild)
+        self.troubled = int(np.count_nonzero(self.owners["conflicts"]) + self.state["overflowed"])
 
-@inline
-def _overlap(state: _AnnealState, pose: int, anchor: int) -> int:
-    count = 0
-    for plot in plots_of(state.poses, pose):
-        count += state.occupancy[anchor + plot]
-    return count
+    def _grievances(self) -> NDArray[np.float64]:
+        """The history of each wire that is in conflict now."""
+        return np.where(self.wire_owners["conflicts"] > 0, self.wire_owners["history"], 0.0)
 
-
-@kernel
-def _sweep(state: _AnnealState, temperature: float, reach: int, sweeps: int) -> float:
-    """Returns the share of proposals that were accepted."""
-    nets, tuning, accepted = state.nets, state.tuning, 0
-    penalty = tuning.overlap[0] + tuning.overlap[1] / temperature
-    for _ in range(sweeps * len(nets.units)):
-        unit = below(len(nets.units))
-        now = nets.units[unit]
-        pose, anchor = now.pose, now.anchor
-        _occupy(state, pose, anchor, -1)
-        cost = _unit_cost(state, unit) + penalty * _overlap(state, pose, anchor)
-        for _ in range(tuning.tries):
-            now.pose, now.anchor = propose(state.board, state.poses, nets, state.moves, unit, reach)
-            if now.pose != NO_POSE:
-                allowed, new = cost + slack(temperature), _unit_cost(state, unit)
-                if new < allowed:
-                    new += penalty * _overlap(state, now.pose, now.anchor)
-                if new < allowed:
-                    pose, anchor, cost = now.pose, now.anchor, new
-                    accepted += 1
-            now.pose, now.anchor = pose, anchor
-        _occupy(state, pose, anchor, 1)
-        if len(nets.wires):
-            _try_trade(state, below(len(nets.wires)), temperature)
-    return accepted / (tuning.tries * sweeps * len(nets.units))
-
-
-@inline
-def _try_trade(state: _AnnealState, wire: int, temperature: float) -> None:
-    other = partner(state.nets, wire)
-    if other != NO_WIRE:
-        a, to_a = ends_of(state.poses, state.nets, wire)
-        b, to_b = ends_of(state.poses, state.nets, other)
-        gain = _wire_cost(state, a, to_a) - _wire_cost(state, b, to_a)
-        gain = gain + _wire_cost(state, b, to_b) - _wire_cost(state, a, to_b)
-        if gain + slack(temperature) > 0:
-            trade_sources(state.nets, wire, other)
+    def _promote(self) -> None:
+        """Spend a gun on the p30 chains that have been in the way longest, to let them cross."""
+        job, wires = self.job, self.job.wires
+        stuck = self._grievances() * (wires["dense"] & ~wires["loose"])
+        worst = np.argsort(-stuck, kind="stable")[: 1 + len(wires) // _WIRES_A_PROMOTION]
+        worst = worst[stuck[worst] > self.tuning.promotion]
+        for wire in worst.tolist():
+            if wires["dense"][wire]:
+                chain = self.schematic.chain(wire)
+                put_in_phase(job, [n for n in reversed(chain) if wires["loose"][n]])
+                gun = self.schematic.make_p60(wire)
+                item = job.board.items[gun]  # the new gun fires the same glider
+                pose = Pose(*(int(item[field]) for field in POSE))
+                item["keepout"] = keepout_of(job.units["first_module"][gun], pose)
+        if len(worst):
+            self._survey(rebuild=True)

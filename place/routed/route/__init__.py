@@ -1,1 +1,1 @@
-"""Path search, congestion and rip-up."""
+"""The board, conflicts, rip-up and the searches for routes."""

@@ -1,167 +1,124 @@
-"""The cheapest route for one wire: A* over streets and turns, at the plots' current costs."""
+"""The cheapest path through a wire's lattice: A*, compiled. `reference` uses networkx's."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.place.routed.fabric import plots
-from lifesynth.place.routed.fabric.board import EDGE, Board, Float32s, Int32s, plots_of, square
-from lifesynth.place.routed.fabric.grid import YARD, GridSite
-from lifesynth.place.routed.fabric.plots import FACINGS, NO_POSE, axis_of, node_of, pose_of
-from lifesynth.place.routed.kernel import inline, inner, kernel
-from lifesynth.place.routed.route.congestion import CLOSED, base_costs
-from lifesynth.place.routed.route.routes import NO_TURN, Hops, copy_route, new_routes, set_hop
-from lifesynth.place.routed.tuning import PATHS, PathTuning
+from lifesynth.place.routed.fabric.poses import PERIOD, POSE, Pose, pose_of, set_pose
+from lifesynth.place.routed.kernel import Records, inner, layout
+from lifesynth.place.routed.pack.schematic import NONE
+from lifesynth.place.routed.route.job import Job
+from lifesynth.place.routed.route.lattice import EDGE, FINISH, MOST_EDGES, edges_from, estimate
 
-_NEAR = 24  # streets: the reach of the lookahead table
-_LONG_RUN = 100  # straight plots: more than any two turns need between them
-
-# A visit to the plot that a wire is about to enter counts only if its `stamp` is this search's.
-# `turn` is the last taken on the way there, and `run` the straight plots since.
-_VISIT = np.dtype(
-    [("stamp", "i4"), ("cost", "f4"), ("previous", "i4"), ("turn", "i1"), ("run", "i1")], align=True
-)
+_VISIT = layout(**POSE, move=np.int64, cost=np.float64, parent=np.int64, done=np.bool_)
+_ENTRY = layout(key=np.float64, visit=np.int64)
 
 
-class RoutingGraph(NamedTuple):
-    board: Board
-    lookahead: Float32s
-    costs: Float32s  # by plot; none is below its base cost
-    tuning: PathTuning = PATHS
+class Frontier(NamedTuple):
+    """Scratch space for searches."""
+
+    visits: Records  # how each node was reached
+    table: NDArray[np.int32]  # open hashing of nodes, to their visits
+    heap: Records
+    edges: Records
+    path: Records  # the edges of the result
 
 
-class AStarScratch(NamedTuple):
-    visits: NDArray[np.void]  # by plot
-    keys: Float32s  # a binary heap of
-    queue: Int32s  # the plots to visit
-    searches: NDArray[np.int64]  # one number: how many have been made
-
-
-def new_scratch(board: Board) -> AStarScratch:
-    size = len(board.outside)
-    keys, queue = np.zeros(2 * size, np.float32), np.zeros(2 * size, np.int32)
-    return AStarScratch(np.zeros(size, _VISIT), keys, queue, np.zeros(1, np.int64))
-
-
-@cache
-def lookahead_table() -> Float32s:
-    """[facing of source, di + _NEAR, dj + _NEAR, axis of sink]: the cost on an empty board."""
-    board = square(2 * _NEAR + 24, 0)
-    table = np.zeros((len(FACINGS), 2 * _NEAR + 1, 2 * _NEAR + 1, 2), dtype=np.float32)
-    graph, scratch = RoutingGraph(board, table.copy(), base_costs(board)), new_scratch(board)
-    for facing, site in enumerate(FACINGS):
-        i, j = board.width // 2 + site.i, board.width // 2 + site.j
-        source, yard = (plots.index_of(GridSite(i, j, p), board.width) for p in (site.plot, YARD))
-        astar(graph, scratch, source, yard, CLOSED, new_routes(1)[0])  # fails, having tried all
-        near = np.s_[i - _NEAR : i + _NEAR + 1, j - _NEAR : j + _NEAR + 1, :2]
-        table[facing] = scratch.visits["cost"].reshape(board.width, board.width, 4)[near]
-    return table
+def new_frontier(steps: int) -> Frontier:
+    """For searches that give up after expanding so many nodes."""
+    size = MOST_EDGES * steps + 1
+    table = np.zeros(1 << (2 * size).bit_length(), np.int32)
+    edges = np.zeros(MOST_EDGES, EDGE), np.zeros(steps + 1, EDGE)
+    return Frontier(np.zeros(size, _VISIT), table, np.zeros(size, _ENTRY), *edges)
 
 
 @inner
-def _within_reach(offset: int) -> int:
-    """The nearest offset in the table that has the same parity."""
-    if offset > _NEAR:
-        return _NEAR - (offset - _NEAR) % 2
-    return -_NEAR + (offset + _NEAR) % 2 if offset < -_NEAR else offset
+def _slot(frontier: Frontier, node: Pose) -> int:
+    """Where the table has the node, or would have it."""
+    mask = len(frontier.table) - 1
+    slot = (((node.u * 7919 + node.v) * PERIOD + node.time) * 4 + node.heading) * 2654435761 >> 13
+    while frontier.table[slot & mask] != NONE:
+        seen = frontier.visits[frontier.table[slot & mask]]
+        if (seen.heading, seen.u, seen.v, seen.time) == (node.heading, node.u, node.v, node.time):
+            break
+        slot += 1
+    return slot & mask
 
 
 @inner
-def least_cost(lookahead: Float32s, width: int, source: int, sink: int) -> float:
-    """What a wire costs on an empty board."""
-    (i, j), (to_i, to_j) = node_of(source, width), node_of(sink, width)
-    di, dj = _within_reach(to_i - i), _within_reach(to_j - j)
-    near = lookahead[plots.facing_at(i, j, axis_of(source)), di + _NEAR, dj + _NEAR, axis_of(sink)]
-    return float(near + abs(to_i - i - di) + abs(to_j - j - dj))
-
-
-@inline
-def estimate(graph: RoutingGraph, source: int, sink: int) -> float:
-    return least_cost(graph.lookahead, graph.board.width, source, sink)
+def _push(heap: Records, size: int, key: float, visit: int) -> None:
+    while size and heap[(size - 1) >> 1].key > key:
+        heap[size] = heap[(size - 1) >> 1]
+        size = (size - 1) >> 1
+    heap[size].key, heap[size].visit = key, visit
 
 
 @inner
-def _push(keys: Float32s, queue: Int32s, hole: int, key: float, plot: int) -> None:
-    while hole and keys[(hole - 1) // 2] > key:
-        parent = (hole - 1) // 2
-        keys[hole], queue[hole], hole = keys[parent], queue[parent], parent
-    keys[hole], queue[hole] = key, plot
-
-
-@inner
-def _pop(keys: Float32s, queue: Int32s, last: int) -> int:
-    top, hole = queue[0], 0
+def _pop(heap: Records, last: int) -> int:
+    top, hole = heap[0].visit, 0
     while 2 * hole + 1 < last:
         child = 2 * hole + 1
-        child += child + 1 < last and keys[child + 1] < keys[child]
-        if keys[child] >= keys[last]:
+        child += child + 1 < last and heap[child + 1].key < heap[child].key
+        if heap[child].key >= heap[last].key:
             break
-        keys[hole], queue[hole], hole = keys[child], queue[child], child
-    keys[hole], queue[hole] = keys[last], queue[last]
+        heap[hole] = heap[child]
+        hole = child
+    heap[hole] = heap[last]
     return int(top)
 
 
-@kernel
-def astar(
-    graph: RoutingGraph, scratch: AStarScratch, source: int, sink: int, bound: float, route: Hops
-) -> float:
-    """Write a route and return its cost, or return `bound` if none is cheaper."""
-    board, costs, turns = graph.board, graph.costs, graph.board.turns
-    visits, keys, queue, searches = scratch
-    searches[0] += 1
-    seen, done = 2 * searches[0], 2 * searches[0] + 1
-    here = visits[source]
-    here.stamp, here.cost, here.turn, here.run = seen, 0, NO_TURN, 0
-    keys[0], queue[0], size = 0, source, 1
-    while size:
-        size -= 1
-        plot = _pop(keys, queue, size)
-        here, facing = visits[plot], board.facing[plot]
-        if here.stamp == done or facing == EDGE:
-            continue
-        if plot == sink:
-            return float(here.cost) if _trace(board, visits, source, sink, route) else bound
-        here.stamp = done
-        for turn in range(NO_TURN, len(board.gaps)):
-            pose, straight = pose_of(turn, facing), turn == NO_TURN
-            if not straight and here.turn != NO_TURN and here.run < board.gaps[here.turn, turn]:
-                continue
-            after = plot + (board.step[facing] if straight else turns.ports[pose, 0])
-            there = visits[after]
-            total = here.cost + (costs[plot] if straight else turns.costs[pose])
-            if there.stamp == done or (there.stamp == seen and there.cost <= total):
-                continue
-            left = estimate(graph, after, sink)
-            if total + left >= bound:
-                continue
-            if not straight:  # only now is it worth adding up the turn's real cost
-                total = here.cost
-                for offset in plots_of(turns, pose):
-                    total += costs[plot + offset]
-                if total + left >= bound or (there.stamp == seen and there.cost <= total):
-                    continue
-            if size < len(keys):
-                there.stamp, there.cost, there.previous = seen, total, plot
-                there.turn = here.turn if straight else turn
-                there.run = min(here.run + 1, _LONG_RUN) if straight else 0
-                _push(keys, queue, size, total + graph.tuning.haste * left, after)
-                size += 1
-    return bound
+@inner
+def _trace(frontier: Frontier, last: int) -> int:
+    length, at = 0, last
+    while frontier.visits[at].parent != NONE:
+        length, at = length + 1, frontier.visits[at].parent
+    for n in range(length - 1, -1, -1):
+        visit, edge = frontier.visits[last], frontier.path[n]
+        set_pose(edge, pose_of(visit))
+        last = visit.parent
+        edge.move, edge.cost = visit.move, visit.cost - frontier.visits[last].cost
+    return length
 
 
 @inner
-def _trace(board: Board, visits: NDArray[np.void], source: int, sink: int, route: Hops) -> bool:
-    """Write the route that reached `sink`, unless it has too many turns."""
-    first, plot = len(route) - 1, sink
-    set_hop(route, first, sink, NO_POSE)
-    while plot != source:
-        visit, plot = visits[plot], visits[plot].previous
-        if visit.run == 0:
-            if first == 0:
-                return False
-            first -= 1
-            set_hop(route, first, plot, pose_of(visit.turn, board.facing[plot]))
-    copy_route(route[first:], route)
-    return True
+def search(job: Job, frontier: Frontier, limit: float) -> int:
+    """Write the cheapest path for the ripped-up stretch into `frontier.path`, and count its edges.
+
+    There are none if it would cost `limit` or more, or is not found in time.
+    """
+    visits, table, heap, edges, path = frontier
+    for slot in range(len(table)):
+        table[slot] = NONE
+    set_pose(visits[0], pose_of(job.draft.cuts[0].start))
+    visits[0].cost, visits[0].parent, visits[0].move, visits[0].done = 0.0, NONE, NONE, False
+    _push(heap, 0, 0.0, 0)
+    size, used, steps = 1, 1, len(path) - 1
+    while size and steps:
+        size -= 1
+        here = _pop(heap, size)
+        if visits[here].move == FINISH:
+            return _trace(frontier, here)
+        if visits[here].done:
+            continue
+        visits[here].done, so_far, steps = True, visits[here].cost, steps - 1
+        for n in range(edges_from(job, pose_of(visits[here]), limit - so_far, edges)):
+            edge, cost = edges[n], so_far + edges[n].cost
+            key = cost if edge.move == FINISH else cost + estimate(job, pose_of(edge))
+            slot = _slot(frontier, pose_of(edge))
+            if key >= limit:
+                continue
+            if edge.move == FINISH:
+                limit = cost
+            elif table[slot] == NONE or cost < visits[table[slot]].cost:
+                if table[slot] != NONE:
+                    visits[table[slot]].done = True
+                table[slot] = used
+            else:
+                continue
+            visit = visits[used]
+            set_pose(visit, pose_of(edge))
+            visit.cost, visit.parent, visit.move, visit.done = cost, here, edge.move, False
+            _push(heap, size, key, used)
+            size, used = size + 1, used + 1
+    return 0

@@ -1,125 +1,201 @@
-"""Quick routes of at most three turns, for trying many placements. A* finds all others."""
+"""Quick routes of a few turns that arrive on the right lane and in the right phase.
 
-import numpy as np
+One turn has one place, so its phase is right only by luck. Two turns that bring a stream back the
+way it came are a trombone: sliding them reaches any phase. So a few random turns, and then one of
+these, join any two gliders. Nothing here looks at what is in the way.
+"""
 
-from lifesynth.place.routed.fabric.board import Board, Float32s, PoseTable, plots_of
-from lifesynth.place.routed.fabric.plots import NO_POSE, axis_of, node_of, pose_of
-from lifesynth.place.routed.kernel import inner
-from lifesynth.place.routed.place.moves import below
-from lifesynth.place.routed.route.astar import RoutingGraph, estimate
-from lifesynth.place.routed.route.routes import NO_TURN, Hops, copy_route, count_turns, set_hop
+from lifesynth.place.routed.fabric.poses import (
+    PERIOD,
+    Pose,
+    ahead,
+    axis,
+    compose,
+    distance_to,
+    fitted,
+    lane,
+    pose_of,
+)
+from lifesynth.place.routed.kernel import Record, Records, below, chance, inner
 
-
-@inner
-def pose_cost(poses: PoseTable, costs: Float32s, pose: int, anchor: int) -> float:
-    total = np.float32(0)
-    for offset in plots_of(poses, pose):
-        total += costs[np.uint32(anchor + offset)]
-    return float(total)
-
-
-@inner
-def _run_cost(costs: Float32s, plot: int, step: int, count: int) -> float:
-    total = np.float32(0)
-    for n in range(count):
-        total += costs[np.uint32(plot + n * step)]
-    return float(total)
+FAILED = -1
+_NARROWEST = 16  # stations between two lanes that two reflectors could join
+_TOWARDS = 0.8  # the share of random turns that face their goal
 
 
 @inner
-def _bearing(board: Board, source: int, sink: int) -> tuple[int, int]:
-    """How many streets the sink is ahead of the source, and how many aside."""
-    (i, j), (to_i, to_j) = node_of(source, board.width), node_of(sink, board.width)
-    ahead, aside = (to_j - j, to_i - i) if axis_of(source) else (to_i - i, to_j - j)
-    return (ahead if board.step[board.facing[source]] > 0 else -ahead), aside
+def run_in(ports: Records, reflector: int) -> int:
+    """The stations from a reflector's inlet to its corner."""
+    return int(ports[reflector, 0].u)
 
 
 @inner
-def _finish(
-    board: Board, costs: Float32s, source: int, sink: int, last: int, bound: float
-) -> tuple[float, int, int]:
-    """The cheapest route with no turn or one right angle: its cost, and its first hop."""
-    (ahead, aside), turns = _bearing(board, source, sink), board.turns
-    step, onward = board.step[board.facing[source]], board.step[board.facing[sink]]
-    best, hop = bound, (sink, NO_POSE)
-    if axis_of(source) == axis_of(sink):
-        if aside == 0 and 0 <= ahead < bound:
-            best = min(_run_cost(costs, source, step, ahead), bound)
-        return best, sink, NO_POSE
-    for turn in range(len(board.gaps)):
-        before = ahead - board.advance[turn]
-        if before < (0 if last == NO_TURN else board.gaps[last, turn]):
-            continue
-        anchor = source + before * step
-        pose = pose_of(turn, board.facing[anchor])
-        corner = anchor + turns.ports[pose, 0]
-        after = (sink - corner) // onward
-        if axis_of(corner) == axis_of(sink) and 0 <= after < best - before - turns.costs[pose]:
-            cost = _run_cost(costs, source, step, before) + _run_cost(costs, corner, onward, after)
-            if cost + turns.costs[pose] < best:
-                cost += pose_cost(turns, costs, pose, anchor)
-                if cost < best:
-                    best, hop = cost, (anchor, pose)
-    return best, hop[0], hop[1]
+def run_out(ports: Records, reflector: int) -> int:
+    return int(abs(ports[reflector, 0].v))
 
 
 @inner
-def pattern_route(graph: RoutingGraph, source: int, sink: int, bound: float, route: Hops) -> float:
-    """Like `astar`, but it tries only a random sample of simple routes."""
-    board, costs, turns = graph.board, graph.costs, graph.board.turns
-    best, anchor, pose = _finish(board, costs, source, sink, NO_TURN, bound)
-    if best < bound:
-        set_hop(route, 0, anchor, pose)
-        set_hop(route, 1, sink, NO_POSE)
-    if best < estimate(graph, source, sink) + turns.costs[0]:
-        return best
-    for _ in range(graph.tuning.samples):
-        plot, cost, last, first_hop = source, 0.0, NO_TURN, (0, 0)
-        for n in range(2):  # a random turn, and another if a right angle cannot finish from there
-            turn, step = below(len(board.gaps)), board.step[board.facing[plot]]
-            before = below(max(_bearing(board, plot, sink)[0], 0) + graph.tuning.overshoot)
-            anchor = plot + before * step
-            if not 0 <= anchor < len(costs) or board.outside[anchor]:
-                break
-            pose = pose_of(turn, board.facing[anchor])
-            corner = anchor + turns.ports[pose, 0]
-            left = estimate(graph, corner, sink)
-            too_close = last != NO_TURN and before < board.gaps[last, turn]
-            if too_close or cost + before + turns.costs[pose] + left >= best:
-                break
-            cost += _run_cost(costs, plot, step, before) + pose_cost(turns, costs, pose, anchor)
-            if cost + left >= best:
-                break
-            rest, end_anchor, end_pose = _finish(board, costs, corner, sink, turn, best - cost)
-            if rest < best - cost:
-                best = cost + rest
-                set_hop(route, 0, *first_hop)
-                set_hop(route, n, anchor, pose)
-                set_hop(route, n + 1, end_anchor, end_pose)
-                set_hop(route, n + 2, sink, NO_POSE)
-                break
-            plot, last, first_hop = corner, turn, (anchor, pose)
-    return best
+def turned(ports: Records, glider: Pose, reflector: int, run: int) -> Pose:
+    """The glider as it leaves a reflector whose inlet is `run` stations ahead."""
+    return compose(ahead(glider, run), pose_of(ports[reflector, 0]))
 
 
 @inner
-def mend(graph: RoutingGraph, source: int, sink: int, bound: float, old: Hops, route: Hops) -> bool:
-    """Route afresh only the last few turns at the end of `old` that has moved, and keep the rest.
+def _lateness(glider: Pose, goal: Pose) -> int:
+    return (glider.time + 2 * distance_to(glider, goal.u, goal.v) - goal.time) % PERIOD
 
-    If the sink is the old one, the source is taken to have moved.
+
+@inner
+def _arrives(glider: Pose, goal: Pose, leeway: int) -> bool:
+    if glider.heading != goal.heading or distance_to(glider, goal.u, goal.v) < 1:
+        return False
+    return lane(glider) == lane(goal) and leeway >> _lateness(glider, goal) & 1 == 1
+
+
+@inner
+def set_turn(turn: Record, reflector: int, onto: int) -> None:
+    turn.reflector, turn.lane = reflector, onto
+
+
+@inner
+def random_turn(
+    ports: Records,
+    glider: Pose,
+    way: int,
+    reflectors: int,
+    corner: int,
+    u: int,
+    v: int,
+    turn: Record,
+) -> Pose:
+    """The glider beyond a turn about `corner` stations away, and most often towards (u, v).
+
+    With `way` -1 the turn is behind it, and the result is the glider that enters the turn.
     """
-    turns = count_turns(old)
-    kept = turns - 1 - below(2)
-    if kept <= 0 or turns + 5 > len(route):
-        return pattern_route(graph, source, sink, bound, route) < bound
-    if old[turns].anchor == sink:
-        joint = old[turns - kept].anchor
-        bound -= estimate(graph, joint, sink)
-        if pattern_route(graph, source, joint, bound, route) >= bound:
-            return False
-        copy_route(old[turns - kept :], route[count_turns(route) :])
-        return True
-    joint = old[kept - 1].anchor + graph.board.turns.ports[old[kept - 1].pose, 0]
-    bound -= estimate(graph, source, joint)
-    copy_route(old, route)
-    return pattern_route(graph, joint, sink, bound, route[kept:]) < bound
+    reflector = below(reflectors)
+    own = run_in(ports, reflector) if way > 0 else run_out(ports, reflector)
+    run, facing = max(corner - own, 1 + below(24)), 1 if chance(_TOWARDS) else -1
+    beyond = glider
+    for step in range(2):  # the two sides alternate along the lane
+        if way > 0:
+            beyond = turned(ports, glider, reflector, run + step)
+        else:
+            beyond = fitted(pose_of(ports[reflector, 0]), ahead(glider, -run - step))
+        aside = distance_to(beyond, u, v) - distance_to(beyond, glider.u, glider.v)
+        if aside * way * facing > 0:
+            break
+    set_turn(turn, reflector, lane(beyond if way > 0 else glider))
+    return beyond
+
+
+@inner
+def _one_turn(
+    ports: Records, start: Pose, goal: Pose, leeway: int, reflectors: int, luck: int, turn: Record
+) -> bool:
+    for n in range(reflectors):
+        reflector = (luck + n) & (reflectors - 1)
+        run = distance_to(start, goal.u, goal.v) - run_in(ports, reflector)
+        if run > 0 and _arrives(turned(ports, start, reflector, run), goal, leeway):
+            set_turn(turn, reflector, lane(goal))
+            return True
+    return False
+
+
+@inner
+def _two_turns(
+    ports: Records,
+    start: Pose,
+    goal: Pose,
+    leeway: int,
+    reflectors: int,
+    luck: int,
+    one: Record,
+    two: Record,
+) -> bool:
+    level, turns_back = distance_to(start, goal.u, goal.v), start.heading != goal.heading
+    if turns_back:
+        corner = (
+            max(level, 0) + 12 + (19 - luck // 64 % 20 if luck >> 4 & 3 < 3 else luck // 64 % 100)
+        )
+    elif level < 2 * _NARROWEST:
+        return False
+    else:
+        corner = 10 + (luck // 64 + 12) % (level - 20)
+    least = PERIOD // 4  # slides of two stations
+    for n in range(reflectors):
+        first = (luck + n) & (reflectors - 1)
+        run = max(corner - run_in(ports, first), 1)
+        middle = turned(ports, start, first, run)
+        if distance_to(middle, goal.u, goal.v) < 0:
+            middle = turned(ports, start, first, run + 1)
+        for m in range(reflectors):
+            second = (luck // 4 + m) & (reflectors - 1)
+            across = distance_to(middle, goal.u, goal.v) - run_in(ports, second)
+            last = turned(ports, middle, second, across)
+            if across < 1 or last.heading != goal.heading or distance_to(last, goal.u, goal.v) < 1:
+                continue
+            late = _lateness(last, goal)
+            for slides in range(least if turns_back else min(least, 1)):
+                if leeway >> late & 1:
+                    slid = ahead(start, distance_to(start, middle.u, middle.v) + 2 * slides)
+                    set_turn(one, first, slid.v if axis(slid.heading) else slid.u)
+                    set_turn(two, second, lane(goal))
+                    least = slides
+                    break
+                late += 8 if late + 8 < PERIOD else 8 - PERIOD
+    return least < PERIOD // 4
+
+
+@inner
+def close(
+    ports: Records,
+    draft: Record,
+    count: int,
+    start: Pose,
+    goal: Pose,
+    leeway: int,
+    reflectors: int,
+    luck: int,
+) -> int:
+    """Add the fewest turns that could join the two, and give their number if they do.
+
+    `luck` is any number, which chooses among the ways.
+    """
+    if axis(start.heading) != axis(goal.heading):
+        found = _one_turn(ports, start, goal, leeway, reflectors, luck, draft.turns[count])
+        return 1 if found else FAILED
+    if abs(lane(start) - lane(goal)) < _NARROWEST:
+        return 0 if _arrives(start, goal, leeway) else FAILED
+    one, two = draft.turns[count], draft.turns[count + 1]
+    return 2 if _two_turns(ports, start, goal, leeway, reflectors, luck, one, two) else FAILED
+
+
+@inner
+def pattern_route(
+    ports: Records, draft: Record, start: Pose, goal: Pose, leeway: int, reflectors: int, most: int
+) -> int:
+    """Write a random route of about `most` turns or fewer into `draft.turns`, and count them.
+
+    `reflectors` is how many of the first modules may be used, and a power of two.
+    """
+    early = late = 0
+    eager = chance(0.8)  # or else it starts with a turn that it may not need, to dodge something
+    while True:
+        if eager:
+            added = close(ports, draft, early, start, goal, leeway, reflectors, below(1 << 24))
+            if added != FAILED:
+                for n in range(late):
+                    draft.turns[early + added + n] = draft.late_turns[late - 1 - n]
+                return early + added + late
+        if early + late + 2 > most:
+            return FAILED
+        eager, way = True, 1 if chance(0.5) else -1
+        here, there = (start, goal) if way > 0 else (goal, start)
+        room = max(way * distance_to(here, there.u, there.v), 0) + 60
+        corner = below(room) if chance(0.7) else 0
+        turn = draft.turns[early] if way > 0 else draft.late_turns[late]
+        here = random_turn(ports, here, way, reflectors, corner, there.u, there.v, turn)
+        if way > 0:
+            start, early = here, early + 1
+        else:
+            goal, late = here, late + 1

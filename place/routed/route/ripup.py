@@ -1,261 +1,241 @@
-"""Rip-up and reroute: of wires alone, and of units together with their wires.
-
-A change is made if it costs less at the present congestion, or not much more for the temperature.
-"""
-
-from typing import NamedTuple
+"""Chooses what a change takes off the board: a unit, what hangs on it, and stretches of wire."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lifesynth.place.routed.fabric.board import Board, Int32s, PoseTable
-from lifesynth.place.routed.fabric.plots import NO_POSE, axis_of, offset
-from lifesynth.place.routed.kernel import inner, kernel, slicer
-from lifesynth.place.routed.place import moves
-from lifesynth.place.routed.place.moves import below, slack
-from lifesynth.place.routed.place.nets import NO_WIRE, NetGraph, ends_of
-from lifesynth.place.routed.route import astar, congestion
-from lifesynth.place.routed.route.astar import AStarScratch, RoutingGraph, estimate
-from lifesynth.place.routed.route.congestion import CLAIM, COUNT_OTHERS, RIP, Congestion
-from lifesynth.place.routed.route.pattern_route import mend, pattern_route, pose_cost
-from lifesynth.place.routed.route.routes import Hops, copy_route, count_turns, new_routes
-from lifesynth.place.routed.tuning import MOVES, RIP_UP, MoveTuning, RipUpTuning
+from lifesynth.place.routed.fabric.keepouts import PORTS, module_of
+from lifesynth.place.routed.fabric.poses import PERIOD, Pose, apart, pose_of, relative, set_pose
+from lifesynth.place.routed.kernel import Record, below, chance, inner
+from lifesynth.place.routed.pack.schematic import NONE, THROUGH, other_end
+from lifesynth.place.routed.route.draft import fines, wire_price
+from lifesynth.place.routed.route.job import (
+    MOST_CARRIED,
+    MOST_CUTS,
+    Job,
+    end_of,
+    port_of,
+)
 
-_ANY_COST = 1e12
-
-
-class RouterState(NamedTuple):
-    graph: RoutingGraph
-    poses: PoseTable
-    nets: NetGraph
-    congestion: Congestion
-    routes: Hops  # by wire
-    moving: NDArray[np.bool_]  # by unit: whether it is being moved
-    group: Int32s  # the units being moved
-    chosen: Int32s  # the wires being rerouted
-    trial: Hops  # the routes being tried for them
-    tuning: RipUpTuning = RIP_UP
-    moves: MoveTuning = MOVES
-
-
-def new_state(board: Board, poses: PoseTable, nets: NetGraph, load: Congestion) -> RouterState:
-    graph = RoutingGraph(board, astar.lookahead_table(), load.costs)
-    most = RIP_UP.group * nets.wire_at.shape[1] + 1
-    routes, trial = new_routes(len(nets.wires)), new_routes(most)
-    moving = np.zeros(len(nets.units), np.bool_)
-    group, chosen = np.zeros(RIP_UP.group, np.int32), np.zeros(most, np.int32)
-    return RouterState(graph, poses, nets, load, routes, moving, group, chosen, trial)
+ANY_TIME = (1 << PERIOD) - 1  # as a leeway
 
 
 @inner
-def _use_wire(state: RouterState, wire: int, route: Hops, action: int) -> float:
-    source, _ = ends_of(state.poses, state.nets, wire)
-    return congestion.use_route(state.congestion, state.graph.board, source, route, action)
+def begin(draft: Record, root: int) -> None:
+    draft.visit += 1
+    draft.root, draft.is_gentle = root, False
+    draft.member_count = draft.carried_count = draft.cut_count = draft.count = 0
 
 
 @inner
-def _use_wires(state: RouterState, wires: Int32s, action: int) -> float:
-    total = 0.0
-    for wire in wires:
-        total += _use_wire(state, wire, state.routes[wire], action)
-    return total
+def _set_stub(job: Job, stub: Record, pose: Pose, serial: int, unit: int, port: int) -> None:
+    """`unit` is the one whose `port` this is, or NONE in the middle of a wire."""
+    draft = job.draft
+    stub.serial, stub.leeway, stub.branch = serial, 1, NONE
+    stub.on_root = unit != NONE and unit == draft.root
+    if stub.on_root:
+        stub.branch = port
+    elif unit != NONE:
+        pose = port_of(job, unit, port)
+        stub.leeway = job.ports[module_of(job.board.items[unit].keepout), port].leeway
+        if job.units[unit].visit == draft.visit:
+            stub.branch = job.units[unit].branch
+            pose = relative(pose_of(draft.frames[stub.branch]), pose)
+    set_pose(stub, pose)
 
 
 @inner
-def _use_unit(state: RouterState, unit: int, action: int) -> float:
-    now = state.nets.units[unit]
-    return congestion.use_pose(state.congestion, state.poses, now.pose, now.anchor, action)
+def cut_wire(job: Job, number: int, first: int, last: int) -> None:
+    """Rip up `route[first : last + 1]`. For a wire that has no route yet, those are 0 and -1."""
+    draft, wire, items = job.draft, job.wires[number], job.board.items
+    cut = draft.cuts[draft.cut_count]
+    draft.cut_count += 1
+    cut.wire, cut.first, cut.last, wire.visit = number, first, last, draft.visit
+    run, whole = items[wire.route[first]], first == 0
+    unit = wire.source if whole else NONE
+    _set_stub(job, cut.start, pose_of(run), unit if whole else run.tail, unit, wire.outlet)
+    run, whole = items[wire.route[max(last, 0)]], last == wire.items - 1
+    unit = wire.sink if whole else NONE
+    _set_stub(job, cut.end, end_of(run), unit if whole else run.head, unit, wire.inlet)
+    if wire.loose and (whole or wire.dense):
+        cut.end.leeway = ANY_TIME
 
 
 @inner
-def _use_units(state: RouterState, units: Int32s, action: int) -> float:
-    total = 0.0
-    for unit in units:
-        total += _use_unit(state, unit, action)
-    return total
+def _cut_at_group(job: Job, number: int, turns: int) -> None:
+    """Rip up the few lanes of a wire that are nearest to the units that move."""
+    wire, visit = job.wires[number], job.draft.visit
+    reach = 2 * turns
+    first = 0 if job.units[wire.source].visit == visit else max(wire.items - 1 - reach, 0)
+    last = wire.items - 1 if job.units[wire.sink].visit == visit else min(reach, wire.items - 1)
+    cut_wire(job, number, first, last)
 
 
-@kernel
-def route_all(state: RouterState, scratch: AStarScratch) -> bool:
-    """Claim every unit's plots and route every wire, if there is a way at any cost."""
-    for unit in range(len(state.nets.units)):
-        _use_unit(state, unit, CLAIM)
-    for wire in range(len(state.routes)):
-        route, (source, sink) = state.routes[wire], ends_of(state.poses, state.nets, wire)
-        if astar.astar(state.graph, scratch, source, sink, _ANY_COST, route) == _ANY_COST:
+@inner
+def _carry(job: Job, number: int, branch: int) -> None:
+    draft = job.draft
+    carried = draft.carried[draft.carried_count]
+    carried.item, carried.branch = number, branch
+    set_pose(carried, relative(pose_of(draft.frames[branch]), pose_of(job.board.items[number])))
+    draft.carried_count += 1
+
+
+@inner
+def _follows(job: Job, wire: Record, unit: int, grip: float) -> bool:
+    """Whether the unit at the wire's other end should move along with this one."""
+    tuning, on_root = job.tuning, unit == job.draft.root
+    if on_root and wire.outlet + wire.inlet <= 1 and chance(tuning.sliding):
+        return False
+    if (wire.sink == unit and job.units[wire.source].is_private) or wire.dense:
+        return chance(tuning.loyalty ** (1 / (1 + job.draft.member_count)))
+    items = job.board.items
+    is_short = apart(pose_of(items[wire.source]), pose_of(items[wire.sink])) < tuning.neighbourhood
+    return is_short and chance(grip)
+
+
+@inner
+def _carry_across(job: Job, number: int, unit: int, branch: int, grip: float) -> bool:
+    """Take the wire and its other end along, if they should come. False if that is too much."""
+    draft, wire = job.draft, job.wires[number]
+    if wire.items == 0 or wire.visit == draft.visit:
+        return True
+    far = other_end(wire, unit)
+    is_new = job.units[far].visit != draft.visit
+    if _follows(job, wire, unit, grip) if is_new else job.units[far].branch == branch:
+        if draft.carried_count + wire.items >= MOST_CARRIED:
             return False
-        _use_wire(state, wire, route, CLAIM)
+        wire.visit = draft.visit
+        for n in range(wire.items):
+            _carry(job, wire.route[n], branch)
+        if is_new:
+            _carry(job, far, branch)
+            job.units[far].visit, job.units[far].branch = draft.visit, branch
+            draft.members[draft.member_count] = far
+            draft.member_count += 1
     return True
 
 
-@kernel
-def reroute_overused(state: RouterState, scratch: AStarScratch) -> None:
-    for wire in range(len(state.routes)):
-        route, trial = state.routes[wire], state.trial[0]
-        if _use_wire(state, wire, route, COUNT_OTHERS) > 0:
-            source, sink = ends_of(state.poses, state.nets, wire)
-            old = _use_wire(state, wire, route, RIP)
-            if astar.astar(state.graph, scratch, source, sink, old, trial) < old:
-                new = _use_wire(state, wire, trial, CLAIM)  # which counts crossing itself
-                _use_wire(state, wire, trial, RIP)
-                if new < old:
-                    copy_route(trial, route)
-            _use_wire(state, wire, route, CLAIM)
-
-
 @inner
-def _estimate_all(state: RouterState, wires: Int32s) -> float:
-    total = 0.0
-    for wire in wires:
-        total += estimate(state.graph, *ends_of(state.poses, state.nets, wire))
-    return total
-
-
-@inner
-def _reroute(state: RouterState, wires: Int32s, budget: float) -> float:
-    """Route wires that are ripped up, and return their cost; they claim nothing. If that would
-    not be less than `budget`, return `budget` and leave the old routes."""
-    spent, left, done = 0.0, _estimate_all(state, wires), 0
-    for wire in wires:
-        source, sink = ends_of(state.poses, state.nets, wire)
-        left -= estimate(state.graph, source, sink)
-        bound, old, route = budget - spent - left, state.routes[wire], state.trial[done]
-        source_moved = state.moving[state.nets.wires[wire].source]
-        sink_moved = old[count_turns(old)].anchor != sink
-        if source_moved == sink_moved or below(state.tuning.afresh) == 0:
-            found = pattern_route(state.graph, source, sink, bound, route) < bound
-        else:
-            found = mend(state.graph, source, sink, bound, old, route)
-        if not found:
-            spent = budget
-            break
-        spent += _use_wire(state, wire, route, CLAIM)
+def _gather_branch(job: Job, branch: int, most: int, grip: float) -> bool:
+    draft, root = job.draft, job.draft.root
+    number = job.units[root].wires[branch]
+    if number == NONE or job.wires[number].items == 0:
+        return True
+    wire, items = job.wires[number], job.board.items
+    leaves = wire.source == root
+    frame = pose_of(items[wire.route[0]]) if leaves else end_of(items[wire.route[wire.items - 1]])
+    set_pose(draft.frames[branch], frame)
+    done = draft.member_count
+    fits = _carry_across(job, number, root, branch, grip)
+    while fits and done < draft.member_count <= most:
+        unit = draft.members[done]
         done += 1
-    for n in range(done):
-        _use_wire(state, wires[n], state.trial[n], RIP)
-        if spent < budget:
-            copy_route(state.trial[n], state.routes[wires[n]])
-    return min(spent, budget)
+        for port in range(PORTS):
+            if job.units[unit].wires[port] != NONE:
+                fits &= _carry_across(job, job.units[unit].wires[port], unit, branch, grip)
+    return fits and draft.member_count <= most
 
 
 @inner
-def _relocate(state: RouterState, unit: int, wires: Int32s, temperature: float) -> None:
-    """Move or turn a unit, or at the first try only reroute its wires."""
-    graph, poses, now = state.graph, state.poses, state.nets.units[unit]
-    pose, anchor, state.moving[unit] = now.pose, now.anchor, True
-    cost = _use_wires(state, wires, RIP) + _use_unit(state, unit, RIP)
-    for n in range(state.tuning.tries):
-        reach = 1 + below(state.tuning.reach)
-        proposal = moves.propose(graph.board, poses, state.nets, state.moves, unit, reach)
-        if n > 0:
-            now.pose, now.anchor = proposal
-        if now.pose != NO_POSE:
-            budget = cost + slack(temperature)
-            left = budget - _estimate_all(state, wires)
-            fits = left > poses.costs[now.pose]
-            if fits and left > pose_cost(poses, graph.costs, now.pose, now.anchor):
-                body = _use_unit(state, unit, CLAIM)
-                spent = _reroute(state, wires, budget - body)
-                _use_unit(state, unit, RIP)
-                if spent < budget - body:
-                    pose, anchor, cost = now.pose, now.anchor, body + spent
-        now.pose, now.anchor = pose, anchor
-    _use_unit(state, unit, CLAIM)
-    _use_wires(state, wires, CLAIM)
-    state.moving[unit] = False
+def gather(job: Job, root: int, lead: int, most: int, grip: float) -> bool:
+    """Choose a group of the root and up to `most` more units, and cut the wires that leave it.
+
+    The `lead` wire, if there is one, is the first cut. False if the group is too hard to move.
+    """
+    draft = job.draft
+    begin(draft, root)
+    job.units[root].visit, job.units[root].branch = draft.visit, NONE
+    if lead != NONE:
+        job.wires[lead].visit = draft.visit
+    for branch in range(PORTS):
+        if not _gather_branch(job, branch, most, grip):
+            return False
+    if lead != NONE:
+        if job.units[other_end(job.wires[lead], root)].visit == draft.visit:
+            return False
+        draft.is_gentle = job.units[root].placed and chance(job.tuning.gentle)
+        _cut_at_group(job, lead, 0 if draft.is_gentle else below(job.tuning.cut_turns + 1))
+    return _cut_the_rest(job)
 
 
 @inner
-def _ties(state: RouterState, wire: int, axis: int) -> bool:
-    """Whether the wire's two units should shift as one, to keep it straight."""
-    hop = state.routes[wire, 0]
-    is_straight = hop.pose == NO_POSE
-    return is_straight and (axis_of(hop.anchor) == axis or below(state.tuning.crosswise) == 0)
-
-
-@slicer
-def _gather(state: RouterState, unit: int, axis: int) -> tuple[Int32s, Int32s]:
-    """The unit and all that are tied to it, marked as moving, and their wires."""
-    nets, group, units, wires, n = state.nets, state.group, 1, 0, 0
-    group[0], state.moving[unit] = unit, True
-    while n < units:
-        for wire in nets.wire_at[group[n]]:
-            if wire == NO_WIRE:
+def _cut_the_rest(job: Job) -> bool:
+    draft, root = job.draft, job.draft.root
+    for n in range(-1, draft.member_count):
+        unit = root if n < 0 else draft.members[n]
+        for port in range(PORTS):
+            number = job.units[unit].wires[port]
+            if number == NONE or job.wires[number].visit == draft.visit:
                 continue
-            ends = nets.wires[wire]
-            other = ends.sink if ends.source == group[n] else ends.source
-            if _ties(state, wire, axis) and not state.moving[other] and units < len(group):
-                group[units], state.moving[other] = other, True
-                units += 1
-            if wire not in state.chosen[:wires]:
-                state.chosen[wires] = wire
-                wires += 1
-        n += 1
-    return group[:units], state.chosen[:wires]
+            if job.units[other_end(job.wires[number], unit)].placed:
+                if draft.cut_count == MOST_CUTS:
+                    return False
+                _cut_at_group(job, number, 1 + below(job.tuning.cut_turns))
+    return True
 
 
 @inner
-def _shift(state: RouterState, unit: int, temperature: float) -> None:
-    """Move a unit sideways, with all that must move for its straight wires to stay straight."""
-    axis, board, tuning = below(2), state.graph.board, state.tuning
-    units, wires = _gather(state, unit, axis)
-    cost = _use_wires(state, wires, RIP) + _use_units(state, units, RIP)
-    for _ in range(tuning.shifts):
-        aside = 2 * (1 + below(tuning.aside)) * moves.sign()  # even steps keep the facings
-        along = 2 * below(2) * (below(2 * tuning.along + 1) - tuning.along)
-        step = offset(aside, along, board.width) if axis else offset(along, aside, board.width)
-        inside = True
-        for member in units:
-            state.nets.units[member].anchor += step
-            inside &= moves.is_inside(board, state.nets.units[member].anchor)
-        if inside:
-            budget = cost + slack(temperature)
-            bodies = _use_units(state, units, CLAIM)
-            spent = _reroute(state, wires, budget - bodies)
-            _use_units(state, units, RIP)
-            if spent < budget - bodies:
-                cost = bodies + spent
-                continue
-        for member in units:
-            state.nets.units[member].anchor -= step
-    _use_units(state, units, CLAIM)
-    _use_wires(state, wires, CLAIM)
-    for member in units:
-        state.moving[member] = False
+def gather_past(job: Job, gate: int, between: int, into: int, onward: int) -> bool:
+    """As `gather`, for a gate that is to change places with the one across the wire `between`."""
+    draft, wires = job.draft, job.wires
+    begin(draft, gate)
+    job.units[gate].visit, job.units[gate].branch = draft.visit, NONE
+    wires[between].visit = wires[into].visit = wires[onward].visit = draft.visit
+    for branch in range(THROUGH + 1, PORTS):
+        if not _gather_branch(job, branch, job.tuning.group // 2, 0.0):
+            return False
+    for unit in wires[into].source, other_end(wires[between], gate), wires[onward].sink:
+        if job.units[unit].visit == draft.visit:
+            return False
+    cut_wire(job, between, 0, wires[between].items - 1)
+    cut_wire(job, into, max(wires[into].items - 1 - 2 * below(2), 0), wires[into].items - 1)
+    cut_wire(job, onward, 0, min(2 * below(2), wires[onward].items - 1))
+    return _cut_the_rest(job)
 
 
 @inner
-def _try_trade(state: RouterState, wire: int, temperature: float) -> None:
-    pair, other = state.chosen[:2], moves.partner(state.nets, wire)
-    if other != NO_WIRE:
-        pair[0], pair[1] = wire, other
-        budget = _use_wires(state, pair, RIP) + slack(temperature)
-        moves.trade_sources(state.nets, wire, other)
-        if _reroute(state, pair, budget) >= budget:
-            moves.trade_sources(state.nets, wire, other)
-        _use_wires(state, pair, CLAIM)
+def recut(job: Job) -> None:
+    """Find the ends of the ripped-up stretches again, now that their wires join other units."""
+    draft, count = job.draft, job.draft.cut_count
+    draft.cut_count = 0
+    for n in range(count):
+        cut_wire(job, draft.cuts[n].wire, draft.cuts[n].first, draft.cuts[n].last)
 
 
-@slicer
-def _shuffled_wires(state: RouterState, unit: int) -> Int32s:
-    chosen, count = state.chosen, 0
-    for wire in state.nets.wire_at[unit]:
-        if wire != NO_WIRE:
-            at = below(count + 1)
-            chosen[count], chosen[at] = chosen[at], wire
-            count += 1
-    return chosen[:count]
+@inner
+def lift(job: Job, lifted: bool) -> None:
+    """Take what has been chosen out of everybody's way, or put it back."""
+    draft, items = job.draft, job.board.items
+    if draft.root != NONE:
+        items[draft.root].lifted = lifted
+    for n in range(draft.carried_count):
+        items[draft.carried[n].item].lifted = lifted
+    for n in range(draft.cut_count):
+        cut = draft.cuts[n]
+        for at in range(cut.first, cut.last + 1):
+            items[job.wires[cut.wire].route[at]].lifted = lifted
 
 
-@kernel
-def move_units(state: RouterState, temperature: float, sweeps: int, calm: float) -> None:
-    """Try to move each unit that has a part in overuse, and each other with probability `calm`."""
-    for _ in range(sweeps):
-        for unit in range(len(state.nets.units)):
-            wires = _shuffled_wires(state, unit)
-            overuse = _use_unit(state, unit, COUNT_OTHERS) + _use_wires(state, wires, COUNT_OTHERS)
-            if np.random.random() < calm or overuse > 0:
-                _relocate(state, unit, wires, temperature)
-                if len(wires):
-                    _try_trade(state, wires[0], temperature)
-                _shift(state, unit, temperature)
+@inner
+def _again(job: Job, number: int, peers: int) -> float:
+    draft = job.draft
+    draft.items[draft.count] = job.board.items[number]
+    draft.count += 1
+    return fines(job, draft.count - 1, peers, np.inf)
+
+
+@inner
+def present_cost(job: Job) -> float:
+    """Of what has been lifted, where it stands. Within one branch, nothing can change."""
+    draft, cost, peers = job.draft, 0.0, 0
+    draft.count = 0
+    if draft.root != NONE:
+        cost += _again(job, draft.root, peers)
+    for n in range(draft.carried_count):
+        if n == 0 or draft.carried[n].branch != draft.carried[n - 1].branch:
+            peers = draft.count
+        cost += _again(job, draft.carried[n].item, peers)
+    for n in range(draft.cut_count):
+        cut = draft.cuts[n]
+        for at in range(cut.first, cut.last + 1):
+            number = job.wires[cut.wire].route[at]
+            cost += _again(job, number, draft.count) + wire_price(job, job.board.items[number])
+    return cost

@@ -1,157 +1,180 @@
-"""The router's kernels, against plain Python on a small board."""
+"""The router's steps, each against a plainer way to the same answer."""
 
+import itertools
 import random
-from collections import Counter
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
-from helpers.random_logic import example
+from helpers.tangles import tangle
 
-from lifesynth.place.routed import floorplan
-from lifesynth.place.routed.fabric import plots
-from lifesynth.place.routed.fabric.board import pose_table, square
-from lifesynth.place.routed.fabric.plots import NO_POSE, module_in, pose_of
-from lifesynth.place.routed.pack.partition import pack
-from lifesynth.place.routed.place.nets import NO_WIRE
-from lifesynth.place.routed.route import ripup
-from lifesynth.place.routed.route.astar import RoutingGraph, astar, lookahead_table, new_scratch
-from lifesynth.place.routed.route.congestion import CLOSED, base_costs, uncongested
-from lifesynth.place.routed.route.pattern_route import pattern_route
-from lifesynth.place.routed.route.routes import new_routes
-from lifesynth.place.routed.tuning import PATHS
-from lifesynth.synth.library.libraries import Collision
-from lifesynth.synth.shared.sharing import share
+from lifesynth.core.geometry import Glider
+from lifesynth.core.netlist import NetlistBuilder
+from lifesynth.parts.collisions import MISS, nearest
+from lifesynth.place.assemble import assemble
+from lifesynth.place.routed.fabric.modules import _lane_room, all_modules
+from lifesynth.place.routed.fabric.poses import HEADINGS, PERIOD, POSE, to_transform
+from lifesynth.place.routed.pack.schematic import WIRE, schematic_of
+from lifesynth.place.routed.place.anneal import Annealer
+from lifesynth.place.routed.place.bisection import bisected
+from lifesynth.place.routed.place.spreading import spread_out
+from lifesynth.place.routed.place.widening import GAP, widen
+from lifesynth.place.routed.route import detour
+from lifesynth.place.routed.route.astar import new_frontier
+from lifesynth.place.routed.route.board import LANE
+from lifesynth.place.routed.route.finishing import parts_of
+from lifesynth.place.routed.route.reference import networkx_search
+from lifesynth.place.routed.timing import TimingGraph
+from lifesynth.place.routed.tuning import TimingTuning, tuning_for
 
-BOARD = square(14, 0)
-STREETS = [p for p in np.flatnonzero(~BOARD.outside).tolist() if plots.is_street(p)]
-
-
-def covered(poses, pose, anchor):
-    return (anchor + poses.plots[poses.starts[pose] : poses.starts[pose + 1]]).tolist()
-
-
-def walk(board, source, sink, route, spaced=True):
-    """The plots that a route takes. It must be unbroken, and if `spaced` its turns keep apart."""
-    taken, plot, last = [], source, None
-    for anchor, pose in route.tolist():
-        step = int(board.step[board.facing[plot]])
-        run, aside = divmod(anchor - plot, step)
-        assert run >= 0 and aside == 0
-        taken += range(plot, anchor, step)
-        if pose == NO_POSE:
-            assert anchor == sink
-            return taken
-        assert pose == pose_of(module_in(pose), board.facing[anchor])
-        assert not spaced or last is None or run >= board.gaps[last, module_in(pose)]
-        taken += covered(board.turns, pose, anchor)
-        plot, last = anchor + int(board.turns.ports[pose, 0]), module_in(pose)
-    raise AssertionError("the route has no end")
+QUICK = tuning_for("guns", 0)
 
 
-def puzzle(seed):
-    """Random costs, a source near the middle, and the least cost to each plot by brute force."""
-    rng = np.random.default_rng(seed)
-    costs = base_costs(BOARD) * rng.choice(np.float32([1, 1, 1, 2, 9]), len(BOARD.outside))
-    moves = nx.MultiDiGraph()
-    for plot in STREETS:
-        facing = int(BOARD.facing[plot])
-        moves.add_edge(plot, plot + int(BOARD.step[facing]), weight=float(costs[plot]))
-        for pose in (pose_of(turn, facing) for turn in range(len(BOARD.gaps))):
-            cost = float(costs[covered(BOARD.turns, pose, plot)].sum())
-            moves.add_edge(plot, plot + int(BOARD.turns.ports[pose, 0]), weight=cost)
-    middle = BOARD.width // 2
-    source = plots.offset(middle, middle, BOARD.width) + plots.index_of(
-        plots.FACINGS[seed], BOARD.width
-    )
-    least = nx.single_source_dijkstra_path_length(moves, source, cutoff=CLOSED - 1)
-    sinks = rng.choice([p for p in STREETS if p in least and p != source], 40).tolist()
-    return costs, source, {sink: least[sink] for sink in sinks}
+def begun(seed, gates=10):
+    netlist = tangle(random.Random(seed), gates)
+    schematic = schematic_of(netlist)
+    plan = spread_out(schematic, QUICK, seed, "networkx")
+    return netlist, Annealer(schematic, plan, QUICK, "compiled")
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_astar_without_haste_matches_brute_force(seed):
-    """Brute force ignores the gaps between turns, so here there are none."""
-    costs, source, least = puzzle(seed)
-    board = BOARD._replace(gaps=np.zeros_like(BOARD.gaps))
-    graph = RoutingGraph(board, lookahead_table(), costs, PATHS._replace(haste=0.0))
-    scratch, (route,) = new_scratch(board), new_routes(1)
-    for sink, cost in least.items():
-        assert astar(graph, scratch, source, sink, 1e9, route) == cost
-        assert costs[walk(board, source, sink, route)].sum() == cost
-        assert astar(graph, scratch, source, sink, cost - 1, route) == cost - 1
+def live_items(job):
+    routes = (n for wire in job.wires for n in wire["route"][: wire["items"]])
+    return [job.board.items[n] for n in (*range(len(job.units)), *routes)]
 
 
-@pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("search", ["astar", "pattern"])
-def test_a_route_is_legal_and_costs_what_its_search_says(search, seed):
-    costs, source, least = puzzle(seed)
-    graph, scratch = RoutingGraph(BOARD, lookahead_table(), costs), new_scratch(BOARD)
-    route, found = new_routes(1)[0], 0
-    np.random.seed(seed)
-    for sink in least:
-        if search == "astar":
-            cost = astar(graph, scratch, source, sink, CLOSED, route)
-        else:  # as plain Python
-            wide = BOARD._replace(facing=BOARD.facing.astype(int))
-            cost = pattern_route(
-                graph._replace(board=wide), source, sink, CLOSED, route.view(np.recarray)
-            )
-        if cost < CLOSED:
-            assert costs[walk(BOARD, source, sink, route)].sum() == cost >= least[sink]
-            found += 1
-    assert found >= 10
+def glider_of(item):
+    heading, *rest = (int(item[field]) for field in POSE)
+    return Glider(HEADINGS[heading], *rest)
 
 
-def test_astar_gives_up_on_a_route_with_no_room_for_its_turns():
-    graph, scratch = RoutingGraph(BOARD, lookahead_table(), base_costs(BOARD)), new_scratch(BOARD)
-    source = plots.offset(BOARD.width // 2, BOARD.width // 2, BOARD.width)
-    one_hop = new_routes(1)[0, :1]
-    ahead = source + 5 * int(BOARD.step[BOARD.facing[source]])
-    assert astar(graph, scratch, source, ahead, CLOSED, one_hop) == 5
-    assert astar(graph, scratch, source, plots.crossing(ahead), CLOSED, one_hop) == CLOSED
+def room_of(item):
+    if item["keepout"] == LANE:
+        return _lane_room(glider_of(item), int(item["length"]))
+    return to_transform(item).cells(all_modules()[item["keepout"] >> 3].room)
 
 
-def test_plot_numbers_agree_with_sites():
-    for plot in random.Random(0).sample(STREETS, 50):
-        site = plots.site_at(plot, BOARD.width)
-        assert plots.index_of(site, BOARD.width) == plot
-        assert plots.FACINGS[BOARD.facing[plot]] == (site.i % 2, site.j % 2, site.plot)
-        assert plots.index_of(site.ahead(1), BOARD.width) == plot + BOARD.step[BOARD.facing[plot]]
+@pytest.mark.parametrize("seed", range(3))
+def test_no_overlap_of_cells_escapes_the_board(seed):
+    _, annealer = begun(seed)
+    items, owners = live_items(annealer.job), annealer.owners
+    clashes = 0
+    for (a, mine), (b, theirs) in itertools.combinations([(i, room_of(i)) for i in items], 2):
+        if {a["tail"], a["head"]} & {b["tail"], b["head"]} or mine.isdisjoint(theirs):
+            continue
+        first, second = glider_of(a), glider_of(b)
+        cross = a["keepout"] == b["keepout"] == LANE and a["heading"] >> 1 != b["heading"] >> 1
+        sparse = not (a["dense"] or b["dense"])
+        if not (cross and sparse and abs(nearest(first, second, PERIOD).delay) >= MISS):
+            clashes += 1
+            assert owners["conflicts"][a["owner"]] and owners["conflicts"][b["owner"]]
+    assert clashes > 3
 
 
-def test_rip_up_keeps_the_occupancy_true_and_each_net_a_tree():
-    clusters = pack(share(example("adder4"), Collision()))
-    plan = floorplan.place(clusters, seed=0, effort=1)
-    board, nets, poses = plan.board, plan.nets, pose_table(plan.modules, plan.board.width)
-    congestion = uncongested(board, np.zeros(len(board.outside), np.float32), 6.0)
-    state, scratch = ripup.new_state(board, poses, nets, congestion), new_scratch(board)
-    assert ripup.route_all(state, scratch)
-    before = nets.units.copy()
-    ripup.move_units(state, 40.0, 10, 1.0)
-    ripup.reroute_overused(state, scratch)
-    assert (nets.units != before).any() and not state.moving.any()
+@pytest.mark.parametrize("seed", range(3))
+def test_every_route_leads_from_its_outlet_to_its_inlet_in_phase(seed):
+    _, annealer = begun(seed)
+    annealer.cool()
+    job, items = annealer.job, annealer.job.board.items
 
-    units, wires = nets.units.view(np.recarray), nets.wires.view(np.recarray)
-    taken = Counter(np.flatnonzero(board.outside).tolist())
-    for unit in units:
-        taken.update(covered(poses, unit.pose, unit.anchor))
-    for n, wire in enumerate(wires):
-        ends = (wire.source, wire.outlet), (wire.sink, wire.inlet)
-        source, sink = (int(units[u].anchor + poses.ports[units[u].pose, p]) for u, p in ends)
-        taken.update(walk(board, source, sink, state.routes[n], spaced=False))
-        assert [nets.wire_at[end] for end in ends] == [n, n]
-    assert taken == {plot: n for plot, n in enumerate(congestion.occupancy.tolist()) if n}
-    assert np.array_equal(
-        congestion.costs[~board.outside],
-        (congestion.base + 6 * congestion.occupancy)[~board.outside],
-    )
-    assert np.count_nonzero(nets.wire_at != NO_WIRE) == 2 * len(wires)
+    def port(unit, number):
+        module = all_modules()[items[unit]["keepout"] >> 3]
+        return to_transform(items[unit]).glider(module.ports[number])
 
-    graph = nx.MultiDiGraph(nets.wires[["source", "sink"]].tolist())
-    assert nx.is_directed_acyclic_graph(graph) and units.is_fork.any()
-    for wire in wires[wires.sink < len(clusters)]:
-        maker, taker = wire.source, clusters[wire.sink]
-        while units[maker].is_fork:
-            (maker,) = graph.predecessors(maker)
-        assert clusters[maker].makes == taker.takes[wire.inlet - (taker.makes is not None)]
+    for wire in job.wires:
+        glider = port(wire["source"], wire["outlet"])
+        for number in wire["route"][: wire["items"]]:
+            assert glider[:3] == glider_of(items[number])[:3]
+            assert wire["loose"] or (glider.time - items[number]["time"]) % PERIOD == 0
+            is_lane = items[number]["keepout"] == LANE
+            glider = glider.ahead(int(items[number]["length"])) if is_lane else port(number, 0)
+        inlet = port(wire["sink"], wire["inlet"])
+        leeway = job.ports[items[wire["sink"]]["keepout"] >> 3, wire["inlet"]]["leeway"]
+        assert glider[:3] == inlet[:3]
+        assert wire["loose"] or leeway >> (glider.time - inlet.time) % PERIOD & 1
+
+
+def test_the_compiled_search_finds_the_costs_that_networkx_does():
+    _, annealer = begun(4, gates=14)
+    job, frontier, compared = annealer.job, new_frontier(2000), []
+    widen(job, 8)
+    annealer._survey(rebuild=True)
+    annealer.state["fine"] = 100
+    for wire in np.argsort(-annealer.delays)[:8]:
+        limit = detour.detour(job, frontier, detour.RIP_UP, int(wire), np.inf) + 400
+        edges = int(detour.detour(job, frontier, detour.SEARCH, 0, limit))
+        if edges:
+            reference = networkx_search(job, limit, 2000)
+            compared.append(edges)
+            assert frontier.path["cost"][:edges].sum() == pytest.approx(reference["cost"].sum())
+        detour.detour(job, frontier, detour.SETTLE, 0, limit)
+    assert len(compared) >= 3 and max(compared) > 1
+
+
+def test_detours_go_round_what_is_in_the_way():
+    _, annealer = begun(4, gates=25)
+    job = annealer.job
+    widen(job, 8)
+    annealer._survey(rebuild=True)
+    before = annealer.owners["conflicts"].sum()
+    annealer.state["fine"] = 1000
+    for wire in np.flatnonzero(annealer.wire_owners["conflicts"]).tolist():
+        detour.reroute(job, annealer.frontier, wire, "compiled")
+    annealer._survey()
+    assert annealer.owners["conflicts"].sum() < before
+    assert not job.board.items["lifted"].any()
+
+
+def test_widening_keeps_every_stream_in_phase():
+    netlist, annealer = begun(1)
+    annealer.cool()
+    assert annealer.legalise()
+    job, names = annealer.job, annealer.schematic.names
+    before = assemble(netlist, parts_of(job, names), PERIOD)
+    lengths = job.board.items["length"].copy()
+    widen(job, 2)
+    stretched = job.board.items["length"] - lengths
+    assert stretched.min() == 0 < stretched.max() and not (stretched % GAP).any()
+    annealer._survey(rebuild=True)
+    assert annealer.legalise()
+    after = assemble(netlist, parts_of(annealer.job, names), PERIOD)  # which checks each phase
+    assert after.pins.outputs != before.pins.outputs
+
+
+def test_slack_and_criticality_against_every_path():
+    rng = random.Random(0)
+    ends = [(rng.randrange(sink), sink) for sink in range(1, 12) for _ in range(2)]
+    wires, delays = np.zeros(len(ends), WIRE), np.array([rng.uniform(10, 99) for _ in ends])
+    wires["source"], wires["sink"] = np.array(ends).T
+    graph = nx.MultiDiGraph([(a, b, n, {}) for n, (a, b) in enumerate(ends)])
+    outputs = [node for node in graph if not graph.out_degree[node]]
+    paths = [[n for *_, n in path] for path in nx.all_simple_edge_paths(graph, 0, outputs)]
+    longest = max(paths, key=lambda path: delays[path].sum())
+    slacks = TimingGraph(wires, 12, TimingTuning(blur=1e-5)).analyse(delays)
+    assert slacks.latency == pytest.approx(delays[longest].sum())
+    for wire in range(len(ends)):
+        slowest = max(delays[path].sum() for path in paths if wire in path)
+        assert slacks.slack[wire] == pytest.approx(slacks.latency - slowest, abs=1e-6)
+        assert slacks.criticality[wire] == pytest.approx(float(wire in longest), abs=1e-3)
+
+
+def test_the_critical_sink_gets_the_fewest_forks():
+    builder = NetlistBuilder("ab")
+    node = signal = builder.share(builder.inhibit(builder.input(0), builder.input(1)))
+    for _ in range(25):
+        node = builder.inhibit(builder.input(0), node)
+    outputs = [*((f"f{n}", signal) for n in range(15)), ("slow", node)]
+    schematic = schematic_of(builder.build("fan", outputs))
+    spread_out(schematic, replace(QUICK, timing=TimingTuning(share=2.0)), 0, "networkx")
+    slow = next(unit for unit, name in schematic.names.items() if name == "slow")
+    upstream = [*nx.ancestors(schematic.graph(), slow)]
+    assert schematic.units["is_fork"][upstream].sum() <= 2  # a balanced tree would have 4
+
+
+def test_bisection_lays_a_path_out_without_a_long_wire():
+    graph = nx.path_graph(64)
+    nx.set_node_attributes(graph, 1.0, "area")
+    nx.set_edge_attributes(graph, 1, "weight")
+    places = bisected(graph, 0)
+    assert len({tuple(place) for place in places.values()}) == 64
+    assert np.mean([abs(places[a] - places[b]).max() for a, b in graph.edges]) < 1.5 / 8

@@ -2,32 +2,21 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import pytest
 from helpers.random_logic import example
+from helpers.tangles import tangle
 
-from lifesynth.core.errors import LimitError
+from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.parts.render import count_guns, render
-from lifesynth.place.routed import floorplan
-from lifesynth.place.routed.pack.clusters import cluster_modules
-from lifesynth.place.routed.pack.phases import GateTree
+from lifesynth.place.routed import placer, tuning
 from lifesynth.place.routed.placer import Routed
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.synth.library.libraries import Collision
 from lifesynth.synth.shared.sharing import share
 from lifesynth.verify.judge import judge
-
-
-def tangle(rng, gates):
-    """A netlist with heavy fan-out and reconvergence."""
-    builder = NetlistBuilder("abcd")
-    pool = [builder.gun(), *map(builder.input, range(4))]
-    for _ in range(gates):
-        operands = rng.sample(pool[-7:] + pool[:5], 3)
-        gate = builder.mask(*operands) if rng.random() < 0.35 else builder.inhibit(*operands[:2])
-        pool.append(builder.share(gate) if rng.random() < 0.6 else gate)
-    return builder.build("tangle", [(f"f{n}", node) for n, node in enumerate(pool[-3:])])
 
 
 def check(netlist, **options):
@@ -60,30 +49,78 @@ def test_a_design_without_wires(leaf):
     check(builder.build("lone", [("f", getattr(builder, leaf)())]))
 
 
-def test_a_tree_too_large_for_one_cluster_is_cut():
+def test_a_deep_tree_needs_no_gun_more():
     builder = NetlistBuilder("abcd")
     node = builder.gun()
     for n in range(30):
         node = builder.inhibit(builder.input(n % 4), node)
-    layout = check(builder.build("deep", [("f", node)]), effort=0)
-    assert any(part.kind == "gun60" for part in layout.parts)
+    assert count_guns(check(builder.build("deep", [("f", node)]), effort=0)) == 31
 
 
-@pytest.mark.parametrize("is_output", [False, True])
 @pytest.mark.parametrize(("gate", "operands"), [("inhibit", 2), ("mask", 3)])
-def test_every_single_gate_packs(gate, operands, is_output):
-    """Clusters are cut until they pack, so this is what makes that end."""
+def test_every_single_gate_routes(gate, operands):
     for kinds in itertools.product(("wire", "gun", "input"), repeat=operands):
-        leaves = []
-        for n, kind in enumerate(kinds):
-            shape = "wire" if kind == "wire" else "gun" if n or is_output else "gun60"
-            leaves.append(GateTree(shape, label=None if kind == "gun" else kinds[:n].count(kind)))
-        assert cluster_modules(GateTree(gate, tuple(leaves)), is_output), kinds
+        builder = NetlistBuilder("abc")
+        wire = builder.share(builder.input(0))
+        leaves = [
+            {"wire": wire, "gun": builder.gun(), "input": builder.input(n)}[kind]
+            for n, kind in enumerate(kinds)
+        ]
+        netlist = builder.build("one", [("f", getattr(builder, gate)(*leaves)), ("g", wire)])
+        layout = Routed(effort=0).place(netlist)
+        verdict = judge(
+            render(layout), layout.pins, netlist.to_circuit(), engine=Tiles(), method="prove"
+        )
+        assert verdict.verdict == "proved", kinds
 
 
-def test_a_square_that_is_too_small_is_spread_until_it_routes(monkeypatch):
-    monkeypatch.setattr(floorplan, "FLOORPLAN", floorplan.FLOORPLAN._replace(fill=3.0))
-    check(tangle(random.Random(3), 9), effort=0)
+def tuned(monkeypatch, spread=None, anneal=None):
+    quick = tuning.tuning_for("guns", 0)
+    spread, anneal = replace(quick.spread, **spread or {}), replace(quick.anneal, **anneal or {})
+    monkeypatch.setattr(
+        placer, "tuning_for", lambda *_: replace(quick, spread=spread, anneal=anneal)
+    )
+
+
+@pytest.mark.parametrize("most_widenings", [40, 0])
+def test_a_square_that_is_too_small_is_widened_or_begun_again(monkeypatch, most_widenings):
+    cramped = {"fill": 3.0, "wire_room": 0.0, "lane_room": 0.0}
+    tuned(monkeypatch, cramped, {"most_widenings": most_widenings})
+    check(tangle(random.Random(3), 9))
+
+
+def test_a_p30_chain_that_stays_in_the_way_becomes_p60(monkeypatch):
+    netlist = tangle(random.Random(5), 10)
+    tuned(monkeypatch, anneal={"promotion": 99.0})
+    thrifty = count_guns(check(netlist))
+    tuned(monkeypatch, anneal={"promotion": 0.5})
+    assert count_guns(check(netlist)) > thrifty
+
+
+def test_networkx_can_do_the_path_searches(monkeypatch):
+    from lifesynth.place.routed.route import reference
+
+    found, search = [], reference.networkx_search
+    monkeypatch.setattr(
+        reference, "networkx_search", lambda *given: found.append(search(*given)) or found[-1]
+    )
+    eager = {"stubborn": 0.5, "search_steps": 300, "rounds": 4}
+    tuned(monkeypatch, anneal=eager)
+    check(tangle(random.Random(2), 9), router="networkx")
+    assert any(map(len, found))
+
+
+@pytest.mark.parametrize("option", ["router", "start"])
+def test_an_unknown_choice_is_named(option):
+    with pytest.raises(LifesynthError, match=f"no {option} 'magic'"):
+        Routed(**{option: "magic"})
+
+
+def test_weighing_criticality_shortens_the_latency(monkeypatch):
+    netlist = share(example("adder8"), Collision())
+    timed = check(netlist, effort=0, objective="latency").pins.read_at
+    monkeypatch.setitem(tuning._TIMING, "latency", tuning.TimingTuning(share=0.0))
+    assert timed < 0.9 * check(netlist, effort=0, objective="latency").pins.read_at
 
 
 def test_the_seed_decides_the_pattern():
@@ -96,7 +133,7 @@ def test_adder_sizes_do_not_slip():
     layout = check(share(example("adder8"), Collision()))
     _, _, width, height = render(layout).box
     assert count_guns(layout) <= 110
-    assert width * height <= 600_000
+    assert width * height <= 330_000
     generations = [step.generation for step in layout.longest_path]
     assert generations[-1] == pytest.approx(layout.pins.read_at, abs=200)
     assert layout.longest_path[-1].what.startswith("detector s")

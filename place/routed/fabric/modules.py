@@ -1,0 +1,189 @@
+"""The rigid things that the router arranges: guns, gates, forks, detectors and reflectors.
+
+Each is worked out from the catalogue, as small as the design rules allow. A module's *room* is the
+halo of all that happens in it: things whose rooms do not overlap cannot interact. The lanes of its
+ports are clear of it, and of one another, however far they run.
+"""
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import cache
+from itertools import count, product
+from typing import NamedTuple
+
+from lifesynth.core.geometry import Cell, Glider, Heading, meeting
+from lifesynth.core.layout import Placed
+from lifesynth.core.life import halo
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.collisions import VANISHING, nearest, zone
+from lifesynth.parts.render import firing, outlets, taking
+from lifesynth.place.assemble import PROBE_CLEARANCE
+from lifesynth.place.routed.fabric.poses import ORIGIN, PERIOD
+
+Room = frozenset[Cell]
+
+REFLECTORS = ("buckaroo", "bouncer", "snark", "bumper")  # the first modules, in this order
+P30_REFLECTORS = 2  # how many of those take a p30 stream
+
+# Stations between a mask's reflector and its lane t. The wider leaves room for a gun beside t.
+_MASK_GAPS = (4, 10)
+_MASKS = 10  # the smallest so many of each are kept
+_FAR = 100  # stations: further than any module reaches
+_STOPPER_DELAY = 8  # stations; no glider may reach a stopper while it dies
+
+
+class Family(Enum):
+    """Modules that can stand for one another. Ports are outlets first, then inlets."""
+
+    REFLECTOR = auto()
+    GUN = auto()
+    GUN60 = auto()
+    INPUT = auto()
+    INPUT60 = auto()
+    INHIBIT = auto()  # the product; p, q
+    MASK = auto()  # the product; t, p, q
+    FORK = auto()
+    DETECTOR = auto()
+
+
+class Module(NamedTuple):
+    parts: tuple[Placed, ...]
+    room: Room
+    ports: tuple[Glider, ...]
+    leeway: frozenset[int] = frozenset({0})  # how late a glider may be at the last port
+
+
+def _part_room(placed: Placed) -> Room:
+    return placed.transform.cells(_envelope_room(placed.kind))
+
+
+@cache
+def _envelope_room(kind: str) -> Room:
+    return halo(PARTS[kind].envelope)
+
+
+@cache
+def _lane_room(start: Glider, length: int) -> Room:
+    first, last = sorted((start.station, start.ahead(length).station))
+    band = product(range(first + 1, last + 1), range(start.lane - 1, start.lane + 3))
+    points = band if start.heading.along_u else ((u, v) for v, u in band)
+    return halo(((u + v) // 2, (u - v) // 2) for u, v in points if (u + v) % 2 == 0)
+
+
+def _whole_lane(glider: Glider) -> Room:
+    return _lane_room(glider.at(0).ahead(-_FAR)._replace(time=0), 2 * _FAR)
+
+
+def _ended(kind: str, glider: Glider, clear_of: Room, least: int = 1) -> tuple[Placed, Room]:
+    """The nearest part on the glider's lane that keeps clear, and its room with the lane's."""
+    parts = ((n, taking(kind, glider.ahead(n))) for n in count(least))
+    distance, part = next((n, p) for n, p in parts if clear_of.isdisjoint(_part_room(p)))
+    return part, _part_room(part) | _lane_room(glider, distance)
+
+
+def _taker(kind: str) -> Module:
+    part = taking(kind, ORIGIN)
+    return Module((part,), _part_room(part), (*outlets(part), ORIGIN))
+
+
+def _source(kind: str, is_input: bool) -> Module:
+    gun = firing(kind, ORIGIN)
+    if not is_input:
+        return Module((gun,), _part_room(gun), (ORIGIN,))
+    stopper, room = _ended("stopper", ORIGIN, _part_room(gun), _STOPPER_DELAY)
+    return Module((gun, stopper), _part_room(gun) | room, (ORIGIN,))
+
+
+def _detector() -> Module:
+    """No lane may cross the run on which the probe lies."""
+    run = PROBE_CLEARANCE + PERIOD // 2
+    part = taking("detector", ORIGIN.ahead(run))
+    return Module((part,), _part_room(part) | _lane_room(ORIGIN, run), (ORIGIN,))
+
+
+def _hitters(target: Glider, heading: Heading) -> list[Glider]:
+    """The gliders that cross at the target's own place and vanish with it."""
+    gliders = (
+        target._replace(heading=heading).delayed(n) for n in range(-PERIOD // 2, PERIOD // 2)
+    )
+    return [glider for glider in gliders if meeting(target, glider) in VANISHING]
+
+
+def _inhibit(heading: Heading) -> Module:
+    hitters = _hitters(ORIGIN, heading)
+    q = ORIGIN._replace(heading=heading)
+    room = halo(cell for hitter in hitters for cell in zone(ORIGIN, hitter))
+    eater, tail = _ended("eater", q, room | _whole_lane(ORIGIN))
+    return Module((eater,), room | tail, (ORIGIN, ORIGIN, q), frozenset(h.time for h in hitters))
+
+
+def _masks(gap: int) -> Iterator[Module]:
+    """p and q collide; what is left of q is turned to run beside p; t crosses both."""
+    for heading, kind in product((Heading.NE, Heading.SW), REFLECTORS[:P30_REFLECTORS]):
+        for q in _hitters(ORIGIN, heading):
+            first = halo(zone(ORIGIN, q))
+            clear_of = first | _whole_lane(ORIGIN)
+            turns = (_ended(kind, q, clear_of, least) for least in count(1))
+            reflector, bend = next(t for t in turns if outlets(t[0])[0].heading is ORIGIN.heading)
+            yield from _crossed(q, reflector, first | bend, gap)
+
+
+def _crossed(q: Glider, reflector: Placed, room: Room, gap: int) -> Iterator[Module]:
+    (turned,) = outlets(reflector)
+    start = max(x + y for x, y in room) + gap
+    for u, heading in product((start, start + 1), (Heading.NE, Heading.SW)):
+        products = ORIGIN.at(u), turned.at(u)
+        for t in _hitters(products[0], heading):
+            met = nearest(products[1], t, PERIOD)
+            if met not in VANISHING:
+                continue
+            other = t.at(turned.lane)._replace(time=products[1].time + met.delay)
+            zones = halo(zone(products[0], t)), halo(zone(products[1], other))
+            if not (zones[0].isdisjoint(zones[1]) and room.isdisjoint(zones[0] | zones[1])):
+                continue
+            taken, eaters = room.union(*zones), []
+            for each in products:
+                eater, tail = _ended("eater", each, taken | _whole_lane(t))
+                taken |= tail
+                eaters.append(eater)
+            enters, leaves = sorted((t, t.at(turned.lane)), key=lambda glider: glider.time)
+            runs = (ORIGIN, u), (turned, u - turned.u), (enters, abs(turned.lane))
+            whole = taken.union(*(_lane_room(*run) for run in runs))
+            yield Module((reflector, *eaters), whole, (leaves, enters, ORIGIN, q))
+
+
+def _swapped(module: Module, first: int) -> Module:
+    """With two neighbouring ports of one role exchanged."""
+    ports = list(module.ports)
+    ports[first], ports[first + 1] = ports[first + 1], ports[first]
+    return module._replace(ports=tuple(ports))
+
+
+@cache
+def families() -> dict[Family, tuple[Module, ...]]:
+    by_size = (sorted(_masks(gap), key=lambda mask: len(mask.room)) for gap in _MASK_GAPS)
+    masks = [mask for some in by_size for mask in some[:_MASKS]]
+    fork = _taker("duplicator")
+    return {
+        Family.REFLECTOR: tuple(map(_taker, REFLECTORS)),
+        Family.GUN: (_source("gun", is_input=False),),
+        Family.GUN60: (_source("gun60", is_input=False),),
+        Family.INPUT: (_source("gun", is_input=True),),
+        Family.INPUT60: (_source("gun60", is_input=True),),
+        Family.INHIBIT: (_inhibit(Heading.NE), _inhibit(Heading.SW)),
+        Family.MASK: (*masks, *(_swapped(mask, 2) for mask in masks)),
+        Family.FORK: (fork, _swapped(fork, 0)),
+        Family.DETECTOR: (_detector(),),
+    }
+
+
+@cache
+def all_modules() -> tuple[Module, ...]:
+    """Kernels know a module by its index here."""
+    return tuple(module for family in families().values() for module in family)
+
+
+@cache
+def members(family: Family) -> range:
+    first = all_modules().index(families()[family][0])
+    return range(first, first + len(families()[family]))

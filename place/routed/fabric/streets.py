@@ -1,0 +1,23 @@
+"""The phase discipline that long lanes are asked to keep: any two that do can cross.
+
+The *streets* are 15 lanes apart, and node (i, j) is where lane u = 15 i meets lane v = 15 j. A
+glider needs 30 generations from node to node, and passes (i, j) in generation 30 (i + j) if it
+moves along u, and 30 later if it moves along v (modulo 60). So at every node two streets miss each
+other by the widest margin that there is.
+"""
+
+from lifesynth.parts.collisions import MISS
+from lifesynth.place.routed.fabric.poses import PERIOD, Pose, axis, lane, sign, station
+from lifesynth.place.routed.kernel import inner
+
+PITCH = 15
+_TOLERANCE = (PERIOD // 2 - MISS) // 2  # generations that each of two streams may be off
+
+
+@inner
+def keeps_discipline(pose: Pose) -> bool:
+    """Whether the stream is near enough to a street, in place and phase, to cross all others."""
+    node = (lane(pose) + PITCH // 2) // PITCH
+    due = PERIOD // 2 * (node + axis(pose.heading)) + 2 * sign(pose.heading) * station(pose)
+    late = (pose.time - due + PERIOD // 2) % PERIOD - PERIOD // 2
+    return abs(late) + 2 * abs(lane(pose) - PITCH * node) <= _TOLERANCE

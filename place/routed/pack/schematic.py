@@ -1,0 +1,210 @@
+"""A netlist as the router sees it: units, and the wires from their outlets to their inlets.
+
+A *unit* is one gun, gate, fork or detector. A *chain* is a stream from its gun or fork, through the
+gates at which others hit it, to where it is used. A *net* is a shared signal's tree of forks.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple, assert_never
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.place.routed.fabric.keepouts import PORTS
+from lifesynth.place.routed.fabric.modules import Family, all_modules, members
+from lifesynth.place.routed.kernel import Record, Records, inner, layout
+
+NONE = -1
+PRODUCT, THROUGH = 0, 1  # a gate's outlet, and the inlet in line with it
+FORK_INLET = 2
+MOST_TURNS = 31  # of one wire
+
+UNIT = layout(
+    first_module=np.int64,  # of those that can stand for it
+    modules=np.int64,
+    area=np.float64,  # in cells
+    wires=(np.int64, PORTS),  # by port
+    is_gate=np.bool_,
+    is_fork=np.bool_,
+    is_private=np.bool_,  # there is no fork here or anywhere upstream
+    bulk=np.float64,  # the area of all upstream, if it is private
+    placed=np.bool_,
+    aim_u=np.int64,  # where global placement wants it
+    aim_v=np.int64,
+    visit=np.int64,  # the last change that moved it,
+    branch=np.int64,  # and the port of that change's root on which it hung
+)
+
+WIRE = layout(
+    source=np.int64,
+    outlet=np.int64,
+    sink=np.int64,
+    inlet=np.int64,
+    dense=np.bool_,  # p30
+    # Its phase is nobody's concern: all upstream is p30 and so crosses nothing, or it is only read.
+    loose=np.bool_,
+    visit=np.int64,
+    items=np.int64,  # how many `route` holds
+    route=(np.int64, 2 * MOST_TURNS + 1),  # lanes and reflectors by turns, from source to sink
+)
+
+_P60 = {members(Family.GUN).start: Family.GUN60, members(Family.INPUT).start: Family.INPUT60}
+
+
+class Schematic(NamedTuple):
+    units: Records
+    wires: Records
+    names: dict[int, str]  # of the units that are inputs and detectors
+
+    def graph(self) -> "nx.MultiDiGraph[int]":
+        """Units, joined by edges whose keys are the wires."""
+        graph: nx.MultiDiGraph[int] = nx.empty_graph(len(self.units), nx.MultiDiGraph)
+        ends = self.wires["source"].tolist(), self.wires["sink"].tolist()
+        graph.add_edges_from(zip(*ends, range(len(self.wires)), strict=True))
+        return graph
+
+    def trees(self, joining: NDArray[np.bool_]) -> NDArray[np.int64]:
+        """Numbers the units, alike where some of the `joining` wires lead from one to the other."""
+        forest: nx.Graph[int] = nx.empty_graph(len(self.units))
+        forest.add_edges_from(self.wires[["source", "sink"]][joining].tolist())
+        tree = np.zeros(len(self.units), dtype=np.int64)
+        for number, units in enumerate(nx.connected_components(forest)):
+            tree[[*units]] = number
+        return tree
+
+    def chain(self, wire: int) -> list[int]:
+        """The wires of the chain that holds this one, from its start."""
+        units, wires = self.units, self.wires
+        while units["is_gate"][source := wires["source"][wire]]:
+            wire = units["wires"][source, THROUGH]
+        chain = [wire]
+        while units["is_gate"][sink := wires["sink"][wire]] and wires["inlet"][wire] == THROUGH:
+            chain.append(wire := units["wires"][sink, PRODUCT])
+        return chain
+
+    def classify(self) -> None:
+        """Work out which units are private and which wires loose, as the wires now run."""
+        units, wires, graph = self.units, self.wires, self.graph()
+        is_private, bulk = (~units["is_fork"]).tolist(), units["area"].tolist()
+        for unit in nx.topological_sort(graph):
+            is_private[unit] &= all(is_private[feeder] for feeder in graph.pred[unit])
+            bulk[unit] = is_private[unit] and bulk[unit] + sum(bulk[n] for n in graph.pred[unit])
+        units["is_private"], units["bulk"] = is_private, bulk
+        wires["loose"] = wires["dense"] & units["is_private"][wires["source"]] | self._are_read()
+
+    def _are_read(self) -> NDArray[np.bool_]:
+        return np.isin(self.units["first_module"][self.wires["sink"]], members(Family.DETECTOR))
+
+    def make_p60(self, wire: int) -> int:
+        """Let a p30 chain cross others, at the price of a gun. Gives the unit that has changed."""
+        chain = self.chain(wire)
+        gun = int(self.wires["source"][chain[0]])
+        self.wires["dense"][chain] = False
+        self.wires["loose"][chain] = self._are_read()[chain]
+        _set_family(self.units[gun], _P60[self.units["first_module"][gun]])
+        return gun
+
+
+@inner
+def other_end(wire: Record, unit: int) -> int:
+    return int(wire.source + wire.sink - unit)
+
+
+def _set_family(unit: Record, family: Family) -> None:
+    modules = members(family)
+    unit["first_module"], unit["modules"] = modules.start, len(modules)
+    unit["area"] = len(all_modules()[modules.start].room)
+    unit["is_gate"] = family in (Family.INHIBIT, Family.MASK)
+    unit["is_fork"] = family is Family.FORK
+
+
+class _Terminal(NamedTuple):
+    unit: int
+    port: int
+
+
+def schematic_of(netlist: Netlist) -> Schematic:
+    """Every node but a SHARE is built anew at each use."""
+    unfolded = _Unfolding(netlist)
+    links = list(unfolded.links())
+    units, wires = np.zeros(len(unfolded.families), UNIT), np.zeros(len(links), WIRE)
+    for unit, family in zip(units, unfolded.families, strict=True):
+        _set_family(unit, family)
+    ends = np.array([(*source, *sink) for source, sink in links], np.int64).reshape(-1, 4).T
+    wires["source"], wires["outlet"], wires["sink"], wires["inlet"] = ends
+    units["wires"] = NONE
+    for unit, port in (ends[:2], ends[2:]):
+        units["wires"][unit, port] = np.arange(len(wires))
+    schematic = Schematic(units, wires, unfolded.names)
+    for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():
+        wires["dense"][schematic.chain(wire)] = True
+    for wire in np.flatnonzero(units["is_fork"][wires["sink"]] & wires["dense"]).tolist():
+        schematic.make_p60(wire)
+    schematic.classify()
+    return schematic
+
+
+class _Unfolding:
+    def __init__(self, netlist: Netlist) -> None:
+        self.netlist = netlist
+        self.families: list[Family] = []
+        self.names: dict[int, str] = {}
+        self._is_private: list[bool] = []
+        for kind, operands, _ in netlist.nodes:
+            below = all(self._is_private[operand] for operand in operands)
+            self._is_private.append(below and kind is not Kind.SHARE)
+
+    def _add(self, family: Family, name: str | None = None) -> int:
+        if name is not None:
+            self.names[len(self.families)] = name
+        self.families.append(family)
+        return len(self.families) - 1
+
+    def links(self) -> Iterator[tuple[_Terminal, _Terminal]]:
+        """Each wire's source and sink. A node is built once all its uses are known."""
+        nodes = self.netlist.nodes
+        uses: dict[int, list[_Terminal]] = defaultdict(list)
+        for name, index in self.netlist.outputs:
+            uses[index].append(_Terminal(self._add(Family.DETECTOR, name), 0))
+        for index in reversed(range(len(nodes))):
+            kind, operands, port = nodes[index]
+            sinks = uses.pop(index, [])
+            match kind:
+                case Kind.ZERO:
+                    pass
+                case Kind.GUN:
+                    yield from ((_Terminal(self._add(Family.GUN), 0), sink) for sink in sinks)
+                case Kind.INPUT:
+                    name = self.netlist.inputs[port]
+                    yield from ((_Terminal(self._add(Family.INPUT, name), 0), s) for s in sinks)
+                case Kind.INHIBIT | Kind.MASK:
+                    for sink in sinks:
+                        yield from self._chain(index, sink, uses)
+                case Kind.SHARE:
+                    while len(sinks) > 1:
+                        fork = self._add(Family.FORK)
+                        yield from ((_Terminal(fork, out), sinks[out]) for out in (0, 1))
+                        sinks = [*sinks[2:], _Terminal(fork, FORK_INLET)]
+                    uses[operands[0]] += sinks
+                case _:
+                    assert_never(kind)
+
+    def _chain(
+        self, index: int, sink: _Terminal, uses: dict[int, list[_Terminal]]
+    ) -> Iterator[tuple[_Terminal, _Terminal]]:
+        """A gate only takes gliders away, so their order is free. Those fed by guns go first."""
+        nodes, gates = self.netlist.nodes, []
+        while nodes[index].kind in (Kind.INHIBIT, Kind.MASK):
+            gates.append(nodes[index])
+            index = nodes[index].operands[0]
+        gates.sort(key=lambda gate: all(self._is_private[n] for n in gate.operands[1:]))
+        for kind, (_, *hitters), _ in gates:
+            gate = self._add(Family[kind.name])
+            yield _Terminal(gate, PRODUCT), sink
+            sink = _Terminal(gate, THROUGH)
+            for port, hitter in enumerate(hitters, THROUGH + 1):
+                uses[hitter].append(_Terminal(gate, port))
+        uses[index].append(sink)
