@@ -11,7 +11,7 @@ from lifesynth.place.routed.tuning import TimingTuning
 Reals = NDArray[np.float64]
 
 
-class Slacks(NamedTuple):
+class WireTiming(NamedTuple):
     latency: float
     slack: Reals  # by wire: how much later it could be before the latency grew
     criticality: Reals  # by wire, from 0 to 1: its share of the paths that decide the latency
@@ -35,7 +35,7 @@ class TimingGraph:
         self._levels = levels(wires, units)
         self._outputs = np.setdiff1d(self.sink, self.source)
 
-    def analyse(self, delays: Reals) -> Slacks:
+    def analyse(self, delays: Reals) -> WireTiming:
         source, sink = self.source, self.sink
         arrival = np.zeros(self.units)
         for wires in self._levels:
@@ -53,7 +53,7 @@ class TimingGraph:
         for wires in reversed(self._levels):
             np.add.at(flow, source[wires], flow[sink[wires]] * shares[wires])
             np.minimum.at(slack, source[wires], slack[sink[wires]] + early[wires])
-        return Slacks(latency, slack[sink] + early, flow[sink] * shares)
+        return WireTiming(latency, slack[sink] + early, flow[sink] * shares)
 
     def blend(self, before: Reals, now: Reals) -> Reals:
         """Criticality with a memory, or else paths would take turns at being critical."""
