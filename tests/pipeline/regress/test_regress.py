@@ -245,3 +245,22 @@ def test_an_excluded_design_is_skipped_and_kept():
     assert regress("--update", "--exclude", "deep")["deep/or.bool"] == "skipped"
     Path("designs/deep/or.bool").unlink()
     assert regress("--exclude", "*.v", "--exclude", "or.*")["deep/or.bool"] == "skipped"
+
+
+def test_a_file_list_is_one_design_and_only_truth_tables_are_tables():
+    files = {
+        "top.f": "top.v\ndeep/part.v\n",
+        "top.v": "module top(input a, output y); part p(a, y); endmodule",
+        "deep/part.v": "module part(input a, output y); assign y = ~a; endmodule",
+        "not.csv": "a,,f\n0,,1\n1,,0\n",
+        "prices.csv": "part,price\ngun,3\n",
+    }
+    for name, text in files.items():
+        Path("designs", name).write_text(text)
+    assert list(regress("--update")) == ["and.bool", "deep/or.bool", "not.csv", "top.f"]
+    Path("designs/deep/part.v").write_text(files["deep/part.v"].replace("~", ""))
+    assert regress(status=1)["top.f"] == "altered"
+    clash = ("--baseline", BASELINE, "--junit", "designs/deep/part.v")
+    assert "overwrite an input" in cli("regress", "designs", *clash, status=2).err
+    Path("designs/top.f").write_text("gone.v\n")
+    assert regress("--exclude", "*.v", status=1)["top.f"] == "error"
