@@ -44,7 +44,7 @@ _OBSTACLES = {
     ),
     "loop": (
         "{name} depends on itself through a loop",
-        "Only combinational logic is supported: break the loop.",
+        "Only combinational logic is supported: break the loop, or assign it on every path.",
     ),
     "z": (
         "{name} can be `z`; tri-state logic is not supported",

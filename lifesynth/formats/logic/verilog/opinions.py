@@ -4,6 +4,7 @@ A reading stands if Icarus agrees with it. Unless Icarus has seen every input, `
 agree too, for every input, or else Icarus must side with the reading where the two differ.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -138,9 +139,9 @@ class _Hearing:
 
     def _accepted(self, reading: VerilogReading, agreed: list[str]) -> Circuit:
         design, circuit = self.design, reading.logic.circuit
-        if design.short_lists and not self.icarus.usable:
-            raise design.short_lists[0]
-        doubts = (f"{fault.at}: {fault.cause}" for fault in design.short_lists)
+        if design.races and not self.icarus.usable:
+            raise design.races[0]
+        doubts = (f"{fault.at}: {fault.cause}" for fault in design.races)
         warnings = [*design.project.warnings, *design.warnings, *doubts, *circuit.warnings]
         warnings = list(dict.fromkeys(warnings))
         if warnings[_MOST_WARNINGS + 1 :]:
@@ -155,8 +156,8 @@ class _Hearing:
         return replace(circuit, warnings=tuple(warnings), provenance=provenance)
 
     def _refusal(self) -> LifesynthError:
-        if self.disputes and self.design.short_lists:
-            fault = self.design.short_lists[0]
+        if self.disputes and self.design.races:
+            fault = self.design.races[0]
             return DisagreementError(
                 f"{fault.cause}: {self.disputes[0].cause}", fault.at, fault.hint
             )
@@ -176,7 +177,7 @@ class _Hearing:
         first, last = errors[0], errors[-1]
         placed = bool(last.at and last.at.line) or not isinstance(last, UnreadableError)
         vague = "syntax error" in first.cause or not (first.at and first.at.line)
-        news = last.at != first.at or "unknown" in last.cause
+        news = last.at != first.at or not re.search("expected|digit", last.cause)
         return last if placed and vague and news else first
 
 

@@ -156,11 +156,9 @@ class SourceOutline:
             name = self.words[names[-1]].removeprefix("\\")
             yield Declared(name, keyword, kind, names[-1], range(min(equals + 1, end), end))
 
-    def is_assigned(self, token: int) -> bool:
-        """Whether this name, perhaps with selects or in braces, stands before `=` or `<=`."""
-        token += 1
-        while self.words[token] in ("[", ",", "}") or (
-            self.words[token - 1] == "," and token < self.count
-        ):
-            token = self.past(token) if self.words[token] == "[" else token + 1
-        return self.words[token] in ("=", "<=")
+    def assigned_by(self, token: int) -> str | None:
+        """The `=` or `<=` after this name, which may have selects or stand in braces."""
+        words, token = self.words, token + 1
+        while words[token] in ("[", ",", "}", ".") or words[token - 1] in (",", "."):
+            token = self.past(token) if words[token] == "[" else token + 1
+        return words[token] if words[token] in ("=", "<=") else None

@@ -94,7 +94,7 @@ def after_slang(hierarchy: Hierarchy, design: StagedDesign) -> None:
     assigned = set()  # with `x`, perhaps
     if _X_LITERAL.search(design.text):
         names = (token for token in range(outline.count) if is_name(outline.words[token]))
-        assigned = {outline.words[token] for token in names if outline.is_assigned(token)}
+        assigned = {outline.words[token] for token in names if outline.assigned_by(token)}
 
     def is_made_up(cell: YosysCell) -> bool:
         if cell.kind != "$buf" or cell.src or set(cell.connections["A"]) != {X}:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path, PurePath
 
-from lifesynth.core.errors import Position
+from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.verilog.edits import (
     TOP,
     TokenEdit,
@@ -16,14 +16,23 @@ from lifesynth.formats.logic.verilog.edits import (
 from lifesynth.formats.logic.verilog.outline import DesignUnit, SourceOutline
 from lifesynth.formats.logic.verilog.preprocessor import STRING, Preprocessor
 from lifesynth.formats.logic.verilog.project import find_file
+from lifesynth.formats.logic.verilog.races import races
 from lifesynth.formats.logic.verilog.selection import UnitGraph
-from lifesynth.formats.logic.verilog.sensitivity import short_lists
+from lifesynth.formats.messages import quote
 from lifesynth.formats.text import read_text
 
 SOURCE = "lifesynth_design.sv"
 CITED = re.compile(rf"(?:\./)?{re.escape(SOURCE)}(?::([0-9]+)(?:[.:]([0-9]+))?[-.0-9]*)?")
 
 _PREFIX = "lifesynth_"  # of every file here that is not the user's
+
+
+def _refuse_array_ports(outline: SourceOutline, top: DesignUnit) -> None:
+    """The front ends flatten one into a vector, whose bits no longer have the source's names."""
+    for port in outline.declarations(top):
+        if port.keyword in ("input", "output") and outline.words[port.token + 1] == "[":
+            cause = f"the top module's port {quote(port.name)} is an unpacked array"
+            raise LifesynthError(cause, outline.at(port.token), "Put its range before its name.")
 
 
 class StagedDesign:
@@ -38,6 +47,7 @@ class StagedDesign:
         self._positions: dict[str, Position] = {}
         graph = UnitGraph(outline, self.project)
         self.top = graph.top()
+        _refuse_array_ports(outline, self.top)
         edges = [
             0,
             *(end for u in outline.units for end in (u.span.start, u.span.stop)),
@@ -47,7 +57,7 @@ class StagedDesign:
         outside = graph.used_by(token for gap in between for token in gap)
         needed = graph.needed([*graph.uses[self.top.name], *outside])
         self.units = [*needed, self.top]
-        self.short_lists = [fault for u in self.units for fault in short_lists(outline, u)]
+        self.races = [fault for u in self.units for fault in races(outline, u)]
         pieces = [(u.span, self._edits(u, graph)) for u in needed if u.kind == "package"]
         for unit, gap in zip([*outline.units, None], between, strict=True):
             pieces.append((gap, []))

@@ -48,6 +48,7 @@ def _one_yosys(monkeypatch):
         ("reg [1:0] t; wire [1:0] u = {t[0], a} & 2'b11; always @* f = t[1];\n"
          "always @* case (u[0]) 0: t[0] = b; 1: t[0] = 0; endcase\n"
          "always @* if (u[1]) t[1] = 0; else t[1] = 1;", "1011"),
+        ("always @* begin f = 0; if (a <= b) f <= b; else f = 1; end", "0111"),
         ("reg t; always @* begin f <= t; t <= a; end", "0011"),
         ("reg k = 1; (* keep, ram_style = \"x\" *) wire t = a; always @(*) f = k & t;", "0011"),
         ("always @* begin f = a; $display(\"%b;\", a); if (b) $error(\"b\"); end", "0011"),
@@ -69,6 +70,8 @@ def test_values(body, column):
         ("wire t = a ? 1'bx : b;\nalways @* casex (t) 1: f = 1; default: f = 0; endcase",
          "t.v:3: the selector"),
         ("reg t = a & b;\nalways @* f = t;", "t.v:2: `t` is set only once"),
+        ("reg t; always @* begin\nf = t; t = a; end", "t.v:3: `t` is read before this block"),
+        ("always @* begin if (a) f <= b;\nf = 1; end", "t.v:3: an earlier `<=` to `f` takes"),
         ("assign a = b; always @* f = a;", "`a` has two drivers"),
         ("reg r [0:1];\nalways @(posedge a) r[b] <= 1; always @* f = r[b];", ":3: `r` is a mem"),
         ("always @* f = (a & 1'bz) | b;", "tri-state"),

@@ -104,6 +104,7 @@ def test_errors(body, words):
 
 def test_files_without_a_usable_module():
     assert "no module" in refusal(".v", "// nothing")
+    assert "`p` is an unpacked array" in refusal(".sv", module("", "input p [2], output y"))
     assert "`p` is an inout port" in refusal(".v", module("", "inout p"))
 
 
