@@ -33,7 +33,7 @@ from lifesynth.place.routed.route.draft import (
 )
 from lifesynth.place.routed.route.job import Job, owner_of_wire
 from lifesynth.place.routed.route.pattern_route import FAILED, pattern_route, random_turn
-from lifesynth.place.routed.route.ripup import ANY_TIME, lift, present_cost
+from lifesynth.place.routed.route.ripup import ANY_TIME, exchange_gates, lift, present_cost
 
 _CLEAR = 25  # stations from a port at which a wire that is yet to come could first turn
 
@@ -218,10 +218,10 @@ def _add_carried(job: Job, limit: float) -> float:
 
 
 @inner
-def _propose(job: Job, is_led: bool, budget: float) -> float:
+def _propose(job: Job, budget: float) -> float:
     """Draft one new place for the root. Gives its cost, or any that is over the budget."""
     draft, tuning, root = job.draft, job.tuning, job.draft.root
-    unit, old = job.units[root], job.board.items[root]
+    unit, old, is_led = job.units[root], job.board.items[root], draft.is_led
     reach = (tuning.reach + tuning.member_reach * draft.member_count) >> below(3)
     u, v = (old.u, old.v) if unit.placed else (unit.aim_u, unit.aim_v)
     u, v = u + around(reach), v + around(reach)
@@ -262,7 +262,7 @@ def _propose(job: Job, is_led: bool, budget: float) -> float:
 
 
 @inner
-def budget_for(job: Job, temperature: float) -> float:
+def _budget(job: Job, temperature: float) -> float:
     """Lift what has been gathered, and give the most that may be paid to set it down again."""
     root = job.draft.root
     lift(job, True)
@@ -276,21 +276,23 @@ def budget_for(job: Job, temperature: float) -> float:
 
 
 @inner
-def try_change(job: Job, is_led: bool, tries: int, budget: float) -> bool:
-    """Make the best of some proposals for what has been lifted, if it is within the budget."""
-    draft, root = job.draft, job.draft.root
-    found = False
-    for _ in range(1 if root == NONE else tries):
+def try_change(job: Job, temperature: float) -> None:
+    """Make the best of some proposals for what has been gathered, unless it is too dear."""
+    draft, tuning, found = job.draft, job.tuning, False
+    budget = _budget(job, temperature)
+    if draft.overtakes:
+        exchange_gates(job)
+    for _ in range(1 if draft.root == NONE else tuning.unit_tries):
         draft.count = 0
-        cost = (
-            mend(job, draft.cuts[0], tries, budget)
-            if root == NONE
-            else _propose(job, is_led, budget)
-        )
+        if draft.root == NONE:
+            cost = mend(job, draft.cuts[0], tuning.wire_tries, budget)
+        else:
+            cost = _propose(job, budget)
         if cost < budget:
             keep(draft)
             found, budget = True, cost
     lift(job, False)
     if found:
         commit(job)
-    return found
+    elif draft.overtakes:
+        exchange_gates(job)

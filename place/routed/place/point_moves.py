@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.place.routed.fabric.keepouts import PORTS
-from lifesynth.place.routed.kernel import Record, Records, below, chance, inner, kernel, layout
+from lifesynth.place.routed.kernel import (
+    Record,
+    Records,
+    below,
+    chance,
+    inner,
+    kernel,
+    layout,
+)
 from lifesynth.place.routed.pack.schematic import FORK_INLET, NONE, PRODUCT, THROUGH
 
 # A *rider* is part of a small tree that only guns feed. It goes wherever its host does.

@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 from lifesynth.place.routed.fabric.keepouts import PORTS, module_of
 from lifesynth.place.routed.fabric.poses import pose_of
 from lifesynth.place.routed.kernel import below, chance, inner, kernel
-from lifesynth.place.routed.pack.schematic import NONE, PRODUCT, THROUGH, other_end
-from lifesynth.place.routed.place.moves import budget_for, try_change
+from lifesynth.place.routed.pack.schematic import NONE, PRODUCT, other_end
+from lifesynth.place.routed.place.moves import try_change
 from lifesynth.place.routed.route.board import LANE, Board, conflicts, index, make_lane, make_module
 from lifesynth.place.routed.route.job import Job, owner_of_wire
-from lifesynth.place.routed.route.ripup import begin, cut_wire, gather, gather_past, recut
+from lifesynth.place.routed.route.ripup import begin, cut_wire, gather, gather_past
 
 
 @inner
@@ -30,61 +30,17 @@ def _choose_lead(job: Job, unit: int) -> int:
 
 
 @inner
-def _move_unit(job: Job, unit: int, lead: int, temperature: float) -> bool:
-    most = job.tuning.group >> below(4)
-    grip = job.tuning.grip * below(3) / 2
-    if not gather(job, unit, lead, most, grip):
-        return False
-    return try_change(job, lead != NONE, job.tuning.unit_tries, budget_for(job, temperature))
+def _choose_unit(job: Job, unit: int, lead: int) -> bool:
+    return gather(job, unit, lead, job.tuning.group >> below(4), job.tuning.grip * below(3) / 2)
 
 
 @inner
-def _link(job: Job, into: int, first: int, between: int, second: int, onward: int) -> None:
-    """Have a chain run through these wires and gates."""
-    units, wires = job.units, job.wires
-    wires[into].sink = wires[between].source = first
-    wires[between].sink = wires[onward].source = second
-    units[first].wires[THROUGH], units[first].wires[PRODUCT] = into, between
-    units[second].wires[THROUGH], units[second].wires[PRODUCT] = between, onward
-
-
-@inner
-def _overtake(job: Job, gate: int, temperature: float) -> None:
-    """Move a gate past its neighbour on the chain. Gates only take gliders away, in any order."""
-    units, wires = job.units, job.wires
-    between = units[gate].wires[below(2)]
-    first, second = wires[between].source, wires[between].sink
-    if not (units[first].is_gate and units[second].is_gate and wires[between].inlet == THROUGH):
-        return
-    into, onward = units[first].wires[THROUGH], units[second].wires[PRODUCT]
-    if units[first].is_private != units[second].is_private:  # that decides which wires are loose
-        return
-    if not gather_past(job, gate, between, into, onward):
-        return
-    budget = budget_for(job, temperature)
-    _link(job, into, second, between, first, onward)
-    recut(job)
-    if not try_change(job, True, job.tuning.unit_tries // 2, budget):
-        _link(job, into, first, between, second, onward)
-
-
-@inner
-def _move_wire(job: Job, number: int, temperature: float) -> None:
+def _choose_stretch(job: Job, number: int) -> None:
     lanes = job.wires[number].items // 2 + 1
     count = min(lanes, 2 + below(job.tuning.cut_turns + 1))
     first = below(lanes - count + 1)
     begin(job.draft, NONE)
     cut_wire(job, number, 2 * first, 2 * (first + count - 1))
-    try_change(job, False, job.tuning.wire_tries, budget_for(job, temperature))
-
-
-@inner
-def _insert(job: Job, unit: int, lead: int) -> None:
-    """Any wire to an earlier unit, but for the lead, is p60, and so can always be routed."""
-    settling = job.tuning.settling
-    while settling >= 0:
-        _move_unit(job, unit, lead, 0.0)
-        settling -= job.units[unit].placed
 
 
 @inner
@@ -97,14 +53,6 @@ def _wander(job: Job, unit: int) -> int:
     return unit
 
 
-@inner
-def _stir(job: Job, unit: int, temperature: float) -> None:
-    if job.units[unit].is_gate and chance(job.tuning.overtaking):
-        _overtake(job, unit, temperature)
-    else:
-        _move_unit(job, unit, _choose_lead(job, unit), temperature)
-
-
 @kernel
 def sweep(
     job: Job, newcomers: NDArray[np.int64], passes: int, calm: float, temperature: float
@@ -112,7 +60,12 @@ def sweep(
     """Set down the `newcomers`, rows of a unit and the wire that leads it. Then, in each pass, try
     to move all that is in a conflict, and each other unit and wire with probability `calm`."""
     for n in range(len(newcomers)):
-        _insert(job, newcomers[n, 0], newcomers[n, 1])
+        # Each wire to an earlier unit but the lead is p60, and so can always be routed.
+        unit, settling = newcomers[n, 0], job.tuning.settling
+        while settling >= 0:
+            if _choose_unit(job, unit, newcomers[n, 1]):
+                try_change(job, 0.0)
+            settling -= job.units[unit].placed
     owners, units = job.board.owners, len(job.units)
     for _ in range(passes):
         for owner in range(len(owners)):
@@ -120,10 +73,17 @@ def sweep(
             if not (troubled or chance(calm)):
                 continue
             if owner >= units and (troubled or wire.items > 1):
-                _move_wire(job, owner - units, temperature)
+                _choose_stretch(job, owner - units)
+                try_change(job, temperature)
             if owner < units or troubled:
                 unit = owner if owner < units else wire.source if chance(0.5) else wire.sink
-                _stir(job, _wander(job, unit) if troubled else unit, temperature)
+                unit = _wander(job, unit) if troubled else unit
+                if job.units[unit].is_gate and chance(job.tuning.overtaking):
+                    is_chosen = gather_past(job, unit)
+                else:
+                    is_chosen = _choose_unit(job, unit, _choose_lead(job, unit))
+                if is_chosen:
+                    try_change(job, temperature)
 
 
 @inner

@@ -40,6 +40,8 @@ TURN = layout(reflector=np.int64, lane=np.int64)  # the lane that it turns onto
 DRAFT = layout(
     visit=np.int64,
     root=np.int64,  # the unit that is moved, if any
+    is_led=np.bool_,  # by the wire of the first cut
+    overtakes=np.bool_,  # it changes places with the gate across that wire
     is_gentle=np.bool_,  # it only slides along the last lane of the wire that leads it
     frames=(layout(**POSE), PORTS),  # its ports
     members=(np.int64, MOST_CARRIED),  # the units that it carries

@@ -5,7 +5,7 @@ import numpy as np
 from lifesynth.place.routed.fabric.keepouts import PORTS, module_of
 from lifesynth.place.routed.fabric.poses import PERIOD, Pose, apart, pose_of, relative, set_pose
 from lifesynth.place.routed.kernel import Record, below, chance, inner
-from lifesynth.place.routed.pack.schematic import NONE, THROUGH, other_end
+from lifesynth.place.routed.pack.schematic import NONE, PRODUCT, THROUGH, other_end
 from lifesynth.place.routed.route.draft import fines, wire_price
 from lifesynth.place.routed.route.job import (
     MOST_CARRIED,
@@ -21,7 +21,8 @@ ANY_TIME = (1 << PERIOD) - 1  # as a leeway
 @inner
 def begin(draft: Record, root: int) -> None:
     draft.visit += 1
-    draft.root, draft.is_gentle = root, False
+    draft.root = root
+    draft.is_led = draft.is_gentle = draft.overtakes = False
     draft.member_count = draft.carried_count = draft.cut_count = draft.count = 0
 
 
@@ -151,6 +152,7 @@ def gather(job: Job, root: int, lead: int, most: int, grip: float) -> bool:
     if lead != NONE:
         if job.units[other_end(job.wires[lead], root)].visit == draft.visit:
             return False
+        draft.is_led = True
         draft.is_gentle = job.units[root].placed and chance(job.tuning.gentle)
         _cut_at_group(job, lead, 0 if draft.is_gentle else below(job.tuning.cut_turns + 1))
     return _cut_the_rest(job)
@@ -173,10 +175,18 @@ def _cut_the_rest(job: Job) -> bool:
 
 
 @inner
-def gather_past(job: Job, gate: int, between: int, into: int, onward: int) -> bool:
-    """As `gather`, for a gate that is to change places with the one across the wire `between`."""
-    draft, wires = job.draft, job.wires
+def gather_past(job: Job, gate: int) -> bool:
+    """As `gather`, for a gate that is to change places with a neighbour on its chain."""
+    draft, units, wires = job.draft, job.units, job.wires
+    between = units[gate].wires[PRODUCT if chance(0.5) else THROUGH]
+    first, second = units[wires[between].source], units[wires[between].sink]
+    if not (first.is_gate and second.is_gate and wires[between].inlet == THROUGH):
+        return False
+    if first.is_private != second.is_private:  # that decides which wires are loose
+        return False
+    into, onward = first.wires[THROUGH], second.wires[PRODUCT]
     begin(draft, gate)
+    draft.is_led = draft.overtakes = True
     job.units[gate].visit, job.units[gate].branch = draft.visit, NONE
     wires[between].visit = wires[into].visit = wires[onward].visit = draft.visit
     for branch in range(THROUGH + 1, PORTS):
@@ -192,11 +202,17 @@ def gather_past(job: Job, gate: int, between: int, into: int, onward: int) -> bo
 
 
 @inner
-def recut(job: Job) -> None:
-    """Find the ends of the ripped-up stretches again, now that their wires join other units."""
-    draft, count = job.draft, job.draft.cut_count
+def exchange_gates(job: Job) -> None:
+    """Reverse the two gates that `gather_past` chose. They only take gliders away, in any order."""
+    draft, units, wires, count = job.draft, job.units, job.wires, job.draft.cut_count
+    between, into, onward = draft.cuts[0].wire, draft.cuts[1].wire, draft.cuts[2].wire
+    first, second = wires[between].sink, wires[between].source
+    wires[into].sink = wires[between].source = first
+    wires[between].sink = wires[onward].source = second
+    units[first].wires[THROUGH], units[first].wires[PRODUCT] = into, between
+    units[second].wires[THROUGH], units[second].wires[PRODUCT] = between, onward
     draft.cut_count = 0
-    for n in range(count):
+    for n in range(count):  # their ends have changed
         cut_wire(job, draft.cuts[n].wire, draft.cuts[n].first, draft.cuts[n].last)
 
 
