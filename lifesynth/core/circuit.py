@@ -3,10 +3,13 @@
 Node 0 is the constant false, nodes 1..n are the inputs, and the gates follow, each after its
 operands. A *literal* is `2 * node`, plus 1 when negated, so `literal ^ 1` is NOT. OR and XOR are
 kept as gates of their own, with operands in their order, so that a form can be built as written.
+
+A clocked circuit is the logic of one tick, with its registers as ports: the last inputs are their
+values in this tick, and the last outputs their values in the next.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -36,6 +39,40 @@ class Output(NamedTuple):
     dont_care: int = FALSE  # where this literal is true, the output may have either value
 
 
+class Register(NamedTuple):
+    """One bit of state, which takes its next value at the end of every tick."""
+
+    name: str
+    initial: bool = False
+
+    @property
+    def now(self) -> str:
+        """The input that carries its value."""
+        return f"{self.name} (now)"
+
+    @property
+    def next(self) -> str:
+        """The output that decides its next value."""
+        return f"{self.name} (next)"
+
+
+def before_registers(names: Sequence[str], registers: Sequence[Register]) -> tuple[str, ...]:
+    return tuple(names[: len(names) - len(registers)])
+
+
+def check_ports(
+    inputs: Sequence[str], outputs: Sequence[str], registers: Sequence[Register]
+) -> None:
+    for names, last in (
+        (inputs, [r.now for r in registers]),
+        (outputs, [r.next for r in registers]),
+    ):
+        if len(set(names)) != len(names):
+            raise ValueError("two ports have one name")
+        if last and list(names[-len(last) :]) != last:
+            raise ValueError("the registers must be the last inputs and the last outputs")
+
+
 class Provenance(NamedTuple):
     """Where a circuit came from, if outside tools read it."""
 
@@ -46,7 +83,7 @@ class Provenance(NamedTuple):
 
 @dataclass(frozen=True)
 class Circuit:
-    """Combinational logic. An output may have the name of the input that it repeats."""
+    """An output may have the name of the input that it repeats."""
 
     name: str
     inputs: tuple[str, ...]
@@ -56,11 +93,10 @@ class Circuit:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     buses: Mapping[str, Bus] = field(default_factory=dict, compare=False)  # declared vectors
     provenance: Provenance = field(default=Provenance(), compare=False)
+    registers: tuple[Register, ...] = ()
 
     def __post_init__(self) -> None:
-        for names in (self.inputs, self.output_names):
-            if len(set(names)) != len(names):
-                raise ValueError("two ports have one name")
+        check_ports(self.inputs, self.output_names, self.registers)
         for node, (_, a, b) in enumerate(self.gates, self.first_gate):
             if not (0 <= a < 2 * node and 0 <= b < 2 * node):
                 raise ValueError(f"node {node} comes before its operands")
@@ -76,6 +112,15 @@ class Circuit:
     @property
     def output_names(self) -> tuple[str, ...]:
         return tuple(output.name for output in self.outputs)
+
+    @property
+    def input_ports(self) -> tuple[str, ...]:
+        """The inputs that are no registers."""
+        return before_registers(self.inputs, self.registers)
+
+    @property
+    def output_ports(self) -> tuple[str, ...]:
+        return before_registers(self.output_names, self.registers)
 
     def node_values(self, columns: Sequence[int], ones: int = 1) -> list[int]:
         """Every node on many vectors at once: bit j of `columns[i]` is input i in vector j.
@@ -136,10 +181,15 @@ def truth_columns(width: int) -> tuple[list[int], int]:
 
 
 class CircuitBuilder:
-    """Builds a Circuit, folding constants and merging equal gates as they come."""
+    """Builds a Circuit, folding constants and merging equal gates as they come.
 
-    def __init__(self, inputs: Iterable[str]) -> None:
-        self.inputs = {name: 2 * node for node, name in enumerate(inputs, 1)}
+    The value of a register `r` is `inputs[r.now]`. Give `build` the outputs `r.next`, last.
+    """
+
+    def __init__(self, inputs: Iterable[str], registers: Iterable[Register] = ()) -> None:
+        self.registers = tuple(registers)
+        names = (*inputs, *(register.now for register in self.registers))
+        self.inputs = {name: 2 * node for node, name in enumerate(names, 1)}
         self.gates: list[Gate] = []
         self._first_gate = len(self.inputs) + 1
         self._known: dict[tuple[Op, int, int], int] = {}
@@ -222,6 +272,29 @@ class CircuitBuilder:
                 new[node] = 2 * (first + len(gates))
                 gates.append(Gate(op, moved(a), moved(b)))
         ports = tuple(Output(o.name, moved(o.literal), moved(o.dont_care)) for o in outputs)
-        return Circuit(
-            name, tuple(self.inputs), tuple(gates), ports, dict(positions or {}), tuple(warnings)
-        )
+        notes = dict(positions or {}), tuple(warnings)
+        inputs = tuple(self.inputs)
+        return Circuit(name, inputs, tuple(gates), ports, *notes, registers=self.registers)
+
+
+def as_toggles(circuit: Circuit) -> Circuit:
+    """Combinational logic whose last outputs are true where the registers keep their values."""
+    return replace(_against_now(circuit, circuit.registers), registers=())
+
+
+def from_toggles(logic: Circuit, registers: Sequence[Register]) -> Circuit:
+    """The clocked circuit of which `logic` is `as_toggles`."""
+    return _against_now(logic, registers)
+
+
+def _against_now(logic: Circuit, registers: Sequence[Register]) -> Circuit:
+    """Each register's output compared with its value, which done twice changes nothing."""
+    if not registers:
+        return logic
+    builder = CircuitBuilder(before_registers(logic.inputs, registers), registers)
+    outputs = builder.include(logic, list(builder.inputs.values()))
+    for i, register in enumerate(registers, len(outputs) - len(registers)):
+        same = builder.xor(outputs[i].literal, builder.inputs[register.now]) ^ 1
+        outputs[i] = outputs[i]._replace(literal=same)
+    built = builder.build(logic.name, outputs)
+    return replace(logic, gates=built.gates, outputs=built.outputs, registers=built.registers)

@@ -3,6 +3,10 @@
 A node stands for a stream of gliders. A collision consumes its streams, so **a node is built anew
 at each use**: the graph is only a compact way to write a forest, which may be astronomically
 larger. The exception is a SHARE node, whose operand is built once and duplicated for each use.
+
+A register is a toggle. In a clocked netlist the last inputs are the registers' values, each built
+once. The last outputs are their *hold* streams: a register flips at the end of a tick unless its
+hold stream is true.
 """
 
 from collections import Counter
@@ -12,7 +16,17 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple, assert_never
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
+from lifesynth.core.circuit import (
+    FALSE,
+    TRUE,
+    Circuit,
+    CircuitBuilder,
+    Output,
+    Register,
+    before_registers,
+    check_ports,
+    from_toggles,
+)
 
 DUPLICATOR_GUNS = 2
 LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
@@ -57,6 +71,7 @@ class Netlist:
     inputs: tuple[str, ...]
     nodes: tuple[Node, ...]
     outputs: tuple[tuple[str, int], ...]
+    registers: tuple[Register, ...] = ()
 
     def __post_init__(self) -> None:
         for index, (kind, operands, port) in enumerate(self.nodes):
@@ -70,9 +85,16 @@ class Netlist:
                 raise ValueError(f"node {index} names no input")
         if not all(0 <= node < len(self.nodes) for _, node in self.outputs):
             raise ValueError("an output names no node")
-        for names in (self.inputs, [name for name, _ in self.outputs]):
-            if len(set(names)) != len(names):
-                raise ValueError("two ports have one name")
+        check_ports(self.inputs, [name for name, _ in self.outputs], self.registers)
+
+    @property
+    def input_ports(self) -> tuple[str, ...]:
+        """The inputs that are no registers."""
+        return before_registers(self.inputs, self.registers)
+
+    @property
+    def output_ports(self) -> tuple[str, ...]:
+        return before_registers([name for name, _ in self.outputs], self.registers)
 
     def _uses(self) -> Iterator[tuple[Node, int]]:
         """Each node, last first, with how many of its streams are consumed.
@@ -117,7 +139,7 @@ class Netlist:
         return max((depths[node] for _, node in self.outputs), default=0)
 
     def to_circuit(self) -> Circuit:
-        """The logic that this netlist computes."""
+        """The logic that this netlist computes, with the registers' next values."""
         builder = CircuitBuilder(self.inputs)
         literals: list[int] = []
         for kind, operands, port in self.nodes:
@@ -135,7 +157,8 @@ class Netlist:
                     literals.append(TRUE if kind is Kind.GUN else FALSE)
                 case _:
                     assert_never(kind)
-        return builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
+        logic = builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
+        return from_toggles(logic, self.registers)
 
     def to_networkx(self) -> Any:
         """A `networkx.MultiDiGraph` of the streams, as in a GraphML export.

@@ -94,10 +94,31 @@ class GunPhase(NamedTuple):
     phase: int
 
 
+class RegisterProbe(NamedTuple):
+    """A cell that is alive `at` generations into each tick in which the register is true."""
+
+    x: int
+    y: int
+    at: int
+
+
+@dataclass(frozen=True)
+class Clocking:
+    """Tick n begins at generation `start + n * tick`."""
+
+    start: int
+    tick: int
+    lowers: Mapping[str, tuple[Cell, ...]]  # set alive as a tick begins, they make an input false
+    registers: Mapping[str, RegisterProbe] = field(default_factory=dict)  # only to be shown
+
+
 @dataclass(frozen=True)
 class Pins:
     """An input is true if its entry cells are set alive at generation 0. An output is true if its
-    probe cell is alive at generation `read_at`, and every `period` generations after it."""
+    probe cell is alive at generation `read_at`, and every `period` generations after it.
+
+    With a `clock`, entry cells are set as a tick begins, and `read_at` counts from then.
+    """
 
     period: int
     read_at: int
@@ -105,7 +126,13 @@ class Pins:
     outputs: Mapping[str, Cell]
     buses: Mapping[str, Bus] = field(default_factory=dict)  # as the source declares them
     guns: tuple[GunPhase, ...] = ()  # a few, by which to know the pattern again
+    clock: Clocking | None = None
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:
             raise ValueError("period must be positive, and read_at must not be negative")
+        if clock := self.clock:
+            if clock.start < 0 or clock.tick < max(1, self.read_at):
+                raise ValueError("start must not be negative, nor tick less than read_at")
+            if clock.lowers.keys() != self.inputs.keys():
+                raise ValueError("every input needs cells that lower it")

@@ -12,6 +12,8 @@ class Trial:
     inputs: Mapping[str, bool]
     expected: Mapping[str, bool | None]  # None is don't-care
     seen: Mapping[str, bool]
+    # For a clocked design, the inputs in every tick from the first. The last is this trial's.
+    ticks: tuple[Mapping[str, bool], ...] = ()
 
 
 @dataclass(frozen=True)

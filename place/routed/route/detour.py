@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifesynth.place.routed.fabric.poses import apart, lane, pose_of
-from lifesynth.place.routed.kernel import Records, below, kernel
+from lifesynth.place.routed.kernel import Records, below, inner, kernel
 from lifesynth.place.routed.pack.schematic import MOST_TURNS, NONE
 from lifesynth.place.routed.route.astar import Frontier, search
 from lifesynth.place.routed.route.board import conflicts
