@@ -54,10 +54,15 @@ def _check_size(hierarchy: Hierarchy) -> None:
             children[name] = [cell.kind for cell in hierarchy.children(name)]
             pending += dict.fromkeys(children[name])
     size: dict[str, int] = {}
+    gates: dict[str, int] = {}  # one for each bit of each operator of two operands
+    ports = sum(len(port.bits) for port in hierarchy.modules[hierarchy.top].ports)
     try:
         for name in TopologicalSorter(children).static_order():
             size[name] = hierarchy.modules[name].end + sum(size[inner] for inner in children[name])
-            check_nodes(size[name] // _NETS_A_NODE, hierarchy.locate(""))
+            cells = (cell for cell in hierarchy.modules[name].cells if cell.kind in OPERATORS)
+            own = sum(len(c.connections.get("Y", ())) for c in cells if "B" in c.connections)
+            gates[name] = own + sum(gates[inner] for inner in children[name])
+            check_nodes(max(size[name] // _NETS_A_NODE, ports + gates[name]), hierarchy.locate(""))
     except CycleError as error:
         cause = f"a module contains itself: {listing(error.args[1][::-1])}"
         raise LifesynthError(cause, hierarchy.locate("")) from None

@@ -38,7 +38,6 @@ def lower(hierarchy: Hierarchy, casex: set[str] | None = None) -> Lowered:
 
 def _lower(hierarchy: Hierarchy, casex: set[str]) -> Lowered:
     ports, at = hierarchy.modules[hierarchy.top].ports, hierarchy.locate("")
-    check_nodes(sum(len(port.bits) for port in ports), at)
     flat = flatten(hierarchy, casex)
     inputs, outputs, positions = _port_nets(flat, ports)
     if not outputs:

@@ -106,7 +106,7 @@ def test_a_long_chain_of_conditions():
     assert tables(circuit)["f"] == "".join(f"{k < 40 and k % 3 == 0:d}" for k in range(64))
 
 
-@pytest.mark.parametrize(("width", "operator"), [(700_000, "&"), (2_000, "*")])
+@pytest.mark.parametrize(("width", "operator"), [(700_000, "&"), (600_000, "^"), (2_000, "*")])
 def test_too_large_a_design_is_refused_before_its_gates_are_made(width, operator):
     ports = f"input [{width - 1}:0] a, b, output [{width - 1}:0] y"
     message = refusal(".v", module(f"assign y = a {operator} b;", ports), LimitError)
