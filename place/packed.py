@@ -51,8 +51,10 @@ class Packed:
         layouts = (assemble(netlist, parts, PERIOD) for parts in self._rounds(forest))
         if self.objective == "latency":
             layouts = (_earliest(netlist, layout) for layout in layouts)
-            return min(layouts, key=lambda layout: (layout.pins.read_at, render(layout).area))
-        return min(layouts, key=lambda layout: (render(layout).area, layout.pins.read_at))
+            best = min(layouts, key=lambda layout: (layout.pins.read_at, render(layout).area))
+        else:
+            best = min(layouts, key=lambda layout: (render(layout).area, layout.pins.read_at))
+        return assemble(netlist, best.parts, PERIOD, trim=True)
 
     def _rounds(self, forest: Plan) -> Iterator[list[Placed]]:
         rng = random.Random(self.seed)
