@@ -34,10 +34,8 @@ class Rules:
         from lifesynth.synth.rules.design import DesignRewriting  # sympy is slow to load
         from lifesynth.synth.rules.rulebook import builtin_rules
 
-        if len(circuit.gates) > self.tuning.most_gates:
-            cause = (
-                f"{circuit.name} has over {self.tuning.most_gates:,} gates to match rules against"
-            )
+        if max(len(circuit.gates), len(circuit.inputs)) > self.tuning.most_gates:
+            cause = f"{circuit.name} has over {self.tuning.most_gates:,} gates or inputs"
             raise GaveUpError(cause, hint="Try --rewrite best.")
         # A library that states no prices is offered the results for both of ours.
         prices, rules = prices_of(library), (*own, *builtin_rules())

@@ -7,7 +7,7 @@ match. Rules that begin with the same tests share them.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 from typing import Any, Literal, NamedTuple
 
 import sympy
@@ -17,6 +17,7 @@ from lifesynth.synth.rules.rulebook import Rule
 from lifesynth.synth.rules.terms import Terms
 
 _EVERY_SPLIT = 5  # a longer run is only split into one operand and the rest
+_SPLIT_WORK = 2_000  # operands handled in splitting one run: a very long one is split in few ways
 
 Registers = tuple[int, ...]
 
@@ -199,9 +200,10 @@ class Matcher:
             most = len(operands) - 1
             sizes = [1] if not freely else range(1, most + 1) if most < _EVERY_SPLIT else [1, most]
             pairs = self._parts[term, freely] = []
-            for part in (part for size in sizes for part in combinations(operands, size)):
-                rest = tuple([x for x in operands if x not in part])
-                pairs.append((terms.run(kind, part), terms.run(kind, rest) ^ (term & 1)))
+            for size in sizes:
+                for part in islice(combinations(operands, size), _SPLIT_WORK // most + 1):
+                    rest = terms.others(term, part)
+                    pairs.append((terms.run(kind, part), terms.run(kind, rest) ^ (term & 1)))
             if kind is Op.XOR:
                 pairs += [(a ^ 1, b ^ 1) for a, b in pairs]
         return pairs
@@ -218,5 +220,5 @@ class Matcher:
         if part & 1 or terms.kinds[part >> 1] is not kind:
             return None
         inner = terms.operands[part >> 1]
-        rest = tuple([x for x in operands if x not in inner])
+        rest = terms.others(term, inner)
         return terms.run(kind, rest) ^ sign if 0 < len(rest) == len(operands) - len(inner) else None

@@ -12,7 +12,7 @@ from lifesynth.core.circuit import TRUE, Op
 from lifesynth.synth.rules.matching import Matcher, build
 from lifesynth.synth.rules.rulebook import Rule, builtin_rules
 from lifesynth.synth.rules.simplifiers import Simplifiers
-from lifesynth.synth.rules.terms import Terms
+from lifesynth.synth.rules.terms import Terms, inputs_of
 from lifesynth.synth.rules.tuning import RuleTuning
 
 _GROUPS = 300  # of one run, that are all tried: the pairs of its operands, then the threes, ...
@@ -41,8 +41,7 @@ class Moves:
 
     def focus(self, root: int) -> None:
         """Turn to this formula, from whose inputs a rule may draw new variables."""
-        support = self.terms.support(root)
-        self._inputs = [2 * n for n in range(support.bit_length()) if support >> n & 1] or [TRUE]
+        self._inputs = inputs_of(self.terms.support(root)) or [TRUE]
 
     def close(self, term: int) -> None:
         """From now on, a rule may look into this term, but not act inside it."""
@@ -87,7 +86,7 @@ class Moves:
             runs = (
                 (run, group) for run, group in reversed(path) if terms.kinds[run >> 1] is Op.AND
             )
-            given = [x for run, group in runs for x in terms.operands[run >> 1] if x not in group]
+            given = [x for run, group in runs for x in terms.others(run, group)]
             step = self.simplifiers.two_level(part, given + [care] * (care != TRUE))
             if step is None or step[1] == part:
                 return None
@@ -114,6 +113,7 @@ class Moves:
         terms.size(root, sizes)
         while operands := terms.operands[term >> 1]:
             gates = [sizes[x >> 1] - 1 or leaf for x in operands]
+            terms.work += len(operands) // 16
             drawn = random() * (sum(gates) + len(operands) - 1)
             for operand, share in zip(operands, gates, strict=True):
                 if (drawn := drawn - share) < 0:

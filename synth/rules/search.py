@@ -61,7 +61,7 @@ class RuleSearch:
         terms, tuning = self._terms, self._tuning
         inputs = terms.support(trail.term).bit_count()
         repeats = terms.size(trail.term) - inputs + (self._care != TRUE and inputs > 1)
-        work = min(tuning.work_a_repeat * repeats, tuning.work_an_input * inputs)
+        work = min(tuning.work_a_repeat * repeats, tuning.work_a_pair * inputs**2)
         return work * (1 if terms.prices.free_mask else tuning.maskless_share)
 
     def run(self, starts: list[Trail], work: float) -> Trail:

@@ -12,7 +12,7 @@ from lifesynth.core.circuit import Op
 from lifesynth.synth.logic.covers import SYMPY_IMPLICANTS, SYMPY_INPUTS, implicants
 from lifesynth.synth.logic.truth import Demand, narrowed, space
 from lifesynth.synth.rules.matching import Template, build, template
-from lifesynth.synth.rules.terms import Terms
+from lifesynth.synth.rules.terms import Terms, inputs_of
 from lifesynth.synth.rules.tuning import RuleTuning
 
 _CALL_WORK = 500  # of one of sympy's functions, on the smallest table
@@ -84,9 +84,9 @@ class Simplifiers:
     def _truth_tables(self, roots: list[int], support: int) -> tuple[tuple[int, ...], list[int]]:
         terms, rows = self._terms, space(support.bit_count())
         if support not in self._tables:
-            nodes = [node for node in range(support.bit_length()) if support >> node & 1]
-            columns = {0: 0} | dict(zip(nodes, rows.high, strict=True))
-            self._tables[support] = tuple(2 * node for node in nodes), columns
+            inputs = inputs_of(support)
+            columns = {x >> 1: column for x, column in zip(inputs, rows.high, strict=True)}
+            self._tables[support] = tuple(inputs), {0: 0} | columns
         leaves, known = self._tables[support]
 
         def table(term: int) -> int:

@@ -78,9 +78,12 @@ class Terms:
 
     def replaced(self, term: int, old: Sequence[int], new: int) -> int:
         """The run with `new` in place of its operands `old`."""
-        kept = [x for x in self.operands[term >> 1] if x not in old]
-        kept.append(new)
-        return self.joined(self.kinds[term >> 1], kept) ^ (term & 1)
+        return self.joined(self.kinds[term >> 1], (*self.others(term, old), new)) ^ (term & 1)
+
+    def others(self, term: int, some: Sequence[int]) -> tuple[int, ...]:
+        """The run's operands that are not among `some`."""
+        skipped = set(some) if len(some) > 8 else some
+        return tuple([x for x in self.operands[term >> 1] if x not in skipped])
 
     def cone(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
         """The runs under these terms, and above the nodes that are `known`, operands first."""
@@ -148,3 +151,12 @@ class Terms:
             total = quote_gate(prices, is_xor, [*total, *known[x >> 1]], sign, 2 + (x & 1))
             sign = 0
         return total
+
+
+def inputs_of(support: int) -> list[int]:
+    """The terms of the inputs in a support, in their order."""
+    inputs = []
+    while support:
+        inputs.append(2 * (support.bit_length() - 1))
+        support ^= 1 << (inputs[-1] >> 1)
+    return inputs[::-1]

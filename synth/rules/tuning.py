@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RuleTuning:
-    most_gates: int = 20_000  # of a design; the search gives a larger one up
+    most_gates: int = 20_000  # or inputs, of a design; the search gives a larger one up
     hopeless_guns: int = 1_000_000  # a dearer output is left as it is: no such tree is ever built
 
     design_work: int = 3_000_000
     least_effort: float = 0.1  # at effort 0, which has no walks, the starts still take work
     work_a_repeat: int = 60_000  # for each input read again, since only those reads can be saved
-    work_an_input: int = 90_000  # the most that an output gets, for each input that it has
-    maskless_share: float = 0.5  # of those two, in a library whose few useful shapes are soon seen
+    work_a_pair: int = 22_500  # the most that an output gets, for each pair of its inputs
+    maskless_share: float = 0.25  # of those two, in a library whose few useful shapes are soon seen
     descent_work: int = 20_000  # for the source's own form, where sympy offers other starts
     match_work: int = 5_000  # to find the rules that match one group, and again to apply them
     shortening_work: int = 500_000  # to cut detours out of the derivations, when they are asked for
