@@ -17,7 +17,7 @@ from lifesynth.synth.rules.circuits import to_circuit, to_terms, write
 from lifesynth.synth.rules.derivation import FormAfter
 from lifesynth.synth.rules.moves import Moves
 from lifesynth.synth.rules.rulebook import Rule
-from lifesynth.synth.rules.search import RuleSearch, Trail, shortened
+from lifesynth.synth.rules.search import RuleSearch, Trail, rank, shortened
 from lifesynth.synth.rules.terms import Terms
 from lifesynth.synth.rules.tuning import RuleTuning
 
@@ -82,7 +82,10 @@ class DesignRewriting:
                 work = (end - terms.work) / 2 / (len(searches) - len(starts))
                 starts[index] = search.starts(root, functions[index], work)
                 advance(1)
-            wants = {i: effort * search.wanted(starts[i][0]) for i, search in searches.items()}
+            wants = {
+                i: effort * search.wanted(min(starts[i], key=rank))
+                for i, search in searches.items()
+            }
             wanted = sum(wants.values())
             for index, search in searches.items():
                 share = min(1, (end - terms.work) / max(wanted, 1))

@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain, combinations, islice
 from math import exp, inf
 from random import Random
@@ -16,6 +16,7 @@ from lifesynth.synth.rules.terms import Terms, inputs_of
 from lifesynth.synth.rules.tuning import RuleTuning
 
 _GROUPS = 300  # of one run, that are all tried: the pairs of its operands, then the threes, ...
+_COMPARED = 128  # operands of one run, among which alike ones are looked for
 
 # From the root down: each run on the way, with those of its operands that are to be replaced.
 Descent = list[tuple[int, tuple[int, ...]]]
@@ -36,6 +37,7 @@ class Moves:
         # A user's rule is always tried, since it may fold away what it seems to add.
         self._most_growth = [tuning.most_growth if r in builtin_rules() else inf for r in rules]
         self._offers: dict[int, tuple[list[_Offer], list[float]]] = {}
+        self._pairs: dict[int, list[tuple[int, ...]]] = {}
         self.focus(TRUE)
         self.reopen()
 
@@ -53,26 +55,51 @@ class Moves:
         self._closed: set[int] = set()
         self._sizes = dict.fromkeys(range(self.terms.first_run), 1.0)  # a closed term is one read
 
-    def every(self, root: int, end: float, best_only: bool = False) -> Iterator[tuple[str, int]]:
-        """What the rules make of the term, or just the best at each place, until work `end`."""
+    def every(self, root: int, end: float) -> Iterator[tuple[str, int]]:
+        """What the rules make of the term, until work `end`."""
+        for path, part in self._places(root, end, thorough=True):
+            for _, rank, new in self._offered(part)[0]:
+                yield self._rules[rank].name, self._put(path, new)
+
+    def promising(self, root: int, end: float, thorough: bool) -> Iterator[tuple[str, int]]:
+        """The best step at each place, where it may save guns, the likeliest places first."""
+        for path, part in self._places(root, end, thorough):
+            for dearer, rank, new in self._offered(part)[0][:1]:
+                if dearer < 0:
+                    yield self._rules[rank].name, self._put(path, new)
+
+    def _places(self, root: int, end: float, thorough: bool) -> Iterator[tuple[Descent, int]]:
         terms = self.terms
         stack: list[tuple[int, Descent]] = [(root, [])] if root >> 1 >= terms.first_run else []
         while stack:
             term, path = stack.pop()
             kind, operands = terms.kinds[term >> 1], terms.operands[term >> 1]
-            groups = (combinations(operands, size) for size in range(2, len(operands)))
-            for group in operands, *islice(chain.from_iterable(groups), _GROUPS):
+            groups: Iterable[tuple[int, ...]] = self._alike_pairs(term >> 1)
+            if thorough:
+                more = (combinations(operands, size) for size in range(2, len(operands)))
+                groups = chain(groups, [operands], islice(chain.from_iterable(more), _GROUPS))
+            for group in dict.fromkeys(groups):
                 if terms.work >= end:
                     return
-                offers = self._offered(terms.run(kind, group))[0]
-                for dearer, rank, new in offers[:1] if best_only else offers:
-                    if not best_only or dearer <= self._tuning.slack:
-                        yield self._rules[rank].name, self._put([*path, (term, group)], new)
-            inner = (
-                x for x in operands if x >> 1 >= terms.first_run and x >> 1 not in self._closed
-            )
+                yield [*path, (term, group)], terms.run(kind, group)
+            inner = (x for x in operands if x >> 1 >= terms.first_run)
             terms.work += len(path) * len(operands)
-            stack += ((x, [*path, (term, (x,))]) for x in inner)
+            stack += ((x, [*path, (term, (x,))]) for x in inner if x >> 1 not in self._closed)
+
+    def _alike_pairs(self, node: int) -> list[tuple[int, ...]]:
+        """A few pairs of a run's operands: those that have most in common, and least else."""
+        if node not in self._pairs:
+            terms, operands = self.terms, self.terms.operands[node][:_COMPARED]
+            parts = {x: {*terms.operands[x >> 1][:_COMPARED]} or {x} for x in operands}
+            nodes = {x: {y >> 1 for y in parts[x]} for x in operands}
+            terms.work += len(operands) ** 2 // 2
+            scored = sorted(
+                (-len(parts[x] & parts[y]), len(nodes[x] ^ nodes[y]), (x, y))
+                for x, y in combinations(operands, 2)
+                if not nodes[x].isdisjoint(nodes[y])
+            )
+            self._pairs[node] = [pair for *_, pair in scored[: len(operands)]]
+        return self._pairs[node]
 
     def any(self, root: int, care: int, allowed: float) -> tuple[str, int] | None:
         """A step drawn at random, unless it plainly adds more guns than `allowed`.
@@ -83,10 +110,8 @@ class Moves:
         path, part = self._place(root)
         terms.work += 5 + 2 * len(path)
         if random() < self._tuning.simplifier_chance:
-            runs = (
-                (run, group) for run, group in reversed(path) if terms.kinds[run >> 1] is Op.AND
-            )
-            given = [x for run, group in runs for x in terms.others(run, group)]
+            ands = (each for each in reversed(path) if terms.kinds[each[0] >> 1] is Op.AND)
+            given = [x for run, group in ands for x in terms.others(run, group)]
             step = self.simplifiers.two_level(part, given + [care] * (care != TRUE))
             if step is None or step[1] == part:
                 return None
@@ -102,17 +127,12 @@ class Moves:
 
     def _place(self, root: int) -> tuple[Descent, int]:
         """Any gate is about as likely as another. Gives the way to it, and the part to replace."""
-        terms, random, sizes, leaf = (
-            self.terms,
-            self.rng.random,
-            self._sizes,
-            self._tuning.leaf_chance,
-        )
+        terms, random, sizes = self.terms, self.rng.random, self._sizes
         path: Descent = []
         term = root
         terms.size(root, sizes)
         while operands := terms.operands[term >> 1]:
-            gates = [sizes[x >> 1] - 1 or leaf for x in operands]
+            gates = [sizes[x >> 1] - 1 or self._tuning.leaf_chance for x in operands]
             terms.work += len(operands) // 16
             drawn = random() * (sum(gates) + len(operands) - 1)
             for operand, share in zip(operands, gates, strict=True):

@@ -5,6 +5,7 @@ every start an equal share of the work, and then drops the dearer half.
 """
 
 from collections.abc import Callable
+from itertools import islice
 from math import inf, log
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ class Trail(NamedTuple):
         return steps[::-1]
 
 
-def _rank(trail: Trail) -> tuple[float, int]:
+def rank(trail: Trail) -> tuple[float, int]:
     return trail.price, trail.length
 
 
@@ -46,7 +47,7 @@ class RuleSearch:
         self._price, self._care = price, care
 
     def starts(self, root: int, function: Demand | None, work: float) -> list[Trail]:
-        """The forms to walk from, the cheapest first. `function` is that of a whole output."""
+        """The forms to walk from. `function` is that of a whole output."""
         source = Trail(self._price(root), 0, root)
         forms = list(self._moves.simplifiers.starts(function, work / 2)) if function else []
         descent = min(work / 2, self._tuning.descent_work if forms else inf)
@@ -54,7 +55,7 @@ class RuleSearch:
         for name, term in forms:
             if all(term != trail.term for trail in trails):
                 trails.append(Trail(self._price(term), 1, term, name, source))
-        return sorted(trails, key=_rank)
+        return trails
 
     def wanted(self, trail: Trail) -> float:
         """The work that a formula deserves. One that reads each input once cannot be bettered."""
@@ -66,25 +67,28 @@ class RuleSearch:
 
     def run(self, starts: list[Trail], work: float) -> Trail:
         terms, rounds = self._terms, self._tuning.rounds
-        begun, trails = terms.work, starts
+        begun, trails = terms.work, list(starts)
+        for index, trail in enumerate(starts):  # a walk would take long to do the obvious
+            if terms.size(trail.term) > self._tuning.bulky_size:
+                trails[index] = self._descended(trail, begun + work / 2, thorough=False)
         for done in range(1, rounds + 1):
             walked: list[Trail] = []
             for trail in trails:
                 left = begun + work * done / rounds - terms.work
                 walked.append(self._walked(trail, terms.work + left / (len(trails) - len(walked))))
                 if not self.wanted(walked[-1]):
-                    return min(*walked, *trails, key=_rank)
-            trails = sorted(walked, key=_rank)[: (len(walked) + 1) // 2]
+                    return min(*walked, *trails, key=rank)
+            trails = sorted(walked, key=rank)[: (len(walked) + 1) // 2]
         return self._descended(trails[0], terms.work + work / 20)
 
-    def _descended(self, trail: Trail, end: float) -> Trail:
-        """Take the step that saves most, for as long as one saves anything."""
+    def _descended(self, trail: Trail, end: float, thorough: bool = True) -> Trail:
+        """Take the best of the first few steps that save guns, for as long as there are any."""
         while True:
-            best = trail
-            for name, term in self._moves.every(trail.term, end, best_only=True):
-                if (price := self._price(term)) < best.price:
-                    best = Trail(price, trail.length + 1, term, name, trail)
-            if best is trail:
+            steps = self._moves.promising(trail.term, end, thorough)
+            onward = (Trail(self._price(x), trail.length + 1, x, name, trail) for name, x in steps)
+            cheaper = (each for each in onward if each.price < trail.price)
+            best = min(islice(cheaper, self._tuning.descent_choices), key=rank, default=None)
+            if best is None:
                 return trail
             trail = best
 

@@ -16,6 +16,7 @@ from lifesynth.synth.rules.terms import Terms, inputs_of
 from lifesynth.synth.rules.tuning import RuleTuning
 
 _CALL_WORK = 500  # of one of sympy's functions, on the smallest table
+_TWO_LEVEL = ("SOPform", "POSform")
 
 
 @lru_cache(maxsize=2**13)
@@ -51,9 +52,11 @@ class Simplifiers:
         for negated in self._rng.sample(range(1 << width), tries):
             if terms.work < end:
                 terms.work += 30 << width
-                forms.append(self._form("ANFform", _over_negated_inputs(function, negated)))
-        for form in sorted(forms, key=terms.guns)[: self._tuning.xor_starts]:
-            yield "ANFform", form
+                forms.append(("ANFform", self._form("ANFform", _over_negated(function, negated))))
+        if width <= self._tuning.window_inputs and terms.work < end:
+            forms += (self._with_xor(m, function, n) for m in _TWO_LEVEL for n in range(width))
+        cheapest = sorted(forms, key=lambda form: terms.guns(form[1]))
+        yield from cheapest[: self._tuning.xor_starts]
 
     def two_level(self, term: int, given: Sequence[int]) -> tuple[str, int] | None:
         """A form of a narrow term, whose value matters only where all of `given` are true."""
@@ -68,8 +71,18 @@ class Simplifiers:
                 heeded.append(other)
         leaves, (on, *cares) = self._truth_tables([term, *heeded], support)
         care = reduce(and_, cares, space(len(leaves)).ones)
-        method = self._rng.choice(("SOPform", "POSform"))
-        return method, self._form(method, Demand(on & care, ~on & care, leaves))
+        method = self._rng.choice(_TWO_LEVEL)
+        function = Demand(on & care, ~on & care, leaves)
+        if leaves and self._rng.random() < self._tuning.xor_chance:
+            return self._with_xor(method, function, self._rng.randrange(len(leaves)))
+        return method, self._form(method, function)
+
+    def _with_xor(self, method: str, function: Demand, variable: int) -> tuple[str, int]:
+        """`x ^ g`, for an input `x` and a two-level form of `g = x ^ f`."""
+        on, off, leaves = function
+        flips = (on | off) & space(len(leaves)).high[variable]
+        rest = self._form(method, Demand(on ^ flips, off ^ flips, leaves))
+        return f"xor {method}", self._terms.parity([leaves[variable], rest])
 
     def _form(self, method: str, function: Demand) -> int:
         on, off, leaves = function
@@ -99,7 +112,7 @@ class Simplifiers:
         return leaves, [*map(table, roots)]
 
 
-def _over_negated_inputs(function: Demand, negated: int) -> Demand:
+def _over_negated(function: Demand, negated: int) -> Demand:
     """The same function of other leaves: those whose bits are set in `negated` are negated."""
     on, off, leaves = function
     rows = space(len(leaves))

@@ -14,6 +14,8 @@ class RuleTuning:
     work_a_pair: int = 22_500  # the most that an output gets, for each pair of its inputs
     maskless_share: float = 0.25  # of those two, in a library whose few useful shapes are soon seen
     descent_work: int = 20_000  # for the source's own form, where sympy offers other starts
+    descent_choices: int = 3  # steps that save guns, of which a descent takes the best
+    bulky_size: int = 24  # reads; a larger start descends before it walks
     match_work: int = 5_000  # to find the rules that match one group, and again to apply them
     shortening_work: int = 500_000  # to cut detours out of the derivations, when they are asked for
 
@@ -32,6 +34,7 @@ class RuleTuning:
     leaf_chance: float = 0.15  # that an input itself is rewritten, relative to a gate
 
     simplifier_chance: float = 0.15  # that a step is sympy's, not a rule's
+    xor_chance: float = 0.4  # that an input is first taken out by an XOR
     window_inputs: int = 4  # of a part that sympy simplifies, with its don't-cares
-    xor_starts: int = 6  # the cheapest of the algebraic normal forms that are tried
-    xor_start_rows: int = 256  # of truth tables, over all those forms
+    xor_starts: int = 6  # the cheapest of the starts that have XORs
+    xor_start_rows: int = 256  # of truth tables, over all the algebraic normal forms among those

@@ -15,7 +15,8 @@ from lifesynth.synth.rules.tuning import RuleTuning
 from lifesynth.synth.tree.best import Best
 from lifesynth.synth.tree.tuning import TreeTuning
 
-NAMES = {rule.name for rule in rulebook.builtin_rules()} | {"SOPform", "POSform", "ANFform"}
+SIMPLIFIERS = {"SOPform", "POSform", "ANFform", "xor SOPform", "xor POSform"}
+NAMES = {rule.name for rule in rulebook.builtin_rules()} | SIMPLIFIERS
 
 
 @pytest.fixture
@@ -97,7 +98,7 @@ def test_a_notebook_gets_formulas_in_which_names_stay_text():
     assert derivation.steps[-1]["form"] == r'"\\def_" ^ x1'
 
 
-# No single built-in rule sees that exactly two of these four products are needed.
+# Neighbours that all differ must alternate, which no built-in rule sees in one step.
 KNOT = "(a ^ b) & (b ^ c) & (c ^ d) & (d ^ e) & (e ^ f) & (f ^ g) & (g ^ h) & (h ^ i)"
 UNKNOT = "a & ~b & c & ~d & e & ~f & g & ~h & i | ~a & b & ~c & d & ~e & f & ~g & h & ~i"
 
