@@ -49,6 +49,7 @@ def to_circuit(terms: Terms, source: Circuit, name: str, root: int) -> Circuit:
 
 
 def write(terms: Terms, builder: CircuitBuilder, roots: Sequence[int]) -> list[int]:
+    """The literals of these terms in `builder`."""
     prices = terms.prices
     ways: dict[int, Priced] = {
         x: (1 + prices.not_ * (x & 1), x) for x in range(2 * terms.first_run)
@@ -69,14 +70,14 @@ def write(terms: Terms, builder: CircuitBuilder, roots: Sequence[int]) -> list[i
 def _and(
     builder: CircuitBuilder, prices: GatePrices, pairs: list[tuple[Priced, Priced]]
 ) -> tuple[Priced, Priced]:
-    """An AND, or by De Morgan's law an OR. Where they cost the same, it has fewest NOTs to read."""
+    """An AND, or by De Morgan's law an OR. Where all cost the same, the one with fewest NOTs."""
     gates = 0 if prices.free_inhibit else len(pairs) - 1
-    both, either = (
-        (sum(way[0] for way in ways) + gates * price, builder.fold(op, (way[1] for way in ways)))
-        for op, price, ways in zip(
-            (Op.AND, Op.OR), (prices.and_, prices.or_), zip(*pairs, strict=True), strict=True
-        )
-    )
+
+    def run(op: Op, price: int, ways: list[Priced]) -> Priced:
+        return sum(way[0] for way in ways) + gates * price, builder.fold(op, (x for _, x in ways))
+
+    both = run(Op.AND, prices.and_, [own for own, _ in pairs])
+    either = run(Op.OR, prices.or_, [other for _, other in pairs])
     return (
         min(both, (either[0] + prices.not_, either[1] ^ 1), key=lambda way: way[0]),
         min(either, (both[0] + prices.not_, both[1] ^ 1), key=lambda way: way[0]),

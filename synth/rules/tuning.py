@@ -11,8 +11,8 @@ class RuleTuning:
     design_work: int = 3_000_000
     least_effort: float = 0.1  # at effort 0, which has no walks, the starts still take work
     work_a_repeat: int = 60_000  # for each input read again, since only those reads can be saved
+    maskless_work_a_repeat: int = 14_000  # where every XOR repeats its operands, and must
     work_a_pair: int = 22_500  # the most that an output gets, for each pair of its inputs
-    maskless_share: float = 0.25  # of those two, in a library whose few useful shapes are soon seen
     descent_work: int = 20_000  # for the source's own form, where sympy offers other starts
     descent_choices: int = 3  # steps that save guns, of which a descent takes the best
     bulky_size: int = 24  # reads; a larger start descends before it walks

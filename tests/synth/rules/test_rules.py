@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 from importlib.resources import files
-from itertools import combinations, permutations
+from itertools import pairwise, permutations
 
 import pytest
 import sympy
@@ -116,10 +116,12 @@ def test_four_inputs_come_near_the_optimum_without_the_tables(library, monkeypat
 
 
 def test_the_search_passes_through_dearer_forms():
-    spec = "F(A,B,C,D) = Σm(1,2,4,7,8,9,13) + d(15); G(A,B,C,D) = Σm(0,3,5,6,7,9,14)"
-    steps = lifesynth.synthesise(spec, rewrite="rules").derivation.steps
-    pairs = [(x, y) for x, y in combinations(steps, 2) if x["output"] == y["output"]]
-    assert any(x["guns"] < y["guns"] for x, y in pairs)
+    def rises(table):
+        synthesis = lifesynth.synthesise(from_table(4, table), library="paper", rewrite="rules")
+        guns = [step["guns"] for step in synthesis.derivation.steps[1:]]
+        return guns[-1] == min(guns) and any(x < y for x, y in pairwise(guns))
+
+    assert any(map(rises, random.Random(4).sample(range(2**16), 10)))
 
 
 def test_the_same_design_gives_the_same_form_whatever_came_before():
