@@ -137,7 +137,7 @@ def export(
     from lifesynth.core.numbers import count
     from lifesynth.pipeline import registry
     from lifesynth.pipeline.files import check_targets
-    from lifesynth.pipeline.netlists import exporter_for, synthesise
+    from lifesynth.pipeline.netlists import exported, exporter_for, exporter_of, synthesise
 
     path = None if output == "-" else Path(output)
     if not path and context.params["as_json"]:
@@ -146,8 +146,9 @@ def export(
     if not (exporter := format or (path and exporter_for(path))):
         hint = f"Give --format: {', '.join(registry.names('exporter'))}."
         raise LifesynthError("standard output has no ending to tell the format by", hint=hint)
-    plugin = registry.create("exporter", exporter, options)
+    registry.create("exporter", exporter, options)  # a bad name should not wait for reading
     design = read_spec(spec, options)
+    exporter_of(exporter, options, design.circuit)
     check_targets([path] if path else [], design.sources)
     synthesis = synthesise(design, options)
     report = {"file": str(path or output), "exporter": exporter, "guns": synthesis.guns}
@@ -155,6 +156,5 @@ def export(
         synthesis.export(path, exporter)
         line = f"Wrote {path} ({exporter}, {count(synthesis.guns)} guns)"
         return Reply(report, lambda: say(line, stderr=not path.is_file()))
-    with registry.running(exporter=exporter):
-        data = bytes(plugin.export(synthesis.netlist))
+    data = exported(synthesis.netlist, exporter, options)
     return Reply(report, lambda: show_bytes(data))

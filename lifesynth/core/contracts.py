@@ -49,6 +49,8 @@ class Engine(Protocol):
 
 @runtime_checkable
 class Exporter(Protocol):
+    """It is given clocked netlists only if it has the attribute `has_registers = True`."""
+
     suffixes: ClassVar[tuple[str, ...]]
 
     def export(self, netlist: Netlist) -> bytes: ...

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lifesynth.core import progress
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Exporter
 from lifesynth.core.errors import GaveUpError, LifesynthError, Position
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
@@ -58,12 +60,14 @@ class Synthesis:
     @property
     def report(self) -> dict[str, Any]:
         given, who = self._design.netlist is not None, self._design.circuit.provenance
+        clocked = bool(self._design.circuit.registers)
         return {
             "design": self._design.name,
             "library": None if given else self._options.library,
             "rewrite": None if given else self._options.rewrite,
-            "inputs": list(self.netlist.inputs),
-            "outputs": [name for name, _ in self.netlist.outputs],
+            "inputs": list(self.netlist.input_ports),
+            "outputs": list(self.netlist.output_ports),
+            **({"registers": len(self.netlist.registers)} if clocked else {}),
             "forms": self.forms,
             "guns": self.guns,
             "depth": self.netlist.depth,
@@ -75,9 +79,7 @@ class Synthesis:
     def export(self, path: str | Path, format: str | None = None) -> None:
         """Write the netlist for another tool. The format defaults from the file's ending."""
         choice = format or exporter_for(Path(path))
-        exporter = registry.create("exporter", choice, self._options)
-        with registry.running(exporter=choice):
-            data = bytes(exporter.export(self.netlist))
+        data = exported(self.netlist, choice, self._options)
         write_files({Path(path): data}, self._design.sources)
 
     def __repr__(self) -> str:
@@ -97,10 +99,28 @@ def exporter_for(path: Path) -> str:
     return name
 
 
+def exporter_of(choice: str, options: Options, logic: Circuit | Netlist) -> Exporter:
+    """The plugin, if its format can hold this logic."""
+    exporter: Exporter = registry.create("exporter", choice, options)
+    if logic.registers and not getattr(exporter, "has_registers", False):
+        raise LifesynthError(
+            f"{logic.name} has registers, which the {choice} exporter cannot write",
+            hint="Use blif, aiger, aag, verilog, bool, json, dot or graphml.",
+        )
+    return exporter
+
+
+def exported(netlist: Netlist, choice: str, options: Options) -> bytes:
+    exporter = exporter_of(choice, options, netlist)
+    with registry.running(exporter=choice):
+        return bytes(exporter.export(netlist))
+
+
 def synthesise(design: Design, options: Options) -> Synthesis:
     """Signals are shared only for a placer that was chosen by name and can share them."""
     named = options.placer != "auto"
-    if named and registry.create("placer", options.placer, options).shares:
+    shares = named and registry.create("placer", options.placer, options).shares
+    if shares or (design.circuit.registers and not named):
         return Synthesis(design, options, *_shared(design, options))
     if design.netlist and not named:
         return Synthesis(design, options, design.netlist)
@@ -116,6 +136,9 @@ def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     from lifesynth.synth.synthesis import mapped
 
     own = own_rules(options)
+    if design.circuit.registers:
+        cause = f"{design.name} has registers, and so cannot be built as trees"
+        raise LifesynthError(cause, hint="Use --placer routed.")
     if design.netlist:
         return unshared(design.netlist), None
     library = registry.create("library", options.library, options)
@@ -139,6 +162,8 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     from lifesynth.synth.shared.cost import routed_guns
     from lifesynth.synth.shared.sharing import share, share_as_written
 
+    if design.circuit.registers:
+        return _clocked(design, options)
     if design.netlist and is_shared(design.netlist):
         return design.netlist, None
     if design.netlist or options.rewrite != "best":
@@ -152,6 +177,16 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     with progress.task("Choosing signals to share"), registry.running(library=options.library):
         shared = share(design.circuit, library, options.effort, objective=options.objective)
     return min([(shared, None), *found], key=lambda pair: routed_guns(pair[0]))
+
+
+def _clocked(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
+    """Rewrites and libraries see only the logic between the registers."""
+    from lifesynth.synth.clocked.toggles import hold_logic, with_registers
+
+    if design.netlist:
+        return with_registers(design.netlist, design.netlist.registers), None
+    netlist, steps = _shared(replace(design, circuit=hold_logic(design.circuit)), options)
+    return with_registers(netlist, design.circuit.registers), steps
 
 
 def is_shared(netlist: Netlist) -> bool:

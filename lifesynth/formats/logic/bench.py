@@ -10,7 +10,8 @@ from typing import ClassVar
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.nets import BUFFER, INVERTER, Build, Driver, Nets, gate
-from lifesynth.formats.messages import plural, quote, sequential
+from lifesynth.formats.logic.registers import RegisterNets
+from lifesynth.formats.messages import plural, quote
 from lifesynth.formats.text import read_logic
 
 _NAME = r"[^\s(),=]++"
@@ -35,6 +36,7 @@ _KINDS: dict[str, tuple[Build, int | None]] = {
     "INV": (INVERTER, 1),
     "BUF": (BUFFER, 1),
     "BUFF": (BUFFER, 1),
+    "DFF": (BUFFER, 1),  # of its next value
     "MUX": (lambda builder, x: builder.mux(*x), 3),  # as ABC reads it
     "VDD": (lambda _builder, _x: TRUE, 0),
     "GND": (lambda _builder, _x: FALSE, 0),
@@ -49,16 +51,18 @@ class BenchReader:
 
     def read(self, path: Path) -> Circuit:
         nets = Nets(str(path))
+        registers = RegisterNets(nets)
         for number, raw in enumerate(read_logic(path).split("\n"), 1):
             line, at = raw.partition("#")[0].strip(), Position(nets.file, number)
             if match := _GATE.fullmatch(line):
-                nets.drive(match["net"], _driver(match, at))
+                define = registers.store if match["kind"].upper() == "DFF" else nets.drive
+                define(match["net"], _driver(match, at))
             elif match := _PORT.fullmatch(line):
                 (nets.add_input if match[1].upper() == "INPUT" else nets.add_output)(match[2], at)
             elif line:
                 hint = "Write `INPUT(a)`, `OUTPUT(f)` or a gate such as `f = NAND(a, b)`."
                 raise LifesynthError(f"{quote(line)} is neither a port nor a gate", at, hint)
-        return nets.circuit()
+        return registers.circuit()
 
 
 def _driver(match: re.Match[str], at: Position) -> Driver:
@@ -70,8 +74,10 @@ def _driver(match: re.Match[str], at: Position) -> Driver:
         if table.bit_length() > 1 << len(fanins):
             raise LifesynthError(f"the table is too long for {plural(len(fanins), 'input')}", at)
         return Driver(fanins, partial(_look_up, table), at)
-    if _STORAGE.fullmatch(kind):
-        raise sequential(f"{quote(match['net'])} is a flip-flop or latch ({kind})", at)
+    if _STORAGE.fullmatch(kind) and (kind, len(fanins)) != ("DFF", 1):
+        cause = f"{quote(match['net'])} is a {kind} of {plural(len(fanins), 'input')}"
+        hint = "The only storage is `q = DFF(d)`, which starts at 0. Its clock is not named."
+        raise LifesynthError(f"{cause}, which is not supported", at, hint)
     if kind not in _KINDS or match["table"]:
         hint = f"The gates are {', '.join(_KINDS)} and `LUT 0x8 (a, b)`."
         raise LifesynthError(f"{quote(match['kind'])} is not a kind of gate", at, hint)

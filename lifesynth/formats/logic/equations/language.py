@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
 from lark import Token
 
-from lifesynth.core.circuit import Circuit
+from lifesynth.core.circuit import Circuit, Register
 from lifesynth.core.equations import Equations, Postfix, Wire
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.netlist import Netlist
@@ -32,7 +32,8 @@ from lifesynth.formats.logic.equations.tokens import (
 )
 from lifesynth.formats.logic.naming import INFIX, assignments
 from lifesynth.formats.logic.nets import Driver, Nets
-from lifesynth.formats.messages import listing, printable, quote
+from lifesynth.formats.logic.registers import RegisterNets
+from lifesynth.formats.messages import listing, printable, quote, suggestion
 from lifesynth.formats.text import read_logic, tidy
 
 DIALECTS = ("bool", "logicell", "textbook")
@@ -90,6 +91,8 @@ def parse_source(text: str, file: str, dialect: str = "bool") -> tuple[Circuit, 
     for tokens in statements(text, dialect):
         if tokens[0].type in ("INPUT", "OUTPUT"):
             design.declare(tokens[0], tokens[1:])
+        elif tokens[0].type == "INIT":
+            design.initialise(tokens)
         else:
             design.define(tokens)
     circuit = design.circuit()
@@ -111,6 +114,8 @@ class _Statements:
 
     def __init__(self, nets: Nets, dialect: str) -> None:
         self.nets, self.dialect = nets, dialect
+        self.registers = RegisterNets(nets)
+        self.initialised: dict[str, Position] = {}
         self.parsed: dict[Wire, Postfix] = {}
         self.dont_cares: dict[str, minterms.ListedRows] = {}
         self.variables: dict[str, dict[str, Position]] = {}  # of each `F(A, B) =`
@@ -129,6 +134,17 @@ class _Statements:
             elif token.type != "_COMMA":
                 cause = f"expected the name of a port, but found {quote(token)}"
                 raise LifesynthError(cause, self._at(token), hint)
+
+    def initialise(self, tokens: Sequence[Token]) -> None:
+        name, at = tokens[1].value, self._at(tokens[1])
+        if [token.type for token in tokens[2:]] != ["EQUALS", "CONSTANT"]:
+            hint = f"Write {quote(f'init {spell(name)} = 1')}, one register a statement."
+            raise LifesynthError("an initial value must be 0 or 1", at, hint)
+        if name in self.initialised:
+            cause = f"{quote(name)} has two initial values: here and at {self.initialised[name]}"
+            raise LifesynthError(cause, at, "Remove one of them.")
+        self.initialised[name] = at
+        self.registers.initial[name] = tokens[3].lower() in ("1", "true")
 
     def define(self, tokens: Sequence[Token]) -> None:
         at = self._at(tokens[0])
@@ -149,8 +165,12 @@ class _Statements:
                 cause = f"a second bare expression; the one at {self.bare} defines `{name}`"
                 raise LifesynthError(cause, at, "Name each output: `f = expression`.")
             self.bare = at
-        self.nets.drive(name, definition)
-        self.parsed[name] = parsed
+        if head and tokens[1].type == "BECOMES":
+            self.registers.store(name, definition)
+            self.parsed |= {name: [Register(name).now], Register(name).next: parsed}
+        else:
+            self.nets.drive(name, definition)
+            self.parsed[name] = parsed
         if variables:
             self.variables[name] = variables
 
@@ -159,15 +179,12 @@ class _Statements:
         if not nets.drivers and not nets.outputs:
             hint = "Write one, such as `f = a & ~b`."
             raise LifesynthError("there is no equation", Position(nets.file), hint)
+        self._check_initial_values()
         if not nets.inputs:
             self._infer_inputs()
         unused = nets.unused()
         if not nets.outputs:
-            nets.outputs = {
-                name: definition.at
-                for name, definition in nets.drivers.items()
-                if name in unused or definition.at == self.bare
-            }
+            self._infer_outputs(unused)
         nets.warnings += (
             f"{at}: {quote(name)} is neither used nor an output"
             for name, at in unused.items()
@@ -177,7 +194,26 @@ class _Statements:
         free = {name: f"{name}\0 does not matter" for name in self.dont_cares}
         for name, rows in self.dont_cares.items():
             nets.drive(free[name], rows.driver(nets.drivers[name].at))
-        return nets.circuit(strict=True, dont_cares=free)
+        return self.registers.circuit(strict=True, dont_cares=free)
+
+    def _check_initial_values(self) -> None:
+        stored = self.registers.next_values
+        for name, at in self.initialised.items():
+            if name not in stored:
+                hint = f"Give it a next value: {quote(f'{spell(name)} <= expression')}."
+                cause = f"{quote(name)} has an initial value, but is no register"
+                raise LifesynthError(cause, at, suggestion(name, stored) or hint)
+
+    def _infer_outputs(self, unused: Collection[str]) -> None:
+        """What nothing else uses. If that is no plain equation, every register."""
+        drivers, stored = self.nets.drivers, self.registers.next_values
+        names = {name for name, each in drivers.items() if name in unused or each.at == self.bare}
+        if names <= stored.keys():
+            names = set(stored)
+        else:
+            read = {x for name, each in drivers.items() for x in each.fanins if x != name}
+            names |= stored.keys() - read
+        self.nets.outputs = {name: each.at for name, each in drivers.items() if name in names}
 
     def _expression(self, body: Sequence[Token], at: Position) -> tuple[Driver, Postfix]:
         if self.dialect == "logicell":
@@ -222,7 +258,7 @@ class _Statements:
             )
         if len(tokens) == length:
             hint = "Write an expression after it, such as `a & ~b`."
-            raise LifesynthError("nothing follows `=`", self._at(tokens[-1]), hint)
+            raise LifesynthError(f"nothing follows `{tokens[-1]}`", self._at(tokens[-1]), hint)
 
     def _note_suspects(self, body: Sequence[Token]) -> None:
         whole = looks_like_logicell(body)

@@ -26,6 +26,7 @@ _SPELLINGS = {
     "_COMMA": ",",
     "CONSTANT": "0 1 true false",
     "EQUALS": "=",
+    "BECOMES": "<=",
     "SEMICOLON": ";",
 }
 _KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words.split()}
@@ -43,7 +44,12 @@ _TOKEN = re.compile(
 )
 _PLAIN_NAME = re.compile(_NAME)
 # What stands before an expression, and so may have names of several letters in any dialect.
-_HEAD = re.compile(rf"\s*(?:(?i:(?:in|out)puts?)\s[^;]*|{_NAME}\s*(?:\([^()]*\)\s*)?=(?!=))")
+_HEAD = re.compile(
+    rf"""\s*(?: (?i:(?:in|out)puts?) \s (?!\s*<=) [^;]*
+    | (?i:init) \s+ {_NAME} \s* = [^;]*
+    | {_NAME} \s* (?: <=(?!>) | (?:\([^()]*\)\s*)? =(?!=) ))""",
+    re.VERBOSE,
+)
 _GATE_SIGNS = "&∧*·⋅∙^⊕ω⊻|∨+,"
 
 
@@ -59,8 +65,8 @@ def check_size(text: str, file: str) -> None:
 
 
 def head_length(tokens: Sequence[Token]) -> int:
-    """How many tokens are `name =` or `name(a, b) =`, if a statement starts so."""
-    if len(tokens) > 1 and tokens[1].type == "EQUALS":
+    """How many tokens are `name =`, `name <=` or `name(a, b) =`, if a statement starts so."""
+    if len(tokens) > 1 and tokens[1].type in ("EQUALS", "BECOMES"):
         return 2
     if len(tokens) > 4 and tokens[1] == "(" and tokens[0].type == "NAME":
         end = 2 + sum(1 for _ in takewhile(lambda t: t.type in ("NAME", "_COMMA"), tokens[2:]))
@@ -126,7 +132,7 @@ def _letters(line: str, number: int, dialect: str) -> Iterator[Token]:
 
 
 def _split(tokens: Sequence[Token]) -> list[list[Token]]:
-    """The pieces between semicolons. `input` and `output` are keywords only before a name."""
+    """The pieces between semicolons. `input`, `output` and `init` are keywords only before a name."""
     pieces: list[list[Token]] = [[]]
     for token in tokens:
         if token.type == "SEMICOLON":
@@ -136,15 +142,18 @@ def _split(tokens: Sequence[Token]) -> list[list[Token]]:
     for piece in pieces:
         if piece and piece[0].lower() in _DECLARATIONS and _declares(piece):
             piece[0].type = _DECLARATIONS[piece[0].lower()]
+        elif len(piece) > 1 and piece[0].lower() == "init" and piece[1].type == "NAME":
+            piece[0].type = "INIT"
     return pieces
 
 
 def _declares(piece: Sequence[Token]) -> bool:
-    return len(piece) == 1 or piece[1].type not in {"EQUALS", "_PRIME", "_CLOSE", "_COMMA", *BINARY}
+    after_a_name = {"EQUALS", "BECOMES", "_PRIME", "_CLOSE", "_COMMA", *BINARY}
+    return len(piece) == 1 or piece[1].type not in after_a_name
 
 
 def _continues(statement: Sequence[Token], piece: Sequence[Token], depth: int) -> bool:
-    if piece[0].type in ("INPUT", "OUTPUT") or head_length(piece):
+    if piece[0].type in ("INPUT", "OUTPUT", "INIT") or head_length(piece):
         return False
     unfinished = statement[-1].type not in {"INPUT", "OUTPUT", *ENDS_OPERAND}
     return unfinished or depth > 0 or (piece[0].type in BINARY and not _is_call(piece))

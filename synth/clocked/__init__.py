@@ -1,0 +1,1 @@
+"""Synthesis of circuits with registers."""
