@@ -62,13 +62,13 @@ def compare(spec: Circuit, candidate: Circuit, conflicts: int = CONFLICTS) -> Eq
     Inputs are matched by name too. `conflicts` bounds the SAT solver's work.
     """
     miter = _miter(spec, candidate)
-    answer = _decide(miter, conflicts)
+    answer = decide(miter, conflicts)
     if answer is None or answer is True:
         return Equivalence(answer)
     return Equivalence(False, dict(zip(miter.inputs, answer, strict=True)))
 
 
-class _Canonical(CircuitBuilder):
+class Canonical(CircuitBuilder):
     """Writes OR as AND and moves negations out of XOR, so that more equal gates merge."""
 
     def gate(self, op: Op, a: int, b: int) -> int:
@@ -83,7 +83,7 @@ def _miter(spec: Circuit, candidate: Circuit) -> Circuit:
     missing = set(spec.output_names) - set(candidate.output_names)
     if missing:
         raise ValueError(f"the candidate lacks the outputs {sorted(missing)}")
-    builder = _Canonical(dict.fromkeys(spec.inputs + candidate.inputs))
+    builder = Canonical(dict.fromkeys(spec.inputs + candidate.inputs))
     wanted, built = (
         builder.include(circuit, [builder.inputs[name] for name in circuit.inputs])
         for circuit in (spec, candidate)
@@ -100,7 +100,7 @@ def _is_zero(miter: Circuit) -> bool:
     return all(output.literal == FALSE for output in miter.outputs)
 
 
-def _decide(miter: Circuit, conflicts: int) -> Answer:
+def decide(miter: Circuit, conflicts: int) -> Answer:
     """Whether every output is always false."""
     if _is_zero(miter):
         return True
@@ -111,7 +111,7 @@ def _decide(miter: Circuit, conflicts: int) -> Answer:
         return True
     rng = random.Random(0)
     for allowance in _TUNING.pair_conflicts:
-        columns, ones = _random_columns(len(miter.inputs), rng)
+        columns, ones = random_columns(len(miter.inputs), rng)
         if (vector := _witness(miter, columns, ones)) is not None:
             return vector
         sweep = _Sweep(miter.inputs, columns, ones, rng, conflicts // 3, allowance)
@@ -124,10 +124,10 @@ def _decide(miter: Circuit, conflicts: int) -> Answer:
 
 def _solve(miter: Circuit, conflicts: int) -> Answer:
     """Put what sweeping has left to the stronger solver, all outputs at once."""
-    builder = _Canonical(miter.inputs)
+    builder = Canonical(miter.inputs)
     outputs = builder.include(miter, list(builder.inputs.values()))
     any_differs = builder.fold(Op.OR, (output.literal for output in outputs))
-    solver = _Solver(builder, "cadical153")
+    solver = SatSolver(builder, "cadical153")
     spell = _TUNING.spell_work // (len(builder.gates) + 1)
     spell = min(max(spell, _TUNING.shortest_spell), _TUNING.longest_spell)
     for left in range(conflicts, 0, -spell):
@@ -145,7 +145,7 @@ def _table_blocks(miter: Circuit) -> Iterator[tuple[list[int], int]]:
         yield columns + [ones * (high >> i & 1) for i in range(width - low)], ones
 
 
-def _random_columns(width: int, rng: random.Random) -> tuple[list[int], int]:
+def random_columns(width: int, rng: random.Random) -> tuple[list[int], int]:
     """1,024 vectors. A quarter are mostly false and a quarter mostly true, to wake wide gates."""
 
     def sparse() -> int:
@@ -182,7 +182,7 @@ def _interruptible() -> Iterator[None]:
         raise KeyboardInterrupt from None
 
 
-class _Solver:
+class SatSolver:
     """A SAT solver that learns a growing circuit's gates only as questions reach them."""
 
     def __init__(self, circuit: CircuitBuilder, name: str) -> None:
@@ -196,25 +196,45 @@ class _Solver:
 
     def refute(self, literals: Sequence[int], conflicts: int) -> Answer:
         """True if the literals cannot all hold, a vector on which they do, or None."""
+        satisfiable = self.solve([self.load(literal) for literal in literals], conflicts)
+        if satisfiable:
+            return self.vector()
+        return None if satisfiable is None else True
+
+    def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        """Whether these signed variables can all hold."""
         if conflicts <= 0:
             return None
-        assumptions = [self._load(literal) for literal in literals]
         self._solver.conf_budget(conflicts)
         with _interruptible():
             # Told to expect an interrupt, Glucose releases the GIL.
             satisfiable = self._solver.solve_limited(assumptions, expect_interrupt=True)
         self.conflicts = self._solver.accum_stats()["conflicts"]
-        if not satisfiable:
-            return None if satisfiable is None else True
+        return None if satisfiable is None else bool(satisfiable)
+
+    def vector(self) -> Vector:
+        """The inputs in the solution just found."""
         model = self._solver.get_model()
         variables = (self._variables.get(node, 1) for node in range(1, self._width + 1))
         return [v <= len(model) and model[v - 1] > 0 for v in variables]
+
+    def core(self) -> set[int]:
+        """Those of the last assumptions that cannot hold together."""
+        return set(self._solver.get_core() or ())
+
+    def fresh(self) -> int:
+        """A variable that stands for no node."""
+        return self._variables.setdefault(-len(self._variables), len(self._variables) + 1)
+
+    def add(self, clause: Sequence[int]) -> None:
+        self._solver.add_clause(clause)
 
     def _signed(self, literal: int) -> int:
         variable = self._variables[literal >> 1]
         return -variable if literal & 1 else variable
 
-    def _load(self, literal: int) -> int:
+    def load(self, literal: int) -> int:
+        """The literal's signed variable."""
         fresh, stack = [], [literal >> 1]
         while stack:
             node = stack.pop()
@@ -235,7 +255,7 @@ class _Solver:
         return self._signed(literal)
 
 
-class _Sweep(_Canonical):
+class _Sweep(Canonical):
     """A builder that answers with an earlier literal wherever it proves a new gate equal to it.
 
     A node's *signature* is its value on the vectors simulated so far. Signatures only suggest
@@ -252,7 +272,7 @@ class _Sweep(_Canonical):
         pair_conflicts: int,
     ) -> None:
         super().__init__(inputs)
-        self.solver = _Solver(self, "glucose4")
+        self.solver = SatSolver(self, "glucose4")
         self._rng, self._conflicts, self._pair_conflicts = rng, conflicts, pair_conflicts
         self._signatures, self._ones = [0, *columns], ones
         self._merged: dict[int, int] = {}  # node -> the literal that stands for it

@@ -28,8 +28,8 @@ begin()
 """
 STEPS = {
     "cadical": PIGEONS + "equivalence._solve(b.build('m', [Output('f', fit)]), 10**9)",
-    "glucose": PIGEONS.replace("b = CircuitBuilder", "b = equivalence._Canonical")
-    + "equivalence._Solver(b, 'glucose4').refute([fit], 10**9)",
+    "glucose": PIGEONS.replace("b = CircuitBuilder", "b = equivalence.Canonical")
+    + "equivalence.SatSolver(b, 'glucose4').refute([fit], 10**9)",
     "kernel": """
 from lifesynth.core.jit import cached
 @cached()

@@ -1,0 +1,1 @@
+"""Clocked circuits over time: running them, reducing them and comparing them."""

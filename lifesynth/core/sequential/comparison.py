@@ -1,0 +1,133 @@
+"""Whether two clocked circuits give the same outputs, for every sequence of inputs, for ever.
+
+Registers that always agree are found by induction and merged. That settles a circuit against a
+resynthesis of itself, however deep its states lie. What is left is searched: state by state, by
+random walks, by unrolling and by property-directed reachability.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.equivalence import CONFLICTS, decide
+from lifesynth.core.sequential.correspondence import glance, inductive, refined
+from lifesynth.core.sequential.pdr import pdr
+from lifesynth.core.sequential.product import (
+    ZERO,
+    Leaders,
+    Trace,
+    cone,
+    input_names,
+    merged,
+    only_alarms,
+    product,
+)
+from lifesynth.core.sequential.stepping import run
+from lifesynth.core.sequential.tuning import TUNING
+from lifesynth.core.sequential.unknowns import stores_dont_cares, with_unknowns
+from lifesynth.core.sequential.unrolling import unroll
+
+Finding = Trace | Literal[True] | None  # a way to an alarm; there is none; not known
+
+
+@dataclass(frozen=True)
+class ClockedEquivalence:
+    """`equal` is None when the budget ran out. When it is False, `ticks` gives every input in
+    each tick from the first, and some output differs in the last and in no earlier one."""
+
+    equal: bool | None
+    ticks: tuple[dict[str, bool], ...] = ()
+
+
+def compare_clocked(
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int = CONFLICTS,
+    hints: Iterable[tuple[str, str]] | None = None,
+) -> ClockedEquivalence:
+    """Compare each output port of `spec`, where it matters, with the candidate's of that name.
+
+    Either may have no registers. `conflicts` scales the work of every step. `hints` pair a
+    register of the spec with one of the candidate; by default, those with one name. A wrong hint
+    costs time, and never changes the answer.
+    """
+    pairs = _numbered(spec, candidate, hints)
+    if stores_dont_cares(spec):
+        # One choice of the stored values is enough to be equal. To differ, all must.
+        for follow in [pairs, {}] if pairs else [{}]:
+            if _settle(product(spec, candidate, follow), pairs, conflicts // 2) is True:
+                return ClockedEquivalence(True)
+        spec = with_unknowns(spec)
+        pairs = _numbered(spec, candidate, hints)
+        finding = _settle(product(spec, candidate, {}), pairs, conflicts // 2)
+        finding = None if finding is True else finding
+    else:
+        finding = _settle(product(spec, candidate, {}), pairs, conflicts)
+    if finding is None or finding is True:
+        return ClockedEquivalence(finding)
+    names = input_names(spec, candidate)
+    ticks = [dict(zip(names, vector, strict=True)) for vector in finding]
+    for tick, (wanted, built) in enumerate(
+        zip(run(spec, ticks), run(candidate, ticks), strict=True)
+    ):
+        if any(value not in (None, built[name]) for name, value in wanted.items()):
+            return ClockedEquivalence(False, tuple(ticks[: tick + 1]))
+    raise AssertionError("a counterexample shows no difference")
+
+
+def _numbered(
+    spec: Circuit, candidate: Circuit, hints: Iterable[tuple[str, str]] | None
+) -> dict[int, int]:
+    """The hints, by the registers' places in the product."""
+    first = {r.name: i for i, r in enumerate(spec.registers)}
+    second = {r.name: i for i, r in enumerate(candidate.registers, len(first))}
+    named = ((name, name) for name in first) if hints is None else hints
+    return {first[a]: second[b] for a, b in named if a in first and b in second}
+
+
+def _paired(machine: Circuit, pairs: Mapping[int, int]) -> Leaders:
+    """A class for each pair, and one with the constant for all other registers."""
+    tags = {str(number): first + 1 for first, second in pairs.items() for number in (first, second)}
+    return refined(
+        [ZERO] * len(machine.registers), [tags.get(r.name, 0) for r in machine.registers]
+    )
+
+
+def _settle(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    for hinted in [pairs, {}] if pairs else [{}]:
+        leaders, trace = glance(machine, _paired(machine, hinted))
+        if trace:
+            return trace
+        machine = merged(machine, inductive(machine, leaders, conflicts))
+        if decide(only_alarms(machine), conflicts // 4 if hinted else conflicts) is True:
+            return True
+    return _search(cone(machine), pairs, conflicts)
+
+
+def _search(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    """Registers that only seem equal are merged too, under alarms of their own. A trace that
+    raises one of those parts them, and is followed on in case it leads to a true alarm."""
+    from lifesynth.core.sequential.explicit import list_states, walk
+
+    finding = list_states(machine, conflicts * TUNING.listing_work)
+    if finding := finding or walk(machine, conflicts * TUNING.walking_work):
+        return finding
+    leaders, _ = glance(machine, [ZERO] * len(machine.registers))
+    # A register that has not moved may be a counter's top bit: only a hint speaks for it.
+    hinted = _paired(machine, pairs)
+    apart = [i if hint == ZERO else hint for i, hint in enumerate(hinted)]
+    leaders = refined(leaders, [apart[i] + 1 if x == ZERO else 0 for i, x in enumerate(leaders)])
+    unmerged = list(range(len(leaders)))
+    while True:
+        supposed = cone(merged(machine, leaders, checked=True))
+        finding = unroll(supposed, conflicts // 40) or pdr(supposed, conflicts // 2)
+        if finding is True or leaders == unmerged:
+            return finding
+        if finding:
+            leaders, trace = glance(machine, leaders, finding)
+            if trace:
+                return trace
+        conflicts = conflicts * 7 // 8
+        if not finding:
+            leaders = unmerged
