@@ -132,7 +132,7 @@ def _letters(line: str, number: int, dialect: str) -> Iterator[Token]:
 
 
 def _split(tokens: Sequence[Token]) -> list[list[Token]]:
-    """The pieces between semicolons. `input`, `output` and `init` are keywords only before a name."""
+    """The pieces between semicolons. A keyword is one only before a name."""
     pieces: list[list[Token]] = [[]]
     for token in tokens:
         if token.type == "SEMICOLON":
