@@ -30,6 +30,8 @@ from lifesynth.core.circuit import (
 
 DUPLICATOR_GUNS = 2
 LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
+HOLD = "hold"  # the role of the stream that keeps a register from flipping
+OUTPUT, REGISTER = "output", "register"  # the kinds of vertex that are no node's Kind
 
 
 class Kind(StrEnum):
@@ -164,23 +166,61 @@ class Netlist:
         """A `networkx.MultiDiGraph` of the streams, as in a GraphML export.
 
         Vertices have a `kind` and a `label`, and edges a `role` and an `operand` number.
+        A register also has its `initial` value.
         """
         import networkx  # slow to load
 
         graph = networkx.MultiDiGraph(name=self.name)
-        for port, name in enumerate(self.inputs):
-            graph.add_node(f"i{port}", kind=Kind.INPUT.value, label=name)
-        ids: list[str] = []
-        for index, (kind, operands, port) in enumerate(self.nodes):
-            ids.append(f"i{port}" if kind is Kind.INPUT else f"n{index}")
-            if kind is not Kind.INPUT:
-                graph.add_node(ids[index], kind=kind.value, label=kind.value)
-            for position, role in enumerate(operand_roles(kind)):
-                graph.add_edge(ids[operands[position]], ids[index], role=role, operand=position)
-        for port, (name, node) in enumerate(self.outputs):
-            graph.add_node(f"o{port}", kind="output", label=name)
-            graph.add_edge(ids[node], f"o{port}", role=LANE, operand=0)
+        graph.add_nodes_from((vertex.id, vertex.attributes()) for vertex in vertices(self))
+        for source, target, role, operand in edges(self):
+            graph.add_edge(source, target, role=role, operand=operand)
         return graph
+
+
+class Vertex(NamedTuple):
+    id: str
+    kind: str
+    label: str
+    initial: bool | None = None  # of a register
+
+    def attributes(self) -> dict[str, str | bool]:
+        return {key: x for key, x in self._asdict().items() if key != "id" and x is not None}
+
+
+class Edge(NamedTuple):
+    source: str
+    target: str
+    role: str
+    operand: int
+
+
+def vertices(netlist: Netlist) -> Iterator[Vertex]:
+    """The inputs, used or not, then the registers, the other nodes and the outputs."""
+    for port, name in enumerate(netlist.input_ports):
+        yield Vertex(f"i{port}", Kind.INPUT.value, name)
+    for index, register in enumerate(netlist.registers):
+        yield Vertex(f"r{index}", REGISTER, register.name, register.initial)
+    for index, node in enumerate(netlist.nodes):
+        if node.kind is not Kind.INPUT:
+            yield Vertex(f"n{index}", node.kind.value, node.kind.value)
+    for port, name in enumerate(netlist.output_ports):
+        yield Vertex(f"o{port}", OUTPUT, name)
+
+
+def edges(netlist: Netlist) -> Iterator[Edge]:
+    registers = [f"r{index}" for index in range(len(netlist.registers))]
+    inputs = [*(f"i{port}" for port in range(len(netlist.input_ports))), *registers]
+    ids = [
+        inputs[node.port] if node.kind is Kind.INPUT else f"n{index}"
+        for index, node in enumerate(netlist.nodes)
+    ]
+    for index, (kind, operands, _) in enumerate(netlist.nodes):
+        for position, operand in enumerate(operands):
+            yield Edge(ids[operand], ids[index], operand_roles(kind)[position], position)
+    ends = [(f"o{port}", LANE) for port in range(len(netlist.output_ports))]
+    ends += ((register, HOLD) for register in registers)
+    for (target, role), (_, node) in zip(ends, netlist.outputs, strict=True):
+        yield Edge(ids[node], target, role, 0)
 
 
 class NetlistBuilder:

@@ -17,6 +17,7 @@ from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.own_rules import own_rules
+from lifesynth.synth.clocked.toggles import hold_logic, with_registers, without_registers
 from lifesynth.synth.rules.derivation import SHARING, Deriving, Steps, in_one_step
 
 if TYPE_CHECKING:
@@ -41,11 +42,12 @@ class Synthesis:
         """Each output's chosen form in the .bool language, cut short if it is very long."""
         from lifesynth.synth.forms import describe
 
-        return describe(self.netlist)
+        return describe(without_registers(self.netlist))
 
     @cached_property
     def derivation(self) -> "Derivation":
         """The steps from each output's source to its form."""
+        from lifesynth.core.sequential.sweep import sweep
         from lifesynth.pipeline.derivations import derivation
 
         design, options = self._design, self._options
@@ -54,8 +56,8 @@ class Synthesis:
             raise LifesynthError(f"{design.name} is a netlist, so no step rewrites it", hint=hint)
         library = registry.create("library", options.library, options)
         with registry.running(library=options.library):
-            steps = self._steps or in_one_step(SHARING, self.netlist)
-            return derivation(design.circuit, library, steps)
+            steps = self._steps or in_one_step(SHARING, without_registers(self.netlist))
+            return derivation(hold_logic(sweep(design.circuit)), library, steps)
 
     @property
     def report(self) -> dict[str, Any]:
@@ -181,12 +183,13 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
 
 def _clocked(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     """Rewrites and libraries see only the logic between the registers."""
-    from lifesynth.synth.clocked.toggles import hold_logic, with_registers
+    from lifesynth.core.sequential.sweep import sweep
 
     if design.netlist:
         return with_registers(design.netlist, design.netlist.registers), None
-    netlist, steps = _shared(replace(design, circuit=hold_logic(design.circuit)), options)
-    return with_registers(netlist, design.circuit.registers), steps
+    swept = sweep(design.circuit)
+    netlist, steps = _shared(replace(design, circuit=hold_logic(swept)), options)
+    return with_registers(netlist, swept.registers), steps
 
 
 def is_shared(netlist: Netlist) -> bool:

@@ -1,29 +1,55 @@
-"""From a clocked circuit to the logic that its toggles need, and back to a clocked netlist."""
+"""From a clocked circuit to the logic that its toggles need, and back to a clocked netlist.
 
+That logic is a plain combinational circuit, named for people to read: after the ports, its inputs
+are the registers and its outputs `NAME (hold)`.
+"""
+
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifesynth.core.circuit import FALSE, Circuit, Register, as_toggles
+from lifesynth.core.circuit import Circuit, Register, as_toggles, before_registers
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
 
 
 def hold_logic(circuit: Circuit) -> Circuit:
-    """`as_toggles`, with every next value fixed: the proof compares them in every state."""
-    ports = len(circuit.output_ports)
-    fixed = (output._replace(dont_care=FALSE) for output in circuit.outputs[ports:])
-    return as_toggles(replace(circuit, outputs=(*circuit.outputs[:ports], *fixed)))
+    inputs, names = _readable(circuit)
+    logic = as_toggles(circuit)
+    outputs = (o._replace(name=name) for o, name in zip(logic.outputs, names, strict=True))
+    return replace(logic, inputs=inputs, outputs=tuple(outputs))
+
+
+def without_registers(netlist: Netlist) -> Netlist:
+    """The same nodes, with the ports of `hold_logic`."""
+    inputs, names = _readable(netlist)
+    outputs = zip(names, (node for _, node in netlist.outputs), strict=True)
+    return replace(netlist, inputs=inputs, outputs=tuple(outputs), registers=())
 
 
 def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:
     """The clocked netlist, in which a register's value is shared if it is used more than once."""
-    builder, first = NetlistBuilder(logic.inputs), len(logic.inputs) - len(registers)
+    ports = before_registers(logic.inputs, registers)
+    reads = Counter[int]()
+    for node, uses in zip(logic.nodes, logic.uses, strict=True):
+        reads[node.port] += uses
+    builder = NetlistBuilder([*ports, *(register.now for register in registers)])
     new: list[int] = []
-    for (kind, operands, port), uses in zip(logic.nodes, logic.uses, strict=True):
+    for kind, operands, port in logic.nodes:
         if kind is Kind.SHARE and builder.nodes[new[operands[0]]].kind is Kind.SHARE:
             new.append(new[operands[0]])
             continue
-        node = builder.add(Node(kind, tuple(new[o] for o in operands), port))
-        stored = kind is Kind.INPUT and port >= first
-        new.append(builder.share(node) if stored and uses > 1 else node)
-    built = builder.build(logic.name, ((name, new[node]) for name, node in logic.outputs))
+        index = builder.add(Node(kind, tuple(new[o] for o in operands), port))
+        new.append(builder.share(index) if port >= len(ports) and reads[port] > 1 else index)
+    names = before_registers([name for name, _ in logic.outputs], registers)
+    names += tuple(register.next for register in registers)
+    built = builder.build(logic.name, zip(names, (new[n] for _, n in logic.outputs), strict=True))
     return replace(built, registers=tuple(registers))
+
+
+def _readable(logic: Circuit | Netlist) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The names of the inputs and outputs. Where a port has one of them, all stay as they are."""
+    inputs = (*logic.input_ports, *(register.name for register in logic.registers))
+    outputs = (*logic.output_ports, *(f"{register.name} (hold)" for register in logic.registers))
+    if len(set(outputs)) < len(outputs):
+        outputs = (*logic.output_ports, *(register.next for register in logic.registers))
+    return inputs if len(set(inputs)) == len(inputs) else logic.inputs, outputs

@@ -8,6 +8,7 @@ from typing import ClassVar
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.netlist import Netlist
 from lifesynth.formats.logic.aiger_reading import read_aiger
+from lifesynth.formats.logic.naming import Namespace
 from lifesynth.formats.messages import printable
 
 
@@ -26,10 +27,11 @@ class AigerExporter:
     """Binary AIGER."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".aig",)
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         graph = _and_graph(netlist)
-        head = [_header("aig", graph), *(str(output.literal) for output in graph.outputs)]
+        head = [_header("aig", graph), *_latches(graph), *_outputs(graph)]
         gates = b"".join(_packed(out - a) + _packed(a - b) for out, a, b in _gates(graph))
         return _text(head) + gates + _text(_symbols(graph))
 
@@ -39,11 +41,14 @@ class AagExporter:
     """AIGER as text."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".aag",)
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         graph = _and_graph(netlist)
-        lines = [_header("aag", graph), *map(str, range(2, 2 * graph.first_gate, 2))]
-        lines += (str(output.literal) for output in graph.outputs)
+        first_latch = 2 * (len(graph.input_ports) + 1)
+        lines = [_header("aag", graph), *map(str, range(2, first_latch, 2))]
+        lines += (f"{first_latch + 2 * n} {rest}" for n, rest in enumerate(_latches(graph)))
+        lines += _outputs(graph)
         lines += (f"{out} {a} {b}" for out, a, b in _gates(graph))
         return _text([*lines, *_symbols(graph)])
 
@@ -51,7 +56,7 @@ class AagExporter:
 def _and_graph(netlist: Netlist) -> Circuit:
     """The logic in AND gates alone. A Circuit numbers its literals as AIGER does."""
     circuit = netlist.to_circuit()
-    builder = CircuitBuilder(circuit.inputs)
+    builder = CircuitBuilder(circuit.input_ports, circuit.registers)
     new = [FALSE, *builder.inputs.values()]
 
     def moved(literal: int) -> int:
@@ -66,8 +71,19 @@ def _and_graph(netlist: Netlist) -> Circuit:
 
 
 def _header(magic: str, graph: Circuit) -> str:
-    inputs, gates = len(graph.inputs), len(graph.gates)
-    return f"{magic} {inputs + gates} {inputs} 0 {len(graph.outputs)} {gates}"
+    inputs, latches, gates = len(graph.input_ports), len(graph.registers), len(graph.gates)
+    outputs = len(graph.output_ports)
+    return f"{magic} {inputs + latches + gates} {inputs} {latches} {outputs} {gates}"
+
+
+def _latches(graph: Circuit) -> list[str]:
+    """Each one's next value. A reset value of 0 goes unwritten, as before AIGER 1.9."""
+    pairs = zip(graph.outputs[len(graph.output_ports) :], graph.registers, strict=True)
+    return [f"{output.literal}{' 1' * register.initial}" for output, register in pairs]
+
+
+def _outputs(graph: Circuit) -> list[str]:
+    return [str(output.literal) for output in graph.outputs[: len(graph.output_ports)]]
 
 
 def _gates(graph: Circuit) -> Iterator[tuple[int, int, int]]:
@@ -76,9 +92,14 @@ def _gates(graph: Circuit) -> Iterator[tuple[int, int, int]]:
 
 
 def _symbols(graph: Circuit) -> list[str]:
-    inputs = [f"i{index} {printable(name)}" for index, name in enumerate(graph.inputs)]
-    outputs = [f"o{index} {printable(name)}" for index, name in enumerate(graph.output_names)]
-    return [*inputs, *outputs, "c", printable(graph.name)]
+    ports = {*graph.input_ports, *graph.output_ports}
+    space = Namespace(ports)  # ABC refuses a latch with the name of a port
+    latches = [space.fresh(r.name + "_reg" * (r.name in ports)) for r in graph.registers]
+    kinds = ("i", graph.input_ports), ("l", latches), ("o", graph.output_ports)
+    lines = (
+        f"{kind}{n} {printable(name)}" for kind, names in kinds for n, name in enumerate(names)
+    )
+    return [*lines, "c", printable(graph.name)]
 
 
 def _packed(value: int) -> bytes:

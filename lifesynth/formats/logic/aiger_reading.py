@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output, Register
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.naming import Namespace, numbered
 from lifesynth.formats.logic.nets import BUFFER, INVERTER, Driver, Nets
-from lifesynth.formats.messages import check_nodes, number, plural, quote, sequential
+from lifesynth.formats.logic.registers import RegisterNets
+from lifesynth.formats.messages import check_nodes, number, plural, quote
 from lifesynth.formats.text import decode, read_bytes
 
 _SYMBOL = re.compile(r"([ilo])([0-9]{1,18})[ \t](.*)")
@@ -38,17 +39,14 @@ def read_aiger(path: Path) -> Circuit:
         inputs = [_AigerLine([2 * node], source.start) for node in range(1, header.inputs + 1)]
     else:
         inputs = source.lines("an input", header.inputs, 1)
-    latches = [source.words("a latch")[1] for _ in range(header.latches)]
+    latches = [source.latch(index) for index in range(header.latches)]
     outputs = source.lines("an output", header.outputs, 1)
     gates = source.packed_gates() if source.binary else source.lines("a gate", header.gates, 3)
     symbols = source.symbols()
-    if latches:
-        name = quote(symbols.get(("l", 0), "l0"))
-        raise sequential(f"{name} is a latch", latches[0])
     if not outputs:
         cause = "the design has no outputs" if inputs else "the design has no inputs and no outputs"
         raise LifesynthError(cause, source.start, "There is nothing to compute.")
-    return _named(_graph(inputs, gates, outputs, source.file), symbols)
+    return _named(_graph(inputs, latches, gates, outputs, source.file), symbols)
 
 
 class _Source:
@@ -71,17 +69,28 @@ class _Source:
         raise LifesynthError(f"the file ends where {what} should be", Position(self.file))
 
     def lines(self, what: str, count: int, width: int) -> list[_AigerLine]:
-        lines = []
-        for _ in range(count):
-            words, at = self.words(what)
-            if len(words) != width:
-                cause = f"expected {what} ({plural(width, 'number')}), not {quote(' '.join(words))}"
-                raise LifesynthError(cause, at, "Check the counts in the header.")
-            lines.append(_AigerLine([number(word, at) for word in words], at))
-            if (largest := max(lines[-1].literals)) >> 1 > self.header.variables:
-                cause = f"the literal {largest} is past the header's last variable"
-                raise LifesynthError(cause, at)
-        return lines
+        return [self._literals(what, width) for _ in range(count)]
+
+    def latch(self, index: int) -> _AigerLine:
+        """Its own literal, its next value and its initial one. With none, it starts at 0."""
+        implied = [2 * (self.header.inputs + index + 1)] * self.binary
+        literals, at = self._literals("a latch", 2 - len(implied), optional=1)
+        own, following, reset, *_ = *implied, *literals, 0
+        if reset not in (0, 1, own):
+            hint = f"It is 0, 1, or for none the latch's own literal, {own}."
+            raise LifesynthError(f"{reset} is no reset value", at, hint)
+        return _AigerLine([own, following, int(reset == 1)], at)
+
+    def _literals(self, what: str, width: int, optional: int = 0) -> _AigerLine:
+        words, at = self.words(what)
+        if not width <= len(words) <= width + optional:
+            numbers = f"{width} or " * bool(optional) + plural(width + optional, "number")
+            cause = f"expected {what} ({numbers}), not {quote(' '.join(words))}"
+            raise LifesynthError(cause, at, "Check the counts in the header.")
+        literals = [number(word, at) for word in words]
+        if (largest := max(literals)) >> 1 > self.header.variables:
+            raise LifesynthError(f"the literal {largest} is past the header's last variable", at)
+        return _AigerLine(literals, at)
 
     def packed_gates(self) -> list[_AigerLine]:
         """Each gate is two differences: from its own literal to an operand, then to the other."""
@@ -136,18 +145,22 @@ def _header(words: Sequence[str], binary: bool, at: Position) -> _Header:
         cause = f"the header defines {plural(defined, 'variable')}, but M is {header.variables:,}"
         raise LifesynthError(cause, at)
     if any(counts[5:]):
-        what = "the file states model-checking properties" + ", with latches" * bool(header.latches)
-        raise sequential(what, at, "Write the signals of interest as outputs.")
+        cause = "the file states model-checking properties, which a pattern cannot hold"
+        raise LifesynthError(cause, at, "Write the signals of interest as outputs.")
     return header
 
 
 def _graph(
-    inputs: list[_AigerLine], gates: list[_AigerLine], outputs: list[_AigerLine], file: str
+    inputs: list[_AigerLine],
+    latches: list[_AigerLine],
+    gates: list[_AigerLine],
+    outputs: list[_AigerLine],
+    file: str,
 ) -> Circuit:
     """The logic, with each port named by a literal or an index. A net is an even literal."""
     nets = Nets(file)
     nets.drive("0", Driver((), lambda _builder, _literals: FALSE, Position(file)))
-    for (literal, *_), at in (*inputs, *gates):
+    for (literal, *_), at in (*inputs, *latches, *gates):
         if literal < 2 or literal & 1:
             cause = f"the literal {literal} cannot be defined: it is constant or negated"
             raise LifesynthError(cause, at)
@@ -156,12 +169,16 @@ def _graph(
             cause = f"the input {literal} is defined twice: here and at {nets.inputs[str(literal)]}"
             raise LifesynthError(cause, at)
         nets.add_input(str(literal), at)
+    registers = RegisterNets(nets)
+    for (literal, following, initial), at in latches:
+        registers.store(str(literal), Driver((str(following & ~1),), _COPIES[following & 1], at))
+        registers.initial[str(literal)] = bool(initial)
     for (literal, a, b), at in gates:
         nets.drive(str(literal), Driver((str(a & ~1), str(b & ~1)), _ANDS[a & 1][b & 1], at))
     for index, ((literal,), at) in enumerate(outputs):
         nets.drive(f"o{index}", Driver((str(literal & ~1),), _COPIES[literal & 1], at))
         nets.add_output(f"o{index}", at)
-    return nets.circuit()
+    return registers.circuit()
 
 
 def _and(not_a: int, not_b: int, builder: CircuitBuilder, literals: Sequence[int]) -> int:
@@ -192,6 +209,15 @@ def _named(graph: Circuit, symbols: dict[tuple[str, int], str]) -> Circuit:
         positions.update(found)
         return tuple(found)
 
-    output_names, inputs = names("o", graph.output_names), names("i", graph.inputs)
+    output_names, inputs = names("o", graph.output_ports), names("i", graph.input_ports)
+    # A port such as `q (now)` reserves `q`.
+    latches = Namespace(name.rpartition(" ")[0] for name in (*inputs, *output_names))
+    registers = tuple(
+        Register(latches.fresh(symbols.get(("l", index)) or f"l{index}"), register.initial)
+        for index, register in enumerate(graph.registers)
+    )
+    inputs += tuple(register.now for register in registers)
+    output_names += tuple(register.next for register in registers)
     outputs = tuple(map(Output, output_names, (output.literal for output in graph.outputs)))
-    return Circuit(graph.name, inputs, graph.gates, outputs, positions, tuple(warnings))
+    notes = positions, tuple(warnings)
+    return Circuit(graph.name, inputs, graph.gates, outputs, *notes, registers=registers)

@@ -20,7 +20,9 @@ _GATE = re.compile(
     rf"(?P<net>{_NAME})\s*+=\s*+(?P<kind>\w++)\s*+(?:0[xX](?P<table>[0-9a-fA-F]++)\s*+)?"
     rf"(?:\(\s*+(?P<fanins>{_NAME}(?:\s*+,\s*+{_NAME})*+)?\s*+\))?"
 )
-_STORAGE = re.compile(r"\w*DFF\w*|D?LATCH")
+_STORAGE = re.compile(r"\w*DFF\w*|D?LATCH", re.IGNORECASE)
+# What follows the data of each flip-flop. ABC gives an initial value by a digit.
+_FLIP_FLOPS = {"DFF": [], "DFF0": [], "DFF1": [], "DFFRSE": ["gnd"] * 4}
 _TABLE_INPUTS = 16
 
 # Each kind's logic and its number of inputs; None is one or more.
@@ -36,7 +38,6 @@ _KINDS: dict[str, tuple[Build, int | None]] = {
     "INV": (INVERTER, 1),
     "BUF": (BUFFER, 1),
     "BUFF": (BUFFER, 1),
-    "DFF": (BUFFER, 1),  # of its next value
     "MUX": (lambda builder, x: builder.mux(*x), 3),  # as ABC reads it
     "VDD": (lambda _builder, _x: TRUE, 0),
     "GND": (lambda _builder, _x: FALSE, 0),
@@ -54,9 +55,11 @@ class BenchReader:
         registers = RegisterNets(nets)
         for number, raw in enumerate(read_logic(path).split("\n"), 1):
             line, at = raw.partition("#")[0].strip(), Position(nets.file, number)
-            if match := _GATE.fullmatch(line):
-                define = registers.store if match["kind"].upper() == "DFF" else nets.drive
-                define(match["net"], _driver(match, at))
+            if (match := _GATE.fullmatch(line)) and _STORAGE.fullmatch(match["kind"]):
+                registers.store(match["net"], _next_value(match, at))
+                registers.initial[match["net"]] = match["kind"].endswith("1")
+            elif match:
+                nets.drive(match["net"], _driver(match, at))
             elif match := _PORT.fullmatch(line):
                 (nets.add_input if match[1].upper() == "INPUT" else nets.add_output)(match[2], at)
             elif line:
@@ -65,8 +68,21 @@ class BenchReader:
         return registers.circuit()
 
 
+def _kind_and_fanins(match: re.Match[str]) -> tuple[str, list[str]]:
+    return match["kind"].upper(), (match["fanins"] or "").replace(",", " ").split()
+
+
+def _next_value(match: re.Match[str], at: Position) -> Driver:
+    kind, fanins = _kind_and_fanins(match)
+    if not fanins or match["table"] or fanins[1:] != _FLIP_FLOPS.get(kind):
+        cause = f"{quote(match['net'])} is a {quote(kind)} of {plural(len(fanins), 'input')}"
+        hint = "Write `q = DFF(d)`, with no clock. It starts at 0, and `DFF1` at 1."
+        raise LifesynthError(f"{cause}, which is not supported", at, hint)
+    return Driver(fanins[:1], BUFFER, at)
+
+
 def _driver(match: re.Match[str], at: Position) -> Driver:
-    kind, fanins = match["kind"].upper(), (match["fanins"] or "").replace(",", " ").split()
+    kind, fanins = _kind_and_fanins(match)
     if kind == "LUT" and match["table"]:
         table = int(match["table"], 16)
         if len(fanins) > _TABLE_INPUTS:
@@ -74,12 +90,8 @@ def _driver(match: re.Match[str], at: Position) -> Driver:
         if table.bit_length() > 1 << len(fanins):
             raise LifesynthError(f"the table is too long for {plural(len(fanins), 'input')}", at)
         return Driver(fanins, partial(_look_up, table), at)
-    if _STORAGE.fullmatch(kind) and (kind, len(fanins)) != ("DFF", 1):
-        cause = f"{quote(match['net'])} is a {kind} of {plural(len(fanins), 'input')}"
-        hint = "The only storage is `q = DFF(d)`, which starts at 0. Its clock is not named."
-        raise LifesynthError(f"{cause}, which is not supported", at, hint)
     if kind not in _KINDS or match["table"]:
-        hint = f"The gates are {', '.join(_KINDS)} and `LUT 0x8 (a, b)`."
+        hint = f"The gates are {', '.join(_KINDS)}, DFF and `LUT 0x8 (a, b)`."
         raise LifesynthError(f"{quote(match['kind'])} is not a kind of gate", at, hint)
     build, arity = _KINDS[kind]
     if len(fanins) != (max(len(fanins), 1) if arity is None else arity):

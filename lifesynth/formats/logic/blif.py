@@ -40,6 +40,7 @@ class BlifExporter:
     """BLIF, with one cover for each collision."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".blif",)
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         named = assignments(netlist, _legal)
@@ -47,6 +48,7 @@ class BlifExporter:
         lines.append(f".model {_legal(netlist.name)}")
         lines.append(" ".join([".inputs", *named.inputs]))
         lines.append(" ".join([".outputs", *named.outputs]))
+        lines += (f".latch {x.next} {x.name} {x.initial:d}" for x in named.latches)
         for step in named.steps:
             lines += _cover(step)
         return "\n".join([*lines, ".end", ""]).encode()

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from typing import NamedTuple, assert_never
 
-from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.core.netlist import Kind, Netlist, Node
 
 
 class Operation(Enum):
@@ -40,11 +40,19 @@ class Assignment(NamedTuple):
     operands: tuple[str, ...] = ()
 
 
+class Latch(NamedTuple):
+    name: str  # the net that has the register's value
+    next: str  # the net whose value it takes at the end of a tick
+    initial: bool
+
+
 class Assignments(NamedTuple):
     inputs: list[str]
     outputs: list[str]
     steps: list[Assignment]  # each after its operands
     notes: list[str]  # for comments: which ports had to be renamed. One line of ASCII each
+    latches: list[Latch]
+    clock: str  # a name that no net has
 
 
 class Namespace:
@@ -68,9 +76,10 @@ def assignments(
 ) -> Assignments:
     """Name every net. `legal` gives the nearest name that the format can hold.
 
-    `feed_through` says whether one name may be both an input and an output.
+    `feed_through` says whether an output may have the name of the input or register that it shows.
     """
-    ports = [*netlist.inputs, *(name for name, _ in netlist.outputs)]
+    ports = [*netlist.input_ports, *netlist.output_ports]
+    shown = dict(netlist.outputs[: len(netlist.output_ports)])
     # A port `n1[0]` reserves `n1` too, which may become the name of a vector.
     space = Namespace([*ports, *(port.partition("[")[0] for port in ports)])
     notes: list[str] = []
@@ -82,23 +91,40 @@ def assignments(
         notes.append(f"The {role} {json.dumps(name)} is named {json.dumps(new)} here.")
         return new
 
-    inputs = {name: port_name("input", name) for name in netlist.inputs}
-    source = _sources(netlist)
+    inputs = {name: port_name("input", name) for name in netlist.input_ports}
+    source, clock = _sources(netlist), space.fresh("clk") if netlist.registers else ""
+    held: dict[str, str] = {}
+    for port, register in enumerate(netlist.registers, len(inputs)):
+        name = register.name
+        is_shown = name in shown and netlist.nodes[source[shown[name]]] == Node(
+            Kind.INPUT, (), port
+        )
+        is_output = feed_through and is_shown and name not in inputs and legal(name) == name
+        wish = legal(f"{name}_reg" if name in shown else name)
+        held[register.now] = name if is_output else space.fresh(wish)
+    read = inputs | held
     nets = {
-        index: inputs[netlist.inputs[node.port]]
+        index: read[netlist.inputs[node.port]]
         for index, node in enumerate(netlist.nodes)
         if node.kind is Kind.INPUT
     }
     outputs: list[str] = []
     copies: list[Assignment] = []
-    for name, node in netlist.outputs:
+    for name, node in shown.items():
         repeats = feed_through and name in inputs and nets.get(source[node]) == inputs[name]
         net = inputs[name] if repeats else port_name("output", name, clashes=name in inputs)
         outputs.append(net)
         if nets.setdefault(source[node], net) != net:
             copies.append(Assignment(net, Operation.COPY, (nets[source[node]],)))
+    latches = []
+    for register, (_, node) in zip(netlist.registers, netlist.outputs[len(shown) :], strict=True):
+        now, hold = held[register.now], source[node]
+        if hold not in nets:
+            nets[hold] = space.fresh(f"{now}_hold")
+        latches.append(Latch(now, space.fresh(f"{now}_next"), register.initial))
+        copies.append(Assignment(latches[-1].next, Operation.XNOR, (nets[hold], now)))
     steps = _steps(netlist, source, nets, space)
-    return Assignments(list(inputs.values()), outputs, steps + copies, notes)
+    return Assignments(list(inputs.values()), outputs, steps + copies, notes, latches, clock)
 
 
 def _sources(netlist: Netlist) -> list[int]:

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import ClassVar, assert_never
 
-from lifesynth.core.netlist import LANE, Kind, Netlist
+from lifesynth.core.netlist import LANE, OUTPUT, REGISTER, Kind, Netlist, edges, vertices
 from lifesynth.formats.messages import printable
-from lifesynth.formats.netlist.drawing import OUTPUT, edges, vertices
 
-_OUTPUT_LOOK = 'shape=box, fillcolor="#d3efd0"'
+_LOOKS = {OUTPUT: 'shape=box, fillcolor="#d3efd0"', REGISTER: 'shape=box3d, fillcolor="#f7d9cf"'}
 _DESTROYS = ' [arrowhead=tee, color="#b03a2e"]'
 # Graphviz expands `\N` and `&amp;` in a label.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
@@ -18,13 +17,15 @@ class DotExporter:
     """A Graphviz drawing. A red edge with a bar destroys the gliders of a black one."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".dot", ".gv")
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         lines = ["rankdir=LR", 'node [style=filled, fontname="Helvetica"]']
         ranks: dict[str, list[str]] = {Kind.INPUT: [], OUTPUT: []}
-        for name, kind, label in vertices(netlist):
-            look = _OUTPUT_LOOK if kind == OUTPUT else _look(Kind(kind))
-            lines.append(f"{name} [label={_quoted(label)}, {look}]")
+        for name, kind, label, initial in vertices(netlist):
+            look = _LOOKS.get(kind) or _look(Kind(kind))
+            text = printable(label) + ("" if initial is None else f" (init {initial:d})")
+            lines.append(f"{name} [label={_quoted(text)}, {look}]")
             if kind in ranks:
                 ranks[kind].append(name)
         lines += (f"{{rank=same; {' '.join(names)}}}" for names in ranks.values() if names)

@@ -7,18 +7,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from lifesynth.core.circuit import Circuit
+from lifesynth.core.circuit import Circuit, Register
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.formats.logic.cells.yosys_json import from_yosys_json
 from lifesynth.formats.messages import check_nodes, listing, quote
 from lifesynth.formats.text import read_text
 
-FORMAT = 1
+FORMAT, CLOCKED_FORMAT = 1, 2  # the second is only for a netlist that has registers
 
 _T = TypeVar("_T")
 _NAME = re.compile("[^\\ud800-\\udfff]+")
-_TYPE_NAMES = {dict: "an object", list: "a list", str: "a string", int: "a whole number"}
+_TYPE_NAMES = {
+    dict: "an object",
+    list: "a list",
+    str: "a string",
+    int: "a whole number",
+    bool: "true or false",
+}
 
 
 @dataclass(frozen=True)
@@ -57,27 +63,40 @@ class JsonExporter:
     """The netlist itself, which lifesynth reads back and places."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".json",)
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         def rows(items: list[dict[str, object]]) -> str:
             return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in items) + "\n  ]"
 
-        nodes = [_entry(index, node, netlist) for index, node in enumerate(netlist.nodes)]
+        names = [("port", name) for name in netlist.input_ports]
+        names += (("register", register.name) for register in netlist.registers)
+        nodes = [_entry(index, node, names) for index, node in enumerate(netlist.nodes)]
+        ports = len(netlist.output_ports)
+        registers: list[dict[str, object]] = [
+            {"name": name, "initial": initial, "hold": node}
+            for (name, initial), (_, node) in zip(
+                netlist.registers, netlist.outputs[ports:], strict=True
+            )
+        ]
         fields = {
-            "format": str(FORMAT),
+            "format": str(CLOCKED_FORMAT if registers else FORMAT),
             "name": json.dumps(netlist.name),
-            "inputs": json.dumps(netlist.inputs),
-            "outputs": rows([{"name": name, "node": node} for name, node in netlist.outputs]),
+            "inputs": json.dumps(netlist.input_ports),
+            "outputs": rows(
+                [{"name": name, "node": node} for name, node in netlist.outputs[:ports]]
+            ),
+            **({"registers": rows(registers)} if registers else {}),
             "nodes": rows(nodes),
         }
         body = ",\n".join(f'  "{key}": {value}' for key, value in fields.items())
         return f"{{\n{body}\n}}\n".encode()
 
 
-def _entry(index: int, node: Node, netlist: Netlist) -> dict[str, object]:
+def _entry(index: int, node: Node, names: list[tuple[str, str]]) -> dict[str, object]:
     entry: dict[str, object] = {"id": index, "kind": node.kind.value}
     if node.kind is Kind.INPUT:
-        entry["port"] = netlist.inputs[node.port]
+        entry.update([names[node.port]])
     if node.operands:
         entry["operands"] = node.operands
     return entry
@@ -95,11 +114,19 @@ def _netlist(document: Any, at: Position) -> Netlist:
     if not isinstance(document, dict) or "nodes" not in document:
         hint = "Write one with `lifesynth export SPEC -o netlist.json`, or Yosys's `write_json`."
         raise LifesynthError("this JSON is not a lifesynth netlist", at, hint)
-    if (version := _field(document, "format", int)) != FORMAT:
-        cause = f"the netlist has format {version}, but this lifesynth reads format {FORMAT}"
+    if (version := _field(document, "format", int)) not in (FORMAT, CLOCKED_FORMAT):
+        cause = f"the netlist has format {version}, but this lifesynth reads up to {CLOCKED_FORMAT}"
         raise LifesynthError(cause, at, "Export it again, or update lifesynth.")
     inputs = tuple(_typed(name, str, "an input") for name in _field(document, "inputs", list))
-    ports = {name: port for port, name in enumerate(inputs)}
+    held = _field(document, "registers", list) if version == CLOCKED_FORMAT else []
+    registers = tuple(
+        Register(
+            _field(entry, "name", str, "a register"), _field(entry, "initial", bool, "a register")
+        )
+        for entry in held
+    )
+    names = [*(("port", name) for name in inputs), *(("register", r.name) for r in registers)]
+    ports = {name: port for port, name in enumerate(names)}
     entries = _field(document, "nodes", list)
     nodes = tuple(_node(index, entry, ports) for index, entry in enumerate(entries))
     outputs = tuple(
@@ -109,10 +136,13 @@ def _netlist(document: Any, at: Position) -> Netlist:
     if not outputs:
         raise ValueError("it has no outputs")
     name = _typed(document.get("name") or Path(at.file).stem, str, "`name` of the netlist")
-    return Netlist(name, inputs, nodes, outputs)
+    inputs += tuple(register.now for register in registers)
+    holds = (_field(entry, "hold", int, "a register") for entry in held)
+    outputs += tuple(zip((register.next for register in registers), holds, strict=True))
+    return Netlist(name, inputs, nodes, outputs, registers)
 
 
-def _node(index: int, entry: Any, ports: dict[str, int]) -> Node:
+def _node(index: int, entry: Any, ports: dict[tuple[str, str], int]) -> Node:
     owner = f"node {index}"
     kind = _field(entry, "kind", str, owner)
     if kind not in tuple(Kind):
@@ -121,7 +151,8 @@ def _node(index: int, entry: Any, ports: dict[str, int]) -> Node:
         raise ValueError(f"{owner} has another `id`; nodes are numbered in order from 0")
     listed = _typed(entry.get("operands", []), list, f"`operands` of {owner}")
     operands = tuple(_typed(operand, int, f"an operand of {owner}") for operand in listed)
-    port = ports.get(_field(entry, "port", str, owner), -1) if kind == Kind.INPUT else -1
+    key = "register" if "register" in entry and "port" not in entry else "port"
+    port = ports.get((key, _field(entry, key, str, owner)), -1) if kind == Kind.INPUT else -1
     return Node(Kind(kind), operands, port)
 
 
@@ -130,7 +161,7 @@ def _field(entry: Any, key: str, kind: type[_T], owner: str = "the netlist") -> 
 
 
 def _typed(value: Any, kind: type[_T], what: str) -> _T:
-    if not isinstance(value, kind) or isinstance(value, bool):
+    if not isinstance(value, kind) or isinstance(value, bool) != (kind is bool):
         raise ValueError(f"{what} must be {_TYPE_NAMES[kind]}")
     if kind is str and not _NAME.fullmatch(str(value)):
         raise ValueError(f"{what} is empty or is not Unicode text")

@@ -32,8 +32,15 @@ def test_repeated_symbols_are_told_apart():
     ("data", "words"),
     [
         (b"aag 0 0 0 0 0\n", "t.aag:1: the design has no inputs and no outputs"),
-        (b"aag 1 0 1 1 0\n2 3\n2\nl0 state\n", "t.aag:2: `state` is a latch; only combinational"),
-        (b"aig 1 0 1 1 0\n3\n2\n", "`l0` is a latch"),
+        (b"aag 1 0 1 1 0\n2 3 3\n2\n", "t.aag:2: 3 is no reset value"),
+        (b"aag 1 0 1 1 0\n2\n2\n", "t.aag:2: expected a latch (2 or 3 numbers)"),
+        (b"aag 1 0 1 1 0\n3 2\n2\n", "t.aag:2: the literal 3 cannot be defined"),
+        (
+            b"aag 2 1 1 1 0\n2\n2 3\n2\n",
+            "t.aag:3: `2` is defined here, but is declared as an input",
+        ),
+        (b"aag 2 0 1 1 0\n2 4\n2\n", "t.aag:2: `4` is undefined"),
+        (b"aig 1 0 1 1 0\n3 0 0\n2\n", "t.aag:2: expected a latch (1 or 2 numbers)"),
         (b"aag 1 1 0 0 0 1\n2\n2\n", "properties"),
         (b"", "ends where the header should be"),
         (b"aag 1 1\n", "not an AIGER header"),

@@ -42,8 +42,8 @@ def test_a_repeated_port_is_one_port():
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("f = DFF(a, a)", "`f` is a DFF of 2 inputs, which is not supported"),
-        ("f = DLATCH(a)", "`f` is a DLATCH of 1 input, which is not supported"),
+        ("f = DFF(a, a)", "`f` is a `DFF` of 2 inputs, which is not supported"),
+        ("f = DLATCH(a)", "`f` is a `DLATCH` of 1 input, which is not supported"),
         ("f = MAJ(a, b, c)", "`MAJ` is not a kind of gate"),
         ("f = NOT(a, b)", "takes 1 input, but has 2"),
         ("f = AND()", "at least 1"),

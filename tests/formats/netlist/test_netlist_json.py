@@ -12,7 +12,8 @@ def test_json_gives_back_the_very_netlist():
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format": 1', '"format": 2', "has format 2"),
+        ('"format": 1', '"format": 3', "has format 3"),
+        ('"format": 1', '"format": 2', "`registers` of the netlist must be a list"),
         ('"nodes"', '"modules"', "Yosys"),
         ('"nodes"', '"period"', "not a lifesynth netlist"),
         ('"gun"}', '"gun"', "t.json:4:"),

@@ -60,6 +60,7 @@ class BoolExporter:
     """Boolean equations, one for each collision."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".bool",)
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         named = assignments(netlist, legal=str)
@@ -69,6 +70,9 @@ class BoolExporter:
         lines += [f"output {', '.join(map(spell, named.outputs))}", ""]
         for name, operation, operands in named.steps:
             lines.append(f"{spell(name)} = {INFIX[operation].format(*map(spell, operands))}")
+        for name, following, initial in named.latches:
+            lines.append(f"{spell(name)} <= {spell(following)}")
+            lines += [f"init {spell(name)} = 1"] * initial
         return "\n".join([*lines, ""]).encode()
 
 

@@ -41,12 +41,13 @@ class VerilogExporter:
     """Structural Verilog, with one assignment for each collision."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".v", ".sv")
+    has_registers: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         named = assignments(netlist, _legal, feed_through=False)
         ports = {*named.inputs, *named.outputs}
         stems = Counter(_stem(name) for name in ports)
-        declared: dict[str, str] = {}
+        declared = {named.clock: "input"} if named.latches else {}
         spelled: dict[str, str] = {}  # the bits of vectors; any other net is one identifier
         for direction, names in (("input", named.inputs), ("output", named.outputs)):
             for port, bounds, bits in _ports(names, stems):
@@ -55,10 +56,14 @@ class VerilogExporter:
         lines = [f"// {note}" for note in named.notes]
         lines.append(f"module {_identifier(_legal(netlist.name))} ({', '.join(declared)});")
         lines += (f"  {kind} {port};" for port, kind in declared.items())
-        lines += (f"  wire {step.name};" for step in named.steps if step.name not in ports)
+        lines += (f"  reg {_identifier(x.name)} = 1'b{x.initial:d};" for x in named.latches)
+        lines += (f"  wire {_identifier(x.name)};" for x in named.steps if x.name not in ports)
         for name, operation, operands in named.steps:
             net, *fanins = (spelled.get(n) or _identifier(n) for n in (name, *operands))
             lines.append(f"  assign {net} = {_TEMPLATES[operation].format(*fanins)};")
+        for name, following, _ in named.latches:
+            update = f"{_identifier(name)} <= {_identifier(following)}"
+            lines.append(f"  always @(posedge {named.clock}) {update};")
         return "\n".join([*lines, "endmodule", ""]).encode()
 
 
