@@ -29,7 +29,7 @@ class Spot(NamedTuple):
         return Spot(self.shape, self.frame.then(transform))
 
 
-class _Pose(NamedTuple):
+class _Stance(NamedTuple):
     """A shape in one orientation, with the top-left corner of its box at (0, 0)."""
 
     spot: Spot
@@ -46,19 +46,21 @@ def arrange(
     if len(forms) == 1:
         shape = min(shapes[forms[0]], key=lambda shape: shape.box)
         return _landscape([Spot(shape, Transform())], *shape.size)
-    poses = {form: [_pose(s, o) for s in own for o in ORIENTATIONS] for form, own in shapes.items()}
+    stances = {
+        form: [_stance(s, o) for s in own for o in ORIENTATIONS] for form, own in shapes.items()
+    }
     boxes = [min(shape.box for shape in shapes[form]) for form in forms]
-    lowest = max(min(pose.height for pose in own) for own in poses.values())
+    lowest = max(min(stance.height for stance in own) for own in stances.values())
     square = max(lowest, math.isqrt(sum(boxes)))
     least, best = FAR, []
     for trial in range(trials):
         sizes = [box * rng.uniform(*PACKER.jitter) for box in boxes] if trial else boxes
         order = sorted(range(len(forms)), key=sizes.__getitem__, reverse=True)
-        queue = [poses[forms[index]] for index in order]
+        queue = [stances[forms[index]] for index in order]
         rows = square
         if trial:  # the first tree sets the scene, so it is not left to the greedy choice
             rows = rng.randint(max(lowest, square // 2), square * 5 // 4)
-            first = rng.choice([pose for pose in queue[0] if pose.height <= rows])
+            first = rng.choice([stance for stance in queue[0] if stance.height <= rows])
             queue[0] = [first]
             rows = max(lowest, first.height) if rng.random() < PACKER.tight_share else rows
         strip = _Strip(rows, greed=rng.uniform(*PACKER.greed))
@@ -84,23 +86,28 @@ class _Strip:
         self._counts = np.zeros(rows, np.int64)
         self._front = np.zeros(rows, np.int64)
 
-    def add(self, poses: Sequence[_Pose]) -> Spot:
-        top, bottom = self._band(PACKER.band + 2 * max(pose.height for pose in poses))
+    def add(self, stances: Sequence[_Stance]) -> Spot:
+        top, bottom = self._band(PACKER.band + 2 * max(stance.height for stance in stances))
         greed = self._greed
-        least, choice = float(FAR), (poses[0], 0, 0)
-        for pose in poses:
-            spare = self.width - pose.width  # how far right it may stand without widening the box
+        least, choice = float(FAR), (stances[0], 0, 0)
+        for stance in stances:
+            spare = self.width - stance.width  # how far right it may stand without widening the box
             limit = int(
-                min(least - pose.centre, (least - pose.centre + greed * spare) / (1 + greed))
+                min(least - stance.centre, (least - stance.centre + greed * spare) / (1 + greed))
             )
-            x, y = _leftmost(self._runs, self._counts, pose.spans, top, bottom - pose.height, limit)
-            score = x + pose.centre + greed * max(0, x - spare)
+            x, y = _leftmost(
+                self._runs, self._counts, stance.spans, top, bottom - stance.height, limit
+            )
+            score = x + stance.centre + greed * max(0, x - spare)
             if y >= 0 and score < least:
-                least, choice = score, (pose, x, y)
-        pose, x, y = choice
-        _occupy(self._runs, self._counts, self._front, pose.spans, x, y)
-        self.width, self.height = max(self.width, x + pose.width), max(self.height, y + pose.height)
-        return pose.spot.moved(Transform(dx=x, dy=y))
+                least, choice = score, (stance, x, y)
+        stance, x, y = choice
+        _occupy(self._runs, self._counts, self._front, stance.spans, x, y)
+        self.width, self.height = (
+            max(self.width, x + stance.width),
+            max(self.height, y + stance.height),
+        )
+        return stance.spot.moved(Transform(dx=x, dy=y))
 
     def _band(self, rows: int) -> tuple[int, int]:
         """The stretch of so many rows that is least filled."""
@@ -111,7 +118,7 @@ class _Strip:
         return top, top + rows
 
 
-def _pose(shape: Shape, orientation: Transform) -> _Pose:
+def _stance(shape: Shape, orientation: Transform) -> _Stance:
     hull = octagons.moved(shape.hull, orientation).tolist()
     frame = orientation.then(Transform(dx=hull[WEST], dy=hull[NORTH]))
     width, height = hull[WEST] + hull[EAST] + 1, hull[NORTH] + hull[SOUTH] + 1
@@ -120,7 +127,7 @@ def _pose(shape: Shape, orientation: Transform) -> _Pose:
     centre = float(lengths @ (spans[:, 1] + spans[:, 2]) / (2 * lengths.sum()))
     # Neighbouring rows mostly fit or fail together, so a stride finds what is in the way sooner.
     scattered = np.argsort(np.arange(len(spans)) % (1 + len(spans) // 8), kind="stable")
-    return _Pose(Spot(shape, frame), width, height, spans[scattered], centre)
+    return _Stance(Spot(shape, frame), width, height, spans[scattered], centre)
 
 
 @cached()
