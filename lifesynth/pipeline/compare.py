@@ -17,12 +17,13 @@ from lifesynth.pipeline.netlists import (
     Synthesis,
     shared_netlist,
     synthesise,
-    tree_netlist,
     unshared,
+    unshared_guns,
 )
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.pipeline.report.tables import ReportTable, to_json
+from lifesynth.synth.clocked.toggles import without_registers
 
 ComparisonRow = dict[str, Any]
 
@@ -135,7 +136,7 @@ def compare_designs(
         for rewrite in tried
     ]
     rows = []
-    measure = partial(_row, placed=placed)
+    measure = partial(_row, placed=placed, any_clocked=any(d.circuit.registers for d in designs))
     with progress.task("Comparing", len(cases)) as advance:
         for row in spread(measure, cases, jobs=options.jobs, scheduler=options.scheduler):
             rows.append(row)
@@ -161,20 +162,28 @@ def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
     return named
 
 
-def _row(case: tuple[Design, Options], placed: bool) -> ComparisonRow:
-    """`guns` are as `synth` counts them with these options: unshared, unless the placer shares."""
+def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> ComparisonRow:
+    """`guns` are as `synth` counts them with these options: unshared, unless the placer shares
+    or the design is clocked. All rows of a comparison have the same columns."""
     from lifesynth.synth.shared.sharing import share_as_written
 
     design, options = case
-    shares = options.placer != "auto" and registry.create("placer", options.placer, options).shares
+    named = options.placer != "auto"
+    shares = (
+        registry.create("placer", options.placer, options).shares
+        if named
+        else bool(design.circuit.registers)
+    )
     row: ComparisonRow = {
         "design": design.name,
         "library": options.library,
         "rewrite": options.rewrite,
     }
-    row |= dict.fromkeys(["guns", "depth", *["area", "read_at"] * placed])
+    row |= dict.fromkeys(
+        ["guns", "depth", *["area", "read_at"] * placed, *["tick"] * (placed and any_clocked)]
+    )
     row |= dict.fromkeys(["saving", "best", "form", "note"])
-    row |= dict.fromkeys([*["unshared_guns"] * shares, "shared_guns"])
+    row |= dict.fromkeys([*["unshared_guns"] * (shares or any_clocked), "shared_guns"])
     netlist = None
     with _noting(row, "failed"):
         synthesis = synthesise(design, options)
@@ -183,29 +192,31 @@ def _row(case: tuple[Design, Options], placed: bool) -> ComparisonRow:
     if options.rewrite == "best":  # sharing and trees each have a search of their own
         with _noting(row, "failed"):
             if shares:
-                row["unshared_guns"] = tree_netlist(design, options).guns
+                row["unshared_guns"] = unshared_guns(design, options)
             else:
                 row["shared_guns"] = shared_netlist(design, options).guns
     elif netlist and shares:
         row["unshared_guns"] = unshared(netlist).guns
     elif netlist:
         row["shared_guns"] = share_as_written(netlist).guns
-    if shares:
-        row["shared_guns"] = row["guns"]
+    if shares or any_clocked:
+        row["shared_guns" if shares else "unshared_guns"] = row["guns"]
     if netlist and placed:
         from lifesynth.pipeline.placement import place
 
         with _noting(row, "not placed"):
-            placer = "packed" if options.placer == "auto" else options.placer
+            placer = options.placer if named else "routed" if shares else "packed"
             placement = place(netlist, placer, options)
-            row |= {"area": placement.area, "read_at": placement.layout.pins.read_at}
+            pins = placement.layout.pins
+            row |= {"area": placement.area, "read_at": pins.read_at}
+            row |= {"tick": pins.clock.tick} if pins.clock else {}
     return row
 
 
 def _form(synthesis: Synthesis) -> str:
     from lifesynth.synth.forms import in_full
 
-    forms = in_full(synthesis.netlist, _WHOLE_FORM) or synthesis.forms
+    forms = in_full(without_registers(synthesis.netlist), _WHOLE_FORM) or synthesis.forms
     return "; ".join(f"{name} = {text}" for name, text in forms.items())
 
 

@@ -47,7 +47,6 @@ class Synthesis:
     @cached_property
     def derivation(self) -> "Derivation":
         """The steps from each output's source to its form."""
-        from lifesynth.core.sequential.sweep import sweep
         from lifesynth.pipeline.derivations import derivation
 
         design, options = self._design, self._options
@@ -57,7 +56,7 @@ class Synthesis:
         library = registry.create("library", options.library, options)
         with registry.running(library=options.library):
             steps = self._steps or in_one_step(SHARING, without_registers(self.netlist))
-            return derivation(hold_logic(sweep(design.circuit)), library, steps)
+            return derivation(hold_logic(_swept(design.circuit)), library, steps)
 
     @property
     def report(self) -> dict[str, Any]:
@@ -155,6 +154,13 @@ def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
         return netlist, in_one_step(options.rewrite.partition(":")[0], form)
 
 
+def unshared_guns(design: Design, options: Options) -> int:
+    """Of the best trees. Registers are built once, so their values are shared all the same."""
+    swept = _swept(design.circuit)
+    trees = tree_netlist(replace(design, circuit=hold_logic(swept)), options)
+    return with_registers(trees, swept.registers).guns
+
+
 def shared_netlist(design: Design, options: Options) -> Netlist:
     """A netlist that duplicates a signal wherever that is cheaper than building it again."""
     return _shared(design, options)[0]
@@ -183,13 +189,17 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
 
 def _clocked(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     """Rewrites and libraries see only the logic between the registers."""
-    from lifesynth.core.sequential.sweep import sweep
-
     if design.netlist:
         return with_registers(design.netlist, design.netlist.registers), None
-    swept = sweep(design.circuit)
+    swept = _swept(design.circuit)
     netlist, steps = _shared(replace(design, circuit=hold_logic(swept)), options)
     return with_registers(netlist, swept.registers), steps
+
+
+def _swept(circuit: Circuit) -> Circuit:
+    from lifesynth.core.sequential.sweep import sweep
+
+    return sweep(circuit)
 
 
 def is_shared(netlist: Netlist) -> bool:
@@ -197,7 +207,7 @@ def is_shared(netlist: Netlist) -> bool:
 
 
 def unshared(netlist: Netlist) -> Netlist:
-    """The same form without its SHARE nodes."""
+    """The same form without its SHARE nodes, but for those of registers."""
     from lifesynth.synth.shared.choice import with_shares
 
-    return with_shares(netlist)
+    return with_registers(with_shares(netlist), netlist.registers)

@@ -28,6 +28,8 @@ def without_registers(netlist: Netlist) -> Netlist:
 
 def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:
     """The clocked netlist, in which a register's value is shared if it is used more than once."""
+    if not registers:
+        return logic
     ports = before_registers(logic.inputs, registers)
     reads = Counter[int]()
     for node, uses in zip(logic.nodes, logic.uses, strict=True):

@@ -156,3 +156,14 @@ def test_a_false_rule_is_bad_input_to_compare_and_to_regress(here):
     assert "own.rules:1" in cli("compare", XOR, "--rules", "own.rules", status=2).err
     options = ("--baseline", "b.json", "--update", "--rules", "own.rules")
     assert "own.rules:1" in cli("regress", XOR, *options, status=2).err
+
+
+def test_clocked_and_combinational_designs_share_one_table():
+    specs = "lo <= lo ^ en; hi <= hi ^ lo & en", "a ^ b"
+    chosen = "--library", "collision", "--rewrite", "none", "--rewrite", "best"
+    written, best, _, plain = rows = cli("compare", *specs, *chosen, "--json").json["rows"]
+    assert len({tuple(row) for row in rows}) == 1
+    assert best["guns"] == best["shared_guns"] == cli("synth", specs[0], "--json").json["guns"]
+    assert best["guns"] <= written["guns"]
+    assert best["form"].startswith("lo = lo; hi = hi; lo (hold) = ~en; hi (hold) = ")
+    assert plain["guns"] == plain["unshared_guns"] == 4

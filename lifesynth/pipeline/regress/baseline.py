@@ -14,7 +14,7 @@ from lifesynth.pipeline.report.tables import to_json
 
 FORMAT = 2
 FORMATS = (1, 2)  # that are read. The first records no functions
-MEASURES = ("guns", "area", "read_at")
+MEASURES = ("guns", "area", "read_at", "tick")
 ACCEPTED = ("proved", "sampled")
 
 _LEAVE_RESULTS_ALONE = ("jobs", "scheduler", "engine")
@@ -29,6 +29,10 @@ class Figures:
     read_at: int
     verdict: str
     vectors: int
+    tick: int | None = None  # of a clocked design
+
+    def fields(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def _shown(value: object) -> str:
 
 
 def format_baseline(baseline: Baseline) -> str:
-    designs = {name: asdict(baseline.designs[name]) for name in sorted(baseline.designs)}
+    designs = {name: baseline.designs[name].fields() for name in sorted(baseline.designs)}
     for name, circuit in baseline.functions.items():
         designs[name]["function"] = to_record(circuit)
     return to_json({"format": FORMAT, "options": baseline.options, "designs": designs})
@@ -91,7 +95,8 @@ def _figures(name: str, entry: object, at: Position) -> Figures:
     if not isinstance(entry, dict) or entry.get("verdict") not in ACCEPTED:
         raise LifesynthError(f"{name} needs a verdict of {' or '.join(ACCEPTED)}", at, _REMAKE)
     for key in (*MEASURES, "vectors"):
-        if type(entry.get(key)) is not int or not 0 <= entry[key] < 2**63:
+        value = entry.get(key, 0 if key == "tick" else None)
+        if type(value) is not int or not 0 <= value < 2**63:
             raise LifesynthError(f"{name} needs a whole number for {key}", at, _REMAKE)
     return figures_of(entry)
 
@@ -105,4 +110,6 @@ def _function(name: str, record: object, at: Position) -> Circuit:
 
 
 def figures_of(report: dict[str, Any]) -> Figures:
-    return Figures(**{key: report[key] for key in (*MEASURES, "verdict", "vectors")})
+    return Figures(
+        **{key: report[key] for key in (*MEASURES, "verdict", "vectors") if key in report}
+    )

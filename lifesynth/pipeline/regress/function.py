@@ -5,27 +5,37 @@ exactly at any width. Its `kind` says what the gates mean.
 """
 
 import re
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, Literal
 
 from lifesynth.core import equivalence
-from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output
-from lifesynth.formats.messages import listing, quote
+from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output, Register
+from lifesynth.core.sequential.comparison import compare_clocked
+from lifesynth.core.sequential.stepping import TickInputs, run
+from lifesynth.formats.messages import listing, plural, quote
 
-COMBINATIONAL = "combinational"
+COMBINATIONAL, CLOCKED = "combinational", "clocked"
 
 _SIGNS = "&|^"  # in the order of `Op`
 _GATE = re.compile(r"([0-9]{1,12})([&|^])([0-9]{1,12})")
 _NAMED_INPUTS = 16  # of those in a counterexample
+_SHOWN_RUNS = 6  # of ticks with the same inputs, at the end of a counterexample
 
 Change = tuple[Literal["altered", "undecided"], str]  # a status, and its note
 
 
 def to_record(circuit: Circuit) -> dict[str, Any]:
     """Numbers are the literals of `core.circuit`. Each list of them is one line of the file."""
+    registers = {
+        "registers": [register.name for register in circuit.registers],
+        "initial": " ".join(f"{register.initial:d}" for register in circuit.registers),
+    }
     return {
-        "kind": COMBINATIONAL,
-        "inputs": list(circuit.inputs),
-        "outputs": list(circuit.output_names),
+        "kind": CLOCKED if circuit.registers else COMBINATIONAL,
+        "inputs": list(circuit.input_ports),
+        "outputs": list(circuit.output_ports),
+        **(registers if circuit.registers else {}),
         "gates": " ".join(f"{a}{_SIGNS[op]}{b}" for op, a, b in circuit.gates),
         "values": " ".join(str(output.literal) for output in circuit.outputs),
         "dont_cares": " ".join(str(output.dont_care) for output in circuit.outputs),
@@ -35,22 +45,35 @@ def to_record(circuit: Circuit) -> dict[str, Any]:
 def from_record(record: object) -> Circuit:
     """Raises ValueError, saying what is wrong with it."""
     match record:
-        case {"kind": kind} if kind != COMBINATIONAL:
+        case {"kind": kind} if kind not in (COMBINATIONAL, CLOCKED):
             raise ValueError(f"this lifesynth knows no kind {quote(str(kind))}")
         case {
-            "kind": _,
+            "kind": kind,
             "inputs": list(inputs),
             "outputs": list(outputs),
             "gates": str(gates),
             "values": str(values),
             "dont_cares": str(dont_cares),
         } if all(isinstance(name, str) for name in inputs + outputs):
+            registers = _registers(record) if kind == CLOCKED else ()
+            inputs = [*inputs, *(register.now for register in registers)]
+            outputs = [*outputs, *(register.next for register in registers)]
             literals = [text.split() for text in (values, dont_cares)]
             if any(len(x) != len(outputs) or not all(map(str.isdecimal, x)) for x in literals):
                 raise ValueError("each output needs a number in values and in dont_cares")
             ports = map(Output, outputs, *(map(int, each) for each in literals))
-            return Circuit("", tuple(inputs), tuple(map(_gate, gates.split())), tuple(ports))
+            logic = tuple(map(_gate, gates.split()))
+            return Circuit("", tuple(inputs), logic, tuple(ports), registers=registers)
     raise ValueError("it needs kind, inputs, outputs, gates, values and dont_cares")
+
+
+def _registers(record: object) -> tuple[Register, ...]:
+    match record:
+        case {"registers": list(names), "initial": str(initial)}:
+            bits, named = initial.split(), all(isinstance(name, str) for name in names)
+            if named and len(bits) == len(names) and {*bits} <= {"0", "1"}:
+                return tuple(map(Register, names, (bit == "1" for bit in bits)))
+    raise ValueError("it needs the names of its registers, and a 0 or 1 for each in initial")
 
 
 def _gate(text: str) -> Gate:
@@ -60,17 +83,29 @@ def _gate(text: str) -> Gate:
 
 
 def change(before: Circuit, now: Circuit) -> Change | None:
-    """None if the ports have the same names, in any order, and the same function."""
+    """None if the ports have the same names, in any order, and the same function.
+
+    Registers may change in any way that no sequence of inputs shows at an output.
+    """
     if ports := _changed_ports(before, now):
         return "altered", "; ".join(ports)
-    found = equivalence.compare(_whole(before), _whole(now), equivalence.CONFLICTS)
-    if found.equal is None:
+    old, new = _whole(before), _whole(now)
+    if before.registers or now.registers:
+        clocked = compare_clocked(old, new, equivalence.CONFLICTS)
+        equal, ticks = clocked.equal, clocked.ticks
+    else:
+        found = equivalence.compare(old, new, equivalence.CONFLICTS)
+        equal, ticks = found.equal, (found.counterexample or {},)
+    if equal is None:
         return "undecided", "too hard to tell whether the function is still the baseline's"
-    return ("altered", _shown(before, now, found.counterexample or {})) if not found.equal else None
+    return None if equal else ("altered", _shown(before, now, ticks))
 
 
 def _changed_ports(before: Circuit, now: Circuit) -> list[str]:
-    sides = ("input", before.inputs, now.inputs), ("output", before.output_names, now.output_names)
+    sides = (
+        ("input", before.input_ports, now.input_ports),
+        ("output", before.output_ports, now.output_ports),
+    )
     return [
         f"{what} {kind}{'s' * (len(names) > 1)} {listing(sorted(names))}"
         for kind, old, new in sides
@@ -81,30 +116,40 @@ def _changed_ports(before: Circuit, now: Circuit) -> list[str]:
 
 def _whole(circuit: Circuit) -> Circuit:
     """Where each output matters, and where it is true there: both must stay as they were."""
-    builder = CircuitBuilder(circuit.inputs)
-    outputs = []
-    for name, literal, dont_care in builder.include(circuit, list(builder.inputs.values())):
+    builder, count = (
+        CircuitBuilder(circuit.input_ports, circuit.registers),
+        len(circuit.output_ports),
+    )
+    ports, outputs = builder.include(circuit, list(builder.inputs.values())), []
+    for name, literal, dont_care in ports[:count]:
         outputs += [
             Output(f"free {name}", dont_care),
             Output(f"true {name}", builder.and_(literal, dont_care ^ 1)),
         ]
+    outputs += (Output(name, literal) for name, literal, _ in ports[count:])  # as they are built
     return builder.build(circuit.name, outputs)
 
 
-def _shown(before: Circuit, now: Circuit, vector: dict[str, bool]) -> str:
-    old, new = _values(before, vector), _values(now, vector)
+def _shown(before: Circuit, now: Circuit, ticks: Sequence[TickInputs]) -> str:
+    old, new = _last_values(before, ticks), _last_values(now, ticks)
     name = next(name for name in old if old[name] != new[name])
+    changed = f"{quote(name)} was {old[name]} and is now {new[name]}"
+    if not before.registers and not now.registers:
+        return f"{changed}, for {_inputs(ticks[0])}"
+    runs = [(inputs, len(list(same))) for inputs, same in groupby(map(_inputs, ticks))]
+    shown = [f"{inputs} for {plural(length, 'tick')}" for inputs, length in runs[-_SHOWN_RUNS:]]
+    earlier = sum(length for _, length in runs[:-_SHOWN_RUNS])
+    shown[:0] = [f"{plural(earlier, 'tick')} not shown"] * bool(earlier)
+    return f"{changed} in tick {len(ticks) - 1:,}, with {', then '.join(shown)}"
+
+
+def _inputs(vector: TickInputs) -> str:
     if len(vector) <= _NAMED_INPUTS:
-        inputs = ",".join(f"{port}={value:d}" for port, value in vector.items()) or "no inputs"
-    else:
-        inputs = ",".join(f"{port}=1" for port, value in vector.items() if value)
-        inputs = f"{inputs} and the rest 0" if inputs else "every input 0"
-    return f"{quote(name)} was {old[name]} and is now {new[name]}, for {inputs}"
+        return ",".join(f"{port}={value:d}" for port, value in vector.items()) or "no inputs"
+    raised = ",".join(f"{port}=1" for port, value in vector.items() if value)
+    return f"{raised} and the rest 0" if raised else "every input 0"
 
 
-def _values(circuit: Circuit, vector: dict[str, bool]) -> dict[str, str]:
-    values = circuit.evaluate([int(vector[name]) for name in circuit.inputs])
-    return {
-        name: str(value) if matters else "a don't-care"
-        for name, (value, matters) in zip(circuit.output_names, values, strict=True)
-    }
+def _last_values(circuit: Circuit, ticks: Sequence[TickInputs]) -> dict[str, str]:
+    *_, last = run(circuit, ticks)
+    return {name: "a don't-care" if value is None else f"{value:d}" for name, value in last.items()}

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 from xml.etree import ElementTree
 
@@ -29,7 +28,8 @@ def tally(outcomes: Sequence[Outcome]) -> str:
 
 
 def table(outcomes: Sequence[Outcome]) -> ReportTable:
-    shown = (*MEASURES, "verdict")
+    clocked = any(o.now and o.now.tick for o in outcomes)
+    shown = [key for key in (*MEASURES, "verdict") if key != "tick" or clocked]
     rows = [
         [o.design, o.status, *(getattr(o.now, key, None) for key in shown), "; ".join(o.notes)]
         for o in outcomes
@@ -43,8 +43,8 @@ def document(outcomes: Sequence[Outcome]) -> dict[str, Any]:
         {
             "design": o.design,
             "status": o.status,
-            "now": o.now and asdict(o.now),
-            "before": o.before and asdict(o.before),
+            "now": o.now and o.now.fields(),
+            "before": o.before and o.before.fields(),
             "notes": o.notes,
         }
         for o in outcomes

@@ -31,6 +31,7 @@ from lifesynth.simulate.workers import WorkerError, spread
 Tolerance = Mapping[str, Fraction]  # by measure, in per cent
 
 _FAILURES = ("failed", "error", "undecided", "altered", "regressed", "missing")
+_SEVERAL = {"": MEASURES, "latency": ("read_at", "tick")}  # what a tolerance may name at once
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,12 @@ def parse_tolerance(settings: Sequence[str]) -> Tolerance:
     parts = [part for setting in settings for part in setting.split(",")]
     for part in sorted(parts, key=lambda part: "=" in part):
         name, _, text = (word.strip() for word in part.rpartition("="))
-        name = "read_at" if name == "latency" else name
-        if name and name not in MEASURES:
+        if name not in (*MEASURES, *_SEVERAL):
             raise unknown("measure", name, list(MEASURES))
         number = text.removesuffix("%").strip()
         if not number.replace(".", "", 1).isdecimal():
             raise LifesynthError(f"{text!r} is no tolerance", hint="Give per cent: 5, or area=10.")
-        tolerance |= dict.fromkeys([name] if name else MEASURES, Fraction(number))
+        tolerance |= dict.fromkeys(_SEVERAL.get(name, [name]), Fraction(number))
     return tolerance
 
 
@@ -182,6 +182,8 @@ def _judged(outcome: Outcome, before: Figures | None, allowed: Tolerance) -> Out
     notes, grew, too_much = [], False, False
     for measure in MEASURES:
         old, new = getattr(before, measure), getattr(now, measure)
+        if old is None or new is None:
+            continue
         if new != old:
             share = f", {(new - old) / old:+.1%}" if old else ""
             notes.append(f"{measure} {old:,} -> {new:,} ({new - old:+,}{share})")

@@ -114,7 +114,8 @@ def test_bool_errors(text, words):
 
 
 def test_the_flip_flops_of_abc():
-    text = "OUTPUT(a)\nOUTPUT(b)\nOUTPUT(c)\na = DFF0(b)\nb = dff1(a)\nc = DFFRSE(b, gnd, gnd, gnd, gnd)"
+    text = "OUTPUT(a)\nOUTPUT(b)\nOUTPUT(c)\na = DFF0(b)\nb = dff1(a)\n"
+    text += "c = DFFRSE(b, gnd, gnd, gnd, gnd)"
     assert traces(read(".bench", text), none="000") == {"a": "010", "b": "101", "c": "010"}
     assert "not supported" in refusal(".bench", text.replace("gnd)", "a)"))
 

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from helpers.machines import counter
 
 from lifesynth.core import equivalence
 from lifesynth.core.circuit import CircuitBuilder, Output
@@ -63,3 +64,26 @@ def test_dont_cares_must_stay_but_what_lies_under_them_need_not():
 def test_a_damaged_record_is_refused(damage):
     with pytest.raises(ValueError, match=r"\w+ \w+"):
         from_record(to_record(stored("f = a & b")) | damage)
+
+
+def test_registers_may_change_if_no_output_shows_it():
+    before = stored("q <= q ^ t; init q = 1; f = q & t")
+    assert change(before, stored("p <= p ^ t; spare <= t & p; output f; f = ~p & t")) is None
+    assert change(stored("f = t"), stored("one <= one | t; init one = 1; f = one & t")) is None
+    assert change(before, stored("q <= q ^ t; f = q & t"))[0] == "altered"
+    assert change(stored("f = t"), stored("f <= t"))[0] == "altered"
+
+
+def test_a_difference_after_many_ticks_is_found():
+    before, now = (from_record(to_record(counter(8, last))) for last in (None, 200))
+    status, note = change(before, now)
+    assert status == "altered"
+    assert "was 1 and is now 0 in tick 201, with enable=1,reset=0 for 201 ticks" in note
+
+
+@pytest.mark.parametrize(
+    "damage", [{"registers": None}, {"registers": [1]}, {"initial": "2"}, {"values": "2"}], ids=str
+)
+def test_a_damaged_clocked_record_is_refused(damage):
+    with pytest.raises(ValueError, match=r"\w+ \w+"):
+        from_record(to_record(stored("q <= ~q")) | damage)
