@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from lifesynth.core.layout import Layout
     from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder
     from lifesynth.core.pattern import Pattern, Pins
-    from lifesynth.core.verdict import Verdict
-    from lifesynth.pipeline.api import check, compare, flow, plugin, synthesise
+    from lifesynth.core.verdict import Tick, Verdict
+    from lifesynth.pipeline.api import check, compare, flow, plugin, run_ticks, synthesise
     from lifesynth.pipeline.compare import Comparison
     from lifesynth.pipeline.derivations import Derivation
     from lifesynth.pipeline.flow import Result
@@ -48,11 +48,13 @@ __all__ = [
     "Result",
     "Rewrite",
     "Synthesis",
+    "Tick",
     "Verdict",
     "check",
     "compare",
     "flow",
     "plugin",
+    "run_ticks",
     "synthesise",
 ]
 

@@ -52,10 +52,10 @@ def start(engine: Engine, pattern: Pattern, entries: Sequence[Cells], vectors: F
     if isinstance(engine, BatchEngine):
         return engine.batch(pattern, entries, vectors)
     cells = (np.concatenate([pattern.cells, *compress(entries, vector)]) for vector in vectors)
-    return _OneByOne(engine, [Pattern(copy) for copy in cells])
+    return OneByOne(engine, [Pattern(copy) for copy in cells])
 
 
-class _OneByOne:
+class OneByOne:
     def __init__(self, engine: Engine, copies: list[Pattern]) -> None:
         self._engine, self._copies = engine, copies
 
@@ -74,3 +74,9 @@ class _OneByOne:
 
     def keep(self, wanted: Flags) -> None:
         self._copies = list(compress(self._copies, wanted))
+
+    def draw(self, cells: Cells) -> None:
+        self._copies = [Pattern(np.concatenate([copy.cells, cells])) for copy in self._copies]
+
+    def pattern(self, copy: int) -> Pattern:
+        return self._copies[copy]

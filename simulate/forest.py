@@ -89,6 +89,12 @@ class Forest:
     def keep(self, wanted: Flags) -> None:
         self._roots = self._cache.hold(self._roots[wanted])
 
+    def draw(self, cells: Cells) -> None:
+        while ((cells - self._corner()) // SIDE >> self._level).any():
+            self._roots, self._level = self._widened(self._roots, 1), self._level + 1
+        everywhere = np.ones((len(self._roots), 1), dtype=bool)
+        plant(self._cache, self._roots, self._level, [cells - self._corner()], everywhere)
+
     def pattern(self, copy: int) -> Pattern:
         self._check_population()
         squares, corners = self._roots[copy : copy + 1], self._corner()[None]

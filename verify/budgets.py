@@ -16,6 +16,13 @@ class VectorBudget:
 
 
 @dataclass(frozen=True)
+class TickBudget:
+    work: int
+    fewest: int
+    most: int
+
+
+@dataclass(frozen=True)
 class VerifierBudgets:
     quick: VectorBudget = VectorBudget(2 * 10**10, 2**12, 2 * 10**10, 64)  # beside a proof
     patient: VectorBudget = VectorBudget(4 * 10**12, 2**16, 2 * 10**11, 1024)  # in place of one
@@ -25,6 +32,11 @@ class VerifierBudgets:
     chunk_vectors: int = 1024
     watched_periods: int = 4096  # at most, past twice read_at, for a pattern to repeat
     worth_spreading: float = 0.5  # seconds of work left that pay for starting more processes
+    quick_ticks: TickBudget = TickBudget(2 * 10**10, 2, 64)
+    patient_ticks: TickBudget = TickBudget(2 * 10**11, 4, 512)
+    unbatched_tick_cost: int = 30
+    replay_work: int = 10**14  # for a counterexample, most of whose ticks are much like others
+    unread_ticks: int = 256  # of one, that are passed in a leap
 
 
 BUDGETS = VerifierBudgets()

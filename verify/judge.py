@@ -7,11 +7,13 @@ from functools import partial
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
 from lifesynth.core.equations import Equations
+from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, VectorBudget
+from lifesynth.verify.clocked.judge import judge_clocked, without_state
 from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.proof.prover import prove
 from lifesynth.verify.simulation.bench import Bench
@@ -39,18 +41,33 @@ def judge(
     `auto` simulates every vector where that is cheap, and otherwise proves and simulates a sample.
     `prove` simulates only to replay a counterexample, or to look for one when it finds no proof.
     With the `equations` that `spec` was built from, it is they that the pattern must meet.
+    For a clocked pattern, a vector is a tick.
     """
     if method not in _METHODS:
         raise LifesynthError(f"there is no method {method!r}", hint=f"use {', '.join(_METHODS)}")
     if vectors is not None and vectors < 0:
         raise LifesynthError(f"--vectors must not be negative, but is {vectors}")
-    check_count(vectors, len(spec.inputs), method)
-    bench, oracle = Bench(pattern, matched_pins(pins, spec), engine), Oracle(spec, equations)
+    check_count(vectors, None if pins.clock else len(spec.input_ports), method)
+    bench = Bench(pattern, matched_pins(pins, spec), engine)
+    if pins.clock:
+        return _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
+    if spec.registers:
+        spec, equations = without_state(spec), None
+    oracle = Oracle(spec, equations)
     simulate = partial(
         check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler, oracle=oracle
     )
     verdict = _by_method(bench, spec, oracle, simulate, method, vectors)
     return replace(verdict, oracle=oracle.name)
+
+
+def _audited(verdict: Verdict, spec: Circuit, equations: Equations | None) -> Verdict:
+    """A clocked verdict rests on `spec`, so the logic of its tick must be the source's own."""
+    verdict, oracle = replace(verdict, clocked=True), Oracle(spec, equations)
+    if oracle.review(Equivalence(True), spec).equal:
+        return replace(verdict, oracle=oracle.name)
+    reason = "no proof: the source's own equations do not bear out the circuit read from them"
+    return Verdict("undecided", verdict.method, verdict.vectors, reason, clocked=True)
 
 
 def _by_method(

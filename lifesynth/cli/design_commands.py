@@ -64,8 +64,8 @@ def flow(
     check_targets(result_paths(design, folder).values(), design.sources)
     result = run_flow(design, options)
     paths = result.save(folder)
-    report, verdict = result.report, result.verdict
-    return Reply(report, lambda: show.flow(report, verdict, paths), STATUS[verdict.verdict])
+    report, verdict, buses = result.report, result.verdict, result.pins.buses
+    return Reply(report, lambda: show.flow(report, verdict, buses, paths), STATUS[verdict.verdict])
 
 
 def synth(

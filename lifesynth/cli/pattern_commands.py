@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from lifesynth.core.pattern import Pattern
     from lifesynth.pipeline.pinned.files import PinnedFile
 
+_REPORTED_TICKS = 1024  # the last; a trace has them all
+
 PatternFile = Annotated[Path, typer.Argument(metavar="PATTERN", help="A Life pattern's file.")]
 PinsFile = Annotated[
     Path | None,
@@ -81,14 +83,31 @@ def simulate(
             "--output",
             "-o",
             metavar="FILE",
-            help="Save the pattern (.rle .cells .mc), with its inputs set, at generation N or 0.",
+            help="Save the pattern (.rle .cells .mc), with its inputs set, at generation N or 0, "
+            "or after the last tick.",
         ),
     ] = None,
     pins: PinsFile = None,
+    ticks: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            help="Run a clocked pattern for so many ticks.",
+            show_default="the stimulus's, or 16",
+        ),
+    ] = None,
+    stimulus: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Inputs that change: a `tick` column, and ports."),
+    ] = None,
+    trace: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write every tick, as .csv or .vcd.")
+    ] = None,
     *,
     options: Annotated[Options, SIMULATING],
 ) -> Reply:
-    """Read a pattern's outputs, or advance any Life pattern.
+    """Read a pattern's outputs, once or in each tick, or advance any Life pattern.
 
     Example:
         lifesynth simulate build/adder/adder.rle --set x=3,y=3
@@ -100,29 +119,69 @@ def simulate(
     from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
+    from lifesynth.pipeline.pinned.ticks import advanced
 
-    sources = [path, pins_path(path), pins]
+    by_ticks = bool(ticks or stimulus or trace)
+    if by_ticks and generations is not None:
+        cause = "--generations does not go with --ticks, --stimulus or --trace"
+        raise LifesynthError(cause, hint="Save the last tick with -o, and run that file on.")
+    sources = [path, pins_path(path), pins, stimulus]
     if output:
         dump_pattern(Pattern.of([]), pattern_suffix(output))
-        check_targets([output], sources)
+    check_targets(filter(None, [output, trace]), sources)
     pattern, pinned = _read(path), None
     report: dict[str, Any] = {}
     with patterns.limits_of(path):
         if settings or pins or generations is None:
             pinned = _pinned(path, pattern, pins, settings)
+            if by_ticks or (pinned.pins.clock and generations is None):
+                return _ticks(pinned, ticks, stimulus, trace, output, options)
             report |= patterns.port_report("input", pinned.inputs, pinned.pins)
             report |= _outputs(pinned, options) if generations is None else {}
             report["pins"], pattern = str(pinned.source), pinned.cells
         elif output:
             pinned = _pinned_if_any(path, pattern)
         if generations is not None:
-            pattern = patterns.advance(pattern, generations, options)
+            if pinned and pinned.pins.clock and pinned.raised != pinned.true:
+                pattern = advanced(pinned, generations, options)
+            else:
+                plain = pinned.pattern if pinned and pinned.pins.clock else pattern
+                pattern = patterns.advance(plain, generations, options)
             report |= dict(zip(("left", "top", "width", "height"), pattern.box, strict=True))
             report |= {"population": pattern.population, "generation": generations}
         if output:
             pattern = pinned.annotated(pattern) if pinned else pattern
             write_files({output: dump_pattern(pattern, pattern_suffix(output))}, sources)
     return Reply(report, lambda: show.simulation(report, output))
+
+
+def _ticks(
+    pinned: "PinnedFile",
+    count: int | None,
+    stimulus: Path | None,
+    trace: Path | None,
+    output: Path | None,
+    options: Options,
+) -> Reply:
+    from lifesynth.cli import show
+    from lifesynth.cli.terminal import warn
+    from lifesynth.pipeline.patterns import port_report
+    from lifesynth.pipeline.pinned.ticks import simulate_ticks
+    from lifesynth.pipeline.report.documents import tick_report
+
+    kept, count = simulate_ticks(pinned, options, count, stimulus, trace, output, _REPORTED_TICKS)
+    warn([f"{pinned.path}: {pinned.later}, and runs on from there"] * bool(pinned.later))
+    last, pins = kept[-1], pinned.pins
+    assert pins.clock
+    report = {
+        **port_report("input", last.inputs, pins),
+        **port_report("output", last.outputs, pins),
+        "generation": pins.clock.begins(last.number) + pins.read_at,
+        "pins": str(pinned.source),
+        "ticks": count,
+        "trace": [tick_report(tick) for tick in kept],
+    }
+    return Reply(report, lambda: show.ticks(kept, count, pins, [*filter(None, [trace, output])]))
 
 
 def _outputs(pinned: "PinnedFile", options: Options) -> dict[str, Any]:
@@ -156,7 +215,9 @@ def verify(
     with patterns.limits_of(path):
         verdict = patterns.verify(*pinned.as_compiled(), read_spec(spec, options), options)
     report = verdict_report(verdict) | {"pins": str(pinned.source)}
-    return Reply(report, lambda: show.verdict(report, verdict), STATUS[verdict.verdict])
+    return Reply(
+        report, lambda: show.verdict(report, verdict, pinned.pins.buses), STATUS[verdict.verdict]
+    )
 
 
 def view(

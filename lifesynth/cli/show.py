@@ -1,21 +1,25 @@
 """What each command prints for people to read."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from lifesynth.cli.terminal import say, show_labelled, show_table
-from lifesynth.core.numbers import count
-from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.core.numbers import Bus, count
+from lifesynth.core.pattern import Pins
+from lifesynth.core.verdict import Tick, Trial, Verdict
 from lifesynth.formats.messages import plural
 from lifesynth.pipeline.report import summaries
 from lifesynth.pipeline.report.summaries import Report
 from lifesynth.pipeline.report.tables import ReportTable
+from lifesynth.view.buses import signals
 
 _COLOURS = {"proved": "green", "sampled": "yellow", "undecided": "yellow", "failed": "red"}
 _MOST_FORMS = 12
 _FORM_LENGTH = 200
 _MOST_ROWS = 16
+_MOST_TICKS = 64
 _TABLE_WIDTH = 80
 
 
@@ -44,7 +48,9 @@ def _steps(steps: Sequence[Report]) -> None:
         say(f"  {rule}: no steps lead to such a form. It was {UNDERIVED[rule]}.")
 
 
-def flow(report: Report, found: Verdict, paths: Mapping[str, Path]) -> None:
+def flow(
+    report: Report, found: Verdict, buses: Mapping[str, Bus], paths: Mapping[str, Path]
+) -> None:
     _heading(report)
     forms = list(report["forms"].items())
     for name, form in forms[:_MOST_FORMS]:
@@ -54,7 +60,7 @@ def flow(report: Report, found: Verdict, paths: Mapping[str, Path]) -> None:
     say()
     show_labelled(summaries.facts(report))
     say()
-    verdict(report, found)
+    verdict(report, found, buses)
     say()
     show_labelled((role.title(), str(path)) for role, path in paths.items())
     say()
@@ -71,9 +77,9 @@ def _heading(report: Report) -> None:
         )
 
 
-def verdict(report: Report, found: Verdict) -> None:
+def verdict(report: Report, found: Verdict, buses: Mapping[str, Bus]) -> None:
     if found.table and not found.counterexample:
-        _truth_table(found)
+        _truth_table(found, buses)
     word = (found.verdict, f"bold {_COLOURS[found.verdict]}")
     say(("Verdict  ", "bold"), word, f": {summaries.verdict_phrase(report)}")
     if found.oracle == "sympy":
@@ -84,8 +90,14 @@ def verdict(report: Report, found: Verdict) -> None:
         _counterexample(found.counterexample)
 
 
-def _truth_table(found: Verdict) -> None:
-    table = summaries.truth_table(found.table[:_MOST_ROWS])
+def _truth_table(found: Verdict, buses: Mapping[str, Bus]) -> None:
+    trials = found.table[:_MOST_ROWS]
+    table = summaries.truth_table(trials)
+    if found.clocked:
+        rows = [Tick(number, trial.inputs, trial.seen) for number, trial in enumerate(trials)]
+        table = summaries.tick_table(
+            rows, signals(rows[0].inputs, buses), signals(rows[0].outputs, buses)
+        )
     if sum(len(name) + 2 for name in table.columns) <= _TABLE_WIDTH:
         show_table(table)
         if found.vectors > len(table.rows):
@@ -95,7 +107,18 @@ def _truth_table(found: Verdict) -> None:
 
 def _counterexample(trial: Trial) -> None:
     groups = {"Inputs": trial.inputs, "Expected": trial.expected, "Seen": trial.seen}
+    show_labelled(_changes(trial.ticks))
     show_labelled((label, _bits(bits)) for label, bits in groups.items())
+
+
+def _changes(ticks: Sequence[Mapping[str, bool]]) -> list[tuple[str, str]]:
+    """A line for each of the first ticks in which inputs change, from all being false."""
+    lines = []
+    for number, (before, now) in enumerate(pairwise([{}, *ticks])):
+        if changed := {name: bit for name, bit in now.items() if bit != before.get(name, False)}:
+            lines.append((f"Tick {number} ", _bits(changed)))
+    more = f"and changes in {plural(len(lines) - _MOST_ROWS, 'more tick')}; --json has them all"
+    return lines[:_MOST_ROWS] + [("", more)] * (len(lines) > _MOST_ROWS)
 
 
 def _bits(bits: Mapping[str, bool | None]) -> str:
@@ -116,6 +139,15 @@ def simulation(report: Report, written: Path | None) -> None:
     else:
         lines.append(("Read at", f"generation {report['generation']:,}"))
     show_labelled([*lines, *[("Wrote", str(written))] * bool(written)])
+
+
+def ticks(kept: Sequence[Tick], total: int, pins: Pins, written: Sequence[Path]) -> None:
+    shown = kept[-_MOST_TICKS:]
+    if total > len(shown):
+        say(f"The last {len(shown)} of {total:,} ticks; --trace writes them all.")
+    sides = signals(pins.inputs, pins.buses), signals(pins.outputs, pins.buses)
+    show_table(summaries.tick_table(shown, *sides))
+    show_labelled(("Wrote", str(path)) for path in written)
 
 
 def plugins(rows: Sequence[Mapping[str, Any]]) -> None:

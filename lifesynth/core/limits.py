@@ -17,4 +17,5 @@ READ_AT = 10**8  # generations; also a pins file's period
 DENSE_CELLS = 200_000_000  # the bounding box that the scipy engine holds as one array
 DENSE_WORK = 10**11  # cells of that box x generations, in one run
 VECTORS = 2**24  # simulated in one verification
+TICKS = 2**24  # simulated in one run
 PROOF_POPULATION = 20_000_000  # a larger pattern is undecided

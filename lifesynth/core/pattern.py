@@ -111,6 +111,13 @@ class Clocking:
     lowers: Mapping[str, tuple[Cell, ...]]  # set alive as a tick begins, they make an input false
     registers: Mapping[str, RegisterProbe] = field(default_factory=dict)  # only to be shown
 
+    def begins(self, tick: int) -> int:
+        return self.start + tick * self.tick
+
+    def next_tick(self, generation: int) -> int:
+        """The first that begins at this generation or later."""
+        return max(0, -((self.start - generation) // self.tick))
+
 
 @dataclass(frozen=True)
 class Pins:

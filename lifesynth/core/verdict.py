@@ -2,7 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+
+class Tick(NamedTuple):
+    """One tick of a clocked pattern: its inputs, and what the probe cells showed."""
+
+    number: int
+    inputs: Mapping[str, bool]
+    outputs: Mapping[str, bool]
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Verdict:
     table: tuple[Trial, ...] = ()  # the first few vectors simulated, to show
     # Expected values are sympy's, from the source's own equations, or those of a reader's circuit.
     oracle: Literal["sympy", "circuit"] = "circuit"
+    clocked: bool = False  # then `vectors` and `table` are ticks, from the first
 
     def __post_init__(self) -> None:
         if self.counterexample is not None and self.verdict != "failed":

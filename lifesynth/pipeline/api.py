@@ -5,11 +5,11 @@ expression, a dict of output names to sympy expressions, a Circuit or a Netlist.
 those of the command line, as keywords.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lifesynth.core.verdict import Verdict
+from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.pipeline import netlists, patterns, registry
 from lifesynth.pipeline.compare import Comparison, compare_designs
 from lifesynth.pipeline.designs import read_design
@@ -17,6 +17,7 @@ from lifesynth.pipeline.flow import Result, run_flow
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import pin_up
+from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
 
 
 def flow(spec: object, **options: Any) -> Result:
@@ -54,6 +55,30 @@ def check(
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
     with patterns.limits_of(path):
         return patterns.verify(*pinned.as_compiled(), read_design(spec, chosen), chosen)
+
+
+def run_ticks(
+    pattern: str | Path,
+    ticks: int | None = None,
+    *,
+    inputs: Mapping[str, int] | None = None,
+    stimulus: Stimuli = None,
+    trace: str | Path | None = None,
+    keep: int | None = None,
+    pins: str | Path | None = None,
+    **options: Any,
+) -> list[Tick]:
+    """Run a clocked pattern file as `lifesynth simulate --ticks` does, and give each tick.
+
+    `inputs` hold until the `stimulus` changes them, which is a CSV file or a list with a dict for
+    each tick. `trace` is a .csv or .vcd file to write. With `keep`, only so many of the last ticks
+    are given, and memory does not grow with the run.
+    """
+    chosen, path = Options.of(options), Path(pattern)
+    pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
+    pinned, file = pinned.with_settings((inputs or {}).items()), Path(trace) if trace else None
+    with patterns.limits_of(path):
+        return simulate_ticks(pinned, chosen, ticks, stimulus, file, keep=keep)[0]
 
 
 def plugin(kind: str, name: str, **options: Any) -> Any:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from lifesynth.core.errors import LifesynthError, Position
 
@@ -39,7 +40,9 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path | None] = ()) -> None:
+def write_files(
+    contents: Mapping[Path, bytes | IO[bytes]], inputs: Iterable[Path | None] = ()
+) -> None:
     """Replace all of these files or, after an error, none of them.
 
     Each is first written in full beside its target, so the change itself is a few renames.
@@ -54,18 +57,27 @@ def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path | None] = 
                 staged.append(_stage(_real(target), contents[target], scratch))
         _swap(staged)
     for device in devices:  # a pipe or /dev/null is written to, never replaced
-        with _naming(device):
-            device.write_bytes(contents[device])
+        with _naming(device), device.open("wb") as file:
+            _copy(contents[device], file)
 
 
-def _stage(target: Path, data: bytes, scratch: ExitStack) -> tuple[Path, Path, Path | None]:
+def _copy(data: bytes | IO[bytes], file: IO[bytes]) -> None:
+    if isinstance(data, bytes):
+        file.write(data)
+    else:
+        shutil.copyfileobj(data, file)
+
+
+def _stage(
+    target: Path, data: bytes | IO[bytes], scratch: ExitStack
+) -> tuple[Path, Path, Path | None]:
     """The target, its new content, and a second name for its old content if it has any."""
     target.parent.mkdir(parents=True, exist_ok=True)
     new, old = (target.with_name(f".lifesynth-{os.urandom(8).hex()}") for _ in range(2))
     for path in (new, old):
         scratch.callback(path.unlink, missing_ok=True)
     with new.open("xb") as file:
-        file.write(data)
+        _copy(data, file)
         file.flush()
         os.fsync(file.fileno())
     if not target.exists():

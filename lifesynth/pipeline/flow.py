@@ -9,7 +9,7 @@ from typing import Any
 
 from lifesynth.core.errors import LimitError
 from lifesynth.core.pattern import Pattern, Pins
-from lifesynth.core.verdict import Verdict
+from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.formats.life.pins import format_pins, parse_pins
 from lifesynth.formats.life.rle import format_rle, parse_rle
 from lifesynth.pipeline import patterns, registry
@@ -18,8 +18,9 @@ from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pictures import Exhibit
-from lifesynth.pipeline.pinned.files import with_pins
+from lifesynth.pipeline.pinned.files import PinnedFile, with_pins
 from lifesynth.pipeline.pinned.landmarks import Landmarks
+from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
 from lifesynth.pipeline.placement import Placement, lay_out
 from lifesynth.pipeline.report.documents import flow_report
 from lifesynth.pipeline.report.summaries import result_table
@@ -53,10 +54,30 @@ class Result:
         return flow_report(synthesis, options, placement.layout, self.pattern, self.verdict)
 
     def run(self, inputs: Mapping[str, int] | None = None, /, **more: int) -> dict[str, bool]:
-        """Set inputs, evolve the cells and read the outputs. Inputs not named are false."""
+        """Set inputs, evolve the cells and read the outputs. Inputs not named are false.
+
+        Those of a clocked design are read in its first tick.
+        """
         settings = [*(inputs or {}).items(), *more.items()]
         bits = set_bits(self.pins.inputs, self.pins.buses, settings, "pattern")
+        if self.pins.clock:
+            return dict(self.run_ticks(1, inputs=bits)[0].outputs)
         return patterns.outputs(self.pattern, self.pins, bits, self._options)
+
+    def run_ticks(
+        self,
+        ticks: int | None = None,
+        *,
+        inputs: Mapping[str, int] | None = None,
+        stimulus: Stimuli = None,
+        trace: str | Path | None = None,
+        keep: int | None = None,
+    ) -> list[Tick]:
+        """Run a clocked design's cells from generation 0, as `lifesynth.run_ticks` does."""
+        pinned = PinnedFile.fresh(self._design.name, self.pattern, self.pins)
+        pinned = pinned.with_settings((inputs or {}).items())
+        file, sources = Path(trace) if trace else None, self._design.sources
+        return simulate_ticks(pinned, self._options, ticks, stimulus, file, None, keep, sources)[0]
 
     def save(self, folder: str | Path) -> dict[str, Path]:
         """Write the pattern, pins, report and page, all or none, and give their paths."""
@@ -95,7 +116,8 @@ def result_paths(design: Design, folder: Path) -> dict[str, Path]:
 def run_flow(design: Design, options: Options) -> Result:
     registry.create("engine", options.engine, options)  # a bad name should not wait for placing
     with patterns.limits_of(design.source):
-        check_count(options.vectors, len(design.circuit.inputs), options.method)
+        width = None if design.circuit.registers else len(design.circuit.inputs)
+        check_count(options.vectors, width, options.method)
         placement = lay_out(design, options)
         pins = parse_pins(format_pins(_pins(design, placement)), f"{design.name}.pins.json")
         rle = format_rle(
@@ -109,6 +131,6 @@ def run_flow(design: Design, options: Options) -> Result:
 def _pins(design: Design, placement: Placement) -> Pins:
     """The placer's, with what it cannot know."""
     circuit = design.circuit
-    buses = unusual([*circuit.inputs, *circuit.output_names], circuit.buses)
+    buses = unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses)
     guns = Landmarks(placement.pattern).gun_phases()
     return replace(placement.layout.pins, buses=buses, guns=guns)

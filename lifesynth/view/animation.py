@@ -19,13 +19,14 @@ from lifesynth.view.drawing import Mark, Text
 from lifesynth.view.figure import Figure
 from lifesynth.view.fonts import clipped
 from lifesynth.view.raster import layer, stamp
-from lifesynth.view.scene import alive, box_of, printable, scene_of
+from lifesynth.view.scene import Scene, alive, box_of, printable, scene_of
 from lifesynth.view.theme import COLOURS, rgb, shade
 
 Evolve = Callable[[Pattern, int], Pattern]
 
 _MOST_FRAMES = 100
 _PLAIN_GENERATIONS = 100  # for a pattern without pins
+_TICKS = 4
 _FRAME_MS, _FIRST_MS, _LAST_MS = 80, 700, 2_500
 _USUAL_SIDE, _LONGEST_SIDE = 720, 1_300  # of the pattern, in pixels
 _SHADES = 20  # of each colour, in the palette
@@ -46,7 +47,12 @@ def gif(
     advance: Evolve,
     generations: int | None = None,
 ) -> bytes:
-    """Run `pattern`, with its entry cells as they stand, by default until the outputs are read."""
+    """Run `pattern`, with its entry cells as they stand, by default until the outputs are read.
+
+    A clocked pattern's inputs are held from its first tick on, and it runs for a few ticks.
+    """
+    if generations is None and pins and pins.clock:
+        generations = pins.clock.begins(_TICKS - 1) + pins.read_at
     if generations is None:
         generations = pins.read_at + 2 * pins.period if pins else _PLAIN_GENERATIONS
     if generations < 0:
@@ -57,7 +63,11 @@ def gif(
         scene = replace(scene, box=box_of(np.concatenate([scene.cells, end])))
     figure = Figure(scene, title, _USUAL_SIDE, _LONGEST_SIDE)
     shown = [*range(0, generations, _stride(generations, pins)), generations]
-    first, *rest = _frames(figure, _moments(pattern, scene.pins, shown, advance), len(shown))
+    if scene.pins.clock:
+        moments = _clocked_moments(scene, shown, advance)
+    else:
+        moments = _moments(pattern, scene.pins, shown, advance)
+    first, *rest = _frames(figure, moments, len(shown))
     file = io.BytesIO()
     durations = [_FIRST_MS, *[_FRAME_MS] * (len(rest) - 1), _LAST_MS] if rest else _LAST_MS
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
@@ -87,6 +97,23 @@ def _moments(pattern: Pattern, pins: Pins, shown: list[int], advance: Evolve) ->
             outputs = {name: alive(cells, probe) for name, probe in pins.outputs.items()}
         pattern, now = advance(pattern, generation - now), generation
         yield _Moment(generation, pattern.cells - corner, outputs)
+
+
+def _clocked_moments(scene: Scene, shown: list[int], advance: Evolve) -> Iterator[_Moment]:
+    """As `_moments`, and stop also to set the entry cells as the first tick begins."""
+    pins, clock, outputs = scene.pins, scene.pins.clock, dict[str, bool]()
+    assert clock
+    first = clock.start + pins.read_at
+    readings = {at - (at - first) % clock.tick for at in shown if at >= first}
+    pattern, now = Pattern(scene.bare), 0
+    for stop in sorted({*shown, *readings, min(clock.start, shown[-1])}):
+        pattern, now = advance(pattern, stop - now), stop
+        if stop in readings:
+            outputs = {name: alive(pattern.cells, probe) for name, probe in pins.outputs.items()}
+        if stop == clock.start:
+            pattern = Pattern(np.concatenate([pattern.cells, scene.lit]))
+        if stop in shown:
+            yield _Moment(stop, pattern.cells, outputs)
 
 
 def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[Image.Image]:

@@ -18,8 +18,17 @@ _GUIDE = (
     "at generation {}, and again every {} generations.",
     "Cells are (x,y) from the top-left corner, with y downwards.",
 )
+_CLOCKED_GUIDE = (
+    "A clocked circuit made of glider guns, compiled by lifesynth.",
+    "Tick n begins at generation {} + n * {}. Every input starts false. To change",
+    "one, set all of its raise or lower cells alive just as a tick begins. An output",
+    "is true if its probe cell is alive {} generations after the tick begins.",
+    _GUIDE[-1],
+)
 _SET = "In this copy, {} of {} inputs have been set true."
-_SENTENCES = "|".join(re.escape(line).replace(r"\{\}", r"\d+") for line in (*_GUIDE, _SET))
+_SENTENCES = "|".join(
+    re.escape(line).replace(r"\{\}", r"\d+") for line in (*_GUIDE, *_CLOCKED_GUIDE, _SET)
+)
 _OURS = re.compile(
     rf"(?m)^(?:{_SENTENCES}|(?:Input|Output)\b(?:.|\n  )*:(?:\s+(?:unused|\(-?\d+,-?\d+\)))+"
     r"|\[\[ (?:MAXGRIDSIZE 14|LABELSIZE 14 .*|COLOR LABEL (?:Cyan|Yellow)"
@@ -33,12 +42,16 @@ def title(name: str) -> str:
 
 def comments(pins: Pins, box: Extent, true: Iterable[str] = ()) -> tuple[str, ...]:
     """Comments for `Pattern.comments`. Coordinates count from the file's top-left corner."""
-    lines = [line.format(pins.read_at, pins.period) for line in _GUIDE]
+    clock = pins.clock
+    times = (clock.start, clock.tick, pins.read_at) if clock else (pins.read_at, pins.period)
+    lines = "\n".join(_CLOCKED_GUIDE if clock else _GUIDE).format(*times).split("\n")
     if count := len(list(true)):
         lines.append(_SET.format(count, len(pins.inputs)))
     for name, cells in pins.inputs.items():
-        places = " ".join(f"({x},{y})" for x, y in cells) or "unused"
-        lines += _wrap(f"Input {_plain(name)}: {places}")
+        pencils = {", raise": cells, ", lower": clock.lowers[name]} if clock else {"": cells}
+        for action, drawn in pencils.items():
+            places = " ".join(f"({x},{y})" for x, y in drawn) or "unused"
+            lines += _wrap(f"Input {_plain(name)}{action}: {places}")
     for name, (x, y) in pins.outputs.items():
         lines += _wrap(f"Output {_plain(name)}: ({x},{y})")
     left, top, width, height = box

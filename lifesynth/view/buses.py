@@ -40,6 +40,12 @@ def numbers(ports: Collection[str], declared: Mapping[str, Bus]) -> dict[str, Bu
     return dict(sorted(found.items(), key=lambda item: min(map(order.__getitem__, item[1].ports))))
 
 
+def signals(ports: Collection[str], declared: Mapping[str, Bus]) -> dict[str, Bus]:
+    """The numbers among these ports, and each other port alone, in the order of the ports."""
+    owners = {p: (name, bus) for name, bus in numbers(ports, declared).items() for p in bus.ports}
+    return dict(owners.get(port, (port, Bus((port,)))) for port in ports)
+
+
 def unusual(ports: Iterable[str], declared: Mapping[str, Bus]) -> dict[str, Bus]:
     """The declared buses that the names alone would not give, and which pins must so record."""
     guessed = buses(ports)

@@ -12,7 +12,7 @@ from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout
-from lifesynth.core.pattern import Cells, Pattern, Pins
+from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.view.buses import groups
 from lifesynth.view.scene import Scene, printable, scene_of
@@ -37,6 +37,8 @@ def page(
     if spec:
         _check_ports(spec, scene.pins)
     traced = layout.logic if layout else None
+    if scene.pins.clock:  # the page knows no registers, and so expects nothing
+        spec = traced = None
     design = _design(scene) | {"spec": _logic(spec), "logic": _logic(traced)}
     variables = "".join(f" --{name}: {colour};" for name, colour in COLOURS.items())
     return Template(_source("page.html")).substitute(
@@ -62,7 +64,9 @@ def _source(name: str) -> str:
 
 
 def _check_ports(spec: Circuit, pins: Pins) -> None:
-    sides = (("input", spec.inputs, pins.inputs), ("output", spec.output_names, pins.outputs))
+    sides = (("input", spec.input_ports, pins.inputs), ("output", spec.output_ports, pins.outputs))
+    if spec.registers and not pins.clock:
+        raise LifesynthError("the specification has registers, and the pattern has no clock")
     for side, wanted, present in sides:
         for name in sorted(set(wanted) ^ set(present)):
             owner = "pattern" if name in present else "specification"
@@ -74,13 +78,14 @@ def _check_ports(spec: Circuit, pins: Pins) -> None:
 
 def _design(scene: Scene) -> dict[str, object]:
     """What the scripts read. Ports are lists, since JavaScript reorders keys that are numbers."""
-    pins = scene.pins
+    pins, clock = scene.pins, scene.pins.clock
     shapes = {shape: n for n, shape in enumerate(dict.fromkeys(p.shape for p in scene.parts))}
     return {
         "box": scene.box,
-        "cells": np.diff(_bare(scene), axis=0, prepend=[[0, 0]]).ravel().tolist(),
-        "period": pins.period,
-        "readAt": pins.read_at,
+        "cells": np.diff(scene.bare, axis=0, prepend=[[0, 0]]).ravel().tolist(),
+        "period": clock.tick if clock else pins.period,
+        "readAt": pins.read_at + (clock.start if clock else 0),
+        "start": clock.start if clock else None,
         "inputs": [
             {"name": name, "cells": cells, "on": scene.inputs[name]}
             for name, cells in pins.inputs.items()
@@ -94,7 +99,7 @@ def _design(scene: Scene) -> dict[str, object]:
             for shape in shapes
         ],
         "parts": [(shapes[shape], left, top, port) for shape, left, top, port in scene.parts],
-        "lanes": [(*start, *end, signal) for start, end, signal in scene.lanes],
+        "lanes": [(*start, *end, None if clock else signal) for start, end, signal in scene.lanes],
         "legend": [{"role": role, "text": text} for role, text in scene.legend.items()],
         "colours": COLOURS,
     }
@@ -102,16 +107,6 @@ def _design(scene: Scene) -> dict[str, object]:
 
 def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
     return [{"name": name, **bus._asdict()} for name, bus in groups(ports, pins.buses)]
-
-
-def _bare(scene: Scene) -> Cells:
-    """The cells without the entry cells of the inputs that are true."""
-    lit = [
-        cell for name, cells in scene.pins.inputs.items() if scene.inputs[name] for cell in cells
-    ]
-    pairs = scene.cells @ (1, 1j)
-    kept: Cells = scene.cells[~np.isin(pairs, [complex(*cell) for cell in lit])]
-    return kept
 
 
 def _logic(circuit: Circuit | None) -> dict[str, object] | None:

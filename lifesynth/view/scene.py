@@ -64,6 +64,18 @@ class Scene:
     facts: str
 
     @property
+    def lit(self) -> Cells:
+        """The entry cells of the inputs that are true."""
+        cells = [cell for name, at in self.pins.inputs.items() if self.inputs[name] for cell in at]
+        return np.array(cells, dtype=np.int64).reshape(-1, 2)
+
+    @property
+    def bare(self) -> Cells:
+        """The cells without those."""
+        kept: Cells = self.cells[~np.isin(self.cells @ (1, 1j), self.lit @ (1, 1j))]
+        return kept
+
+    @property
     def legend(self) -> dict[str, str]:
         """The roles that occur, each with its caption."""
         roles = {part.shape.role for part in self.parts}
@@ -113,7 +125,9 @@ def _facts(pattern: Pattern, pins: Pins | None, layout: Layout | None) -> str:
     if layout:
         guns = count_guns(layout)
         facts.insert(0, f"{guns:,} gun{'s' * (guns != 1)}")
-    if pins:
+    if pins and pins.clock:
+        facts.append(f"a tick of {pins.clock.tick:,} generations")
+    elif pins:
         facts.append(f"answer at generation {pins.read_at:,}")
     return " · ".join(facts)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers.compiled import compiled, renamed
+from helpers.delay_lines import delay_lines
 from playwright.sync_api import expect, sync_playwright
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder, Output
@@ -14,6 +15,7 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.life import step
 from lifesynth.core.pattern import Pattern
 from lifesynth.simulate.inputs import with_inputs
+from lifesynth.simulate.ticking import ClockedRun
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.view.page import embedded, page
 
@@ -91,6 +93,21 @@ def test_three_plus_three_is_six_in_the_cells(show):
     tab.get_by_role("button", name="Step").click()
     expect(tab.locator("#generation")).to_have_text(f"{pins.read_at + 1:,}")
     assert cells(tab) == Tiles().advance(start, pins.read_at + 1)
+
+
+@browser_test
+def test_a_clocked_pattern_takes_its_inputs_at_the_first_tick_and_is_read_in_each(show):
+    pattern, pins = delay_lines()
+    tab = show(page(pattern, pins, None, None, "lines"))
+    tab.get_by_role("switch", name="a[0]").click()
+    assert cells(tab) == pattern
+    for tick, late in enumerate("01"):
+        go_to(tab, pins.clock.begins(tick + 1))
+        expect(tab.locator("[data-output=late] b")).to_have_text(late)
+    run = ClockedRun(Tiles(), pattern, pins)
+    run.set(0, {"a[0]": True})
+    run.advance_to(pins.clock.begins(2))
+    assert cells(tab) == run.pattern()
 
 
 @browser_test

@@ -20,7 +20,7 @@ from lifesynth.verify.budgets import BUDGETS
 
 _SPARE_PERIODS = 8
 _CLEARANCE = 64  # cells: more than any part reaches beyond its cells at generation 0
-_FIRST_LOOK = 7_680  # a long run is searched for escapes here, and at each doubling of it
+FIRST_LOOK = 7_680  # a long run is searched for escapes here, and at each doubling of it
 
 
 class Chunk(NamedTuple):
@@ -102,7 +102,7 @@ class _Run:
 
     def _approach(self) -> None:
         """Run to `read_at`, giving up early on a pattern that throws gliders out."""
-        now, look = 0, _FIRST_LOOK
+        now, look = 0, FIRST_LOOK
         while 2 * look <= self._bench.pins.read_at and len(self._running):
             self._copies.advance(look - now)
             self._check_fence(look)

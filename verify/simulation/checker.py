@@ -68,7 +68,7 @@ def read_outputs(
 
 def matched_pins(pins: Pins, spec: Circuit) -> Pins:
     """The pins in the specification's order. The two must name the same ports."""
-    sides = ("input", pins.inputs, spec.inputs), ("output", pins.outputs, spec.output_names)
+    sides = ("input", pins.inputs, spec.input_ports), ("output", pins.outputs, spec.output_ports)
     faults = [
         f"only the {owner} has the {kind}{'s' * (len(names) > 1)} {_listed(names)}"
         for kind, pinned, specified in sides
@@ -81,8 +81,8 @@ def matched_pins(pins: Pins, spec: Circuit) -> Pins:
     if faults:
         hint = "ports are matched by name: is this the specification that it was compiled from?"
         raise LifesynthError("the ports differ: " + "; ".join(faults), hint=hint)
-    inputs = {name: pins.inputs[name] for name in spec.inputs}
-    return replace(pins, inputs=inputs, outputs={n: pins.outputs[n] for n in spec.output_names})
+    inputs = {name: pins.inputs[name] for name in spec.input_ports}
+    return replace(pins, inputs=inputs, outputs={n: pins.outputs[n] for n in spec.output_ports})
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -15,13 +15,16 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.simulate.batch import Flags
 
 
-def check_count(vectors: int | None, width: int, method: str) -> None:
-    """Refuse a number of vectors that this method would have to simulate, and cannot."""
+def check_count(vectors: int | None, width: int | None, method: str) -> None:
+    """Refuse a number of vectors that this method would have to simulate, and cannot.
+
+    A clocked design has no `width`: its vectors are ticks, of which there is no end.
+    """
     if vectors is None or method == "prove":
         return
     if vectors < 1 and method == "simulate":
         raise LifesynthError(f"--vectors must be at least 1, not {vectors}")
-    if min(vectors, 1 << width) > limits.VECTORS:
+    if vectors > limits.VECTORS and (width is None or 1 << width > limits.VECTORS):
         cause = f"{vectors:,} vectors pass the limit of {limits.VECTORS:,}"
         raise LimitError(cause, hint="--method prove covers every input without simulating it")
 

@@ -9,10 +9,10 @@ from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
-from lifesynth.core.pattern import GunPhase, Pins
+from lifesynth.core.pattern import Clocking, GunPhase, Pins, RegisterProbe
 from lifesynth.formats.text import read_text
 
-FORMAT = 1
+FORMAT = 2  # for a clocked pattern; the others keep format 1
 _MOST_GUNS = 16
 _AGAIN = "`lifesynth flow` writes this file beside the pattern."
 
@@ -31,13 +31,25 @@ def format_pins(pins: Pins) -> str:
         lines = [f"\n    {json.dumps(name)}: {json.dumps(at)}" for name, at in cells.items()]
         return "{" + ",".join(lines) + "\n  }" if lines else "{}"
 
-    inputs = {name: [[int(x), int(y)] for x, y in cells] for name, cells in pins.inputs.items()}
+    def listed(cells: tuple[Cell, ...]) -> list[list[int]]:
+        return [[int(x), int(y)] for x, y in cells]
+
+    clock = pins.clock
+    inputs = {
+        name: {"raise": listed(at), "lower": listed(clock.lowers[name])} if clock else listed(at)
+        for name, at in pins.inputs.items()
+    }
     outputs = {name: [int(x), int(y)] for name, (x, y) in pins.outputs.items()}
     buses = {name: bus._asdict() for name, bus in pins.buses.items()}
     declared = f',\n  "buses": {ports(buses)}' if buses else ""
+    if clock and clock.registers:
+        probes = {name: [*map(int, probe)] for name, probe in clock.registers.items()}
+        declared += f',\n  "registers": {ports(probes)}'
     declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
+    timing = f'  "start": {clock.start},\n  "tick": {clock.tick},\n' if clock else ""
     return (
-        f'{{\n  "format": {FORMAT},\n  "period": {pins.period},\n  "read_at": {pins.read_at},\n'
+        f'{{\n  "format": {FORMAT if clock else 1},\n  "period": {pins.period},\n{timing}'
+        f'  "read_at": {pins.read_at},\n'
         f'  "inputs": {ports(inputs)},\n  "outputs": {ports(outputs)}{declared}\n}}\n'
     )
 
@@ -56,17 +68,20 @@ def parse_pins(text: str, file: str) -> Pins:
     if not isinstance(document, dict) or "format" not in document:
         raise LifesynthError('this is not a pins file: it has no "format"', at, _AGAIN)
     version = document["format"]
-    if type(version) is not int or version != FORMAT:
+    if type(version) is not int or not 1 <= version <= FORMAT:
         newer = type(version) is int and version > FORMAT
         raise LifesynthError(
-            f"the pins are in format {_shown(version)}, and this lifesynth reads format {FORMAT}",
+            f"the pins are in format {_shown(version)}, and this lifesynth reads 1 to {FORMAT}",
             at,
             "Upgrade lifesynth." if newer else _AGAIN,
         )
-    for key in ("period", "read_at", "inputs", "outputs"):
+    for key in ("period", "read_at", "inputs", "outputs", *["start", "tick"] * (version > 1)):
         if key not in document:
             raise LifesynthError(f'"{key}" is missing', at, _AGAIN)
     inputs, outputs = _ports(document, "inputs", at), _ports(document, "outputs", at)
+    clock = _clock(document, at) if version > 1 else None
+    if clock:
+        inputs = {name: cells["raise"] for name, cells in document["inputs"].items()}
     return Pins(
         period=_generations(document, "period", 1, at),
         read_at=_generations(document, "read_at", 0, at),
@@ -74,17 +89,34 @@ def parse_pins(text: str, file: str) -> Pins:
         outputs={name: _cell(cell, f"output {name}", at) for name, cell in outputs.items()},
         buses=_buses(document.get("buses", {}), (inputs, outputs), at),
         guns=_guns(document.get("guns")),
+        clock=clock,
     )
+
+
+def _clock(document: dict[str, Any], at: Position) -> Clocking:
+    start, tick = _generations(document, "start", 0, at), _generations(document, "tick", 1, at)
+    if (read_at := _generations(document, "read_at", 0, at)) > tick:
+        raise LifesynthError(f'"read_at" is {read_at:,}, and must not pass "tick", {tick:,}', at)
+    lowers = {}
+    for name, cells in document["inputs"].items():
+        if not (isinstance(cells, dict) and {"raise", "lower"} <= cells.keys()):
+            cause = f'input {name} needs its "raise" and "lower" cells, not {_shown(cells)}'
+            raise LifesynthError(cause, at, _AGAIN)
+        lowers[name] = _entries(cells["lower"], name, at)
+    probes = document.get("registers")
+    named = probes.items() if isinstance(probes, dict) else ()
+    return Clocking(start, tick, lowers, {n: RegisterProbe(*x) for n, x in named if _is_triple(x)})
+
+
+def _is_triple(value: object) -> bool:
+    """Guns and registers are only an aid, so one that is not three numbers is passed over."""
+    numbers = value if isinstance(value, list) else []
+    return len(numbers) == 3 and all(type(n) is int and abs(n) <= limits.EXTENT for n in numbers)
 
 
 def _guns(guns: object) -> tuple[GunPhase, ...]:
-    """They are only an aid, so what is not [x, y, phase] is passed over."""
-    return tuple(
-        GunPhase(*gun)
-        for gun in (guns[:_MOST_GUNS] if isinstance(guns, list) else ())
-        if isinstance(gun, list) and len(gun) == 3
-        if all(type(n) is int and abs(n) <= limits.EXTENT for n in gun)
-    )
+    listed = guns[:_MOST_GUNS] if isinstance(guns, list) else ()
+    return tuple(GunPhase(*gun) for gun in listed if _is_triple(gun))
 
 
 def _buses(buses: object, sides: tuple[dict[str, object], ...], at: Position) -> dict[str, Bus]:

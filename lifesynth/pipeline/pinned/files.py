@@ -32,11 +32,31 @@ class PinnedFile:
     inputs: Mapping[str, bool]  # as the file has them
     later: str  # says how far it has been run; empty at generation 0
     notes: tuple[str, ...]
+    raised: frozenset[str] = frozenset()  # the inputs that it has run with, and which are open
+
+    @classmethod
+    def fresh(cls, name: str, pattern: Pattern, pins: Pins) -> "PinnedFile":
+        """A pattern that has just been compiled."""
+        path = Path(f"{name}.rle")
+        return cls(path, pattern, pins, path, dict.fromkeys(pins.inputs, False), "", ())
+
+    @property
+    def true(self) -> frozenset[str]:
+        return frozenset(name for name, value in self.inputs.items() if value)
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        """The files that it was read from."""
+        return self.path, self.source
+
+    @property
+    def at(self) -> Position:
+        return Position(str(self.path))
 
     def check_unrun(self) -> None:
         if self.later:
-            cause = f"{self.later}, but inputs are set at generation 0"
-            raise LifesynthError(cause, Position(str(self.path)), _BACK)
+            needs = "ticks are counted from" if self.pins.clock else "inputs are set at"
+            raise LifesynthError(f"{self.later}, but {needs} generation 0", self.at, _BACK)
 
     def as_compiled(self) -> tuple[Pattern, Pins]:
         """The pattern and its pins, if every input can still be tried."""
@@ -44,7 +64,7 @@ class PinnedFile:
         if true := [name for name, value in self.inputs.items() if value]:
             raise LifesynthError(
                 f"its cells hold inputs that are set true: {listing(true)}",
-                Position(str(self.path)),
+                self.at,
                 "Verify the file that `flow` wrote, or clear them with `simulate --set NAME=0 -o`.",
             )
         return self.pattern, self.pins
@@ -52,7 +72,7 @@ class PinnedFile:
     def with_settings(self, settings: Iterable[tuple[str, int]]) -> "PinnedFile":
         """Inputs that are not named stay as they are."""
         bits = set_bits(self.pins.inputs, self.pins.buses, settings, "pattern")
-        if bits:
+        if bits and not self.pins.clock:
             self.check_unrun()
         return replace(self, inputs={**self.inputs, **bits})
 
@@ -72,8 +92,7 @@ class PinnedFile:
         """These cells, or a later generation of them, with comments that hold the pins."""
         (x, y), (left, top, _, _) = self.pattern.corner, frame(pattern)
         pins = moved(self.pins, Transform(dx=x - left, dy=y - top))
-        true = [name for name, value in self.inputs.items() if value]
-        return with_pins(replace(pattern, comments=self.pattern.comments), pins, true)
+        return with_pins(replace(pattern, comments=self.pattern.comments), pins, self.true)
 
 
 def with_pins(pattern: Pattern, pins: Pins, true: Iterable[str] = ()) -> Pattern:
@@ -94,11 +113,15 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
         raise type(error)(cause, error.at, error.hint) from None
     pins, later = fit.pins, _later(landmarks, fit.pins)
     notes = [note, _how_moved(fit)]
+    lit = {cell for cell in fit.entries if landmarks.is_alive(cell)}
+    true = {name for name, at in pins.inputs.items() if at and lit.issuperset(at)}
+    raised = set()
     if later:  # a true input has lost its stoppers
-        true = {name for name, at in pins.inputs.items() if at and fit.entries.isdisjoint(at)}
+        raised = {name for name, at in pins.inputs.items() if at and fit.entries.isdisjoint(at)}
+        clock, now = pins.clock, pattern.generation
+        true = true if clock and clock.begins(clock.next_tick(now)) == now else set()
+        pattern, true = _without_entries(pattern, pins, true), true | raised
     else:
-        lit = {cell for cell in fit.entries if landmarks.is_alive(cell)}
-        true = {name for name, at in pins.inputs.items() if at and lit.issuperset(at)}
         half = [n for n, at in pins.inputs.items() if n not in true and not lit.isdisjoint(at)]
         notes += [f"only some entry cells of {listing(half)} are alive"] * bool(half)
         notes += [_misfit(fit, source)] * landmarks.searched
@@ -106,7 +129,7 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
         pins = replace(pins, guns=pins.guns or landmarks.gun_phases())
     inputs = {name: name in true for name in pins.inputs}
     said = tuple(f"{path}: {text}" for text in notes if text)
-    return PinnedFile(path, pattern, pins, source, inputs, later, said)
+    return PinnedFile(path, pattern, pins, source, inputs, later, said, frozenset(raised))
 
 
 def _later(landmarks: Landmarks, pins: Pins | None) -> str:

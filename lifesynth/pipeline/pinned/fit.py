@@ -8,7 +8,7 @@ import numpy as np
 
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
-from lifesynth.core.pattern import GunPhase, Pins
+from lifesynth.core.pattern import GunPhase, Pins, RegisterProbe
 from lifesynth.pipeline.pinned.landmarks import Landmarks
 
 _VOTERS = 16  # entry cells, each of which votes for every shift that takes it to a stopper
@@ -42,8 +42,15 @@ def entry_cells(pins: Pins) -> set[Cell]:
 
 
 def moved(pins: Pins, move: Transform) -> Pins:
+    if clock := pins.clock:
+        lowers = {name: tuple(map(move.cell, cells)) for name, cells in clock.lowers.items()}
+        probes = {
+            n: RegisterProbe(*move.cell((x, y)), at) for n, (x, y, at) in clock.registers.items()
+        }
+        clock = replace(clock, lowers=lowers, registers=probes)
     return replace(
         pins,
+        clock=clock,
         inputs={name: tuple(map(move.cell, cells)) for name, cells in pins.inputs.items()},
         outputs={name: move.cell(cell) for name, cell in pins.outputs.items()},
         guns=tuple(GunPhase(*move.cell((x, y)), phase) for x, y, phase in pins.guns),

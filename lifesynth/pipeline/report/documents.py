@@ -1,11 +1,12 @@
 """The JSON documents of a flow and a verdict. They hold no timings, so that runs repeat."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Pattern
-from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.core.verdict import Tick, Trial, Verdict
 from lifesynth.parts.render import count_guns
 from lifesynth.pipeline.options import Options
 
@@ -17,6 +18,7 @@ def flow_report(
 ) -> dict[str, Any]:
     """`guns` are those that stand in the pattern; routing may add some to the netlist's."""
     _, _, width, height = pattern.box
+    clock = layout.pins.clock
     return {
         "format": FORMAT,
         **synthesis,
@@ -31,6 +33,10 @@ def flow_report(
         "population": pattern.population,
         "period": layout.pins.period,
         "read_at": layout.pins.read_at,
+        "tick": clock.tick if clock else None,
+        "start": clock.start if clock else None,
+        "registers": synthesis.get("registers", 0),
+        "memory_bits": 0,
         "parts": dict(sorted(Counter(part.kind for part in layout.parts).items())),
         "longest_path": [step._asdict() for step in layout.longest_path],
         **verdict_report(verdict),
@@ -45,14 +51,22 @@ def verdict_report(verdict: Verdict) -> dict[str, Any]:
         "reason": verdict.reason,
         "oracle": verdict.oracle,
     }
+    if verdict.clocked:
+        report["clocked"] = True
     if verdict.verdict == "failed":
         report["counterexample"] = verdict.counterexample and _trial(verdict.counterexample)
     return report
 
 
-def _trial(trial: Trial) -> dict[str, dict[str, int | None]]:
+def _trial(trial: Trial) -> dict[str, Any]:
     groups = {"inputs": trial.inputs, "expected": trial.expected, "seen": trial.seen}
-    return {
-        group: {name: None if bit is None else int(bit) for name, bit in bits.items()}
-        for group, bits in groups.items()
-    }
+    ticks = {"ticks": [_digits(inputs) for inputs in trial.ticks]} if trial.ticks else {}
+    return {**{group: _digits(bits) for group, bits in groups.items()}, **ticks}
+
+
+def tick_report(tick: Tick) -> dict[str, Any]:
+    return {"tick": tick.number, "inputs": _digits(tick.inputs), "outputs": _digits(tick.outputs)}
+
+
+def _digits(bits: Mapping[str, bool | None]) -> dict[str, int | None]:
+    return {name: None if bit is None else int(bit) for name, bit in bits.items()}

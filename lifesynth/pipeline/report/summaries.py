@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lifesynth.core.numbers import count
-from lifesynth.core.verdict import Trial
+from lifesynth.core.numbers import Bus, count
+from lifesynth.core.verdict import Tick, Trial
 from lifesynth.formats.messages import plural
 from lifesynth.pipeline.report.tables import ReportTable, Value
 
@@ -24,12 +24,14 @@ def method_phrase(report: Report) -> str:
 
 def verdict_phrase(report: Report) -> str:
     """The evidence for a verdict."""
-    vectors = plural(report["vectors"], "input vector")
+    clocked = report.get("clocked")
+    vectors = plural(report["vectors"], "tick" if clocked else "input vector")
     if report["verdict"] == "proved" and report["method"] == "simulate":
         return f"every input simulated ({vectors})"
     if report["verdict"] == "proved":
         sample = f", and {vectors} simulated" if report["vectors"] else ""
-        return f"for every input, from the parts and lanes in the file{sample}"
+        covered = "every sequence of inputs, for ever" if clocked else "every input"
+        return f"for {covered}, from the parts and lanes in the file{sample}"
     if report["verdict"] == "sampled":
         why = f" ({report['reason']})" if report["reason"] else ""
         return f"right on {vectors}, which is no proof{why}"
@@ -40,11 +42,18 @@ def facts(report: Report) -> list[tuple[str, str]]:
     """The measures of a flow, each with its label."""
     parts = ", ".join(f"{kind} {number:,}" for kind, number in report["parts"].items())
     size = "{width:,} x {height:,} = {area:,} cells, {population:,} alive"
+    timing = [("Read at", "generation {read_at:,}, and every {period} after it")]
+    if report["tick"]:
+        timing = [
+            ("State", plural(report["registers"], "register")),
+            ("Tick", "{tick:,} generations, from generation {start:,}"),
+            ("Read at", "{read_at:,} generations into each tick"),
+        ]
     return [
         ("Guns", count(report["guns"])),
         ("Parts", parts),
         ("Size", size.format_map(report)),
-        ("Read at", "generation {read_at:,}, and every {period} after it".format_map(report)),
+        *((label, text.format_map(report)) for label, text in timing),
     ]
 
 
@@ -54,6 +63,22 @@ def truth_table(trials: Sequence[Trial]) -> ReportTable:
         [*map(int, t.inputs.values()), "->", *map(int, t.seen.values())] for t in trials
     ]
     return ReportTable([*trials[0].inputs, "", *trials[0].seen], rows)
+
+
+def tick_table(
+    ticks: Sequence[Tick], inputs: Mapping[str, Bus], outputs: Mapping[str, Bus]
+) -> ReportTable:
+    """A row for each tick, and a column for each of these numbers."""
+    rows: list[list[Value]] = [
+        [
+            tick.number,
+            *(bus.value(tick.inputs) for bus in inputs.values()),
+            "->",
+            *(bus.value(tick.outputs) for bus in outputs.values()),
+        ]
+        for tick in ticks
+    ]
+    return ReportTable(["tick", *inputs, "", *outputs], rows)
 
 
 def result_table(report: Report) -> ReportTable:

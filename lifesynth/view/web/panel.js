@@ -38,7 +38,8 @@ class Panel {
     byId("outputs").append(...design.outputGroups.map((group) => this.outputGroup(group)));
     byId("input-section").hidden = !design.inputs.length;
     byId("output-section").hidden = !design.outputs.length;
-    byId("source").textContent = design.spec ? "Expected values come from the specification."
+    byId("source").textContent = design.start !== null ? "The pattern is clocked. The inputs are held from its first tick on, and the outputs are read once in each tick."
+      : design.spec ? "Expected values come from the specification."
       : design.logic ? "Expected values come from the logic traced in the pattern, not from a specification."
       : "There are no expected values: no specification was given, and the pattern could not be traced.";
     const setAll = (value) => set(new Map(design.inputs.map(({ name }) => [name, value()])));

@@ -14,15 +14,19 @@ class Run {
     this.restart();
   }
 
-  /** Inputs act only at generation 0, so a change to them starts the run again. */
+  /** Inputs are set only once, so a change to them starts the run again. */
   restart() {
-    const lit = this.design.inputs.filter(({ name }) => this.inputs.get(name));
-    this.universe.load(this.bare.concat(lit.flatMap(({ cells }) => cells)));
+    this.universe.load(this.design.start ? this.bare : this.withInputs(this.bare));
     for (const logic of new Set([this.traced, this.reference])) logic?.evaluate(this.inputs);
     this.expected = this.reference?.results() ?? new Map();
     this.generation = 0;
     this.readings = new Map();
     this.readProbes();
+  }
+
+  withInputs(cells) {
+    const lit = this.design.inputs.filter(({ name }) => this.inputs.get(name));
+    return cells.concat(lit.flatMap((input) => input.cells));
   }
 
   get settled() {
@@ -36,19 +40,21 @@ class Run {
   }
 
   readProbes() {
-    if (this.sinceReading(this.generation)) return;
+    if (this.sinceReading(this.generation) || (this.design.start !== null && !this.settled)) return;
     for (const { name, cell } of this.design.outputs) this.readings.set(name, this.universe.alive(...cell));
   }
 
   /** Go towards a later generation until the deadline, stopping to read the probes on the way. */
   advance(target, deadline) {
     while (this.generation < target) {
-      const furthest = Math.min(target, this.generation + LONGEST_LEAP);
+      const { start } = this.design; // of a clocked pattern's first tick, when its inputs are set
+      const furthest = Math.min(target, this.generation + LONGEST_LEAP, this.generation < start ? start : target);
       const due = furthest - this.sinceReading(furthest);
       const stop = due > this.generation ? due : furthest;
       if (!this.universe.leap(stop - this.generation, deadline)) return;
       this.generation = stop;
       this.readProbes();
+      if (stop === start) this.universe.load(this.withInputs(this.universe.cells()));
       if (performance.now() > deadline) return;
     }
   }

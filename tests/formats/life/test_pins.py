@@ -47,7 +47,7 @@ def test_a_missing_file_says_where_pins_come_from(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "(?s)format 2.*Upgrade"),
+        ({"format": 3}, "(?s)format 3.*Upgrade"),
         ({"format": True}, "format true"),
         ({"period": 0}, '"period" must be a whole number'),
         ({"read_at": 7.5}, '"read_at" must be a whole number'),

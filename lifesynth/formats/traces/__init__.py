@@ -1,0 +1,1 @@
+"""The ports of a clocked pattern over time: stimuli in, traces out."""

@@ -1,0 +1,113 @@
+"""Proof and simulation of a clocked pattern, put together in one verdict.
+
+The proof recovers a clocked circuit from the cells, and that is compared with the specification
+for all time. A difference counts only once the cells have shown it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lifesynth.core import progress
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder
+from lifesynth.core.errors import LifesynthError
+from lifesynth.core.sequential.comparison import compare_clocked
+from lifesynth.core.sequential.stepping import TickInputs, initial_state, run
+from lifesynth.core.sequential.sweep import sweep
+from lifesynth.core.sequential.unknowns import with_unknowns
+from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.simulate.batch import BatchEngine
+from lifesynth.verify.budgets import BUDGETS, TickBudget
+from lifesynth.verify.clocked.watch import random_ticks, watch
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.simulation.bench import Bench
+
+
+def recovered_logic(bench: Bench) -> Circuit:
+    """What the cells do in every tick, for every sequence of inputs. Raises UnprovedError."""
+    raise UnprovedError("the parts of a clocked pattern are not recognised")
+
+
+def judge_clocked(
+    bench: Bench, spec: Circuit, method: str, ticks: int | None, seed: int
+) -> Verdict:
+    """`ticks` is the length of the random stimulus. The pins must have the spec's ports."""
+    cautious = with_unknowns(spec)  # a stored don't-care must not make a right pattern fail
+
+    def sample(budget: TickBudget) -> Verdict:
+        count = _affordable(budget, bench) if ticks is None else ticks
+        return watch(bench, cautious, list(random_ticks(spec.input_ports, count, seed)))
+
+    if method == "simulate":
+        return sample(BUDGETS.patient_ticks)
+    proof = _prove(bench, spec, cautious, replay=ticks != 0)
+    if proof.verdict == "failed" or (proof.verdict == "proved" and method == "prove") or ticks == 0:
+        return proof
+    seen = sample(BUDGETS.quick_ticks if proof.verdict == "proved" else BUDGETS.patient_ticks)
+    if seen.verdict == "failed":
+        return replace(seen, reason=seen.reason + f" ({proof.reason})" * bool(proof.reason))
+    return replace(proof, vectors=proof.vectors + seen.vectors, table=seen.table)
+
+
+def _tick_work(bench: Bench) -> int:
+    assert bench.pins.clock
+    shares = isinstance(bench.engine, BatchEngine)
+    work = 1 + bench.pattern.population * bench.pins.clock.tick
+    return work if shares else work * BUDGETS.unbatched_tick_cost
+
+
+def _affordable(budget: TickBudget, bench: Bench) -> int:
+    return min(max(budget.fewest, budget.work // _tick_work(bench)), budget.most)
+
+
+def _undecided(cause: str, ticks: int = 0) -> Verdict:
+    return Verdict("undecided", "prove", ticks, f"no proof: {cause}")
+
+
+def _prove(bench: Bench, spec: Circuit, cautious: Circuit, *, replay: bool) -> Verdict:
+    try:
+        logic = recovered_logic(bench)
+    except UnprovedError as error:
+        return _undecided(error.cause)
+    with progress.task("Proving"):
+        answer = compare_clocked(spec, logic)
+    if answer.equal:
+        return Verdict("proved", "prove", 0)
+    if answer.equal is None:
+        return _undecided(
+            "the pattern keeps every design rule, but its logic was shown neither to follow "
+            "the specification for ever nor to differ from it"
+        )
+    differs = (
+        f"the pattern's logic differs from the specification in tick {len(answer.ticks) - 1:,}"
+    )
+    if not replay:
+        reason = f"{differs}; this was not simulated"
+        return Verdict("failed", "prove", 0, reason, _predict(cautious, logic, answer.ticks))
+    if len(answer.ticks) * _tick_work(bench) > BUDGETS.replay_work:
+        return _undecided(f"{differs}, which is too far to simulate; --vectors 0 gives the inputs")
+    seen = watch(bench, cautious, answer.ticks, only_last=True)
+    if seen.verdict != "failed":
+        return _undecided("the simulator does not confirm the counterexample", seen.vectors)
+    return replace(seen, method="prove")
+
+
+def _predict(spec: Circuit, logic: Circuit, ticks: Sequence[TickInputs]) -> Trial:
+    *_, (expected, seen) = zip(run(spec, ticks), run(logic, ticks), strict=True)
+    return Trial(ticks[-1], expected, {name: bool(seen[name]) for name in expected}, tuple(ticks))
+
+
+def without_state(spec: Circuit) -> Circuit:
+    """The combinational circuit that a clocked one always equals, to judge a pattern that has
+    no clock. It is an error if none is found."""
+    swept = sweep(spec)
+    if not swept.registers:
+        return swept
+    builder = CircuitBuilder(swept.input_ports)
+    outputs = builder.include(swept, [*builder.inputs.values(), *initial_state(swept)])
+    at_first = builder.build(spec.name, outputs[: len(swept.output_ports)])
+    if all(o.dont_care == FALSE for o in swept.outputs) and compare_clocked(swept, at_first).equal:
+        return at_first
+    raise LifesynthError(
+        "the specification has registers, and the pattern has no clock",
+        hint="Is this the specification that it was compiled from?",
+    )
