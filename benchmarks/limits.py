@@ -30,6 +30,7 @@ GUN = (
     "11bo3bo$12b2o!"
 )
 STEP = "simulate {} --generations 1"
+TICKED = "simulate {} --pins clocked"
 
 # A file in pieces. A child's peak memory starts from its parent's, so no file is held whole.
 Pieces = Iterable[str]
@@ -99,9 +100,9 @@ def macrocell_tower(quarters: str, top: int) -> Pieces:
     return ["[M2]\n*$\n", *(f"{n} {quarters.format(n - 3)}\n" for n in range(4, top + 1))]
 
 
-def pins(read_at: int) -> str:
+def pins(read_at: int, **clock: int) -> str:
     ports = {"inputs": {}, "outputs": {"out": [0, 0]}}
-    return json.dumps({"format": 1, "period": 30, "read_at": read_at, **ports})
+    return json.dumps({"format": 1, "period": 30, "read_at": read_at, **ports, **clock})
 
 
 EXCESSES = [
@@ -158,6 +159,7 @@ EXCESSES = [
     ),
     Excess("READ_AT", "a.json", lambda n: [pins(n)], "simulate cell.rle --pins {}"),
     Excess("VECTORS", "a.bool", lambda _: wide_or(32), f"flow {{}} --vectors {limits.VECTORS + 1}"),
+    Excess("TICKS", "a.rle", lambda _: [GUN], f"{TICKED} --ticks {limits.TICKS + 1}"),
 ]
 LOADS = [
     Load("a.bench", bench_chain, "synth {} --rewrite none", 20_000, "gates"),
@@ -172,12 +174,14 @@ LOADS = [
     Load(
         "a.bool", lambda _: wide_or(32), "flow {} --method simulate --vectors {n}", 5_000, "vectors"
     ),
+    Load("a.rle", lambda _: blocks(1), f"{TICKED} --ticks {{n}} --trace a.vcd", 3_000, "ticks"),
 ]
 
 
 def run(file: str, text: Pieces, command: str, size: int = 0) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "pins").write_text(pins(0))
+        Path(folder, "clocked").write_text(pins(60, format=2, start=0, tick=120))
         Path(folder, "cell.rle").write_text("o!")
         with (gzip.open if file.endswith(".gz") else open)(Path(folder, file), "wt") as target:
             target.writelines(text)
