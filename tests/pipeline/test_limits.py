@@ -122,3 +122,12 @@ def test_a_gun_is_refused_a_trillion_generations_and_a_dying_cell_is_not(here, e
     assert error["file"] == "gun.rle" and "limit of" in error["error"]
     Path("diehard.rle").write_text("6bo$2o$bo3b3o!")
     assert cli("simulate", "diehard.rle", *run).json["population"] == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "head", "piece"), [("a.bool", "f=", "a^b^c^"), ("a.eqn", "OUTORDER=f;f=", "a*b+c*")]
+)
+def test_an_expression_of_too_many_gates_is_refused_unparsed(here, file, head, piece):
+    Path(file).write_text(head + piece * 666_668 + "d;")
+    error = cli("synth", file, status=2).err
+    assert file in error and "the limit of 2,000,000 nodes" in error
