@@ -12,6 +12,8 @@ from lifesynth.formats.messages import plural, quote
 _EXAMPLE = "Write the names, such as `tick,enable`, and then rows such as `0,1` and `5,0`."
 _SEPARATORS = ",;\t"
 _LINE = re.compile(r".+|(?<![^\n])(?=\n)")
+_COMMENT = re.compile(r"\s*(//|```|#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]))")  # but #REF! is a cell
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,]000")  # which may also be decimals
 _NUMBER = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,999})|0b[01]+|0o[0-7]+|0x[0-9a-f]+")
 _VERILOG = re.compile(r"[0-9]*'(b[01]+|o[0-7]+|d[0-9]{1,1000}|h[0-9a-f]+)")
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
@@ -43,7 +45,7 @@ class Stimulus:
     def __iter__(self) -> Iterator[StimulusRow]:
         last, width = -1, len(self._header)
         for number, line in self._lines():
-            if number <= (self.at.line or 0) or line.lstrip().startswith(("#", "//")):
+            if number <= (self.at.line or 0) or _COMMENT.match(line):
                 continue
             at, cells = Position(self._file, number), self._cells(line, number, self._separator)
             if not any(cells) or cells == self._header:
@@ -53,7 +55,7 @@ class Stimulus:
                 raise LifesynthError(cause, at)
             cells = (cells + [""] * width)[:width]
             word = cells.pop(self._column)
-            if not re.fullmatch("[0-9]{1,18}", plain(word)):
+            if not re.fullmatch("[0-9]{1,18}", _bare(word)):
                 found = f"not {quote(word)}" if word else "and this row has none"
                 raise LifesynthError(f"a tick is a whole number from 0 up, {found}", at)
             if (tick := int(plain(word))) <= last:
@@ -72,9 +74,13 @@ class Stimulus:
         return [cell.strip() for cell in cells]
 
 
+def _bare(cell: str) -> str:
+    return cell if _THOUSANDS.fullmatch(cell) else plain(cell)
+
+
 def cell_value(cell: str, name: str) -> int:
     """Decimal, unless it says otherwise as Python or Verilog would, or is a word such as TRUE."""
-    word = plain(cell).replace("−", "-")
+    word = _bare(cell).replace("−", "-")
     if WORDS.get(word, "-") != "-":
         return int(WORDS[word])
     if sized := _VERILOG.fullmatch(cell.lower().replace("_", "")):

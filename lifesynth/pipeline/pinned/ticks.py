@@ -92,6 +92,8 @@ class _Changes:
         )
         columns: dict[int, str | None] = {}
         for index, name in enumerate(names):
+            alike = {other for other in (*inputs, *outputs) if other.casefold() == name.casefold()}
+            name = alike.pop() if len(alike) == 1 else name  # spreadsheets add capitals
             if not name or (name in inputs and inputs[name] not in columns.values()):
                 columns[index] = inputs.get(name, "")
             elif name in outputs:

@@ -64,7 +64,7 @@ def test_pins_of_format_2_are_the_documented_json():
         TRACE,
         "tick,a\n0,1\n1,0b10\n3,2'd3\n4,0x0",
         "tick,a[1],a[0]\n0,,1\n1,1,0\n2\n3,,1\n4,0,0\n",
-        "\ufeffTest\r\n\r\na[0];Tick;a[1];\r\nTRUE;0;FALSE\r\n# then\r\n0;1;1,0\r\n1;3;\r\n0;4;0",
+        "\ufeffTest\r\n\r\nA[0];Tick;a[1];\r\nTRUE;0;FALSE\r\n# then\r\n0;1;1,0\r\n1;3;\r\n0;4;0",
     ],
     ids=["trace", "numbers", "gaps", "spreadsheet"],
 )
@@ -94,6 +94,8 @@ def test_every_engine_gives_the_trace(lines, engine):
         ("tick,a,a[0]\n0,2,1", "in.csv:2: `a[0]` is set to both 0 and 1"),
         ("tick,a\n1,1\n1,0", "in.csv:3: tick 1 comes after tick 1"),
         ("tick,a\n-1,1", "in.csv:2: a tick is a whole number from 0 up, not `-1`"),
+        ("tick,a\n#REF!,1", "in.csv:2: a tick is a whole number from 0 up, not `#REF!`"),
+        ("tick;a\n2.000;1", "in.csv:2: a tick is a whole number from 0 up, not `2.000`"),
         ("tick,a\n0,1,1", "in.csv:2: this row has 3 cells"),
         ("tick,,a\n0,1,1", "in.csv:2: `1` stands in a column that has no name"),
         ("tick,a\n99999999,1", "ticks pass the limit"),
