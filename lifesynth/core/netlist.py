@@ -29,6 +29,8 @@ from lifesynth.core.circuit import (
 )
 
 DUPLICATOR_GUNS = 2
+REGISTER_GUNS = 8  # with its own clock
+CLOCKED_INPUT_GUNS = 2  # only a p60 stream can be stopped again
 LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
 HOLD = "hold"  # the role of the stream that keeps a register from flipping
 OUTPUT, REGISTER = "output", "register"  # the kinds of vertex that are no node's Kind
@@ -117,12 +119,15 @@ class Netlist:
 
     @cached_property
     def guns(self) -> int:
-        """Sources and duplicators. Exact for a forest; routing adds guns to make streams p60."""
-        guns = 0
+        """Sources, duplicators and registers. Exact for a forest; routing adds some."""
+        guns, ports = REGISTER_GUNS * len(self.registers), len(self.input_ports)
+        input_guns = CLOCKED_INPUT_GUNS if self.registers else 1
         for node, uses in self._uses():
             match node.kind:
-                case Kind.GUN | Kind.INPUT:
+                case Kind.GUN:
                     guns += uses
+                case Kind.INPUT:
+                    guns += input_guns * uses * (node.port < ports)
                 case Kind.SHARE:
                     guns += DUPLICATOR_GUNS * max(0, uses - 1)
                 case Kind.ZERO | Kind.INHIBIT | Kind.MASK:

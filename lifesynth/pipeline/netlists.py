@@ -17,7 +17,13 @@ from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.own_rules import own_rules
-from lifesynth.synth.clocked.toggles import hold_logic, with_registers, without_registers
+from lifesynth.synth.clocked.toggles import (
+    hold_logic,
+    in_terms_of,
+    with_registers,
+    without_registers,
+)
+from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.derivation import SHARING, Deriving, Steps, in_one_step
 
 if TYPE_CHECKING:
@@ -54,9 +60,12 @@ class Synthesis:
             hint = "It is placed as it stands. Explain the design that it was made from."
             raise LifesynthError(f"{design.name} is a netlist, so no step rewrites it", hint=hint)
         library = registry.create("library", options.library, options)
+        source = _swept(design.circuit)
         with registry.running(library=options.library):
-            steps = self._steps or in_one_step(SHARING, without_registers(self.netlist))
-            return derivation(hold_logic(_swept(design.circuit)), library, steps)
+            steps = self._steps or in_one_step(
+                SHARING, move_negations(in_terms_of(source, self.netlist))
+            )
+            return derivation(hold_logic(source), library, steps)
 
     @property
     def report(self) -> dict[str, Any]:
@@ -167,33 +176,26 @@ def shared_netlist(design: Design, options: Options) -> Netlist:
 
 
 def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
+    from lifesynth.synth.clocked.search import share_clocked
     from lifesynth.synth.shared.cost import routed_guns
     from lifesynth.synth.shared.sharing import share, share_as_written
 
-    if design.circuit.registers:
-        return _clocked(design, options)
-    if design.netlist and is_shared(design.netlist):
-        return design.netlist, None
+    if design.netlist and (is_shared(design.netlist) or design.netlist.registers):
+        return with_registers(design.netlist, design.netlist.registers), None
+    circuit = _swept(design.circuit)
     if design.netlist or options.rewrite != "best":
-        tree, steps = _tree(design, options)
-        return share_as_written(tree), steps
+        # Rewrites and libraries see only the logic between the registers.
+        tree, steps = _tree(replace(design, circuit=hold_logic(circuit)), options)
+        return with_registers(share_as_written(tree), circuit.registers), steps
     found = []
     if own_rules(options):
         with suppress(GaveUpError):
             found.append(_shared(design, replace(options, rewrite="rules")))
     library = registry.create("library", options.library, options)
+    search = share_clocked if circuit.registers else share
     with progress.task("Choosing signals to share"), registry.running(library=options.library):
-        shared = share(design.circuit, library, options.effort, objective=options.objective)
+        shared = search(circuit, library, options.effort, objective=options.objective)
     return min([(shared, None), *found], key=lambda pair: routed_guns(pair[0]))
-
-
-def _clocked(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
-    """Rewrites and libraries see only the logic between the registers."""
-    if design.netlist:
-        return with_registers(design.netlist, design.netlist.registers), None
-    swept = _swept(design.circuit)
-    netlist, steps = _shared(replace(design, circuit=hold_logic(swept)), options)
-    return with_registers(netlist, swept.registers), steps
 
 
 def _swept(circuit: Circuit) -> Circuit:

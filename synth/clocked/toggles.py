@@ -8,15 +8,33 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifesynth.core.circuit import Circuit, Register, as_toggles, before_registers
+from lifesynth.core.circuit import (
+    Circuit,
+    CircuitBuilder,
+    Output,
+    Register,
+    as_toggles,
+    before_registers,
+)
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
 
 
 def hold_logic(circuit: Circuit) -> Circuit:
+    if not circuit.registers:
+        return circuit
     inputs, names = _readable(circuit)
     logic = as_toggles(circuit)
     outputs = (o._replace(name=name) for o, name in zip(logic.outputs, names, strict=True))
     return replace(logic, inputs=inputs, outputs=tuple(outputs))
+
+
+def complement(register: Register, taken: set[str]) -> Register:
+    """The register `~NAME`, which holds the opposite value and so flips at the same ticks."""
+    name = f"~{register.name}"
+    while name in taken:
+        name = f"~~{name}"
+    taken.add(name)
+    return Register(name, not register.initial)
 
 
 def without_registers(netlist: Netlist) -> Netlist:
@@ -24,6 +42,20 @@ def without_registers(netlist: Netlist) -> Netlist:
     inputs, names = _readable(netlist)
     outputs = zip(names, (node for _, node in netlist.outputs), strict=True)
     return replace(netlist, inputs=inputs, outputs=tuple(outputs), registers=())
+
+
+def in_terms_of(source: Circuit, netlist: Netlist) -> Circuit:
+    """The netlist's logic, with the ports of `hold_logic(source)`.
+
+    Each of its registers must be the source's in that place, or the `complement` of that.
+    """
+    inputs, names = _readable(source)
+    builder = CircuitBuilder(inputs)
+    pairs = zip(source.registers, netlist.registers, strict=True)
+    flips = [False] * len(source.input_ports) + [x.initial != y.initial for x, y in pairs]
+    given = [x ^ flip for x, flip in zip(builder.inputs.values(), flips, strict=True)]
+    outputs = builder.include(without_registers(netlist).to_circuit(), given)
+    return builder.build(source.name, map(Output, names, (output.literal for output in outputs)))
 
 
 def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:

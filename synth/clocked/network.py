@@ -1,0 +1,41 @@
+"""The sharing search's Network, at the prices of a clocked pattern."""
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.netlist import CLOCKED_INPUT_GUNS
+from lifesynth.synth.library.prices import GatePrices, Quotes, quote_leaf
+from lifesynth.synth.shared.network import Network
+from lifesynth.synth.shared.tuning import SharingTuning
+
+
+class ClockedNetwork(Network):
+    """Its last inputs, `stored`, are registers: each use is a duplicator's and a wire.
+
+    A toggle holds a value or its complement alike, so a register has a `phase` as a shared gate
+    does. In a netlist that is mapped from this, its input stands for the complement if that is 1.
+    """
+
+    def __init__(
+        self, logic: Circuit, registers: int, prices: GatePrices, tuning: SharingTuning
+    ) -> None:
+        super().__init__(logic, prices, tuning)
+        self.stored = range(logic.first_gate - registers, logic.first_gate)
+        port = quote_leaf(prices, stream=CLOCKED_INPUT_GUNS, slow=CLOCKED_INPUT_GUNS)
+        for node in range(1, logic.first_gate):
+            own, negated = self._shared if node in self.stored else port
+            self.quotes[2 * node : 2 * node + 2] = own, negated
+        for node in range(logic.first_gate, len(self.gates)):
+            self._price(node)
+        self.keep()
+
+    def choose_polarities(self) -> None:
+        """Store each register's complement where that is cheaper."""
+        for node in self.stored:
+            old: Quotes = self.quotes[2 * node], self.quotes[2 * node + 1]
+            self.flip(node)
+            self._old_quotes.append((node, old, 0))
+            self.quotes[2 * node + 1], self.quotes[2 * node] = old
+            self._stale += sorted(self.users[node])
+            if self.settle() < 0:
+                self.keep()
+            else:
+                self.undo()

@@ -1,0 +1,95 @@
+"""The search that weighs sharing, for the logic between registers."""
+
+from collections.abc import Iterator
+from functools import partial
+from random import Random
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Library
+from lifesynth.core.equivalence import compare
+from lifesynth.core.errors import LifesynthError
+from lifesynth.core.netlist import Netlist
+from lifesynth.synth.clocked.enables import with_enables
+from lifesynth.synth.clocked.network import ClockedNetwork
+from lifesynth.synth.clocked.toggles import complement, hold_logic, in_terms_of, with_registers
+from lifesynth.synth.library.prices import GatePrices, prices_of
+from lifesynth.synth.shared.collapsing import collapsed
+from lifesynth.synth.shared.cost import timed_cost
+from lifesynth.synth.shared.mapping import to_netlist
+from lifesynth.synth.shared.ordering import latest_last
+from lifesynth.synth.shared.search import anneal, choose_phases
+from lifesynth.synth.shared.sharing import share
+from lifesynth.synth.shared.starts import other_starts
+from lifesynth.synth.shared.tuning import SharingTuning
+
+# The delay is paid in every tick, and the XORs with the registers leave more to find.
+_TUNING = SharingTuning(haste=0.15, work_a_pair=150, most_work_a_gate=20_000)
+_POLISH_PARTS = 8  # the registers' last choice of polarity is followed by one part in so many
+
+
+def share_clocked(
+    circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns"
+) -> Netlist:
+    """As `share`, for a clocked circuit. Some registers may be replaced by their `complement`."""
+    logic, prices = hold_logic(circuit), prices_of(library)
+    as_written = share(logic, library, 0 if prices else effort, objective=objective)
+    plain = with_registers(as_written, circuit.registers)
+    if prices is None or effort < 1 or len(logic.gates) > _TUNING.huge_gates:
+        return plain
+    haste = _TUNING.latency_haste if objective == "latency" else _TUNING.haste
+    stages = _ClockedSearch(circuit, library, prices, haste).stages(effort)
+    found = min(plain, *stages, key=partial(timed_cost, haste=haste))
+    if found is plain:
+        return plain
+    equal = compare(logic, in_terms_of(circuit, found)).equal
+    if equal is False:
+        raise LifesynthError(
+            f"sharing in the {type(library).__name__} library changed what {circuit.name} gives",
+            hint="This is no fault of the design. Try --rewrite none.",
+        )
+    return found if equal else plain
+
+
+class _ClockedSearch:
+    def __init__(
+        self, circuit: Circuit, library: Library, prices: GatePrices, haste: float
+    ) -> None:
+        self._circuit, self._library, self._prices = circuit, library, prices
+        self._logic = hold_logic(circuit)
+        self._anneal = partial(anneal, spec=self._logic, random=Random(0), haste=haste)
+
+    def stages(self, effort: int) -> Iterator[Netlist]:
+        """A netlist after each stage, since annealing may end a little worse than it began."""
+        logic, enabled = self._logic, collapsed(with_enables(self._circuit))
+        gates, tuning = len(logic.gates), _TUNING
+        per_gate = min(tuning.work_a_pair * gates, tuning.most_work_a_gate)
+        work = effort * min(max(per_gate * gates, tuning.least_work), tuning.most_work)
+        starts = dict.fromkeys([logic, enabled, *other_starts(logic, self._prices, tuning)])
+        runners = sorted(map(self._network, starts), key=lambda each: each.cost)[:2]
+        for network in runners:
+            self._improve(network, work // tuning.race_parts, hot=False)
+        winner = min(runners, key=lambda each: each.cost)
+        yield self._mapped(winner)
+        self._improve(winner, work, hot=True)
+        self._improve(winner, work // _POLISH_PARTS, hot=False)
+        yield self._mapped(winner)
+
+    def _network(self, form: Circuit) -> ClockedNetwork:
+        network = ClockedNetwork(form, len(self._circuit.registers), self._prices, _TUNING)
+        choose_phases(network)
+        network.choose_polarities()
+        return network
+
+    def _improve(self, network: ClockedNetwork, work: int, hot: bool) -> None:
+        self._anneal(network, work=work, hot=hot)
+        network.choose_polarities()
+
+    def _mapped(self, network: ClockedNetwork) -> Netlist:
+        netlist, own = to_netlist(network, self._library), self._circuit.registers
+        taken = {register.name for register in own}
+        registers = [
+            complement(register, taken) if network.phase[node] else register
+            for register, node in zip(own, network.stored, strict=True)
+        ]
+        ordered = latest_last(netlist) if self._prices.free_inhibit else netlist
+        return with_registers(ordered, registers)
