@@ -123,6 +123,12 @@ EXCESSES = [
     Excess("NODES", "a.v", lambda n: verilog_and(n * 7 // 20), "synth {}"),
     Excess("NODES", "a.blif", lambda n: blif_tower(n.bit_length(), 2), "synth {}"),
     Excess("NODES", "a.aag", lambda n: [f"aag {n} 0 0 1 {n}\n"], "synth {}"),
+    Excess(
+        "YOSYS_BYTES",
+        "a.v",
+        lambda n: [f"module m(input a, output y); assign y = a ^ (^{n}'b1); endmodule\n"],
+        "synth {}",
+    ),
     Excess("ROW_GUNS", "a.bool", wide_or, "flow {} --placer row"),
     Excess("TREE_GUNS", "a.bool", wide_or, "flow {} --placer packed"),
     Excess("ROUTED_GUNS", "a.bool", wide_or, "flow {}"),
