@@ -15,7 +15,7 @@ import typer
 
 from lifesynth.pipeline.options import CHOICES, REPEATED, Options
 
-READING = ("dialect", "top", *REPEATED)
+READING = ("dialect", "top", "clock", *REPEATED)
 SYNTHESIS = ("library", "rewrite", "rules", "effort", "seed")
 PLACING = ("placer", "objective")
 SIMULATING = ("engine",)
@@ -31,6 +31,8 @@ _SHARED = {
     "defines": ("NAME[=VALUE]", "A Verilog macro. May be repeated."),
     "includes": ("DIR", "A folder for includes and memory files. May be repeated."),
     "tie": ("NAME=VALUE", "Make an input that constant, and no port. May be repeated."),
+    "clock": ("INPUT", "The clock, where there are several; or none."),
+    "reset": ("NAME=VALUE", "Start as a cycle with that value leaves it; then it is no port."),
     "library": ("NAME", "The gates to build with: collision or paper."),
     "rewrite": ("NAME", "best, none (as written), xor9, dnf, cnf, simplify, ..."),
     "rules": ("FILE", "Your own rewrite rules, one a line."),

@@ -6,6 +6,7 @@ NODES = 2_000_000  # inputs, outputs and gates of a circuit
 WORDS = 10_000_000  # names, signs and line breaks in a text file of logic
 YOSYS_SECONDS = 600  # Verilog can describe a loop that never ends
 YOSYS_BYTES = 1_536 * 2**20  # of memory; enforced on Linux
+MEMORY_BITS = 16_384  # of the memories that a design writes; each bit becomes a flip-flop
 ROW_GUNS = 2_000  # a row's area grows with the square of its guns
 TREE_GUNS = 20_000
 ROUTED_GUNS = 50_000

@@ -42,12 +42,6 @@ def _letters(name: str) -> str:
     return name.casefold().replace("[", "").replace("]", "")
 
 
-def sequential(what: str, at: Position, advice: str = "") -> LifesynthError:
-    """The refusal of a latch or flip-flop. `what` names it."""
-    hint = advice or "Make its output an input of the design, and its input an output."
-    return LifesynthError(f"{what}; only combinational logic is supported", at, hint)
-
-
 def check_nodes(count: int, at: Position) -> None:
     if count > limits.NODES:
         raise LimitError(f"the circuit passes the limit of {limits.NODES:,} nodes", at)

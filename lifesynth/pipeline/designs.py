@@ -11,10 +11,12 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.netlist import Netlist
+from lifesynth.formats.logic.clocking.machine import SourceLogic
+from lifesynth.formats.logic.clocking.ticks import to_ticks
 from lifesynth.formats.messages import quote
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.settings import parse_settings, set_bits, tied
+from lifesynth.pipeline.settings import driving_of
 
 UNNAMED = "expression"
 _HEADERS = (".vh", ".svh")  # no designs by themselves
@@ -31,6 +33,7 @@ class Design:
     source: Path | None = None  # the first file
     equations: Equations | None = None  # as they were parsed, if the source is made of them
     extra_files: tuple[str, ...] = ()  # that the options name
+    driven: bool = False  # whether its reader has applied --clock, --reset and --tie
 
     @property
     def sources(self) -> list[Path]:
@@ -43,12 +46,13 @@ def read_design(spec: object, options: Options) -> Design:
     """`spec` is a path or a list of them, equations as text, a Circuit or Netlist, or what
     `from_sympy` takes."""
     design = replace(_read(spec, options), extra_files=(options.rules,) if options.rules else ())
-    if not options.tie:
+    if design.driven or not (options.tie or options.reset or options.clock is not None):
         return design
-    circuit = design.circuit
-    bits = set_bits(circuit.inputs, circuit.buses, parse_settings(options.tie), "design")
-    equations = design.equations and design.equations.tied(bits)
-    return replace(design, circuit=tied(circuit, bits), netlist=None, equations=equations)
+    machine = SourceLogic.of(design.circuit, str(design.source or design.name))
+    circuit, plan, ties, resets = to_ticks(machine, driving_of(options))
+    plain = not (machine.storage or plan.port or resets)
+    equations = design.equations.tied(ties) if design.equations and plain else None
+    return replace(design, circuit=circuit, netlist=None, equations=equations)
 
 
 def _read(spec: object, options: Options) -> Design:
@@ -109,13 +113,16 @@ def _read_files(paths: Sequence[Path], options: Options) -> Design:
             raise LifesynthError("this file must be given alone", Position(str(path)), hint)
     try:
         with registry.running(reader=name):
-            if hasattr(reader, "read_equations"):
+            if driven := hasattr(reader, "read_driven"):
+                logic, equations = reader.read_driven(paths, driving_of(options)), None
+            elif hasattr(reader, "read_equations"):
                 logic, equations = reader.read_equations(first)
             else:
                 logic, equations = reader.read_all(paths) if paths[1:] else reader.read(first), None
     except LimitError as error:
         raise LimitError(error.cause, error.at or Position(str(first)), error.hint) from None
-    return replace(_design(first.stem, logic, first), equations=equations)
+    driven &= not isinstance(logic, Netlist)
+    return replace(_design(first.stem, logic, first), equations=equations, driven=driven)
 
 
 def _design(name: str, logic: Circuit | Netlist, source: Path | None = None) -> Design:

@@ -14,7 +14,7 @@ CHOICES = {
     "dialect": ("bool", "logicell", "textbook"),
 }
 _LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0}
-REPEATED = ("parameters", "defines", "includes", "tie")
+REPEATED = ("parameters", "defines", "includes", "tie", "reset")
 
 
 def unknown(what: str, name: object, known: list[str]) -> LifesynthError:
@@ -46,6 +46,8 @@ class Options:
     defines: tuple[str, ...] = ()  # NAME or NAME=VALUE
     includes: tuple[str, ...] = ()  # folders
     tie: tuple[str, ...] = ()  # NAME=VALUE
+    reset: tuple[str, ...] = ()  # NAME=VALUE
+    clock: str | None = None  # an input, or `none`
 
     def __post_init__(self) -> None:
         for name in REPEATED:
@@ -54,6 +56,10 @@ class Options:
             if not isinstance(self.rules, str | os.PathLike):
                 raise LifesynthError("rules must be the path of a file")
             object.__setattr__(self, "rules", os.fspath(self.rules))
+        if not isinstance(self.clock, str | None):
+            raise LifesynthError(
+                f'clock must be the name of an input or "none", not {self.clock!r}'
+            )
         for name in ("library", "rewrite", "placer", "engine"):
             if not isinstance(getattr(self, name), str):
                 raise LifesynthError(f"{name} must be the name of an installed plugin")

@@ -18,7 +18,7 @@ KINDS = ("reader", "rewrite", "library", "placer", "engine", "exporter")
 
 _TRUTH = {"true": True, "false": False}
 # A plugin may have a field of its own by one of these names, and keeps its default for it.
-_ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie")
+_ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie", "reset", "clock")
 
 
 class PluginError(LifesynthError):

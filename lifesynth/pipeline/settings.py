@@ -1,13 +1,13 @@
-"""Values for inputs, as `--set` and `--tie` give them."""
+"""Values for inputs, as `--set`, `--tie` and `--reset` give them."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.numbers import Bus, count
+from lifesynth.formats.logic.clocking.ticks import Driving, Setting
 from lifesynth.formats.messages import listing, quote, suggestion
+from lifesynth.pipeline.options import Options
 from lifesynth.view.buses import numbers
 
 # A name may hold any character, so each setting ends at the first `=VALUE` before a comma.
@@ -61,11 +61,8 @@ def set_bits(
     return bits
 
 
-def tied(circuit: Circuit, fixed: Mapping[str, bool]) -> Circuit:
-    """The circuit in which these inputs are constants, and no ports."""
-    builder = CircuitBuilder(name for name in circuit.inputs if name not in fixed)
-    literals = builder.inputs | {name: TRUE if bit else FALSE for name, bit in fixed.items()}
-    outputs = builder.include(circuit, [literals[name] for name in circuit.inputs])
-    whole = {name: bus for name, bus in circuit.buses.items() if fixed.keys().isdisjoint(bus.ports)}
-    built = builder.build(circuit.name, outputs, circuit.positions, circuit.warnings)
-    return replace(built, buses=whole, provenance=circuit.provenance)
+def driving_of(options: Options) -> Driving:
+    def setting(texts: Sequence[str]) -> Setting:
+        return lambda inputs, buses: set_bits(inputs, buses, parse_settings(texts), "design")
+
+    return Driving(options.clock, setting(options.tie), setting(options.reset))

@@ -19,7 +19,7 @@ def sweep(circuit: Circuit) -> Circuit:
     machine = alone(circuit)
     leaders, _ = glance(machine, [ZERO] * len(circuit.registers))
     circuit = _substituted(circuit, inductive(machine, leaders, TUNING.sweep_conflicts))
-    return _without_unused(circuit)
+    return without_unused(circuit)
 
 
 def _rebuilt(circuit: Circuit, builder: CircuitBuilder, outputs: list[Output]) -> Circuit:
@@ -39,7 +39,7 @@ def _substituted(circuit: Circuit, leaders: Leaders) -> Circuit:
     return _rebuilt(circuit, builder, outputs)
 
 
-def _without_unused(circuit: Circuit) -> Circuit:
+def without_unused(circuit: Circuit) -> Circuit:
     """A don't-care is given up if it needs a register that no output does."""
     ports = alarms(circuit)
     nodes = slice(circuit.first_gate - len(circuit.registers), circuit.first_gate)

@@ -1,7 +1,7 @@
 """The Berkeley Logic Interchange Format."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -10,6 +10,7 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.netlist import Netlist
 from lifesynth.formats.logic.blif_hierarchy import flatten
 from lifesynth.formats.logic.blif_models import read_models
+from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
 from lifesynth.formats.logic.naming import Assignment, Operation, assignments
 from lifesynth.formats.messages import printable
 
@@ -26,13 +27,16 @@ _ON_SETS = {
 
 @dataclass(frozen=True)
 class BlifReader:
-    """BLIF, with hierarchy, external don't-cares and Yosys's gates."""
+    """BLIF, with latches, hierarchy, external don't-cares and Yosys's gates."""
 
     suffixes: ClassVar[tuple[str, ...]] = (".blif", ".eblif")
     top: str | None = None
 
     def read(self, path: Path) -> Circuit:
-        return flatten(read_models(path), self.top, str(path))
+        return self.read_driven([path], Driving())
+
+    def read_driven(self, paths: Sequence[Path], driving: Driving) -> Circuit:
+        return to_ticks(flatten(read_models(paths[0]), self.top, str(paths[0])), driving).circuit
 
 
 @dataclass(frozen=True)

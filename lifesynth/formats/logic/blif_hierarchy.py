@@ -1,24 +1,24 @@
-"""Flattens the models of a BLIF file into one Circuit."""
+"""Flattens the models of a BLIF file into one SourceLogic."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op
+from lifesynth.core.circuit import FALSE, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.formats.logic.blif_latches import BlifLatch, machine_of
 from lifesynth.formats.logic.blif_models import Instance, Model
 from lifesynth.formats.logic.cells.operators import GATE_CELLS
 from lifesynth.formats.logic.cells.ternary import Ternary
+from lifesynth.formats.logic.clocking.flip_flops import gate_flip_flop
+from lifesynth.formats.logic.clocking.machine import SourceLogic
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, gate
-from lifesynth.formats.messages import check_nodes, listing, quote, sequential, suggestion
-
-_STORAGE_CELL = re.compile(r"dff|latch|^\$_?(ff|sr|mem)", re.IGNORECASE)
+from lifesynth.formats.messages import check_nodes, listing, quote, suggestion
 
 
-def flatten(models: Mapping[str, Model], top: str | None, file: str) -> Circuit:
-    """The circuit of the model `top`, by default the first that no other model uses.
+def flatten(models: Mapping[str, Model], top: str | None, file: str) -> SourceLogic:
+    """The logic of the model `top`, by default the first that no other model uses.
 
     Instances are copied net by net, so an output of one may feed another of its own inputs.
     """
@@ -38,7 +38,8 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> Circuit:
             driven, source = ends if port in model.nets.inputs else ends[::-1]
             nets.drive(driven, Driver([source], BUFFER, instance.at))
         pending += ((inner, inside) for inner in model.instances)
-    return nets.circuit(dont_cares=_add_dont_cares(main))
+    clocks = [clock for model in models.values() for clock in model.clocks]
+    return machine_of(nets, _add_dont_cares(main), clocks)
 
 
 def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
@@ -46,14 +47,15 @@ def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
     instances, model.instances = model.instances, []
     for instance in instances:
         kind, connections, at = instance
-        if kind not in GATE_CELLS or (kind in models and not models[kind].refusal):
+        flip_flop = gate_flip_flop(kind)
+        if not (flip_flop or kind in GATE_CELLS) or (kind in models and not models[kind].refusal):
             model.instances.append(instance)
             continue
-        pins = GATE_CELLS[kind][0]
-        if connections.keys() != {*pins, "Y"}:
-            raise LifesynthError(f"{quote(kind)} has the ports {listing([*sorted(pins), 'Y'])}", at)
-        fanins = [connections[pin] for pin in pins]
-        model.nets.drive(connections["Y"], Driver(fanins, partial(_yosys_gate, kind), at))
+        pins, out = (flip_flop.pins, "Q") if flip_flop else ([*GATE_CELLS[kind][0]], "Y")
+        if connections.keys() != {*pins, out}:
+            raise LifesynthError(f"{quote(kind)} has the ports {listing([*sorted(pins), out])}", at)
+        build = BlifLatch(flip_flop) if flip_flop else partial(_yosys_gate, kind)
+        model.nets.drive(connections[out], Driver([connections[pin] for pin in pins], build, at))
     used = model.nets.undriven().keys() | {
         n for i in model.instances for n in i.connections.values()
     }
@@ -110,10 +112,6 @@ def _hierarchy(main: Model, models: Mapping[str, Model]) -> list[Model]:
 def _model_of(instance: Instance, models: Mapping[str, Model]) -> Model:
     if instance.model in models:
         return models[instance.model]
-    if _STORAGE_CELL.search(instance.model):
-        name = instance.connections.get("Q", instance.model)
-        what = f"{quote(name)} is a latch or flip-flop ({quote(instance.model)})"
-        raise sequential(what, instance.at)
     hint = suggestion(instance.model, models) or "Add its .model, or name its file with .search."
     if instance.model.startswith("$"):
         hint = "This is a cell of Yosys: run `techmap` before `write_blif`."
@@ -151,12 +149,13 @@ def _copy(source: Nets, target: Nets, suffix: str) -> None:
 
 
 def _add_dont_cares(main: Model) -> dict[str, str]:
-    """Copy in the .exdc network, which shares only the inputs with the model."""
+    """Copy in the .exdc network, which shares only the inputs and latches with the model."""
     network, suffix = main.dont_cares, " in .exdc"
     if network is None:
         return {}
     _copy(network, main.nets, suffix)
-    for name, at in main.nets.inputs.items():
+    latches = {n: d.at for n, d in main.nets.drivers.items() if isinstance(d.build, BlifLatch)}
+    for name, at in (main.nets.inputs | latches).items():
         if name not in network.drivers:
             main.nets.drive(name + suffix, Driver([name], BUFFER, at))
     return {name: name + suffix for name in main.nets.outputs if name in network.drivers}

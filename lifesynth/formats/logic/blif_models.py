@@ -8,18 +8,28 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.formats.logic.cells.operators import GATE_CELLS
+from lifesynth.formats.logic.blif_latches import add_latch
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, product
-from lifesynth.formats.messages import plural, quote, sequential, suggestion
+from lifesynth.formats.messages import plural, quote, suggestion
 from lifesynth.formats.text import read_logic
 
 # Timing, area and annotations, which say nothing about the logic.
 _IGNORED = re.compile(
-    r"\.(area|delay|wire|wire_load_slope|cycle|clock|clock_event|attr|attrib|param|cname|no_merge"
+    r"\.(area|delay|wire|wire_load_slope|cycle|clock_event|attr|attrib|param|cname|no_merge"
     r"|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load)"
     r"|and_gate_delay|input_required|output_arrival)"
 )
-_COMMANDS = (".model", ".inputs", ".outputs", ".names", ".subckt", ".exdc", ".search", ".end")
+_COMMANDS = (
+    ".model",
+    ".inputs",
+    ".outputs",
+    ".names",
+    ".latch",
+    ".subckt",
+    ".exdc",
+    ".search",
+    ".end",
+)
 _CUBE = re.compile("[01-]*")
 
 
@@ -37,6 +47,7 @@ class Model:
     instances: list[Instance] = field(default_factory=list)
     dont_cares: Nets | None = None  # the .exdc network
     declares: set[str] = field(default_factory=set)  # which of .inputs and .outputs it has
+    clocks: list[str] = field(default_factory=list)
     refusal: LifesynthError | None = None  # raised only if the design uses this model
 
 
@@ -142,12 +153,17 @@ class _BlifParser:
                 model.declares.add(command)
             for name in arguments:
                 (nets.add_input if command == ".inputs" else nets.add_output)(name, at)
+        elif command == ".clock":
+            model.clocks += arguments
         elif command == ".exdc":
             model.dont_cares = model.dont_cares or Nets(at.file)
         elif command == ".blackbox":
             model.refusal = LifesynthError(f"the model {quote(model.name)} is a black box", at)
         elif command == ".start_kiss":
-            raise sequential(f"the model {quote(model.name)} holds a state machine", at)
+            cause = f"the model {quote(model.name)} holds a KISS state table, which is not read"
+            raise LifesynthError(
+                cause, at, "Encode it as latches and covers, and remove the table."
+            )
         elif command in (".names", ".conn", ".barbuf", ".subckt", ".latch", ".mlatch", ".gate"):
             if not arguments:
                 raise LifesynthError(f"{command} names nothing", at)
@@ -165,20 +181,19 @@ class _BlifParser:
             if len(arguments) != 2:
                 raise LifesynthError(f"{command} takes two nets", at)
             nets.drive(arguments[1], Driver(arguments[:1], BUFFER, at))
-        elif command != ".subckt" and (command != ".gate" or arguments[0] not in GATE_CELLS):
-            model.refusal = model.refusal or _refusal(command, arguments, at)
+        elif command == ".mlatch" or (command == ".gate" and not arguments[0].startswith("$_")):
+            model.refusal = model.refusal or _refusal(arguments, at)
         elif model.dont_cares:
-            raise LifesynthError("an .exdc network cannot hold a .subckt", at)
+            raise LifesynthError(f"an .exdc network cannot hold a {command}", at)
+        elif command == ".latch":
+            add_latch(nets, arguments, at)
         else:
             model.instances.append(Instance(arguments[0], _connections(arguments[1:], at), at))
 
 
-def _refusal(command: str, arguments: list[str], at: Position) -> LifesynthError:
-    if command == ".gate" and not arguments[0].startswith("$_"):
-        cause = f"the gate {quote(arguments[0])} comes from a cell library, which is not read"
-        return LifesynthError(cause, at, "Write the file unmapped: `unmap; write_blif` in ABC.")
-    name = " ".join(arguments) if command != ".latch" else arguments[:2][-1]
-    return sequential(f"{quote(name)} is a latch", at)
+def _refusal(arguments: list[str], at: Position) -> LifesynthError:
+    cause = f"the gate {quote(arguments[0])} comes from a cell library, which is not read"
+    return LifesynthError(cause, at, "Write the file unmapped: `unmap; write_blif` in ABC.")
 
 
 def _connections(words: list[str], at: Position) -> dict[str, str]:

@@ -166,7 +166,7 @@ class Nets:
         return LifesynthError(
             f"{quote(names[0])} depends on itself through a loop",
             self.drivers[names[0]].at,
-            "\n  ".join([*hops, "Only combinational logic is supported: break the loop."]),
+            "\n  ".join([*hops, "Break the loop, with a register if it is meant."]),
         )
 
 

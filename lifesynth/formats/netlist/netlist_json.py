@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from lifesynth.core.circuit import Circuit, Register
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.formats.logic.cells.yosys_json import from_yosys_json
+from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
 from lifesynth.formats.messages import check_nodes, listing, quote
 from lifesynth.formats.text import read_text
 
@@ -42,12 +44,15 @@ class JsonReader:
         return True
 
     def read(self, path: Path) -> Netlist | Circuit:
-        text, at = read_text(path), Position(str(path))
+        return self.read_driven([path], Driving())
+
+    def read_driven(self, paths: Sequence[Path], driving: Driving) -> Netlist | Circuit:
+        text, at = read_text(paths[0]), Position(str(paths[0]))
         check_nodes(max(text.count("{"), text.count("[")), at)  # a node has at most one of each
         try:
             document = json.loads(text)
             if _is_from_yosys(document):
-                return from_yosys_json(document, self.top, at.file)
+                return to_ticks(from_yosys_json(document, self.top, at.file), driving).circuit
             return _netlist(document, at)
         except json.JSONDecodeError as error:
             where = Position(at.file, error.lineno, error.colno)

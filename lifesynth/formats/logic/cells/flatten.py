@@ -4,16 +4,35 @@ import re
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
+from lifesynth.core.circuit import FALSE
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.logic.cells.memories import add_memories
-from lifesynth.formats.logic.cells.modules import ONE, Hierarchy, YosysCell, Z
+from lifesynth.formats.logic.cells.modules import (
+    ANY,
+    FIRST_NET,
+    ONE,
+    BitList,
+    Hierarchy,
+    YosysCell,
+    YosysModule,
+    Z,
+)
 from lifesynth.formats.logic.cells.operators import OPERATORS, OUTPUT_PORTS
 from lifesynth.formats.logic.cells.processes import add_process
-from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, inverted
-from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope
+from lifesynth.formats.logic.cells.selections import add_choice
+from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits
+from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope, StoredBit
+from lifesynth.formats.logic.clocking.flip_flops import (
+    WORD_PINS,
+    Controls,
+    FlipFlop,
+    gate_flip_flop,
+    word_flip_flop,
+)
 from lifesynth.formats.messages import check_nodes, listing, quote, suggestion
 
-_STORAGE = re.compile(r"\$_?(\w*dff|\w*latch|sr(_|$)|ff)", re.IGNORECASE)
+_TRI_STATE = ("$tribuf", "$_TBUF_")
+_CHOICES = ("$mux", "$_MUX_", "$buf", "$_BUF_")
 # Assertions and the like compute nothing.
 _NO_LOGIC = re.compile(r"\$(scopeinfo|print|check|assert|assume|cover|live|fair|spec\w+|\w+_port)")
 _NETS_A_NODE = 3  # a gate's output has about so many names, on its way through ports
@@ -24,9 +43,13 @@ def flatten(hierarchy: Hierarchy, casex: set[str]) -> FlatDesign:
     _check_size(hierarchy)
     flat = FlatDesign(hierarchy)
     flat.add_scope(hierarchy.modules[hierarchy.top], "")
+    flat.has_z = any(map(_has_z, hierarchy.modules.values()))
     two_way = []
     for scope in flat.scopes:
         memories = []
+        for wire in (wire for wire in scope.module.wires if wire.initial):
+            pairs = zip(scope.nets(wire.bits), wire.initial, strict=False)
+            flat.initial.update(pair for pair in pairs if pair[0] >= FIRST_NET and pair[1] <= ONE)
         for cell in scope.module.cells:
             if cell.kind in hierarchy.modules:
                 inner = flat.add_scope(hierarchy.modules[cell.kind], f"{scope.path}{cell.name}.")
@@ -42,7 +65,10 @@ def flatten(hierarchy: Hierarchy, casex: set[str]) -> FlatDesign:
             for target, value in zip(scope.nets(targets), scope.nets(values), strict=True):
                 flat.drive(target, value)
     for outside, inside in reversed(two_way):
-        flat.drive(*((outside, inside) if inside in flat.sources else (inside, outside)))
+        if outside >= FIRST_NET or inside not in flat.sources:
+            for driver in flat.detach(inside) if inside in flat.sources else ():
+                flat.drive(outside, driver)
+            flat.drive(inside, outside)
     return flat
 
 
@@ -92,29 +118,66 @@ def _connect(
 
 def _add_cell(flat: FlatDesign, scope: Scope, cell: YosysCell) -> None:
     pins = {pin: scope.nets(bits) for pin, bits in cell.connections.items()}
-    if cell.kind in OPERATORS:
+    if cell.kind in _TRI_STATE or (flat.has_z and cell.kind in _CHOICES):
+        _add_choices(flat, cell, pins)
+    elif cell.kind in OPERATORS:
         drives = [net for pin in OUTPUT_PORTS for net in pins.pop(pin, ())]
         needs = [net for nets in pins.values() for net in nets]
         flat.add_logic(NetLogic(needs, drives, partial(_operate, cell), cell.src))
-    elif cell.kind in ("$dlatch", "$_DLATCH_P_", "$_DLATCH_N_"):
-        enable = (pins.get("EN") or pins["E"])[0]
-        high = cell.number("EN_POLARITY") == ONE or cell.kind == "$_DLATCH_P_"
-        for net, data in zip(pins["Q"], pins["D"], strict=True):
-            needs = [enable, data, flat.new_net(Obstacle("latch", net, cell.src))]
-            flat.add_logic(NetLogic(needs, [net], partial(_when_enabled, high), cell.src))
-    elif cell.kind in ("$tribuf", "$_TBUF_"):
-        enable = (pins.get("EN") or pins["E"])[0]
-        for net, data in zip(pins["Y"], pins["A"], strict=True):
-            flat.add_logic(
-                NetLogic([enable, data, Z], [net], partial(_when_enabled, True), cell.src)
-            )
-    elif _STORAGE.match(cell.kind):
-        kind = "latch" if "latch" in cell.kind.lower() else "flip-flop"
-        for net in pins["Q"]:
-            flat.drive(net, Obstacle(kind, net, cell.src))
+    elif kind := gate_flip_flop(cell.kind) or word_flip_flop(cell.kind, partial(_polarity, cell)):
+        _add_flip_flops(flat, cell, kind, {WORD_PINS.get(pin, pin): x for pin, x in pins.items()})
     else:  # which of its pins are outputs is not known
-        kind = "cell" if cell.kind.startswith("$") else "module"
-        raise flat.refusal(Obstacle(kind, 0, cell.src, quote(cell.kind)))
+        what = "cell" if cell.kind.startswith("$") else "module"
+        raise flat.refusal(Obstacle(what, 0, cell.src, quote(cell.kind)))
+
+
+def _has_z(module: YosysModule) -> bool:
+    signals = [value for _, value in module.copies] + [port.bits for port in module.ports]
+    signals += (bits for cell in module.cells for bits in cell.connections.values())
+    steps = (step for process in module.processes for step in process.steps)
+    signals += (step.operands[1] for step in steps if step.keyword == "assign")
+    return any(Z in bits for bits in signals) or any(c.kind in _TRI_STATE for c in module.cells)
+
+
+def _add_choices(flat: FlatDesign, cell: YosysCell, pins: dict[str, BitList]) -> None:
+    """Bit by bit, so that a `z` can be followed through."""
+    for place, net in enumerate(pins["Y"]):
+        value = pins["A"][place]
+        if cell.kind in _TRI_STATE:
+            add_choice(flat, [(pins.get("EN") or pins["E"])[0], value, Z], net, cell.src)
+        elif "S" in pins:
+            add_choice(flat, [pins["S"][0], pins["B"][place], value], net, cell.src)
+        else:
+            flat.drive(net, value)
+
+
+def _polarity(cell: YosysCell, pin: str) -> bool | None:
+    return bool(cell.number(f"{pin}_POLARITY")) if pin in cell.connections else None
+
+
+def _add_flip_flops(
+    flat: FlatDesign, cell: YosysCell, kind: FlipFlop, pins: dict[str, BitList]
+) -> None:
+    values = cell.number("ARST_VALUE") | cell.number("SRST_VALUE")
+    for place, net in enumerate(pins["Q"]):
+        own = kind._replace(reset_value=kind.reset_value or bool(values >> place & 1))
+        needs = [pins[pin][place if pins[pin][1:] else 0] for pin in kind.pins]
+        clock, data, enable, active, value = controls = [flat.new_net() for _ in Controls._fields]
+        flat.add_logic(NetLogic(needs, controls, partial(_controls, own), cell.src))
+        if kind.is_latch and kind.pins == ["E", "D"]:
+            old, result = flat.new_net(), flat.new_net()
+            add_choice(flat, [active, needs[-1], old], result, cell.src)
+            flat.may_latch(net, result, old, cell.src)
+            continue
+        if not kind.family.startswith("S"):
+            data = needs[kind.pins.index("D")]  # as it is, with any `x` or `z`
+        writes = [(ANY if kind.family == "FF" else clock, data, enable)] * (not kind.is_latch)
+        flat.drive(net, flat.store(StoredBit(net, cell.src, writes, active, value)))
+
+
+def _controls(kind: FlipFlop, logic: Ternary, trits: list[Trit]) -> Trits:
+    pins = {pin: value for pin, (value, _) in zip(kind.pins, trits, strict=True)}
+    return [(literal, FALSE) for literal in kind.controls(logic.builder, pins)]
 
 
 def _operate(cell: YosysCell, logic: Ternary, trits: list[Trit]) -> Trits:
@@ -124,8 +187,3 @@ def _operate(cell: YosysCell, logic: Ternary, trits: list[Trit]) -> Trits:
             inputs[pin] = trits[start : start + len(bits)]
             start += len(bits)
     return OPERATORS[cell.kind](logic, cell, inputs)
-
-
-def _when_enabled(high: bool, logic: Ternary, trits: list[Trit]) -> Trits:
-    enable, data, otherwise = trits
-    return [logic.mux(enable if high else inverted(enable), data, otherwise)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Gate, Op
 from lifesynth.formats.logic.cells.modules import ANY, Z
 from lifesynth.formats.logic.cells.operators import CONSTANT_TRITS
-from lifesynth.formats.logic.cells.ternary import UNKNOWN, Ternary, Trit
+from lifesynth.formats.logic.cells.ternary import LOW, UNKNOWN, Ternary, Trit
 from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle
 
 
@@ -80,14 +80,18 @@ class NetBuilder:
                 begun.add(key)
                 stack.append((net, True))
                 stack += ((n, False) for n in reversed(logic.needs) if n not in trits)
-        return self._trit(root, Obstacle("z", root))
+        return trits.get(root, LOW)  # or it is `z`
 
     def _make(self, logic: NetLogic) -> None:
         floating = Obstacle("z", logic.drives[0], logic.src)
-        given = [self.trits.get(net) or self._trit(net, floating) for net in logic.needs]
+        options = len(logic.needs) if logic.options is None else logic.options
+        given = [
+            self.trits.get(net) or (LOW if net == Z and n >= options else self._trit(net, floating))
+            for n, net in enumerate(logic.needs)
+        ]
         for net, trit in zip(logic.drives, logic.make(self.logic, given), strict=True):
-            source = self.flat.sources.get(net)  # a second driver has made it an obstacle
-            if net != Z and not isinstance(source, Obstacle):
+            source = self.flat.sources.get(net, net)  # a second driver may have replaced this
+            if net != Z and (source is logic or (isinstance(source, int) and logic.make is _same)):
                 self.trits.setdefault(net, trit)
 
     def _blocked(self, obstacle: Obstacle) -> Trit:
@@ -138,4 +142,8 @@ class NetBuilder:
 
 
 def _copy(net: int, source: int) -> NetLogic:
-    return NetLogic((source,), (net,), lambda _logic, trits: trits, "")
+    return NetLogic((source,), (net,), _same, "", 0)
+
+
+def _same(_logic: Ternary, trits: list[Trit]) -> list[Trit]:
+    return trits

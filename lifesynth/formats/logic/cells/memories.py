@@ -1,67 +1,70 @@
-"""Memories that are only read, as tables. A word that nothing fills is `x`."""
+"""Memories: tables if they are only read, and flip-flops if they are written.
+
+A word of a table that nothing fills is `x`.
+"""
 
 from collections.abc import Sequence
 from functools import partial
 
-from lifesynth.core.circuit import TRUE
+from lifesynth.core import limits
+from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.errors import LifesynthError
+from lifesynth.formats.logic.cells.memory_ports import (
+    MemoryWrite,
+    ports_of,
+    registered_read,
+    writes_of,
+)
 from lifesynth.formats.logic.cells.modules import ONE, BitList, MemoryShape, YosysCell
-from lifesynth.formats.logic.cells.ternary import UNKNOWN, Ternary, Trit, Trits
-from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope
+from lifesynth.formats.logic.cells.ternary import LOW, UNKNOWN, Ternary, Trit, Trits, inverted
+from lifesynth.formats.logic.cells.wiring import (
+    FlatDesign,
+    NetLogic,
+    Obstacle,
+    Scope,
+    StoredBit,
+    Variable,
+)
 from lifesynth.formats.messages import quote
 
 
 def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> None:
     """Drive the read ports. `cells` are the `$mem...` cells of one instance."""
     shapes = dict(scope.module.memories)
-    written = {name: p.src for p in scope.module.processes for name in p.written}
     ports: dict[str, list[YosysCell]] = {}
     for cell in cells:
         name = cell.parameters["MEMID"]
         if cell.kind in ("$mem", "$mem_v2"):
             offset = (cell.number("OFFSET") + 2**31) % 2**32 - 2**31
             shapes[name] = MemoryShape(cell.number("WIDTH"), cell.number("SIZE"), offset)
-            ports[name] = _ports(cell, shapes[name])
+            ports[name] = ports_of(cell, shapes[name])
         else:
             ports.setdefault(name, []).append(cell)
     for name, own in ports.items():
-        title = scope.path + name.removeprefix("\\")
-        written.update((name, cell.src) for cell in own if cell.kind.startswith("$memwr"))
         fills = [cell for cell in own if cell.kind.startswith("$meminit")]
-        table = _Rom(flat, scope, title, shapes[name], fills)
-        for port in (cell for cell in own if cell.kind.startswith("$memrd")):
+        writes = writes_of(flat, scope, name, own)
+        table = _Memory(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
+        reads = [cell for cell in own if cell.kind.startswith("$memrd")]
+        if any(len(port.connections["DATA"]) != shapes[name].width for port in reads):
+            raise ValueError("a memory has a wide port; run `memory_narrow`")
+        content = table.stored(writes) if writes else [table.filled]
+        for port in reads if fills or writes else ():
             data, address = (scope.nets(port.connections[pin]) for pin in ("DATA", "ADDR"))
-            if name in written or port.number("CLK_ENABLE"):
-                kind = "memory" if name in written else "flip-flop"
-                for net in data:
-                    flat.drive(net, Obstacle(kind, net, written.get(name, port.src), title))
-            elif fills:
-                read = partial(table.read, port.src, len(data))
-                flat.add_logic(NetLogic([table.filled, *address], data, read, port.src))
+            word = [flat.new_net() for _ in data] if port.number("CLK_ENABLE") else data
+            read = partial(table.read, port.src, len(address), bool(writes))
+            flat.add_logic(NetLogic([*address, *content], word, read, port.src))
+            if port.number("CLK_ENABLE"):
+                registered_read(flat, scope, port, word, writes)
 
 
-def _ports(memory: YosysCell, shape: MemoryShape) -> list[YosysCell]:
-    """A whole memory in one cell, taken apart."""
-    start: BitList = [shape.offset >> place & 1 for place in range(32)]
-    ports = [YosysCell("$meminit", "", {}, {"ADDR": start, "DATA": memory.bits("INIT")})]
-    ports += [YosysCell("$memwr", "", {}, {}, memory.src)] * memory.number("WR_PORTS")
-    if memory.number("RD_WIDE_CONTINUATION"):
-        raise ValueError("a memory has a wide port; run `memory_narrow`")
-    for port in range(memory.number("RD_PORTS")):
-        sizes = {"ADDR": memory.number("ABITS"), "DATA": shape.width}
-        pins = {pin: memory.connections[f"RD_{pin}"][port * n :][:n] for pin, n in sizes.items()}
-        clocked = {"CLK_ENABLE": str(memory.number("RD_CLK_ENABLE") >> port & 1)}
-        ports.append(YosysCell("$memrd", "", clocked, pins, memory.src))
-    return ports
-
-
-class _Rom:
-    """`words` is complete once the net `filled` has been built."""
+class _Memory:
+    """`words`, the initial content, is complete once the net `filled` has been built."""
 
     def __init__(
         self, flat: FlatDesign, scope: Scope, name: str, shape: MemoryShape, fills: list[YosysCell]
     ) -> None:
         self.flat, self.name, self.shape = flat, name, shape
+        self.rows = range(shape.offset, shape.offset + shape.size)
         self.words: dict[int, list[Trit]] = {}
         self.fills = [
             [
@@ -70,31 +73,84 @@ class _Rom:
             ]
             for cell in sorted(fills, key=lambda cell: cell.number("PRIORITY"))
         ]
-        self.filled = flat.new_net()
         needs = [net for fill in self.fills for pin in fill for net in pin]
-        flat.add_logic(NetLogic(needs, [self.filled], self._fill, shape.src))
+        self.filled = flat.derived(needs, self._fill, shape.src)
 
     def _fill(self, _logic: Ternary, trits: list[Trit]) -> Trits:
         if any(max(trit) > TRUE for trit in trits):
             cause = f"{quote(self.name)} is filled, once, with something that is no constant"
             raise LifesynthError(cause, self.flat.locate(self.shape.src))
-        width, size, offset, _ = self.shape
-        given = iter(trits)
+        width, given = self.shape.width, iter(trits)
         for fill in self.fills:
             address, enable, data = ([next(given) for _ in pin] for pin in fill)
             first = sum(value << place for place, (value, _) in enumerate(address))
-            if offset < 0 and address[-1][0]:
+            if self.rows.start < 0 and address[-1][0]:
                 first -= 1 << len(address)
             for index, trit in enumerate(data):
                 row, place = first + index // width, index % width
-                if offset <= row < offset + size and enable[place][0]:
+                if row in self.rows and enable[place][0]:
                     self.words.setdefault(row, [UNKNOWN] * width)[place] = trit
         return [UNKNOWN]
 
-    def read(self, src: str, width: int, logic: Ternary, trits: list[Trit]) -> Trits:
-        address = trits[1:]
-        span = 1 << len(address)
-        rows: dict[int, Trits] = {r % span: word for r, word in self.words.items() if r < span}
+    def _initial(self, _logic: Ternary, _trits: list[Trit]) -> Trits:
+        return [x for row in self.rows for x in self.words.get(row, [LOW] * self.shape.width)]
+
+    def stored(self, writes: Sequence[MemoryWrite]) -> BitList:
+        """A flip-flop for each bit, word after word; or one obstacle, if they are too many."""
+        flat, (width, size, _, src) = self.flat, self.shape
+        if flat.memory_bits + width * size > limits.MEMORY_BITS:
+            detail = f"{quote(self.name)}, with {width * size:,} bits,"
+            return [flat.new_net(Obstacle("memory", 0, src, detail))]
+        flat.memory_bits += width * size
+        nets = [flat.new_net() for _ in range(width * size)]
+        initial = [flat.new_net() for _ in nets]
+        flat.add_logic(NetLogic([self.filled], initial, self._initial, src))
+        flat.initial.update(zip(nets, initial, strict=True))
+        for number, row in enumerate(self.rows):
+            enables = [
+                {
+                    net: flat.derived([net, *port.address], partial(_is_addressed, row))
+                    for net in dict.fromkeys(port.enable)
+                }
+                for port in writes
+            ]
+            for place, net in enumerate(nets[number * width : (number + 1) * width]):
+                word = f"{self.name}[{row}]"
+                variable = Variable(word + f"[{place}]" * (width > 1), word, place, width)
+                own = [
+                    (port.clock, port.data[place], enable[port.enable[place]])
+                    for port, enable in zip(writes, enables, strict=True)
+                ]
+                flat.drive(net, flat.store(StoredBit(net, writes[0].src, own, variable=variable)))
+        for index, port in enumerate(writes):
+            for other in (each for each in writes[:index] if each.src != port.src):
+                needs = [*port.enable, *other.enable, *port.address, *other.address]
+                flat.doubts[flat.derived(needs, partial(_collide, width, port))] = nets[0]
+        return nets
+
+    def read(self, src: str, bits: int, written: bool, logic: Ternary, trits: list[Trit]) -> Trits:
+        address, content, span, width = trits[:bits], trits[bits:], 1 << bits, self.shape.width
+        words: dict[int, Trits] = dict(self.words)
+        if written and len(content) < width * len(self.rows):
+            return content * width
+        if written:
+            words = {r: content[n * width : (n + 1) * width] for n, r in enumerate(self.rows)}
+        rows = {row % span: word for row, word in words.items() if row < span}
         word = logic.look_up(rows, address, width)
         logic.note(logic.any_unknown(word), src, f"{quote(self.name)} has no word at some address")
         return word
+
+
+def _is_addressed(row: int, logic: Ternary, trits: list[Trit]) -> Trits:
+    """The enable, and then the address. From its high bits down, so that rows share gates."""
+    (enable, _), *address = trits
+    if row >= 1 << len(address):
+        return [LOW]
+    bits = [value ^ 1 ^ (row >> place & 1) for place, (value, _) in enumerate(address)]
+    return [(logic.builder.fold(Op.AND, [enable, *bits[::-1]]), FALSE)]
+
+
+def _collide(width: int, port: MemoryWrite, logic: Ternary, trits: list[Trit]) -> Trits:
+    a, b = trits[2 * width :][: len(port.address)], trits[2 * width + len(port.address) :]
+    same = (inverted(logic.xor(*pair)) for pair in zip(a, b, strict=False))
+    return [logic.every([logic.some(trits[:width]), logic.some(trits[width : 2 * width]), *same])]

@@ -22,6 +22,7 @@ class NamedWire(NamedTuple):
     offset: int = 0
     ascending: bool = False
     signed: bool = False
+    initial: BitList = ()
 
     @property
     def title(self) -> str:
@@ -75,7 +76,8 @@ class YosysProcess:
     steps: list[ProcessStep] = field(default_factory=list)
     triggers: list[tuple[str, BitList]] = field(default_factory=list)  # as ("posedge", clock)
     updates: dict[int, int] = field(default_factory=dict)  # a variable's bit, and its new value
-    written: list[str] = field(default_factory=list)  # memories
+    # A memory, the trigger on which it is written, and the address, data and enables.
+    writes: list[tuple[str, tuple[str, BitList], list[BitList]]] = field(default_factory=list)
 
 
 @dataclass

@@ -7,6 +7,7 @@ The first matching item of a `case` wins, an item matches as `===` does, and a c
 from collections import ChainMap
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, Op
@@ -21,8 +22,9 @@ from lifesynth.formats.logic.cells.modules import (
     Z,
 )
 from lifesynth.formats.logic.cells.operators import CONSTANT_TRITS
+from lifesynth.formats.logic.cells.selections import multiplexer
 from lifesynth.formats.logic.cells.ternary import UNKNOWN, Ternary, Trit, Trits, inverted
-from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope
+from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope, StoredBit
 
 _SHORT_LIST = range(3, 10)  # branches
 _TREE_BITS = 64  # of a selector, up to which a tree of choices is tried
@@ -169,23 +171,36 @@ def add_process(flat: FlatDesign, scope: Scope, process: YosysProcess, casex: se
         for net, value in updates:
             flat.initial[net] = _only_constant(flat, net, value, process.src)
     elif triggers - {"always"}:
-        for net, _ in updates:
-            flat.drive(net, Obstacle("flip-flop", net, process.src))
+        edges = (flat.edges(kind, scope.nets(x), process.src) for kind, x in process.triggers)
+        clocks = [clock for each in edges for clock in each]
+        tested = _conditions(steps, len(clocks)) if clocks[1:] else ()
+        for net, value in updates:
+            writes = [(clock, value, ONE) for clock in clocks]
+            flat.drive(net, flat.store(StoredBit(net, process.src, writes, tested=tested)))
     else:
-        stored = dict(updates)
-        for net, value in stored.items():
-            flat.drive(net, value)
+        stored, old = dict(updates), dict[int, int]()
         for temporary, net in _holds(steps, stored):
-            held[temporary, net] = flat.new_net(Obstacle("latch", net, process.src))
+            held[temporary, net] = old.get(net) or old.setdefault(net, flat.new_net())
+        for net, value in stored.items():
+            if net in old:
+                flat.may_latch(net, value, old[net], process.src)
+            else:
+                flat.drive(net, value)
     for temporary, value in _assignments(flat, steps, held, casex).items():
         flat.drive(temporary, value)
 
 
-def _only_constant(flat: FlatDesign, net: int, value: int, src: str) -> NetLogic:
+def _conditions(steps: Sequence[ProcessStep], count: int) -> list[int]:
+    """The first few. Never none, so that the list marks its block."""
+    selectors = (operands[0] for keyword, operands, _ in steps if keyword == "switch")
+    return [*islice((bit for selector in selectors for bit in selector), count), ONE]
+
+
+def _only_constant(flat: FlatDesign, net: int, value: int, src: str) -> int:
     def make(_logic: Ternary, trits: list[Trit]) -> Trits:
         return [trits[0] if max(trits[0]) <= TRUE else trits[1]]
 
-    return NetLogic([value, flat.new_net(Obstacle("initial", net, src))], [net], make, src)
+    return flat.derived([value, flat.new_net(Obstacle("initial", net, src))], make, src)
 
 
 def _holds(steps: Sequence[ProcessStep], stored: dict[int, int]) -> list[tuple[int, int]]:
@@ -254,13 +269,9 @@ def _merged(
             continue
         net = after[temporary] = flat.new_net()
         choose = partial(switch.choose, [option is not None for option in options])
-        flat.add_logic(NetLogic([*hits, *given], [net], choose, switch.src))
+        flat.add_logic(NetLogic([*hits, *given], [net], choose, switch.src, len(hits)))
         if casex:
             needs = [sees_x, flat.new_net(Obstacle("casex", net, switch.src)), net]
             after[temporary] = flat.new_net()
-            flat.add_logic(NetLogic(needs, [after[temporary]], _unless, switch.src))
+            flat.add_logic(NetLogic(needs, [after[temporary]], multiplexer, switch.src, 2))
     return after
-
-
-def _unless(logic: Ternary, trits: list[Trit]) -> Trits:
-    return [logic.mux(*trits)]

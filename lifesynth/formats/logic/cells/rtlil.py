@@ -63,12 +63,15 @@ class _RtlilParser:
         self.process: YosysProcess | None = None
         self.switches = 0  # that are open
         self.src = ""  # of the next thing
+        self.initial: BitList = ()  # of the next wire
 
     def feed(self, words: list[str], line: str) -> None:
         keyword = words[0]
         if keyword == "attribute":
             if words[1] == "\\src":
                 self.src = words[2]
+            elif words[1] == "\\init" and words[2][0] != '"':
+                (self.initial,) = self._signals(words[2:])
             return
         if self.cell:
             self._in_cell(self.cell, words, line)
@@ -76,7 +79,7 @@ class _RtlilParser:
             self._in_process(self.process, words)
         else:
             self._in_module(words)
-        self.src = ""
+        self.src, self.initial = "", ()
 
     def _in_module(self, words: list[str]) -> None:
         module = self.module
@@ -110,7 +113,7 @@ class _RtlilParser:
         self.module.end, self.nets[words[-1]] = bits.stop, bits
         direction = next((way for way in _DIRECTIONS if way in after), "")
         offset, flags = int(after.get("offset", 0)), ("upto" in after, "signed" in after)
-        wire = NamedWire(_name(words[-1]), bits, self.src, direction, offset, *flags)
+        wire = NamedWire(_name(words[-1]), bits, self.src, direction, offset, *flags, self.initial)
         self.module.wires.append(wire)
         if direction:
             self.ports[int(after[direction])] = wire
@@ -133,7 +136,7 @@ class _RtlilParser:
                 pairs = zip(*self._signals(words[1:]), strict=True)
                 process.updates.update(pair for pair in pairs if pair[0] >= FIRST_NET)
             case "memwr":
-                process.written.append(words[1])
+                process.writes.append((words[1], process.triggers[-1], [*self._signals(words[2:])]))
             case "end" if not self.switches:
                 self.process = None
             case keyword:

@@ -1,22 +1,28 @@
 """A design without its hierarchy: for each net, what drives it.
 
-A net that logic gates cannot give (a flip-flop, a latch's old value, one with no driver or with
-two) is driven by an `Obstacle`. It is an error only if an output turns out to depend on it.
+A net that logic gates cannot give is driven by an `Obstacle`. That of a flip-flop leads to its
+`StoredBit`. Any other, such as no driver or two, is an error if an output depends on it.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core import limits
+from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.logic.cells.modules import (
+    ANY,
     FIRST_NET,
+    ZERO,
     BitList,
     Hierarchy,
     NamedWire,
     YosysModule,
 )
-from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits
-from lifesynth.formats.messages import listing, quote, sequential
+from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, inverted
+from lifesynth.formats.messages import listing, quote
+
+STORED = "stored"
 
 
 class NetLogic(NamedTuple):
@@ -26,10 +32,32 @@ class NetLogic(NamedTuple):
     drives: BitList
     make: Callable[[Ternary, list[Trit]], Trits]
     src: str
+    options: int | None = None  # if it only chooses among its needs: those from this place on
+
+
+class Variable(NamedTuple):
+    """The source's names for a bit."""
+
+    bit: str  # such as `core.count[3]`
+    wire: str  # such as `core.count`
+    place: int = 0  # from the lowest
+    width: int = 1
+
+
+class StoredBit(NamedTuple):
+    """As `Storage`, in nets. The clock ANY is whichever the design has."""
+
+    net: int  # the one to name
+    src: str
+    writes: Sequence[tuple[int, int, int]]  # clock, data and enable
+    active: int = ZERO
+    value: int = ZERO
+    tested: BitList = ()  # if its block has several edges: its conditions, one list for all bits
+    variable: Variable | None = None
 
 
 class Obstacle(NamedTuple):
-    kind: str  # a key of `_OBSTACLES`, or else `latch`, `flip-flop`, `memory` or `undriven`
+    kind: str  # a key of `_OBSTACLES`, or else `STORED`, `latch`, `memory` or `undriven`
     net: int  # the one to name
     src: str = ""
     detail: str = ""
@@ -44,7 +72,7 @@ _OBSTACLES = {
     ),
     "loop": (
         "{name} depends on itself through a loop",
-        "Only combinational logic is supported: break the loop, or assign it on every path.",
+        "Break the loop with a register, or assign it on every path.",
     ),
     "z": (
         "{name} can be `z`; tri-state logic is not supported",
@@ -53,6 +81,10 @@ _OBSTACLES = {
     "initial": (
         "{name} is set only once, at the start, to something that is no constant",
         "For logic that follows its inputs, write `assign` or `always @*`.",
+    ),
+    "trigger": (
+        "this block is run by something that is no edge of a signal",
+        "Write `always @(posedge clk)`, or `always @*`.",
     ),
     "casex": (
         "the selector of this `casex` can be `x`, which a simulator matches with every item",
@@ -79,10 +111,17 @@ class FlatDesign:
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.locate = hierarchy.locate
         self.sources: dict[int, NetSource] = {}
-        self.initial: dict[int, NetSource] = {}  # what a net holds if nothing else drives it
+        self.rivals: dict[int, list[NetSource]] = {}  # the drivers of each net that has several
+        self.initial: dict[int, int] = {}  # what a net holds at first, or if nothing drives it
+        self.stored: dict[int, StoredBit] = {}  # by the net of its value
+        self.latches: dict[Obstacle, tuple[int, int]] = {}  # the variable's new and old value
+        self.doubts: dict[int, int] = {}  # true while a simulator is unsure of another net
+        self.has_z = False
+        self.memory_bits = 0
         self.scopes: list[Scope] = []
         self.warnings: list[str] = []
         self._end = FIRST_NET
+        self._users: dict[int, list[int]] = {}  # of each net, once a name is looked for
 
     def add_scope(self, module: YosysModule, path: str) -> Scope:
         self.scopes.append(Scope(module, path, self._end - FIRST_NET))
@@ -95,6 +134,45 @@ class FlatDesign:
             self.sources[self._end - 1] = source
         return self._end - 1
 
+    def derived(
+        self, needs: BitList, make: Callable[[Ternary, list[Trit]], Trits], src: str = ""
+    ) -> int:
+        """A new net that is a function of others."""
+        return self.new_net(NetLogic(needs, [self._end], make, src))
+
+    def store(self, bit: StoredBit) -> int:
+        """The net of the bit's value."""
+        self.stored[self._end] = bit
+        return self.new_net(Obstacle(STORED, self._end, bit.src))
+
+    def may_latch(self, net: int, value: int, old: int, src: str) -> None:
+        """Drive a variable with a value that is sometimes its old one, for which `old` stands."""
+        self.sources[old] = obstacle = Obstacle("latch", net, src)
+        self.latches[obstacle] = self.new_net(value), old
+        self.drive(net, self.latches[obstacle][0])
+
+    def edges(self, kind: str, signal: BitList, src: str) -> list[int]:
+        """The nets that rise on one of a block's triggers."""
+        if kind == "global":
+            return [ANY]
+        if kind not in ("posedge", "negedge", "edge"):
+            raise self.refusal(Obstacle("trigger", 0, src))
+        fall = self.derived(signal[:1], lambda _logic, trits: [inverted(trits[0])])
+        return [signal[0]] * (kind != "negedge") + [fall] * (kind != "posedge")
+
+    def detach(self, net: int) -> list[int]:
+        """Move each driver of the net to a new net."""
+        sources = self.rivals.pop(net, None) or [self.sources[net]]
+        del self.sources[net]
+        return [
+            self.new_net(
+                source._replace(drives=[self._end if x == net else ZERO for x in source.drives])
+                if isinstance(source, NetLogic)
+                else source
+            )
+            for source in sources
+        ]
+
     def add_logic(self, logic: NetLogic) -> None:
         for net in logic.drives:
             self.drive(net, logic)
@@ -103,6 +181,7 @@ class FlatDesign:
         """What is assigned to a constant, as to a select out of range, is dropped."""
         earlier = self.sources.setdefault(net, source) if net >= FIRST_NET else source
         if earlier is not source and earlier != source:
+            self.rivals.setdefault(net, [earlier]).append(source)
             places = [src for src in map(self.origin, (source, earlier)) if src]
             apart = len(set(map(self.locate, places))) == 2
             detail = f": here and at {self.locate(places[1])}" if apart else ""
@@ -122,23 +201,34 @@ class FlatDesign:
 
     def describe(self, net: int) -> tuple[str, Position]:
         """The name of the net, or else of the nearest one that it feeds, and its declaration."""
-        nets, users = [net], None
+        nets, seen = [net], {net}
         for each in nets:
-            if found := self._wire_of(each):
-                return found[0], self.locate(found[1].src)
-            users = users or self._users()
-            nets += users.pop(each, ())
+            if each in self._named:
+                return self.variable(each).bit, self.locate(self._named[each][1].src)
+            self._users = self._users or self._find_users()
+            nets += (user for user in self._users.get(each, ()) if user not in seen)
+            seen.update(self._users.get(each, ()))
         return "a net", self.locate("")
 
-    def _wire_of(self, net: int) -> tuple[str, NamedWire] | None:
-        for module, path, shift in self.scopes:
-            if FIRST_NET <= net - shift < module.end:
-                for wire in module.wires:
-                    if "$" not in wire.name[:1] and net - shift in wire.bits:
-                        return path + wire.bit_name(wire.bits.index(net - shift)), wire
-        return None
+    def variable(self, net: int) -> Variable:
+        if net not in self._named:
+            name = self.describe(net)[0].replace("a net", "register")
+            return Variable(name, "")
+        path, wire, place = self._named[net]
+        return Variable(path + wire.bit_name(place), path + wire.title, place, len(wire.bits))
 
-    def _users(self) -> dict[int, list[int]]:
+    @cached_property
+    def _named(self) -> dict[int, tuple[str, NamedWire, int]]:
+        return {
+            net: (scope.path, wire, place)
+            for scope in self.scopes
+            for wire in reversed(scope.module.wires)
+            if "$" not in wire.name[:1]
+            for place, net in enumerate(scope.nets(wire.bits))
+            if net >= FIRST_NET
+        }
+
+    def _find_users(self) -> dict[int, list[int]]:
         users: dict[int, list[int]] = {-1: []}
         for net, source in self.sources.items():
             if isinstance(source, int):
@@ -157,13 +247,9 @@ class FlatDesign:
             names = sorted({name, *(self.describe(other)[0] for other in loose)})
             hint = "Check the spelling: Verilog takes an undeclared name for a new wire."
             return LifesynthError(f"nothing drives {listing(names)}", at, hint)
-        if kind == "latch":
-            advice = "Give it a value on every path: add an `else` or a `default`."
-            return sequential(f"{quote(name)} is a latch", at, advice)
-        if kind == "flip-flop":
-            return sequential(f"{quote(name)} is a flip-flop", at)
         if kind == "memory":
-            advice = "A memory that only `initial` fills is read as a table."
-            return sequential(f"{quote(detail)} is a memory that is written", at, advice)
+            limit = f"the limit of {limits.MEMORY_BITS:,} bits in memories that are written"
+            hint = "Each bit becomes a flip-flop. Make it smaller, perhaps with -P."
+            return LimitError(f"{detail} passes {limit}", at, hint)
         cause, hint = _OBSTACLES[kind]
         return LifesynthError(cause.format(name=quote(name), detail=detail), at, hint)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.cells.lowering import lower
 from lifesynth.formats.logic.cells.modules import (
@@ -15,10 +14,11 @@ from lifesynth.formats.logic.cells.modules import (
     YosysCell,
     YosysModule,
 )
+from lifesynth.formats.logic.clocking.machine import SourceLogic
 from lifesynth.formats.messages import listing, quote
 
 
-def from_yosys_json(document: dict[str, Any], top: str | None, file: str) -> Circuit:
+def from_yosys_json(document: dict[str, Any], top: str | None, file: str) -> SourceLogic:
     at = Position(file)
     try:
         written = {
@@ -26,7 +26,7 @@ def from_yosys_json(document: dict[str, Any], top: str | None, file: str) -> Cir
         }
         modules = {name: _module(name, body) for name, body in written.items()}
         marked = [name for name, body in written.items() if _is(body, "top")]
-        return lower(Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)).circuit
+        return lower(Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)).machine
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         what = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         hint = "Write it again with Yosys's `write_json`."
@@ -65,7 +65,11 @@ def _module(name: str, body: dict[str, Any]) -> YosysModule:
 
     def wire(title: str, entry: dict[str, Any]) -> NamedWire:
         shape = int(entry.get("offset", 0)), bool(entry.get("upto")), bool(entry.get("signed"))
-        return NamedWire(title, bits(entry["bits"]), "", entry.get("direction", ""), *shape)
+        digits = _digits(entry.get("attributes", {}).get("init", ""))
+        initial = [CONSTANTS[digit] for digit in reversed(digits)]
+        return NamedWire(
+            title, bits(entry["bits"]), "", entry.get("direction", ""), *shape, initial
+        )
 
     module = YosysModule(name)
     module.ports = [wire(*port) for port in body.get("ports", {}).items()]

@@ -10,11 +10,15 @@ from typing import NamedTuple
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.formats.logic.cells.lowering import Lowered
+from lifesynth.formats.logic.clocking.events import moments
+from lifesynth.formats.logic.clocking.ticks import Ticked
+from lifesynth.formats.logic.verilog import clocked_bench
 from lifesynth.formats.logic.verilog.edits import TOP
 from lifesynth.formats.logic.verilog.sources import SOURCE, StagedDesign
 from lifesynth.formats.logic.verilog.tools import run_tool
 
 _SECONDS = 60  # after which Icarus has no opinion
+_STOPPABLE = "lifesynth_stoppable.sv"
 _WORK = 2**19  # gates and ports, times vectors
 _FEWEST, _MOST = 64, 2**14  # vectors
 _SETTLING = 10**9  # time units, to outlast any delay in the design
@@ -48,6 +52,8 @@ class Mismatch(NamedTuple):
     output: str
     theirs: str  # 0, 1 or x
     ours: str
+    row: int = 0  # of the vectors
+    ticks: Sequence[Mapping[str, bool]] | None = None  # in a clocked design, the inputs so far
 
 
 class IcarusOpinion(NamedTuple):
@@ -61,7 +67,7 @@ def vectors_for(logic: Lowered) -> list[int]:
 
     The first input is a vector's highest bit.
     """
-    circuit, rng = logic.circuit, random.Random(0)
+    circuit, rng = logic.machine.logic, random.Random(0)
     width = len(circuit.inputs)
     count = _WORK // (len(circuit.gates) + width + len(circuit.outputs))
     count = min(max(count, _FEWEST), _MOST)
@@ -88,15 +94,39 @@ class Icarus:
 
     def judge(self, logic: Lowered, vectors: Sequence[int]) -> IcarusOpinion | None:
         """None if Icarus is not installed, or cannot run the design."""
-        rows = self._simulate(logic, vectors) if self.usable else None
+        bench = _bench(_BENCH, logic, len(vectors))
+        rows = self._simulate(SOURCE, bench, [f"{v:b}" for v in vectors]) if self.usable else None
         self.usable = rows is not None
-        return None if rows is None else _compare(logic.circuit, vectors, rows)
+        return None if rows is None else _compare(logic.machine.logic, vectors, rows)
 
-    def _simulate(self, logic: Lowered, vectors: Sequence[int]) -> list[str] | None:
+    def follow(
+        self, logic: Lowered, ticked: Ticked, ticks: Sequence[Mapping[str, bool]]
+    ) -> IcarusOpinion | None:
+        """As `judge`, for a design with registers. The opinion counts ticks."""
+        if not self.usable:
+            return None
+        seen = [*moments(logic.machine, ticked.waveform(ticks), logic.doubt)]
+        text = clocked_bench.stoppable(self.design.text)
+        (self.design.folder / _STOPPABLE).write_bytes(text.encode("utf-8", "replace"))
+        held = sum(clocked_bench.variables(logic).values()) - 1
+        names = clocked_bench.concatenation(logic)
+        bench = _bench(clocked_bench.BENCH, logic, len(seen), held=held, variables=names)
+        rows = self._simulate(_STOPPABLE, bench, [*clocked_bench.rows(logic, seen)])
+        self.usable = bool(rows)
+        if not rows:
+            return None
+        rows = ["x" * len(row) if x.doubted else row for row, x in zip(rows, seen, strict=True)]
+        vectors = [int("".join(map(str, moment.values)), 2) for moment in seen]
+        mismatch, _, definite = _compare(logic.machine.logic, vectors, rows)
+        if mismatch:
+            mismatch = mismatch._replace(ticks=ticks[: ticked.ticks_in(seen[mismatch.row].step)])
+        return IcarusOpinion(mismatch, ticked.ticks_in(seen[-1].step), definite)
+
+    def _simulate(self, source: str, bench: str, vectors: Sequence[str]) -> list[str] | None:
         folder, (compiler, runner) = self.design.folder, map(str, self.programs)
-        (folder / "lifesynth_bench.sv").write_text(_bench(logic, len(vectors)), "utf-8")
-        (folder / "lifesynth_vectors.txt").write_text("".join(f"{v:b}\n" for v in vectors), "utf-8")
-        sources = ["-s", "lifesynth_bench", SOURCE, "lifesynth_bench.sv"]
+        (folder / "lifesynth_bench.sv").write_text(bench, "utf-8")
+        (folder / "lifesynth_vectors.txt").write_text("".join(f"{v}\n" for v in vectors), "utf-8")
+        sources = ["-s", "lifesynth_bench", source, "lifesynth_bench.sv"]
         try:
             with progress.task("Running the Verilog in Icarus"):
                 command = [compiler, "-g2012", "-o", "lifesynth_bench.vvp", *sources]
@@ -109,21 +139,22 @@ class Icarus:
         return rows if len(rows) == len(vectors) else None
 
 
-def _bench(logic: Lowered, count: int) -> str:
-    sizes = {"input": len(logic.circuit.inputs), "output": len(logic.circuit.outputs)}
+def _bench(template: str, logic: Lowered, count: int, **more: object) -> str:
+    sizes = {"input": len(logic.machine.ports), "output": len(logic.machine.logic.outputs)}
     left, connections = dict(sizes), []
     for port in logic.ports:
         high = left[port.direction] - 1
         left[port.direction] -= len(port.bits)
         bits = f"{port.direction.removesuffix('put')}[{high}:{left[port.direction]}]"
         connections.append(f".\\{port.title} ({bits})")
-    return _BENCH.format(
+    return template.format(
         width=max(sizes["input"] - 1, 0),
         height=sizes["output"] - 1,
         last=count - 1,
         top=TOP,
         connections=",\n".join(connections),
         settling=_SETTLING,
+        **more,
     )
 
 
@@ -145,5 +176,6 @@ def _compare(circuit: Circuit, vectors: Sequence[int], rows: Sequence[str]) -> I
                 port: bit == "1" for port, bit in zip(circuit.inputs, texts[row], strict=True)
             }
             ours = str(values >> row & 1) if cared >> row & 1 else "x"
-            return IcarusOpinion(Mismatch(inputs, name, column[row], ours), len(vectors), False)
+            mismatch = Mismatch(inputs, name, column[row], ours, row)
+            return IcarusOpinion(mismatch, len(vectors), False)
     return IcarusOpinion(None, len(vectors), definite)

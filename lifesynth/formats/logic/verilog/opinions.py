@@ -5,12 +5,17 @@ agree too, for every input, or else Icarus must side with the reading where the 
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Output, Provenance
 from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.sequential.comparison import compare_clocked
+from lifesynth.core.sequential.stepping import run
+from lifesynth.formats.logic.clocking.machine import SourceLogic
+from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
+from lifesynth.formats.logic.verilog.clocked_bench import ticks_for
 from lifesynth.formats.logic.verilog.diagnostics import UnreadableError
 from lifesynth.formats.logic.verilog.icarus import Icarus, Mismatch, vectors_for
 from lifesynth.formats.logic.verilog.sources import StagedDesign
@@ -29,22 +34,25 @@ _ICARUS = "Icarus Verilog"
 _CONFLICTS = 50_000  # for holding one reading against another
 _MOST_WARNINGS = 20
 _SHOWN_INPUTS = 2_000  # characters
+_SHOWN_TICKS = 6
 
 
 class DisagreementError(LifesynthError):
     """Two tools read the design as different logic."""
 
 
-def settled(design: StagedDesign) -> Circuit:
-    return _Hearing(design).circuit()
+def settled(design: StagedDesign, driving: Driving) -> Circuit:
+    return _Hearing(design, driving).circuit()
 
 
 class _Hearing:
-    def __init__(self, design: StagedDesign) -> None:
+    def __init__(self, design: StagedDesign, driving: Driving) -> None:
+        self.driving = driving
         self.design, self.icarus, self.fronts = design, Icarus(design), front_ends()
         self.results: dict[FrontEnd, VerilogReading | LifesynthError] = {}
         self.disputes: list[DisagreementError] = []
         self.disputed: list[Mapping[str, bool]] = []  # inputs on which two readings differed
+        self.disputed_ticks: list[Sequence[Mapping[str, bool]]] = []
 
     def circuit(self) -> Circuit:
         if not self.fronts:
@@ -56,7 +64,8 @@ class _Hearing:
             reading = self._read(front)
             # A later front end may take a fault, such as an undriven net, for a plain `x`.
             if reading and not (self._faults() and reading.logic.meets_x):
-                agreed = self._supporters(front, reading)
+                judge = self._followers if reading.ticked else self._supporters
+                agreed = judge(front, reading)
                 if agreed or (agreed is not None and not self.disputes):
                     return self._accepted(self._filled_in(reading), agreed)
         raise self._refusal()
@@ -64,7 +73,7 @@ class _Hearing:
     def _read(self, front: FrontEnd) -> VerilogReading | None:
         if front not in self.results:
             try:
-                self.results[front] = read_with(front, self.design)
+                self.results[front] = read_with(front, self.design, self.driving)
             except LifesynthError as error:
                 if isinstance(error, LimitError) and not self._has_reading():
                     raise
@@ -76,7 +85,7 @@ class _Hearing:
         return any(isinstance(result, VerilogReading) for result in self.results.values())
 
     def _faults(self) -> list[LifesynthError]:
-        """What `read_verilog` read, but is no combinational logic."""
+        """What `read_verilog` read, but has a fault."""
         errors = (
             e for f, e in self.results.items() if isinstance(e, LifesynthError) and not f.is_slang
         )
@@ -84,7 +93,7 @@ class _Hearing:
 
     def _supporters(self, front: FrontEnd, reading: VerilogReading) -> list[str] | None:
         """Who agrees with a reading, or None if it does not stand."""
-        circuit, agreed = reading.logic.circuit, []
+        circuit, agreed = reading.circuit, []
         vectors = [*vectors_for(reading.logic), *(_vector(circuit, v) for v in self.disputed)]
         if opinion := self.icarus.judge(reading.logic, vectors):
             if opinion.mismatch:
@@ -96,11 +105,9 @@ class _Hearing:
             if whole and opinion.definite:
                 return agreed
         rival = None if front.is_slang else self._read(self.fronts[-1])
-        if rival is None or not _same_ports(circuit, rival.logic.circuit):
+        if rival is None or not _same_ports(circuit, rival.circuit):
             return agreed
-        verdict = compare(
-            _where_both_care(circuit, rival.logic.circuit), rival.logic.circuit, _CONFLICTS
-        )
+        verdict = compare(_where_both_care(circuit, rival.circuit), rival.circuit, _CONFLICTS)
         if verdict.counterexample is None:
             extent = "every input" if verdict.equal else "a sample of the inputs"
             return [*agreed, f"{rival.reader}, on {extent}"]
@@ -108,37 +115,71 @@ class _Hearing:
         opinion = self.icarus.judge(reading.logic, [_vector(circuit, verdict.counterexample)])
         if opinion and opinion.definite:
             return agreed
-        mismatch = _mismatch(circuit, rival.logic.circuit, verdict.counterexample)
+        mismatch = _mismatch(circuit, rival.circuit, verdict.counterexample)
         return self._dispute(reading, rival.reader, mismatch)
+
+    def _followers(self, front: FrontEnd, reading: VerilogReading) -> list[str] | None:
+        """As `_supporters`, for a design with registers."""
+        _, logic, circuit, ticked = reading
+        assert ticked
+        agreed = []
+        if opinion := self.icarus.follow(logic, ticked, ticks_for(circuit, logic)):
+            if opinion.mismatch:
+                return self._dispute(reading, _ICARUS, opinion.mismatch)
+            agreed.append(f"{_ICARUS}, for {plural(opinion.vectors, 'tick')}")
+        rival = None if front.is_slang else self._read(self.fronts[-1])
+        if rival and rival.ticked and _same_ports(circuit, rival.circuit, clocked=True):
+            verdict = compare_clocked(circuit, rival.circuit, _CONFLICTS)
+            if not verdict.ticks:
+                extent = "every sequence" if verdict.equal else "a sample of the sequences"
+                return [*agreed, f"{rival.reader}, on {extent} of inputs"]
+            self.disputed_ticks.append(verdict.ticks)
+        for ticks in self.disputed_ticks:
+            if opinion := self.icarus.follow(logic, ticked, ticks):
+                if opinion.mismatch:
+                    return self._dispute(reading, _ICARUS, opinion.mismatch)
+            elif rival and (mismatch := _parting(circuit, rival.circuit, ticks)):
+                return self._dispute(reading, rival.reader, mismatch)
+        return agreed
 
     def _filled_in(self, reading: VerilogReading) -> VerilogReading:
         """An `x` may be a misreading too. Where slang has a value for it, that suits both."""
-        ours, rival = reading.logic.circuit, self.results.get(self.fronts[-1])
+        ours, rival = reading.circuit, self.results.get(self.fronts[-1])
         if not isinstance(rival, VerilogReading) or rival is reading or not reading.logic.meets_x:
             return reading
-        if not _same_ports(ours, rival.logic.circuit):
+        if reading.ticked or not _same_ports(ours, rival.circuit):
             return reading
-        both = _filled(ours, rival.logic.circuit)
+        both = _filled(ours, rival.circuit)
         if compare(_dont_cares(ours), _dont_cares(both), _CONFLICTS).equal:
             return reading
-        return reading._replace(logic=reading.logic._replace(circuit=both))
+        return reading._replace(circuit=both)
 
     def _dispute(self, reading: VerilogReading, other: str, mismatch: Mismatch) -> list[str] | None:
-        inputs, output, theirs, ours = mismatch
+        inputs, output, theirs, ours, _, ticks = mismatch
+        when = (
+            f"for {_shown(reading.circuit, inputs)}" if ticks is None else "before the first tick"
+        )
+        if ticks:
+            last = "; ".join(_shown(reading.circuit, tick) for tick in ticks[-_SHOWN_TICKS:])
+            when = f"in tick {len(ticks) - 1}, after {'...; ' * bool(ticks[_SHOWN_TICKS:])}{last}"
         cause = (
             f"{quote(output)} is {ours} as {reading.reader} reads this, but {theirs} in {other},"
-            f" for {_shown(reading.logic.circuit, inputs)}"
+            f" {when}"
         )
         hint = (
             "Write it more plainly: give its operands one width and sign, and every path a value."
         )
+        if ticks is not None:
+            hint += " Assign registers with `<=`: with `=`, blocks race."
         if not self.icarus.usable:
             hint += " Icarus Verilog decides, where it is installed and can run the design."
         self.disputes.append(DisagreementError(cause, reading.logic.origin(output), hint))
         return None
 
     def _accepted(self, reading: VerilogReading, agreed: list[str]) -> Circuit:
-        design, circuit = self.design, reading.logic.circuit
+        design, circuit = self.design, reading.circuit
+        if not reading.ticked:
+            circuit = to_ticks(SourceLogic.of(circuit, design.project.name), self.driving).circuit
         if design.races and not self.icarus.usable:
             raise design.races[0]
         doubts = (f"{fault.at}: {fault.cause}" for fault in design.races)
@@ -181,8 +222,18 @@ class _Hearing:
         return last if placed and vague and news else first
 
 
-def _same_ports(a: Circuit, b: Circuit) -> bool:
-    return set(a.inputs) == set(b.inputs) and set(a.output_names) == set(b.output_names)
+def _same_ports(a: Circuit, b: Circuit, clocked: bool = False) -> bool:
+    same = {*a.input_ports} == {*b.input_ports} and {*a.output_ports} == {*b.output_ports}
+    return same and (clocked or not b.registers)
+
+
+def _parting(
+    ours: Circuit, theirs: Circuit, ticks: Sequence[Mapping[str, bool]]
+) -> Mismatch | None:
+    """How the last tick differs, where neither is `x`."""
+    a, b = ([*run(circuit, ticks)][-1] for circuit in (ours, theirs))
+    name = next((name for name in a if {a[name], b.get(name)} == {False, True}), None)
+    return Mismatch({}, name, f"{b[name]:d}", f"{a[name]:d}", ticks=ticks) if name else None
 
 
 def _paired(circuit: Circuit, other: Circuit) -> tuple[CircuitBuilder, list[tuple[Output, Output]]]:
@@ -233,7 +284,7 @@ def _shown(circuit: Circuit, inputs: Mapping[str, bool]) -> str:
     """In the form that `--set` takes."""
     buses = {bit: name for name, bus in circuit.buses.items() for bit in bus.ports}
     settings = []
-    for name in dict.fromkeys(buses.get(bit, bit) for bit in circuit.inputs):
+    for name in dict.fromkeys(buses.get(bit, bit) for bit in circuit.input_ports):
         value = int(inputs[name]) if name in inputs else circuit.buses[name].value(inputs)
         settings.append(f"{name}={value:{'d' if abs(value) < 2**64 else '#x'}}")
     return printable(",".join(settings)[:_SHOWN_INPUTS]) or "no inputs"

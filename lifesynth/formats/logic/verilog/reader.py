@@ -10,6 +10,7 @@ from typing import ClassVar
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.formats.logic.clocking.ticks import Driving
 from lifesynth.formats.logic.verilog.opinions import DisagreementError, settled
 from lifesynth.formats.logic.verilog.preprocessor import Preprocessor
 from lifesynth.formats.logic.verilog.project import (
@@ -44,14 +45,17 @@ class VerilogReader:
         return self.read_all([path])
 
     def read_all(self, paths: Sequence[Path]) -> Circuit:
+        return self.read_driven(paths, Driving())
+
+    def read_driven(self, paths: Sequence[Path], driving: Driving) -> Circuit:
         """What is meant for a simulator alone is left out only if it cannot be read."""
         source = Preprocessor(self._project(paths))
         try:
-            return _read(source)
+            return _read(source, driving)
         except LifesynthError as error:
             if not source.parting or isinstance(error, LimitError | DisagreementError):
                 raise
-        return _read(Preprocessor(source.project, for_synthesis=True))
+        return _read(Preprocessor(source.project, for_synthesis=True), driving)
 
     def claims(self, path: Path) -> bool:
         """Fortran also ends in `.f`."""
@@ -86,7 +90,7 @@ class VerilogReader:
         return project
 
 
-def _read(source: Preprocessor) -> Circuit:
+def _read(source: Preprocessor, driving: Driving) -> Circuit:
     project = source.project
     headers = [path for path in project.files if path.suffix.lower() in (".vh", ".svh")]
     for path in dict.fromkeys((*headers, *project.files, *project.libraries)):
@@ -96,4 +100,4 @@ def _read(source: Preprocessor) -> Circuit:
         view = _SYNTHESIS_VIEW if source.for_synthesis else _SIMULATOR_VIEW
         source.warnings.append(f"{source.parting}: {view}")
     with tempfile.TemporaryDirectory() as scratch:
-        return settled(StagedDesign(source, Path(scratch)))
+        return settled(StagedDesign(source, Path(scratch)), driving)

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.logic.cells.modules import FIRST_NET, Hierarchy, X, YosysCell
+from lifesynth.formats.logic.verilog.diagnostics import UnreadableError
 from lifesynth.formats.logic.verilog.outline import is_name
 from lifesynth.formats.logic.verilog.sources import CITED, StagedDesign
 
@@ -25,7 +26,7 @@ def casex_switches(hierarchy: Hierarchy, design: StagedDesign) -> set[str]:
 
 def refuse_lost_z(rtlil: str, design: StagedDesign) -> None:
     """Older releases write a `z` as `x`. So an `x` that matters may have been one."""
-    if re.search(r"\d'z+\s", rtlil):
+    if re.search(r"\d'z+\s", rtlil) or not re.match(r".*Yosys 0\.[0-3]?\d\b", rtlil):
         return
     outline = design.outline
     for unit in design.units:
@@ -34,9 +35,8 @@ def refuse_lost_z(rtlil: str, design: StagedDesign) -> None:
             word = outline.words[token]
             is_value = statement & {"=", "<=", "."} and not statement & {"parameter", "localparam"}
             if _THREE_STATE.fullmatch(word) and (is_value or word[0] != "'"):
-                hint = "A stream of gliders is only ever on or off: write a multiplexer."
-                cause = "this can give `z`; tri-state logic is not supported"
-                raise LifesynthError(cause, outline.at(token), hint)
+                cause = "this can give `z`, and this Yosys cannot tell tri-state logic from `x`"
+                raise UnreadableError(cause, outline.at(token), "Write a multiplexer.")
             statement.add(word)
             if word in (";", "casez", "casex"):
                 statement.clear()

@@ -12,10 +12,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lifesynth.core import limits, progress
-from lifesynth.core.errors import LimitError, Position
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.logic.cells.lowering import Lowered, lower
 from lifesynth.formats.logic.cells.modules import Hierarchy
 from lifesynth.formats.logic.cells.rtlil import read_rtlil
+from lifesynth.formats.logic.clocking.ticks import Driving, Ticked, to_ticks
 from lifesynth.formats.logic.verilog import diagnostics, repairs
 from lifesynth.formats.logic.verilog.edits import TOP
 from lifesynth.formats.logic.verilog.sources import SOURCE, StagedDesign
@@ -49,6 +51,8 @@ class FrontEnd(NamedTuple):
 class VerilogReading(NamedTuple):
     reader: str  # such as "read_verilog (Yosys 0.23)"
     logic: Lowered
+    circuit: Circuit  # if it has no registers, the options are not yet applied to it
+    ticked: Ticked | None  # if it has some
 
 
 def has_extra() -> bool:
@@ -63,7 +67,7 @@ def front_ends() -> list[FrontEnd]:
     return fronts + [FrontEnd("read_slang", program) for program in programs[-1:]]
 
 
-def read_with(front: FrontEnd, design: StagedDesign) -> VerilogReading:
+def read_with(front: FrontEnd, design: StagedDesign, driving: Driving) -> VerilogReading:
     """Raises `UnreadableError` if Yosys gives up, and LifesynthError for a fault in the logic."""
     at = Position(design.project.name)
     text, log = _elaborate(front, design, at)
@@ -75,14 +79,19 @@ def read_with(front: FrontEnd, design: StagedDesign) -> VerilogReading:
     except (ValueError, LookupError) as error:
         cause = f"lifesynth does not understand what this Yosys wrote: {error!r}"
         raise diagnostics.UnreadableError(cause, at) from error
+    except LifesynthError as error:
+        if "two drivers" in error.cause and not front.is_slang:
+            repairs.refuse_lost_z(text, design)
+        raise
     if logic.meets_x and not front.is_slang:
         repairs.refuse_lost_z(text, design)
     said = diagnostics.warnings(log, design, logic.meets_x)
-    logic = logic._replace(
-        circuit=replace(logic.circuit, warnings=(*said, *logic.circuit.warnings))
-    )
+    ticked = to_ticks(logic.machine, driving) if logic.machine.storage else None
+    circuit = ticked.circuit if ticked else logic.machine.logic
+    circuit = replace(circuit, warnings=(*said, *circuit.warnings))
     version = re.search(r"Yosys \d[\w.+]*", text[:200])
-    return VerilogReading(f"{front.command} ({version[0] if version else 'Yosys'})", logic)
+    reader = f"{front.command} ({version[0] if version else 'Yosys'})"
+    return VerilogReading(reader, logic, circuit, ticked)
 
 
 def _elaborate(front: FrontEnd, design: StagedDesign, at: Position) -> tuple[str, str]:

@@ -88,7 +88,7 @@ def netlist(kind, **connections):
 
 def test_faulty_netlists():
     assert tables(read(".json", netlist("$_NOT_", A=[2], Y=[3]))) == {"y": "10"}
-    assert "`y` is a flip-flop" in refusal(".json", netlist("$_DFF_P_", C=[2], D=[2], Q=[3]))
+    assert "`y` is a latch" in refusal(".json", netlist("$_DLATCH_P_", E=[2], D=[2], Q=[3]))
     assert "the cell `$macc` has no form" in refusal(".json", netlist("$macc", Y=[3]))
     assert "the module `SB_LUT4` is undefined" in refusal(".json", netlist("SB_LUT4", O=[3]))
     assert "damaged: it lacks 'B'" in refusal(".json", netlist("$_AND_", A=[2], Y=[3]))

@@ -73,7 +73,6 @@ def test_values(body, column):
         ("reg t; always @* begin\nf = t; t = a; end", "t.v:3: `t` is read before this block"),
         ("always @* begin if (a) f <= b;\nf = 1; end", "t.v:3: an earlier `<=` to `f` takes"),
         ("assign a = b; always @* f = a;", "`a` has two drivers"),
-        ("reg r [0:1];\nalways @(posedge a) r[b] <= 1; always @* f = r[b];", ":3: `r` is a mem"),
         ("always @* f = (a & 1'bz) | b;", "tri-state"),
     ],
 )  # fmt: skip

@@ -87,8 +87,7 @@ def test_included_files_are_found_decoded_and_cited():
     [
         ("wire c; and (t, a, c0);\nalways @* f = t | c;", "nothing drives `c`, `c0`"),
         ("", "nothing drives `f`"),
-        ("always @(posedge a) f <= b;", "t.v:2: `f` is a flip-flop; only combinational logic"),
-        ("always @* if (a) f = b;", "t.v:2: `f` is a latch; only combinational logic"),
+        ("always @* if (a) f = b;", "t.v:2: `f` is a latch that no clock opens"),
         ("wire t; assign t = a; assign t = b; always @* f = t;", "has two drivers"),
         ("wire t = a & f;\nalways @* f = ~t;", "depends on itself"),
         ("always @* f = a ? b : 1'bz;", "tri-state"),

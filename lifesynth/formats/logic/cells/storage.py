@@ -1,0 +1,131 @@
+"""The part of a flat design that its outputs depend on, through any number of flip-flops."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
+from lifesynth.formats.logic.cells.graph import NetBuilder, OpenGraph
+from lifesynth.formats.logic.cells.modules import ANY, ZERO
+from lifesynth.formats.logic.cells.obstacles import in_the_way
+from lifesynth.formats.logic.cells.selections import make_latch
+from lifesynth.formats.logic.cells.ternary import Hazard, Trit
+from lifesynth.formats.logic.cells.wiring import STORED, FlatDesign, StoredBit, Variable
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, Storage, Write, leaves
+from lifesynth.formats.logic.clocking.resets import ResetFinder
+
+
+class LiveLogic:
+    """`builder` has the gates, with the stored bits as its last inputs. `trits` has the nets
+    `shown` and `watched`, and those that control the stored bits. Only `shown` nets make a
+    bit live or an obstacle matter."""
+
+    def __init__(
+        self, flat: FlatDesign, inputs: Mapping[str, int], shown: Sequence[int], watched: list[int]
+    ) -> None:
+        self.flat, self._graph = flat, OpenGraph(inputs)
+        self.trits: dict[int, Trit] = {}
+        self.hazards: list[Hazard] = []
+        self._bits: dict[int, StoredBit] = {}  # by node of the graph
+        while self._made_latches(inputs, shown, watched):
+            pass
+        graph, names = self._graph, {node: f"stored {node}" for node in self._bits}
+        self.builder = CircuitBuilder([*inputs, *names.values()])
+        self.bits = {self.builder.inputs[names[node]]: bit for node, bit in self._bits.items()}
+        opened = {node: self.builder.inputs[name] for node, name in names.items()}
+        wanted = [*_rails(self.trits), *(hazard.literal for hazard in self.hazards)]
+        self._take(iter(graph.copy(wanted, self.builder, opened)))
+
+    def _take(self, literals: Iterator[int]) -> None:
+        self.trits = {net: (next(literals), next(literals)) for net in self.trits}
+        self.hazards = [hazard._replace(literal=next(literals)) for hazard in self.hazards]
+
+    def _made_latches(
+        self, inputs: Mapping[str, int], shown: Sequence[int], watched: list[int]
+    ) -> bool:
+        """A variable is no latch until its old value is seen to matter. Raises for any other
+        obstacle that does."""
+        flat = self.flat
+        self._build(NetBuilder(flat, inputs), shown, watched)
+        graph = self._graph
+        stored = {n: flat.stored[o.net] for n, o in graph.obstacles.items() if o.kind == STORED}
+        behind = {node: self._rails(self._controls(bit)) for node, bit in stored.items()}
+        live = leaves(graph.gates, graph.first, self._rails(shown), behind) if stored else set()
+        order = sorted(stored, key=lambda node: (stored[node].net, graph.obstacles[node].net))
+        self._bits = {node: stored[node] for node in order if 2 * node in live}
+        nets = [*shown, *(net for bit in self._bits.values() for net in self._controls(bit))]
+        found = in_the_way(graph, self._rails([*dict.fromkeys(nets)]))
+        if found and found[0].kind != "latch":
+            raise flat.refusal(found[0], found)
+        latches = {each: flat.variable(each.net) for each in found if each.kind == "latch"}
+        for latch, variable in latches.items():
+            if (latch.src, variable.wire) == (found[0].src, latches[found[0]].wire):
+                make_latch(flat, latch)
+        return bool(found)
+
+    def _build(self, nets: NetBuilder, shown: Sequence[int], watched: list[int]) -> None:
+        self.trits = {}
+        pending, done, hazards = list(shown), 0, nets.logic.hazards
+        while pending:
+            self.trits |= {net: nets.build(net) for net in pending if net not in self.trits}
+            new = [*islice(nets.graph.obstacles.values(), done, None)]
+            done += len(new)
+            bits = (self.flat.stored[each.net] for each in new if each.kind == STORED)
+            pending = [net for bit in bits for net in (*self._controls(bit), *bit.tested)]
+        self.hazards = list(hazards)
+        self.doubts = [net for net, about in self.flat.doubts.items() if about in nets.trits]
+        self.trits |= {net: nets.build(net) for net in (*watched, *self.doubts)}
+        wanted = [*_rails(self.trits), *(hazard.literal for hazard in self.hazards)]
+        self._graph, literals = nets.untangled(wanted)
+        self._take(iter(literals))
+
+    def _rails(self, nets: Sequence[int]) -> list[int]:
+        return [literal for net in nets for literal in self.trits.get(net, ())]
+
+    def _initial(self, bit: StoredBit) -> int:
+        return self.flat.initial.get(bit.net, ZERO)
+
+    def _controls(self, bit: StoredBit) -> list[int]:
+        written = (net for write in bit.writes for net in write)
+        return [*written, bit.active, bit.value, self._initial(bit)]
+
+    def _known(self, net: int) -> int:
+        """As a condition: an `x` is false."""
+        value, unknown = self.trits[net]
+        return self.builder.and_(value, unknown ^ 1)
+
+    def stores_x(self, bit: StoredBit) -> int:
+        """Where the bit may be given an `x`."""
+        found = FALSE
+        for _, data, enable in (*bit.writes, (ZERO, bit.value, bit.active)):
+            if unknown := self.trits[data][1]:
+                found = self.builder.or_(found, self.builder.and_(unknown, self._known(enable)))
+        return found
+
+    def variables(self) -> list[Variable]:
+        return [bit.variable or self.flat.variable(bit.net) for bit in self.bits.values()]
+
+    def storage(self) -> list[Storage]:
+        """A bit whose initial value is `x` starts at 0, like one that has none."""
+        storage, blocks, trits = {}, dict[int, list[int]](), self.trits
+        for (now, bit), variable in zip(self.bits.items(), self.variables(), strict=True):
+            writes = tuple(
+                Write(THE_CLOCK if clock == ANY else trits[clock][0], trits[d][0], self._known(e))
+                for clock, d, e in bit.writes
+            )
+            active, initial = self._known(bit.active), trits[self._initial(bit)] == (TRUE, FALSE)
+            level = active, trits[bit.value][0], (active,) * bool(writes and active)
+            at = self.flat.locate(bit.src)
+            storage[now] = Storage(variable.bit, at, now, initial, writes, *level)
+            if bit.tested:
+                blocks.setdefault(id(bit.tested), []).append(now)
+        finder = ResetFinder(self.builder)
+        for block in blocks.values():
+            tested = [trits[net][0] for net in self.bits[block[0]].tested]
+            separated = finder.separated([storage[now] for now in block], tested)
+            storage.update(zip(block, separated, strict=True))
+        self.flat.warnings += finder.warnings
+        return [*storage.values()]
+
+
+def _rails(trits: Mapping[int, Trit]) -> Iterator[int]:
+    return (literal for trit in trits.values() for literal in trit)

@@ -1,0 +1,77 @@
+"""Runs a SourceLogic as a simulator would, to be held against one.
+
+Unlike a tick's logic, a simulator looks at an asynchronous set, reset or load only on an edge.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic
+
+_MOST_ROUNDS = 1_000
+
+
+class RestingState(NamedTuple):
+    """The machine at rest."""
+
+    step: int  # of the waveform
+    values: list[int]  # of the ports and the stored bits
+    doubted: bool  # whether the watched literal was true at any time on the way
+
+
+def moments(
+    machine: SourceLogic, waveform: Iterable[Mapping[str, bool]], watched: int
+) -> Iterator[RestingState]:
+    """The first has all inputs 0. An input that may make an edge changes alone, after the others,
+    so that no simulator meets a race. It ends early if the machine does not settle."""
+    run = _EventRun(machine, watched)
+    clocks = (write.clock for bit in machine.storage for write in bit.writes)
+    edgy = machine.ports_in([*clocks, *(bit.active for bit in machine.storage)])
+    groups = [[port for port in machine.ports if port not in edgy], *([port] for port in edgy)]
+    places = {port: place for place, port in enumerate(machine.ports)}
+    if not run.settle():
+        return
+    yield RestingState(0, [*run.values], run.doubted)
+    for step, given in enumerate(waveform):
+        for group in groups:
+            if changed := [x for x in group if run.values[places[x]] != given.get(x, False)]:
+                for port in changed:
+                    run.values[places[port]] ^= 1
+                if not run.settle():
+                    return
+                yield RestingState(step, [*run.values], run.doubted)
+
+
+class _EventRun:
+    def __init__(self, machine: SourceLogic, watched: int) -> None:
+        self.machine, self.watched, self.doubted = machine, watched, False
+        self.values = [0] * len(machine.logic.inputs)
+        for bit in machine.storage:
+            self.values[bit.now // 2 - 1] = int(bit.initial)
+        self.nodes = machine.logic.node_values(self.values)
+
+    def settle(self) -> bool:
+        self.doubted = bool(self.nodes[self.watched >> 1] ^ (self.watched & 1))
+        return any(not self._round() for _ in range(_MOST_ROUNDS))
+
+    def _round(self) -> bool:
+        """Whether a bit has changed."""
+        before, values = self.nodes, [*self.values]
+        nodes = self.nodes = self.machine.logic.node_values(values)
+
+        def now(literal: int) -> int:
+            return nodes[literal >> 1] ^ (literal & 1)
+
+        def rises(x: int) -> bool:
+            return x != THE_CLOCK and nodes[x >> 1] != before[x >> 1] and now(x) == 1
+
+        self.doubted |= bool(now(self.watched))
+        for bit in self.machine.storage:
+            place, clocked = bit.now // 2 - 1, not bit.writes
+            for clock, data, enable in bit.writes:
+                if rises(clock):
+                    clocked = True
+                    self.values[place] = now(data) if now(enable) else self.values[place]
+            if now(bit.active) and (clocked or any(map(rises, bit.resets))):
+                self.values[place] = now(bit.value)
+        return values != self.values

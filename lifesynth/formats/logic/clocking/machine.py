@@ -1,0 +1,133 @@
+"""A design as its source has it: logic around flip-flops and latches, with clocks as inputs."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op
+from lifesynth.core.errors import Position
+
+THE_CLOCK = -2  # as a literal: whichever clock the design has. It need not be an input
+
+
+class Write(NamedTuple):
+    """When `clock` rises and `enable` is true, the bit takes `data`."""
+
+    clock: int
+    data: int
+    enable: int = TRUE
+
+
+class Storage(NamedTuple):
+    """One bit of state. While `active` is true it is `value`, whatever is written.
+
+    Of writes at one moment, the last wins. A latch has none.
+    """
+
+    name: str
+    at: Position
+    now: int  # the input of the logic that is its value
+    initial: bool = False
+    writes: tuple[Write, ...] = ()
+    active: int = FALSE
+    value: int = FALSE
+    resets: tuple[int, ...] = ()  # a simulator looks at `active` only as one of these rises
+
+    def literals(self) -> list[int]:
+        """All that its next value hangs on."""
+        written = (x for write in self.writes for x in write if x != THE_CLOCK)
+        return [*written, self.active, self.value, *self.resets]
+
+    def mapped(self, new: Callable[[int], int]) -> "Storage":
+        writes = (Write(*(x if x == THE_CLOCK else new(x) for x in w)) for w in self.writes)
+        level = new(self.active), new(self.value), tuple(map(new, self.resets))
+        return Storage(self.name, self.at, self.now, self.initial, tuple(writes), *level)
+
+
+class SourceLogic(NamedTuple):
+    """The inputs of `logic` are the ports and then the stored bits. Its outputs are the ports, but
+    it has the gates of the storage's literals too."""
+
+    logic: Circuit
+    ports: tuple[str, ...]  # the inputs
+    storage: tuple[Storage, ...] = ()
+    named_clocks: tuple[str, ...] = ()  # inputs that the source calls clocks
+
+    @classmethod
+    def of(cls, circuit: Circuit, file: str) -> "SourceLogic":
+        ports = len(circuit.output_ports)
+        outputs, nexts = circuit.outputs[:ports], circuit.outputs[ports:]
+        first = circuit.first_gate - len(nexts)
+        storage = (
+            Storage(name, Position(file), 2 * node, initial, (Write(THE_CLOCK, following.literal),))
+            for node, ((name, initial), following) in enumerate(
+                zip(circuit.registers, nexts, strict=True), first
+            )
+        )
+        logic = replace(circuit, outputs=outputs, registers=())
+        return cls(logic, circuit.input_ports, tuple(storage))
+
+    def literal(self, port: str) -> int:
+        return 2 * self.ports.index(port) + 2
+
+    def leaves(self, literals: Iterable[int]) -> set[int]:
+        """The ports and stored bits, as literals, that these are made of."""
+        return leaves(self.logic.gates, self.logic.first_gate, literals)
+
+    def ports_in(self, literals: Iterable[int]) -> list[str]:
+        found = sorted(leaf >> 1 for leaf in self.leaves(literals))
+        return [self.ports[node - 1] for node in found if node <= len(self.ports)]
+
+
+def leaves(
+    gates: Sequence[Gate],
+    first: int,
+    literals: Iterable[int],
+    behind: Mapping[int, Sequence[int]] | None = None,
+) -> set[int]:
+    """The inputs in the cones of these literals. `behind` gives more literals to follow from a
+    node; such a node counts as an input."""
+    behind, found, seen = behind or {}, set[int](), {0}
+    stack = [literal >> 1 for literal in literals if literal != THE_CLOCK]
+    while stack:
+        if (node := stack.pop()) not in seen:
+            seen.add(node)
+            if node < first or node in behind:
+                found.add(2 * node)
+                stack += (literal >> 1 for literal in behind.get(node, ()))
+            else:
+                _, a, b = gates[node - first]
+                stack += a >> 1, b >> 1
+    return found
+
+
+class Substitution:
+    """Copies literals into a builder on demand, with other literals in place of some nodes.
+
+    An input that `given` leaves out stays as it is.
+    """
+
+    def __init__(
+        self, gates: Sequence[Gate], first: int, builder: CircuitBuilder, given: Mapping[int, int]
+    ) -> None:
+        self._gates, self._first, self._builder = gates, first, builder
+        self._new = {literal >> 1: new ^ (literal & 1) for literal, new in given.items()}
+        self._new[0] = FALSE
+
+    def __call__(self, literal: int) -> int:
+        new, stack = self._new, [literal >> 1]
+        while stack:
+            node = stack[-1]
+            if node in new or node < self._first:
+                new.setdefault(stack.pop(), 2 * node)
+                continue
+            op, a, b = self._gates[node - self._first]
+            if (x := new.get(a >> 1)) is None:
+                stack.append(a >> 1)
+            elif op is not Op.XOR and x ^ (a & 1) == (op is Op.OR):
+                new[node] = x ^ (a & 1)
+            elif (y := new.get(b >> 1)) is None:
+                stack.append(b >> 1)
+            else:
+                new[node] = self._builder.gate(op, x ^ (a & 1), y ^ (b & 1))
+        return new[literal >> 1] ^ (literal & 1)

@@ -1,0 +1,56 @@
+"""Changes to a clocked circuit's inputs: ties, and resets."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output, Register
+from lifesynth.core.sequential.stepping import initial_state, step
+from lifesynth.formats.logic.cells.ternary import choose
+
+_MOST_RESETS = 4  # that are tried; each takes three passes over the gates
+
+
+def with_logic(circuit: Circuit, builder: CircuitBuilder, outputs: Iterable[Output]) -> Circuit:
+    """What the builder holds, with all that the circuit says of its source."""
+    built = builder.build(circuit.name, outputs, circuit.positions, circuit.warnings)
+    return replace(built, buses=circuit.buses, provenance=circuit.provenance)
+
+
+def tied(circuit: Circuit, fixed: Mapping[str, bool]) -> Circuit:
+    """The circuit in which these inputs are constants, and no ports."""
+    if not fixed:
+        return circuit
+    ports = (name for name in circuit.input_ports if name not in fixed)
+    builder = CircuitBuilder(ports, circuit.registers)
+    literals = builder.inputs | {name: TRUE if bit else FALSE for name, bit in fixed.items()}
+    outputs = builder.include(circuit, [literals[name] for name in circuit.inputs])
+    whole = {name: bus for name, bus in circuit.buses.items() if fixed.keys().isdisjoint(bus.ports)}
+    return replace(with_logic(circuit, builder, outputs), buses=whole)
+
+
+def after_reset(circuit: Circuit, resets: Mapping[str, bool], ticks: int) -> Circuit:
+    """Starts as so many ticks with these values leave it, and has them inactive from then on."""
+    inputs, state = [int(resets.get(n, 0)) for n in circuit.input_ports], initial_state(circuit)
+    for _ in range(ticks):
+        _, state = step(circuit, inputs, state)
+    pairs = zip(circuit.registers, state, strict=True)
+    started = replace(circuit, registers=tuple(Register(r.name, bool(bit)) for r, bit in pairs))
+    return tied(started, {name: not bit for name, bit in resets.items()})
+
+
+def reset_last(circuit: Circuit, resets: Sequence[str]) -> Circuit:
+    """An asynchronous reset acts on each register twice: before the logic and after it. If that
+    takes fewer gates, it chooses once, at each output, instead."""
+    for reset in [name for name in resets if name in circuit.inputs][:_MOST_RESETS]:
+        builder = CircuitBuilder(circuit.input_ports, circuit.registers)
+        select = builder.inputs[reset]
+        high, low = (
+            builder.include(circuit, [level if x == select else x for x in builder.inputs.values()])
+            for level in (TRUE, FALSE)
+        )
+        outputs = [
+            Output(name, choose(builder, select, a, b), choose(builder, select, free_a, free_b))
+            for (name, a, free_a), (_, b, free_b) in zip(high, low, strict=True)
+        ]
+        circuit = min(with_logic(circuit, builder, outputs), circuit, key=lambda c: len(c.gates))
+    return circuit

@@ -1,0 +1,107 @@
+"""What a change of the inputs or of the clock leads to, as gates.
+
+It goes in *rounds*, like a simulator's delta cycles. In each, every bit sees the values of the
+round before, so a derived clock acts one round after the clock that it comes from. The rounds end
+when no bit can change any more.
+"""
+
+import random
+from collections.abc import Mapping, Sequence
+
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, run_gates
+from lifesynth.core.equivalence import SatSolver, random_columns
+from lifesynth.formats.logic.cells.ternary import choose
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, Storage, Substitution
+
+_CONFLICTS = 10_000  # for showing that a bit cannot change
+_SPARE_ROUNDS = 8
+
+
+class _Possibility:
+    """Whether a literal of a growing builder can be true. In doubt, it can."""
+
+    def __init__(self, builder: CircuitBuilder) -> None:
+        self._builder = builder
+        columns, self._ones = random_columns(len(builder.inputs), random.Random(0))
+        self._values = [0, *columns]
+        self._solver: SatSolver | None = None
+
+    def __call__(self, literal: int) -> bool:
+        if literal <= TRUE:
+            return literal == TRUE
+        done = len(self._values) - len(self._builder.inputs) - 1
+        run_gates(self._builder.gates[done:], self._values, self._ones)
+        if self._values[literal >> 1] != self._ones * (literal & 1):
+            return True
+        self._solver = self._solver or SatSolver(self._builder, "glucose4")
+        return self._solver.refute([literal], _CONFLICTS) is not True
+
+
+class Settler:
+    """Follows a machine in `builder`, from a state in which it is at rest.
+
+    `restless` has, for a bit that was still changing when the rounds ran out, where it was.
+    """
+
+    def __init__(self, machine: SourceLogic, builder: CircuitBuilder, clock: str | None) -> None:
+        self.machine, self.builder = machine, builder
+        self._clock = [THE_CLOCK, *([machine.literal(clock)] if clock else [])]
+        self.restless: dict[Storage, int] = {}
+        self.state: list[int] = []
+        self.edges: dict[int, int] = {}  # the last value of each clock literal
+        self.levels: list[tuple[int, int] | None] = []  # the last `active` and `value` of each bit
+        self._possible = _Possibility(builder)
+        self._clocks = [*dict.fromkeys(w.clock for bit in machine.storage for w in bit.writes)]
+        levels = (x for bit in machine.storage for x in (bit.active, bit.value))
+        self._rounds = 2 * len(machine.leaves([*self._clocks, *levels])) + _SPARE_ROUNDS
+
+    def start(self, state: Sequence[int], inputs: Mapping[str, int], clock: int) -> None:
+        self.state = list(state)
+        now = self.view(inputs, clock)
+        self.edges = {literal: now(literal) for literal in self._clocks}
+        levels = (_level(now, bit) for bit in self.machine.storage)
+        # A latch that is open is a wire, whose stored value nothing needs.
+        self.levels = [None if level[0] == TRUE else level for level in levels]
+
+    def view(self, inputs: Mapping[str, int], clock: int) -> Substitution:
+        """The logic in the present state."""
+        machine = self.machine
+        given = {2 * node: inputs.get(port, FALSE) for node, port in enumerate(machine.ports, 1)}
+        given |= {bit.now: value for bit, value in zip(machine.storage, self.state, strict=True)}
+        given |= dict.fromkeys(self._clock, clock)
+        return Substitution(machine.logic.gates, machine.logic.first_gate, self.builder, given)
+
+    def settle(self, inputs: Mapping[str, int], clock: int) -> Substitution:
+        """Gives the logic at rest."""
+        builder = self.builder
+        for done in range(self._rounds):
+            now, before = self.view(inputs, clock), self.state
+            self.state = self._round(now, done > 0)
+            if self.state == before:
+                return now
+        changes = list(map(builder.xor, before, self.state))
+        bit = next(bit for bit, x in zip(self.machine.storage, changes, strict=True) if x)
+        self.restless[bit] = builder.fold(Op.OR, [self.restless.get(bit, FALSE), *changes])
+        return now
+
+    def _round(self, now: Substitution, late: bool) -> list[int]:
+        """After the first round, most changes only seem possible, and would cost gates."""
+        builder, rises, state = self.builder, {}, []
+        for literal, was in self.edges.items():
+            rise = builder.and_(now(literal), was ^ 1)
+            rises[literal] = rise if not late or self._possible(rise) else FALSE
+            self.edges[literal] = now(literal)
+        for index, (bit, old) in enumerate(zip(self.machine.storage, self.state, strict=True)):
+            new, level = old, _level(now, bit)
+            for clock, data, enable in bit.writes:
+                if rises[clock]:
+                    new = choose(builder, builder.and_(rises[clock], now(enable)), now(data), new)
+            if new != old or level != self.levels[index]:
+                new, self.levels[index] = choose(builder, *level, new), level
+            state.append(new if not late or self._possible(builder.xor(new, old)) else old)
+        return state
+
+
+def _level(now: Substitution, bit: Storage) -> tuple[int, int]:
+    active = now(bit.active)
+    return active, now(bit.value) if active else FALSE

@@ -1,0 +1,108 @@
+"""A test bench in which Icarus follows a design with registers, from our initial state.
+
+Where a register is `x` in Icarus, as one with no initial value is, it is given ours. The
+design's clocked blocks are held still meanwhile, so that this makes no edges.
+"""
+
+import random
+import re
+from collections.abc import Iterator, Sequence
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.formats.logic.cells.lowering import Lowered
+from lifesynth.formats.logic.clocking.events import RestingState
+from lifesynth.formats.logic.verilog.outline import SourceOutline
+
+_WORK = 2**18  # gates and stored bits, times ticks
+_FEWEST, _MOST = 32, 512  # ticks
+_SPELLS = (1, 4, 16, 48)  # ticks for which the inputs keep their leanings
+_LEANINGS = (0.5, 0.5, 0.5, 0.03, 0.97)  # how often an input is true
+
+BENCH = """
+module lifesynth_bench;
+  reg [{width} + {held} + 2:0] vectors [0:{last}];
+  reg [{width}:0] in;
+  wire [{height}:0] out;
+  reg [{held}:0] ours, theirs;
+  bit [{held}:0] ones, zeros;
+  reg live = 0, doubted;
+  integer row;
+  {top} tested ({connections});
+  task fill;
+    begin
+      ones = theirs;
+      zeros = ~theirs;
+      {variables} = doubted && row ? ours : ones | ours & ~zeros;
+    end
+  endtask
+  initial begin
+    $readmemb("lifesynth_vectors.txt", vectors);
+    #{settling} theirs = {variables};
+    {variables} = 'x;
+    for (row = 0; row <= {last}; row = row + 1) begin
+      #1 {{doubted, ours, in}} = vectors[row];
+      if (row) #{settling} theirs = {variables};
+      live = 0;
+      if (!row || doubted || ^theirs === 1'bx) fill;
+      #{settling} $display("row %b", out);
+      live = 1;
+    end
+    $finish;
+  end
+endmodule
+"""
+
+
+def ticks_for(circuit: Circuit, logic: Lowered) -> list[dict[str, bool]]:
+    """Seeded inputs. A reset is seldom active, and other inputs have spells of being so."""
+    machine, rng = logic.machine, random.Random(0)
+    count = _WORK // (len(machine.logic.gates) + 4 * len(machine.storage))
+    resets = {x for bit in machine.storage for x in bit.resets}
+    ticks: list[dict[str, bool]] = []
+    while len(ticks) < min(max(count, _FEWEST), _MOST):
+        chances = {port: rng.choice(_LEANINGS) for port in circuit.input_ports}
+        for port in circuit.input_ports:
+            if (literal := machine.literal(port)) in resets or literal ^ 1 in resets:
+                chances[port] = 0.05 if literal in resets else 0.95
+            elif reset := re.fullmatch(r"(?i)\w*?(?:rst|reset)(_?[nb])?(_?i)?", port):
+                chances[port] = 0.95 if reset[1] else 0.05
+        for _ in range(rng.choice(_SPELLS)):
+            ticks.append({port: rng.random() < chance for port, chance in chances.items()})
+    return ticks
+
+
+def stoppable(text: str) -> str:
+    """The design, in which a block that waits for an edge runs only while the bench is `live`."""
+    outline, parts, done = SourceOutline(text, ()), list[str](), 0
+    for token in outline.find(("always", "always_ff"), range(outline.count)):
+        body = outline.past(token + 2)
+        if outline.find(("posedge", "negedge", "edge"), range(token, body)):
+            parts += text[done : outline.starts[body]], " if (lifesynth_bench.live) "
+            done = outline.starts[body]
+    return "".join([*parts, text[done:]])
+
+
+def variables(logic: Lowered) -> dict[str, int]:
+    """Those that hold the stored bits, with their widths."""
+    return {variable.wire: variable.width for variable in logic.variables}
+
+
+def concatenation(logic: Lowered) -> str:
+    def escaped(name: str) -> str:
+        return re.sub(r"(^|\.)([^.\[]+)", r"\1\\\2 ", name)
+
+    return "{" + ",\n".join(f"tested.{escaped(name)}" for name in variables(logic)) + "}"
+
+
+def rows(logic: Lowered, moments: Sequence[RestingState]) -> Iterator[str]:
+    """For the bench: whether to distrust Icarus's state, then our state, then the inputs."""
+    lowest, end, ports = {}, 0, len(logic.machine.ports)
+    for name, width in variables(logic).items():
+        end += width
+        lowest[name] = end - 1
+    places = [lowest[variable.wire] - variable.place for variable in logic.variables]
+    for _, values, doubted in moments:
+        state = [0] * end
+        for place, value in zip(places, values[ports:], strict=True):
+            state[place] = value
+        yield "".join(map(str, [int(doubted), *state, *(values[:ports] or [0])]))
