@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output
+    from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output, Register
     from lifesynth.core.contracts import Engine, Exporter, Library, Placer, Reader, Rewrite
     from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
     from lifesynth.core.layout import Layout
@@ -45,6 +45,7 @@ __all__ = [
     "Placer",
     "Position",
     "Reader",
+    "Register",
     "Result",
     "Rewrite",
     "Synthesis",

@@ -77,6 +77,8 @@ def test_the_example_plugin_is_installed_and_used(here):
 
     process("export", "a & ~b", "--format", "tally:separator=;", "-o", "out", **site)
     assert sorted(Path("out").read_text().split()) == ["inhibit;1", "input;2"]
+    refused = process("export", "q <= ~q", "--format", "tally", "-o", "out", status=2, **site)
+    assert "has registers, which the tally exporter cannot write" in refused.err
 
 
 def test_broken_plugins_are_listed_and_the_rest_work(faulty):

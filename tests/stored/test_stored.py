@@ -6,6 +6,10 @@ from pathlib import Path
 
 import pytest
 from helpers.command_line import cli
+from helpers.machines import first_difference
+
+from lifesynth.formats.logic.equations.language import BoolReader
+from lifesynth.formats.netlist.netlist_json import JsonReader
 
 
 @pytest.fixture(autouse=True)
@@ -25,6 +29,17 @@ def test_netlist():
     cli("export", "netlist.json", "--placer", "routed", "-o", "again.json")
     stored, again = (json.loads(Path(name).read_text()) for name in ("netlist.json", "again.json"))
     assert again["nodes"] == stored["nodes"]
+
+
+def test_clocked_netlist():
+    stored = Path(__file__).with_name("netlist-2")
+    netlist = JsonReader().read(stored / "netlist.json")
+    source = BoolReader().read(stored / "counter.bool")
+    assert len(netlist.registers) == 3
+    assert first_difference(source, netlist.to_circuit()) is None
+    assert cli("export", stored / "netlist.json", "--format", "json", "-o", "-").json == json.loads(
+        (stored / "netlist.json").read_text()
+    )
 
 
 def test_baseline():

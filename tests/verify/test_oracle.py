@@ -13,6 +13,7 @@ from helpers.command_line import cli
 
 import lifesynth
 from lifesynth.core.circuit import CircuitBuilder, Op, Output
+from lifesynth.core.equivalence import Equivalence
 from lifesynth.formats.logic.equations.expressions import FUNCTIONS
 from lifesynth.formats.logic.equations.language import parse_source
 from lifesynth.verify import oracle
@@ -135,6 +136,16 @@ def test_sympy_and_the_audit_agree_with_the_reader_on_every_construct():
         f, *others = spec.outputs
         for spoilt in f._replace(literal=f.literal ^ 1), f._replace(dont_care=2):
             assert audit(replace(spec, outputs=(spoilt, *others)), equations).equal is False
+
+
+def test_the_equations_of_a_clocked_source_audit_its_next_values(monkeypatch):
+    def is_borne_out():
+        spec, equations = parse_source("q <= q ^ t; init q = 1; f = q & t", "toggle")
+        return Oracle(spec, equations).review(Equivalence(True), spec).equal
+
+    assert is_borne_out() is True
+    plant(monkeypatch)
+    assert is_borne_out() is False
 
 
 def test_long_and_deep_sources_are_evaluated():
