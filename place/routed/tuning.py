@@ -96,6 +96,11 @@ class AnnealTuning:
     rent_fading: float = 0.3  # from one stage to the next
     calms: tuple[float, float] = (0.6, 0.1)  # what moves without a conflict: schedule, endgame
 
+    shoving_from: float = 0.5
+    shoves: int = 4
+    steps: tuple[int, ...] = (30, 8, 30, 16, 30, 4)
+    pull: float = 0.0
+
     hardening: float = 0.03  # stages in each round of the endgame,
     last_stage: float = 2.0  # up to this one
     most_passes: int = 40  # in such a round, when few conflicts are left to work on

@@ -10,9 +10,10 @@ from lifesynth.place.routed.fabric.keepouts import keepout_of
 from lifesynth.place.routed.fabric.poses import POSE, Pose
 from lifesynth.place.routed.pack.schematic import Schematic
 from lifesynth.place.routed.place.growth import growth_order
+from lifesynth.place.routed.place.shoving import GAP, shove
 from lifesynth.place.routed.place.spreading import Floorplan
 from lifesynth.place.routed.place.sweep import survey, sweep
-from lifesynth.place.routed.place.widening import GAP, widen
+from lifesynth.place.routed.place.widening import widen
 from lifesynth.place.routed.route.astar import new_frontier
 from lifesynth.place.routed.route.detour import reroute
 from lifesynth.place.routed.route.finishing import copied, put_in_phase
@@ -39,7 +40,7 @@ class Annealer:
         self.wire_owners = self.owners[len(schematic.units) :]
         self.frontier = new_frontier(self.tuning.search_steps)
         self.delays, self.criticality = plan.delays.copy(), plan.criticality
-        self.rounds, self.stage = 0, 0.0
+        self.rounds, self.shoves, self.stage = 0, 0, 0.0
         self._weigh()
         self._set_prices()
         sweep(self.job, growth_order(schematic, self.wire_owners["weight"]), 0, 0.0, 0.0)
@@ -112,9 +113,19 @@ class Annealer:
         self._promote()
         sweep(self.job, _NOBODY, passes, calm, between(tuning.temperatures, min(self.stage, 1)))
         self._survey(rebuild=bool(self.state["overflowed"]))
+        if self.stage >= tuning.shoving_from:
+            self._shove()
         self.rounds += 1
         if self.rounds % _ROUNDS_AN_ANALYSIS == 0:
             self._weigh()
+
+    def _shove(self) -> None:
+        tuning = self.tuning
+        for _ in range(tuning.shoves):
+            size, way = divmod(self.shoves % (4 * len(tuning.steps)), 4)
+            self.shoves += 1
+            if shove(self.job, way & 1, tuning.steps[size] * (1 - (way & 2)), tuning.pull):
+                self._survey(rebuild=True)
 
     def _set_prices(self) -> None:
         fine = between(self.tuning.fines, self.stage)

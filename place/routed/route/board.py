@@ -168,12 +168,12 @@ def conflict(board: Board, a: Record, b: Record) -> float:
 
 
 @inner
-def _bin(side: int, coordinate: int) -> int:
+def bin_of(side: int, coordinate: int) -> int:
     return min(max(coordinate // BIN + (side >> 1), 0), side - 1)
 
 
 @inner
-def _beyond_wall(board: Board, item: Record) -> float:
+def beyond_wall(board: Board, item: Record) -> float:
     keepout, x, y = board.keepouts[item.keepout], item.u + item.v, item.u - item.v
     depth = max(x + keepout.x1, -x - keepout.x0, y + keepout.y1, -y - keepout.y0) - board.state.wall
     scale = board.owners[item.owner].history * board.state.kin
@@ -183,11 +183,11 @@ def _beyond_wall(board: Board, item: Record) -> float:
 @inner
 def conflicts(board: Board, item: Record, limit: float) -> float:
     """All the item's conflicts, in fines. Stops counting above `limit`."""
-    total = 0.0 if item.keepout == LANE else _beyond_wall(board, item)
+    total = 0.0 if item.keepout == LANE else beyond_wall(board, item)
     side = board.state.side
-    first_i, first_j = _bin(side, item.u0), _bin(side, item.v0)
-    for i in range(first_i, _bin(side, item.u1) + 1):
-        for j in range(first_j, _bin(side, item.v1) + 1):
+    first_i, first_j = bin_of(side, item.u0), bin_of(side, item.v0)
+    for i in range(first_i, bin_of(side, item.u1) + 1):
+        for j in range(first_j, bin_of(side, item.v1) + 1):
             if total > limit:
                 return total
             at = np.uint32(i * side + j)
@@ -196,8 +196,8 @@ def conflicts(board: Board, item: Record, limit: float) -> float:
                 if not boxes_meet(item, other) or other.lifted:
                     continue
                 # A pair counts only in the first bin that both touch.
-                is_first = i == first_i or i == _bin(side, other.u0)
-                if is_first and (j == first_j or j == _bin(side, other.v0)):
+                is_first = i == first_i or i == bin_of(side, other.u0)
+                if is_first and (j == first_j or j == bin_of(side, other.v0)):
                     total += conflict(board, item, other)
     return total
 
@@ -206,8 +206,8 @@ def conflicts(board: Board, item: Record, limit: float) -> float:
 def index(board: Board, number: int, present: bool) -> None:
     """Enter an item in its bins, or strike it out."""
     item, side = board.items[number], board.state.side
-    for i in range(_bin(side, item.u0), _bin(side, item.u1) + 1):
-        for j in range(_bin(side, item.v0), _bin(side, item.v1) + 1):
+    for i in range(bin_of(side, item.u0), bin_of(side, item.u1) + 1):
+        for j in range(bin_of(side, item.v0), bin_of(side, item.v1) + 1):
             at = i * side + j
             count = board.bins[at, 0]
             if not present:
