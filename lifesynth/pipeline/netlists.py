@@ -22,6 +22,7 @@ from lifesynth.synth.clocked.toggles import (
     in_terms_of,
     with_registers,
     without_registers,
+    without_unread,
 )
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.derivation import SHARING, Deriving, Steps, in_one_step
@@ -62,10 +63,19 @@ class Synthesis:
         library = registry.create("library", options.library, options)
         source = _swept(design.circuit)
         with registry.running(library=options.library):
-            steps = self._steps or in_one_step(
-                SHARING, move_negations(in_terms_of(source, self.netlist))
-            )
-            return derivation(hold_logic(source), library, steps)
+            return derivation(hold_logic(source), library, self._steps or self._shared_by(source))
+
+    def _shared_by(self, source: Circuit) -> Steps:
+        """The one step of the sharing search. A register that it has dropped has none."""
+        form, names = (
+            move_negations(in_terms_of(source, self.netlist)),
+            hold_logic(source).output_names,
+        )
+        steps, places = (
+            in_one_step(SHARING, form),
+            {name: i for i, name in enumerate(form.output_names)},
+        )
+        return lambda index: steps(places[names[index]]) if names[index] in places else []
 
     @property
     def report(self) -> dict[str, Any]:
@@ -167,7 +177,7 @@ def unshared_guns(design: Design, options: Options) -> int:
     """Of the best trees. Registers are built once, so their values are shared all the same."""
     swept = _swept(design.circuit)
     trees = tree_netlist(replace(design, circuit=hold_logic(swept)), options)
-    return with_registers(trees, swept.registers).guns
+    return without_unread(with_registers(trees, swept.registers)).guns
 
 
 def shared_netlist(design: Design, options: Options) -> Netlist:
@@ -186,7 +196,7 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     if design.netlist or options.rewrite != "best":
         # Rewrites and libraries see only the logic between the registers.
         tree, steps = _tree(replace(design, circuit=hold_logic(circuit)), options)
-        return with_registers(share_as_written(tree), circuit.registers), steps
+        return without_unread(with_registers(share_as_written(tree), circuit.registers)), steps
     found = []
     if own_rules(options):
         with suppress(GaveUpError):
@@ -195,7 +205,7 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     search = share_clocked if circuit.registers else share
     with progress.task("Choosing signals to share"), registry.running(library=options.library):
         shared = search(circuit, library, options.effort, objective=options.objective)
-    return min([(shared, None), *found], key=lambda pair: routed_guns(pair[0]))
+    return min([(without_unread(shared), None), *found], key=lambda pair: routed_guns(pair[0]))
 
 
 def _swept(circuit: Circuit) -> Circuit:

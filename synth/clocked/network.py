@@ -1,5 +1,8 @@
 """The sharing search's Network, at the prices of a clocked pattern."""
 
+from collections.abc import Iterable
+from itertools import compress
+
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.netlist import CLOCKED_INPUT_GUNS
 from lifesynth.synth.library.prices import GatePrices, Quotes, quote_leaf
@@ -27,9 +30,9 @@ class ClockedNetwork(Network):
             self._price(node)
         self.keep()
 
-    def choose_polarities(self) -> None:
-        """Store each register's complement where that is cheaper."""
-        for node in self.stored:
+    def choose_polarities(self, free: Iterable[bool]) -> None:
+        """Store the complement of each `free` register where that is cheaper."""
+        for node in compress(self.stored, free):
             old: Quotes = self.quotes[2 * node], self.quotes[2 * node + 1]
             self.flip(node)
             self._old_quotes.append((node, old, 0))

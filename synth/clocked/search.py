@@ -56,6 +56,8 @@ class _ClockedSearch:
     ) -> None:
         self._circuit, self._library, self._prices = circuit, library, prices
         self._logic = hold_logic(circuit)
+        names = {register.name for register in circuit.registers}
+        self._invertible = [complement(r).name not in names for r in circuit.registers]
         self._anneal = partial(anneal, spec=self._logic, random=Random(0), haste=haste)
 
     def stages(self, effort: int) -> Iterator[Netlist]:
@@ -77,18 +79,17 @@ class _ClockedSearch:
     def _network(self, form: Circuit) -> ClockedNetwork:
         network = ClockedNetwork(form, len(self._circuit.registers), self._prices, _TUNING)
         choose_phases(network)
-        network.choose_polarities()
+        network.choose_polarities(self._invertible)
         return network
 
     def _improve(self, network: ClockedNetwork, work: int, hot: bool) -> None:
         self._anneal(network, work=work, hot=hot)
-        network.choose_polarities()
+        network.choose_polarities(self._invertible)
 
     def _mapped(self, network: ClockedNetwork) -> Netlist:
         netlist, own = to_netlist(network, self._library), self._circuit.registers
-        taken = {register.name for register in own}
         registers = [
-            complement(register, taken) if network.phase[node] else register
+            complement(register) if network.phase[node] else register
             for register, node in zip(own, network.stored, strict=True)
         ]
         ordered = latest_last(netlist) if self._prices.free_inhibit else netlist

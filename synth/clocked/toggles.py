@@ -28,13 +28,9 @@ def hold_logic(circuit: Circuit) -> Circuit:
     return replace(logic, inputs=inputs, outputs=tuple(outputs))
 
 
-def complement(register: Register, taken: set[str]) -> Register:
-    """The register `~NAME`, which holds the opposite value and so flips at the same ticks."""
-    name = f"~{register.name}"
-    while name in taken:
-        name = f"~~{name}"
-    taken.add(name)
-    return Register(name, not register.initial)
+def complement(register: Register) -> Register:
+    """The register that holds the opposite value, and so flips in the same ticks."""
+    return Register(f"~{register.name}", not register.initial)
 
 
 def without_registers(netlist: Netlist) -> Netlist:
@@ -47,15 +43,19 @@ def without_registers(netlist: Netlist) -> Netlist:
 def in_terms_of(source: Circuit, netlist: Netlist) -> Circuit:
     """The netlist's logic, with the ports of `hold_logic(source)`.
 
-    Each of its registers must be the source's in that place, or the `complement` of that.
+    Each of its registers is one of the source's, or else the `complement` of one. The source's
+    other registers get no hold output.
     """
     inputs, names = _readable(source)
     builder = CircuitBuilder(inputs)
-    pairs = zip(source.registers, netlist.registers, strict=True)
-    flips = [False] * len(source.input_ports) + [x.initial != y.initial for x, y in pairs]
-    given = [x ^ flip for x, flip in zip(builder.inputs.values(), flips, strict=True)]
+    literals, count = list(builder.inputs.values()), len(source.input_ports)
+    places = {complement(register): (i, 1) for i, register in enumerate(source.registers)}
+    places |= {register: (i, 0) for i, register in enumerate(source.registers)}
+    held = [places[register] for register in netlist.registers]
+    given = literals[:count] + [literals[count + i] ^ negated for i, negated in held]
     outputs = builder.include(without_registers(netlist).to_circuit(), given)
-    return builder.build(source.name, map(Output, names, (output.literal for output in outputs)))
+    kept = [*source.output_ports, *(names[len(source.output_ports) + i] for i, _ in held)]
+    return builder.build(source.name, map(Output, kept, (output.literal for output in outputs)))
 
 
 def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:
@@ -78,6 +78,36 @@ def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:
     names += tuple(register.next for register in registers)
     built = builder.build(logic.name, zip(names, (new[n] for _, n in logic.outputs), strict=True))
     return replace(built, registers=tuple(registers))
+
+
+def without_unread(netlist: Netlist) -> Netlist:
+    """Without the registers that no output needs, as may show only once the logic is simpler."""
+    inputs, ports = len(netlist.input_ports), len(netlist.output_ports)
+    needed, read = set[int](), set[int]()
+    stack = [node for _, node in netlist.outputs[:ports]]
+    while stack:
+        if (index := stack.pop()) not in needed:
+            needed.add(index)
+            _, operands, port = netlist.nodes[index]
+            stack += operands
+            if port >= inputs:
+                read.add(port - inputs)
+                stack.append(netlist.outputs[ports + port - inputs][1])
+    if len(read) == len(netlist.registers):
+        return netlist
+    outputs = netlist.outputs[:ports] + tuple(netlist.outputs[ports + i] for i in sorted(read))
+    uses = replace(netlist, outputs=outputs, registers=()).uses
+    registers = tuple(netlist.registers[i] for i in sorted(read))
+    moved = {inputs + old: inputs + new for new, old in enumerate(sorted(read))}
+    builder = NetlistBuilder([*netlist.input_ports, *(register.now for register in registers)])
+    new: dict[int, int] = {}
+    for index in sorted(needed):
+        kind, operands, port = netlist.nodes[index]
+        node = Node(kind, tuple(new[o] for o in operands), moved.get(port, port))
+        alone = kind is Kind.SHARE and uses[index] == 1
+        new[index] = node.operands[0] if alone else builder.add(node)
+    built = builder.build(netlist.name, ((name, new[node]) for name, node in outputs))
+    return replace(built, registers=registers)
 
 
 def _readable(logic: Circuit | Netlist) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -15,7 +15,8 @@ from lifesynth.core.netlist import Kind
 from lifesynth.formats.logic.equations.language import parse_equations
 from lifesynth.synth.clocked import search
 from lifesynth.synth.clocked.enables import with_enables
-from lifesynth.synth.clocked.toggles import complement, hold_logic
+from lifesynth.synth.clocked.toggles import hold_logic
+from lifesynth.synth.shared.mapping import to_netlist
 
 
 def parsed(text):
@@ -27,7 +28,7 @@ def reads_of_each_register(netlist):
     for node, uses in zip(netlist.nodes, netlist.uses, strict=True):
         if node.port >= len(netlist.input_ports):
             reads[node.port] += uses
-    return set(reads.values())
+    return list(reads.values())
 
 
 @pytest.mark.parametrize("library", ["collision", "paper"])
@@ -39,7 +40,7 @@ def test_random_machines_keep_their_behaviour_and_build_each_register_once(libra
         netlist = lifesynth.synthesise(machine, library=library, rewrite=rewrite).netlist
         assert (netlist.input_ports, netlist.output_ports) == (("x0", "x1"), ("f0", "f1"))
         assert first_difference(machine, netlist.to_circuit()) is None
-        assert reads_of_each_register(netlist) <= {1}
+        assert reads_of_each_register(netlist) == [1] * len(netlist.registers)
 
 
 def test_constant_repeated_and_unused_registers_go():
@@ -62,11 +63,28 @@ def test_a_register_is_stored_inverted_where_that_saves_guns():
     synthesis = lifesynth.synthesise("q <= q ^ t; f = ~q")
     assert synthesis.netlist.registers == (Register("~q", True),)
     assert synthesis.derivation.steps[1]["form"] == synthesis.forms["f"] == "~q"
-    assert complement(Register("q"), {"q", "~q"}) == Register("~~~q", True)
+    taken = lifesynth.synthesise('q <= q ^ t; f = ~q; "~q" <= t').netlist
+    assert [register.name for register in taken.registers] == ["q", "~q"]
+
+
+@pytest.mark.parametrize("rewrite", ["dnf", "best"])
+def test_a_register_goes_that_only_seemed_to_be_read(rewrite):
+    spec = "p <= p ^ q; q <= q ^ t; f = q & p | q & ~p"
+    synthesis = lifesynth.synthesise(spec, rewrite=rewrite)
+    assert synthesis.forms == {"f": "q", "q (hold)": "~t"}
+    assert not synthesis.report["shared"]
+    assert synthesis.derivation.steps[1]["form"] == "q"
 
 
 def test_a_wrong_polarity_is_caught(monkeypatch):
-    monkeypatch.setattr(search, "complement", lambda register, _: register)
+    def mapped(network, library):
+        phases, network.phase = network.phase, [0] * len(network.phase)
+        netlist = to_netlist(network, library)
+        network.phase = phases
+        return netlist
+
+    monkeypatch.setattr(search, "to_netlist", mapped)
+    monkeypatch.setattr(search, "timed_cost", lambda netlist, haste: -netlist.registers[0].initial)
     with pytest.raises(lifesynth.LifesynthError, match="changed what expression gives"):
         lifesynth.synthesise("q <= q ^ t; f = ~q")
 
