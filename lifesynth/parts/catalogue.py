@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 from lifesynth.core.geometry import Cell, Glider, Heading
+from lifesynth.parts.automata import Automaton, Mechanism
 from lifesynth.parts.part import Part
 
 
@@ -26,6 +27,10 @@ def _port(heading: str, u: int, v: int, time: int) -> Glider:
     return Glider(Heading[heading], u, v, time)
 
 
+def _automaton(mechanism: str, states: int, state: int) -> Automaton:
+    return Automaton(Mechanism(mechanism), states, state)
+
+
 def _part(kind: str, data: dict[str, Any]) -> Part:
     return Part(
         kind=kind,
@@ -38,6 +43,7 @@ def _part(kind: str, data: dict[str, Any]) -> Part:
         inlet=_port(*data["inlet"]) if "inlet" in data else None,
         outlets=tuple(_port(*outlet) for outlet in data["outlets"]),
         entry=tuple(data["entry"]) if "entry" in data else None,
+        automaton=_automaton(*data["automaton"]) if "automaton" in data else None,
     )
 
 

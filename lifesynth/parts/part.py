@@ -5,15 +5,17 @@ from functools import cached_property
 
 from lifesynth.core.geometry import Cell, Glider
 from lifesynth.core.life import step
+from lifesynth.parts.automata import Automaton, Mechanism
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A gun, eater, reflector or duplicator.
+    """A gun, eater, reflector or duplicator, or a part that remembers.
 
     A port is a glider at the station where it passes between the part and a lane. A glider that
     enters as `inlet` leaves as each of `outlets`; a part without an inlet fires its outlet
-    unprompted. Both hold again after every multiple of `period` generations.
+    unprompted. Both hold again after every multiple of `period` generations. In a part that
+    remembers, `automaton` says which slots of the outlet hold a glider.
 
     `envelope` holds every cell that is ever alive, gliders within the ports included.
     """
@@ -28,6 +30,23 @@ class Part:
     inlet: Glider | None
     outlets: tuple[Glider, ...]
     entry: Cell | None = None  # set alive at generation 0, it destroys the part without a trace
+    automaton: Automaton | None = None
+
+    @property
+    def is_register(self) -> bool:
+        return self.automaton is not None and self.automaton.mechanism is Mechanism.REGISTER
+
+    @property
+    def has_own_stream(self) -> bool:
+        """Whether its outlet's slots exist from generation 1 on, fed or not."""
+        return self.inlet is None or self.is_register
+
+    @property
+    def fires(self) -> bool:
+        """Whether it fills every slot of its outlet while it is left alone."""
+        if self.automaton:
+            return self.automaton.after(self.automaton.state, False)[1]
+        return self.inlet is None
 
     @cached_property
     def phases(self) -> tuple[frozenset[Cell], ...]:
@@ -35,7 +54,7 @@ class Part:
         phases = [self.cells]
         for generation in range(1, self.period):
             cells = step(phases[-1])
-            for outlet in () if self.inlet else self.outlets:
+            for outlet in self.outlets if self.fires else ():
                 if (generation - outlet.time) % self.period == 0:
                     cells -= outlet.cells(outlet.time)
             phases.append(cells)

@@ -24,6 +24,7 @@ class Convoy:
 
     feed: "Convoy | None" = None  # whose slots it carries on, through a reflector or duplicator
     input: str | None = None  # of its stopper
+    varies: bool = False  # it comes from a part that remembers, or an input that may change
     clashes: list["Clash"] = field(default_factory=list)  # in order of age
 
 
@@ -118,7 +119,7 @@ class _Cone:
 def _unknown(leaf: _Passage) -> _Passage | tuple[str] | None:
     """What decides whether a slot from 0 on is filled: nothing, for a free-running gun."""
     convoy, passed, _ = leaf
-    if passed:
+    if passed or convoy.varies:
         return leaf
     return None if convoy.input is None else (convoy.input,)
 

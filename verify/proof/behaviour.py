@@ -27,16 +27,26 @@ _MOST_MEMORY = 8  # slots
 
 @dataclass(frozen=True, eq=False)
 class Behaviour:
-    """Every glider that enters leaves by each outlet on time, and nothing else does."""
+    """Each glider that is claimed to leave does so by each outlet on time, and nothing else does."""
 
     footprints: tuple[Piece, ...]  # the cells that may be alive, by generation modulo their number
     envelope: Piece  # all of those, and whatever its gliders cover on its side of the ports
-    memory: int  # generations after which it has forgotten all earlier gliders
+    memory: int | None  # generations after which it has forgotten all earlier gliders, if ever
 
 
 class _State(NamedTuple):
     cells: Piece
-    taken: tuple[bool, ...]  # whether each recent slot held a glider, the latest first
+    taken: tuple[bool, ...]  # whether each recent slot is to hold a glider, the latest first
+    mode: int  # what the part is claimed to remember
+
+
+class Turn(NamedTuple):
+    """One thing that may happen in a slot, and what is claimed to come of it."""
+
+    arrives: bool
+    leaves: bool
+    mode: int = 0
+    drawn: Piece = NOTHING  # cells that are set alive
 
 
 @cache
@@ -46,20 +56,27 @@ def behaviour(part: Part, spacing: int | None) -> Behaviour:
     Raises UnprovedError unless the part does what its ports say, whatever that stream holds.
     Its cause completes the sentence "The part ...".
     """
-    return _Closure(part, spacing).explore()
+    return Closure(part, spacing).explore()
 
 
-class _Closure:
+class Closure:
+    drawn_after = 0  # generations into a slot at which a turn's cells are drawn
+
     def __init__(self, part: Part, spacing: int | None) -> None:
         self.part, self.spacing = part, spacing or part.period
         self.inlet = part.inlet if spacing else None
         self.origin = self.inlet.time if self.inlet else 0  # the generation at which a slot starts
-        # A gun acts as if every slot held a glider, and an unfed part as if none did.
-        self.idle = part.inlet is None
-        self.choices = (False, True) if self.inlet else (self.idle,)
-        self.outlets = part.outlets if self.inlet or self.idle else ()
+        self.outlets = part.outlets if self.inlet or part.has_own_stream else ()
         self.footprints = [NOTHING] * self.spacing
         self.steps: set[tuple[int, Piece]] = set()  # each generation and piece that takes a step
+
+    def turns(self, mode: int) -> list[Turn]:
+        """The first is what happens if the part is left alone."""
+        arrivals = (False, True) if self.inlet else (False,)
+        if automaton := self.part.automaton:
+            after = [automaton.after(mode, arrives) for arrives in arrivals]
+            return [Turn(a, leaves, new) for a, (new, leaves) in zip(arrivals, after, strict=True)]
+        return [Turn(arrives, arrives or self.part.fires) for arrives in arrivals]
 
     def explore(self) -> Behaviour:
         if self.spacing % self.part.period:
@@ -69,7 +86,9 @@ class _Closure:
         moves = self._moves(self._start())
         envelope = NOTHING.union(*(cells for _, cells in self.steps), self._port_cells())
         self._check_lanes(envelope)
-        return Behaviour(tuple(self.footprints), envelope, self._memory(moves) * self.spacing)
+        remembers = any(state.mode for state in moves)
+        memory = None if remembers else self._memory(moves) * self.spacing
+        return Behaviour(tuple(self.footprints), envelope, memory)
 
     def _start(self) -> _State:
         """The idle state. It leads through every phase in which the part is recognised, so
@@ -78,23 +97,27 @@ class _Closure:
         slots = max(
             (abs(o.time - self.origin) // self.spacing + 1 for o in self.outlets), default=0
         )
-        start = _State(phases[self.origin % period], (self.idle,) * slots)
-        for generation, cells in self._frames(start, self.idle):
+        mode = self.part.automaton.state if self.part.automaton else 0
+        start = _State(phases[self.origin % period], (self.part.fires,) * slots, mode)
+        for generation, cells in self._frames(start, self.turns(mode)[0]):
             if cells != phases[generation % period]:
                 raise UnprovedError("is not periodic")
         return start
 
-    def _frames(self, state: _State, arrives: bool) -> Iterator[tuple[int, Piece]]:
+    def _frames(self, state: _State, turn: Turn) -> Iterator[tuple[int, Piece]]:
         """The part in each generation of one slot, less the gliders that have left it."""
-        cells, taken = state.cells, (arrives, *state.taken)
-        if arrives and self.inlet:
+        cells, taken = state.cells, (turn.leaves, *state.taken)
+        if turn.arrives and self.inlet:
             cells |= flying(self.inlet, self.origin)
         for generation in range(self.origin + 1, self.origin + self.spacing + 1):
+            if turn.drawn and generation - 1 == self.origin + self.drawn_after:
+                cells |= turn.drawn
+                self.footprints[(generation - 1) % self.spacing] |= cells
             self.steps.add((generation - 1, cells))
             cells = step(cells)
             for outlet in self.outlets:
                 slots_ago, off = divmod(outlet.time - generation, self.spacing)
-                if not off and (self.idle or (slots_ago >= 0 and taken[slots_ago])):
+                if not off and (taken[slots_ago] if self.inlet else self.part.fires):
                     if not flying(outlet, outlet.time) <= cells:
                         raise UnprovedError("loses a glider")
                     cells -= flying(outlet, outlet.time)
@@ -102,7 +125,7 @@ class _Closure:
             yield generation, cells
 
     def _moves(self, start: _State) -> dict[_State, list[_State]]:
-        """Every reachable state, and its successor for each choice."""
+        """Every reachable state, and its successor for each turn."""
         moves: dict[_State, list[_State]] = {}
         waiting = [start]
         while waiting:
@@ -110,13 +133,13 @@ class _Closure:
             if state not in moves:
                 if len(moves) == _MOST_STATES or not state.cells <= reach(self.part.envelope):
                     raise UnprovedError("does not recover from its gliders")
-                moves[state] = [self._after(state, arrives) for arrives in self.choices]
+                moves[state] = [self._after(state, turn) for turn in self.turns(state.mode)]
                 waiting += moves[state]
         return moves
 
-    def _after(self, state: _State, arrives: bool) -> _State:
-        *_, (_, cells) = self._frames(state, arrives)
-        return _State(cells, (arrives, *state.taken)[:-1])
+    def _after(self, state: _State, turn: Turn) -> _State:
+        *_, (_, cells) = self._frames(state, turn)
+        return _State(cells, (turn.leaves, *state.taken)[:-1], turn.mode)
 
     def _memory(self, moves: dict[_State, list[_State]]) -> int:
         """How many slots decide the state, whatever came before them."""
@@ -127,7 +150,7 @@ class _Closure:
             possible = {
                 frozenset(moves[state][choice] for state in states)
                 for states in possible
-                for choice in range(len(self.choices))
+                for choice in range(len(self.turns(0)))
             }
         raise UnprovedError("remembers its gliders")
 

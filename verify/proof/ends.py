@@ -59,11 +59,13 @@ class _Traffic:
         self._cycle = wiring.cycle
         self.of: dict[SlotStream, list[Convoy]] = {}
         for stream in wiring.streams:
-            if feed := stream.source.feed:
-                self.of[stream] = [Convoy(convoy) for convoy in self.of[feed]]
+            if stream.parent:
+                self.of[stream] = [Convoy(convoy) for convoy in self.of[stream.parent]]
             else:
                 name = stream.stopper.input if stream.stopper else None
-                self.of[stream] = [Convoy(None, name) for _ in range(self._cycle // stream.spacing)]
+                varies = bool(stream.source.part.automaton or (stream.stopper and stream.stopper.drawn))
+                slots = range(self._cycle // stream.spacing)
+                self.of[stream] = [Convoy(None, name, varies) for _ in slots]
         for collision in collisions:
             self.add(collision)
 

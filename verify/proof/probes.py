@@ -1,4 +1,4 @@
-"""What each probe cell shows at `read_at`, and every period after it."""
+"""What each probe cell shows at `read_at`, and every period or tick after it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,20 +31,21 @@ def read_probes(
     nearby = dict(near_pairs(probes, [region.box for region in regions]))
     passing = dict(near_pairs(probes, [band(stream.start, stream.length) for stream in streams]))
     readings = {}
+    read = pins.read_at + (pins.clock.start if pins.clock else 0)
     for index, (name, cell) in enumerate(pins.outputs.items()):
         what = f"the probe {cell} of {name!r}"
         for region in (regions[i] for i in nearby.get(index, ())):
-            if _may_cover(region, cell, pins.read_at):
+            if _may_cover(region, cell, read):
                 raise UnprovedError(f"{what} lies in {region.owner}")
         covering = [
             (streams[i], age)
             for i in passing.get(index, ())
-            for age in _covering_ages(streams[i], cell, pins.read_at)
+            for age in _covering_ages(streams[i], cell, read)
         ]
         if len(covering) > 1:
             raise UnprovedError(f"{what} lies on two lanes")
         if covering:
-            readings[name] = _read_slot(what, *covering[0], pins.read_at, signals)
+            readings[name] = _read_slot(what, *covering[0], read, signals)
         else:
             readings[name] = Reading(FALSE, None)
     return readings
@@ -75,7 +76,13 @@ def _read_slot(what: str, stream: SlotStream, age: int, read_at: int, signals: S
     slot = stream, (read_at - age) % signals.cycle
     signal = next(signal for signal in reversed(signals.of[slot]) if signal.age <= age)
     if read_at < signal.settled + age:
+        when = "the first tick is read at" if signals.timetable else "read_at is"
         raise UnprovedError(
-            f"read_at is {read_at}, but {what} settles at generation {signal.settled + age}"
+            f"{when} {read_at}, but {what} settles at generation {signal.settled + age}"
+        )
+    if read_at > signal.until + age:
+        raise UnprovedError(
+            f"the first tick is read at {read_at}, but {what} may change "
+            f"after generation {signal.until + age}"
         )
     return Reading(signal.literal, slot)

@@ -39,20 +39,21 @@ class _Prefix:
         return [(cell, _Prefix(group, self.depth + 1)) for cell, group in by_next_cell.items()]
 
 
-def recognise(pattern: Pattern) -> list[Placed]:
+def recognise(pattern: Pattern, clocked: bool = False) -> list[Placed]:
     """Parts whose cells are, together, exactly the pattern's. Coordinates are those of the pins.
 
     Kinds that share their cells, such as eater and stopper, come back as the first of them.
+    Only a `clocked` pattern is searched for parts that remember.
     """
     parts = []
-    for found in survey(pattern):
+    for found in survey(pattern, clocked):
         if not isinstance(found, Placed):
             raise UnprovedError(f"the live cell at {found} belongs to no known part")
         parts.append(found)
     return parts
 
 
-def survey(pattern: Pattern) -> Iterator[Placed | Cell]:
+def survey(pattern: Pattern, clocked: bool = False) -> Iterator[Placed | Cell]:
     """The parts, and each cell that belongs to none, in reading order."""
     left, top, width, height = pattern.box
     if max(width, height) > limits.EXTENT or pattern.population > limits.PROOF_POPULATION:
@@ -65,7 +66,7 @@ def survey(pattern: Pattern) -> Iterator[Placed | Cell]:
     for code in codes:
         if code in unclaimed:  # then it is the first cell of its part
             x, y = code % _ROW + left - pattern.corner[0], code // _ROW + top - pattern.corner[1]
-            match = _largest_match(code, unclaimed)
+            match = _largest_match(code, unclaimed, _pictures(clocked))
             if match is None:
                 yield x, y
                 continue
@@ -73,9 +74,9 @@ def survey(pattern: Pattern) -> Iterator[Placed | Cell]:
             yield match.part.moved(Transform(dx=x, dy=y))
 
 
-def _largest_match(first: int, unclaimed: set[int]) -> _Picture | None:
+def _largest_match(first: int, unclaimed: set[int], pictures: _Prefix) -> _Picture | None:
     """The largest, because a duplicator or reflector has smaller parts within it."""
-    best = _pictures()
+    best = pictures
     stack = [best]
     while stack:
         prefix = stack.pop()
@@ -88,9 +89,11 @@ def _largest_match(first: int, unclaimed: set[int]) -> _Picture | None:
 
 
 @cache
-def _pictures() -> _Prefix:
+def _pictures(clocked: bool) -> _Prefix:
     pictures = []
     for kind, part in PARTS.items():
+        if part.automaton and not clocked:
+            continue
         for phase, cells in enumerate(part.phases):
             array = np.array(list(cells))
             for xx, xy, yx, yy, *_ in ORIENTATIONS:

@@ -1,6 +1,6 @@
 """The layout and the logic of a pattern, from its cells and pins alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,6 +14,7 @@ from lifesynth.verify.proof.ends import all_collisions, check_ends
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import recognise
 from lifesynth.verify.proof.signals import Signals, Slot
+from lifesynth.verify.proof.timetable import Timetable
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring, wire
 
 _NAME = "recovered"
@@ -26,13 +27,15 @@ class Machine:
     wiring: Wiring
     signals: Signals
     readings: Mapping[str, Reading]
+    next_values: Sequence[Output] = ()  # of the registers
 
     @property
     def logic(self) -> Circuit:
         """What the probes show, for every input. It keeps the gates that only stray lanes carry."""
         builder = self.signals.logic
-        outputs = tuple(Output(name, reading.literal) for name, reading in self.readings.items())
-        return Circuit(_NAME, tuple(builder.inputs), tuple(builder.gates), outputs)
+        ports = (Output(name, reading.literal) for name, reading in self.readings.items())
+        inputs, outputs = tuple(builder.inputs), (*ports, *self.next_values)
+        return Circuit(_NAME, inputs, tuple(builder.gates), outputs, registers=builder.registers)
 
 
 # A pattern is usually drawn just after it is proved. No proof reads this.
@@ -42,18 +45,20 @@ _latest: list[tuple[Pins, Cell, Pattern, Machine]] = []
 def analyse(pattern: Pattern, pins: Pins) -> Machine:
     """Raises UnprovedError at the first cell, part, lane or pin that breaks a rule."""
     with progress.task("Tracing the pattern", 4) as advance:
-        wiring = wire(recognise(pattern), pins)
+        wiring = wire(recognise(pattern, pins.clock is not None), pins)
         advance(1)
         collisions = all_collisions(wiring)
         advance(1)
         regions = regions_of(wiring.sites, collisions)
         check_clearance(wiring, regions)
         advance(1)
-        signals = Signals(wiring, collisions, pins.inputs)
+        timetable = Timetable(wiring, collisions, pins, pins.clock) if pins.clock else None
+        signals = Signals(wiring, collisions, pins.inputs, timetable)
+        next_values = signals.next_values() if timetable else []
         check_ends(wiring, collisions)
         readings = read_probes(pins, wiring.streams, regions, signals)
         advance(1)
-    machine = Machine(wiring, signals, readings)
+    machine = Machine(wiring, signals, readings, next_values)
     _latest[:] = [(pins, pattern.corner, pattern, machine)]
     return machine
 

@@ -6,11 +6,13 @@ signal for each of its slots in a cycle: a p30 stream in a p60 pattern has two.
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from math import inf
 from typing import NamedTuple
 
-from lifesynth.core.circuit import TRUE, CircuitBuilder
+from lifesynth.core.circuit import TRUE, CircuitBuilder, Output
 from lifesynth.verify.proof.meetings import Annihilation
 from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.timetable import Timetable
 from lifesynth.verify.proof.wiring import SlotStream, Wiring
 
 Slot = tuple[SlotStream, int]  # and the departure modulo the cycle
@@ -18,11 +20,15 @@ Slot = tuple[SlotStream, int]  # and the departure modulo the cycle
 
 class Signal(NamedTuple):
     """From `age` to the next Signal's, a slot that departs at generation `settled` or any number
-    of cycles later holds a glider just when `literal` is true."""
+    of cycles later holds a glider just when `literal` is true.
+
+    In a clocked pattern that goes on up to the departure `until`, and holds again in each tick.
+    """
 
     age: int
     literal: int
     settled: int
+    until: float = inf
     partner: Slot | None = None  # the slot that it has just met
 
 
@@ -36,23 +42,46 @@ class Signals:
     """Evaluates the collisions, each once both of its slots have met all earlier ones."""
 
     def __init__(
-        self, wiring: Wiring, collisions: Sequence[Annihilation], inputs: Iterable[str]
+        self,
+        wiring: Wiring,
+        collisions: Sequence[Annihilation],
+        inputs: Iterable[str],
+        timetable: Timetable | None = None,
     ) -> None:
-        self.logic = CircuitBuilder(inputs)
+        self.timetable = timetable
+        self.logic = CircuitBuilder(inputs, timetable.registers.values() if timetable else ())
         self.cycle = wiring.cycle
         self.of: dict[Slot, list[Signal]] = {}  # in order of age
         self._ahead = _meetings(collisions, self.cycle)
         self._ready: list[Slot] = []
         self._waiting: set[tuple[Slot, int]] = set()  # at the meeting of this age
         for stream in wiring.streams:
-            if stream.source.feed is None:
+            if stream.source.part.automaton:
+                self._depart(stream, self._remembered(stream))
+            elif stream.parent is None:
                 for delay in range(0, self.cycle, stream.spacing):
-                    self._depart(stream, TRUE, stream.start.time + delay)
+                    self._depart(stream, Signal(0, TRUE, stream.start.time + delay))
         while self._ready:
             self._advance(self._ready.pop())
         for (stream, _), meetings in self._ahead.items():
             if meetings:
                 raise UnprovedError(f"{stream} depends on a feedback loop")
+
+    def next_values(self) -> list[Output]:
+        """Of the registers. Raises UnprovedError if a clock glider may meet a changing stream."""
+        assert self.timetable
+        outputs = []
+        for site, register in self.timetable.registers.items():
+            pulse = self.timetable.pulse(site)
+            assert site.feed
+            _, flips, settled, until, _ = self.of[site.feed, pulse % self.cycle][-1]
+            if settled > pulse:
+                raise UnprovedError(f"{site} is clocked {settled - pulse} generations too soon")
+            if until < pulse:
+                raise UnprovedError(f"{site} is clocked {pulse - until} generations too late")
+            value = self.logic.xor(self.logic.inputs[register.now], flips)
+            outputs.append(Output(register.next, value))
+        return outputs
 
     def periodic_from(self) -> int:
         """A generation from which the whole pattern repeats every cycle, for any inputs."""
@@ -66,7 +95,10 @@ class Signals:
 
     def _memory(self, stream: SlotStream) -> int:
         """Of whatever ends the stream. A collision is over within a cycle."""
-        return stream.sink.behaviour.memory if stream.sink else self.cycle
+        memory = stream.sink.behaviour.memory if stream.sink else self.cycle
+        if memory is None:
+            raise UnprovedError(f"{stream.sink} remembers its gliders")
+        return memory
 
     def upstream(self, slots: Iterable[Slot]) -> list[Slot]:
         """These slots and all that feed them or meet them, the nearest first."""
@@ -74,7 +106,7 @@ class Signals:
         seen = set(found)
         for stream, departure in found:  # the list grows
             linked = [signal.partner for signal in self.of[stream, departure] if signal.partner]
-            if feed := stream.source.feed:
+            if feed := stream.parent:
                 linked.append(
                     (feed, (departure + feed.start.time - stream.start.time) % self.cycle)
                 )
@@ -82,12 +114,21 @@ class Signals:
             seen.update(linked)
         return found
 
-    def _depart(self, stream: SlotStream, literal: int, settled: int) -> None:
-        slot = stream, settled % self.cycle
-        self.of[slot] = [Signal(0, literal, settled)]
+    def _remembered(self, stream: SlotStream) -> Signal:
+        """A register's value, or the clock glider that a divider or fuse lets through."""
+        if not self.timetable:
+            raise UnprovedError(f"{stream.source} remembers its gliders")
+        register = self.timetable.registers.get(stream.source)
+        literal = self.logic.inputs[register.now] if register else TRUE
+        return Signal(0, literal, *self.timetable.window(stream))
+
+    def _depart(self, stream: SlotStream, signal: Signal) -> None:
+        slot = stream, signal.settled % self.cycle
+        self.of[slot] = [signal]
         if stream.stopper and stream.stopper.input is not None:
             opened = self.logic.inputs[stream.stopper.input]
-            self.of[slot].append(Signal(stream.stopper_age + 1, opened, settled))
+            window = self.timetable.window(stream) if self.timetable else (signal.settled, inf)
+            self.of[slot].append(Signal(stream.stopper_age + 1, opened, *window))
         self._ready.append(slot)
 
     def _advance(self, slot: Slot) -> None:
@@ -103,16 +144,20 @@ class Signals:
         self._waiting.remove((partner, partner_age))
         p, q = self.of[slot][-1], self.of[partner][-1]
         settled = max(p.settled + age, q.settled + partner_age)  # as a generation at the collision
+        until = min(p.until + age, q.until + partner_age)
         for one, own, other in ((slot, p, q), (partner, q, p)):
             met = self._ahead[one].pop()
             survives = self.logic.and_(own.literal, other.literal ^ 1)
-            self.of[one].append(Signal(met.age + 1, survives, settled - met.age, met.partner))
+            window = settled - met.age, until - met.age
+            self.of[one].append(Signal(met.age + 1, survives, *window, met.partner))
             self._ready.append(one)
 
     def _arrive(self, slot: Slot) -> None:
-        stream, (_, literal, settled, _) = slot[0], self.of[slot][-1]
+        stream, (_, literal, settled, until, _) = slot[0], self.of[slot][-1]
         for onward in stream.sink.streams if stream.sink else ():
-            self._depart(onward, literal, settled + onward.start.time - stream.start.time)
+            if onward.parent:
+                delay = onward.start.time - stream.start.time
+                self._depart(onward, Signal(0, literal, settled + delay, until + delay))
 
 
 def _meetings(collisions: Sequence[Annihilation], cycle: int) -> dict[Slot, list[_Encounter]]:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from math import lcm
@@ -15,6 +16,7 @@ from lifesynth.parts.part import Part
 from lifesynth.verify.proof.behaviour import Behaviour, behaviour
 from lifesynth.verify.proof.nearness import near_pairs, point_box, shape_of
 from lifesynth.verify.proof.pieces import NOTHING, Piece, UnprovedError, cell_of, dying, independent
+from lifesynth.verify.proof.switches import Switch, switch
 
 _SLOWEST_OPENING = 30  # generations that a stopper may take to die
 
@@ -29,6 +31,7 @@ class Site:
     streams: list["SlotStream"] = field(default_factory=list)  # from its outlets
     input: str | None = None  # set for a stopper
     opening: tuple[Piece, ...] = ()  # a stopper's death from generation 0, in its own coordinates
+    drawn: tuple[Cell, int] | None = None  # if clocked: its own entry cell, and the pins' `start`
 
     def __str__(self) -> str:
         kind = self.part.kind if self.input is None else "stopper"
@@ -36,8 +39,26 @@ class Site:
 
     @property
     def behaviour(self) -> Behaviour:
-        try:
+        if self.drawn:
+            return self.switch.behaviour
+        with self._blamed():
             return behaviour(self.part, self.feed.spacing if self.feed else None)
+
+    @property
+    def switch(self) -> Switch:
+        """Of a stopper in a clocked pattern."""
+        assert self.drawn and self.part.inlet
+        with self._blamed():
+            if not self.feed:
+                raise UnprovedError("has no gun of its own")
+            (entry, start), spacing = self.drawn, self.feed.spacing
+            late = start - self.transform.glider(self.part.inlet).time
+            return switch(self.part, entry, spacing, late % spacing)
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        try:
+            yield
         except UnprovedError as error:
             fed = f", on a p{self.feed.spacing} stream," if self.feed else ""
             raise UnprovedError(f"{self}{fed} {error.cause}") from None
@@ -65,11 +86,16 @@ class SlotStream:
     def __str__(self) -> str:
         return f"the lane heading {self.start.heading.name} from {cell_of(self.start)}"
 
+    @property
+    def parent(self) -> "SlotStream | None":
+        """The stream whose slots it carries on unchanged, through a reflector or duplicator."""
+        return None if self.source.part.automaton else self.source.feed
+
 
 @dataclass(frozen=True)
 class Wiring:
     sites: list[Site]
-    streams: list[SlotStream]  # each after the one that feeds its source
+    streams: list[SlotStream]  # each after the one that feeds its source, unless that is a register
     cycle: int  # generations after which every part and every stream is back in phase
 
 
@@ -80,12 +106,12 @@ def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
     inlets = _FoundInlets(sites)
     streams: list[SlotStream] = []
     for gun in sites:
-        for outlet in () if gun.part.inlet else map(gun.transform.glider, gun.part.outlets):
+        for outlet in map(gun.transform.glider, gun.part.outlets * gun.part.has_own_stream):
             # A glider that reaches the outlet at generation 0 is not in the pattern.
             first = outlet._replace(time=(outlet.time - 1) % gun.part.period + 1)
             streams.append(_trace(gun, first, gun.part.period, inlets))
     for stream in streams:  # the list grows
-        if sink := stream.sink:
+        if (sink := stream.sink) and not sink.part.has_own_stream:
             for outlet in map(sink.transform.glider, sink.part.outlets):
                 streams.append(_trace(sink, outlet, stream.spacing, inlets))
     return Wiring(sites, streams, lcm(*{site.part.period for site in sites}))
@@ -99,11 +125,15 @@ def _find_stoppers(sites: Sequence[Site], pins: Pins) -> None:
     nearby = dict(near_pairs([point_box(cell) for _, cell in entries], boxes))
     for index, (name, cell) in enumerate(entries):
         for site in (eaters[i] for i in nearby.get(index, ())):
-            opening = _opening(site.part, site.transform.inverse().cell(cell))
-            if opening:
+            entry = site.transform.inverse().cell(cell)
+            if opening := _opening(site.part, entry):
                 if site.input is not None:
                     raise UnprovedError(f"{site} has two entry cells")
-                site.input, site.opening = name, opening
+                site.input = name
+                if pins.clock:
+                    site.drawn = entry, pins.clock.start
+                else:
+                    site.opening = opening
                 break
         else:
             raise UnprovedError(f"the entry cell {cell} of {name!r} destroys no stopper")

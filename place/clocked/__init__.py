@@ -1,0 +1,1 @@
+"""What a clocked layout needs beyond placement: its clocks, and their schedule."""

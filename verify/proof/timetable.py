@@ -1,0 +1,128 @@
+"""When the inputs, registers and clocks of a clocked pattern have their values for a tick.
+
+All times are departures in tick 0. What is said of one holds of tick n, n ticks later.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from lifesynth.core.circuit import Register
+from lifesynth.core.pattern import Clocking, Pins
+from lifesynth.parts.automata import Mechanism
+from lifesynth.verify.proof.meetings import Annihilation
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
+
+
+class Window(NamedTuple):
+    """The first and last slot that hold a value. It is empty if they are the wrong way round."""
+
+    settled: int
+    until: int
+
+
+class _Train(NamedTuple):
+    """The only slots that can hold a glider."""
+
+    first: int
+    every: int
+
+
+class Timetable:
+    def __init__(
+        self, wiring: Wiring, collisions: Sequence[Annihilation], pins: Pins, clock: Clocking
+    ) -> None:
+        self.tick, self._start, self._cycle = clock.tick, clock.start, wiring.cycle
+        if self.tick % self._cycle:
+            raise UnprovedError(f"the tick is no multiple of the parts' {self._cycle} generations")
+        _check_lowers(wiring.sites, clock)
+        self._trains = _trains(wiring, {s for each in collisions for s in each.streams})
+        sites = [site for site in wiring.sites if site.part.is_register]
+        self.registers = dict(zip(sites, _named(sites, pins, clock), strict=True))
+
+    def pulse(self, register: Site) -> int:
+        """The one slot of its feed, in each tick, that can hold a glider."""
+        train = self._trains.get(register.feed) if register.feed else None
+        if train is None or train.every != self.tick:
+            raise UnprovedError(f"{register} gets no clock glider every {self.tick} generations")
+        return train.first
+
+    def window(self, stream: SlotStream) -> Window:
+        """Of a stream that passes a stopper, or leaves a part that remembers."""
+        if stream.spacing != self._cycle:
+            raise UnprovedError(f"{stream} is too dense to change as the pattern runs")
+        if stream.stopper:
+            return self._input_window(stream, stream.stopper)
+        if stream.source.part.is_register:
+            return self._register_window(stream)
+        first, every = self._trains[stream]
+        return Window(first, first if every == self.tick else first - self._cycle)
+
+    def _input_window(self, stream: SlotStream, stopper: Site) -> Window:
+        slots = (self._start - stream.start.time - stream.stopper_age) // self._cycle
+        if slots < 0:
+            raise UnprovedError(f"the first tick begins before a glider has reached {stopper}")
+        settled = stream.start.time + self._cycle * (slots + (not stopper.switch.prompt))
+        return Window(settled, settled + self.tick - self._cycle)
+
+    def _register_window(self, stream: SlotStream) -> Window:
+        """It ends with the slot that the pulse does not yet affect."""
+        register = stream.source
+        pulse = self.pulse(register)
+        assert register.feed
+        # The part's clock has been set so that its ports are the feed's first slot, and its answer.
+        answer = register.transform.glider(register.part.outlets[0]).time
+        flips = answer + pulse - register.feed.start.time
+        return Window(max(flips - self.tick, stream.start.time), flips - self._cycle)
+
+
+def _trains(wiring: Wiring, colliding: set[SlotStream]) -> dict[SlotStream, _Train]:
+    """For the streams that come from guns. A part that counts must get every glider of its train."""
+    trains: dict[SlotStream, _Train] = {}
+    whole: set[SlotStream] = set()  # no glider of the train is missing at the end
+    for stream in wiring.streams:
+        part, feed = stream.source.part, stream.source.feed
+        if part.inlet is None:
+            trains[stream] = _Train(stream.start.time, stream.spacing)
+        elif not part.is_register and feed:
+            if part.automaton and feed not in whole:
+                raise UnprovedError(f"{stream.source} is not fed by a gun alone")
+            if feed not in trains:
+                continue
+            first, every = trains[feed]
+            first += stream.start.time - feed.start.time
+            if part.automaton:
+                mechanism, states, state = part.automaton
+                first += every * (states - 1 - state)
+                every *= states if mechanism is Mechanism.DIVIDER else 1
+            trains[stream] = _Train(first, every)
+        is_fed_whole = part.inlet is None or (not part.is_register and feed in whole)
+        if is_fed_whole and not stream.stopper and stream not in colliding:
+            whole.add(stream)
+    return trains
+
+
+def _check_lowers(sites: Iterable[Site], clock: Clocking) -> None:
+    stoppers: dict[str, set[tuple[int, int]]] = {name: set() for name in clock.lowers}
+    for site in sites:
+        if site.input is not None:
+            stoppers[site.input] |= site.transform.cells(site.part.cells)
+    for name, cells in clock.lowers.items():
+        if set(cells) != stoppers[name]:
+            raise UnprovedError(f"the cells that lower {name!r} are not those of its stoppers")
+
+
+def _named(sites: Sequence[Site], pins: Pins, clock: Clocking) -> list[Register]:
+    """A probe at a register's outlet names it. That is only a hint for the comparison."""
+    probed = {(probe.x, probe.y): name for name, probe in clock.registers.items()}
+    taken = {*pins.inputs, *pins.outputs}
+    registers = []
+    for site in sites:
+        outlet = site.transform.glider(site.part.outlets[0])
+        names = [probed[cell] for cell in sorted(outlet.cells(outlet.time)) if cell in probed]
+        register = Register(names[0] if names else str(site), site.part.fires)
+        while register.now in taken or register.next in taken:
+            register = register._replace(name=f"{register.name}'")
+        taken |= {register.now, register.next}
+        registers.append(register)
+    return registers
