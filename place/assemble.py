@@ -1,13 +1,13 @@
 """Completes a placer's parts into a Layout: lanes, pins and timing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from lifesynth.core.geometry import Cell, Glider, Transform
-from lifesynth.core.layout import Lane, Layout, Placed
+from lifesynth.core.layout import Lane, Layout, Placed, Step
 from lifesynth.core.netlist import Netlist
-from lifesynth.core.pattern import Pins
+from lifesynth.core.pattern import Pins, RegisterProbe
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, inlet
 from lifesynth.place.eaters import needless_eaters
@@ -30,58 +30,88 @@ def assemble(
     Every lane needs a part at its end. With `trim`, eaters that no glider reaches are left out.
     """
     streams = trace(parts, period)
-    needless = needless_eaters(parts, streams, period) if trim else set()
-    parts = [placed for placed in parts if placed not in needless]
+    if trim:
+        parts, streams = trimmed(parts, streams, period)
+    timing = Timing(streams)
+    outputs = results(streams, period)
+    runs = {name: free_run(stream, timing.settled(stream)) for name, stream in outputs.items()}
+    settled = max((timing.settled(s).time + 2 * s.length for s in streams), default=0)
+    read_at = _read_at(list(runs.values()), settled, period)
+    cells = probes(netlist.output_ports, parts, runs, read_at, period)
+    slowest = max(runs, key=lambda name: runs[name].start.time, default=None)
+    path = () if slowest is None else timing.path(outputs[slowest])
+    pins = Pins(period, read_at, entries(netlist.inputs, parts), cells)
+    return finished(netlist.name, parts, streams, pins, path)
+
+
+def trimmed(
+    parts: Sequence[Placed], streams: list[Stream], period: int, clocked: bool = False
+) -> tuple[list[Placed], list[Stream]]:
+    """Without the eaters that no glider reaches. Their streams end at their last collisions."""
+    needless = needless_eaters(parts, streams, period, clocked)
     for stream in streams:
         if stream.sink in needless:
             stream.length = stream.collisions[-1].distance
-    timing = Timing(streams)
-    detectors = {p.port: p for p in parts if p.kind == "detector"}
-    results = _results(streams, period)
-    runs = {name: _free_run(stream, timing) for name, stream in results.items()}
-    settled = max((timing.settled(s).time + 2 * s.length for s in streams), default=0)
-    read_at = _read_at(list(runs.values()), settled, period)
-    probes = {
-        name: _probe(runs[name], read_at, period) if name in runs else _idle(detectors[name])
-        for name, _ in netlist.outputs
-    }
-    slowest = max(runs, key=lambda name: runs[name].start.time, default=None)
-    path = () if slowest is None else timing.path(results[slowest])
-    pins = Pins(period, read_at, _entries(netlist.inputs, parts), probes)
-    return _from_corner(Layout(netlist.name, tuple(parts), _lanes(streams), pins, path))
+    return [placed for placed in parts if placed not in needless], streams
 
 
-def _from_corner(layout: Layout) -> Layout:
+def finished(
+    name: str, parts: Sequence[Placed], streams: Sequence[Stream], pins: Pins, path: Sequence[Step]
+) -> Layout:
     """The layout, moved so that the top-left corner of its cells is (0, 0)."""
-    left, top = initial_cells(layout.parts).min(axis=0).tolist()
-    shift, pins = Transform(dx=-left, dy=-top), layout.pins
-    inputs = {name: tuple(map(shift.cell, cells)) for name, cells in pins.inputs.items()}
-    outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
+    left, top = initial_cells(parts).min(axis=0).tolist()
+    shift = Transform(dx=-left, dy=-top)
     return Layout(
-        layout.name,
-        tuple(placed.moved(shift) for placed in layout.parts),
-        tuple(Lane(shift.glider(lane.start), lane.length) for lane in layout.lanes),
-        replace(pins, inputs=inputs, outputs=outputs),
-        tuple(step._replace(x=step.x - left, y=step.y - top) for step in layout.longest_path),
+        name,
+        tuple(placed.moved(shift) for placed in parts),
+        tuple(Lane(shift.glider(lane.start), lane.length) for lane in _lanes(streams)),
+        _shifted(pins, shift),
+        tuple(step._replace(x=step.x - left, y=step.y - top) for step in path),
     )
 
 
-def _results(streams: Sequence[Stream], period: int) -> dict[str, Stream]:
-    results: dict[str, Stream] = {}
+def _shifted(pins: Pins, shift: Transform) -> Pins:
+    def groups(named: Mapping[str, tuple[Cell, ...]]) -> dict[str, tuple[Cell, ...]]:
+        return {name: tuple(map(shift.cell, cells)) for name, cells in named.items()}
+
+    if clock := pins.clock:
+        registers = {
+            name: RegisterProbe(*shift.cell((x, y)), at)
+            for name, (x, y, at) in clock.registers.items()
+        }
+        clock = replace(clock, lowers=groups(clock.lowers), registers=registers)
+    outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
+    return replace(pins, inputs=groups(pins.inputs), outputs=outputs, clock=clock)
+
+
+def results(streams: Sequence[Stream], period: int) -> dict[str, Stream]:
+    """The stream that each detector reads."""
+    found: dict[str, Stream] = {}
     for stream in streams:
         name = stream.sink.port
-        if name is not None:
+        if name is not None and stream.sink.kind == "detector":
             in_step = (stream.end.time - inlet(stream.sink).time) % period == 0
-            if in_step or name not in results:
-                results[name] = stream
-    return results
+            if in_step or name not in found:
+                found[name] = stream
+    return found
 
 
-def _free_run(stream: Stream, timing: Timing) -> Lane:
-    """Where an output may be probed. It starts with the first settled glider."""
+def free_run(stream: Stream, glider: Glider) -> Lane:
+    """Where an output may be probed, as this glider of the stream passes it."""
     skipped = 0 if stream.last_obstacle is None else stream.last_obstacle + PROBE_CLEARANCE
     skipped = min(skipped, stream.length)
-    return Lane(timing.settled(stream).ahead(skipped), stream.length - skipped)
+    return Lane(glider.ahead(skipped), stream.length - skipped)
+
+
+def probes(
+    names: Sequence[str], parts: Sequence[Placed], runs: Mapping[str, Lane], read: int, period: int
+) -> dict[str, Cell]:
+    """For each output, a cell of the glider that is on its run in generation `read`."""
+    detectors = {p.port: p for p in parts if p.kind == "detector"}
+    return {
+        name: _probe(runs[name], read, period) if name in runs else _idle(detectors[name])
+        for name in names
+    }
 
 
 def _read_at(runs: Sequence[Lane], settled: int, period: int) -> int:
@@ -103,12 +133,12 @@ def _idle(detector: Placed) -> Cell:
     return min(glider.cells(glider.time))
 
 
-def _entries(inputs: Sequence[str], parts: Sequence[Placed]) -> dict[str, tuple[Cell, ...]]:
+def entries(inputs: Sequence[str], parts: Sequence[Placed]) -> dict[str, tuple[Cell, ...]]:
     cells: dict[str, list[Cell]] = {name: [] for name in inputs}
     for kind, transform, port in parts:
         if (entry := PARTS[kind].entry) and port is not None:
             cells[port].append(transform.cell(entry))
-    return {name: tuple(sorted(entries)) for name, entries in cells.items()}
+    return {name: tuple(sorted(own)) for name, own in cells.items()}
 
 
 def _lanes(streams: Sequence[Stream]) -> tuple[Lane, ...]:

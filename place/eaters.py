@@ -9,9 +9,11 @@ from lifesynth.parts.traffic import Convoy, collide, first_survivor
 from lifesynth.place.streams import Stream
 
 
-def needless_eaters(parts: Sequence[Placed], streams: Sequence[Stream], period: int) -> set[Placed]:
+def needless_eaters(
+    parts: Sequence[Placed], streams: Sequence[Stream], period: int, clocked: bool = False
+) -> set[Placed]:
     """Those that nothing reaches for any input, even while the pattern starts."""
-    convoys = _convoys(streams, period)
+    convoys = _convoys(streams, period, clocked)
     fed = {part for stream in streams for part in (stream.sink, stream.stopper)}
     # The proof would take a lane without an eater for the feed of an idle part in line with it.
     idle = (inlet(p) for p in parts if p not in fed and p.kind != "eater" and PARTS[p.kind].inlet)
@@ -32,11 +34,12 @@ def _is_shot_down(convoy: Convoy) -> bool:
     return all(first_survivor(convoy, clash.age) is not None for clash in convoy.clashes[1:])
 
 
-def _convoys(streams: Sequence[Stream], period: int) -> dict[Stream, Convoy]:
+def _convoys(streams: Sequence[Stream], period: int, clocked: bool) -> dict[Stream, Convoy]:
     convoys: dict[Stream, Convoy] = {}
     for stream in streams:
-        feed = convoys[stream.parent] if stream.parent else None
-        convoys[stream] = Convoy(feed, stream.stopper.port if stream.stopper else None)
+        varies = bool(PARTS[stream.source.kind].automaton or (clocked and stream.stopper))
+        feed = convoys[stream.parent] if stream.parent and not varies else None
+        convoys[stream] = Convoy(feed, stream.stopper.port if stream.stopper else None, varies)
     for stream in streams:
         for distance, other, lag in stream.collisions if stream.start.heading.along_u else ():
             theirs = other.start.distance_to(stream.start.lane)

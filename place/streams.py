@@ -27,7 +27,7 @@ class Stream:
     source: Placed
     sink: Placed
     stopper: Placed | None
-    parent: "Stream | None"  # the stream that feeds `source`
+    parent: "Stream | None"  # the stream that feeds `source`, unless that is a register
     collisions: list["Impact"] = field(default_factory=list)  # nearest first
     last_obstacle: int | None = None  # the last stopper or crossing lane, hit or missed
 
@@ -69,7 +69,7 @@ def trace(parts: Sequence[Placed], period: int) -> list[Stream]:
     streams: list[Stream] = []
     for placed in parts:
         part = PARTS[placed.kind]
-        if part.inlet is None:
+        if part.has_own_stream:
             (outlet,) = outlets(placed)
             for time in range((outlet.time - 1) % part.period + 1, period + 1, part.period):
                 streams.append(_follow(outlet._replace(time=time), placed, None, inlets))
@@ -78,7 +78,7 @@ def trace(parts: Sequence[Placed], period: int) -> list[Stream]:
         late = stream.end.time - inlet(stream.sink).time
         if late % part.period:
             raise ValueError(f"{stream.end} reaches a {part.kind} out of phase")
-        for outlet in outlets(stream.sink):
+        for outlet in () if part.has_own_stream else outlets(stream.sink):
             streams.append(_follow(outlet.delayed(late), stream.sink, stream, inlets))
     _meet(streams, period)
     return streams

@@ -4,7 +4,7 @@ Lanes start empty, so the first gliders pass collisions that should have stopped
 settled at a point once every glider that can still pass there carries its final value.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from math import floor
 
 import networkx as nx
@@ -17,20 +17,26 @@ from lifesynth.place.streams import Stream
 Stretch = tuple[Stream, int]
 
 
+def stretch_graph(streams: Sequence[Stream]) -> "nx.DiGraph[Stretch]":
+    """Each stretch, with an edge from those that decide what it carries."""
+    graph: nx.DiGraph[Stretch] = nx.DiGraph()
+    passed = {(s, other): n for s in streams for n, (_, other, _) in enumerate(s.collisions)}
+    for stream in streams:
+        graph.add_node((stream, 0))
+        if parent := stream.parent:
+            graph.add_edge((parent, len(parent.collisions)), (stream, 0), lag=0)
+        for n, (_, other, lag) in enumerate(stream.collisions):
+            graph.add_edge((stream, n), (stream, n + 1), lag=0)
+            graph.add_edge((other, passed[other, stream]), (stream, n + 1), lag=lag)
+    return graph
+
+
 class Timing:
     """The longest paths through the streams. A piece's *lag* is how many generations after
     `stream.start` its first settled glider set out."""
 
     def __init__(self, streams: Sequence[Stream]) -> None:
-        graph: nx.DiGraph[Hashable] = nx.DiGraph()
-        passed = {(s, other): n for s in streams for n, (_, other, _) in enumerate(s.collisions)}
-        for stream in streams:
-            graph.add_node((stream, 0))
-            if parent := stream.parent:
-                graph.add_edge((parent, len(parent.collisions)), (stream, 0), lag=0)
-            for n, (_, other, lag) in enumerate(stream.collisions):
-                graph.add_edge((stream, n), (stream, n + 1), lag=0)
-                graph.add_edge((other, passed[other, stream]), (stream, n + 1), lag=lag)
+        graph = stretch_graph(streams)
         self._lag: dict[Stretch, int] = {}
         self._cause: dict[Stretch, Stretch] = {}
         for piece in nx.topological_sort(graph):

@@ -13,7 +13,7 @@ class Placed(NamedTuple):
 
     kind: str
     transform: Transform
-    port: str | None = None  # the input of a stopper, or the output of a detector
+    port: str | None = None  # a stopper's input, a detector's output, or a register's name
 
     def moved(self, transform: Transform) -> "Placed":
         return Placed(self.kind, self.transform.then(transform), self.port)
@@ -52,7 +52,8 @@ class Layout:
     logic: Circuit | None = None  # what the lanes carry; known when traced from a pattern
 
     def __post_init__(self) -> None:
-        ports = {None, *self.pins.inputs, *self.pins.outputs}
+        registers = self.pins.clock.registers if self.pins.clock else ()
+        ports = {None, *self.pins.inputs, *self.pins.outputs, *registers}
         if any(part.port not in ports for part in self.parts):
             raise ValueError("a part names a port that the pins lack")
         if any(lane.length < 0 for lane in self.lanes):

@@ -1,4 +1,4 @@
-"""A register's own clock: a p60 gun, a coil of dividers, and room for a fuse.
+"""A register's own clock: a p60 gun, a zigzag of dividers, and room for a fuse.
 
 The snark and its dividing cousins make the very same turn. So a clock is placed and routed with
 snarks, and gets its tick and its skew afterwards, when the delays are known.
@@ -6,7 +6,7 @@ snarks, and gets its tick and its skew afterwards, when the delays are known.
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement, cycle, islice
 from math import prod
 
 from lifesynth.core.geometry import Glider, Transform, carrying
@@ -17,32 +17,34 @@ from lifesynth.parts.render import firing, inlet, outlets
 SLOT = PARTS["gun60"].period
 _DIVIDERS = {2: "semi", 3: "tremi", 4: "quadri"}
 
-# By the number of stages: stations from the clock's outlet back to each turn in order, and then to
-# the gun. A beam search found these, for the least area in which any stage can be any divider.
-GAPS: dict[int, tuple[int, ...]] = {}
+STAGES = range(2, 10)  # the longest tick is 60 * 4 ** stages
+
+# Stations from the clock's outlet back to the last turn, from turn to turn, and on to the gun. They
+# are the least at which any stage can be any divider, and make the lane wind from side to side.
+_TAIL, _ZIGZAG, _LEAD = 39, (43, 42), 30
 
 
 def stage_kinds() -> list[str]:
-    """All that may stand at a turn of the coil."""
+    """All that may stand at a turn of a clock."""
     return ["snark", *(f"{name}{n}" for states, name in _DIVIDERS.items() for n in range(states))]
 
 
-def coil(outlet: Glider, gaps: Sequence[int]) -> list[Placed]:
+def blank_clock(outlet: Glider, stages: int) -> list[Placed]:
     """The snarks from the last to the first, and then the gun."""
     parts, glider = [], outlet
-    for gap in gaps[:-1]:
+    for gap in islice(chain([_TAIL], cycle(_ZIGZAG)), stages):
         parts.append(Placed("snark", carrying(_turn("snark"), glider.ahead(-gap))))
         glider = inlet(parts[-1]).at(glider.lane)
-    return [*parts, firing("gun60", glider.ahead(-gaps[-1]))]
+    return [*parts, firing("gun60", glider.ahead(-_LEAD))]
 
 
 def in_place_of(snark: Placed, kind: str) -> Placed:
     return Placed(kind, carrying(_turn(kind), snark.transform.glider(_turn("snark"))))
 
 
-def fuse_after(snark: Placed, stages: int) -> Placed:
+def fuse_after(snark: Placed) -> Placed:
     """Just before the outlet of the clock whose last stage this is."""
-    return firing("fuse", snark.transform.glider(_turn("snark")).ahead(GAPS[stages][0]))
+    return firing("fuse", snark.transform.glider(_turn("snark")).ahead(_TAIL))
 
 
 @cache
@@ -61,7 +63,7 @@ def divisors(stages: int) -> dict[int, tuple[int, ...]]:
 
 def stages_for(tick: float) -> int:
     """The fewest stages that reach this tick, or else the most that there are."""
-    return next((n for n in GAPS if max(divisors(n)) >= tick), max(GAPS))
+    return next((n for n in STAGES if max(divisors(n)) >= tick), STAGES[-1])
 
 
 def counting(factors: Sequence[int], skipped: int) -> Iterator[str]:

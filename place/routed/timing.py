@@ -17,10 +17,15 @@ class WireTiming(NamedTuple):
     criticality: Reals  # by wire, from 0 to 1: its share of the paths that decide the latency
 
 
+def _ends(wires: Records, units: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Paths end at a register, so its inlet counts as a unit apart, numbered `units` higher."""
+    return wires["source"].copy(), wires["sink"] + units * wires["is_stored"]
+
+
 def levels(wires: Records, units: int) -> list[NDArray[np.int64]]:
     """The wires in groups, each of which is fed only by earlier ones."""
-    source, sink = wires["source"].copy(), wires["sink"].copy()
-    depth, deeper = np.zeros(units, dtype=np.int64), np.ones(len(wires), dtype=np.bool_)
+    source, sink = _ends(wires, units)
+    depth, deeper = np.zeros(2 * units, dtype=np.int64), np.ones(len(wires), dtype=np.bool_)
     while deeper.any():
         depth[sink[deeper]] += 1
         deeper = depth[source] >= depth[sink]
@@ -30,8 +35,8 @@ def levels(wires: Records, units: int) -> list[NDArray[np.int64]]:
 
 class TimingGraph:
     def __init__(self, wires: Records, units: int, tuning: TimingTuning) -> None:
-        self.tuning, self.units = tuning, units
-        self.source, self.sink = wires["source"].copy(), wires["sink"].copy()
+        self.tuning, self.units = tuning, 2 * units
+        self.source, self.sink = _ends(wires, units)
         self._levels = levels(wires, units)
         self._outputs = np.setdiff1d(self.sink, self.source)
 

@@ -19,12 +19,13 @@ from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, TickBudget
 from lifesynth.verify.clocked.watch import random_ticks, watch
 from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.recover import analyse
 from lifesynth.verify.simulation.bench import Bench
 
 
 def recovered_logic(bench: Bench) -> Circuit:
     """What the cells do in every tick, for every sequence of inputs. Raises UnprovedError."""
-    raise UnprovedError("the parts of a clocked pattern are not recognised")
+    return analyse(bench.pattern, bench.pins).logic
 
 
 def judge_clocked(

@@ -18,7 +18,7 @@ PORTS = 4  # the most that a module has
 LANE_BELOW, LANE_ABOVE = 3, 4
 END_BELOW, END_ABOVE = 1, 2
 
-_ROWS = 104  # more than a module's width with a lane's
+_ROWS = 352  # more than a module's width with a lane's
 _NOWHERE = 1000
 
 # `leeway` has bit n set if a glider may be n generations late there, modulo the period.
@@ -50,8 +50,9 @@ def module_of(keepout: int) -> int:
 
 
 @cache
-def fabric() -> Fabric:
-    modules = all_modules()
+def fabric(count: int | None = None) -> Fabric:
+    """Of the first so many modules. The last are large, and few designs need them."""
+    modules = all_modules()[:count]
     ports = np.zeros((len(modules), PORTS), PORT)
     for row, module in zip(ports, modules, strict=True):
         row[: len(module.ports)] = [(*to_pose(port), 1) for port in module.ports]

@@ -1,4 +1,4 @@
-"""The rigid things that the router arranges: guns, gates, forks, detectors and reflectors.
+"""The rigid things that the router arranges: guns, gates, forks, registers, reflectors and more.
 
 Each is worked out from the catalogue, as small as the design rules allow. A module's *room* is the
 halo of all that happens in it: things whose rooms do not overlap cannot interact. The lanes of its
@@ -11,13 +11,14 @@ from functools import cache
 from itertools import count, product
 from typing import NamedTuple
 
-from lifesynth.core.geometry import Cell, Glider, Heading, meeting
+from lifesynth.core.geometry import Cell, Glider, Heading, Transform, meeting
 from lifesynth.core.layout import Placed
 from lifesynth.core.life import halo
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.collisions import VANISHING, nearest, zone
-from lifesynth.parts.render import firing, outlets, taking
+from lifesynth.parts.render import firing, inlet, outlets, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
+from lifesynth.place.clocked import clock, inputs
 from lifesynth.place.routed.fabric.poses import ORIGIN, PERIOD
 
 Room = frozenset[Cell]
@@ -44,6 +45,10 @@ class Family(Enum):
     MASK = auto()  # the product; t, p, q
     FORK = auto()
     DETECTOR = auto()
+    # Only clocked designs have the rest.
+    SWITCH = auto()  # an input that changes as the pattern runs
+    REGISTER = auto()
+    CLOCK = auto()  # by its stages; these cannot stand for one another
 
 
 class Module(NamedTuple):
@@ -92,6 +97,33 @@ def _source(kind: str, is_input: bool) -> Module:
         return Module((gun,), _part_room(gun), (ORIGIN,))
     stopper, room = _ended("stopper", ORIGIN, _part_room(gun), _STOPPER_DELAY)
     return Module((gun, stopper), _part_room(gun) | room, (ORIGIN,))
+
+
+def _switch() -> Module:
+    (gun, stopper), room, ports, _ = _source("gun60", is_input=True)
+    places = inputs.places(stopper)
+    lane = _lane_room(ORIGIN, ORIGIN.distance_to(inlet(places[-1]).station) + inputs.PASSAGE)
+    return Module((gun, stopper), room.union(lane, *map(_part_room, places)), ports)
+
+
+def _clocks() -> Iterator[Module]:
+    """Each is the one before, with one more stage where its gun stood."""
+    snarks = clock.blank_clock(ORIGIN, clock.STAGES[-1])[:-1]
+    at_rest = Placed("snark", Transform())
+    stage = Room().union(*(_part_room(clock.in_place_of(at_rest, k)) for k in clock.stage_kinds()))
+    room, taker = _part_room(clock.fuse_after(snarks[0])), ORIGIN
+    for stages, snark in enumerate(snarks, 1):
+        room |= snark.transform.cells(stage) | _lane_to(taker, snark)
+        taker = inlet(snark)
+        if stages in clock.STAGES:
+            parts = clock.blank_clock(ORIGIN, stages)
+            whole = room | _part_room(parts[-1]) | _lane_to(taker, parts[-1])
+            yield Module(tuple(parts), whole, (ORIGIN,))
+
+
+def _lane_to(end: Glider, source: Placed) -> Room:
+    (start,) = outlets(source)
+    return _lane_room(start, start.distance_to(end.station))
 
 
 def _detector() -> Module:
@@ -174,6 +206,9 @@ def families() -> dict[Family, tuple[Module, ...]]:
         Family.MASK: (*masks, *(_swapped(mask, 2) for mask in masks)),
         Family.FORK: (fork, _swapped(fork, 0)),
         Family.DETECTOR: (_detector(),),
+        Family.SWITCH: (_switch(),),
+        Family.REGISTER: (_taker("register0"),),
+        Family.CLOCK: tuple(_clocks()),
     }
 
 

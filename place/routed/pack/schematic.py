@@ -1,11 +1,13 @@
 """A netlist as the router sees it: units, and the wires from their outlets to their inlets.
 
-A *unit* is one gun, gate, fork or detector. A *chain* is a stream from its gun or fork, through the
-gates at which others hit it, to where it is used. A *net* is a shared signal's tree of forks.
+A *unit* is one gun, gate, fork, detector, register or clock. A *chain* is a stream from its source,
+through the gates at which others hit it, to where it is used. A *net* is a shared signal's tree of
+forks. A register is fed by its clock, through a gate at which its hold stream hits that.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple, assert_never
 
 import networkx as nx
@@ -13,13 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.place.clocked.clock import STAGES
 from lifesynth.place.routed.fabric.keepouts import PORTS
 from lifesynth.place.routed.fabric.modules import Family, all_modules, members
 from lifesynth.place.routed.kernel import Record, Records, inner, layout
 
 NONE = -1
 PRODUCT, THROUGH = 0, 1  # a gate's outlet, and the inlet in line with it
-FORK_INLET = 2
+FORK_INLET, REGISTER_INLET = 2, 1
 MOST_TURNS = 31  # of one wire
 
 UNIT = layout(
@@ -29,7 +32,7 @@ UNIT = layout(
     wires=(np.int64, PORTS),  # by port
     is_gate=np.bool_,
     is_fork=np.bool_,
-    is_private=np.bool_,  # there is no fork here or anywhere upstream
+    is_private=np.bool_,  # there is no fork or register here or anywhere upstream
     bulk=np.float64,  # the area of all upstream, if it is private
     placed=np.bool_,
     aim_u=np.int64,  # where global placement wants it
@@ -46,6 +49,7 @@ WIRE = layout(
     dense=np.bool_,  # p30
     # Its phase is nobody's concern: all upstream is p30 and so crosses nothing, or it is only read.
     loose=np.bool_,
+    is_stored=np.bool_,  # it ends at a register
     visit=np.int64,
     items=np.int64,  # how many `route` holds
     route=(np.int64, 2 * MOST_TURNS + 1),  # lanes and reflectors by turns, from source to sink
@@ -57,14 +61,29 @@ _P60 = {members(Family.GUN).start: Family.GUN60, members(Family.INPUT).start: Fa
 class Schematic(NamedTuple):
     units: Records
     wires: Records
-    names: dict[int, str]  # of the units that are inputs and detectors
+    names: dict[int, str]  # of the units that are inputs, detectors and registers
 
-    def graph(self) -> "nx.MultiDiGraph[int]":
-        """Units, joined by edges whose keys are the wires."""
+    def graph(self, loops: bool = False) -> "nx.MultiDiGraph[int]":
+        """Units, joined by edges whose keys are the wires; into registers only with `loops`."""
         graph: nx.MultiDiGraph[int] = nx.empty_graph(len(self.units), nx.MultiDiGraph)
         ends = self.wires["source"].tolist(), self.wires["sink"].tolist()
-        graph.add_edges_from(zip(*ends, range(len(self.wires)), strict=True))
+        edges = zip(*ends, range(len(self.wires)), strict=True)
+        graph.add_edges_from(compress(edges, loops | ~self.wires["is_stored"]))
         return graph
+
+    def modules_needed(self) -> int:
+        """How many of `all_modules`, from the first."""
+        ends = self.units["first_module"] + self.units["modules"]
+        return int(ends.max(initial=members(Family.DETECTOR).stop))
+
+    def of_family(self, family: Family) -> NDArray[np.bool_]:
+        return np.isin(self.units["first_module"], members(family))
+
+    def set_stages(self, stages: int) -> None:
+        """Of every clock."""
+        module, clocks = members(Family.CLOCK)[STAGES.index(stages)], self.of_family(Family.CLOCK)
+        self.units["first_module"][clocks], self.units["modules"][clocks] = module, 1
+        self.units["area"][clocks] = len(all_modules()[module].room)
 
     def trees(self, joining: NDArray[np.bool_]) -> NDArray[np.int64]:
         """Numbers the units, alike where some of the `joining` wires lead from one to the other."""
@@ -88,7 +107,8 @@ class Schematic(NamedTuple):
     def classify(self) -> None:
         """Work out which units are private and which wires loose, as the wires now run."""
         units, wires, graph = self.units, self.wires, self.graph()
-        is_private, bulk = (~units["is_fork"]).tolist(), units["area"].tolist()
+        is_private = (~units["is_fork"] & ~self.of_family(Family.REGISTER)).tolist()
+        bulk = units["area"].tolist()
         for unit in nx.topological_sort(graph):
             is_private[unit] &= all(is_private[feeder] for feeder in graph.pred[unit])
             bulk[unit] = is_private[unit] and bulk[unit] + sum(bulk[n] for n in graph.pred[unit])
@@ -96,7 +116,7 @@ class Schematic(NamedTuple):
         wires["loose"] = wires["dense"] & units["is_private"][wires["source"]] | self._are_read()
 
     def _are_read(self) -> NDArray[np.bool_]:
-        return np.isin(self.units["first_module"][self.wires["sink"]], members(Family.DETECTOR))
+        return self.of_family(Family.DETECTOR)[self.wires["sink"]]
 
     def make_p60(self, wire: int) -> int:
         """Let a p30 chain cross others, at the price of a gun. Gives the unit that has changed."""
@@ -126,9 +146,9 @@ class _Terminal(NamedTuple):
     port: int
 
 
-def schematic_of(netlist: Netlist) -> Schematic:
-    """Every node but a SHARE is built anew at each use."""
-    unfolded = _Unfolding(netlist)
+def schematic_of(netlist: Netlist, stages: int | None = None) -> Schematic:
+    """Every node but a SHARE or a register is built anew at each use. With `stages`, it is clocked."""
+    unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT)
     links = list(unfolded.links())
     units, wires = np.zeros(len(unfolded.families), UNIT), np.zeros(len(links), WIRE)
     for unit, family in zip(units, unfolded.families, strict=True):
@@ -139,6 +159,9 @@ def schematic_of(netlist: Netlist) -> Schematic:
     for unit, port in (ends[:2], ends[2:]):
         units["wires"][unit, port] = np.arange(len(wires))
     schematic = Schematic(units, wires, unfolded.names)
+    wires["is_stored"] = schematic.of_family(Family.REGISTER)[wires["sink"]]
+    if stages:
+        schematic.set_stages(stages)
     for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():
         wires["dense"][schematic.chain(wire)] = True
     for wire in np.flatnonzero(units["is_fork"][wires["sink"]] & wires["dense"]).tolist():
@@ -148,14 +171,16 @@ def schematic_of(netlist: Netlist) -> Schematic:
 
 
 class _Unfolding:
-    def __init__(self, netlist: Netlist) -> None:
-        self.netlist = netlist
+    def __init__(self, netlist: Netlist, inputs: Family) -> None:
+        self.netlist, self.inputs = netlist, inputs
+        self._ports = len(netlist.input_ports)
         self.families: list[Family] = []
         self.names: dict[int, str] = {}
         self._is_private: list[bool] = []
-        for kind, operands, _ in netlist.nodes:
+        for kind, operands, port in netlist.nodes:
             below = all(self._is_private[operand] for operand in operands)
-            self._is_private.append(below and kind is not Kind.SHARE)
+            is_shared = kind is Kind.SHARE or (kind is Kind.INPUT and port >= self._ports)
+            self._is_private.append(below and not is_shared)
 
     def _add(self, family: Family, name: str | None = None) -> int:
         if name is not None:
@@ -167,8 +192,13 @@ class _Unfolding:
         """Each wire's source and sink. A node is built once all its uses are known."""
         nodes = self.netlist.nodes
         uses: dict[int, list[_Terminal]] = defaultdict(list)
-        for name, index in self.netlist.outputs:
+        outputs = len(self.netlist.output_ports)
+        for name, index in self.netlist.outputs[:outputs]:
             uses[index].append(_Terminal(self._add(Family.DETECTOR, name), 0))
+        registers = [self._add(Family.REGISTER, name) for name, _ in self.netlist.registers]
+        readers: list[list[_Terminal]] = [[] for _ in registers]
+        for register, (_, hold) in zip(registers, self.netlist.outputs[outputs:], strict=True):
+            yield from self._clocked(register, hold, uses)
         for index in reversed(range(len(nodes))):
             kind, operands, port = nodes[index]
             sinks = uses.pop(index, [])
@@ -177,20 +207,40 @@ class _Unfolding:
                     pass
                 case Kind.GUN:
                     yield from ((_Terminal(self._add(Family.GUN), 0), sink) for sink in sinks)
+                case Kind.INPUT if port >= self._ports:
+                    readers[port - self._ports] += sinks
                 case Kind.INPUT:
                     name = self.netlist.inputs[port]
-                    yield from ((_Terminal(self._add(Family.INPUT, name), 0), s) for s in sinks)
+                    yield from ((_Terminal(self._add(self.inputs, name), 0), s) for s in sinks)
                 case Kind.INHIBIT | Kind.MASK:
                     for sink in sinks:
                         yield from self._chain(index, sink, uses)
                 case Kind.SHARE:
-                    while len(sinks) > 1:
-                        fork = self._add(Family.FORK)
-                        yield from ((_Terminal(fork, out), sinks[out]) for out in (0, 1))
-                        sinks = [*sinks[2:], _Terminal(fork, FORK_INLET)]
+                    yield from self._net(sinks)
                     uses[operands[0]] += sinks
                 case _:
                     assert_never(kind)
+        for register, sinks in zip(registers, readers, strict=True):
+            yield from self._net(sinks)
+            yield _Terminal(register, 0), (sinks or [_Terminal(self._add(Family.DETECTOR), 0)])[0]
+
+    def _net(self, sinks: list[_Terminal]) -> Iterator[tuple[_Terminal, _Terminal]]:
+        """Leaves in `sinks` only the inlet of the fork that feeds them all."""
+        while len(sinks) > 1:
+            fork = self._add(Family.FORK)
+            yield from ((_Terminal(fork, out), sinks[out]) for out in (0, 1))
+            sinks[:] = [*sinks[2:], _Terminal(fork, FORK_INLET)]
+
+    def _clocked(
+        self, register: int, hold: int, uses: dict[int, list[_Terminal]]
+    ) -> Iterator[tuple[_Terminal, _Terminal]]:
+        sink = _Terminal(register, REGISTER_INLET)
+        if self.netlist.nodes[hold].kind is not Kind.ZERO:
+            gate = self._add(Family.INHIBIT)
+            yield _Terminal(gate, PRODUCT), sink
+            sink = _Terminal(gate, THROUGH)
+            uses[hold].append(_Terminal(gate, THROUGH + 1))
+        yield _Terminal(self._add(Family.CLOCK), 0), sink
 
     def _chain(
         self, index: int, sink: _Terminal, uses: dict[int, list[_Terminal]]

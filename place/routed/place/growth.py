@@ -23,7 +23,7 @@ def growth_order(schematic: Schematic, weights: Reals) -> NDArray[np.int64]:
     aims = np.c_[units["aim_u"], units["aim_v"]]
     lengths = np.abs(aims[wires["source"]] - aims[wires["sink"]]).sum(axis=1)
     costs = np.where(wires["dense"], -1, lengths / weights).tolist()
-    graph: nx.MultiGraph[int] = nx.MultiGraph(schematic.graph())
+    graph: nx.MultiGraph[int] = nx.MultiGraph(schematic.graph(loops=True))
     for _, _, wire, edge in graph.edges(keys=True, data=True):
         edge["weight"] = costs[wire]
     forest = nx.minimum_spanning_tree(graph)

@@ -11,7 +11,7 @@ from lifesynth.place.routed.route.board import LANE
 from lifesynth.place.routed.route.job import Job
 from lifesynth.place.routed.timing import levels
 
-_PORTS = ("stopper", "detector")
+_NAMED = ("stopper", "detector", "register0")
 
 
 def copied(job: Job) -> Job:
@@ -29,9 +29,8 @@ def parts_of(job: Job, names: Mapping[int, str]) -> list[Placed]:
         item = job.board.items[number]
         move = to_transform(item)
         for kind, transform, _ in all_modules()[module_of(item["keepout"])].parts:
-            parts.append(
-                Placed(kind, transform.then(move), names[number] if kind in _PORTS else None)
-            )
+            name = names.get(number) if kind in _NAMED else None
+            parts.append(Placed(kind, transform.then(move), name))
     return parts
 
 

@@ -87,11 +87,12 @@ def new_job(
     tree = schematic.trees(wires["dense"] | units["is_private"][wires["source"]])
     joins = tree[wires["source"]] == tree[wires["sink"]]
     owners["tree"] = np.r_[tree, np.where(joins, tree[wires["sink"]], -1 - np.arange(len(wires)))]
-    board = Board(state, fabric().keepouts, items, unused, np.zeros((0, 0), np.int32), owners)
+    ports, keepouts = fabric(schematic.modules_needed())
+    board = Board(state, keepouts, items, unused, np.zeros((0, 0), np.int32), owners)
     fields = layout(**{field.name: field.type for field in dataclasses.fields(tuning.moves)})
     moves = np.array([dataclasses.astuple(tuning.moves)], fields)[0]
     draft = np.zeros(1, DRAFT)[0]
-    return with_new_bins(Job(board, fabric().ports, units, wires, rents, draft, moves))
+    return with_new_bins(Job(board, ports, units, wires, rents, draft, moves))
 
 
 def with_new_bins(job: Job) -> Job:
