@@ -6,7 +6,7 @@ from functools import cached_property
 
 from lifesynth.core import limits, progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.errors import GaveUpError, LimitError
+from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
@@ -55,10 +55,11 @@ class Placement:
         return costs[objective], *costs.values()
 
 
-def place(netlist: Netlist, choice: str, options: Options) -> Placement:
+def place(netlist: Netlist, choice: str, options: Options, clocked: bool = False) -> Placement:
+    """A design stays `clocked` even if synthesis has found all its registers needless."""
     placer = registry.create("placer", choice, options)
     with progress.task(f"Placing ({choice})"), registry.running(placer=choice):
-        layout = placer.place(netlist)
+        layout = placer.place_clocked(netlist) if clocked else placer.place(netlist)
         if not isinstance(layout, Layout):
             raise TypeError(f"expected a Layout, not {type(layout).__name__}")
     return Placement(choice, netlist, layout)
@@ -68,12 +69,22 @@ def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
     _refuse_too_many_ports(design, options)
     _refuse_a_hopeless_circuit(design, options)
+    if design.circuit.registers:
+        return _clocked(design, options)
     if options.placer == "auto":
         return _better_of_two(design, options)
     if registry.create("placer", options.placer, options).shares:
         return place(shared_netlist(design, options), options.placer, options)
     _refuse_a_hopeless_tree(design, options)
     return place(tree_netlist(design, options), options.placer, options)
+
+
+def _clocked(design: Design, options: Options) -> Placement:
+    choice = "routed" if options.placer == "auto" else options.placer
+    if not hasattr(registry.create("placer", choice, options), "place_clocked"):
+        cause = f"{design.name} has registers, which the {choice} placer cannot place"
+        raise LifesynthError(cause, hint="Use --placer routed.")
+    return place(shared_netlist(design, options), choice, options, clocked=True)
 
 
 def _gun_limit(options: Options) -> tuple[str, int | None]:

@@ -1,7 +1,7 @@
 """The routed placer. docs/routing.md describes its steps."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError
@@ -9,9 +9,17 @@ from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
+from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
 from lifesynth.place.routed.tuning import RouterTuning, tuning_for
 
 _CHOICES = {"router": ("compiled", "networkx"), "start": ("networkx", "random")}
+_USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the longest path
+_TICK_MARGIN = 1.25  # over that path; a clock's longest ticks are far apart
+
+
+class _Routing(NamedTuple):
+    parts: list[Placed]
+    stages: int | None  # of its blank clocks
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,30 @@ class Routed:
                 raise LifesynthError(f"the routed placer has no {name} {value!r}", hint=hint)
 
     def place(self, netlist: Netlist) -> Layout:
+        if netlist.registers:
+            return self.place_clocked(netlist)
+        return assemble(netlist, self._routed(netlist, None).parts, SLOT, trim=True)
+
+    def place_clocked(self, netlist: Netlist) -> Layout:
+        """With inputs that can change from tick to tick, even if there is no register."""
+        from lifesynth.place.clocked.assemble import assemble_clocked
+
+        fewest = STAGES[0]
+        while fewest in STAGES:
+            parts, stages = self._routed(netlist, fewest)
+            assert stages
+            if layout := assemble_clocked(
+                netlist, parts, stages if netlist.registers else STAGES[-1]
+            ):
+                return layout
+            fewest = stages + 1
+        raise LimitError(
+            f"{netlist.name} needs a tick of more than {max(divisors(STAGES[-1])):,} generations",
+            hint="Use --objective latency, or put registers into its longest path.",
+        )
+
+    def _routed(self, netlist: Netlist, stages: int | None) -> _Routing:
+        """With clocks of at least so many stages, if it is clocked."""
         if netlist.guns > limits.ROUTED_GUNS:
             raise LimitError(
                 f"{netlist.name} needs {count(netlist.guns)} guns; "
@@ -40,25 +72,31 @@ class Routed:
                 hint="compile its outputs in smaller groups",
             )
         from lifesynth.core.jit import announcing  # loads numba
-        from lifesynth.place.routed.fabric.poses import PERIOD
 
         tuning = tuning_for(self.objective, self.effort)
         with announcing("the router", "about half a minute"):
-            while (parts := self._attempt(netlist, tuning)) is None:
+            while (routing := self._attempt(netlist, stages, tuning)) is None:
                 fill = tuning.spread.fill * tuning.anneal.thinning
                 tuning = replace(tuning, spread=replace(tuning.spread, fill=fill))
-        return assemble(netlist, parts, PERIOD, trim=True)
+        return routing
 
-    def _attempt(self, netlist: Netlist, tuning: RouterTuning) -> list[Placed] | None:
+    def _attempt(
+        self, netlist: Netlist, stages: int | None, tuning: RouterTuning
+    ) -> _Routing | None:
         from lifesynth.place.routed.pack.schematic import schematic_of
         from lifesynth.place.routed.place.anneal import Annealer
         from lifesynth.place.routed.place.spreading import spread_out
         from lifesynth.place.routed.route.finishing import parts_of
+        from lifesynth.place.routed.timing import TimingGraph
 
-        schematic = schematic_of(netlist)
+        schematic = schematic_of(netlist, stages and max(stages, _USUAL_STAGES))
         plan = spread_out(schematic, tuning, self.seed % 2**32, self.start)
+        if stages:
+            paths = TimingGraph(schematic.wires, len(schematic.units), tuning.timing)
+            stages = max(stages, stages_for(_TICK_MARGIN * paths.analyse(plan.delays).latency))
+            schematic.set_stages(stages)
         annealer = Annealer(schematic, plan, tuning, self.router)
         annealer.cool()
         if not annealer.legalise():
             return None
-        return parts_of(annealer.compact(), schematic.names)
+        return _Routing(parts_of(annealer.compact(), schematic.names), stages)

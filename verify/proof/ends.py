@@ -63,7 +63,9 @@ class _Traffic:
                 self.of[stream] = [Convoy(convoy) for convoy in self.of[stream.parent]]
             else:
                 name = stream.stopper.input if stream.stopper else None
-                varies = bool(stream.source.part.automaton or (stream.stopper and stream.stopper.drawn))
+                varies = bool(
+                    stream.source.part.automaton or (stream.stopper and stream.stopper.drawn)
+                )
                 slots = range(self._cycle // stream.spacing)
                 self.of[stream] = [Convoy(None, name, varies) for _ in slots]
         for collision in collisions:

@@ -33,6 +33,7 @@ UNIT = layout(
     is_gate=np.bool_,
     is_fork=np.bool_,
     is_private=np.bool_,  # there is no fork or register here or anywhere upstream
+    is_adrift=np.bool_,  # it is private, and all upstream is p30
     bulk=np.float64,  # the area of all upstream, if it is private
     placed=np.bool_,
     aim_u=np.int64,  # where global placement wants it
@@ -108,12 +109,14 @@ class Schematic(NamedTuple):
         """Work out which units are private and which wires loose, as the wires now run."""
         units, wires, graph = self.units, self.wires, self.graph()
         is_private = (~units["is_fork"] & ~self.of_family(Family.REGISTER)).tolist()
+        is_adrift = np.bincount(wires["sink"], ~wires["dense"], len(units)) == 0
         bulk = units["area"].tolist()
         for unit in nx.topological_sort(graph):
             is_private[unit] &= all(is_private[feeder] for feeder in graph.pred[unit])
+            is_adrift[unit] &= is_private[unit] and all(is_adrift[n] for n in graph.pred[unit])
             bulk[unit] = is_private[unit] and bulk[unit] + sum(bulk[n] for n in graph.pred[unit])
-        units["is_private"], units["bulk"] = is_private, bulk
-        wires["loose"] = wires["dense"] & units["is_private"][wires["source"]] | self._are_read()
+        units["is_private"], units["is_adrift"], units["bulk"] = is_private, is_adrift, bulk
+        wires["loose"] = wires["dense"] & units["is_adrift"][wires["source"]] | self._are_read()
 
     def _are_read(self) -> NDArray[np.bool_]:
         return self.of_family(Family.DETECTOR)[self.wires["sink"]]

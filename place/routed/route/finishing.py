@@ -47,7 +47,7 @@ def put_in_phase(job: Job, loose: Iterable[int]) -> None:
         route = [items[number] for number in wire["route"][: wire["items"]]]
         lateness = int(inlet["leeway"]).bit_length() - 1
         journey = outlet["time"] + sum(_transit(job, item) for item in route) - inlet["time"]
-        if wire["dense"] and units["is_private"][wire["source"]]:
+        if wire["dense"] and units["is_adrift"][wire["source"]]:
             source["time"] = sink["time"] + lateness - journey
         else:
             sink["time"] = source["time"] + journey
