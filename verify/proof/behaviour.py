@@ -27,7 +27,7 @@ _MOST_MEMORY = 8  # slots
 
 @dataclass(frozen=True, eq=False)
 class Behaviour:
-    """Each glider that is claimed to leave does so by each outlet on time, and nothing else does."""
+    """Each glider that is claimed to leave does so on time, and nothing else does."""
 
     footprints: tuple[Piece, ...]  # the cells that may be alive, by generation modulo their number
     envelope: Piece  # all of those, and whatever its gliders cover on its side of the ports

@@ -77,7 +77,7 @@ class Timetable:
 
 
 def _trains(wiring: Wiring, colliding: set[SlotStream]) -> dict[SlotStream, _Train]:
-    """For the streams that come from guns. A part that counts must get every glider of its train."""
+    """For the streams that come from guns. A part that counts must get its whole train."""
     trains: dict[SlotStream, _Train] = {}
     whole: set[SlotStream] = set()  # no glider of the train is missing at the end
     for stream in wiring.streams:

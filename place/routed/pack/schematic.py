@@ -150,7 +150,7 @@ class _Terminal(NamedTuple):
 
 
 def schematic_of(netlist: Netlist, stages: int | None = None) -> Schematic:
-    """Every node but a SHARE or a register is built anew at each use. With `stages`, it is clocked."""
+    """Nodes are built anew at each use, but for SHAREs and registers. `stages` is for clocks."""
     unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT)
     links = list(unfolded.links())
     units, wires = np.zeros(len(unfolded.families), UNIT), np.zeros(len(links), WIRE)
