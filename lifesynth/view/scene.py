@@ -27,6 +27,8 @@ _LEGEND = {
     "reflector": "reflector",
     "duplicator": "duplicator",
     "eater": "eater",
+    "register": "register",
+    "divider": "clock",
 }
 
 
@@ -139,6 +141,8 @@ def _track(lane: Lane) -> Track:
 
 def _role(kind: str) -> str:
     part = PARTS[kind]
+    if part.automaton:
+        return "register" if part.is_register else "divider"
     if not part.outlets:
         return {"stopper": "input", "detector": "output"}.get(kind, "eater")
     if part.inlet is None:

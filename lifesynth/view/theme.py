@@ -15,6 +15,8 @@ COLOURS = {
     "reflector": "#ff94c2",
     "duplicator": "#ff9a5c",
     "eater": "#9aa7bd",
+    "register": "#f4f7ff",
+    "divider": "#c6e24a",
 }
 
 

@@ -135,7 +135,7 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
 def _later(landmarks: Landmarks, pins: Pins | None) -> str:
     if generation := landmarks.pattern.generation:
         return f"it was saved at generation {generation}"
-    has_run = landmarks.has_run(pins.guns if pins else ())
+    has_run = landmarks.has_run(pins.guns, bool(pins.clock)) if pins else landmarks.has_run()
     return "its guns show that it was saved some generations on" if has_run else ""
 
 

@@ -23,6 +23,7 @@ from lifesynth.verify.proof.recognise import survey
 _ROW = 2 * limits.EXTENT  # a cell is coded as y * _ROW + x, so that offsets add
 _SURVEYED_CELLS = 20_000  # the first, in reading order: some hundreds of guns
 _GUN_REACH = 48  # cells from where a gun stands: more than its size
+_PART_REACH = 96  # more than the size of a register, which is the largest
 NOTED_GUNS = 4
 _FIRED_SHARE = 1 / 8  # of the guns; the others' last gliders may have been eaten already
 _MEAL = range(-10, 20)  # the generations in which an eater takes a glider
@@ -70,7 +71,7 @@ class Landmarks:
         first = islice(self.guns.items(), NOTED_GUNS)
         return tuple(GunPhase(*at, -gun.transform.delay) for at, gun in first)
 
-    def has_run(self, noted: tuple[GunPhase, ...] = ()) -> bool:
+    def has_run(self, noted: tuple[GunPhase, ...] = (), clocked: bool = False) -> bool:
         """Whether the cells show a later generation than 0, when all lanes were empty.
 
         One damaged or retimed part must not pass for that, so the guns have to agree.
@@ -83,13 +84,24 @@ class Landmarks:
             return True
         strays = {found for found in self._surveyed if not isinstance(found, Placed)}
         fired = [cells for cells in map(_last_glider, self.guns.values()) if cells <= strays]
+        if clocked and fired and np.ptp([min(cells) for cells in fired], 0).max() < _PART_REACH:
+            return False  # a damaged register is a few guns with gliders between them
         if len(fired) == 1:
             return fired[0] == strays
         return len(fired) >= max(2, _FIRED_SHARE * len(self.guns))
 
     @cached_property
     def _surveyed(self) -> list[Placed | Cell]:
-        return list(survey(Pattern(self.pattern.cells[:_SURVEYED_CELLS], self.pattern.corner)))
+        """The first rows. More are searched, lest a piece of a part pass for a smaller one."""
+        cells, corner = self.pattern.cells, self.pattern.corner
+        last = int(cells[:_SURVEYED_CELLS, 1].max(initial=corner[1]))
+        first_rows = Pattern(cells[: np.searchsorted(cells[:, 1], last + 2 * _PART_REACH)], corner)
+        bottom = last - corner[1] + _GUN_REACH
+        for clocked in (False, True):  # few patterns have the parts that remember
+            found = [each for each in survey(first_rows, clocked) if _place(each)[1] < bottom]
+            if all(isinstance(each, Placed) for each in found):
+                break
+        return found
 
     @cached_property
     def _codes(self) -> NDArray[np.int64]:
@@ -126,6 +138,10 @@ class Landmarks:
             for across in {across for across, _ in spots}:
                 lanes[glider.heading, across].append(end)
         return lanes
+
+
+def _place(found: Placed | Cell) -> Cell:
+    return found.transform.cell((0, 0)) if isinstance(found, Placed) else found
 
 
 def _guns_among(surveyed: Iterable[Placed | Cell]) -> dict[Cell, Placed]:

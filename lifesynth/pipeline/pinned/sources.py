@@ -91,7 +91,7 @@ def _belongs(fit: PinFit, landmarks: Landmarks) -> bool:
         return False
     if not (fit.entries or fit.guns) and entry_cells(pins):
         return False  # probes alone say little: in a large pattern, most cells lie on some lane
-    if landmarks.pattern.generation or landmarks.has_run(pins.guns):
+    if landmarks.pattern.generation or landmarks.has_run(pins.guns, bool(pins.clock)):
         opened = (cells for cells in pins.inputs.values() if fit.entries.isdisjoint(cells))
         misses -= sum(len(set(cells)) for cells in opened)  # the stoppers of true inputs are gone
     return fit.hits > 0 and misses <= (_DAMAGE_IF_KNOWN if fit.guns else _DAMAGE) * (
@@ -104,8 +104,8 @@ def _covers(fit: PinFit, landmarks: Landmarks) -> bool:
     guns, pins = landmarks.guns, fit.pins
     if len(guns) < min(len(entry_cells(pins)), 2):
         return False
-    if 0 < len(pins.guns) < NOTED_GUNS:  # then they are all that it has
-        return len(guns) <= len(pins.guns) + 1
+    if 0 < len(pins.guns) < NOTED_GUNS:  # then they are all that it has, outside its registers
+        return len(guns) <= len(pins.guns) * (4 if pins.clock else 1) + 1
     if not entry_cells(pins):
         return len(guns) <= len(pins.outputs)
     back = fit.move.inverse()
