@@ -34,7 +34,7 @@ def assemble(
         parts, streams = trimmed(parts, streams, period)
     timing = Timing(streams)
     outputs = results(streams, period)
-    runs = {name: free_run(stream, timing.settled(stream)) for name, stream in outputs.items()}
+    runs = {name: _free_run(stream, timing.settled(stream)) for name, stream in outputs.items()}
     settled = max((timing.settled(s).time + 2 * s.length for s in streams), default=0)
     read_at = _read_at(list(runs.values()), settled, period)
     cells = probes(netlist.output_ports, parts, runs, read_at, period)
@@ -96,7 +96,7 @@ def results(streams: Sequence[Stream], period: int) -> dict[str, Stream]:
     return found
 
 
-def free_run(stream: Stream, glider: Glider) -> Lane:
+def _free_run(stream: Stream, glider: Glider) -> Lane:
     """Where an output may be probed, as this glider of the stream passes it."""
     skipped = 0 if stream.last_obstacle is None else stream.last_obstacle + PROBE_CLEARANCE
     skipped = min(skipped, stream.length)

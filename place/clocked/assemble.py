@@ -7,12 +7,12 @@ is the lag at which its outlet would take its value for tick 0, had there been a
 from collections.abc import Hashable, Iterator, Sequence
 
 from lifesynth.core.geometry import Cell
-from lifesynth.core.layout import Layout, Placed, Step
+from lifesynth.core.layout import Lane, Layout, Placed, Step
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import Clocking, Pins, RegisterProbe
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import inlet, outlets
-from lifesynth.place.assemble import entries, finished, free_run, probes, results, trimmed
+from lifesynth.place.assemble import entries, finished, probes, results, trimmed
 from lifesynth.place.clocked import clock, inputs
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.clocked.delays import Spread, Spreads, spreads
@@ -28,7 +28,7 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     """As `assemble`, or None if clocks of so many stages are too quick for these paths.
 
     Each register is a "register0" with its name. A blank clock feeds it, past its hold stream.
-    Each stopper has its room to slide in.
+    Each stopper has its room to slide in, and each detector a free run.
     """
     draft = _Draft(trace(parts, SLOT))
     ticks = [tick for tick in clock.divisors(stages) if tick >= _SHORTEST_TICK]
@@ -38,7 +38,7 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     changed = dict(draft.slid)
     fuses: list[Placed] = []
     for register, feed in draft.feeds.items():
-        changed[register] = register._replace(kind=f"register{int(initial[register.port or '']):d}")
+        changed[register] = register._replace(kind=f"register{initial[register.port or '']:d}")
         snarks = _lineage(feed)[:stages]
         late, skipped = divmod(plan.times[register] + plan.tick - draft.answer(register), plan.tick)
         kinds = clock.counting(clock.divisors(stages)[plan.tick], skipped // SLOT)
@@ -75,7 +75,7 @@ class _Draft:
         yield Precedence(ORIGIN, _START, SLOT - min(self._first_new.values(), default=SLOT))
         yield from _between(_START, _READ, SLOT)
         for stream in self.results.values():
-            run = free_run(stream, stream.start)
+            run = _last_run(stream)
             yield from _sampling(ends[stream], _READ, -run.start.time // SLOT * SLOT, ticks=0)
         for register, feed in self.feeds.items():
             yield from _sampling(ends[feed], register, -self.answer(register), ticks=1)
@@ -115,6 +115,11 @@ def _sampling(ends: Spreads, event: Hashable, lag: int, ticks: int) -> Iterator[
             yield Precedence(event, launch, lag + SLOT - least, ticks - 1)  # hold
 
 
+def _last_run(stream: Stream) -> Lane:
+    """One slot's length before the detector, which no lane crosses and no stopper slides into."""
+    return Lane(stream.end.ahead(-SLOT // 2), SLOT // 2)
+
+
 def _lineage(stream: Stream) -> list[Placed]:
     """The parts that the stream has passed, from its gun on."""
     parts = []
@@ -126,7 +131,7 @@ def _lineage(stream: Stream) -> list[Placed]:
 
 def _pins(netlist: Netlist, parts: Sequence[Placed], draft: _Draft, plan: Schedule) -> Pins:
     start, read = plan.times[_START], plan.times[_READ]
-    runs = {name: free_run(stream, stream.start) for name, stream in draft.results.items()}
+    runs = {name: _last_run(stream) for name, stream in draft.results.items()}
     lowers: dict[str, list[Cell]] = {name: [] for name in netlist.input_ports}
     for kind, transform, port in draft.slid.values():
         lowers[port or ""] += transform.cells(PARTS[kind].cells)

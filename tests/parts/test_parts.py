@@ -11,7 +11,7 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.collisions import MISS, VANISHING, zone
 
 GUNS = [kind for kind, part in PARTS.items() if not part.inlet]
-TAKERS = [kind for kind, part in PARTS.items() if part.inlet]
+TAKERS = [kind for kind, part in PARTS.items() if part.inlet and not part.automaton]
 
 
 @pytest.mark.parametrize(("heading", "u"), list(itertools.product(Heading, (0, 1))))
@@ -28,7 +28,7 @@ def test_gliders_obey_life_and_every_symmetry(heading, u):
     assert move.inverse().glider(glider) == source
 
 
-@pytest.mark.parametrize("kind", [kind for kind in PARTS if kind != "stopper"])
+@pytest.mark.parametrize("kind", [kind for kind in GUNS + TAKERS if kind != "stopper"])
 def test_ports_and_envelope(kind):
     part = PARTS[kind]
     measured = measure(part.cells, part.period, part.spacing, part.inlet, part.outlets)

@@ -119,7 +119,7 @@ class Schematic(NamedTuple):
         wires["loose"] = wires["dense"] & units["is_adrift"][wires["source"]] | self._are_read()
 
     def _are_read(self) -> NDArray[np.bool_]:
-        return self.of_family(Family.DETECTOR)[self.wires["sink"]]
+        return self.of_family(Family.DETECTOR).take(self.wires["sink"])
 
     def make_p60(self, wire: int) -> int:
         """Let a p30 chain cross others, at the price of a gun. Gives the unit that has changed."""

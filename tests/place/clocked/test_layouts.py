@@ -1,0 +1,53 @@
+"""Clocked designs through the whole flow, with shapes that the placer treats apart."""
+
+import pytest
+
+import lifesynth
+from lifesynth.place.clocked import assemble
+from lifesynth.place.routed import placer
+
+
+def traces(source, ticks, stimulus=None):
+    result = lifesynth.flow(source, method="prove", effort=0)
+    assert result.verdict.verdict == "proved", result.verdict.reason
+    rows = result.run_ticks(ticks, stimulus=stimulus)
+    return result, {n: "".join(f"{r.outputs[n]:d}" for r in rows) for n in result.pins.outputs}
+
+
+def test_a_register_that_always_flips_needs_no_gate():
+    result, seen = traces("q <= ~q; init q = 1; output q", 5)
+    assert seen == {"q": "10101"}
+    assert result.report["guns"] == 8
+
+
+def test_inputs_can_be_shown_directly_or_not_at_all():
+    stimulus = [{"a": 1}, {"a": 0, "unused": 1}, {"a": 1}, {}]
+    _, seen = traces("input a, unused; q <= a; f = a; g = q; one = 1; zero = 0", 4, stimulus)
+    assert seen == {"f": "1011", "g": "0101", "one": "1111", "zero": "0000"}
+
+
+def test_a_design_stays_clocked_when_its_registers_are_needless():
+    result, seen = traces("q <= q & a; f = a ^ q", 3, [{"a": 1}, {"a": 0}, {"a": 1}])
+    assert result.report["registers"] == 0
+    assert seen == {"f": "101"}
+
+
+def test_a_long_path_borrows_time_from_a_short_one():
+    source = "p <= a ^ b & c ^ d & e ^ g & h; q <= p; output q"
+    result, seen = traces(source, 4, [{"a": 1}, {"a": 0}])
+    assert seen == {"q": "0010"}
+    assert result.pins.clock.tick < result.report["longest_path"][-1]["generation"]
+
+
+def test_clocks_that_prove_too_quick_get_more_stages(monkeypatch):
+    monkeypatch.setattr(placer, "_TICK_MARGIN", 0)
+    monkeypatch.setattr(assemble, "_SHORTEST_TICK", 1000)  # two stages reach 960
+    result, seen = traces("q <= q ^ a; output q", 4, [{"a": 1}, {"a": 0}])
+    assert result.pins.clock.tick == 1080
+    assert seen == {"q": "0111"}
+
+
+@pytest.mark.parametrize("name", ["row", "packed"])
+def test_other_placers_say_that_they_cannot_place_registers(name):
+    with pytest.raises(lifesynth.LifesynthError, match=f"which the {name} placer cannot place"):
+        lifesynth.flow("q <= ~q; output q", placer=name)
