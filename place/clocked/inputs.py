@@ -11,7 +11,7 @@ from lifesynth.place.clocked.clock import SLOT
 # Generations from a drawing until the next glider is at the inlet, if all is to go cleanly. That
 # glider is the first with the new value.
 CLEAN = range(-1, 25)
-PASSAGE = 19  # stations from the inlet to where a glider has left the stopper behind
+PASSAGE = 23  # stations from the inlet to the front of a glider that has left the stopper behind
 _SLIDES = range(0, 20, 2)  # in stations; an odd one would put the stopper on the lane's other side
 
 
