@@ -3,6 +3,8 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -16,6 +18,31 @@ Records: TypeAlias = NDArray[Any]
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _Fragment(JITCodeLibrary):
+    """The code of a function that only kernels call, kept as it is for them to link.
+
+    numba would optimise it and make machine code of it, with all that it calls, and then do so
+    again for each caller up to the kernel. That is a third of the time of compiling the router.
+    """
+
+    def _optimize_final_module(self) -> None:
+        if "_shared_module" not in vars(self):  # a numba that links in some other way
+            super()._optimize_final_module()
+            return
+        self._shared_module = self._final_module.clone()
+        copies = (self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")
+        for module, linkage in copies:
+            for function in module.functions:
+                if not function.is_declaration and function.name.startswith("_ZN"):
+                    function.linkage = linkage
+
+
+class _FragmentCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Fragment(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 def kernel(function: Function) -> Function:
     """A function that Python calls."""
     return cached(**_OPTIONS)(function)
@@ -23,7 +50,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A function that only kernels call."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(**_OPTIONS, pipeline_class=_FragmentCompiler)(function)
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:

@@ -85,12 +85,12 @@ class AnnealTuning:
     """The schedule runs from stage 0 to stage 1, and the endgame goes on from there."""
 
     rounds: int = 120  # of the schedule; fines, histories and weights change between rounds
-    passes: int = 3  # over all units and wires, in a round
+    passes: int = 2  # over all units and wires, in a round
     roomy: int = 1500  # units and wires; a larger design gets fewer passes, to keep its time down
     temperatures: tuple[float, float] = (42.0, 16.0)  # at stages 0 and 1
     fines: tuple[float, float] = (33.0, 520.0)  # high fines at first would freeze bad routes in
     kin_fine: float = 240.0  # the least within one tree, which could not untangle itself later
-    grudge: float = 0.15  # added to a history in each round of conflict, at stage 1
+    grudge: float = 0.3  # added to a history in each round of conflict, at stage 1
     forgetting: float = 0.028  # of a history, in each round
     promotion: float = 4.0  # the history at which a p30 chain is given a gun to make it p60
     rent_fading: float = 0.3  # from one stage to the next
@@ -98,8 +98,11 @@ class AnnealTuning:
 
     shoving_from: float = 0.5
     shoves: int = 4
-    steps: tuple[int, ...] = (30, 8, 30, 16, 30, 4)
+    steps: tuple[int, ...] = (30, 12, 60, 30, 4, 60)
     pull: float = 0.0
+
+    trouble: tuple[float, float] = (0.12, 0.015)
+    give: tuple[float, float] = (0.003, 0.002)
 
     hardening: float = 0.03  # stages in each round of the endgame,
     last_stage: float = 2.0  # up to this one
@@ -107,7 +110,7 @@ class AnnealTuning:
     stubborn: float = 3.0  # the history at which a wire gets a path search
     detours: int = 2  # searches in a round, and one for every ten such wires
     search_steps: int = 4000  # nodes that one expands
-    patience: int = 10  # rounds without headway before the layout is widened; more near the end
+    patience: int = 5  # rounds without headway before the layout is widened; more near the end
     headway: float = 0.9  # of the fewest conflicts so far
     widening: float = 0.3  # of the square's side, times the share of all that is in conflict
     most_widenings: int = 40  # and then it starts again,

@@ -56,6 +56,8 @@ class Annealer:
             for n in range(rounds):
                 self.stage = n / rounds
                 self._round(each, tuning.calms[0])
+                if self.stage >= tuning.shoving_from:
+                    self._fit_walls()
                 advance(1)
 
     def legalise(self) -> bool:
@@ -91,6 +93,12 @@ class Annealer:
                     best = copied(self.job)
                 advance(1)
         return best
+
+    def _fit_walls(self) -> None:
+        tuning = self.tuning
+        due = between(tuning.trouble, self.stage) * len(self.owners)
+        excess = (self.troubled - due) / (self.troubled + due)
+        self.state["wall"] += round(2 * excess * tuning.give[excess > 0] * self.state["wall"])
 
     def _endgame_round(self) -> None:
         """The fewer are in conflict, the more passes they get. Stubborn wires get a path search."""

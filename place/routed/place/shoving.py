@@ -166,6 +166,8 @@ def cheapest_set(count: int, goes: Numbers, stays: Numbers, costs: Reals) -> NDA
     sink, source = count, count + 1
     matters = goes != stays
     goes, stays, costs = goes[matters], stays[matters], costs[matters]
+    if not (costs < 0).any():
+        return np.zeros(count, np.bool_)
     costs = np.ceil(costs / max(-np.minimum(costs, 0).sum() / _MOST_GAIN, 1))
     # A gain for "a goes and b stays" is one for "a goes", less one for "b goes", and one for
     # "b goes and a stays". The last is taken off the cost of that, as far as there is any.
