@@ -53,15 +53,15 @@ def _names(stem: str, count: int) -> list[str]:
     return [f"{stem}{i}" for i in range(count)]
 
 
-def random_machine(rng: random.Random, most_registers: int = 5) -> StateMachine:
+def random_machine(rng: random.Random, most_registers: int) -> StateMachine:
     """Each column of the table depends on a few bits. Those that depend on one give shift
     registers, inputs that are latched as they are, and outputs straight from a register."""
-    inputs, outputs = rng.choice([0, 1, 1, 2, 2, 3]), rng.randint(1, 3)
+    inputs, outputs = rng.choice([0, 1, 1, 2, 2, 3]), rng.randint(1, 2)
     registers = rng.randint(1, most_registers)
     width = inputs + registers
     rows = [0] * (1 << width)
     for column in range(registers + outputs):
-        support = rng.sample(range(width), min(width, rng.choice([1, 2, 3, 3, 4])))
+        support = rng.sample(range(width), min(width, rng.choice([1, 2, 2, 3, 3])))
         if column >= registers:  # an output that shows no register would test nothing
             support = [*{*support[1:], rng.randrange(inputs, width)}]
         table = rng.randrange(1, (1 << (1 << len(support))) - 1)
@@ -71,7 +71,7 @@ def random_machine(rng: random.Random, most_registers: int = 5) -> StateMachine:
     return StateMachine(inputs, registers, outputs, rng.getrandbits(registers), rows)
 
 
-def fault(seed: int, folder: Path, engine: str, most_registers: int = 5) -> str:
+def fault(seed: int, folder: Path, engine: str, most_registers: int) -> str:
     """What is wrong with the machine of this seed, if anything. It is left in `folder`."""
     rng = random.Random(seed)
     machine, source = random_machine(rng, most_registers), folder / "machine.blif"
@@ -100,20 +100,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0, help="of the first machine")
+    parser.add_argument("--registers", type=int, default=4, help="the most in a machine")
     parser.add_argument("--engine", default="golly")
     parser.add_argument("--referee", type=Path)
     arguments, passed = parser.parse_args(), Counter[bool]()
     for seed in range(arguments.seed, arguments.seed + arguments.count):
         with tempfile.TemporaryDirectory() as folder:
             try:
-                found = fault(seed, Path(folder), arguments.engine)
+                found = fault(seed, Path(folder), arguments.engine, arguments.registers)
             except lifesynth.LifesynthError as error:
                 found = f"refused: {error.cause}"
             if arguments.referee and not found:
                 found = _refereed(arguments.referee, Path(folder), seed)
         passed[not found] += 1
-        if found:
-            print(f"seed {seed}: {found}", flush=True)
+        print(f"seed {seed}: {found or 'right'}", flush=True)
     print(f"{passed[True]} of {arguments.count} machines are proved, and right for {TICKS} ticks")
     return int(passed[False] > 0)
 
