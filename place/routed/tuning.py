@@ -107,7 +107,7 @@ class AnnealTuning:
     hardening: float = 0.03  # stages in each round of the endgame,
     last_stage: float = 2.0  # up to this one
     most_passes: int = 40  # in such a round, when few conflicts are left to work on
-    stubborn: float = 3.0  # the history at which a wire gets a path search
+    stubborn: float = 5.0  # the history at which a wire gets a path search
     detours: int = 2  # searches in a round, and one for every ten such wires
     search_steps: int = 4000  # nodes that one expands
     patience: int = 5  # rounds without headway before the layout is widened; more near the end

@@ -6,17 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core import progress
-from lifesynth.place.routed.fabric.keepouts import keepout_of
-from lifesynth.place.routed.fabric.poses import POSE, Pose
 from lifesynth.place.routed.pack.schematic import Schematic
 from lifesynth.place.routed.place.growth import growth_order
+from lifesynth.place.routed.place.promotion import promote, severed_chains
 from lifesynth.place.routed.place.shoving import GAP, shove
 from lifesynth.place.routed.place.spreading import Floorplan
 from lifesynth.place.routed.place.sweep import survey, sweep
 from lifesynth.place.routed.place.widening import widen
 from lifesynth.place.routed.route.astar import new_frontier
 from lifesynth.place.routed.route.detour import reroute
-from lifesynth.place.routed.route.finishing import copied, put_in_phase
+from lifesynth.place.routed.route.finishing import copied
 from lifesynth.place.routed.route.job import Job, new_job, with_new_bins
 from lifesynth.place.routed.timing import TimingGraph
 from lifesynth.place.routed.tuning import RouterTuning, between
@@ -63,7 +62,7 @@ class Annealer:
     def legalise(self) -> bool:
         """Work on the conflicts that are left, and widen the layout where they will not go."""
         tuning, widenings = self.tuning, 0
-        stalled, fewest = 0, self.troubled
+        stalled, fewest, severed = 0, self.troubled, set[int]()
         with progress.task("Clearing conflicts"):
             while self.troubled:
                 self._endgame_round()
@@ -73,6 +72,10 @@ class Annealer:
                 elif stalled > tuning.patience + _LAST_FEW / (self.troubled + 1):
                     if widenings == tuning.most_widenings:
                         return False
+                    # Room does not undo a knot, so chains that stay crossed are promoted.
+                    before, severed = severed, severed_chains(self.job, self.schematic)
+                    for wire in sorted(before & severed):
+                        promote(self.job, self.schematic, wire)
                     share = tuning.widening * self.troubled / len(self.owners)
                     widen(self.job, math.ceil(share * self.state["wall"] / GAP))
                     self.job = with_new_bins(self.job)
@@ -107,7 +110,9 @@ class Annealer:
         boost = 1 + tuning.calms[1] * len(self.owners) / (self.troubled + 1)
         passes = min(round(tuning.passes * boost), tuning.most_passes)
         self._round(passes, tuning.calms[1] / boost)
-        stubborn = np.flatnonzero(self._grievances() > tuning.stubborn)
+        # The reference is there to be watched, so it takes on every wire that is in conflict.
+        least = 0 if self.router == "networkx" else tuning.stubborn
+        stubborn = np.flatnonzero(self._grievances() > least)
         if len(stubborn):
             for wire in np.roll(stubborn, self.rounds)[::10].repeat(tuning.detours).tolist():
                 reroute(self.job, self.frontier, wire, self.router)
@@ -162,11 +167,6 @@ class Annealer:
         worst = worst[stuck[worst] > self.tuning.promotion]
         for wire in worst.tolist():
             if wires["dense"][wire]:
-                chain = self.schematic.chain(wire)
-                put_in_phase(job, [n for n in reversed(chain) if wires["loose"][n]])
-                gun = self.schematic.make_p60(wire)
-                item = job.board.items[gun]  # the new gun fires the same glider
-                pose = Pose(*(int(item[field]) for field in POSE))
-                item["keepout"] = keepout_of(job.units["first_module"][gun], pose)
+                promote(job, self.schematic, wire)
         if len(worst):
             self._survey(rebuild=True)

@@ -106,18 +106,24 @@ def _downstream(plane: Plane, number: int, in_net: bool) -> int:
 
 
 @inner
-def _flow(plane: Plane, number: int, in_net: bool, urgency: float) -> float:
-    """Add urgency from this wire up to its net's driver, or down to its chain's end."""
+def _onward(plane: Plane, number: int, in_net: bool) -> int:
+    """The way that urgency flows: up to a net's driver, or down to a chain's end."""
+    return _upstream(plane, number, True) if in_net else _downstream(plane, number, False)
+
+
+@inner
+def _flow(plane: Plane, number: int, in_net: bool, urgency: float, stop: int) -> float:
+    """Add urgency from this wire onward, as far as `stop`."""
     change = 0.0
-    while number != NONE:
+    while number != stop:
         plane.springs[number].urgency += urgency
         change += urgency * _length(plane, number)
-        number = _upstream(plane, number, True) if in_net else _downstream(plane, number, False)
+        number = _onward(plane, number, in_net)
     return change
 
 
 @inner
-def _splice(plane: Plane, unit: int, outlet: int, into: int, urgency: float) -> float:
+def _splice(plane: Plane, unit: int, outlet: int, into: int, urgency: float, stop: int) -> float:
     """Put the unit into a wire or, with NONE, take it out. Gives the change in cost.
 
     Its wire from `outlet` is the spare that the cut needs. `urgency` is that of its side wires.
@@ -126,7 +132,7 @@ def _splice(plane: Plane, unit: int, outlet: int, into: int, urgency: float) -> 
     inlet = FORK_INLET if in_net else THROUGH
     before, after = plane.units[unit].wires[inlet], plane.units[unit].wires[outlet]
     if into == NONE:
-        change = _flow(plane, before if in_net else after, in_net, -urgency)
+        change = _flow(plane, before if in_net else after, in_net, -urgency, stop)
         change -= _wires_price(plane, unit)
         _set_sink(plane, before, plane.wires[after].sink, plane.wires[after].inlet)
         return change + _price(plane, before)
@@ -135,7 +141,7 @@ def _splice(plane: Plane, unit: int, outlet: int, into: int, urgency: float) -> 
     _set_sink(plane, into, unit, inlet)
     plane.springs[after].urgency = plane.springs[into].urgency
     change += _wires_price(plane, unit)
-    return change + _flow(plane, into if in_net else after, in_net, urgency)
+    return change + _flow(plane, into if in_net else after, in_net, urgency, stop)
 
 
 @inner
@@ -152,7 +158,10 @@ def _try_splice(plane: Plane, unit: int, allowed: float) -> None:
     if not in_net and wires[THROUGH + 2] != NONE:
         urgency += plane.springs[wires[THROUGH + 2]].urgency
     home, x, y = wires[FORK_INLET if in_net else THROUGH], point.x, point.y
-    change = _splice(plane, unit, outlet, NONE, urgency)
+    stop = home if in_net else wires[outlet]  # beyond the walk's reach, no urgency changes
+    for _ in range(_WALK + 1):
+        stop = NONE if stop == NONE else _onward(plane, stop, in_net)
+    change = _splice(plane, unit, outlet, NONE, urgency, stop)
     into, ups = home, below(_WALK)
     for n in range(ups + below(_WALK)):
         onward = _upstream(plane, into, in_net) if n < ups else _downstream(plane, into, in_net)
@@ -164,13 +173,16 @@ def _try_splice(plane: Plane, unit: int, allowed: float) -> None:
         change += _load(plane, point, -1)
         if chance(0.7):
             point.x, point.y = _median(a.x, b.x, c.x), _median(a.y, b.y, c.y)
-        if change + _load(plane, point, 1) + _splice(plane, unit, outlet, into, urgency) < allowed:
+        if (
+            change + _load(plane, point, 1) + _splice(plane, unit, outlet, into, urgency, stop)
+            < allowed
+        ):
             return
-        _splice(plane, unit, outlet, NONE, urgency)
+        _splice(plane, unit, outlet, NONE, urgency, stop)
         _load(plane, point, -1)
         point.x, point.y = x, y
         _load(plane, point, 1)
-    _splice(plane, unit, outlet, home, urgency)
+    _splice(plane, unit, outlet, home, urgency, stop)
 
 
 @inner
