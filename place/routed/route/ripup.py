@@ -182,8 +182,8 @@ def gather_past(job: Job, gate: int) -> bool:
     first, second = units[wires[between].source], units[wires[between].sink]
     if not (first.is_gate and second.is_gate and wires[between].inlet == THROUGH):
         return False
-    if first.is_private != second.is_private:  # that decides which wires are loose
-        return False
+    if first.is_private != second.is_private or first.is_adrift != second.is_adrift:
+        return False  # those decide which wires are loose
     into, onward = first.wires[THROUGH], second.wires[PRODUCT]
     begin(draft, gate)
     draft.is_led = draft.overtakes = True
