@@ -51,7 +51,7 @@ def judge(
     bench = Bench(pattern, matched_pins(pins, spec), engine)
     if pins.clock:
         return _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
-    if spec.registers:
+    if spec.is_clocked:
         spec, equations = without_state(spec), None
     oracle = Oracle(spec, equations)
     simulate = partial(

@@ -5,17 +5,20 @@ operands. A *literal* is `2 * node`, plus 1 when negated, so `literal ^ 1` is NO
 kept as gates of their own, with operands in their order, so that a form can be built as written.
 
 A clocked circuit is the logic of one tick, with its registers as ports: the last inputs are their
-values in this tick, and the last outputs their values in the next.
+values in this tick, and the last outputs their values in the next. The pins of its memories stand
+between the real ports and those.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from lifesynth.core import limits
 from lifesynth.core.equations import Call, Equations, Postfix, Wire, constant
 from lifesynth.core.errors import LimitError, Position
+from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
 from lifesynth.core.numbers import Bus
 
 FALSE, TRUE = 0, 1
@@ -61,16 +64,26 @@ def before_registers(names: Sequence[str], registers: Sequence[Register]) -> tup
 
 
 def check_ports(
-    inputs: Sequence[str], outputs: Sequence[str], registers: Sequence[Register]
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    registers: Sequence[Register],
+    memories: Sequence[Memory] = (),
+    in_netlist: bool = False,
 ) -> None:
     for names, last in (
-        (inputs, [r.now for r in registers]),
-        (outputs, [r.next for r in registers]),
+        (inputs, memory_inputs(memories, in_netlist) + [r.now for r in registers]),
+        (outputs, memory_outputs(memories, in_netlist) + [r.next for r in registers]),
     ):
         if len(set(names)) != len(names):
             raise ValueError("two ports have one name")
         if last and list(names[-len(last) :]) != last:
             raise ValueError("the registers must be the last inputs and the last outputs")
+    if len({memory.name for memory in memories}) != len(memories):
+        raise ValueError("two memories have one name")
+
+
+def before_pins(names: Sequence[str], pins: Sequence[str], registers: int) -> tuple[str, ...]:
+    return tuple(names[: len(names) - len(pins) - registers])
 
 
 class Provenance(NamedTuple):
@@ -94,15 +107,23 @@ class Circuit:
     buses: Mapping[str, Bus] = field(default_factory=dict, compare=False)  # declared vectors
     provenance: Provenance = field(default=Provenance(), compare=False)
     registers: tuple[Register, ...] = ()
+    memories: tuple[Memory, ...] = ()
 
     def __post_init__(self) -> None:
-        check_ports(self.inputs, self.output_names, self.registers)
+        check_ports(self.inputs, self.output_names, self.registers, self.memories)
         for node, (_, a, b) in enumerate(self.gates, self.first_gate):
             if not (0 <= a < 2 * node and 0 <= b < 2 * node):
                 raise ValueError(f"node {node} comes before its operands")
         end = 2 * (self.first_gate + len(self.gates))
         if not all(0 <= o.literal < end and 0 <= o.dont_care < end for o in self.outputs):
             raise ValueError("an output names no node")
+        pins = self.outputs[len(self.output_ports) : len(self.outputs) - len(self.registers)]
+        if any(pin.dont_care != FALSE for pin in pins):
+            raise ValueError("a memory's pin is a don't-care")
+
+    @property
+    def is_clocked(self) -> bool:
+        return bool(self.registers or self.memories)
 
     @property
     def first_gate(self) -> int:
@@ -113,14 +134,14 @@ class Circuit:
     def output_names(self) -> tuple[str, ...]:
         return tuple(output.name for output in self.outputs)
 
-    @property
+    @cached_property
     def input_ports(self) -> tuple[str, ...]:
-        """The inputs that are no registers."""
-        return before_registers(self.inputs, self.registers)
+        """The inputs that come from no register or memory."""
+        return before_pins(self.inputs, memory_inputs(self.memories), len(self.registers))
 
-    @property
+    @cached_property
     def output_ports(self) -> tuple[str, ...]:
-        return before_registers(self.output_names, self.registers)
+        return before_pins(self.output_names, memory_outputs(self.memories), len(self.registers))
 
     def node_values(self, columns: Sequence[int], ones: int = 1) -> list[int]:
         """Every node on many vectors at once: bit j of `columns[i]` is input i in vector j.
@@ -183,12 +204,18 @@ def truth_columns(width: int) -> tuple[list[int], int]:
 class CircuitBuilder:
     """Builds a Circuit, folding constants and merging equal gates as they come.
 
-    The value of a register `r` is `inputs[r.now]`. Give `build` the outputs `r.next`, last.
+    The value of a register `r` is `inputs[r.now]`. Give `build` the outputs `r.next`, last, and
+    before them `m.outputs()` for each memory `m`.
     """
 
-    def __init__(self, inputs: Iterable[str], registers: Iterable[Register] = ()) -> None:
-        self.registers = tuple(registers)
-        names = (*inputs, *(register.now for register in self.registers))
+    def __init__(
+        self,
+        inputs: Iterable[str],
+        registers: Iterable[Register] = (),
+        memories: Iterable[Memory] = (),
+    ) -> None:
+        self.registers, self.memories = tuple(registers), tuple(memories)
+        names = (*inputs, *memory_inputs(self.memories), *(r.now for r in self.registers))
         self.inputs = {name: 2 * node for node, name in enumerate(names, 1)}
         self.gates: list[Gate] = []
         self._first_gate = len(self.inputs) + 1
@@ -273,13 +300,13 @@ class CircuitBuilder:
                 gates.append(Gate(op, moved(a), moved(b)))
         ports = tuple(Output(o.name, moved(o.literal), moved(o.dont_care)) for o in outputs)
         notes = dict(positions or {}), tuple(warnings)
-        inputs = tuple(self.inputs)
-        return Circuit(name, inputs, tuple(gates), ports, *notes, registers=self.registers)
+        logic = name, tuple(self.inputs), tuple(gates), ports
+        return Circuit(*logic, *notes, registers=self.registers, memories=self.memories)
 
 
 def as_toggles(circuit: Circuit) -> Circuit:
     """Combinational logic whose last outputs are true where the registers keep their values."""
-    return replace(_against_now(circuit, circuit.registers), registers=())
+    return replace(_against_now(circuit, circuit.registers), registers=(), memories=())
 
 
 def from_toggles(logic: Circuit, registers: Sequence[Register]) -> Circuit:

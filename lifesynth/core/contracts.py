@@ -49,7 +49,10 @@ class Engine(Protocol):
 
 @runtime_checkable
 class Exporter(Protocol):
-    """It is given clocked netlists only if it has the attribute `has_registers = True`."""
+    """It is given clocked netlists only if it has the attribute `has_registers = True`.
+
+    Memories reach it as flip-flops, unless it also has `has_memories = True`.
+    """
 
     suffixes: ClassVar[tuple[str, ...]]
 

@@ -7,6 +7,9 @@ larger. The exception is a SHARE node, whose operand is built once and duplicate
 A register is a toggle. In a clocked netlist the last inputs are the registers' values, each built
 once. The last outputs are their *hold* streams: a register flips at the end of a tick unless its
 hold stream is true.
+
+A memory's pins stand between the ports and the registers. Each bit that is read is an input, built
+once: its `Memory.tally`. The outputs are the addresses, and each written bit's `keep` and `unset`.
 """
 
 from collections import Counter
@@ -23,17 +26,19 @@ from lifesynth.core.circuit import (
     CircuitBuilder,
     Output,
     Register,
-    before_registers,
+    before_pins,
     check_ports,
     from_toggles,
 )
+from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
+from lifesynth.core.memories.tallies import untallied
 
 DUPLICATOR_GUNS = 2
 REGISTER_GUNS = 8  # with its own clock
 CLOCKED_INPUT_GUNS = 2  # only a p60 stream can be stopped again
 LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
 HOLD = "hold"  # the role of the stream that keeps a register from flipping
-OUTPUT, REGISTER = "output", "register"  # the kinds of vertex that are no node's Kind
+OUTPUT, REGISTER, MEMORY = "output", "register", "memory"  # vertices that are no node
 
 
 class Kind(StrEnum):
@@ -76,6 +81,7 @@ class Netlist:
     nodes: tuple[Node, ...]
     outputs: tuple[tuple[str, int], ...]
     registers: tuple[Register, ...] = ()
+    memories: tuple[Memory, ...] = ()
 
     def __post_init__(self) -> None:
         for index, (kind, operands, port) in enumerate(self.nodes):
@@ -89,16 +95,22 @@ class Netlist:
                 raise ValueError(f"node {index} names no input")
         if not all(0 <= node < len(self.nodes) for _, node in self.outputs):
             raise ValueError("an output names no node")
-        check_ports(self.inputs, [name for name, _ in self.outputs], self.registers)
+        names = [name for name, _ in self.outputs]
+        check_ports(self.inputs, names, self.registers, self.memories, in_netlist=True)
 
     @property
+    def is_clocked(self) -> bool:
+        return bool(self.registers or self.memories)
+
+    @cached_property
     def input_ports(self) -> tuple[str, ...]:
-        """The inputs that are no registers."""
-        return before_registers(self.inputs, self.registers)
+        """The inputs that come from no register or memory."""
+        return before_pins(self.inputs, memory_inputs(self.memories), len(self.registers))
 
-    @property
+    @cached_property
     def output_ports(self) -> tuple[str, ...]:
-        return before_registers([name for name, _ in self.outputs], self.registers)
+        names = [name for name, _ in self.outputs]
+        return before_pins(names, memory_outputs(self.memories), len(self.registers))
 
     def _uses(self) -> Iterator[tuple[Node, int]]:
         """Each node, last first, with how many of its streams are consumed.
@@ -119,9 +131,10 @@ class Netlist:
 
     @cached_property
     def guns(self) -> int:
-        """Sources, duplicators and registers. Exact for a forest; routing adds some."""
-        guns, ports = REGISTER_GUNS * len(self.registers), len(self.input_ports)
-        input_guns = CLOCKED_INPUT_GUNS if self.registers else 1
+        """Sources, duplicators and registers. Exact for a forest; routing and loops add some."""
+        ports = len(self.input_ports)
+        guns = REGISTER_GUNS * (len(self.inputs) - ports)
+        input_guns = CLOCKED_INPUT_GUNS if self.is_clocked else 1
         for node, uses in self._uses():
             match node.kind:
                 case Kind.GUN:
@@ -165,7 +178,7 @@ class Netlist:
                 case _:
                     assert_never(kind)
         logic = builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
-        return from_toggles(logic, self.registers)
+        return untallied(from_toggles(logic, self.registers), self.memories)
 
     def to_networkx(self) -> Any:
         """A `networkx.MultiDiGraph` of the streams, as in a GraphML export.
@@ -200,11 +213,13 @@ class Edge(NamedTuple):
 
 
 def vertices(netlist: Netlist) -> Iterator[Vertex]:
-    """The inputs, used or not, then the registers, the other nodes and the outputs."""
+    """The inputs, used or not, then the registers, memories, other nodes and the outputs."""
     for port, name in enumerate(netlist.input_ports):
         yield Vertex(f"i{port}", Kind.INPUT.value, name)
     for index, register in enumerate(netlist.registers):
         yield Vertex(f"r{index}", REGISTER, register.name, register.initial)
+    for index, memory in enumerate(netlist.memories):
+        yield Vertex(f"m{index}", MEMORY, memory.name)
     for index, node in enumerate(netlist.nodes):
         if node.kind is not Kind.INPUT:
             yield Vertex(f"n{index}", node.kind.value, node.kind.value)
@@ -214,7 +229,9 @@ def vertices(netlist: Netlist) -> Iterator[Vertex]:
 
 def edges(netlist: Netlist) -> Iterator[Edge]:
     registers = [f"r{index}" for index in range(len(netlist.registers))]
-    inputs = [*(f"i{port}" for port in range(len(netlist.input_ports))), *registers]
+    memories = {f"m{index}": memory for index, memory in enumerate(netlist.memories)}
+    read = (vertex for vertex, memory in memories.items() for _ in memory.inputs())
+    inputs = [*(f"i{port}" for port in range(len(netlist.input_ports))), *read, *registers]
     ids = [
         inputs[node.port] if node.kind is Kind.INPUT else f"n{index}"
         for index, node in enumerate(netlist.nodes)
@@ -223,6 +240,9 @@ def edges(netlist: Netlist) -> Iterator[Edge]:
         for position, operand in enumerate(operands):
             yield Edge(ids[operand], ids[index], operand_roles(kind)[position], position)
     ends = [(f"o{port}", LANE) for port in range(len(netlist.output_ports))]
+    for vertex, memory in memories.items():
+        pins = memory.outputs(in_netlist=True)
+        ends += ((vertex, pin.removeprefix(memory.name).strip(" ()")) for pin in pins)
     ends += ((register, HOLD) for register in registers)
     for (target, role), (_, node) in zip(ends, netlist.outputs, strict=True):
         yield Edge(ids[node], target, role, 0)

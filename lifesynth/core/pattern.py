@@ -102,6 +102,13 @@ class RegisterProbe(NamedTuple):
     at: int
 
 
+class MemoryPins(NamedTuple):
+    """Where a memory is. The proof takes this as a hint, and never trusts it."""
+
+    words: int  # the source's depth
+    loops: tuple[Cell, ...]  # a cell by which to find the loop of each bit, the lowest first
+
+
 @dataclass(frozen=True)
 class Clocking:
     """Tick n begins at generation `start + n * tick`."""
@@ -110,6 +117,7 @@ class Clocking:
     tick: int
     lowers: Mapping[str, tuple[Cell, ...]]  # set alive as a tick begins, they make an input false
     registers: Mapping[str, RegisterProbe] = field(default_factory=dict)  # only to be shown
+    memories: Mapping[str, MemoryPins] = field(default_factory=dict)
 
     def begins(self, tick: int) -> int:
         return self.start + tick * self.tick

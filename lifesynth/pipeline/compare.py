@@ -136,7 +136,7 @@ def compare_designs(
         for rewrite in tried
     ]
     rows = []
-    measure = partial(_row, placed=placed, any_clocked=any(d.circuit.registers for d in designs))
+    measure = partial(_row, placed=placed, any_clocked=any(d.circuit.is_clocked for d in designs))
     with progress.task("Comparing", len(cases)) as advance:
         for row in spread(measure, cases, jobs=options.jobs, scheduler=options.scheduler):
             rows.append(row)
@@ -172,7 +172,7 @@ def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> Compa
     shares = (
         registry.create("placer", options.placer, options).shares
         if named
-        else bool(design.circuit.registers)
+        else design.circuit.is_clocked
     )
     row: ComparisonRow = {
         "design": design.name,

@@ -50,7 +50,7 @@ def read_design(spec: object, options: Options) -> Design:
         return design
     machine = SourceLogic.of(design.circuit, str(design.source or design.name))
     circuit, plan, ties, resets = to_ticks(machine, driving_of(options))
-    plain = not (machine.storage or plan.port or resets)
+    plain = not (machine.has_state or plan.port or resets)
     equations = design.equations.tied(ties) if design.equations and plain else None
     return replace(design, circuit=circuit, netlist=None, equations=equations)
 

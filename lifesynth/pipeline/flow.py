@@ -116,7 +116,7 @@ def result_paths(design: Design, folder: Path) -> dict[str, Path]:
 def run_flow(design: Design, options: Options) -> Result:
     registry.create("engine", options.engine, options)  # a bad name should not wait for placing
     with patterns.limits_of(design.source):
-        width = None if design.circuit.registers else len(design.circuit.inputs)
+        width = None if design.circuit.is_clocked else len(design.circuit.inputs)
         check_count(options.vectors, width, options.method)
         placement = lay_out(design, options)
         pins = parse_pins(format_pins(_pins(design, placement)), f"{design.name}.pins.json")

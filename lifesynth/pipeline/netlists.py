@@ -2,14 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Exporter
-from lifesynth.core.errors import GaveUpError, LifesynthError, Position
+from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
+from lifesynth.core.memories import memory_inputs
+from lifesynth.core.memories.forms import flattened
+from lifesynth.core.memories.ports import has_read_loop
+from lifesynth.core.memories.tallies import tallied
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
 from lifesynth.pipeline import registry
@@ -20,6 +24,7 @@ from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.synth.clocked.toggles import (
     hold_logic,
     in_terms_of,
+    with_memories,
     with_registers,
     without_registers,
     without_unread,
@@ -80,7 +85,8 @@ class Synthesis:
     @property
     def report(self) -> dict[str, Any]:
         given, who = self._design.netlist is not None, self._design.circuit.provenance
-        clocked = bool(self._design.circuit.registers)
+        clocked = self._design.circuit.is_clocked
+        memories = self.netlist.memories
         return {
             "design": self._design.name,
             "library": None if given else self._options.library,
@@ -88,6 +94,7 @@ class Synthesis:
             "inputs": list(self.netlist.input_ports),
             "outputs": list(self.netlist.output_ports),
             **({"registers": len(self.netlist.registers)} if clocked else {}),
+            **({"memory_bits": bits} if (bits := sum(m.bits for m in memories)) else {}),
             "forms": self.forms,
             "guns": self.guns,
             "depth": self.netlist.depth,
@@ -122,7 +129,7 @@ def exporter_for(path: Path) -> str:
 def exporter_of(choice: str, options: Options, logic: Circuit | Netlist) -> Exporter:
     """The plugin, if its format can hold this logic."""
     exporter: Exporter = registry.create("exporter", choice, options)
-    if logic.registers and not getattr(exporter, "has_registers", False):
+    if logic.is_clocked and not getattr(exporter, "has_registers", False):
         raise LifesynthError(
             f"{logic.name} has registers, which the {choice} exporter cannot write",
             hint="Use blif, aiger, aag, verilog, bool, json, dot or graphml.",
@@ -132,15 +139,29 @@ def exporter_of(choice: str, options: Options, logic: Circuit | Netlist) -> Expo
 
 def exported(netlist: Netlist, choice: str, options: Options) -> bytes:
     exporter = exporter_of(choice, options, netlist)
+    if netlist.memories and not getattr(exporter, "has_memories", False):
+        netlist = _of_flip_flops(netlist, options)
     with registry.running(exporter=choice):
         return bytes(exporter.export(netlist))
+
+
+def _of_flip_flops(netlist: Netlist, options: Options) -> Netlist:
+    """For a format without memories. The gates stay as they are written."""
+    from lifesynth.core.sequential.sweep import sweep
+    from lifesynth.synth.clocked.search import share_clocked
+
+    try:
+        circuit = flattened(sweep(netlist.to_circuit()))
+    except LimitError as error:
+        raise LimitError(error.cause, hint="Only json, dot and graphml keep a memory.") from None
+    return share_clocked(circuit, registry.create("library", options.library, options), effort=0)
 
 
 def synthesise(design: Design, options: Options) -> Synthesis:
     """Signals are shared only for a placer that was chosen by name and can share them."""
     named = options.placer != "auto"
     shares = named and registry.create("placer", options.placer, options).shares
-    if shares or (design.circuit.registers and not named):
+    if shares or (design.circuit.is_clocked and not named):
         return Synthesis(design, options, *_shared(design, options))
     if design.netlist and not named:
         return Synthesis(design, options, design.netlist)
@@ -156,7 +177,7 @@ def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     from lifesynth.synth.synthesis import mapped
 
     own = own_rules(options)
-    if design.circuit.registers:
+    if design.circuit.is_clocked:
         cause = f"{design.name} has registers, and so cannot be built as trees"
         raise LifesynthError(cause, hint="Use --placer routed.")
     if design.netlist:
@@ -177,7 +198,8 @@ def unshared_guns(design: Design, options: Options) -> int:
     """Of the best trees. Registers are built once, so their values are shared all the same."""
     swept = _swept(design.circuit)
     trees = tree_netlist(replace(design, circuit=hold_logic(swept)), options)
-    return without_unread(with_registers(trees, swept.registers)).guns
+    clocked = without_unread(with_registers(trees, swept.registers))
+    return with_memories(clocked, design.circuit.memories).guns
 
 
 def shared_netlist(design: Design, options: Options) -> Netlist:
@@ -186,12 +208,23 @@ def shared_netlist(design: Design, options: Options) -> Netlist:
 
 
 def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
+    if design.netlist and (is_shared(design.netlist) or design.netlist.is_clocked):
+        return with_memories(design.netlist, design.netlist.memories), None
+    memories = design.circuit.memories
+    netlist, steps = _shared_logic(design, options)
+    netlist = with_memories(netlist, memories)
+    if memories and options.rewrite != "none" and has_read_loop(netlist.to_circuit()):
+        # An address was made of a signal that needs the word read, though its value does not.
+        return _shared(design, replace(options, rewrite="none"))
+    return netlist, steps
+
+
+def _shared_logic(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
+    """With the pins of the memories as ports."""
     from lifesynth.synth.clocked.search import share_clocked
     from lifesynth.synth.shared.cost import routed_guns
     from lifesynth.synth.shared.sharing import share, share_as_written
 
-    if design.netlist and (is_shared(design.netlist) or design.netlist.registers):
-        return with_registers(design.netlist, design.netlist.registers), None
     circuit = _swept(design.circuit)
     if design.netlist or options.rewrite != "best":
         # Rewrites and libraries see only the logic between the registers.
@@ -200,9 +233,10 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     found = []
     if own_rules(options):
         with suppress(GaveUpError):
-            found.append(_shared(design, replace(options, rewrite="rules")))
+            found.append(_shared_logic(design, replace(options, rewrite="rules")))
     library = registry.create("library", options.library, options)
-    search = share_clocked if circuit.registers else share
+    tallies = len(memory_inputs(design.circuit.memories))
+    search = partial(share_clocked, tallies=tallies) if circuit.registers else share
     with progress.task("Choosing signals to share"), registry.running(library=options.library):
         shared = search(circuit, library, options.effort, objective=options.objective)
     return min([(without_unread(shared), None), *found], key=lambda pair: routed_guns(pair[0]))
@@ -211,7 +245,7 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
 def _swept(circuit: Circuit) -> Circuit:
     from lifesynth.core.sequential.sweep import sweep
 
-    return sweep(circuit)
+    return tallied(sweep(circuit))
 
 
 def is_shared(netlist: Netlist) -> bool:
@@ -222,4 +256,5 @@ def unshared(netlist: Netlist) -> Netlist:
     """The same form without its SHARE nodes, but for those of registers."""
     from lifesynth.synth.shared.choice import with_shares
 
-    return with_registers(with_shares(netlist), netlist.registers)
+    clocked = with_registers(with_shares(netlist), netlist.registers)
+    return with_memories(clocked, netlist.memories)

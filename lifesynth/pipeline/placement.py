@@ -69,7 +69,7 @@ def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
     _refuse_too_many_ports(design, options)
     _refuse_a_hopeless_circuit(design, options)
-    if design.circuit.registers:
+    if design.circuit.is_clocked:
         return _clocked(design, options)
     if options.placer == "auto":
         return _better_of_two(design, options)

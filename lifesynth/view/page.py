@@ -65,7 +65,7 @@ def _source(name: str) -> str:
 
 def _check_ports(spec: Circuit, pins: Pins) -> None:
     sides = (("input", spec.input_ports, pins.inputs), ("output", spec.output_ports, pins.outputs))
-    if spec.registers and not pins.clock:
+    if spec.is_clocked and not pins.clock:
         raise LifesynthError("the specification has registers, and the pattern has no clock")
     for side, wanted, present in sides:
         for name in sorted(set(wanted) ^ set(present)):

@@ -28,16 +28,19 @@ _POLISH_PARTS = 8  # the registers' last choice of polarity is followed by one p
 
 
 def share_clocked(
-    circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns"
+    circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns", tallies: int = 0
 ) -> Netlist:
-    """As `share`, for a clocked circuit. Some registers may be replaced by their `complement`."""
+    """As `share`, for a clocked circuit. Some registers may be replaced by their `complement`.
+
+    Its last input ports, so many, are the `tallies` of memories, which cost what registers do.
+    """
     logic, prices = hold_logic(circuit), prices_of(library)
     as_written = share(logic, library, 0 if prices else effort, objective=objective)
-    plain = with_registers(as_written, circuit.registers)
+    plain = with_registers(as_written, circuit.registers, tallies)
     if prices is None or effort < 1 or len(logic.gates) > _TUNING.huge_gates:
         return plain
     haste = _TUNING.latency_haste if objective == "latency" else _TUNING.haste
-    stages = _ClockedSearch(circuit, library, prices, haste).stages(effort)
+    stages = _ClockedSearch(circuit, library, prices, haste, tallies).stages(effort)
     found = min(plain, *stages, key=partial(timed_cost, haste=haste))
     if found is plain:
         return plain
@@ -52,12 +55,13 @@ def share_clocked(
 
 class _ClockedSearch:
     def __init__(
-        self, circuit: Circuit, library: Library, prices: GatePrices, haste: float
+        self, circuit: Circuit, library: Library, prices: GatePrices, haste: float, tallies: int
     ) -> None:
         self._circuit, self._library, self._prices = circuit, library, prices
         self._logic = hold_logic(circuit)
         names = {register.name for register in circuit.registers}
-        self._invertible = [complement(r).name not in names for r in circuit.registers]
+        self._tallies, self._invertible = tallies, [False] * tallies
+        self._invertible += [complement(r).name not in names for r in circuit.registers]
         self._anneal = partial(anneal, spec=self._logic, random=Random(0), haste=haste)
 
     def stages(self, effort: int) -> Iterator[Netlist]:
@@ -77,7 +81,7 @@ class _ClockedSearch:
         yield self._mapped(winner)
 
     def _network(self, form: Circuit) -> ClockedNetwork:
-        network = ClockedNetwork(form, len(self._circuit.registers), self._prices, _TUNING)
+        network = ClockedNetwork(form, len(self._invertible), self._prices, _TUNING)
         choose_phases(network)
         network.choose_polarities(self._invertible)
         return network
@@ -90,7 +94,7 @@ class _ClockedSearch:
         netlist, own = to_netlist(network, self._library), self._circuit.registers
         registers = [
             complement(register) if network.phase[node] else register
-            for register, node in zip(own, network.stored, strict=True)
+            for register, node in zip(own, network.stored[self._tallies :], strict=True)
         ]
         ordered = latest_last(netlist) if self._prices.free_inhibit else netlist
-        return with_registers(ordered, registers)
+        return with_registers(ordered, registers, self._tallies)

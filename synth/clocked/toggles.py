@@ -16,6 +16,7 @@ from lifesynth.core.circuit import (
     as_toggles,
     before_registers,
 )
+from lifesynth.core.memories import Memory, memory_inputs
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
 
 
@@ -35,6 +36,7 @@ def complement(register: Register) -> Register:
 
 def without_registers(netlist: Netlist) -> Netlist:
     """The same nodes, with the ports of `hold_logic`."""
+    netlist = replace(netlist, memories=())
     inputs, names = _readable(netlist)
     outputs = zip(names, (node for _, node in netlist.outputs), strict=True)
     return replace(netlist, inputs=inputs, outputs=tuple(outputs), registers=())
@@ -58,9 +60,12 @@ def in_terms_of(source: Circuit, netlist: Netlist) -> Circuit:
     return builder.build(source.name, map(Output, kept, (output.literal for output in outputs)))
 
 
-def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:
-    """The clocked netlist, in which a register's value is shared if it is used more than once."""
-    if not registers:
+def with_registers(logic: Netlist, registers: Sequence[Register], tallies: int = 0) -> Netlist:
+    """The clocked netlist, in which a register's value is shared if it is used more than once.
+
+    So are the `tallies`: that many inputs before the registers.
+    """
+    if not registers and not tallies:
         return logic
     ports = before_registers(logic.inputs, registers)
     reads = Counter[int]()
@@ -73,11 +78,18 @@ def with_registers(logic: Netlist, registers: Sequence[Register]) -> Netlist:
             new.append(new[operands[0]])
             continue
         index = builder.add(Node(kind, tuple(new[o] for o in operands), port))
-        new.append(builder.share(index) if port >= len(ports) and reads[port] > 1 else index)
+        once = port >= len(ports) - tallies
+        new.append(builder.share(index) if once and reads[port] > 1 else index)
     names = before_registers([name for name, _ in logic.outputs], registers)
     names += tuple(register.next for register in registers)
     built = builder.build(logic.name, zip(names, (new[n] for _, n in logic.outputs), strict=True))
     return replace(built, registers=tuple(registers))
+
+
+def with_memories(netlist: Netlist, memories: Sequence[Memory]) -> Netlist:
+    """The netlist whose last ports are the pins of these memories, with all state built once."""
+    shared = with_registers(netlist, netlist.registers, len(memory_inputs(memories)))
+    return replace(shared, memories=tuple(memories)) if memories else shared
 
 
 def without_unread(netlist: Netlist) -> Netlist:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from lifesynth.core import progress
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder
 from lifesynth.core.errors import LifesynthError
+from lifesynth.core.memories.forms import flattened
 from lifesynth.core.sequential.comparison import compare_clocked
 from lifesynth.core.sequential.stepping import TickInputs, initial_state, run
 from lifesynth.core.sequential.sweep import sweep
@@ -101,8 +102,9 @@ def without_state(spec: Circuit) -> Circuit:
     """The combinational circuit that a clocked one always equals, to judge a pattern that has
     no clock. It is an error if none is found."""
     swept = sweep(spec)
-    if not swept.registers:
+    if not swept.is_clocked:
         return swept
+    swept = flattened(swept)
     builder = CircuitBuilder(swept.input_ports)
     outputs = builder.include(swept, [*builder.inputs.values(), *initial_state(swept)])
     at_first = builder.build(spec.name, outputs[: len(swept.output_ports)])

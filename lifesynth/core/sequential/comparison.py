@@ -7,10 +7,12 @@ random walks, by unrolling and by property-directed reachability.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.equivalence import CONFLICTS, decide
+from lifesynth.core.memories.comparison import compare_arrays
 from lifesynth.core.sequential.correspondence import glance, inductive, refined
 from lifesynth.core.sequential.pdr import pdr
 from lifesynth.core.sequential.product import (
@@ -52,6 +54,9 @@ def compare_clocked(
     register of the spec with one of the candidate; by default, those with one name. A wrong hint
     costs time, and never changes the answer.
     """
+    if spec.memories or candidate.memories:
+        plain = partial(compare_clocked, conflicts=conflicts, hints=hints and [*hints])
+        return ClockedEquivalence(*compare_arrays(spec, candidate, conflicts, plain))
     pairs = _numbered(spec, candidate, hints)
     if stores_dont_cares(spec):
         # One choice of the stored values is enough to be equal. To differ, all must.

@@ -32,6 +32,8 @@ def _include(
     builder: Canonical, circuit: Circuit, inputs: Mapping[str, int], state: Sequence[int]
 ) -> tuple[list[Output], list[Output]]:
     """Copy a circuit in, with each register that starts true stored negated."""
+    if circuit.memories:
+        raise ValueError("a product has no memories: open them, or flatten them")
     flips = [register.initial for register in circuit.registers]
     given = [inputs[name] for name in circuit.input_ports]
     given += [literal ^ flip for literal, flip in zip(state, flips, strict=True)]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
+from lifesynth.core.memories.forms import opened
 from lifesynth.core.sequential.correspondence import glance, inductive
 from lifesynth.core.sequential.product import ZERO, Leaders, alarms, alone, reached, updates
 from lifesynth.core.sequential.tuning import TUNING
@@ -13,7 +14,10 @@ def sweep(circuit: Circuit) -> Circuit:
 
     Of registers that are always equal, or always opposite, the first stays. A register's next
     value is no longer a don't-care anywhere, so whatever is built from it holds the same values.
+    A memory may give any word, so that the result holds for other contents too.
     """
+    if circuit.memories:
+        return replace(sweep(opened(circuit)), memories=circuit.memories)
     if not circuit.registers:
         return circuit
     machine = alone(circuit)
@@ -41,6 +45,8 @@ def _substituted(circuit: Circuit, leaders: Leaders) -> Circuit:
 
 def without_unused(circuit: Circuit) -> Circuit:
     """A don't-care is given up if it needs a register that no output does."""
+    if circuit.memories:
+        return replace(without_unused(opened(circuit)), memories=circuit.memories)
     ports = alarms(circuit)
     nodes = slice(circuit.first_gate - len(circuit.registers), circuit.first_gate)
     used = reached(circuit, [port.literal for port in ports])[nodes]

@@ -1,6 +1,7 @@
 """A source whose registers may be given a don't-care, followed in three-valued logic."""
 
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output, Register
+from lifesynth.core.memories.forms import flattened
 from lifesynth.core.sequential.product import alarms, updates
 
 
@@ -16,6 +17,7 @@ def with_unknowns(circuit: Circuit) -> Circuit:
     """
     if not stores_dont_cares(circuit):
         return circuit
+    circuit = flattened(circuit)
     twins = [Register(f"{register.name} (unknown)") for register in circuit.registers]
     builder = CircuitBuilder(circuit.input_ports, (*circuit.registers, *twins))
     values = [FALSE, *(builder.inputs[name] for name in circuit.inputs)]

@@ -9,7 +9,7 @@ from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
-from lifesynth.core.pattern import Clocking, GunPhase, Pins, RegisterProbe
+from lifesynth.core.pattern import Clocking, GunPhase, MemoryPins, Pins, RegisterProbe
 from lifesynth.formats.text import read_text
 
 FORMAT = 2  # for a clocked pattern; the others keep format 1
@@ -45,6 +45,9 @@ def format_pins(pins: Pins) -> str:
     if clock and clock.registers:
         probes = {name: [*map(int, probe)] for name, probe in clock.registers.items()}
         declared += f',\n  "registers": {ports(probes)}'
+    if clock and clock.memories:
+        loops = {n: {"words": x.words, "loops": listed(x.loops)} for n, x in clock.memories.items()}
+        declared += f',\n  "memories": {ports(loops)}'
     declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
     timing = f'  "start": {clock.start},\n  "tick": {clock.tick},\n' if clock else ""
     return (
@@ -105,7 +108,21 @@ def _clock(document: dict[str, Any], at: Position) -> Clocking:
         lowers[name] = _entries(cells["lower"], name, at)
     probes = document.get("registers")
     named = probes.items() if isinstance(probes, dict) else ()
-    return Clocking(start, tick, lowers, {n: RegisterProbe(*x) for n, x in named if _is_triple(x)})
+    registers = {name: RegisterProbe(*probe) for name, probe in named if _is_triple(probe)}
+    given = _ports(document, "memories", at) if "memories" in document else {}
+    return Clocking(start, tick, lowers, registers, {n: _memory(n, given[n], at) for n in given})
+
+
+def _memory(name: str, entry: object, at: Position) -> MemoryPins:
+    match entry:
+        case {"words": words, "loops": [_, *_] as loops} if type(words) is int and words > 0:
+            owner = f"the memory {_shown(name)}"
+            if words * len(loops) > limits.WHOLE_MEMORY_BITS:
+                limit = f"the limit of {limits.WHOLE_MEMORY_BITS:,} bits"
+                raise LimitError(f"{owner} passes {limit}", at)
+            return MemoryPins(words, tuple(_cell(cell, owner, at) for cell in loops))
+    cause = f'the memory {_shown(name)} needs its number of "words", and its "loops"'
+    raise LifesynthError(cause, at, _AGAIN)
 
 
 def _is_triple(value: object) -> bool:

@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from typing import ClassVar, assert_never
 
-from lifesynth.core.netlist import LANE, OUTPUT, REGISTER, Kind, Netlist, edges, vertices
+from lifesynth.core.netlist import LANE, MEMORY, OUTPUT, REGISTER, Kind, Netlist, edges, vertices
 from lifesynth.formats.messages import printable
 
-_LOOKS = {OUTPUT: 'shape=box, fillcolor="#d3efd0"', REGISTER: 'shape=box3d, fillcolor="#f7d9cf"'}
+_LOOKS = {
+    OUTPUT: 'shape=box, fillcolor="#d3efd0"',
+    REGISTER: 'shape=box3d, fillcolor="#f7d9cf"',
+    MEMORY: 'shape=cylinder, fillcolor="#f7d9cf"',
+}
 _DESTROYS = ' [arrowhead=tee, color="#b03a2e"]'
 # Graphviz expands `\N` and `&amp;` in a label.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
@@ -18,6 +22,7 @@ class DotExporter:
 
     suffixes: ClassVar[tuple[str, ...]] = (".dot", ".gv")
     has_registers: ClassVar[bool] = True
+    has_memories: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         lines = ["rankdir=LR", 'node [style=filled, fontname="Helvetica"]']

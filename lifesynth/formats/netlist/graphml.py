@@ -14,6 +14,7 @@ class GraphmlExporter:
 
     suffixes: ClassVar[tuple[str, ...]] = (".graphml",)
     has_registers: ClassVar[bool] = True
+    has_memories: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         import networkx as nx

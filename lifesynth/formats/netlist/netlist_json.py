@@ -10,13 +10,16 @@ from typing import Any, ClassVar, TypeVar
 
 from lifesynth.core.circuit import Circuit, Register
 from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.memories import Memory, memory_inputs
+from lifesynth.core.memories.ports import has_read_loop
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.formats.logic.cells.yosys_json import from_yosys_json
 from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
 from lifesynth.formats.messages import check_nodes, listing, quote
+from lifesynth.formats.netlist.memory_records import memory_from, memory_record
 from lifesynth.formats.text import read_text
 
-FORMAT, CLOCKED_FORMAT = 1, 2  # the second is only for a netlist that has registers
+FORMAT, CLOCKED_FORMAT, MEMORY_FORMAT = 1, 2, 3  # a netlist has the first that can hold it
 
 _T = TypeVar("_T")
 _NAME = re.compile("[^\\ud800-\\udfff]+")
@@ -52,7 +55,9 @@ class JsonReader:
         try:
             document = json.loads(text)
             if _is_from_yosys(document):
-                return to_ticks(from_yosys_json(document, self.top, at.file), driving).circuit
+                return to_ticks(
+                    from_yosys_json(document, self.top, at.file, driving), driving
+                ).circuit
             return _netlist(document, at)
         except json.JSONDecodeError as error:
             where = Position(at.file, error.lineno, error.colno)
@@ -69,29 +74,37 @@ class JsonExporter:
 
     suffixes: ClassVar[tuple[str, ...]] = (".json",)
     has_registers: ClassVar[bool] = True
+    has_memories: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
         def rows(items: list[dict[str, object]]) -> str:
             return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in items) + "\n  ]"
 
         names = [("port", name) for name in netlist.input_ports]
+        names += (("tally", name) for name in memory_inputs(netlist.memories, in_netlist=True))
         names += (("register", register.name) for register in netlist.registers)
         nodes = [_entry(index, node, names) for index, node in enumerate(netlist.nodes)]
         ports = len(netlist.output_ports)
+        driven, holds = dict(netlist.outputs), len(netlist.outputs) - len(netlist.registers)
+        memories = [
+            memory_record(memory) | {"pins": [driven[x] for x in memory.outputs(in_netlist=True)]}
+            for memory in netlist.memories
+        ]
         registers: list[dict[str, object]] = [
             {"name": name, "initial": initial, "hold": node}
             for (name, initial), (_, node) in zip(
-                netlist.registers, netlist.outputs[ports:], strict=True
+                netlist.registers, netlist.outputs[holds:], strict=True
             )
         ]
         fields = {
-            "format": str(CLOCKED_FORMAT if registers else FORMAT),
+            "format": str(MEMORY_FORMAT if memories else CLOCKED_FORMAT if registers else FORMAT),
             "name": json.dumps(netlist.name),
             "inputs": json.dumps(netlist.input_ports),
             "outputs": rows(
                 [{"name": name, "node": node} for name, node in netlist.outputs[:ports]]
             ),
-            **({"registers": rows(registers)} if registers else {}),
+            **({"registers": rows(registers)} if netlist.is_clocked else {}),
+            **({"memories": rows(memories)} if memories else {}),
             "nodes": rows(nodes),
         }
         body = ",\n".join(f'  "{key}": {value}' for key, value in fields.items())
@@ -119,18 +132,22 @@ def _netlist(document: Any, at: Position) -> Netlist:
     if not isinstance(document, dict) or "nodes" not in document:
         hint = "Write one with `lifesynth export SPEC -o netlist.json`, or Yosys's `write_json`."
         raise LifesynthError("this JSON is not a lifesynth netlist", at, hint)
-    if (version := _field(document, "format", int)) not in (FORMAT, CLOCKED_FORMAT):
-        cause = f"the netlist has format {version}, but this lifesynth reads up to {CLOCKED_FORMAT}"
+    if (version := _field(document, "format", int)) not in (FORMAT, CLOCKED_FORMAT, MEMORY_FORMAT):
+        cause = f"the netlist has format {version}, but this lifesynth reads up to {MEMORY_FORMAT}"
         raise LifesynthError(cause, at, "Export it again, or update lifesynth.")
     inputs = tuple(_typed(name, str, "an input") for name in _field(document, "inputs", list))
-    held = _field(document, "registers", list) if version == CLOCKED_FORMAT else []
+    held = _field(document, "registers", list) if version >= CLOCKED_FORMAT else []
     registers = tuple(
         Register(
             _field(entry, "name", str, "a register"), _field(entry, "initial", bool, "a register")
         )
         for entry in held
     )
-    names = [*(("port", name) for name in inputs), *(("register", r.name) for r in registers)]
+    arrays = _field(document, "memories", list) if version >= MEMORY_FORMAT else []
+    memories = tuple(map(memory_from, arrays))
+    tallies = memory_inputs(memories, in_netlist=True)
+    names = [*(("port", name) for name in inputs), *(("tally", name) for name in tallies)]
+    names += (("register", register.name) for register in registers)
     ports = {name: port for port, name in enumerate(names)}
     entries = _field(document, "nodes", list)
     nodes = tuple(_node(index, entry, ports) for index, entry in enumerate(entries))
@@ -141,10 +158,22 @@ def _netlist(document: Any, at: Position) -> Netlist:
     if not outputs:
         raise ValueError("it has no outputs")
     name = _typed(document.get("name") or Path(at.file).stem, str, "`name` of the netlist")
-    inputs += tuple(register.now for register in registers)
+    inputs += (*tallies, *(register.now for register in registers))
+    for memory, entry in zip(memories, arrays, strict=True):
+        outputs += _pins(memory, entry)
     holds = (_field(entry, "hold", int, "a register") for entry in held)
     outputs += tuple(zip((register.next for register in registers), holds, strict=True))
-    return Netlist(name, inputs, nodes, outputs, registers)
+    netlist = Netlist(name, inputs, nodes, outputs, registers, memories)
+    if memories and has_read_loop(netlist.to_circuit()):
+        raise ValueError("a memory's read address depends on the word that it reads")
+    return netlist
+
+
+def _pins(memory: Memory, entry: Any) -> tuple[tuple[str, int], ...]:
+    names, nodes = memory.outputs(in_netlist=True), _field(entry, "pins", list, "a memory")
+    if len(nodes) != len(names):
+        raise ValueError(f"the memory {quote(memory.name)} needs {len(names):,} `pins`")
+    return tuple(zip(names, (_typed(node, int, "a pin") for node in nodes), strict=True))
 
 
 def _node(index: int, entry: Any, ports: dict[tuple[str, str], int]) -> Node:
@@ -156,7 +185,7 @@ def _node(index: int, entry: Any, ports: dict[tuple[str, str], int]) -> Node:
         raise ValueError(f"{owner} has another `id`; nodes are numbered in order from 0")
     listed = _typed(entry.get("operands", []), list, f"`operands` of {owner}")
     operands = tuple(_typed(operand, int, f"an operand of {owner}") for operand in listed)
-    key = "register" if "register" in entry and "port" not in entry else "port"
+    key = next((key for key in ("port", "register", "tally") if key in entry), "port")
     port = ports.get((key, _field(entry, key, str, owner)), -1) if kind == Kind.INPUT else -1
     return Node(Kind(kind), operands, port)
 

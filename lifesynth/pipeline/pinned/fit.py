@@ -47,7 +47,11 @@ def moved(pins: Pins, move: Transform) -> Pins:
         probes = {
             n: RegisterProbe(*move.cell((x, y)), at) for n, (x, y, at) in clock.registers.items()
         }
-        clock = replace(clock, lowers=lowers, registers=probes)
+        memories = {
+            name: each._replace(loops=tuple(map(move.cell, each.loops)))
+            for name, each in clock.memories.items()
+        }
+        clock = replace(clock, lowers=lowers, registers=probes, memories=memories)
     return replace(
         pins,
         clock=clock,

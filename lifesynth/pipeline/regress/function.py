@@ -11,9 +11,12 @@ from typing import Any, Literal
 
 from lifesynth.core import equivalence
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output, Register
+from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
+from lifesynth.core.memories.ports import has_read_loop
 from lifesynth.core.sequential.comparison import compare_clocked
 from lifesynth.core.sequential.stepping import TickInputs, run
 from lifesynth.formats.messages import listing, plural, quote
+from lifesynth.formats.netlist.memory_records import memory_from, memory_record
 
 COMBINATIONAL, CLOCKED = "combinational", "clocked"
 
@@ -32,10 +35,11 @@ def to_record(circuit: Circuit) -> dict[str, Any]:
         "initial": " ".join(f"{register.initial:d}" for register in circuit.registers),
     }
     return {
-        "kind": CLOCKED if circuit.registers else COMBINATIONAL,
+        "kind": CLOCKED if circuit.is_clocked else COMBINATIONAL,
         "inputs": list(circuit.input_ports),
         "outputs": list(circuit.output_ports),
-        **(registers if circuit.registers else {}),
+        **(registers if circuit.is_clocked else {}),
+        **({"memories": [*map(memory_record, circuit.memories)]} if circuit.memories else {}),
         "gates": " ".join(f"{a}{_SIGNS[op]}{b}" for op, a, b in circuit.gates),
         "values": " ".join(str(output.literal) for output in circuit.outputs),
         "dont_cares": " ".join(str(output.dont_care) for output in circuit.outputs),
@@ -56,14 +60,24 @@ def from_record(record: object) -> Circuit:
             "dont_cares": str(dont_cares),
         } if all(isinstance(name, str) for name in inputs + outputs):
             registers = _registers(record) if kind == CLOCKED else ()
-            inputs = [*inputs, *(register.now for register in registers)]
-            outputs = [*outputs, *(register.next for register in registers)]
+            memories = _memories(record) if kind == CLOCKED else ()
+            inputs = [*inputs, *memory_inputs(memories), *(register.now for register in registers)]
+            outputs = [
+                *outputs,
+                *memory_outputs(memories),
+                *(register.next for register in registers),
+            ]
             literals = [text.split() for text in (values, dont_cares)]
             if any(len(x) != len(outputs) or not all(map(str.isdecimal, x)) for x in literals):
                 raise ValueError("each output needs a number in values and in dont_cares")
             ports = map(Output, outputs, *(map(int, each) for each in literals))
             logic = tuple(map(_gate, gates.split()))
-            return Circuit("", tuple(inputs), logic, tuple(ports), registers=registers)
+            circuit = Circuit(
+                "", tuple(inputs), logic, tuple(ports), registers=registers, memories=memories
+            )
+            if has_read_loop(circuit):
+                raise ValueError("a memory's read address depends on the word that it reads")
+            return circuit
     raise ValueError("it needs kind, inputs, outputs, gates, values and dont_cares")
 
 
@@ -74,6 +88,13 @@ def _registers(record: object) -> tuple[Register, ...]:
             if named and len(bits) == len(names) and {*bits} <= {"0", "1"}:
                 return tuple(map(Register, names, (bit == "1" for bit in bits)))
     raise ValueError("it needs the names of its registers, and a 0 or 1 for each in initial")
+
+
+def _memories(record: object) -> tuple[Memory, ...]:
+    match record:
+        case {"memories": list(entries)}:
+            return tuple(map(memory_from, entries))
+    return ()
 
 
 def _gate(text: str) -> Gate:
@@ -90,7 +111,7 @@ def change(before: Circuit, now: Circuit) -> Change | None:
     if ports := _changed_ports(before, now):
         return "altered", "; ".join(ports)
     old, new = _whole(before), _whole(now)
-    if before.registers or now.registers:
+    if before.is_clocked or now.is_clocked:
         clocked = compare_clocked(old, new, equivalence.CONFLICTS)
         equal, ticks = clocked.equal, clocked.ticks
     else:
@@ -117,7 +138,7 @@ def _changed_ports(before: Circuit, now: Circuit) -> list[str]:
 def _whole(circuit: Circuit) -> Circuit:
     """Where each output matters, and where it is true there: both must stay as they were."""
     builder, count = (
-        CircuitBuilder(circuit.input_ports, circuit.registers),
+        CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories),
         len(circuit.output_ports),
     )
     ports, outputs = builder.include(circuit, list(builder.inputs.values())), []
@@ -134,7 +155,7 @@ def _shown(before: Circuit, now: Circuit, ticks: Sequence[TickInputs]) -> str:
     old, new = _last_values(before, ticks), _last_values(now, ticks)
     name = next(name for name in old if old[name] != new[name])
     changed = f"{quote(name)} was {old[name]} and is now {new[name]}"
-    if not before.registers and not now.registers:
+    if not before.is_clocked and not now.is_clocked:
         return f"{changed}, for {_inputs(ticks[0])}"
     runs = [(inputs, len(list(same))) for inputs, same in groupby(map(_inputs, ticks))]
     shown = [f"{inputs} for {plural(length, 'tick')}" for inputs, length in runs[-_SHOWN_RUNS:]]

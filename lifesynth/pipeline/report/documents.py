@@ -36,7 +36,7 @@ def flow_report(
         "tick": clock.tick if clock else None,
         "start": clock.start if clock else None,
         "registers": synthesis.get("registers", 0),
-        "memory_bits": 0,
+        "memory_bits": synthesis.get("memory_bits", 0),
         "parts": dict(sorted(Counter(part.kind for part in layout.parts).items())),
         "longest_path": [step._asdict() for step in layout.longest_path],
         **verdict_report(verdict),

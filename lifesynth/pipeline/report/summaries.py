@@ -44,8 +44,9 @@ def facts(report: Report) -> list[tuple[str, str]]:
     size = "{width:,} x {height:,} = {area:,} cells, {population:,} alive"
     timing = [("Read at", "generation {read_at:,}, and every {period} after it")]
     if report["tick"]:
+        in_memories = f", {bits:,} bits in memories" if (bits := report["memory_bits"]) else ""
         timing = [
-            ("State", plural(report["registers"], "register")),
+            ("State", plural(report["registers"], "register") + in_memories),
             ("Tick", "{tick:,} generations, from generation {start:,}"),
             ("Read at", "{read_at:,} generations into each tick"),
         ]

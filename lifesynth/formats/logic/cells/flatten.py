@@ -1,6 +1,7 @@
 """From a hierarchy of modules to one `FlatDesign`."""
 
 import re
+from collections.abc import Collection
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
@@ -38,10 +39,10 @@ _NO_LOGIC = re.compile(r"\$(scopeinfo|print|check|assert|assume|cover|live|fair|
 _NETS_A_NODE = 3  # a gate's output has about so many names, on its way through ports
 
 
-def flatten(hierarchy: Hierarchy, casex: set[str]) -> FlatDesign:
+def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = ()) -> FlatDesign:
     """`casex` has the `src` of each switch that was a `casex`."""
     _check_size(hierarchy)
-    flat = FlatDesign(hierarchy)
+    flat = FlatDesign(hierarchy, not_whole)
     flat.add_scope(hierarchy.modules[hierarchy.top], "")
     flat.has_z = any(map(_has_z, hierarchy.modules.values()))
     two_way = []

@@ -18,6 +18,7 @@ from lifesynth.formats.logic.cells.storage import LiveLogic
 from lifesynth.formats.logic.cells.ternary import Hazard
 from lifesynth.formats.logic.cells.wiring import FlatDesign, Obstacle, Variable
 from lifesynth.formats.logic.clocking.machine import SourceLogic
+from lifesynth.formats.logic.clocking.ticks import Driving, not_whole
 from lifesynth.formats.messages import listing, quote
 
 _CONFLICTS = 20_000  # for showing that no `x` reaches an output, which only saves work later
@@ -33,29 +34,39 @@ class Lowered(NamedTuple):
     doubt: int  # true where a simulator has no sure value: a bus floats, or writers collide
 
 
-def lower(hierarchy: Hierarchy, casex: set[str] | None = None) -> Lowered:
-    """The top module's logic. `casex` has the `src` of each switch that was a `casex`."""
+def lower(
+    hierarchy: Hierarchy, casex: set[str] | None = None, driving: Driving | None = None
+) -> Lowered:
+    """The top module's logic. `casex` has the `src` of each switch that was a `casex`.
+
+    Whether a memory can stay whole shows only in the result, so it may be lowered again.
+    """
     try:
-        return _lower(hierarchy, casex or set())
+        apart: set[str] = set()
+        while True:
+            lowered = _lower(hierarchy, casex or set(), apart)
+            if not (more := not_whole(lowered.machine, driving or Driving())):
+                return lowered
+            apart |= more
     except LimitError as error:
         raise LimitError(error.cause, error.at or hierarchy.locate(""), error.hint) from None
 
 
-def _lower(hierarchy: Hierarchy, casex: set[str]) -> Lowered:
+def _lower(hierarchy: Hierarchy, casex: set[str], apart: set[str]) -> Lowered:
     ports, at = hierarchy.modules[hierarchy.top].ports, hierarchy.locate("")
-    flat = flatten(hierarchy, casex)
+    flat = flatten(hierarchy, casex, apart)
     inputs, outputs, positions = _port_nets(flat, ports)
     if not outputs:
         raise LifesynthError("the design has no outputs", at, "There is nothing to compute.")
     floating = join_buses(flat) if flat.has_z else lambda _net: None
     floats = {net: each for net in outputs.values() if (each := floating(net)) is not None}
     live = LiveLogic(flat, inputs, [*outputs.values()], [*floats.values()])
-    builder, storage = live.builder, live.storage()
+    builder, storage, memories = live.builder, live.storage(), live.memories()
     _check_floating(live, floats)
     values, unknowns = ([live.trits[net][rail] for net in outputs.values()] for rail in (0, 1))
     if not _can_be_true(builder, unknowns):
         unknowns = [FALSE] * len(unknowns)
-    stored = [Hazard(live.stores_x(bit), bit.src, "", True) for bit in live.bits.values()]
+    stored = [Hazard(live.stores_x(bit), bit.src, "", True) for bit in live.stored_bits()]
     stored = [hazard for hazard in stored if hazard.literal]
     seen = _seen(builder, [*live.hazards, *stored], [*unknowns, *(x.literal for x in stored)])
     warnings = [*flat.warnings, *(_warning(hazard, flat.locate(hazard.src)) for hazard in seen)]
@@ -66,10 +77,12 @@ def _lower(hierarchy: Hierarchy, casex: set[str]) -> Lowered:
         )
     built = tuple(map(Output, outputs, values, unknowns))
     logic = builder.build(PurePath(at.file).stem, built, positions, dict.fromkeys(warnings))
-    doubt = builder.fold(Op.OR, (live.trits[net][0] for net in live.doubts)) if storage else FALSE
-    if storage:
+    doubt = FALSE
+    if storage or memories:
+        doubt = builder.fold(Op.OR, (live.trits[net][0] for net in live.doubts))
         logic = replace(logic, gates=tuple(builder.gates), outputs=built)
-    machine = SourceLogic(replace(logic, buses=_buses(ports, positions)), (*inputs,), (*storage,))
+    logic = replace(logic, buses=_buses(ports, positions))
+    machine = SourceLogic(logic, (*inputs,), (*storage,), memories=memories)
     meets_x = any(unknowns) or any(hazard.decides for hazard in seen)
 
     def origin(name: str) -> Position:
@@ -85,7 +98,7 @@ def _check_floating(live: LiveLogic, floats: dict[int, int]) -> None:
     for net, floating in floats.items():
         if _can_be_true(live.builder, [live.trits[floating][0]]):
             refusal = flat.refusal(Obstacle("z", net, flat.origin(net)))
-            if not live.bits:
+            if not (live.bits or live.read):
                 raise refusal
             name = quote(flat.variable(net).wire)
             flat.warnings.append(f"{refusal.at}: while nothing drives {name}, it is 0 and not `z`")

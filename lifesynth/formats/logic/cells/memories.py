@@ -1,4 +1,4 @@
-"""Memories: tables if they are only read, and flip-flops if they are written.
+"""Memories: whole if they are large, or else tables if only read and flip-flops if written.
 
 A word of a table that nothing fills is `x`.
 """
@@ -10,15 +10,16 @@ from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.logic.cells.memory_ports import (
-    MemoryWrite,
     ports_of,
     registered_read,
     writes_of,
 )
 from lifesynth.formats.logic.cells.modules import ONE, BitList, MemoryShape, YosysCell
 from lifesynth.formats.logic.cells.ternary import LOW, UNKNOWN, Ternary, Trit, Trits, inverted
+from lifesynth.formats.logic.cells.whole_memories import keeps_whole, read_whole, whole_memory
 from lifesynth.formats.logic.cells.wiring import (
     FlatDesign,
+    MemoryWrite,
     NetLogic,
     Obstacle,
     Scope,
@@ -47,12 +48,21 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
         reads = [cell for cell in own if cell.kind.startswith("$memrd")]
         if any(len(port.connections["DATA"]) != shapes[name].width for port in reads):
             raise ValueError("a memory has a wide port; run `memory_narrow`")
-        content = table.stored(writes) if writes else [table.filled]
-        for port in reads if fills or writes else ():
+        widths = [len(port.connections["ADDR"]) for port in reads]
+        whole, content = None, [table.filled]
+        if keeps_whole(flat, table.name, table.shape, widths, writes):
+            whole = whole_memory(flat, table.name, table.shape, table.filled, table.words, writes)
+            table.doubt_collisions(writes, table.filled)
+        elif writes:
+            content = table.stored(writes)
+        for number, port in enumerate(reads if fills or writes else ()):
             data, address = (scope.nets(port.connections[pin]) for pin in ("DATA", "ADDR"))
             word = [flat.new_net() for _ in data] if port.number("CLK_ENABLE") else data
-            read = partial(table.read, port.src, len(address), bool(writes))
-            flat.add_logic(NetLogic([*address, *content], word, read, port.src))
+            if whole:
+                read_whole(flat, whole, number, address, word, port.src)
+            else:
+                read = partial(table.read, port.src, len(address), bool(writes))
+                flat.add_logic(NetLogic([*address, *content], word, read, port.src))
             if port.number("CLK_ENABLE"):
                 registered_read(flat, scope, port, word, writes)
 
@@ -122,11 +132,15 @@ class _Memory:
                     for port, enable in zip(writes, enables, strict=True)
                 ]
                 flat.drive(net, flat.store(StoredBit(net, writes[0].src, own, variable=variable)))
+        self.doubt_collisions(writes, nets[0])
+        return nets
+
+    def doubt_collisions(self, writes: Sequence[MemoryWrite], about: int) -> None:
+        flat, width = self.flat, self.shape.width
         for index, port in enumerate(writes):
             for other in (each for each in writes[:index] if each.src != port.src):
                 needs = [*port.enable, *other.enable, *port.address, *other.address]
-                flat.doubts[flat.derived(needs, partial(_collide, width, port))] = nets[0]
-        return nets
+                flat.doubts[flat.derived(needs, partial(_collide, width, port))] = about
 
     def read(self, src: str, bits: int, written: bool, logic: Ternary, trits: list[Trit]) -> Trits:
         address, content, span, width = trits[:bits], trits[bits:], 1 << bits, self.shape.width

@@ -3,20 +3,11 @@
 import re
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 from lifesynth.formats.logic.cells.modules import ONE, ZERO, BitList, MemoryShape, YosysCell
 from lifesynth.formats.logic.cells.selections import multiplexer
 from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, extended, inverted
-from lifesynth.formats.logic.cells.wiring import FlatDesign, Scope, StoredBit
-
-
-class MemoryWrite(NamedTuple):
-    clock: int  # it writes as this net rises
-    address: BitList
-    data: BitList
-    enable: BitList  # of each bit
-    src: str
+from lifesynth.formats.logic.cells.wiring import FlatDesign, MemoryWrite, Scope, StoredBit
 
 
 def ports_of(memory: YosysCell, shape: MemoryShape) -> list[YosysCell]:

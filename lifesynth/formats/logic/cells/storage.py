@@ -9,8 +9,9 @@ from lifesynth.formats.logic.cells.modules import ANY, ZERO
 from lifesynth.formats.logic.cells.obstacles import in_the_way
 from lifesynth.formats.logic.cells.selections import make_latch
 from lifesynth.formats.logic.cells.ternary import Hazard, Trit
+from lifesynth.formats.logic.cells.whole_memories import nets_behind, source_memories
 from lifesynth.formats.logic.cells.wiring import STORED, FlatDesign, StoredBit, Variable
-from lifesynth.formats.logic.clocking.machine import THE_CLOCK, Storage, Write, leaves
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceMemory, Storage, Write, leaves
 from lifesynth.formats.logic.clocking.resets import ResetFinder
 
 
@@ -30,7 +31,9 @@ class LiveLogic:
             pass
         graph, names = self._graph, {node: f"stored {node}" for node in self._bits}
         self.builder = CircuitBuilder([*inputs, *names.values()])
-        self.bits = {self.builder.inputs[names[node]]: bit for node, bit in self._bits.items()}
+        bits = {self.builder.inputs[names[node]]: bit for node, bit in self._bits.items()}
+        self.bits = {now: bit for now, bit in bits.items() if not bit.read}
+        self.read = {now: bit.read for now, bit in bits.items() if bit.read}
         opened = {node: self.builder.inputs[name] for node, name in names.items()}
         wanted = [*_rails(self.trits), *(hazard.literal for hazard in self.hazards)]
         self._take(iter(graph.copy(wanted, self.builder, opened)))
@@ -51,6 +54,7 @@ class LiveLogic:
         behind = {node: self._rails(self._controls(bit)) for node, bit in stored.items()}
         live = leaves(graph.gates, graph.first, self._rails(shown), behind) if stored else set()
         order = sorted(stored, key=lambda node: (stored[node].net, graph.obstacles[node].net))
+        order.sort(key=lambda node: bool(stored[node].read))
         self._bits = {node: stored[node] for node in order if 2 * node in live}
         nets = [*shown, *(net for bit in self._bits.values() for net in self._controls(bit))]
         found = in_the_way(graph, self._rails([*dict.fromkeys(nets)]))
@@ -85,6 +89,8 @@ class LiveLogic:
         return self.flat.initial.get(bit.net, ZERO)
 
     def _controls(self, bit: StoredBit) -> list[int]:
+        if bit.read:
+            return nets_behind(bit.read)
         written = (net for write in bit.writes for net in write)
         return [*written, bit.active, bit.value, self._initial(bit)]
 
@@ -100,6 +106,18 @@ class LiveLogic:
             if unknown := self.trits[data][1]:
                 found = self.builder.or_(found, self.builder.and_(unknown, self._known(enable)))
         return found
+
+    def memories(self) -> tuple[SourceMemory, ...]:
+        return source_memories(self.flat, self.builder, self.read, self.trits)
+
+    def stored_bits(self) -> list[StoredBit]:
+        """For `stores_x`: the flip-flops, and one that stands for each write port of a memory."""
+        memories = {bit.memory.name: bit.memory for bit in self.read.values()}
+        ports = (port for memory in memories.values() for port in memory.writes)
+        return [*self.bits.values()] + [
+            StoredBit(ZERO, p.src, [(p.clock, *x) for x in zip(p.data, p.enable, strict=True)])
+            for p in ports
+        ]
 
     def variables(self) -> list[Variable]:
         return [bit.variable or self.flat.variable(bit.net) for bit in self.bits.values()]

@@ -4,7 +4,7 @@ A net that logic gates cannot give is driven by an `Obstacle`. That of a flip-fl
 `StoredBit`. Any other, such as no driver or two, is an error if an output depends on it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from lifesynth.formats.logic.cells.modules import (
     ZERO,
     BitList,
     Hierarchy,
+    MemoryShape,
     NamedWire,
     YosysModule,
 )
@@ -44,6 +45,31 @@ class Variable(NamedTuple):
     width: int = 1
 
 
+class MemoryWrite(NamedTuple):
+    clock: int  # it writes as this net rises
+    address: BitList
+    data: BitList
+    enable: BitList  # of each bit
+    src: str
+
+
+class WholeMemory(NamedTuple):
+    """A memory that is kept whole. Its addresses count from 0, and no write is out of range."""
+
+    name: str
+    shape: MemoryShape
+    filled: int  # once this net is built, `words` gives the initial ones
+    words: Callable[[], tuple[int, ...]]
+    writes: Sequence[MemoryWrite]
+
+
+class ReadBit(NamedTuple):
+    memory: WholeMemory
+    port: int
+    address: BitList
+    place: int
+
+
 class StoredBit(NamedTuple):
     """As `Storage`, in nets. The clock ANY is whichever the design has."""
 
@@ -54,6 +80,7 @@ class StoredBit(NamedTuple):
     value: int = ZERO
     tested: BitList = ()  # if its block has several edges: its conditions, one list for all bits
     variable: Variable | None = None
+    read: ReadBit | None = None  # if it is no flip-flop, but comes from a whole memory
 
 
 class Obstacle(NamedTuple):
@@ -108,8 +135,9 @@ class Scope(NamedTuple):
 
 
 class FlatDesign:
-    def __init__(self, hierarchy: Hierarchy) -> None:
+    def __init__(self, hierarchy: Hierarchy, not_whole: Collection[str] = ()) -> None:
         self.locate = hierarchy.locate
+        self.not_whole = not_whole  # the memories that must be flip-flops or logic
         self.sources: dict[int, NetSource] = {}
         self.rivals: dict[int, list[NetSource]] = {}  # the drivers of each net that has several
         self.initial: dict[int, int] = {}  # what a net holds at first, or if nothing drives it
@@ -249,7 +277,10 @@ class FlatDesign:
             return LifesynthError(f"nothing drives {listing(names)}", at, hint)
         if kind == "memory":
             limit = f"the limit of {limits.MEMORY_BITS:,} bits in memories that are written"
-            hint = "Each bit becomes a flip-flop. Make it smaller, perhaps with -P."
+            hint = (
+                "Each bit becomes a flip-flop, unless one edge of one clock runs the whole design."
+                " Make it smaller, perhaps with -P."
+            )
             return LimitError(f"{detail} passes {limit}", at, hint)
         cause, hint = _OBSTACLES[kind]
         return LifesynthError(cause.format(name=quote(name), detail=detail), at, hint)

@@ -15,10 +15,13 @@ from lifesynth.formats.logic.cells.modules import (
     YosysModule,
 )
 from lifesynth.formats.logic.clocking.machine import SourceLogic
+from lifesynth.formats.logic.clocking.ticks import Driving
 from lifesynth.formats.messages import listing, quote
 
 
-def from_yosys_json(document: dict[str, Any], top: str | None, file: str) -> SourceLogic:
+def from_yosys_json(
+    document: dict[str, Any], top: str | None, file: str, driving: Driving | None = None
+) -> SourceLogic:
     at = Position(file)
     try:
         written = {
@@ -26,7 +29,8 @@ def from_yosys_json(document: dict[str, Any], top: str | None, file: str) -> Sou
         }
         modules = {name: _module(name, body) for name, body in written.items()}
         marked = [name for name, body in written.items() if _is(body, "top")]
-        return lower(Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)).machine
+        hierarchy = Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)
+        return lower(hierarchy, driving=driving).machine
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         what = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         hint = "Write it again with Yosys's `write_json`."

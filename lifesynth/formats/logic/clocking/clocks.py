@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Output
 from lifesynth.core.equivalence import compare
-from lifesynth.core.errors import LifesynthError
-from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, Storage
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic
 from lifesynth.formats.messages import listing, quote, suggestion
 
 NO_CLOCK = "none"
@@ -21,11 +21,13 @@ class ClockPlan(NamedTuple):
 
 
 def plan_clock(machine: SourceLogic, chosen: str | None) -> ClockPlan:
-    edges: dict[int, Storage] = {}
+    edges: dict[int, Position] = {}
     for bit in machine.storage:
         for clock, _, _ in bit.writes:
             if clock not in (FALSE, TRUE, *bit.resets):
-                edges.setdefault(clock, bit)
+                edges.setdefault(clock, bit.at)
+    for memory in machine.memories:
+        edges = {clock: memory.at for clock in memory.clocks if clock not in (FALSE, TRUE)} | edges
     if chosen == NO_CLOCK:
         return ClockPlan(moves=THE_CLOCK in edges)
     if chosen is not None and chosen not in machine.ports:
@@ -43,7 +45,7 @@ def plan_clock(machine: SourceLogic, chosen: str | None) -> ClockPlan:
     return ClockPlan(port, moves, moves and halves)
 
 
-def _find_clock(machine: SourceLogic, edges: dict[int, Storage]) -> str | None:
+def _find_clock(machine: SourceLogic, edges: dict[int, Position]) -> str | None:
     """Of the inputs that go into a gated clock or a latch's enable, a name may tell the clock."""
 
     def named(ports: list[str]) -> list[str]:
@@ -58,10 +60,10 @@ def _find_clock(machine: SourceLogic, edges: dict[int, Storage]) -> str | None:
     enables = machine.ports_in(bit.active for bit in machine.storage if not bit.writes)
     clocks = [*found] or machine.ports_in(edges) or named(enables)
     if clocks[1:]:
-        users = (bit for edge, bit in edges.items() if clocks[1] in machine.ports_in([edge]))
+        users = (at for edge, at in edges.items() if clocks[1] in machine.ports_in([edge]))
         hint = "Name one with --clock; the others are then ordinary inputs. Or give --clock none."
         cause = f"several inputs could be the clock: {listing(clocks)}"
-        raise LifesynthError(cause, next(users, machine.storage[0]).at, hint)
+        raise LifesynthError(cause, next(users, None) or machine.storage[0].at, hint)
     return clocks[0] if clocks else None
 
 

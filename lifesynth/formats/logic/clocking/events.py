@@ -6,6 +6,7 @@ Unlike a tick's logic, a simulator looks at an asynchronous set, reset or load o
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from lifesynth.core.memories.contents import Contents
 from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic
 
 _MOST_ROUNDS = 1_000
@@ -15,8 +16,9 @@ class RestingState(NamedTuple):
     """The machine at rest."""
 
     step: int  # of the waveform
-    values: list[int]  # of the ports and the stored bits
+    values: list[int]  # of the ports, the stored bits and those read from memories
     doubted: bool  # whether the watched literal was true at any time on the way
+    written: tuple[tuple[int, int], ...] = ()  # of each write port: its last address and that word
 
 
 def moments(
@@ -25,13 +27,12 @@ def moments(
     """The first has all inputs 0. An input that may make an edge changes alone, after the others,
     so that no simulator meets a race. It ends early if the machine does not settle."""
     run = _EventRun(machine, watched)
-    clocks = (write.clock for bit in machine.storage for write in bit.writes)
-    edgy = machine.ports_in([*clocks, *(bit.active for bit in machine.storage)])
+    edgy = machine.ports_in([*machine.clocks(), *(bit.active for bit in machine.storage)])
     groups = [[port for port in machine.ports if port not in edgy], *([port] for port in edgy)]
     places = {port: place for place, port in enumerate(machine.ports)}
     if not run.settle():
         return
-    yield RestingState(0, [*run.values], run.doubted)
+    yield run.at_rest(0)
     for step, given in enumerate(waveform):
         for group in groups:
             if changed := [x for x in group if run.values[places[x]] != given.get(x, False)]:
@@ -39,7 +40,7 @@ def moments(
                     run.values[places[port]] ^= 1
                 if not run.settle():
                     return
-                yield RestingState(step, [*run.values], run.doubted)
+                yield run.at_rest(step)
 
 
 class _EventRun:
@@ -48,7 +49,14 @@ class _EventRun:
         self.values = [0] * len(machine.logic.inputs)
         for bit in machine.storage:
             self.values[bit.now // 2 - 1] = int(bit.initial)
-        self.nodes = machine.logic.node_values(self.values)
+        self.contents = Contents(machine.logic, [each.wired() for each in machine.memories])
+        self.nodes = self.contents.node_values(self.values)
+        self.addresses = [[0] * len(each.writes) for each in machine.memories]
+
+    def at_rest(self, step: int) -> RestingState:
+        pairs = zip(self.addresses, self.contents.words, strict=True)
+        written = tuple((at, words[at]) for addresses, words in pairs for at in addresses)
+        return RestingState(step, self.nodes[1 : len(self.values) + 1], self.doubted, written)
 
     def settle(self) -> bool:
         self.doubted = bool(self.nodes[self.watched >> 1] ^ (self.watched & 1))
@@ -57,7 +65,7 @@ class _EventRun:
     def _round(self) -> bool:
         """Whether a bit has changed."""
         before, values = self.nodes, [*self.values]
-        nodes = self.nodes = self.machine.logic.node_values(values)
+        nodes = self.nodes = self.contents.node_values(values)
 
         def now(literal: int) -> int:
             return nodes[literal >> 1] ^ (literal & 1)
@@ -74,4 +82,9 @@ class _EventRun:
                     self.values[place] = now(data) if now(enable) else self.values[place]
             if now(bit.active) and (clocked or any(map(rises, bit.resets))):
                 self.values[place] = now(bit.value)
-        return values != self.values
+        wrote = False
+        for index, each in enumerate(self.machine.memories):
+            for place, (clock, port) in enumerate(zip(each.clocks, each.writes, strict=True)):
+                if rises(clock) and (at := self.contents.write(index, port, nodes)) is not None:
+                    self.addresses[index][place], wrote = at, True
+        return wrote or values != self.values

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op
 from lifesynth.core.errors import Position
+from lifesynth.core.memories import Memory
+from lifesynth.core.memories.ports import ReadPort, WiredMemory, WritePort, wired
 
 THE_CLOCK = -2  # as a literal: whichever clock the design has. It need not be an input
 
@@ -44,19 +46,65 @@ class Storage(NamedTuple):
         return Storage(self.name, self.at, self.now, self.initial, tuple(writes), *level)
 
 
+class SourceMemory(NamedTuple):
+    """A memory that is kept whole. Read ports may share an address, and a bit that nothing reads
+    is FALSE; `memory.reads` counts the different addresses."""
+
+    memory: Memory
+    at: Position
+    reads: tuple[ReadPort, ...]
+    writes: tuple[WritePort, ...]
+    clocks: tuple[int, ...]  # of the writes
+    first_row: int = 0  # the source's number for address 0
+
+    def wired(self) -> WiredMemory:
+        return WiredMemory(self.memory, self.reads, self.writes)
+
+    def addresses(self) -> list[tuple[int, ...]]:
+        return [*dict.fromkeys(port.address for port in self.reads)]
+
+    def read_bits(self) -> list[int]:
+        return [x for port in self.reads for x in port.data if x != FALSE]
+
+    def literals(self) -> list[int]:
+        """All that the words read hang on."""
+        pins = [*self.addresses(), *(pins for port in self.writes for pins in port), self.clocks]
+        return [x for each in pins for x in each if x != THE_CLOCK]
+
+    def mapped(self, new: Callable[[int], int]) -> "SourceMemory":
+        reads = tuple(ReadPort(tuple(map(new, address)), data) for address, data in self.reads)
+        return self._replace(
+            memory=replace(self.memory, reads=len({port.address for port in reads})),
+            reads=reads,
+            writes=tuple(port.mapped(new) for port in self.writes),
+            clocks=tuple(x if x == THE_CLOCK else new(x) for x in self.clocks),
+        )
+
+
 class SourceLogic(NamedTuple):
-    """The inputs of `logic` are the ports and then the stored bits. Its outputs are the ports, but
-    it has the gates of the storage's literals too."""
+    """The inputs of `logic` are the ports, and then the stored bits and those read from memories.
+    Its outputs are the ports, but it has the gates of the storage's literals too."""
 
     logic: Circuit
     ports: tuple[str, ...]  # the inputs
     storage: tuple[Storage, ...] = ()
     named_clocks: tuple[str, ...] = ()  # inputs that the source calls clocks
+    memories: tuple[SourceMemory, ...] = ()
+
+    @property
+    def has_state(self) -> bool:
+        return bool(self.storage or self.memories)
+
+    def clocks(self) -> list[int]:
+        """The literal of every edge that writes something."""
+        stored = (write.clock for bit in self.storage for write in bit.writes)
+        return [*dict.fromkeys([*stored, *(x for each in self.memories for x in each.clocks)])]
 
     @classmethod
     def of(cls, circuit: Circuit, file: str) -> "SourceLogic":
         ports = len(circuit.output_ports)
-        outputs, nexts = circuit.outputs[:ports], circuit.outputs[ports:]
+        outputs = circuit.outputs[:ports]
+        nexts = circuit.outputs[len(circuit.outputs) - len(circuit.registers) :]
         first = circuit.first_gate - len(nexts)
         storage = (
             Storage(name, Position(file), 2 * node, initial, (Write(THE_CLOCK, following.literal),))
@@ -64,8 +112,12 @@ class SourceLogic(NamedTuple):
                 zip(circuit.registers, nexts, strict=True), first
             )
         )
-        logic = replace(circuit, outputs=outputs, registers=())
-        return cls(logic, circuit.input_ports, tuple(storage))
+        logic = replace(circuit, outputs=outputs, registers=(), memories=())
+        memories = (
+            SourceMemory(memory, Position(file), reads, writes, (THE_CLOCK,) * len(writes))
+            for memory, reads, writes in wired(circuit)
+        )
+        return cls(logic, circuit.input_ports, tuple(storage), memories=tuple(memories))
 
     def literal(self, port: str) -> int:
         return 2 * self.ports.index(port) + 2

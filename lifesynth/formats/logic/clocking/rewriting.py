@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output, Register
-from lifesynth.core.sequential.stepping import initial_state, step
+from lifesynth.core.sequential.stepping import Stepper
 from lifesynth.formats.logic.cells.ternary import choose
 
 _MOST_RESETS = 4  # that are tried; each takes three passes over the gates
@@ -21,7 +21,7 @@ def tied(circuit: Circuit, fixed: Mapping[str, bool]) -> Circuit:
     if not fixed:
         return circuit
     ports = (name for name in circuit.input_ports if name not in fixed)
-    builder = CircuitBuilder(ports, circuit.registers)
+    builder = CircuitBuilder(ports, circuit.registers, circuit.memories)
     literals = builder.inputs | {name: TRUE if bit else FALSE for name, bit in fixed.items()}
     outputs = builder.include(circuit, [literals[name] for name in circuit.inputs])
     whole = {name: bus for name, bus in circuit.buses.items() if fixed.keys().isdisjoint(bus.ports)}
@@ -30,11 +30,16 @@ def tied(circuit: Circuit, fixed: Mapping[str, bool]) -> Circuit:
 
 def after_reset(circuit: Circuit, resets: Mapping[str, bool], ticks: int) -> Circuit:
     """Starts as so many ticks with these values leave it, and has them inactive from then on."""
-    inputs, state = [int(resets.get(n, 0)) for n in circuit.input_ports], initial_state(circuit)
+    stepper = Stepper(circuit)
     for _ in range(ticks):
-        _, state = step(circuit, inputs, state)
-    pairs = zip(circuit.registers, state, strict=True)
-    started = replace(circuit, registers=tuple(Register(r.name, bool(bit)) for r, bit in pairs))
+        stepper.tick(resets)
+    pairs = zip(circuit.registers, stepper.state, strict=True)
+    memories = tuple(
+        replace(memory, initial=tuple(words.get(row, 0) for row in range(max(words) + 1)))
+        for memory, words in zip(circuit.memories, stepper.contents.words, strict=True)
+    )
+    registers = tuple(Register(r.name, bool(bit)) for r, bit in pairs)
+    started = replace(circuit, registers=registers, memories=memories)
     return tied(started, {name: not bit for name, bit in resets.items()})
 
 
@@ -42,7 +47,7 @@ def reset_last(circuit: Circuit, resets: Sequence[str]) -> Circuit:
     """An asynchronous reset acts on each register twice: before the logic and after it. If that
     takes fewer gates, it chooses once, at each output, instead."""
     for reset in [name for name in resets if name in circuit.inputs][:_MOST_RESETS]:
-        builder = CircuitBuilder(circuit.input_ports, circuit.registers)
+        builder = CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories)
         select = builder.inputs[reset]
         high, low = (
             builder.include(circuit, [level if x == select else x for x in builder.inputs.values()])

@@ -50,6 +50,13 @@ class Settler:
         self.state: list[int] = []
         self.edges: dict[int, int] = {}  # the last value of each clock literal
         self.levels: list[tuple[int, int] | None] = []  # the last `active` and `value` of each bit
+        self._read = {
+            literal: builder.inputs[each.memory.read_data(each.addresses().index(address), bit)]
+            for each in machine.memories
+            for address, data in each.reads
+            for bit, literal in enumerate(data)
+            if literal != FALSE
+        }
         self._possible = _Possibility(builder)
         self._clocks = [*dict.fromkeys(w.clock for bit in machine.storage for w in bit.writes)]
         levels = (x for bit in machine.storage for x in (bit.active, bit.value))
@@ -68,7 +75,7 @@ class Settler:
         machine = self.machine
         given = {2 * node: inputs.get(port, FALSE) for node, port in enumerate(machine.ports, 1)}
         given |= {bit.now: value for bit, value in zip(machine.storage, self.state, strict=True)}
-        given |= dict.fromkeys(self._clock, clock)
+        given |= dict.fromkeys(self._clock, clock) | self._read
         return Substitution(machine.logic.gates, machine.logic.first_gate, self.builder, given)
 
     def settle(self, inputs: Mapping[str, int], clock: int) -> Substitution:

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output, Register
 from lifesynth.core.errors import LifesynthError
+from lifesynth.core.memories import memory_outputs
 from lifesynth.core.numbers import Bus
 from lifesynth.core.sequential.sweep import without_unused
 from lifesynth.formats.logic.cells.ternary import choose
 from lifesynth.formats.logic.clocking.clocks import NO_CLOCK, ClockPlan, plan_clock
 from lifesynth.formats.logic.clocking.machine import SourceLogic, leaves
+from lifesynth.formats.logic.clocking.memories import pin_literals, unfit, untimely
 from lifesynth.formats.logic.clocking.rewriting import after_reset, reset_last, tied, with_logic
 from lifesynth.formats.logic.clocking.settling import Settler
 from lifesynth.formats.messages import quote
@@ -63,11 +65,14 @@ def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
     ties, resets = (f(machine.ports, machine.logic.buses) for f in (driving.ties, driving.resets))
     for name in resets.keys() & ties.keys():
         raise LifesynthError(f"{quote(name)} is given to both --reset and --tie")
-    if machine.storage or driving.clock not in (None, NO_CLOCK):
+    if machine.has_state or driving.clock not in (None, NO_CLOCK):
         machine = _live(machine, ties)
         plan = plan_clock(machine, driving.clock)
         if plan.port in ties or plan.port in resets:
             raise LifesynthError(f"{quote(str(plan.port))} is the clock, so it cannot be set")
+        for each in untimely(machine, plan):
+            cause = f"the memory {quote(each.memory.name)} needs a tick of one whole cycle"
+            raise LifesynthError(cause, each.at)
         circuit = _circuit(machine, plan, ties, resets)
     else:
         plan = ClockPlan()
@@ -75,22 +80,38 @@ def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
     return Ticked(circuit, plan, ties, resets)
 
 
+def not_whole(machine: SourceLogic, driving: Driving) -> set[str]:
+    """The memories that must be flip-flops or logic after all, or are smaller so."""
+    if not machine.memories:
+        return set()
+    machine = _live(machine, driving.ties(machine.ports, machine.logic.buses))
+    return unfit(machine, plan_clock(machine, driving.clock))
+
+
 def _live(machine: SourceLogic, ties: Mapping[str, bool]) -> SourceLogic:
     """With the ties made, and without the storage that no output depends on."""
-    logic, storage = machine.logic, machine.storage
+    logic, storage, memories = machine.logic, machine.storage, machine.memories
     if ties:
         builder = CircuitBuilder(logic.inputs)
-        wanted = [Output(str(x), x) for x in sorted({x for s in storage for x in s.literals()})]
+        needed = [s.literals() for s in storage] + [each.literals() for each in memories]
+        wanted = [Output(str(x), x) for x in sorted({x for some in needed for x in some})]
         given = [int(ties.get(name, literal)) for name, literal in builder.inputs.items()]
         copied = builder.include(replace(logic, outputs=tuple(wanted)), given)
         new = {int(name): literal for name, literal, _ in copied}
         storage = tuple(bit.mapped(new.__getitem__) for bit in storage)
+        memories = tuple(each.mapped(new.__getitem__) for each in memories)
         outputs = tuple(builder.include(logic, given))
         logic = replace(logic, gates=tuple(builder.gates), outputs=outputs)
     behind = {bit.now >> 1: bit.literals() for bit in storage}
+    for each in memories:
+        behind |= dict.fromkeys((x >> 1 for x in each.read_bits()), each.literals())
     shown = (x for output in logic.outputs for x in (output.literal, output.dont_care))
     live = leaves(logic.gates, logic.first_gate, shown, behind)
-    return machine._replace(logic=logic, storage=tuple(s for s in storage if s.now in live))
+    return machine._replace(
+        logic=logic,
+        storage=tuple(s for s in storage if s.now in live),
+        memories=tuple(each for each in memories if live.intersection(each.read_bits())),
+    )
 
 
 class _TickMaker:
@@ -115,7 +136,8 @@ class _TickMaker:
         registers.append(Register(plan.port or "clock"))
         registers += (Register(f"{port}_before") for port in self.ports)
         registers += (Register(f"{clocks[x]}_clock_before", first(x)) for x in self.edges)
-        self.builder = CircuitBuilder(self.ports, _distinct(registers, self.ports))
+        memories = (each.memory for each in machine.memories)
+        self.builder = CircuitBuilder(self.ports, _distinct(registers, self.ports), memories)
         self.settler = Settler(machine, self.builder, plan.port)
 
     def _first_values(self) -> list[int]:
@@ -133,11 +155,12 @@ class _TickMaker:
         outputs = [Output(name, next(given), next(given)) for name in logic.output_names]
         restless = self.settler.restless.values()
         outputs += (Output(f"{_RESTLESS}{n}", literal) for n, literal in enumerate(restless))
+        outputs += (Output(pin, next(given)) for pin in memory_outputs(builder.memories))
         outputs += (Output(register.next, next(given)) for register in builder.registers)
         return with_logic(logic, builder, outputs)
 
     def _literals(self, clock: int) -> list[int]:
-        """The outputs and their don't-cares, then the next values, if the clock starts so."""
+        """The outputs and their don't-cares, the pins and the next values, from this clock."""
         settler, plan, stored = self.settler, self.plan, len(self.machine.storage)
         now = [self.builder.inputs[register.now] for register in self.builder.registers]
         inputs = {port: self.builder.inputs[port] for port in self.ports}
@@ -151,6 +174,7 @@ class _TickMaker:
                 settler.levels[index] = None
         view = settler.settle(inputs, clock)
         shown = [view(x) for o in self.machine.logic.outputs for x in (o.literal, o.dont_care)]
+        shown += pin_literals(settler, inputs, plan)
         for level in [clock ^ 1] if plan.halves else [TRUE, FALSE] * plan.moves:
             settler.settle(inputs, level)
         remembered = [*inputs.values(), *(settler.edges[edge] for edge in self.edges)]

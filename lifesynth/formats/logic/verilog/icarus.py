@@ -108,9 +108,7 @@ class Icarus:
         seen = [*moments(logic.machine, ticked.waveform(ticks), logic.doubt)]
         text = clocked_bench.stoppable(self.design.text)
         (self.design.folder / _STOPPABLE).write_bytes(text.encode("utf-8", "replace"))
-        held = sum(clocked_bench.variables(logic).values()) - 1
-        names = clocked_bench.concatenation(logic)
-        bench = _bench(clocked_bench.BENCH, logic, len(seen), held=held, variables=names)
+        bench = _bench(clocked_bench.BENCH, logic, len(seen), **clocked_bench.fields(logic))
         rows = self._simulate(_STOPPABLE, bench, [*clocked_bench.rows(logic, seen)])
         self.usable = bool(rows)
         if not rows:

@@ -224,7 +224,7 @@ class _Hearing:
 
 def _same_ports(a: Circuit, b: Circuit, clocked: bool = False) -> bool:
     same = {*a.input_ports} == {*b.input_ports} and {*a.output_ports} == {*b.output_ports}
-    return same and (clocked or not b.registers)
+    return same and (clocked or not b.is_clocked)
 
 
 def _parting(

@@ -75,7 +75,7 @@ def read_with(front: FrontEnd, design: StagedDesign, driving: Driving) -> Verilo
         modules = read_rtlil(text, at)
         hierarchy = Hierarchy(modules, TOP, design.locate)
         (repairs.after_slang if front.is_slang else repairs.after_read_verilog)(hierarchy, design)
-        logic = lower(hierarchy, repairs.casex_switches(hierarchy, design))
+        logic = lower(hierarchy, repairs.casex_switches(hierarchy, design), driving)
     except (ValueError, LookupError) as error:
         cause = f"lifesynth does not understand what this Yosys wrote: {error!r}"
         raise diagnostics.UnreadableError(cause, at) from error
@@ -86,7 +86,7 @@ def read_with(front: FrontEnd, design: StagedDesign, driving: Driving) -> Verilo
     if logic.meets_x and not front.is_slang:
         repairs.refuse_lost_z(text, design)
     said = diagnostics.warnings(log, design, logic.meets_x)
-    ticked = to_ticks(logic.machine, driving) if logic.machine.storage else None
+    ticked = to_ticks(logic.machine, driving) if logic.machine.has_state else None
     circuit = ticked.circuit if ticked else logic.machine.logic
     circuit = replace(circuit, warnings=(*said, *circuit.warnings))
     version = re.search(r"Yosys \d[\w.+]*", text[:200])

@@ -1,0 +1,115 @@
+"""Whether two circuits with memories give the same outputs for ever.
+
+The proof pairs their `planes`, and needs no variable for a word. It lets a memory give anything, so
+its failure is no counterexample. One is looked for by simulation with arrays, by unrolling, and at
+last, if the memories are small, with flip-flops.
+"""
+
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Protocol
+
+from lifesynth.core import limits
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.memories.forms import flattened, flip_flops
+from lifesynth.core.memories.planes import by_behaviour, by_name, without_planes
+from lifesynth.core.memories.ports import has_read_loop
+from lifesynth.core.memories.unrolling import unroll_arrays
+from lifesynth.core.sequential.product import input_names
+from lifesynth.core.sequential.stepping import Stepper
+from lifesynth.core.sequential.tuning import TUNING
+from lifesynth.core.sequential.unknowns import stores_dont_cares
+
+InputTicks = tuple[dict[str, bool], ...]
+
+
+class PlainVerdict(Protocol):
+    @property
+    def equal(self) -> bool | None: ...
+    @property
+    def ticks(self) -> InputTicks: ...
+
+
+def compare_arrays(
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int,
+    plain: Callable[[Circuit, Circuit], PlainVerdict],
+) -> tuple[bool | None, InputTicks]:
+    """As `compare_clocked`, which is given as `plain` for circuits without memories."""
+    if missing := set(spec.output_ports) - set(candidate.output_ports):
+        raise ValueError(f"the candidate lacks the outputs {sorted(missing)}")
+    if has_read_loop(spec) or has_read_loop(candidate):
+        return None, ()
+    if not stores_dont_cares(spec):
+        equal, ticks = _as_arrays(spec, candidate, conflicts, plain)
+        if equal is not None:
+            return equal, ticks
+    # Against flip-flops, nothing else can give a proof.
+    most = limits.MEMORY_BITS
+    if spec.memories and candidate.memories:
+        most = min(most, conflicts // TUNING.flip_flop_conflicts)
+    tables = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
+    if max(flip_flops(spec), flip_flops(candidate), tables // TUNING.table_bits) > most:
+        return None, ()
+    verdict = plain(flattened(spec), flattened(candidate))
+    return verdict.equal, verdict.ticks
+
+
+def _as_arrays(
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int,
+    plain: Callable[[Circuit, Circuit], PlainVerdict],
+) -> tuple[bool | None, InputTicks]:
+    names, rng = input_names(spec, candidate), random.Random(0)
+    glance = [*islice(_revisiting(names, rng), TUNING.glance_ticks)]
+    if ticks := _difference(spec, candidate, glance):
+        return False, ticks
+    size = len(spec.gates) + len(candidate.gates) + len(spec.outputs) + len(candidate.outputs)
+    patience = min(conflicts * TUNING.array_work // size, TUNING.longest)
+    leads: list[InputTicks] = [()]
+    tried = []
+    for pairing in (
+        lambda: by_name(spec, candidate),
+        lambda: by_behaviour(spec, candidate, [*islice(_revisiting(names, rng), patience // 16)]),
+    ):
+        if (pairs := pairing()) and pairs not in tried:
+            tried.append(pairs)
+            verdict = plain(*without_planes(spec, candidate, pairs))
+            if verdict.equal:
+                return True, ()
+            leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
+    for lead in reversed(leads):
+        run = islice(chain(lead, _revisiting(names, rng, lead)), patience // len(leads))
+        if ticks := _difference(spec, candidate, run):
+            return False, ticks
+    if names and (found := unroll_arrays(spec, candidate, conflicts // 40)):
+        if not (ticks := _difference(spec, candidate, found)):
+            raise AssertionError("a counterexample shows no difference")
+        return False, ticks
+    return None, ()
+
+
+def _revisiting(
+    names: Sequence[str], rng: random.Random, earlier: InputTicks = ()
+) -> Iterator[dict[str, bool]]:
+    """Random inputs seldom read what they wrote. Half of these are much like recent ones."""
+    recent = list(earlier[-TUNING.recent_ticks :])
+    while True:
+        like, odds = (rng.choice(recent), 0.1) if recent and rng.random() < 0.5 else ({}, 0.5)
+        tick = {name: like.get(name, False) ^ (rng.random() < odds) for name in names}
+        recent = [*recent[1 - TUNING.recent_ticks :], tick]
+        yield tick
+
+
+def _difference(spec: Circuit, candidate: Circuit, ticks: Iterable[dict[str, bool]]) -> InputTicks:
+    """The ticks up to the first in which an output differs; none, if none does."""
+    both, done = (Stepper(spec), Stepper(candidate)), []
+    for inputs in ticks:
+        done.append(inputs)
+        wanted, built = (stepper.tick(inputs) for stepper in both)
+        if any(None not in (x, built[name]) and x != built[name] for name, x in wanted.items()):
+            return tuple(done)
+    return ()

@@ -1,0 +1,139 @@
+"""Two circuits' memories paired off, one bit of their width at a time, and then taken out.
+
+A *plane* is one bit of every word. If paired planes start equal, and both circuits give them the
+same addresses and writes *whatever* is read, then the circuits read the same, tick by tick: what
+one reads is also a solution for the other, which without a loop through its reads has no second.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
+from lifesynth.core.memories import Memory
+from lifesynth.core.memories.contents import number_at
+from lifesynth.core.memories.ports import ReadPort, WritePort, wired
+from lifesynth.core.sequential.stepping import Stepper, TickInputs
+
+
+class Plane(NamedTuple):
+    memory: Memory
+    bit: int
+    reads: tuple[ReadPort, ...]
+    writes: tuple[WritePort, ...]
+
+    @property
+    def names(self) -> set[str]:
+        """A memory of one bit may be named as a plane of another."""
+        name = self.memory.name
+        return {f"{name}[{self.bit}]", *[name] * (self.memory.width == 1)}
+
+
+PlanePairs = list[tuple[Plane, Plane]]
+
+
+def planes(circuit: Circuit) -> list[Plane]:
+    return [
+        Plane(
+            memory,
+            bit,
+            tuple(ReadPort(address, (data[bit],)) for address, data in reads),
+            tuple(WritePort(address, (d[bit],), (on[bit],)) for address, d, on in writes),
+        )
+        for memory, reads, writes in wired(circuit)
+        for bit in range(memory.width)
+    ]
+
+
+def _alike(a: Plane, b: Plane) -> bool:
+    """In ports and initial contents. Rows that only one has are shown never to be addressed."""
+    fewer, more = sorted((len(a.writes), len(b.writes)))
+    rows = 1 << min(a.memory.address_bits, b.memory.address_bits)
+    differences = a.memory.plane(a.bit) ^ b.memory.plane(b.bit)
+    same = differences >> rows << rows == differences
+    return same and len(a.reads) == len(b.reads) and more in (fewer, 2 * fewer)
+
+
+def _paired(
+    ours: Sequence[Plane], theirs: Sequence[Plane], keys: Sequence[Iterable[Hashable]]
+) -> PlanePairs | None:
+    """Each with the first left that shares a key. `keys` has ours, and then theirs."""
+    places: dict[Hashable, list[int]] = defaultdict(list)
+    for place, own in enumerate(keys[len(ours) :]):
+        for key in own:
+            places[key].append(place)
+    pairs: dict[int, Plane] = {}
+    for plane, own in zip(ours, keys, strict=False):
+        free = sorted(place for key in own for place in places[key] if place not in pairs)
+        if (found := next((x for x in free if _alike(plane, theirs[x])), None)) is None:
+            return None
+        pairs[found] = plane
+    whole = len(pairs) == len(theirs)
+    return [(plane, theirs[place]) for place, plane in pairs.items()] if whole else None
+
+
+def by_name(spec: Circuit, candidate: Circuit) -> PlanePairs | None:
+    ours, theirs = planes(spec), planes(candidate)
+    return _paired(ours, theirs, [plane.names for plane in ours + theirs])
+
+
+def by_behaviour(
+    spec: Circuit, candidate: Circuit, ticks: Sequence[TickInputs]
+) -> PlanePairs | None:
+    """Planes that are read at the same addresses and given the same 1s, in these ticks."""
+    keys = []
+    for circuit in spec, candidate:
+        stepper, own = Stepper(circuit), planes(circuit)
+        histories = [0] * len(own)
+        for inputs in ticks:
+            stepper.tick(inputs)
+            pairs = zip(histories, own, strict=True)
+            histories = [hash((past, _use(plane, stepper.nodes))) for past, plane in pairs]
+        keys += [[history] for history in histories]
+    return _paired(planes(spec), planes(candidate), keys)
+
+
+def _use(plane: Plane, nodes: Sequence[int]) -> Hashable:
+    read = tuple(number_at(nodes, port.address) for port in plane.reads)
+    enabled = (port for port in plane.writes if number_at(nodes, port.enable))
+    written = {number_at(nodes, port.address): number_at(nodes, port.data) for port in enabled}
+    return read, frozenset(written.items())
+
+
+def without_planes(spec: Circuit, candidate: Circuit, pairs: PlanePairs) -> list[Circuit]:
+    """Plain clocked circuits, which have the words read as inputs and the pins as outputs."""
+    names = [*spec.inputs, *spec.output_names, *candidate.inputs, *candidate.output_names]
+    prefix = "#" * (max(len(name) - len(name.lstrip("#")) for name in names) + 1)
+    return [
+        _opened(spec, pairs, prefix),
+        _opened(candidate, [(b, a) for a, b in pairs], prefix),
+    ]
+
+
+def _opened(circuit: Circuit, pairs: PlanePairs, prefix: str) -> Circuit:
+    read = [port.data[0] for own, _ in pairs for port in own.reads]
+    names = {literal: f"{prefix}read {number}" for number, literal in enumerate(read)}
+    builder = CircuitBuilder([*circuit.input_ports, *names.values()], circuit.registers)
+    new = [FALSE]
+    new += (builder.inputs[names.get(2 * n, x)] for n, x in enumerate(circuit.inputs, 1))
+
+    def moved(literal: int) -> int:
+        return new[literal >> 1] ^ (literal & 1)
+
+    for op, a, b in circuit.gates:
+        new.append(builder.gate(op, moved(a), moved(b)))
+    pins: list[int] = []
+    for own, other in pairs:
+        padding = [FALSE] * (other.memory.address_bits - own.memory.address_bits)
+        pins += (x for port in own.reads for x in (*map(moved, port.address), *padding))
+        for port in own.writes:
+            address, (data,), (enable,) = port.mapped(moved)
+            sets = builder.and_(enable, data)
+            in_two = len(own.writes) < len(other.writes)  # one clears the bit, the next sets it
+            for on, value in [(enable, FALSE), (sets, sets)] if in_two else [(enable, sets)]:
+                pins += on, value, *(builder.and_(on, x) for x in address), *padding
+    outputs = [Output(name, moved(x), moved(free)) for name, x, free in circuit.outputs]
+    outputs[len(circuit.output_ports) : len(outputs) - len(circuit.registers)] = (
+        Output(f"{prefix}pin {number}", literal) for number, literal in enumerate(pins)
+    )
+    return builder.build(circuit.name, outputs)

@@ -1,0 +1,66 @@
+"""Which memories can stay whole in a design's tick, and what their pins then are."""
+
+from collections.abc import Mapping
+
+from lifesynth.core.circuit import FALSE, TRUE
+from lifesynth.core.memories.ports import ReadLoopError, read_order
+from lifesynth.formats.logic.clocking.clocks import ClockPlan
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, SourceMemory
+from lifesynth.formats.logic.clocking.settling import Settler
+
+# Cells of a pattern's area, roughly.
+_LOOPS, _PORT_BIT, _LOOP_BIT = 1_500_000, 150_000, 1_000
+_FLIP_FLOP, _TABLE_BIT = 90_000, 3_000
+_SHORTEST_LOOP = 128  # words
+
+
+def pays(width: int, depth: int, reads: int, writes: int) -> bool:
+    """Whether loops of gliders are smaller than flip-flops, or for a ROM than logic."""
+    slots = max(_SHORTEST_LOOP, 1 << (depth - 1).bit_length())
+    loops = _LOOPS + width * (_PORT_BIT * max(reads, writes) + _LOOP_BIT * slots)
+    return loops < width * depth * (_FLIP_FLOP if writes else _TABLE_BIT)
+
+
+def unfit(machine: SourceLogic, plan: ClockPlan) -> set[str]:
+    """The names of those that cannot stay whole, or do not pay."""
+    memories = [each.memory for each in machine.memories]
+    if not machine.storage and not any(memory.writes for memory in memories):
+        return {memory.name for memory in memories}
+    small = {m.name for m in memories if not pays(m.width, m.depth, m.reads, m.writes)}
+    return small | {each.memory.name for each in untimely(machine, plan)}
+
+
+def untimely(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
+    """A whole memory is read once in a tick, and written by the edge that ends it. What it gives
+    must therefore reach no clock, and no set or reset that does not wait for that edge."""
+    memories = list(machine.memories)
+    if not memories or plan.halves or (not plan.moves and machine.clocks()):
+        return memories
+    try:
+        read_order(machine.logic, [port for each in memories for port in each.reads])
+    except ReadLoopError:
+        return memories
+    clock = {machine.literal(plan.port)} if plan.port else set()
+    ends = {THE_CLOCK, *clock, *(literal ^ 1 for literal in clock)}
+    levels = [x for bit in machine.storage for x in (bit.active, bit.value)]
+    early = (w for bit in machine.storage for w in bit.writes if w.clock not in ends)
+    at_once = machine.leaves([*levels, *(x for write in early for x in write)])
+    return [
+        each
+        for each in memories
+        if not ends.issuperset(each.clocks)
+        or at_once.intersection(each.read_bits())
+        or clock & machine.leaves(x for address in each.addresses() for x in address)
+    ]
+
+
+def pin_literals(settler: Settler, inputs: Mapping[str, int], plan: ClockPlan) -> list[int]:
+    """In the order of `memory_outputs`, once the tick's inputs have settled."""
+    low, high = (settler.view(inputs, level) for level in (FALSE, TRUE))
+    falling = settler.machine.literal(plan.port) ^ 1 if plan.port else None
+    literals: list[int] = []
+    for each in settler.machine.memories:
+        literals += (low(x) for address in each.addresses() for x in address)
+        for clock, port in zip(each.clocks, each.writes, strict=True):
+            literals += (x for pins in port.mapped(low if clock == falling else high) for x in pins)
+    return literals
