@@ -92,7 +92,9 @@ class ModuleWriter:
             ends = (start + size - 1, start)[:: 1 if signal.left >= signal.right else -1]
             return f"{signal.name}[{ends[0]}:{ends[1]}]"
         index = self.sized(depth - 1)
-        if not self.wild:
+        if self.wild:  # never a constant: a fixed select out of range is an error in a design
+            index = f"(in[0] ? {index} : {index})"
+        else:
             index = f"({{{index}}} % {signal.width - size + 1} + {signal.low})"
         forms = (index, f"{index} +: {size}", f"{index} + {size - 1} -: {size}")
         return f"{signal.name}[{rng.choice(forms)}]"

@@ -11,6 +11,7 @@ from lifesynth.formats.logic.cells.modules import (
     ANY,
     FIRST_NET,
     ONE,
+    ZERO,
     BitList,
     Hierarchy,
     YosysCell,
@@ -32,7 +33,7 @@ from lifesynth.formats.logic.clocking.flip_flops import (
 from lifesynth.formats.messages import check_nodes, listing, quote, suggestion
 
 _TRI_STATE = ("$tribuf", "$_TBUF_")
-_CHOICES = ("$mux", "$_MUX_", "$buf", "$_BUF_")
+_CHOICES = ("$mux", "$_MUX_", "$buf", "$_BUF_", "$pos")
 # Assertions and the like compute nothing.
 _NO_LOGIC = re.compile(r"\$(scopeinfo|print|check|assert|assume|cover|live|fair|spec\w+|\w+_port)")
 _NETS_A_NODE = 3  # a gate's output has about so many names, on its way through ports
@@ -61,6 +62,7 @@ def flatten(hierarchy: Hierarchy, casex: set[str]) -> FlatDesign:
         add_memories(flat, scope, memories)
         for process in scope.module.processes:
             add_process(flat, scope, process, casex)
+        _clear_unassigned(flat, scope)
         for targets, values in scope.module.copies:
             for target, value in zip(scope.nets(targets), scope.nets(values), strict=True):
                 flat.drive(target, value)
@@ -70,6 +72,17 @@ def flatten(hierarchy: Hierarchy, casex: set[str]) -> FlatDesign:
                 flat.drive(outside, driver)
             flat.drive(inside, outside)
     return flat
+
+
+def _clear_unassigned(flat: FlatDesign, scope: Scope) -> None:
+    """Of a register or a memory, a bit that no clocked block assigns stays 0."""
+    blocks = (p for p in scope.module.processes if any("edge" in kind for kind, _ in p.triggers))
+    clocked = {bit for process in blocks for bit in process.updates}
+    wires = [(re.sub(r"(\[-?\d+\])+$", "", w.name), w) for w in scope.module.wires if clocked]
+    names = {name for name, wire in wires if not clocked.isdisjoint(wire.bits)}
+    for name, wire in wires:
+        for net in scope.nets(wire.bits) if name in names else ():
+            flat.initial.setdefault(net, ZERO)
 
 
 def _check_size(hierarchy: Hierarchy) -> None:
@@ -141,8 +154,9 @@ def _has_z(module: YosysModule) -> bool:
 
 def _add_choices(flat: FlatDesign, cell: YosysCell, pins: dict[str, BitList]) -> None:
     """Bit by bit, so that a `z` can be followed through."""
+    fill = pins["A"][-1] if cell.number("A_SIGNED") else ZERO
     for place, net in enumerate(pins["Y"]):
-        value = pins["A"][place]
+        value = pins["A"][place] if place < len(pins["A"]) else fill
         if cell.kind in _TRI_STATE:
             add_choice(flat, [(pins.get("EN") or pins["E"])[0], value, Z], net, cell.src)
         elif "S" in pins:

@@ -236,6 +236,9 @@ class FlatDesign:
             elif isinstance(source, NetLogic) and net == source.drives[0]:
                 for need in source.needs:
                     users.setdefault(need, []).append(net)
+        for bit in self.stored.values():
+            for _, data, _ in bit.writes:
+                users.setdefault(data, []).append(bit.net)
         return users
 
     def refusal(self, obstacle: Obstacle, others: Sequence[Obstacle] = ()) -> LifesynthError:

@@ -69,7 +69,8 @@ class _EventRun:
         for bit in self.machine.storage:
             place, clocked = bit.now // 2 - 1, not bit.writes
             for clock, data, enable in bit.writes:
-                if rises(clock):
+                held = (before[x >> 1] ^ (x & 1) for x in self.machine.lingering(bit, clock))
+                if rises(clock) and not any(held):
                     clocked = True
                     self.values[place] = now(data) if now(enable) else self.values[place]
             if now(bit.active) and (clocked or any(map(rises, bit.resets))):

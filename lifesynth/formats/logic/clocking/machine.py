@@ -70,6 +70,15 @@ class SourceLogic(NamedTuple):
     def literal(self, port: str) -> int:
         return 2 * self.ports.index(port) + 2
 
+    def lingering(self, bit: Storage, clock: int) -> list[int]:
+        """The resets that gates make, if the clock comes straight from a stored bit.
+
+        Gates take time. So such a reset, though it ends as that clock rises, still holds the bit.
+        """
+        first = self.logic.first_gate
+        stored = len(self.ports) < clock >> 1 < first
+        return [reset for reset in bit.resets if stored and reset >> 1 >= first]
+
     def leaves(self, literals: Iterable[int]) -> set[int]:
         """The ports and stored bits, as literals, that these are made of."""
         return leaves(self.logic.gates, self.logic.first_gate, literals)

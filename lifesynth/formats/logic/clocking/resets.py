@@ -32,7 +32,7 @@ class ResetFinder:
                 break
             resets.append(reset)
             clocks.remove(reset)
-        if resets:
+        if resets and resets[-1] ^ 1 in tested and resets[-1] not in tested:
             self._check_polarity(block, resets)
         return [self._bit(bit, clocks, resets) for bit in block]
 

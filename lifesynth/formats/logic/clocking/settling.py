@@ -74,19 +74,20 @@ class Settler:
     def settle(self, inputs: Mapping[str, int], clock: int) -> Substitution:
         """Gives the logic at rest."""
         builder = self.builder
-        for done in range(self._rounds):
-            now, before = self.view(inputs, clock), self.state
-            self.state = self._round(now, done > 0)
+        now: Substitution | None = None
+        for _ in range(self._rounds):
+            earlier, now, before = now, self.view(inputs, clock), self.state
+            self.state = self._round(now, earlier)
             if self.state == before:
                 return now
         changes = list(map(builder.xor, before, self.state))
         bit = next(bit for bit, x in zip(self.machine.storage, changes, strict=True) if x)
         self.restless[bit] = builder.fold(Op.OR, [self.restless.get(bit, FALSE), *changes])
-        return now
+        return self.view(inputs, clock)
 
-    def _round(self, now: Substitution, late: bool) -> list[int]:
+    def _round(self, now: Substitution, earlier: Substitution | None) -> list[int]:
         """After the first round, most changes only seem possible, and would cost gates."""
-        builder, rises, state = self.builder, {}, []
+        builder, rises, state, late = self.builder, {}, [], earlier is not None
         for literal, was in self.edges.items():
             rise = builder.and_(now(literal), was ^ 1)
             rises[literal] = rise if not late or self._possible(rise) else FALSE
@@ -95,7 +96,9 @@ class Settler:
             new, level = old, _level(now, bit)
             for clock, data, enable in bit.writes:
                 if rises[clock]:
-                    new = choose(builder, builder.and_(rises[clock], now(enable)), now(data), new)
+                    held = map(earlier, self.machine.lingering(bit, clock)) if earlier else ()
+                    takes = [rises[clock], now(enable), *(reset ^ 1 for reset in held)]
+                    new = choose(builder, builder.fold(Op.AND, takes), now(data), new)
             if new != old or level != self.levels[index]:
                 new, self.levels[index] = choose(builder, *level, new), level
             state.append(new if not late or self._possible(builder.xor(new, old)) else old)

@@ -25,7 +25,7 @@ module lifesynth_bench;
   wire [{height}:0] out;
   reg [{held}:0] ours, theirs;
   bit [{held}:0] ones, zeros;
-  reg live = 0, doubted;
+  reg live = 0, doubted, spare = 0;
   integer row;
   {top} tested ({connections});
   task fill;
@@ -88,10 +88,12 @@ def variables(logic: Lowered) -> dict[str, int]:
 
 
 def concatenation(logic: Lowered) -> str:
+    """With `spare` it is never one variable alone, which as an enum would need a cast."""
+
     def escaped(name: str) -> str:
         return re.sub(r"(^|\.)([^.\[]+)", r"\1\\\2 ", name)
 
-    return "{" + ",\n".join(f"tested.{escaped(name)}" for name in variables(logic)) + "}"
+    return "{spare, " + ",\n".join(f"tested.{escaped(name)}" for name in variables(logic)) + "}"
 
 
 def rows(logic: Lowered, moments: Sequence[RestingState]) -> Iterator[str]:

@@ -170,7 +170,7 @@ class _Hearing:
             "Write it more plainly: give its operands one width and sign, and every path a value."
         )
         if ticks is not None:
-            hint += " Assign registers with `<=`: with `=`, blocks race."
+            hint += " Assign registers with `<=`, and those that are clocks only once on each edge."
         if not self.icarus.usable:
             hint += " Icarus Verilog decides, where it is installed and can run the design."
         self.disputes.append(DisagreementError(cause, reading.logic.origin(output), hint))

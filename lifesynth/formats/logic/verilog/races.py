@@ -1,6 +1,6 @@
 """Finds `always` blocks whose result, in a simulator, may hang on what was there before.
 
-Both of Yosys's front ends read these as plain logic, so only the source can show them.
+Both of Yosys's front ends read these as plain logic and flip-flops, so only the source can show them.
 """
 
 from collections.abc import Iterator
@@ -16,14 +16,18 @@ _BEFORE_A_TARGET = frozenset(
 
 
 def races(outline: SourceOutline, unit: DesignUnit) -> Iterator[LifesynthError]:
-    words, signals = outline.words, None
-    for token in outline.find(("always", "always_comb"), unit.span):
+    words, signals, clocked = outline.words, None, []
+    for token in outline.find(("always", "always_comb", "always_ff"), unit.span):
         start = outline.past(token + 2) if words[token + 1] == "@" else token + 1
         listed = set(words[token + 2 : start])
-        if listed & {"posedge", "negedge", "edge"}:
-            continue
         signals = _changing(outline, unit) if signals is None else signals
         body = range(start, outline.statement_end(start))
+        if waits := outline.find(("@", "wait"), range(start + (words[start] == "@"), body.stop)):
+            hint = "Write a state machine, in a block that has one list of events at its head."
+            yield LifesynthError("this block waits in mid-run", outline.at(waits[0]), hint)
+        if listed & {"posedge", "negedge", "edge"}:
+            clocked.append(outline.find(signals, body))
+            continue
         used = outline.find(signals, body)
         signs = {t: sign for t in used if (sign := _assignment(outline, t))}
         known = listed | {words[t] for t in signs}
@@ -35,6 +39,27 @@ def races(outline: SourceOutline, unit: DesignUnit) -> Iterator[LifesynthError]:
             )
         yield from _early_reads(outline, body, used, signs)
         yield from _late_writes(outline, body, signs)
+    yield from _shared_writes(outline, clocked)
+
+
+def _shared_writes(outline: SourceOutline, blocks: list[list[int]]) -> Iterator[LifesynthError]:
+    """One clocked block assigns a variable with `=`, and another reads it."""
+    words, readers = outline.words, dict[str, set[int]]()
+    for number, used in enumerate(blocks):
+        for name, first in {words[token]: token for token in reversed(used)}.items():
+            if not _assignment(outline, first):
+                readers.setdefault(name, set()).add(number)
+    for number, used in enumerate(blocks):
+        for token in used:
+            if readers.get(words[token], set()) - {number} and _is_blocking(outline, token):
+                del readers[words[token]]
+                cause = f"{quote(words[token])} is assigned with `=`, and another block reads it"
+                hint = "On one clock edge, a simulator may run either block first. Use `<=`."
+                yield LifesynthError(cause, outline.at(token), hint)
+
+
+def _is_blocking(outline: SourceOutline, token: int) -> bool:
+    return outline.words[token - 1] in _BEFORE_A_TARGET and outline.assigned_by(token) == "="
 
 
 def _assignment(outline: SourceOutline, token: int) -> str | None:

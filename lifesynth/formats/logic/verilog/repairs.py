@@ -30,16 +30,28 @@ def refuse_lost_z(rtlil: str, design: StagedDesign) -> None:
         return
     outline = design.outline
     for unit in design.units:
-        statement: set[str] = set()  # its words so far
+        statement: set[str] = set()  # its words so far, but for comparisons in brackets
+        depth = 0
         for token in unit.span:
             word = outline.words[token]
             is_value = statement & {"=", "<=", "."} and not statement & {"parameter", "localparam"}
             if _THREE_STATE.fullmatch(word) and (is_value or word[0] != "'"):
                 cause = "this can give `z`, and this Yosys cannot tell tri-state logic from `x`"
                 raise UnreadableError(cause, outline.at(token), "Write a multiplexer.")
-            statement.add(word)
+            depth += (word in ("(", "[", "{")) - (word in (")", "]", "}"))
+            if not (depth and word == "<="):
+                statement.add(word)
             if word in (";", "casez", "casex"):
                 statement.clear()
+
+
+def refuse_wired_and(design: StagedDesign) -> None:
+    """Yosys makes it an AND gate, to which `z` would be 0."""
+    if re.search("wand|triand", design.text) and _THREE_STATE.search(design.text):
+        for unit in design.units:
+            for token in design.outline.find(("wand", "triand"), unit.span):
+                cause = "a wired AND in a design that has `z` is not supported"
+                raise LifesynthError(cause, design.outline.at(token), "Drive it with 1 for `z`.")
 
 
 def after_read_verilog(hierarchy: Hierarchy, design: StagedDesign) -> None:

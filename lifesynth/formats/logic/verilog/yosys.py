@@ -70,6 +70,7 @@ def front_ends() -> list[FrontEnd]:
 def read_with(front: FrontEnd, design: StagedDesign, driving: Driving) -> VerilogReading:
     """Raises `UnreadableError` if Yosys gives up, and LifesynthError for a fault in the logic."""
     at = Position(design.project.name)
+    repairs.refuse_wired_and(design)
     text, log = _elaborate(front, design, at)
     try:
         modules = read_rtlil(text, at)

@@ -1,0 +1,157 @@
+"""Random clocked Verilog: resets of every kind, both edges, derived and gated clocks, latches,
+memories and buses.
+
+With `REFERENCE` defined, a module is what a simulator needs to follow the ticks' meaning: an
+asynchronous branch acts by level, every register starts at 0, and start-up makes no edges.
+"""
+
+import random
+
+from verilog_modules import ModuleWriter, Vector
+
+INPUTS = {"rst": 1, "set_n": 1, "gate": 1, "a": 3, "b": 2}
+OUTPUT_BITS = 16
+
+_HEAD = """`ifdef REFERENCE
+`define LIVE if (judge.live)
+`define ZERO = 0
+`else
+`define LIVE
+`define ZERO
+`endif
+"""
+
+
+class MachineWriter(ModuleWriter):
+    """A `plain` module has one edge of one clock, so that its tick is a whole cycle."""
+
+    def __init__(self, seed: int) -> None:
+        super().__init__(seed)
+        self.wild, self.plain = False, seed % 2 == 0
+        self.edge = self.rng.choice(("posedge", "posedge", "negedge"))
+        self.registers: list[Vector] = []
+        self.steady: list[Vector] = []  # assigned once on an edge, and so free of glitches
+
+    def text(self) -> str:
+        rng = self.rng
+        ports = ", ".join(f"input [{width - 1}:0] {name}" for name, width in INPUTS.items())
+        lines = [f"module {self.name} (input clk, {ports}, output [{OUTPUT_BITS}:0] out);"]
+        self.registers = [self.vector(rng.randint(1, 4)) for _ in range(rng.randint(2, 4))]
+        self.signals = [Vector("a", 2, 0, False), Vector("b", 1, 0, False), *self.registers]
+        for register in self.registers:
+            initial = rng.choice(("`ZERO", f"= {rng.getrandbits(register.width)}"))
+            lines += [f"{register.declared('reg')} {initial};", *self.counters(register)]
+        for extra in (self.memory, self.bus, self.latch):
+            if rng.random() < 0.3:
+                lines += extra()
+        for register in self.registers:
+            lines += self.flip_flops(register, [*self.steady])
+        shown = ", ".join(signal.name for signal in self.signals[2:])
+        # The clock at an output settles that a tick is half a cycle, whatever else is unused.
+        lines.append(f"assign out[{OUTPUT_BITS}] = {'a[0]' if self.plain else 'clk'};")
+        lines.append(f"assign out[{OUTPUT_BITS - 1}:0] = {{{shown}}};")
+        return _HEAD + "\n  ".join(lines) + "\nendmodule\n"
+
+    def bit(self, register: Vector) -> str:
+        return f"{register.name}[{register.low + self.rng.randrange(register.width)}]"
+
+    def clock(self, earlier: list[Vector]) -> tuple[list[str], str]:
+        """Declarations, and the event."""
+        if self.plain:
+            return [], f"{self.edge} clk"
+        edge, name = self.rng.choice(("posedge", "negedge")), self.vector().name
+        derived = [self.bit(self.rng.choice(earlier))] if earlier else []
+        source = self.rng.choice(("clk", "clk", "clk & gate", "clk | gate", *derived, *derived))
+        return [f"wire {name} = {source};"], f"{edge} {name}"
+
+    def flip_flops(self, target: Vector, earlier: list[Vector]) -> list[str]:
+        rng, name = self.rng, target.name
+        lines, event = self.clock(earlier)
+        body = self.late_statement(target)
+        levels = rng.sample([("posedge rst", "rst"), ("negedge set_n", "!set_n")], rng.randrange(3))
+        if earlier and not levels and rng.random() < 0.2:
+            made = self.vector().name
+            lines.append(f"wire {made} = {rng.choice(earlier).name} == 1;")
+            levels = [(f"posedge {made}", made)]
+        values = [rng.choice((*[str(rng.getrandbits(target.width))] * 4, "a")) for _ in levels]
+        pairs = zip(levels, values, strict=True)
+        tests = "".join(f"if ({test}) {name} <= {value}; else " for (_, test), value in pairs)
+        if not levels or rng.random() < 0.2:
+            return [*lines, f"always @({event}) `LIVE {tests}{body}"]
+        events = [event, *(each for each, _ in levels)]
+        rng.shuffle(events)
+        return [
+            *lines,
+            "`ifdef REFERENCE",
+            f"always @* `LIVE {tests};",
+            f"always @({event}) `LIVE {tests}{body}",
+            "`else",
+            f"always @({' or '.join(events)}) {tests}{body}",
+            "`endif",
+        ]
+
+    def late_statement(self, target: Vector) -> str:
+        """Either `<=` throughout, or `=` to a variable of the block's own."""
+        rng, name = self.rng, target.name
+        if rng.random() < 0.5:
+            branches = (f"{self.select(target, 0)} <= {self.expression(2)};" for _ in range(2))
+            first, second = branches
+            otherwise = rng.choice(("", f"else {name} <= {name} + 1;"))
+            return f"begin {first} if ({self.expression(1)}) {second} {otherwise} end"
+        self.steady.append(target)
+        own = target._replace(name=f"{name}_own")
+        declared = f"{own.declared('reg')}; {self.counters(own)[0]}"
+        steps = f"{own.name} = {name}; {self.statement(own, 2)} {name} <= {own.name};"
+        return f"begin : {name}_block {declared} {steps} end"
+
+    def memory(self) -> list[str]:
+        """Writes may miss it; reads do not."""
+        rng, word = self.rng, self.vector(self.rng.randint(1, 3))
+        first, size, name = rng.choice((0, 0, 1)), rng.randint(2, 5), f"{word.name}_words"
+        lines, event = self.clock([])
+        lines.append(f"{word._replace(name=name).declared('reg')} [{first}:{first + size - 1}];")
+        fill = " ".join(f"{name}[{first + row}] = {rng.getrandbits(3)};" for row in range(size))
+        writes = " ".join(
+            f"if ({self.expression(1)}) {name}[{rng.choice(('a', 'b', self.registers[0].name))}]"
+            f"{rng.choice(('', f'[{word.low}]'))} <= {self.expression(1)};"
+            for _ in range(rng.randint(1, 2))
+        )
+        lines += [f"initial begin {fill} end", f"always @({event}) `LIVE begin {writes} end"]
+        lines.append(f"{word.declared('wire')} = {name}[{rng.choice('ab')} % {size} + {first}];")
+        return lines + self.shown(word)
+
+    def bus(self) -> list[str]:
+        bus = self.vector()
+        lines = [f"{bus.declared('wire')};"]
+        for test in ("b == 0", "b == 1", "b[1]"):
+            value = self.rng.choice(self.registers).name
+            lines.append(f"assign {bus.name} = {test} ? {value} : {bus.width}'bz;")
+        return lines + self.shown(bus)
+
+    def latch(self) -> list[str]:
+        if self.plain:
+            return []
+        latch, test = self.vector(2), self.rng.choice(("clk", "!clk", "clk && gate"))
+        body = f"if ({test}) {latch.name} <= {self.rng.choice(self.signals).name};"
+        self.signals.append(latch)
+        return [f"{latch.declared('reg')} `ZERO;", f"always @* `LIVE {body}"]
+
+    def shown(self, wire: Vector) -> list[str]:
+        """Only where no input makes an edge may a wire be read, or it would race with that edge."""
+        if self.plain:
+            self.signals.append(wire)
+            return []
+        copy = self.vector(wire.width)
+        self.signals.append(copy)
+        sample = f"always @(posedge clk) `LIVE {copy.name} <= {wire.name};"
+        return [f"{copy.declared('reg')} `ZERO;", sample]
+
+
+def stimulus(seed: int, ticks: int) -> list[dict[str, int]]:
+    """The resets are seldom active. They are idle in the first tick, as `gate` is."""
+    rng = random.Random(seed)
+    rows = [{name: rng.getrandbits(bits) for name, bits in INPUTS.items()} for _ in range(ticks)]
+    for tick, row in enumerate(rows):
+        row["rst"], row["set_n"] = tick > 0 and rng.random() < 0.15, not tick or rng.random() > 0.15
+    rows[0]["gate"] = 0
+    return rows
