@@ -42,6 +42,16 @@ def test_clocked_netlist():
     )
 
 
+def test_clocked_pattern_and_pins():
+    stored = Path(__file__).with_name("pins-2")
+    ended = cli("verify", stored / "counter.rle", stored / "counter.bool", "--json")
+    assert (ended.json["verdict"], ended.json["vectors"], ended.err) == ("proved", 64, "")
+    shutil.copy(stored / "counter.rle", "copy.rle")  # whose pins are in its comments
+    cli("simulate", "copy.rle", "--set", "enable=1", "--ticks", 4, "--trace", "copy.csv")
+    rows = ["tick,enable,q[0],q[1],carry", "0,1,1,0,0", "1,1,0,1,0", "2,1,1,1,1", "3,1,0,0,0"]
+    assert Path("copy.csv").read_text().split() == rows
+
+
 def test_baseline():
     options = ("--baseline", "baseline.json", "--library", "paper", "--json")
     (design,) = cli("regress", "xor.bool", *options, status=1).json["designs"]
