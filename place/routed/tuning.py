@@ -97,7 +97,7 @@ class AnnealTuning:
     calms: tuple[float, float] = (0.6, 0.1)  # what moves without a conflict: schedule, endgame
 
     shoving_from: float = 0.5
-    shoves: int = 4
+    shoves: tuple[int, int] = (2, 4)
     steps: tuple[int, ...] = (30, 12, 60, 30, 4, 60)
     pull: float = 0.0
 
@@ -115,8 +115,10 @@ class AnnealTuning:
     widening: float = 0.3  # of the square's side, times the share of all that is in conflict
     most_widenings: int = 40  # and then it starts again,
     thinning: float = 0.6  # with this much of the fill
-    compaction: int = 120  # rounds
-    shrinking: float = 0.01  # of the side, each time that all conflicts have gone
+    compaction: int = 160  # rounds,
+    small: int = 600  # and fewer for a design of fewer units and wires than this
+    jammed: float = 0.3  # the share of them without success after which it ends
+    shrinking: int = 10  # cells off the side, each time that all conflicts have gone
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ class Annealer:
     def cool(self) -> None:
         """Fines rise as the temperature falls, so wires are short before they are kept apart."""
         tuning = self.tuning
-        passes = tuning.rounds * tuning.passes * min(math.sqrt(tuning.roomy / len(self.owners)), 1)
+        passes = tuning.rounds * tuning.passes * self._haste()
         each = math.ceil(passes / tuning.rounds)
         rounds = math.ceil(passes / each)
         with progress.task("Routing", rounds) as advance:
@@ -62,6 +62,8 @@ class Annealer:
     def legalise(self) -> bool:
         """Work on the conflicts that are left, and widen the layout where they will not go."""
         tuning, widenings = self.tuning, 0
+        if self.router == "networkx":  # few wires get stubborn, so it is given all that turn
+            self._search(np.flatnonzero(self.job.wires["items"] > 1))
         stalled, fewest, severed = 0, self.troubled, set[int]()
         with progress.task("Clearing conflicts"):
             while self.troubled:
@@ -85,17 +87,25 @@ class Annealer:
 
     def compact(self) -> Job:
         """The walls close in each time that there is no conflict. Gives the last such layout."""
-        best = copied(self.job)
-        with progress.task("Compacting", self.tuning.compaction) as advance:
-            for _ in range(self.tuning.compaction):
+        tuning, best, stalled = self.tuning, copied(self.job), 0
+        rounds = round(tuning.compaction * min(len(self.owners) / tuning.small, self._haste()))
+        with progress.task("Compacting", rounds) as advance:
+            for _ in range(rounds):
                 if not self.troubled:
-                    self.state["wall"] -= math.ceil(self.tuning.shrinking * self.state["wall"])
+                    self.state["wall"] -= tuning.shrinking
                     self._survey()
                 self._endgame_round()
+                stalled += 1
                 if not self.troubled:
-                    best = copied(self.job)
+                    best, stalled = copied(self.job), 0
+                elif stalled > tuning.jammed * rounds:
+                    break
                 advance(1)
         return best
+
+    def _haste(self) -> float:
+        """The share of the usual work that a design of this size gets."""
+        return min(math.sqrt(self.tuning.roomy / len(self.owners)), 1)
 
     def _fit_walls(self) -> None:
         tuning = self.tuning
@@ -110,12 +120,13 @@ class Annealer:
         boost = 1 + tuning.calms[1] * len(self.owners) / (self.troubled + 1)
         passes = min(round(tuning.passes * boost), tuning.most_passes)
         self._round(passes, tuning.calms[1] / boost)
-        # The reference is there to be watched, so it takes on every wire that is in conflict.
-        least = 0 if self.router == "networkx" else tuning.stubborn
-        stubborn = np.flatnonzero(self._grievances() > least)
-        if len(stubborn):
-            for wire in np.roll(stubborn, self.rounds)[::10].repeat(tuning.detours).tolist():
-                reroute(self.job, self.frontier, wire, self.router)
+        stubborn = np.flatnonzero(self._grievances() > tuning.stubborn)
+        self._search(np.roll(stubborn, self.rounds)[::10].repeat(tuning.detours))
+
+    def _search(self, wires: NDArray[np.int64]) -> None:
+        for wire in wires.tolist():
+            reroute(self.job, self.frontier, wire, self.router)
+        if len(wires):
             self._survey()
 
     def _round(self, passes: int, calm: float) -> None:
@@ -134,7 +145,7 @@ class Annealer:
 
     def _shove(self) -> None:
         tuning = self.tuning
-        for _ in range(tuning.shoves):
+        for _ in range(tuning.shoves[self.stage >= 1]):
             size, way = divmod(self.shoves % (4 * len(tuning.steps)), 4)
             self.shoves += 1
             if shove(self.job, way & 1, tuning.steps[size] * (1 - (way & 2)), tuning.pull):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifesynth.place.routed.fabric.keepouts import keepout_of
+from lifesynth.place.routed.fabric.modules import Family
 from lifesynth.place.routed.fabric.poses import POSE, Pose
 from lifesynth.place.routed.pack.schematic import PRODUCT, Schematic
 from lifesynth.place.routed.place.shoving import lanes_of
@@ -17,14 +18,11 @@ def promote(job: Job, schematic: Schematic, wire: int) -> None:
     """
     units, wires = job.units, job.wires
     path = schematic.chain(wire)
-    own = len(path)
-    while units["is_gate"][gate := wires["sink"][path[-1]]] and units["is_private"][gate]:
+    while units["is_gate"][gate := wires["sink"][path[-1]]] and units["is_adrift"][gate]:
         path.append(units["wires"][gate, PRODUCT])
     put_in_phase(job, [n for n in reversed(path) if wires["loose"][n]])
-    for onward in path[own:]:
-        units["is_private"][wires["source"][onward]] = False
-        sink = units[wires["sink"][onward]]
-        wires["loose"][onward] &= not (sink["is_gate"] or sink["is_fork"])
+    units["is_adrift"][wires["source"][path]] = False
+    wires["loose"][path] &= schematic.of_family(Family.DETECTOR)[wires["sink"][path]]
     gun = schematic.make_p60(wire)
     item = job.board.items[gun]  # the new gun fires the same glider
     pose = Pose(*(int(item[field]) for field in POSE))

@@ -17,7 +17,7 @@ _NAMED = ("stopper", "detector", "register0")
 def copied(job: Job) -> Job:
     """With its own copy of all that `parts_of` reads."""
     board = job.board._replace(items=job.board.items.copy())
-    return job._replace(board=board, wires=job.wires.copy())
+    return job._replace(board=board, units=job.units.copy(), wires=job.wires.copy())
 
 
 def parts_of(job: Job, names: Mapping[int, str]) -> list[Placed]:
