@@ -1,6 +1,6 @@
 """Finds `always` blocks whose result, in a simulator, may hang on what was there before.
 
-Both of Yosys's front ends read these as plain logic and flip-flops, so only the source can show them.
+Both of Yosys's front ends read these as plain logic, so only the source can show them.
 """
 
 from collections.abc import Iterator
