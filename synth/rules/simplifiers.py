@@ -1,9 +1,11 @@
 """sympy's own simplifiers, as steps of the search. Each step bears the name of sympy's function."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
+from itertools import combinations
 from operator import and_, xor
 from random import Random
+from typing import NamedTuple
 
 import sympy
 from sympy.logic.boolalg import ANFform
@@ -16,6 +18,7 @@ from lifesynth.synth.rules.terms import Terms, inputs_of
 from lifesynth.synth.rules.tuning import RuleTuning
 
 _CALL_WORK = 500  # of one of sympy's functions, on the smallest table
+_MASKS_WORK = 30  # to look through the masks
 _TWO_LEVEL = ("SOPform", "POSform")
 
 
@@ -28,6 +31,41 @@ def _simplified(method: str, on: int, off: int, width: int) -> Template:
     form = sympy.SOPform if method == "SOPform" else sympy.POSform
     free = [row for row in rows if not (on | off) >> row & 1]
     return template(form(symbols[::-1], [row for row in rows if on >> row & 1], free), symbols)
+
+
+class _Mask(NamedTuple):
+    """The XOR of two products of the leaves' literals, or its negation."""
+
+    table: int
+    products: tuple[tuple[int, ...], ...]  # a literal is twice a leaf's index, plus 1 if negated
+    negated: int
+
+
+@cache
+def _masks(width: int) -> list[_Mask]:
+    """Those of products of one or two literals, each function once."""
+    rows, found = space(width), dict[int, _Mask]()
+    tables = [table for high in rows.high for table in (high, high ^ rows.ones)]
+    products: list[tuple[int, ...]] = [(x,) for x in range(2 * width)]
+    products += ((x, y) for x, y in combinations(range(2 * width), 2) if x >> 1 != y >> 1)
+    for pair in sorted(combinations(products, 2), key=lambda pair: sum(map(len, pair))):
+        p, q = (reduce(and_, (tables[x] for x in product)) for product in pair)
+        for negated, table in enumerate((p ^ q, p ^ q ^ rows.ones)):
+            found.setdefault(table, _Mask(table, pair, negated))
+    return list(found.values())
+
+
+@lru_cache(maxsize=2**13)
+def _implied_masks(on: int, off: int, width: int) -> list[tuple[_Mask, int]]:
+    """Masks that the function implies, or with 1 its negation. The first settle the most rows
+    for each literal."""
+    scored = [
+        (-(false & ~mask.table).bit_count() / sum(map(len, mask.products)), mask, negated)
+        for negated, (true, false) in enumerate([(on, off), (off, on)])
+        for mask in _masks(width)
+        if not true & ~mask.table and false & ~mask.table
+    ]
+    return [(mask, negated) for _, mask, negated in sorted(scored)]
 
 
 class Simplifiers:
@@ -55,6 +93,8 @@ class Simplifiers:
                 forms.append(("ANFform", self._form("ANFform", _over_negated(function, negated))))
         if width <= self._tuning.window_inputs and terms.work < end:
             forms += (self._with_xor(m, function, n) for m in _TWO_LEVEL for n in range(width))
+            masks = self._masks(function)[: self._tuning.start_masks]
+            forms += (self._with_mask(m, function, *mask) for m in _TWO_LEVEL for mask in masks)
         cheapest = sorted(forms, key=lambda form: terms.guns(form[1]))
         yield from cheapest[: self._tuning.xor_starts]
 
@@ -75,7 +115,26 @@ class Simplifiers:
         function = Demand(on & care, ~on & care, leaves)
         if leaves and self._rng.random() < self._tuning.xor_chance:
             return self._with_xor(method, function, self._rng.randrange(len(leaves)))
+        masks = self._masks(function)[: self._tuning.step_masks]
+        if masks and self._rng.random() < self._tuning.mask_chance:
+            return self._with_mask(method, function, *self._rng.choice(masks))
         return method, self._form(method, function)
+
+    def _masks(self, function: Demand) -> list[tuple[_Mask, int]]:
+        if not self._terms.prices.free_mask:
+            return []
+        self._terms.work += _MASKS_WORK
+        return _implied_masks(function.on, function.off, len(function.leaves))
+
+    def _with_mask(
+        self, method: str, function: Demand, mask: _Mask, negated: int
+    ) -> tuple[str, int]:
+        """`m & g` or its negation, for a mask `m` and a two-level form `g` of the rest."""
+        terms, (on, off, leaves) = self._terms, function.inverted() if negated else function
+        products = ([leaves[x >> 1] ^ (x & 1) for x in product] for product in mask.products)
+        passed = terms.parity([terms.joined(Op.AND, x) for x in products]) ^ mask.negated
+        rest = self._form(method, Demand(on, off & mask.table, leaves))
+        return f"mask {method}", terms.joined(Op.AND, [passed, rest]) ^ negated
 
     def _with_xor(self, method: str, function: Demand, variable: int) -> tuple[str, int]:
         """`x ^ g`, for an input `x` and a two-level form of `g = x ^ f`."""

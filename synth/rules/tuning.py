@@ -12,7 +12,7 @@ class RuleTuning:
     least_effort: float = 0.1  # at effort 0, which has no walks, the starts still take work
     work_a_repeat: int = 60_000  # for each input read again, since only those reads can be saved
     maskless_work_a_repeat: int = 14_000  # where every XOR repeats its operands, and must
-    work_a_pair: int = 22_500  # the most that an output gets, for each pair of its inputs
+    work_a_pair: int = 18_000  # the most that an output gets, for each pair of its inputs
     descent_work: int = 20_000  # for the source's own form, where sympy offers other starts
     descent_choices: int = 3  # steps that save guns, of which a descent takes the best
     bulky_size: int = 24  # reads; a larger start descends before it walks
@@ -35,6 +35,9 @@ class RuleTuning:
 
     simplifier_chance: float = 0.15  # that a step is sympy's, not a rule's
     xor_chance: float = 0.4  # that an input is first taken out by an XOR
+    mask_chance: float = 0.5  # that otherwise a mask is, in a library that makes it free
+    step_masks: int = 8  # the likeliest, of which one is drawn
+    start_masks: int = 8  # the likeliest, which are tried as starts
     window_inputs: int = 4  # of a part that sympy simplifies, with its don't-cares
-    xor_starts: int = 6  # the cheapest of the starts that have XORs
+    xor_starts: int = 12  # the cheapest of the starts that have XORs
     xor_start_rows: int = 256  # of truth tables, over all the algebraic normal forms among those

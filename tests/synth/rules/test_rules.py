@@ -164,3 +164,10 @@ def test_a_deep_design_is_searched_and_a_huge_one_given_up(monkeypatch):
     monkeypatch.setattr(Rules, "tuning", replace(Rules.tuning, most_gates=2_000))
     with pytest.raises(lifesynth.GaveUpError, match="over 2,000 gates"):
         Rules().rewrite(circuit, Paper())
+
+
+def test_a_mask_is_taken_out_where_it_is_free():
+    spec = from_table(4, 0x0399)  # ~(x2 & x3) & ~(x0 & ~x3 ^ x1)
+    steps = lifesynth.synthesise(spec, rewrite="rules", effort=0).derivation.steps
+    assert steps[-1]["guns"] == lifesynth.synthesise(spec).guns
+    assert any(step["rule"].startswith("mask ") for step in steps)
