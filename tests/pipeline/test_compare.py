@@ -167,3 +167,10 @@ def test_clocked_and_combinational_designs_share_one_table():
     assert best["guns"] <= written["guns"]
     assert best["form"].startswith("lo = lo; hi = hi; lo (hold) = ~en; hi (hold) = ")
     assert plain["guns"] == plain["unshared_guns"] == 4
+
+
+def test_a_placed_clocked_design_has_a_tick():
+    chosen = "--library", "collision", "--rewrite", "none", "--place", "--json"
+    (row,) = cli("compare", "q <= ~q", *chosen).json["rows"]
+    assert row["note"] is None
+    assert 0 <= row["read_at"] <= row["tick"]
