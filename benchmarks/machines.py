@@ -36,9 +36,10 @@ class StateMachine:
         lines = [".model machine", " ".join([".inputs", *inputs]), " ".join([".outputs", *outputs])]
         lines += [f".latch d{i} q{i} {self.initial >> i & 1}" for i in range(self.registers)]
         for bit, name in enumerate(_names("d", self.registers) + outputs):
-            true = [row for row, value in enumerate(self.rows) if value >> bit & 1]
-            lines.append(" ".join([".names", *columns * bool(true), name]))
-            lines += [f"{row:0{len(columns)}b}"[::-1] + " 1" for row in true]
+            true = {row for row, value in enumerate(self.rows) if value >> bit & 1}
+            used = [i for i in range(len(columns)) if any(row ^ 1 << i not in true for row in true)]
+            lines.append(" ".join([".names", *(columns[i] for i in used), name]))
+            lines += sorted({"".join(str(row >> i & 1) for i in used) + " 1" for row in true})
         return "\n".join([*lines, ".end", ""])
 
     def run(self, vectors: list[int]) -> list[int]:
