@@ -86,7 +86,7 @@ class AnnealTuning:
 
     rounds: int = 120  # of the schedule; fines, histories and weights change between rounds
     passes: int = 2  # over all units and wires, in a round
-    roomy: int = 1500  # units and wires; a larger design gets fewer passes, to keep its time down
+    roomy: int = 1100  # units and wires; a larger design gets fewer passes, to keep its time down
     temperatures: tuple[float, float] = (42.0, 16.0)  # at stages 0 and 1
     fines: tuple[float, float] = (33.0, 520.0)  # high fines at first would freeze bad routes in
     kin_fine: float = 240.0  # the least within one tree, which could not untangle itself later
@@ -113,6 +113,7 @@ class AnnealTuning:
     patience: int = 5  # rounds without headway before the layout is widened; more near the end
     headway: float = 0.9  # of the fewest conflicts so far
     widening: float = 0.3  # of the square's side, times the share of all that is in conflict
+    least_widening: float = 0.015  # of the side
     most_widenings: int = 40  # and then it starts again,
     thinning: float = 0.6  # with this much of the fill
     compaction: int = 160  # rounds,

@@ -22,7 +22,7 @@ from lifesynth.place.routed.tuning import RouterTuning, between
 
 _NOBODY = np.zeros((0, 2), dtype=np.int64)
 _ROUNDS_AN_ANALYSIS = 3
-_LAST_FEW = 100  # over their number: the rounds of patience added for the last conflicts
+_LAST_FEW = 50  # over their number: the rounds of patience added for the last conflicts
 _WIRES_A_PROMOTION = 300  # in one round
 
 
@@ -78,7 +78,9 @@ class Annealer:
                     before, severed = severed, severed_chains(self.job, self.schematic)
                     for wire in sorted(before & severed):
                         promote(self.job, self.schematic, wire)
-                    share = tuning.widening * self.troubled / len(self.owners)
+                    share = tuning.least_widening + tuning.widening * self.troubled / len(
+                        self.owners
+                    )
                     widen(self.job, math.ceil(share * self.state["wall"] / GAP))
                     self.job = with_new_bins(self.job)
                     self._survey(rebuild=True)
