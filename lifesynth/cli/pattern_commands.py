@@ -138,15 +138,15 @@ def simulate(
                 return _ticks(pinned, ticks, stimulus, trace, output, options)
             report |= patterns.port_report("input", pinned.inputs, pinned.pins)
             report |= _outputs(pinned, options) if generations is None else {}
-            report["pins"], pattern = str(pinned.source), pinned.cells
+            report["pins"] = str(pinned.source)
+            pattern = pattern if pinned.pins.clock else pinned.cells
         elif output:
             pinned = _pinned_if_any(path, pattern)
         if generations is not None:
-            if pinned and pinned.pins.clock and pinned.raised != pinned.true:
+            if pinned and pinned.pins.clock and settings:
                 pattern = advanced(pinned, generations, options)
             else:
-                plain = pinned.pattern if pinned and pinned.pins.clock else pattern
-                pattern = patterns.advance(plain, generations, options)
+                pattern = patterns.advance(pattern, generations, options)
             report |= dict(zip(("left", "top", "width", "height"), pattern.box, strict=True))
             report |= {"population": pattern.population, "generation": generations}
         if output:

@@ -41,10 +41,6 @@ class PinnedFile:
         return cls(path, pattern, pins, path, dict.fromkeys(pins.inputs, False), "", ())
 
     @property
-    def true(self) -> frozenset[str]:
-        return frozenset(name for name, value in self.inputs.items() if value)
-
-    @property
     def sources(self) -> tuple[Path, ...]:
         """The files that it was read from."""
         return self.path, self.source
@@ -65,7 +61,8 @@ class PinnedFile:
             raise LifesynthError(
                 f"its cells hold inputs that are set true: {listing(true)}",
                 self.at,
-                "Verify the file that `flow` wrote, or clear them with `simulate --set NAME=0 -o`.",
+                "Verify the file that `flow` wrote, or clear them with "
+                f"`simulate --set NAME=0 {'--generations 0 ' * bool(self.pins.clock)}-o`.",
             )
         return self.pattern, self.pins
 
@@ -92,7 +89,8 @@ class PinnedFile:
         """These cells, or a later generation of them, with comments that hold the pins."""
         (x, y), (left, top, _, _) = self.pattern.corner, frame(pattern)
         pins = moved(self.pins, Transform(dx=x - left, dy=y - top))
-        return with_pins(replace(pattern, comments=self.pattern.comments), pins, self.true)
+        true = [name for name, value in self.inputs.items() if value]
+        return with_pins(replace(pattern, comments=self.pattern.comments), pins, true)
 
 
 def with_pins(pattern: Pattern, pins: Pins, true: Iterable[str] = ()) -> Pattern:
