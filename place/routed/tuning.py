@@ -86,7 +86,7 @@ class AnnealTuning:
 
     rounds: int = 120  # of the schedule; fines, histories and weights change between rounds
     passes: int = 2  # over all units and wires, in a round
-    roomy: int = 1500  # units and wires; a larger design gets fewer passes, to keep its time down
+    roomy: int = 1100  # units and wires; a larger design gets fewer passes, to keep its time down
     temperatures: tuple[float, float] = (42.0, 16.0)  # at stages 0 and 1
     fines: tuple[float, float] = (33.0, 520.0)  # high fines at first would freeze bad routes in
     kin_fine: float = 240.0  # the least within one tree, which could not untangle itself later
@@ -97,7 +97,7 @@ class AnnealTuning:
     calms: tuple[float, float] = (0.6, 0.1)  # what moves without a conflict: schedule, endgame
 
     shoving_from: float = 0.5
-    shoves: int = 4
+    shoves: tuple[int, int] = (2, 4)
     steps: tuple[int, ...] = (30, 12, 60, 30, 4, 60)
     pull: float = 0.0
 
@@ -113,10 +113,13 @@ class AnnealTuning:
     patience: int = 5  # rounds without headway before the layout is widened; more near the end
     headway: float = 0.9  # of the fewest conflicts so far
     widening: float = 0.3  # of the square's side, times the share of all that is in conflict
+    least_widening: float = 0.015  # of the side
     most_widenings: int = 40  # and then it starts again,
     thinning: float = 0.6  # with this much of the fill
-    compaction: int = 120  # rounds
-    shrinking: float = 0.01  # of the side, each time that all conflicts have gone
+    compaction: int = 160  # rounds,
+    small: int = 600  # and fewer for a design of fewer units and wires than this
+    jammed: float = 0.3  # the share of them without success after which it ends
+    shrinking: int = 10  # cells off the side, each time that all conflicts have gone
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ module lifesynth_bench;
   wire [{height}:0] out;
   reg [{held}:0] ours, theirs;
   bit [{held}:0] ones, zeros;
-  reg live = 0, doubted;
+  reg live = 0, doubted, spare = 0;
   reg [{windows}:0] at = 0;
   integer row;
   {top} tested ({connections});
@@ -107,7 +107,10 @@ def _tested(name: str) -> str:
 
 
 def fields(logic: Lowered) -> dict[str, object]:
-    """What `BENCH` needs to know of the state."""
+    """What `BENCH` needs to know of the state.
+
+    With `spare` the variables are never one alone, which as an enum would need a cast.
+    """
     windows, names = _windows(logic), [*map(_tested, variables(logic))]
     names += (
         _tested(each.memory.name)
@@ -121,7 +124,7 @@ def fields(logic: Lowered) -> dict[str, object]:
     )
     return {
         "held": sum(variables(logic).values()) + sum(each.memory.width for each in windows) - 1,
-        "variables": "{" + ",\n".join(names) + "}",
+        "variables": "{spare, " + ",\n".join(names) + "}",
         "windows": _ROW_BITS * len(windows),
         "clearing": "".join(clearing),
     }
