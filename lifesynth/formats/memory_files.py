@@ -1,0 +1,86 @@
+"""A memory's contents, as the text that `$readmemh` reads or as a raw binary."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.messages import plural, quote
+from lifesynth.formats.text import decode, read_bytes
+
+_TEXT = (".hex", ".mem", ".memh", ".vmem", ".txt")
+_BINARY = (".bin", ".img", ".raw")
+_NO_TEXT = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_TOKEN = re.compile(r"//.*|/\*(?s:.*?)\*/|(?P<word>/\*|/|[^\s/]+)")
+_NUMBER = re.compile(r"@?[0-9a-fxz][0-9a-fxz_]*", re.IGNORECASE)
+_DIGITS = str.maketrans("xXzZ", "0000", "@_")  # so `0x2a` is what it seems, too
+_FORM = "Write hexadecimal words, parted by white space. A raw binary ends in .bin."
+_HINTS = {":": "For Intel HEX, run `objcopy -I ihex -O binary` first.", "/*": "Close the comment."}
+
+
+def read_contents(path: Path, width: int, depth: int) -> tuple[int, ...]:
+    """`depth` words; those that the file does not give are 0.
+
+    Unless its ending says which it is, a file is text if it could be.
+    """
+    data, ending, at = read_bytes(path), path.suffix.lower(), Position(str(path))
+    if data.startswith(b"\x7fELF"):
+        hint = "Make a raw binary of it with `objcopy -O binary`."
+        raise LifesynthError("this is an ELF file, and no memory's contents", at, hint)
+    if ending in _BINARY or (ending not in _TEXT and not _could_be_text(data)):
+        given = _raw_words(data, width, depth, at)
+    else:
+        given = dict(_hex_words(decode(data, at.file), width, depth, at.file))
+    if not given:
+        raise LifesynthError("the file holds no words", at, "To clear a memory, write one 0.")
+    return tuple(given.get(address, 0) for address in range(depth))
+
+
+def _could_be_text(data: bytes) -> bool:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return True
+    return not _NO_TEXT.search(data) and "\ufffd" not in data.decode("utf-8", "replace")
+
+
+def _raw_words(data: bytes, width: int, depth: int, at: Position) -> dict[int, int]:
+    """A word takes whole bytes, the lowest first."""
+    size = (width + 7) // 8
+    if len(data) > size * depth:
+        cause = f"the file has {len(data):,} bytes, and the memory holds only {size * depth:,}"
+        raise LifesynthError(cause, at)
+    words = {}
+    for address, start in enumerate(range(0, len(data), size)):
+        words[address] = word = int.from_bytes(data[start : start + size], "little")
+        if word >> width:
+            cause = f"the word at byte {start:,} is {word:#x}, too much for {plural(width, 'bit')}"
+            raise LifesynthError(cause, at)
+    return words
+
+
+def _hex_words(text: str, width: int, depth: int, file: str) -> Iterator[tuple[int, int]]:
+    """Each with its address. A digit `x` or `z` is 0, as in a source."""
+
+    def error(start: int, cause: str, hint: str | None = None) -> LifesynthError:
+        line, column = text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start)
+        return LifesynthError(cause, Position(file, line, column), hint)
+
+    address = 0
+    for match in _TOKEN.finditer(text):
+        if not (token := match["word"]):
+            continue
+        if not _NUMBER.fullmatch(token):
+            hint = _HINTS.get(token) or _HINTS.get(token[0], _FORM)
+            raise error(match.start(), f"{quote(token)} is no hexadecimal number", hint)
+        value = int(token.translate(_DIGITS), 16)
+        if token[0] == "@":
+            address = value
+            continue
+        if address >= depth:
+            cause = f"{quote(token)} lies past the end of the memory, which has {depth:,} words"
+            raise error(match.start(), cause)
+        if value >> width:
+            cause = f"{quote(token)} is too much for a word of {plural(width, 'bit')}"
+            raise error(match.start(), cause)
+        yield address, value
+        address += 1

@@ -1,0 +1,58 @@
+"""Other contents for a memory: in a compiled pattern, and in the design that it is judged by."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.pattern import Pattern
+from lifesynth.formats.memory_files import read_contents
+from lifesynth.formats.messages import listing, quote
+from lifesynth.pipeline.designs import Design
+from lifesynth.pipeline.pinned.files import PinnedFile
+
+_SMALL = "A small memory is built of flip-flops or logic: compile it with the contents it needs."
+
+
+def chosen_memory(names: Collection[str], asked: str | None, owner: str, at: Position) -> str:
+    """`core.ram.mem` may be asked for as `mem`, if that is clear."""
+    if not names:
+        raise LifesynthError(f"the {owner} has no memory that can be loaded", at, _SMALL)
+    if asked in names:
+        return str(asked)
+    found = [name for name in names if asked is None or name.endswith(f".{asked}")]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        cause = f"several memories could be meant: {listing(found)}"
+        raise LifesynthError(cause, at, "Choose one with --memory.")
+    cause = f"the {owner} has no memory {quote(str(asked))} that can be loaded"
+    raise LifesynthError(cause, at, f"It has {listing([*names])}.")
+
+
+def loaded_pattern(pinned: PinnedFile, data: Path, memory: str | None) -> tuple[str, Pattern]:
+    """The memory's full name, and the cells."""
+    pattern, pins = pinned.as_compiled()
+    memories = pins.clock.memories if pins.clock else {}
+    name = chosen_memory(memories, memory, "pattern", pinned.at)
+    words = read_contents(data, len(memories[name].loops), memories[name].words)
+
+    from lifesynth.verify.proof.contents import with_contents
+
+    try:
+        return name, with_contents(pattern, pins, name, words)
+    except LifesynthError as error:
+        raise type(error)(error.cause, error.at or pinned.at, error.hint) from None
+
+
+def loaded_design(design: Design, data: Path | None, memory: str | None) -> Design:
+    if data is None:
+        if memory is not None:
+            raise LifesynthError("--memory needs --data, the contents to give it")
+        return design
+    memories = {each.name: each for each in design.circuit.memories}
+    at = Position(str(design.source or design.name))
+    old = memories[chosen_memory(memories, memory, "design", at)]
+    memories[old.name] = replace(old, initial=read_contents(data, old.width, old.depth))
+    circuit = replace(design.circuit, memories=tuple(memories.values()))
+    return replace(design, circuit=circuit, netlist=None)
