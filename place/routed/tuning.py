@@ -1,7 +1,8 @@
 """All the router's tuning. Lengths and costs are in stations of ordinary wire, and areas in cells.
 
-Most values come from a random search for the fewest conflicts in a fixed square and time, on
-designs that are nearly all trees and on others that are nearly all wires. Few are sharp.
+The values were chosen on designs that are nearly all trees and on others that are nearly all
+wires, most of them by a random search for the fewest conflicts in a fixed square and time. Few are
+sharp, and the seed alone moves an area by some 5%.
 """
 
 from dataclasses import dataclass, field, replace
@@ -96,13 +97,11 @@ class AnnealTuning:
     rent_fading: float = 0.3  # from one stage to the next
     calms: tuple[float, float] = (0.6, 0.1)  # what moves without a conflict: schedule, endgame
 
-    shoving_from: float = 0.5
-    shoves: tuple[int, int] = (2, 4)
-    steps: tuple[int, ...] = (30, 12, 60, 30, 4, 60)
-    pull: float = 0.0
-
-    trouble: tuple[float, float] = (0.12, 0.015)
-    give: tuple[float, float] = (0.003, 0.002)
+    shoving_from: float = 0.5  # the stage from which regions are shoved and the walls move
+    shoves: tuple[int, int] = (2, 4)  # in a round: schedule, endgame
+    steps: tuple[int, ...] = (30, 12, 60, 30, 4, 60)  # even; each is tried all four ways, in turn
+    trouble: tuple[float, float] = (0.12, 0.015)  # the share due to be in conflict, at 0 and 1
+    give: tuple[float, float] = (0.006, 0.004)  # the most of the side that a round takes and adds
 
     hardening: float = 0.03  # stages in each round of the endgame,
     last_stage: float = 2.0  # up to this one

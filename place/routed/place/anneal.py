@@ -110,10 +110,11 @@ class Annealer:
         return min(math.sqrt(self.tuning.roomy / len(self.owners)), 1)
 
     def _fit_walls(self) -> None:
+        """The square was only an estimate. It grows if conflicts are many, and shrinks if few."""
         tuning = self.tuning
         due = between(tuning.trouble, self.stage) * len(self.owners)
         excess = (self.troubled - due) / (self.troubled + due)
-        self.state["wall"] += round(2 * excess * tuning.give[excess > 0] * self.state["wall"])
+        self.state["wall"] += round(excess * tuning.give[excess > 0] * self.state["wall"])
 
     def _endgame_round(self) -> None:
         """The fewer are in conflict, the more passes they get. Stubborn wires get a path search."""
@@ -150,7 +151,7 @@ class Annealer:
         for _ in range(tuning.shoves[self.stage >= 1]):
             size, way = divmod(self.shoves % (4 * len(tuning.steps)), 4)
             self.shoves += 1
-            if shove(self.job, way & 1, tuning.steps[size] * (1 - (way & 2)), tuning.pull):
+            if shove(self.job, way & 1, tuning.steps[size] * (1 - (way & 2))):
                 self._survey(rebuild=True)
 
     def _set_prices(self) -> None:

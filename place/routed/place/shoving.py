@@ -128,10 +128,10 @@ def _find_bumps(
     return count
 
 
-def shove(job: Job, axis: int, step: int, pull: float) -> bool:
+def shove(job: Job, axis: int, step: int) -> bool:
     """Make the best move of `step` stations, an even number. If any, the board needs rebuilding.
 
-    `pull` is the share of a lane's price that counts as a gain when it shrinks.
+    A lane that shrinks earns nothing, or the room that widening has made would be lost at once.
     """
     board, lanes = job.board, lanes_of(job)
     linkage = Linkage(job, lanes, axis, keeps_phase=step % GAP == 0)
@@ -150,7 +150,7 @@ def shove(job: Job, axis: int, step: int, pull: float) -> bool:
 
     owners, dense, lengths = (board.items[f][linkage.elastic] for f in ("owner", "dense", "length"))
     longer = abs(step) * (board.owners["weight"][owners] + dense * job.tuning["dense_price"])
-    shorter = np.where(lengths > abs(step), -pull * longer, np.inf)
+    shorter = np.where(lengths > abs(step), 0.0, np.inf)
     terms = np.r_[goes, fore, rear], np.r_[stays, rear, fore], np.r_[fines, longer, shorter]
     chosen = cheapest_set(linkage.count, *terms)
     linkage.move(step * chosen)

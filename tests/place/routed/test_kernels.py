@@ -18,8 +18,9 @@ from lifesynth.place.routed.fabric.poses import HEADINGS, PERIOD, POSE, to_trans
 from lifesynth.place.routed.pack.schematic import WIRE, schematic_of
 from lifesynth.place.routed.place.anneal import Annealer
 from lifesynth.place.routed.place.bisection import bisected
+from lifesynth.place.routed.place.shoving import GAP, cheapest_set, shove
 from lifesynth.place.routed.place.spreading import spread_out
-from lifesynth.place.routed.place.widening import GAP, widen
+from lifesynth.place.routed.place.widening import widen
 from lifesynth.place.routed.route import detour
 from lifesynth.place.routed.route.astar import new_frontier
 from lifesynth.place.routed.route.board import LANE
@@ -75,7 +76,11 @@ def test_no_overlap_of_cells_escapes_the_board(seed):
 def test_every_route_leads_from_its_outlet_to_its_inlet_in_phase(seed):
     _, annealer = begun(seed)
     annealer.cool()
-    job, items = annealer.job, annealer.job.board.items
+    assert_routes_are_whole(annealer.job)
+
+
+def assert_routes_are_whole(job):
+    items = job.board.items
 
     def port(unit, number):
         module = all_modules()[items[unit]["keepout"] >> 3]
@@ -87,6 +92,7 @@ def test_every_route_leads_from_its_outlet_to_its_inlet_in_phase(seed):
             assert glider[:3] == glider_of(items[number])[:3]
             assert wire["loose"] or (glider.time - items[number]["time"]) % PERIOD == 0
             is_lane = items[number]["keepout"] == LANE
+            assert not is_lane or items[number]["length"] > 0
             glider = glider.ahead(int(items[number]["length"])) if is_lane else port(number, 0)
         inlet = port(wire["sink"], wire["inlet"])
         leeway = job.ports[items[wire["sink"]]["keepout"] >> 3, wire["inlet"]]["leeway"]
@@ -139,6 +145,35 @@ def test_widening_keeps_every_stream_in_phase():
     assert annealer.legalise()
     after = assemble(netlist, parts_of(annealer.job, names), PERIOD)  # which checks each phase
     assert after.pins.outputs != before.pins.outputs
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_cut_finds_the_cheapest_set_that_trying_all_does(seed):
+    rng, count = np.random.default_rng(seed), 7
+    goes, stays = rng.integers(count, size=20), rng.integers(count + 1, size=20)
+    costs = rng.integers(1, 30, size=20) * np.where(stays == count, -2.0, 1.0)
+    costs[0] = np.inf
+    pair = goes[1:2], stays[1:2]  # one way of parting these gains what the other costs
+    goes, stays, costs = np.r_[goes, pair[1]], np.r_[stays, pair[0]], np.r_[costs, -abs(costs[1])]
+
+    def cost(chosen):
+        chosen = np.r_[chosen, False]
+        return costs[chosen[goes] & ~chosen[stays]].sum()
+
+    least = min(map(cost, itertools.product((False, True), repeat=count)))
+    assert cost(cheapest_set(count, goes, stays, costs)) == least
+
+
+def test_shoves_alone_clear_conflicts_and_keep_every_route_whole():
+    _, annealer = begun(4, gates=25)
+    annealer.state["fine"] = 1000
+    annealer.state["wall"] += 100
+    before = annealer.owners["conflicts"].sum()
+    for step, axis in itertools.product((30, -30, 12, -12, 60, -4), (0, 1)):
+        shove(annealer.job, axis, step)
+        annealer._survey(rebuild=True)
+    assert annealer.owners["conflicts"].sum() < 0.7 * before
+    assert_routes_are_whole(annealer.job)
 
 
 def test_slack_and_criticality_against_every_path():

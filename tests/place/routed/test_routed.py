@@ -12,6 +12,8 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.parts.render import count_guns, render
 from lifesynth.place.routed import placer, tuning
+from lifesynth.place.routed.place.anneal import Annealer
+from lifesynth.place.routed.place.promotion import promote
 from lifesynth.place.routed.placer import Routed
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.synth.library.libraries import Collision
@@ -95,6 +97,25 @@ def test_a_p30_chain_that_stays_in_the_way_becomes_p60(monkeypatch):
     thrifty = count_guns(check(netlist))
     tuned(monkeypatch, anneal={"promotion": 0.5})
     assert count_guns(check(netlist)) > thrifty
+
+
+@pytest.mark.parametrize("wire", [1, 6, 12, 17])
+def test_any_chain_of_a_p30_tree_can_be_promoted(monkeypatch, wire):
+    builder = NetlistBuilder("abcd")
+    node = builder.input(0)
+    for n in range(5):
+        lane = builder.inhibit(builder.gun(), builder.input(n % 4))
+        node = builder.inhibit(lane, node)
+    legalise = Annealer.legalise
+
+    def promoting(annealer):
+        promote(annealer.job, annealer.schematic, wire)
+        annealer._survey(rebuild=True)
+        return legalise(annealer)
+
+    monkeypatch.setattr(Annealer, "legalise", promoting)
+    netlist = builder.build("tree", [("f", node)])
+    assert count_guns(check(netlist, effort=0)) == netlist.guns + 1
 
 
 def test_networkx_can_do_the_path_searches(monkeypatch):
