@@ -20,8 +20,8 @@ from lifesynth.synth.logic.support import fewest_guns
 from lifesynth.synth.shared.cost import routed_guns, wires
 
 # Rough figures, which only decide what work is worth doing. A routed wire takes the area of at
-# least 5 packed guns, and is far slower than a lane in a tree.
-_GUNS_A_WIRE = {"guns": 0, "area": 5, "latency": 50}
+# least a packed gun, and is far slower than a lane in a tree.
+_GUNS_A_WIRE = {"guns": 0, "area": 1, "latency": 50}
 _FEWEST_CELLS_A_GUN = 800
 _SEARCH_GAIN = 6  # how much smaller `best` may make a tree than a well-shared netlist unfolded
 _FEW_INPUTS = 12  # up to here it works from truth tables, and the gain has no bound
