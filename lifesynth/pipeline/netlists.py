@@ -67,14 +67,9 @@ class Synthesis:
 
     def _shared_by(self, source: Circuit) -> Steps:
         """The one step of the sharing search. A register that it has dropped has none."""
-        form, names = (
-            move_negations(in_terms_of(source, self.netlist)),
-            hold_logic(source).output_names,
-        )
-        steps, places = (
-            in_one_step(SHARING, form),
-            {name: i for i, name in enumerate(form.output_names)},
-        )
+        form = move_negations(in_terms_of(source, self.netlist))
+        steps, names = in_one_step(SHARING, form), hold_logic(source).output_names
+        places = {name: index for index, name in enumerate(form.output_names)}
         return lambda index: steps(places[names[index]]) if names[index] in places else []
 
     @property
