@@ -15,7 +15,7 @@ from lifesynth.formats.logic.registers import RegisterNets
 from lifesynth.formats.messages import check_nodes, number, plural, quote
 from lifesynth.formats.text import decode, read_bytes
 
-_SYMBOL = re.compile(r"([ilo])([0-9]{1,18})[ \t](.*)")
+_SYMBOL = re.compile(r"([ilob])([0-9]{1,18})[ \t](.*)")
 _PACKED_BITS = 63
 
 
@@ -25,6 +25,7 @@ class _Header(NamedTuple):
     latches: int
     outputs: int
     gates: int
+    bad: int = 0  # properties, read as further outputs: ABC writes its outputs so, beside resets
 
 
 class _AigerLine(NamedTuple):
@@ -40,7 +41,7 @@ def read_aiger(path: Path) -> Circuit:
     else:
         inputs = source.lines("an input", header.inputs, 1)
     latches = [source.latch(index) for index in range(header.latches)]
-    outputs = source.lines("an output", header.outputs, 1)
+    outputs = source.lines("an output", header.outputs + header.bad, 1)
     gates = source.packed_gates() if source.binary else source.lines("a gate", header.gates, 3)
     symbols = source.symbols()
     if not outputs:
@@ -117,7 +118,8 @@ class _Source:
         return value
 
     def symbols(self) -> dict[tuple[str, int], str]:
-        counts = {"i": self.header.inputs, "l": self.header.latches, "o": self.header.outputs}
+        _, inputs, latches, outputs, _, bad = self.header
+        counts = {"i": inputs, "l": latches, "o": outputs + bad, "b": bad}
         symbols: dict[tuple[str, int], str] = {}
         for line_number, line in enumerate(self._stream, self._line + 1):
             if line.lstrip().startswith(b"c"):  # the comment, where ABC also keeps binary data
@@ -126,7 +128,8 @@ class _Source:
             at = Position(self.file, None if self.binary else line_number)
             match = _SYMBOL.fullmatch(text)
             if match and int(match[2]) < counts[match[1]]:
-                symbols[match[1], int(match[2])] = match[3].strip()
+                letter, first = ("o", outputs) if match[1] == "b" else (match[1], 0)
+                symbols[letter, first + int(match[2])] = match[3].strip()
             elif text:
                 cause = f"{quote(text)} is not the name of a port, such as `i0 a`"
                 raise LifesynthError(cause, at, "Check the counts in the header.")
@@ -138,14 +141,14 @@ def _header(words: Sequence[str], binary: bool, at: Position) -> _Header:
         hint = "An AIGER file starts with `aag M I L O A`, or with `aig` if it is binary."
         raise LifesynthError(f"{quote(' '.join(words))} is not an AIGER header", at, hint)
     counts = [number(word, at) for word in words[1:]]
-    header = _Header(*counts[:5])
+    header = _Header(*counts[:6])
     defined = header.inputs + header.latches + header.gates
-    check_nodes(max(header.variables, defined) + header.outputs, at)
+    check_nodes(max(header.variables, defined) + header.outputs + header.bad, at)
     if defined > header.variables:
         cause = f"the header defines {plural(defined, 'variable')}, but M is {header.variables:,}"
         raise LifesynthError(cause, at)
-    if any(counts[5:]):
-        cause = "the file states model-checking properties, which a pattern cannot hold"
+    if any(counts[6:]):
+        cause = "the file states constraints or liveness properties, which no pattern can hold"
         raise LifesynthError(cause, at, "Write the signals of interest as outputs.")
     return header
 

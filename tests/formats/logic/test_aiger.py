@@ -22,6 +22,11 @@ def test_binary_differences_of_several_bytes():
     assert circuit.inputs[:2] == ("a", "pi001")
 
 
+def test_bad_states_follow_the_outputs():
+    circuit = read(".aag", "aag 1 1 0 1 0 2\n2\n2\n3\n1\no0 f\nb0 low\no2 on\n")
+    assert tables(circuit) == {"f": "01", "low": "10", "on": "11"}
+
+
 def test_repeated_symbols_are_told_apart():
     circuit = read(".aag", "aag 2 2 0 2 0\n2\n4\n2\n4\ni1 pi0\no0 f\no1 f\n")
     assert (circuit.inputs, circuit.output_names) == (("pi0_2", "pi0"), ("f", "f_2"))
@@ -41,7 +46,7 @@ def test_repeated_symbols_are_told_apart():
         ),
         (b"aag 2 0 1 1 0\n2 4\n2\n", "t.aag:2: `4` is undefined"),
         (b"aig 1 0 1 1 0\n3 0 0\n2\n", "t.aag:2: expected a latch (1 or 2 numbers)"),
-        (b"aag 1 1 0 0 0 1\n2\n2\n", "properties"),
+        (b"aag 1 1 0 0 0 1 1\n2\n2\n3\n", "constraints"),
         (b"", "ends where the header should be"),
         (b"aag 1 1\n", "not an AIGER header"),
         (b"aag 1 2 0 1 0\n", "M is 1"),

@@ -161,6 +161,15 @@ def test_a_format_without_registers_says_so():
 
 
 @pytest.mark.needs("berkeley-abc")
+@pytest.mark.parametrize(("init", "trace"), [("-d", "0011"), ("-z", "0011"), ("-o", "1001")])
+def test_the_latches_that_abc_writes_are_read(init, trace):
+    Path("source.bench").write_text(COUNTER[".bench"])
+    script = f"read source.bench; init {init}; strash; write_aiger -s made.aig"
+    subprocess.check_output(["berkeley-abc", "-c", script])
+    assert traces(read(".aig", Path("made.aig").read_bytes()), en="1111")["hi"] == trace
+
+
+@pytest.mark.needs("berkeley-abc")
 @pytest.mark.parametrize("suffix", [".blif", ".aig"])
 def test_abc_confirms_an_export_and_refutes_a_wrong_one(suffix):
     spare = "OUTPUT(f)\ncopy = DFF(a)\nidle = DFF(c)\nf = NAND(copy, hi)\n"
