@@ -99,8 +99,7 @@ class _Memory:
         """A flip-flop for each bit, word after word; or one obstacle, if they are too many."""
         flat, (width, size, _, src) = self.flat, self.shape
         if flat.memory_bits + width * size > limits.MEMORY_BITS:
-            detail = f"{quote(self.name)}, with {width * size:,} bits,"
-            return [flat.new_net(Obstacle("memory", 0, src, detail))]
+            return [flat.new_net(Obstacle("memory", 0, src, f"{self.name} {width * size}"))]
         flat.memory_bits += width * size
         nets = [flat.new_net() for _ in range(width * size)]
         initial = [flat.new_net() for _ in nets]

@@ -95,6 +95,12 @@ _OBSTACLES = {
 }
 
 
+def too_large(memory: str, bits: int, at: Position) -> LimitError:
+    limit = f"the limit of {limits.MEMORY_BITS:,} bits in memories that are written"
+    hint = "Each bit becomes a flip-flop. Make it smaller, perhaps with -P."
+    return LimitError(f"{quote(memory)}, with {bits:,} bits, passes {limit}", at, hint)
+
+
 class Scope(NamedTuple):
     """An instance of a module, whose nets are the module's own, moved up by `shift`."""
 
@@ -251,8 +257,7 @@ class FlatDesign:
             hint = "Check the spelling: Verilog takes an undeclared name for a new wire."
             return LifesynthError(f"nothing drives {listing(names)}", at, hint)
         if kind == "memory":
-            limit = f"the limit of {limits.MEMORY_BITS:,} bits in memories that are written"
-            hint = "Each bit becomes a flip-flop. Make it smaller, perhaps with -P."
-            return LimitError(f"{detail} passes {limit}", at, hint)
+            memory, _, bits = detail.rpartition(" ")
+            return too_large(memory, int(bits), at)
         cause, hint = _OBSTACLES[kind]
         return LifesynthError(cause.format(name=quote(name), detail=detail), at, hint)

@@ -11,7 +11,7 @@ from lifesynth.formats.messages import listing, quote, suggestion
 
 NO_CLOCK = "none"
 
-_CLOCK_LIKE = re.compile("cl(oc)?k", re.IGNORECASE)
+_CLOCK_LIKE = re.compile("cl(oc)?k(?!_?(en|gate|sel))", re.IGNORECASE)
 
 
 class ClockPlan(NamedTuple):

@@ -16,7 +16,8 @@ EXAMPLE = "Write the names `A,B,,F`, and then a row such as `0,1,,1` for each in
 _SEPARATORS = (",", ";", "\t", ":", " ")  # of two that fit as well, the first
 _SAMPLE = 200  # lines that decide the separator
 _RULE = re.compile(r"(?=.*[~=_─═+:]|.*---|.*--\||.*\|-)[\s|+:,;~=_─═┼╪-]+")
-_COMMENT = re.compile(r"(?:^|\s)(?:#(?![,;\t])|//).*")
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment.
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?![,;\t]|N/?[AV]\b|[A-Z/0]+[!?][,;\t|])|//).*")
 
 _is_value = lru_cache(1024)(is_value)
 

@@ -16,8 +16,8 @@ _NUMBER = re.compile(r"[01x-]+|-?\d[\da-fx_]*")
 
 
 def plain(cell: str) -> str:
-    """Without what spreadsheets add: `'0011`, `="0011"`, `1.00` and `1,0`."""
-    return re.sub(r"""^'|^="|"$|(?<=\d)[.,]0+$""", "", cell.lower())
+    """Without what spreadsheets add: `'0011`, `="0011"`, `1.00`, `1,0` and `1.00E+00`."""
+    return re.sub(r"""^'|^="|"$|(?<=\d)([.,]0+)?e\+00$|(?<=\d)[.,]0+$""", "", cell.lower())
 
 
 def is_value(cell: str) -> bool:

@@ -41,7 +41,7 @@ def failure(status: int, log: str, design: StagedDesign) -> UnreadableError:
     if match := _ERROR.search(line):
         message = _plain(match[1], design)
     elif status < 0 or "call stack exhausted" in log:
-        message = "it crashed, as it does when a module contains itself"
+        message = "it crashed, as it does when a module contains itself or a function calls itself"
     else:
         message = " ".join([f"it stopped with status {status}", *log.strip().split("\n")[-1:]])
     return UnreadableError(f"Yosys cannot read this: {message}", at, _cited_line(at))

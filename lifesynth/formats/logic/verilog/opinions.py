@@ -25,6 +25,7 @@ from lifesynth.formats.logic.verilog.yosys import (
     front_ends,
     has_extra,
     read_with,
+    refuse_large_memories,
 )
 from lifesynth.formats.messages import plural, printable, quote
 
@@ -60,6 +61,7 @@ class _Hearing:
             raise LifesynthError(
                 "reading Verilog needs Yosys", Position(self.design.project.name), hint
             )
+        refuse_large_memories(self.fronts[0], self.design)
         for front in self.fronts:
             reading = self._read(front)
             # A later front end may take a fault, such as an undriven net, for a plain `x`.
@@ -215,7 +217,7 @@ class _Hearing:
         errors = [error for error in self.results.values() if isinstance(error, LifesynthError)]
         if faults := self._faults():
             return faults[-1]
-        first, last = errors[0], errors[-1]
+        first, last = next((e for e in errors[:-1] if e.at and e.at.line), errors[0]), errors[-1]
         placed = bool(last.at and last.at.line) or not isinstance(last, UnreadableError)
         vague = "syntax error" in first.cause or not (first.at and first.at.line)
         news = last.at != first.at or not re.search("expected|digit", last.cause)

@@ -16,17 +16,19 @@ _BEFORE_A_TARGET = frozenset(
 
 
 def races(outline: SourceOutline, unit: DesignUnit) -> Iterator[LifesynthError]:
-    words, signals, clocked = outline.words, None, []
+    words, signals, clocked = outline.words, None, dict[tuple[str, str], list[list[int]]]()
     for token in outline.find(("always", "always_comb", "always_ff"), unit.span):
         start = outline.past(token + 2) if words[token + 1] == "@" else token + 1
         listed = set(words[token + 2 : start])
         signals = _changing(outline, unit) if signals is None else signals
         body = range(start, outline.statement_end(start))
-        if waits := outline.find(("@", "wait"), range(start + (words[start] == "@"), body.stop)):
+        if waits := outline.find(("@", "wait"), body):
             hint = "Write a state machine, in a block that has one list of events at its head."
             yield LifesynthError("this block waits in mid-run", outline.at(waits[0]), hint)
-        if listed & {"posedge", "negedge", "edge"}:
-            clocked.append(outline.find(signals, body))
+        if edges := outline.find(("posedge", "negedge", "edge"), range(token, start)):
+            clocked.setdefault((words[edges[0]], words[edges[0] + 1]), []).append(
+                outline.find(signals, body)
+            )
             continue
         used = outline.find(signals, body)
         signs = {t: sign for t in used if (sign := _assignment(outline, t))}
@@ -39,11 +41,12 @@ def races(outline: SourceOutline, unit: DesignUnit) -> Iterator[LifesynthError]:
             )
         yield from _early_reads(outline, body, used, signs)
         yield from _late_writes(outline, body, signs)
-    yield from _shared_writes(outline, clocked)
+    for blocks in clocked.values():
+        yield from _shared_writes(outline, blocks)
 
 
 def _shared_writes(outline: SourceOutline, blocks: list[list[int]]) -> Iterator[LifesynthError]:
-    """One clocked block assigns a variable with `=`, and another reads it."""
+    """Of these blocks, on one edge, one assigns a variable with `=` and another reads it."""
     words, readers = outline.words, dict[str, set[int]]()
     for number, used in enumerate(blocks):
         for name, first in {words[token]: token for token in reversed(used)}.items():

@@ -11,7 +11,9 @@ from lifesynth.formats.logic.verilog.sources import CITED, StagedDesign
 
 _SIGNED_TYPES = frozenset(("signed", "integer", "int", "shortint", "longint", "byte"))
 _X_LITERAL = re.compile(r"'(?:[sS]?[bodhBODH]\s*\w*)?[xX]")
-_THREE_STATE = re.compile(r"'(?:s?[bodh]\s*\w*)?[z?][\w?]*|(?:buf|not)if[01]", re.IGNORECASE)
+_THREE_STATE = re.compile(
+    r"'(?:s?[bodh]\s*\w*)?[z?][\w?]*|(?:buf|not)if[01]|\b[np]mos\b", re.IGNORECASE
+)
 _LOAD = re.compile(r"\$readmem[bh]\s*\([^;]*")
 
 

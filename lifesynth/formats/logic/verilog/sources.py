@@ -69,7 +69,10 @@ class StagedDesign:
         text = "".join(self._piece(span, edits) for span, edits in pieces if span)
         self.text = re.sub(STRING, self._string, text) if "$readmem" in text else text
         self.lines = self.text.split("\n")
-        (folder / SOURCE).write_bytes(self.text.encode("utf-8", "replace"))
+        self.write(self.text)
+
+    def write(self, text: str) -> None:
+        (self.folder / SOURCE).write_bytes(text.encode("utf-8", "replace"))
 
     def _edits(self, unit: DesignUnit, graph: UnitGraph) -> list[TokenEdit]:
         edits = list(simulator_edits(self.outline, unit))

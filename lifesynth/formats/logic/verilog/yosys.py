@@ -17,9 +17,11 @@ from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.logic.cells.lowering import Lowered, lower
 from lifesynth.formats.logic.cells.modules import Hierarchy
 from lifesynth.formats.logic.cells.rtlil import read_rtlil
+from lifesynth.formats.logic.cells.wiring import too_large
 from lifesynth.formats.logic.clocking.ticks import Driving, Ticked, to_ticks
 from lifesynth.formats.logic.verilog import diagnostics, repairs
-from lifesynth.formats.logic.verilog.edits import TOP
+from lifesynth.formats.logic.verilog.edits import TOP, without_blocks, written_arrays
+from lifesynth.formats.logic.verilog.outline import SourceOutline
 from lifesynth.formats.logic.verilog.sources import SOURCE, StagedDesign
 from lifesynth.formats.logic.verilog.tools import run_tool
 from lifesynth.formats.text import read_bytes
@@ -93,6 +95,27 @@ def read_with(front: FrontEnd, design: StagedDesign, driving: Driving) -> Verilo
     version = re.search(r"Yosys \d[\w.+]*", text[:200])
     reader = f"{front.command} ({version[0] if version else 'Yosys'})"
     return VerilogReading(reader, logic, circuit, ticked)
+
+
+def refuse_large_memories(front: FrontEnd, design: StagedDesign) -> None:
+    """Yosys can take hours over the loops that fill one, so it first sees only declarations."""
+    outline = SourceOutline(design.text, ()) if "edge" in design.text else None
+    arrays = written_arrays(outline) if outline else ()
+    written = {(design.locate(f"{SOURCE}:{line}"), name) for line, name in arrays}
+    if not (outline and written):
+        return
+    at = Position(design.project.name)
+    design.write(without_blocks(outline))
+    try:
+        modules = read_rtlil(_elaborate(front, design, at)[0], at)
+    except (diagnostics.UnreadableError, ValueError, LookupError):
+        return  # the reading itself will say why
+    finally:
+        design.write(design.text)
+    for module in modules.values():
+        for name, (width, size, _, src) in module.memories.items():
+            if (design.locate(src), name[1:]) in written and width * size > limits.MEMORY_BITS:
+                raise too_large(name[1:], width * size, design.locate(src))
 
 
 def _elaborate(front: FrontEnd, design: StagedDesign, at: Position) -> tuple[str, str]:

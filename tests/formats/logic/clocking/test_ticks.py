@@ -126,8 +126,16 @@ def test_refusals(verilog, body, words):
 
 
 def test_too_large_a_memory_is_refused_before_its_flip_flops_are_made(verilog):
-    body = "reg [31:0] m [0:2**24-1]; always @(posedge clk) begin m[q] <= d; q <= m[e]; end"
+    body = """reg [31:0] m [0:2**24-1]; initial for (int i = 0; i < 2**24; i++) m[i] = i;
+    always @(posedge clk) begin m[q] = d; q <= m[e]; end"""
     with pytest.raises(LimitError, match=r"t\.sv:2: `m`, with 536,870,912 bits, passes the limit"):
+        verilog(body)
+
+
+def test_the_limit_is_on_all_memories_together(verilog):
+    body = """reg [3:0] a [0:9], b [0:4095];
+    always @(posedge clk) begin a[q] <= d; b[q] <= d; q <= b[d] ^ a[e]; end"""
+    with pytest.raises(LimitError, match="passes the limit of 16,384 bits"):
         verilog(body)
 
 

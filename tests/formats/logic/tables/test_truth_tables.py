@@ -44,6 +44,7 @@ def test_every_way_that_a_spreadsheet_saves(encoding, separator):
             saved(spelled(*pair))
             for pair in [("FALSE", "TRUE"), "FT", ("FALSCH", "WAHR"), ("0.0", "1.0")]
         ),
+        saved(spelled("0.00E+00", "1.00E+00")),
         "sep=;\n" + saved(spelled("0,00", "1,00"), delimiter=";"),
         saved(["", *row, "", ""] for row in ROWS),
         saved([n - 1 if n else "#", *row] for n, row in enumerate(ROWS)),
@@ -119,3 +120,9 @@ def test_a_long_table_and_a_wide_one():
     wide = f"n[39:0],,f\n1{'x' * 39},,1\n0{'x' * 39},,0\n"
     assert read(".csv", wide).outputs[0].literal == 2
     assert "t.csv:4" in refusal(".csv", f"{wide}{'1' * 40},,0")
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?"])
+def test_an_error_of_the_spreadsheet_is_no_comment(error):
+    rows = [*ROWS[:2], [error, *ROWS[2][1:]], *ROWS[3:]]
+    assert refusal(".csv", saved(rows)).startswith(f"t.csv:3: `{error}` is no value for `a`")

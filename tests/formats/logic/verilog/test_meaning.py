@@ -149,3 +149,10 @@ def test_random_modules_are_read_as_icarus_reads_them(monkeypatch):
     outcomes = runpy.run_path(str(ROOT / "benchmarks" / "verilog.py"))["random_outcomes"]
     for seeds, without in ((range(1, 9), ["icarus", "yosys"]), (range(9, 25), [])):
         assert {result for _, result, _ in outcomes(seeds, without)} == {"same"}
+
+
+def test_transistors(monkeypatch):
+    only(monkeypatch, "extra", "icarus")
+    body = "supply1 up; supply0 down; wire w; pmos (w, up, a), (f, w, b);"
+    body += " nmos (f, down, a), (f, down, b);"
+    assert tables(read(".v", module(body, "input a, b, output f"))) == {"f": "1000"}
