@@ -116,8 +116,8 @@ class AnnealTuning:
     most_widenings: int = 40  # and then it starts again,
     thinning: float = 0.6  # with this much of the fill
     compaction: int = 160  # rounds,
-    small: int = 600  # and fewer for a design of fewer units and wires than this
-    jammed: float = 0.3  # the share of them without success after which it ends
+    small: int = 250  # and fewer for a design of fewer units and wires than this
+    jammed: int = 45  # rounds without success after which it ends
     shrinking: int = 10  # cells off the side, each time that all conflicts have gone
 
 

@@ -100,7 +100,7 @@ class Annealer:
                 stalled += 1
                 if not self.troubled:
                     best, stalled = copied(self.job), 0
-                elif stalled > tuning.jammed * rounds:
+                elif stalled > tuning.jammed:
                     break
                 advance(1)
         return best
