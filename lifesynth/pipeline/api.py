@@ -17,6 +17,7 @@ from lifesynth.pipeline.flow import Result, run_flow
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import pin_up
+from lifesynth.pipeline.pinned.loading import loaded_design
 from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
 
 
@@ -48,13 +49,15 @@ def compare(
 
 
 def check(
-    pattern: str | Path, spec: object, *, pins: str | Path | None = None, **options: Any
+    pattern: str | Path, spec: object, *, pins: str | Path | None = None, data: str | Path | None = None, memory: str | None = None, **options: Any
 ) -> Verdict:
-    """Verify a pattern file as `lifesynth verify` does. `pins` is the path of a pins file."""
+    """Verify a pattern file as `lifesynth verify` does. `pins` and `data` are paths."""
     chosen, path = Options.of(options), Path(pattern)
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
     with patterns.limits_of(path):
-        return patterns.verify(*pinned.as_compiled(), read_design(spec, chosen), chosen)
+        compiled = pinned.as_compiled()
+        design = loaded_design(read_design(spec, chosen), Path(data) if data else None, memory)
+        return patterns.verify(*compiled, design, chosen)
 
 
 def run_ticks(

@@ -87,10 +87,14 @@ class PinnedFile:
 
     def annotated(self, pattern: Pattern) -> Pattern:
         """These cells, or a later generation of them, with comments that hold the pins."""
-        (x, y), (left, top, _, _) = self.pattern.corner, frame(pattern)
-        pins = moved(self.pins, Transform(dx=x - left, dy=y - top))
+        pins = self.pins_of(pattern)
         true = [name for name, value in self.inputs.items() if value]
         return with_pins(replace(pattern, comments=self.pattern.comments), pins, true)
+
+    def pins_of(self, pattern: Pattern) -> Pins:
+        """Measured from the corner of the file that those cells make."""
+        (x, y), (left, top, _, _) = self.pattern.corner, frame(pattern)
+        return moved(self.pins, Transform(dx=x - left, dy=y - top))
 
 
 def with_pins(pattern: Pattern, pins: Pins, true: Iterable[str] = ()) -> Pattern:
@@ -133,7 +137,10 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
 def _later(landmarks: Landmarks, pins: Pins | None) -> str:
     if generation := landmarks.pattern.generation:
         return f"it was saved at generation {generation}"
-    has_run = landmarks.has_run(pins.guns, bool(pins.clock)) if pins else landmarks.has_run()
+    if pins and pins.clock and pins.clock.memories:  # whose lanes are never empty
+        has_run = landmarks.guns_lag(pins.guns)
+    else:
+        has_run = landmarks.has_run(pins.guns, bool(pins.clock)) if pins else landmarks.has_run()
     return "its guns show that it was saved some generations on" if has_run else ""
 
 

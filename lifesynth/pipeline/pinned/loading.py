@@ -37,10 +37,10 @@ def loaded_pattern(pinned: PinnedFile, data: Path, memory: str | None) -> tuple[
     name = chosen_memory(memories, memory, "pattern", pinned.at)
     words = read_contents(data, len(memories[name].loops), memories[name].words)
 
-    from lifesynth.verify.proof.contents import with_contents
+    from lifesynth.verify.proof.memory.contents import with_contents
 
     try:
-        return name, with_contents(pattern, pins, name, words)
+        return name, with_contents(pattern, pins, {name: words})
     except LifesynthError as error:
         raise type(error)(error.cause, error.at or pinned.at, error.hint) from None
 
