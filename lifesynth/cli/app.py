@@ -7,7 +7,13 @@ from typing import Annotated
 
 import typer
 
-from lifesynth.cli import design_commands, memory_commands, netlist_commands, pattern_commands, project_commands
+from lifesynth.cli import (
+    design_commands,
+    memory_commands,
+    netlist_commands,
+    pattern_commands,
+    project_commands,
+)
 from lifesynth.cli.options import register
 from lifesynth.cli.signals import Terminated
 from lifesynth.cli.wildcards import expanded

@@ -49,7 +49,13 @@ def compare(
 
 
 def check(
-    pattern: str | Path, spec: object, *, pins: str | Path | None = None, data: str | Path | None = None, memory: str | None = None, **options: Any
+    pattern: str | Path,
+    spec: object,
+    *,
+    pins: str | Path | None = None,
+    data: str | Path | None = None,
+    memory: str | None = None,
+    **options: Any,
 ) -> Verdict:
     """Verify a pattern file as `lifesynth verify` does. `pins` and `data` are paths."""
     chosen, path = Options.of(options), Path(pattern)

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 from helpers.command_line import cli
 from helpers.machines import first_difference
+from helpers.memories import ram
 
+from lifesynth.core.sequential.comparison import compare_clocked
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.formats.netlist.netlist_json import JsonReader
 
@@ -56,3 +58,10 @@ def test_baseline():
     options = ("--baseline", "baseline.json", "--library", "paper", "--json")
     (design,) = cli("regress", "xor.bool", *options, status=1).json["designs"]
     assert design["status"] == "regressed"  # nine guns, against the four on record
+
+
+def test_netlist_with_a_memory():
+    stored = Path(__file__).with_name("netlist-3") / "netlist.json"
+    assert compare_clocked(ram(), JsonReader().read(stored).to_circuit()).equal
+    again = cli("export", stored, "--format", "json", "-o", "-")
+    assert again.json == json.loads(stored.read_text())

@@ -42,16 +42,16 @@ def compare_arrays(
         raise ValueError(f"the candidate lacks the outputs {sorted(missing)}")
     if has_read_loop(spec) or has_read_loop(candidate):
         return None, ()
-    if not stores_dont_cares(spec):
+    both = bool(spec.memories and candidate.memories)  # else only flip-flops can give a proof
+    most = limits.MEMORY_BITS
+    most = min(most, conflicts // TUNING.flip_flop_conflicts) if both else most
+    tables = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
+    small = max(flip_flops(spec), flip_flops(candidate), tables // TUNING.table_bits) <= most
+    if (both or not small) and not stores_dont_cares(spec):
         equal, ticks = _as_arrays(spec, candidate, conflicts, plain)
         if equal is not None:
             return equal, ticks
-    # Against flip-flops, nothing else can give a proof.
-    most = limits.MEMORY_BITS
-    if spec.memories and candidate.memories:
-        most = min(most, conflicts // TUNING.flip_flop_conflicts)
-    tables = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
-    if max(flip_flops(spec), flip_flops(candidate), tables // TUNING.table_bits) > most:
+    if not small:
         return None, ()
     verdict = plain(flattened(spec), flattened(candidate))
     return verdict.equal, verdict.ticks

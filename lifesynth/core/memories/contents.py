@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from lifesynth.core.circuit import Circuit, run_gates
-from lifesynth.core.memories.ports import Literals, WiredMemory, WritePort, read_order
+from lifesynth.core.memories.ports import PinLiterals, WiredMemory, WritePort, read_order
 
 
-def number_at(nodes: Sequence[int], literals: Literals) -> int:
+def number_at(nodes: Sequence[int], literals: PinLiterals) -> int:
     return sum((nodes[x >> 1] ^ (x & 1)) << place for place, x in enumerate(literals))
 
 

@@ -8,9 +8,11 @@ from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output, Register
 from lifesynth.core.errors import LimitError
 from lifesynth.core.memories import Memory
-from lifesynth.core.memories.ports import Literals, ReadPort, WritePort, read_order, wired
+from lifesynth.core.memories.ports import PinLiterals, ReadPort, WritePort, read_order, wired
 
-Reading = Callable[[int, Literals], Sequence[int]]  # a memory's index and an address: the word
+WordReader = Callable[
+    [int, PinLiterals], Sequence[int]
+]  # a memory's index and an address: the word
 
 
 def opened(circuit: Circuit) -> Circuit:
@@ -28,7 +30,7 @@ def same_address(builder: CircuitBuilder, a: Sequence[int], b: Sequence[int]) ->
     return builder.fold(Op.AND, (builder.xor(x, y) ^ 1 for x, y in pairs))
 
 
-def looked_up(builder: CircuitBuilder, planes: Sequence[int], address: Literals) -> list[int]:
+def looked_up(builder: CircuitBuilder, planes: Sequence[int], address: PinLiterals) -> list[int]:
     """The bit at that address of each plane, a number whose lowest bit is at address 0."""
 
     @cache
@@ -46,7 +48,7 @@ def looked_up(builder: CircuitBuilder, planes: Sequence[int], address: Literals)
 
 
 def with_reads(
-    builder: CircuitBuilder, circuit: Circuit, given: Sequence[int], read: Reading
+    builder: CircuitBuilder, circuit: Circuit, given: Sequence[int], read: WordReader
 ) -> Callable[[int], int]:
     """Copy the circuit in. `given` has its input ports and registers, and `read` makes the words
     that it reads. Gives the function from its literals to the builder's."""
@@ -99,7 +101,7 @@ def flattened(circuit: Circuit, most: int = limits.MEMORY_BITS) -> Circuit:
     builder = CircuitBuilder(circuit.input_ports, [*circuit.registers, *added])
     words = [[[builder.inputs[r.now] for r in row] for row in each] for each in rows]
 
-    def read(index: int, address: Literals) -> Sequence[int]:
+    def read(index: int, address: PinLiterals) -> Sequence[int]:
         memory, left = circuit.memories[index], words[index]
         if not left:
             return looked_up(builder, [*map(memory.plane, range(memory.width))], address)

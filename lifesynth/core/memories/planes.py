@@ -16,7 +16,7 @@ from lifesynth.core.memories.ports import ReadPort, WritePort, wired
 from lifesynth.core.sequential.stepping import Stepper, TickInputs
 
 
-class Plane(NamedTuple):
+class BitPlane(NamedTuple):
     memory: Memory
     bit: int
     reads: tuple[ReadPort, ...]
@@ -29,12 +29,12 @@ class Plane(NamedTuple):
         return {f"{name}[{self.bit}]", *[name] * (self.memory.width == 1)}
 
 
-PlanePairs = list[tuple[Plane, Plane]]
+PlanePairs = list[tuple[BitPlane, BitPlane]]
 
 
-def planes(circuit: Circuit) -> list[Plane]:
+def planes(circuit: Circuit) -> list[BitPlane]:
     return [
-        Plane(
+        BitPlane(
             memory,
             bit,
             tuple(ReadPort(address, (data[bit],)) for address, data in reads),
@@ -45,7 +45,7 @@ def planes(circuit: Circuit) -> list[Plane]:
     ]
 
 
-def _alike(a: Plane, b: Plane) -> bool:
+def _alike(a: BitPlane, b: BitPlane) -> bool:
     """In ports and initial contents. Rows that only one has are shown never to be addressed."""
     fewer, more = sorted((len(a.writes), len(b.writes)))
     rows = 1 << min(a.memory.address_bits, b.memory.address_bits)
@@ -55,14 +55,14 @@ def _alike(a: Plane, b: Plane) -> bool:
 
 
 def _paired(
-    ours: Sequence[Plane], theirs: Sequence[Plane], keys: Sequence[Iterable[Hashable]]
+    ours: Sequence[BitPlane], theirs: Sequence[BitPlane], keys: Sequence[Iterable[Hashable]]
 ) -> PlanePairs | None:
     """Each with the first left that shares a key. `keys` has ours, and then theirs."""
     places: dict[Hashable, list[int]] = defaultdict(list)
     for place, own in enumerate(keys[len(ours) :]):
         for key in own:
             places[key].append(place)
-    pairs: dict[int, Plane] = {}
+    pairs: dict[int, BitPlane] = {}
     for plane, own in zip(ours, keys, strict=False):
         free = sorted(place for key in own for place in places[key] if place not in pairs)
         if (found := next((x for x in free if _alike(plane, theirs[x])), None)) is None:
@@ -93,7 +93,7 @@ def by_behaviour(
     return _paired(planes(spec), planes(candidate), keys)
 
 
-def _use(plane: Plane, nodes: Sequence[int]) -> Hashable:
+def _use(plane: BitPlane, nodes: Sequence[int]) -> Hashable:
     read = tuple(number_at(nodes, port.address) for port in plane.reads)
     enabled = (port for port in plane.writes if number_at(nodes, port.enable))
     written = {number_at(nodes, port.address): number_at(nodes, port.data) for port in enabled}

@@ -8,18 +8,18 @@ from typing import NamedTuple
 from lifesynth.core.circuit import Circuit, Output
 from lifesynth.core.memories import Memory
 
-Literals = tuple[int, ...]  # the lowest bit first
+PinLiterals = tuple[int, ...]  # the lowest bit first
 
 
 class ReadPort(NamedTuple):
-    address: Literals
-    data: Literals  # inputs of the circuit
+    address: PinLiterals
+    data: PinLiterals  # inputs of the circuit
 
 
 class WritePort(NamedTuple):
-    address: Literals
-    data: Literals
-    enable: Literals  # of each bit
+    address: PinLiterals
+    data: PinLiterals
+    enable: PinLiterals  # of each bit
 
     def mapped(self, new: Callable[[int], int]) -> "WritePort":
         return WritePort(*(tuple(map(new, pins)) for pins in self))
@@ -39,7 +39,7 @@ def wired(circuit: Circuit) -> list[WiredMemory]:
     driven = (output.literal for output in circuit.outputs[len(circuit.output_ports) :])
     read = iter(range(2 * len(circuit.input_ports) + 2, 2 * circuit.first_gate, 2))
 
-    def take(literals: Iterator[int], count: int) -> Literals:
+    def take(literals: Iterator[int], count: int) -> PinLiterals:
         return tuple(islice(literals, count))
 
     found = []

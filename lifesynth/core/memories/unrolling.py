@@ -3,7 +3,7 @@
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.equivalence import Canonical, SatSolver
 from lifesynth.core.memories.forms import looked_up, with_reads, written
-from lifesynth.core.memories.ports import Literals, WritePort, wired
+from lifesynth.core.memories.ports import PinLiterals, WritePort, wired
 from lifesynth.core.sequential.product import input_names, updates
 from lifesynth.core.sequential.stepping import initial_state
 from lifesynth.core.sequential.tuning import TUNING
@@ -25,7 +25,7 @@ class _Unrolled:
         ports = circuit.outputs[: len(circuit.output_ports)]
         return {name: Output(name, moved(x), moved(free)) for name, x, free in ports}
 
-    def _read(self, index: int, address: Literals) -> list[int]:
+    def _read(self, index: int, address: PinLiterals) -> list[int]:
         first = looked_up(self._builder, self._planes[index], address)
         return [*written(self._builder, first, address, self._writes[index])]
 
@@ -50,6 +50,6 @@ def unroll_arrays(spec: Circuit, candidate: Circuit, conflicts: int) -> list[dic
         if answer is not None and answer is not True:
             values = iter(answer)
             return [{name: next(values) for name in names} for _ in range(tick + 1)]
-        if answer is None or len(builder.gates) > min(TUNING.unrolled_gates, 4 * conflicts):
+        if answer is None or len(builder.gates) > min(TUNING.unrolled_gates, 40 * conflicts):
             break
     return []

@@ -23,7 +23,7 @@ class SequentialTuning:
     unrolled_gates: int = 200_000
     pdr_work: int = 40
     pdr_questions: int = 1_000  # after which a solver is made afresh
-    array_work: int = 4  # in simulation with memories
+    array_work: int = 2  # in simulation with memories
     recent_ticks: int = 16  # whose inputs that simulation repeats
     flip_flop_conflicts: int = 1_000  # for each bit of a memory that is compared as flip-flops
     table_bits: int = 16  # of a ROM, that count as one such bit

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from lifesynth.core.circuit import FALSE
 from lifesynth.core.errors import LifesynthError
-from lifesynth.formats.logic.cells.memories import add_memories
+from lifesynth.formats.logic.cells.memories.instances import add_memories
 from lifesynth.formats.logic.cells.modules import (
     ANY,
     FIRST_NET,

@@ -5,11 +5,11 @@ from itertools import islice
 
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
 from lifesynth.formats.logic.cells.graph import NetBuilder, OpenGraph
+from lifesynth.formats.logic.cells.memories.whole import nets_behind, source_memories
 from lifesynth.formats.logic.cells.modules import ANY, ZERO
 from lifesynth.formats.logic.cells.obstacles import in_the_way
 from lifesynth.formats.logic.cells.selections import make_latch
 from lifesynth.formats.logic.cells.ternary import Hazard, Trit
-from lifesynth.formats.logic.cells.whole_memories import nets_behind, source_memories
 from lifesynth.formats.logic.cells.wiring import STORED, FlatDesign, StoredBit, Variable
 from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceMemory, Storage, Write, leaves
 from lifesynth.formats.logic.clocking.resets import ResetFinder

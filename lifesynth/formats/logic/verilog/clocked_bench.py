@@ -67,7 +67,9 @@ endmodule
 def ticks_for(circuit: Circuit, logic: Lowered) -> list[dict[str, bool]]:
     """Seeded inputs. A reset is seldom active, and other inputs have spells of being so."""
     machine, rng = logic.machine, random.Random(0)
-    count = _WORK // (len(machine.logic.gates) + 4 * len(machine.storage))
+    count = _WORK // (
+        len(machine.logic.gates) + 4 * (len(machine.logic.inputs) - len(machine.ports))
+    )
     resets = {x for bit in machine.storage for x in bit.resets}
     ticks: list[dict[str, bool]] = []
     while len(ticks) < min(max(count, _FEWEST), _MOST):

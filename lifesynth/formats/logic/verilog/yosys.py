@@ -114,7 +114,10 @@ def refuse_large_memories(front: FrontEnd, design: StagedDesign) -> None:
         design.write(design.text)
     for module in modules.values():
         for name, (width, size, _, src) in module.memories.items():
-            if (design.locate(src), name[1:]) in written and width * size > limits.WHOLE_MEMORY_BITS:
+            if (
+                design.locate(src),
+                name[1:],
+            ) in written and width * size > limits.WHOLE_MEMORY_BITS:
                 raise too_large(name[1:], width * size, design.locate(src))
 
 

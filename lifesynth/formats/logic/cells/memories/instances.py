@@ -9,14 +9,14 @@ from functools import partial
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.errors import LifesynthError
-from lifesynth.formats.logic.cells.memory_ports import (
+from lifesynth.formats.logic.cells.memories.ports import (
     ports_of,
     registered_read,
     writes_of,
 )
+from lifesynth.formats.logic.cells.memories.whole import keeps_whole, read_whole, whole_memory
 from lifesynth.formats.logic.cells.modules import ONE, BitList, MemoryShape, YosysCell
 from lifesynth.formats.logic.cells.ternary import LOW, UNKNOWN, Ternary, Trit, Trits, inverted
-from lifesynth.formats.logic.cells.whole_memories import keeps_whole, read_whole, whole_memory
 from lifesynth.formats.logic.cells.wiring import (
     FlatDesign,
     MemoryWrite,
@@ -44,7 +44,7 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
     for name, own in ports.items():
         fills = [cell for cell in own if cell.kind.startswith("$meminit")]
         writes = writes_of(flat, scope, name, own)
-        table = _Memory(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
+        table = _Table(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
         reads = [cell for cell in own if cell.kind.startswith("$memrd")]
         if any(len(port.connections["DATA"]) != shapes[name].width for port in reads):
             raise ValueError("a memory has a wide port; run `memory_narrow`")
@@ -67,7 +67,7 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
                 registered_read(flat, scope, port, word, writes)
 
 
-class _Memory:
+class _Table:
     """`words`, the initial content, is complete once the net `filled` has been built."""
 
     def __init__(

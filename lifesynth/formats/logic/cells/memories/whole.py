@@ -7,7 +7,7 @@ from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
 from lifesynth.core.memories import Memory
 from lifesynth.core.memories.ports import ReadPort, WritePort
-from lifesynth.formats.logic.cells.modules import ANY, BitList, MemoryShape
+from lifesynth.formats.logic.cells.modules import ANY, ZERO, BitList, MemoryShape
 from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, choose, values
 from lifesynth.formats.logic.cells.wiring import (
     FlatDesign,
@@ -115,7 +115,7 @@ def read_whole(
 
 def nets_behind(bit: ReadBit) -> list[int]:
     writes = ([p.clock, *p.address, *p.data, *p.enable] for p in bit.memory.writes)
-    return [bit.memory.filled, *bit.address, *(net for nets in writes for net in nets)]
+    return [ZERO, bit.memory.filled, *bit.address, *(net for nets in writes for net in nets)]
 
 
 def source_memories(

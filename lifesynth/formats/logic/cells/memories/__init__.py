@@ -1,0 +1,1 @@
+"""The memories of a flat design: whole, as flip-flops, or as tables."""
