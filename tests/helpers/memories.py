@@ -36,7 +36,8 @@ def in_planes(circuit, more_bits=2, name=lambda memory, bit: f"{memory}[{bit}]")
             name(m.name, bit),
             1,
             m.address_bits + more_bits,
-            tuple(m.plane(bit) >> row & 1 for row in range(1 << m.address_bits + more_bits)),
+            tuple(word >> bit & 1 for word in m.initial)
+            + (0,) * ((1 << m.address_bits + more_bits) - m.depth),
             m.reads,
             2 * m.writes,
         )

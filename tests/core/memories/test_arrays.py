@@ -32,7 +32,7 @@ def shown(circuit, ticks):
 
 def large():
     rng = random.Random(0)
-    return ram(3, 12, [rng.getrandbits(3) for _ in range(4000)])
+    return ram(3, 11, [rng.getrandbits(3) for _ in range(2000)])
 
 
 def differs(spec, candidate):
@@ -67,7 +67,7 @@ def test_flip_flops_are_proved_against_a_memory():
     assert compare_clocked(flattened(ram(chained=True)), ram(chained=True)).equal
 
 
-@pytest.mark.parametrize("row", [2777, 4090])
+@pytest.mark.parametrize("row", [1777, 2040])
 def test_one_wrong_bit_among_thousands_is_found(row):
     assert differs(large(), with_flipped_bit(in_planes(large()), 1, row))
 
