@@ -79,7 +79,11 @@ def _shifted(pins: Pins, shift: Transform) -> Pins:
             name: RegisterProbe(*shift.cell((x, y)), at)
             for name, (x, y, at) in clock.registers.items()
         }
-        clock = replace(clock, lowers=groups(clock.lowers), registers=registers)
+        memories = {
+            name: memory._replace(loops=tuple(map(shift.cell, memory.loops)))
+            for name, memory in clock.memories.items()
+        }
+        clock = replace(clock, lowers=groups(clock.lowers), registers=registers, memories=memories)
     outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
     return replace(pins, inputs=groups(pins.inputs), outputs=outputs, clock=clock)
 

@@ -1,6 +1,6 @@
 """Delay lines: a lane that zigzags out along a narrow band, and back again just below itself.
 
-A line takes any whole number of slots more than the shortest, which is a plain U-turn. So the
+A line takes any whole number of slots more than the shortest. So the
 router places the shortest at the edge of the layout, and it is drawn out once its delay is known.
 Here the band runs east, from `INLET` and `OUTLET` at its western end.
 """
@@ -19,12 +19,12 @@ from lifesynth.place.clocked.clock import SLOT
 _APART = 27  # cells from the way out down to the way back, which keeps each clear of the other
 _DEPTH = 30  # rows below the inlet's, on which the way out may turn
 _BODY = 17  # cells that a reflector's room reaches from its corner
-_LEG = 24  # the fewest stations from turn to turn
-_LEAD = 17  # and from a port to a turn
+_LEG = 26  # the fewest stations from turn to turn
 _U_TURNS = (("bumper", "bumper"), ("bumper", "buckaroo"), ("buckaroo", "buckaroo"))
 
 TOP, BOTTOM = -_BODY, _DEPTH + _APART + _BODY  # the rows of the band
 INLET = Glider(Heading.SE, 0, 0, 0)
+OUTLET = Glider(Heading.NW, _APART, -_APART, 614)  # of the shortest line; below it there are gaps
 
 
 class _Corner(NamedTuple):
@@ -37,17 +37,17 @@ def _corners(first: int, leg: int, turns: int, last: int, kinds: Sequence[str]) 
     """The way out has so many turns, and then runs on for `last` stations to the U-turn."""
     out = [_Corner(first + leg * (n // 2), leg * ((n + 1) // 2)) for n in range(turns)]
     back = [_Corner(u + _APART, v - _APART) for u, v, _ in reversed(out)]
-    u, v, _ = out[-1] if out else _Corner(0, 0)
+    u, v, _ = out[-1]
     if turns % 2:
         ends = (u, v + last), (u + _APART, v + last)
     else:
-        ends = (u + last + _APART * bool(turns), v), (u + last + _APART * bool(turns), v - _APART)
+        ends = (u + last + _APART, v), (u + last + _APART, v - _APART)
     return [*out, *(_Corner(*end, kind) for end, kind in zip(ends, kinds, strict=True)), *back]
 
 
 def _delay(first: int, leg: int, turns: int, last: int, kinds: Sequence[str]) -> int:
     """From `INLET` to `OUTLET`'s place, in generations."""
-    out = first + leg * (turns - 1) + last + _APART if turns else last
+    out = first + leg * (turns - 1) + last + _APART
     return 4 * out + 2 * turns * _turn_delay("bumper") + sum(map(_turn_delay, kinds))
 
 
@@ -58,29 +58,22 @@ def _turn_delay(kind: str) -> int:
     return meeting(part.inlet, part.outlets[0]).delay
 
 
-_SHORTEST = 0, 0, 0, _APART + _LEAD, _U_TURNS[0]
-OUTLET = Glider(Heading.NW, _APART, -_APART, _delay(*_SHORTEST))
-
-
 def _shapes(delay: int) -> Iterator[tuple[int, int, int, int, Sequence[str]]]:
     """Those that have this delay and keep within the band, the shortest first."""
     lowest = 2 * _DEPTH - 1
     for leg in range(lowest - 1, _LEG - 1, -2):
         most = delay // (4 * leg + 2 * _turn_delay("bumper"))
-        choices = range(max(most - 4, 0), most + 1), range(lowest, leg, -2), _U_TURNS
+        choices = range(max(most - 4, 1), most + 1), range(lowest, leg, -2), _U_TURNS
         for turns, first, kinds in product(*choices):
             last, rest = divmod(delay - _delay(first, leg, turns, 0, kinds), 4)
-            if not turns:
-                fits = _APART + _LEAD <= last <= lowest + _APART
-            else:
-                fits = _LEG + 4 <= last <= (first if turns % 2 else lowest - first + leg)
+            fits = _LEG + 4 <= last <= (first if turns % 2 else lowest - first + leg)
             if fits and not rest and last % 2 == 0:
                 yield first, leg, turns, last, kinds
 
 
 def line(longer: int = 0) -> list[Placed]:
     """The reflectors in order, for a line that is so many slots longer than the shortest."""
-    shape = next(_shapes(OUTLET.time + SLOT * longer)) if longer else _SHORTEST
+    shape = next(_shapes(OUTLET.time + SLOT * longer))
     parts, glider = [], INLET
     for u, v, kind in _corners(*shape):
         own = PARTS[kind].inlet

@@ -10,11 +10,13 @@ from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
+from lifesynth.place.memory.storage import Storage, storage_of
 from lifesynth.place.routed.tuning import RouterTuning, tuning_for
 
 _CHOICES = {"router": ("compiled", "networkx"), "start": ("networkx", "random")}
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the longest path
 _TICK_MARGIN = 1.25  # over that path; a clock's longest ticks are far apart
+_BURSTS_A_TICK = 3  # a memory's bursts take turns with the logic before and after them
 
 
 class _Routing(NamedTuple):
@@ -41,21 +43,24 @@ class Routed:
                 raise LifesynthError(f"the routed placer has no {name} {value!r}", hint=hint)
 
     def place(self, netlist: Netlist) -> Layout:
-        if netlist.registers:
+        if netlist.is_clocked:
             return self.place_clocked(netlist)
         return assemble(netlist, self._routed(netlist, None).parts, SLOT, trim=True)
 
     def place_clocked(self, netlist: Netlist) -> Layout:
         """With inputs that can change from tick to tick, even if there is no register."""
         from lifesynth.place.clocked.assemble import assemble_clocked
+        from lifesynth.place.memory.assemble import assemble_with_memories
 
-        fewest = STAGES[0]
+        storage, fewest = storage_of(netlist), STAGES[0]
         while fewest in STAGES:
-            parts, stages = self._routed(netlist, fewest)
+            parts, stages = self._routed(storage.netlist, fewest, storage)
             assert stages
-            if layout := assemble_clocked(
-                netlist, parts, stages if netlist.registers else STAGES[-1]
-            ):
+            if netlist.memories:
+                layout = assemble_with_memories(netlist, storage, parts, stages)
+            else:
+                layout = assemble_clocked(netlist, parts, stages if netlist.registers else STAGES[-1])
+            if layout:
                 return layout
             fewest = stages + 1
         raise LimitError(
@@ -63,7 +68,7 @@ class Routed:
             hint="Use --objective latency, or put registers into its longest path.",
         )
 
-    def _routed(self, netlist: Netlist, stages: int | None) -> _Routing:
+    def _routed(self, netlist: Netlist, stages: int | None, storage: Storage | None = None) -> _Routing:
         """With clocks of at least so many stages, if it is clocked."""
         if netlist.guns > limits.ROUTED_GUNS:
             raise LimitError(
@@ -75,13 +80,13 @@ class Routed:
 
         tuning = tuning_for(self.objective, self.effort)
         with announcing("the router", "about half a minute"):
-            while (routing := self._attempt(netlist, stages, tuning)) is None:
+            while (routing := self._attempt(netlist, stages, storage, tuning)) is None:
                 fill = tuning.spread.fill * tuning.anneal.thinning
                 tuning = replace(tuning, spread=replace(tuning.spread, fill=fill))
         return routing
 
     def _attempt(
-        self, netlist: Netlist, stages: int | None, tuning: RouterTuning
+        self, netlist: Netlist, stages: int | None, storage: Storage | None, tuning: RouterTuning
     ) -> _Routing | None:
         from lifesynth.place.routed.pack.schematic import schematic_of
         from lifesynth.place.routed.place.anneal import Annealer
@@ -89,11 +94,13 @@ class Routed:
         from lifesynth.place.routed.route.finishing import parts_of
         from lifesynth.place.routed.timing import TimingGraph
 
-        schematic = schematic_of(netlist, stages and max(stages, _USUAL_STAGES))
+        schematic = schematic_of(netlist, stages and max(stages, _USUAL_STAGES), storage)
         plan = spread_out(schematic, tuning, self.seed % 2**32, self.start)
         if stages:
             paths = TimingGraph(schematic.wires, len(schematic.units), tuning.timing)
-            stages = max(stages, stages_for(_TICK_MARGIN * paths.analyse(plan.delays).latency))
+            words = max((h.words for h in storage.helpers.values()), default=0) if storage else 0
+            tick = _TICK_MARGIN * paths.analyse(plan.delays).latency + _BURSTS_A_TICK * SLOT * words
+            stages = max(stages, stages_for(tick))
             schematic.set_stages(stages)
         annealer = Annealer(schematic, plan, tuning, self.router)
         annealer.cool()

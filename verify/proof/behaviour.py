@@ -4,7 +4,7 @@ The catalogue only proposes ports. Here each slot of the stream at the inlet hol
 in every order, until no new state turns up. Times and cells are the part's own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -25,6 +25,9 @@ _MOST_STATES = 64  # at the start of a slot; a part that breaks has no end of th
 _MOST_MEMORY = 8  # slots
 
 
+Frame = tuple[int, Piece]  # generations into a slot, from 1, and the part's cells then
+
+
 @dataclass(frozen=True, eq=False)
 class Behaviour:
     """Each glider that is claimed to leave does so on time, and nothing else does."""
@@ -32,6 +35,7 @@ class Behaviour:
     footprints: tuple[Piece, ...]  # the cells that may be alive, by generation modulo their number
     envelope: Piece  # all of those, and whatever its gliders cover on its side of the ports
     memory: int | None  # generations after which it has forgotten all earlier gliders, if ever
+    frames: Mapping[Frame, tuple[bool, ...]]  # and which recent slots, latest first, are to leave
 
 
 class _State(NamedTuple):
@@ -69,6 +73,7 @@ class Closure:
         self.outlets = part.outlets if self.inlet or part.has_own_stream else ()
         self.footprints = [NOTHING] * self.spacing
         self.steps: set[tuple[int, Piece]] = set()  # each generation and piece that takes a step
+        self.frames: dict[Frame, tuple[bool, ...]] = {}
 
     def turns(self, mode: int) -> list[Turn]:
         """The first is what happens if the part is left alone."""
@@ -88,7 +93,7 @@ class Closure:
         self._check_lanes(envelope)
         remembers = any(state.mode for state in moves)
         memory = None if remembers else self._memory(moves) * self.spacing
-        return Behaviour(tuple(self.footprints), envelope, memory)
+        return Behaviour(tuple(self.footprints), envelope, memory, self.frames)
 
     def _start(self) -> _State:
         """The idle state. It leads through every phase in which the part is recognised, so
@@ -122,6 +127,7 @@ class Closure:
                         raise UnprovedError("loses a glider")
                     cells -= flying(outlet, outlet.time)
             self.footprints[generation % self.spacing] |= cells
+            self.frames.setdefault((generation - self.origin, cells), taken)
             yield generation, cells
 
     def _moves(self, start: _State) -> dict[_State, list[_State]]:

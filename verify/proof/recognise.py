@@ -12,31 +12,32 @@ from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
 from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.pieces import Piece, UnprovedError
 
 # A cell is coded as y * _ROW + x, so that codes sort in reading order and offsets add.
 _ROW = 2 * limits.EXTENT
 
 
-class _Picture(NamedTuple):
+class Picture(NamedTuple):
     offsets: list[int]  # of its cells in reading order, from the first
     part: Placed  # with that first cell at (0, 0)
+    own: Piece  # the cells, in the part's own coordinates
 
 
-class _Prefix:
+class Prefix:
     """The pictures that share their first `depth` cells: a trie, grown only where it is walked."""
 
-    def __init__(self, pictures: list[_Picture], depth: int) -> None:
+    def __init__(self, pictures: list[Picture], depth: int) -> None:
         self._pictures, self.depth = pictures, depth
         self.whole = next((p for p in pictures if len(p.offsets) == depth), None)
 
     @cached_property
-    def branches(self) -> list[tuple[int, "_Prefix"]]:
+    def branches(self) -> list[tuple[int, "Prefix"]]:
         by_next_cell = defaultdict(list)
         for picture in self._pictures:
             if len(picture.offsets) > self.depth:
                 by_next_cell[picture.offsets[self.depth]].append(picture)
-        return [(cell, _Prefix(group, self.depth + 1)) for cell, group in by_next_cell.items()]
+        return [(cell, Prefix(group, self.depth + 1)) for cell, group in by_next_cell.items()]
 
 
 def recognise(pattern: Pattern, clocked: bool = False) -> list[Placed]:
@@ -55,6 +56,12 @@ def recognise(pattern: Pattern, clocked: bool = False) -> list[Placed]:
 
 def survey(pattern: Pattern, clocked: bool = False) -> Iterator[Placed | Cell]:
     """The parts, and each cell that belongs to none, in reading order."""
+    for cell, picture in matches(pattern, _pictures(clocked)):
+        yield picture.part.moved(Transform(dx=cell[0], dy=cell[1])) if picture else cell
+
+
+def matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Cell, Picture | None]]:
+    """The first cell of each thing in the pattern, and its picture if it has one."""
     left, top, width, height = pattern.box
     if max(width, height) > limits.EXTENT or pattern.population > limits.PROOF_POPULATION:
         raise UnprovedError(
@@ -66,15 +73,13 @@ def survey(pattern: Pattern, clocked: bool = False) -> Iterator[Placed | Cell]:
     for code in codes:
         if code in unclaimed:  # then it is the first cell of its part
             x, y = code % _ROW + left - pattern.corner[0], code // _ROW + top - pattern.corner[1]
-            match = _largest_match(code, unclaimed, _pictures(clocked))
-            if match is None:
-                yield x, y
-                continue
-            unclaimed.difference_update([code + offset for offset in match.offsets])
-            yield match.part.moved(Transform(dx=x, dy=y))
+            match = _largest_match(code, unclaimed, pictures)
+            if match:
+                unclaimed.difference_update([code + offset for offset in match.offsets])
+            yield (x, y), match
 
 
-def _largest_match(first: int, unclaimed: set[int], pictures: _Prefix) -> _Picture | None:
+def _largest_match(first: int, unclaimed: set[int], pictures: Prefix) -> Picture | None:
     """The largest, because a duplicator or reflector has smaller parts within it."""
     best = pictures
     stack = [best]
@@ -89,16 +94,25 @@ def _largest_match(first: int, unclaimed: set[int], pictures: _Prefix) -> _Pictu
 
 
 @cache
-def _pictures(clocked: bool) -> _Prefix:
-    pictures = []
-    for kind, part in PARTS.items():
-        if part.automaton and not clocked:
-            continue
-        for phase, cells in enumerate(part.phases):
-            array = np.array(list(cells))
-            for xx, xy, yx, yy, *_ in ORIENTATIONS:
-                codes = np.sort(array @ (xx + yx * _ROW, xy + yy * _ROW))
-                top, left = divmod(int(codes[0]) + _ROW // 2, _ROW)
-                at = Transform(xx, xy, yx, yy, _ROW // 2 - left, -top, -phase)
-                pictures.append(_Picture((codes - codes[0]).tolist(), Placed(kind, at)))
-    return _Prefix(pictures, 0)
+def _pictures(clocked: bool) -> Prefix:
+    return Prefix(idle_pictures(clocked), 0)
+
+
+def idle_pictures(clocked: bool) -> list[Picture]:
+    return [
+        picture
+        for kind, part in PARTS.items()
+        if clocked or not part.automaton
+        for phase, cells in enumerate(part.phases)
+        for picture in pictures_of(kind, phase, cells)
+    ]
+
+
+def pictures_of(kind: str, phase: int, cells: Piece) -> Iterator[Picture]:
+    """In each orientation."""
+    array = np.array(list(cells))
+    for xx, xy, yx, yy, *_ in ORIENTATIONS:
+        codes = np.sort(array @ (xx + yx * _ROW, xy + yy * _ROW))
+        top, left = divmod(int(codes[0]) + _ROW // 2, _ROW)
+        at = Transform(xx, xy, yx, yy, _ROW // 2 - left, -top, -phase)
+        yield Picture((codes - codes[0]).tolist(), Placed(kind, at), cells)

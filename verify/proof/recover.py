@@ -11,6 +11,8 @@ from lifesynth.core.layout import Lane, Layout, Placed
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
 from lifesynth.verify.proof.ends import all_collisions, check_ends
+from lifesynth.verify.proof.memory.cargo import recognise_loaded
+from lifesynth.verify.proof.memory.ports import MemorySignals
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import recognise
 from lifesynth.verify.proof.signals import Signals, Slot
@@ -35,7 +37,8 @@ class Machine:
         builder = self.signals.logic
         ports = (Output(name, reading.literal) for name, reading in self.readings.items())
         inputs, outputs = tuple(builder.inputs), (*ports, *self.next_values)
-        return Circuit(_NAME, inputs, tuple(builder.gates), outputs, registers=builder.registers)
+        logic = Circuit(_NAME, inputs, tuple(builder.gates), outputs, registers=builder.registers)
+        return self.signals.closed(logic) if isinstance(self.signals, MemorySignals) else logic
 
 
 # A pattern is usually drawn just after it is proved. No proof reads this.
@@ -45,7 +48,8 @@ _latest: list[tuple[Pins, Cell, Pattern, Machine]] = []
 def analyse(pattern: Pattern, pins: Pins) -> Machine:
     """Raises UnprovedError at the first cell, part, lane or pin that breaks a rule."""
     with progress.task("Tracing the pattern", 4) as advance:
-        wiring = wire(recognise(pattern, pins.clock is not None), pins)
+        cargo = recognise_loaded(pattern) if pins.clock and pins.clock.memories else None
+        wiring = wire(cargo.parts if cargo else recognise(pattern, pins.clock is not None), pins)
         advance(1)
         collisions = all_collisions(wiring)
         advance(1)
@@ -53,7 +57,10 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         check_clearance(wiring, regions)
         advance(1)
         timetable = Timetable(wiring, collisions, pins, pins.clock) if pins.clock else None
-        signals = Signals(wiring, collisions, pins.inputs, timetable)
+        if cargo and timetable:
+            signals: Signals = MemorySignals(wiring, collisions, pins, timetable, cargo)
+        else:
+            signals = Signals(wiring, collisions, pins.inputs, timetable)
         next_values = signals.next_values() if timetable else []
         check_ends(wiring, collisions)
         readings = read_probes(pins, wiring.streams, regions, signals)

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder, Output
 from lifesynth.verify.proof.meetings import Annihilation
+from lifesynth.verify.proof.memory.motions import Framed
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.timetable import Timetable
-from lifesynth.verify.proof.wiring import SlotStream, Wiring
+from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
 Slot = tuple[SlotStream, int]  # and the departure modulo the cycle
 
@@ -30,6 +31,13 @@ class Signal(NamedTuple):
     settled: int
     until: float = inf
     partner: Slot | None = None  # the slot that it has just met
+    motion: Framed | None = None  # only in a pattern with memories
+
+    def later(self, delay: int) -> "Signal":
+        """With all its times counted so many generations further along."""
+        age, literal, settled, until, partner, motion = self
+        motion = motion and Framed(motion.motion, motion.frame + delay)
+        return Signal(age, literal, settled + delay, until + delay, partner, motion)
 
 
 class _Encounter(NamedTuple):
@@ -56,11 +64,8 @@ class Signals:
         self._ready: list[Slot] = []
         self._waiting: set[tuple[Slot, int]] = set()  # at the meeting of this age
         for stream in wiring.streams:
-            if stream.source.part.automaton:
-                self._depart(stream, self._remembered(stream))
-            elif stream.parent is None:
-                for delay in range(0, self.cycle, stream.spacing):
-                    self._depart(stream, Signal(0, TRUE, stream.start.time + delay))
+            for signal in self._sources(stream):
+                self._depart(stream, signal)
         while self._ready:
             self._advance(self._ready.pop())
         for (stream, _), meetings in self._ahead.items():
@@ -70,18 +75,21 @@ class Signals:
     def next_values(self) -> list[Output]:
         """Of the registers. Raises UnprovedError if a clock glider may meet a changing stream."""
         assert self.timetable
-        outputs = []
-        for site, register in self.timetable.registers.items():
-            pulse = self.timetable.pulse(site)
-            assert site.feed
-            _, flips, settled, until, _ = self.of[site.feed, pulse % self.cycle][-1]
-            if settled > pulse:
-                raise UnprovedError(f"{site} is clocked {settled - pulse} generations too soon")
-            if until < pulse:
-                raise UnprovedError(f"{site} is clocked {pulse - until} generations too late")
-            value = self.logic.xor(self.logic.inputs[register.now], flips)
-            outputs.append(Output(register.next, value))
-        return outputs
+        return [
+            Output(register.next, self.logic.xor(self.logic.inputs[register.now], self._flips(site)))
+            for site, register in self.timetable.registers.items()
+        ]
+
+    def _flips(self, register: Site) -> int:
+        assert self.timetable
+        pulse = self.timetable.pulse(register)
+        assert register.feed
+        _, flips, settled, until, *_ = self.of[register.feed, pulse % self.cycle][-1]
+        if settled > pulse:
+            raise UnprovedError(f"{register} is clocked {settled - pulse} generations too soon")
+        if until < pulse:
+            raise UnprovedError(f"{register} is clocked {pulse - until} generations too late")
+        return flips
 
     def periodic_from(self) -> int:
         """A generation from which the whole pattern repeats every cycle, for any inputs."""
@@ -114,6 +122,13 @@ class Signals:
             seen.update(linked)
         return found
 
+    def _sources(self, stream: SlotStream) -> list[Signal]:
+        """A signal for each of its slots in a cycle, unless they come from further upstream."""
+        if stream.source.part.automaton:
+            return [self._remembered(stream)]
+        delays = () if stream.parent else range(0, self.cycle, stream.spacing)
+        return [Signal(0, TRUE, stream.start.time + delay) for delay in delays]
+
     def _remembered(self, stream: SlotStream) -> Signal:
         """A register's value, or the clock glider that a divider or fuse lets through."""
         if not self.timetable:
@@ -142,22 +157,26 @@ class Signals:
             self._waiting.add((slot, age))
             return
         self._waiting.remove((partner, partner_age))
-        p, q = self.of[slot][-1], self.of[partner][-1]
-        settled = max(p.settled + age, q.settled + partner_age)  # as a generation at the collision
-        until = min(p.until + age, q.until + partner_age)
+        p, q = self.of[slot][-1].later(age), self.of[partner][-1].later(partner_age)
         for one, own, other in ((slot, p, q), (partner, q, p)):
             met = self._ahead[one].pop()
-            survives = self.logic.and_(own.literal, other.literal ^ 1)
-            window = settled - met.age, until - met.age
-            self.of[one].append(Signal(met.age + 1, survives, *window, met.partner))
+            self.of[one].append(self._survivor(own, other, met.age + 1, met.partner).later(-met.age))
             self._ready.append(one)
 
+    def _survivor(self, own: Signal, other: Signal, age: int, partner: Slot) -> Signal:
+        """All times are generations at the collision."""
+        survives = self.logic.and_(own.literal, other.literal ^ 1)
+        window = max(own.settled, other.settled), min(own.until, other.until)
+        return Signal(age, survives, *window, partner)
+
     def _arrive(self, slot: Slot) -> None:
-        stream, (_, literal, settled, until, _) = slot[0], self.of[slot][-1]
+        stream, signal = slot[0], self.of[slot][-1]._replace(age=0, partner=None)
         for onward in stream.sink.streams if stream.sink else ():
-            if onward.parent:
-                delay = onward.start.time - stream.start.time
-                self._depart(onward, Signal(0, literal, settled + delay, until + delay))
+            self._pass_on(onward, signal.later(onward.start.time - stream.start.time))
+
+    def _pass_on(self, onward: SlotStream, signal: Signal) -> None:
+        if onward.parent:
+            self._depart(onward, signal)
 
 
 def _meetings(collisions: Sequence[Annihilation], cycle: int) -> dict[Slot, list[_Encounter]]:

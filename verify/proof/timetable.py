@@ -36,13 +36,17 @@ class Timetable:
         if self.tick % self._cycle:
             raise UnprovedError(f"the tick is no multiple of the parts' {self._cycle} generations")
         _check_lowers(wiring.sites, clock)
-        self._trains = _trains(wiring, {s for each in collisions for s in each.streams})
+        self.trains, whole = _trains(wiring, {s for each in collisions for s in each.streams})
         sites = [site for site in wiring.sites if site.part.is_register]
+        # A memory's address is compared with registers that flip several times in a tick.
+        ticking = (s for s in sites if clock.memories and s.feed and s.feed in whole)
+        self.waves = {s for s in ticking if s.feed and self.trains[s.feed].every != self.tick}
+        sites = [site for site in sites if site not in self.waves]
         self.registers = dict(zip(sites, _named(sites, pins, clock), strict=True))
 
     def pulse(self, register: Site) -> int:
         """The one slot of its feed, in each tick, that can hold a glider."""
-        train = self._trains.get(register.feed) if register.feed else None
+        train = self.trains.get(register.feed) if register.feed else None
         if train is None or train.every != self.tick:
             raise UnprovedError(f"{register} gets no clock glider every {self.tick} generations")
         return train.first
@@ -55,7 +59,7 @@ class Timetable:
             return self._input_window(stream, stream.stopper)
         if stream.source.part.is_register:
             return self._register_window(stream)
-        first, every = self._trains[stream]
+        first, every = self.trains[stream]
         return Window(first, first if every == self.tick else first - self._cycle)
 
     def _input_window(self, stream: SlotStream, stopper: Site) -> Window:
@@ -67,19 +71,25 @@ class Timetable:
 
     def _register_window(self, stream: SlotStream) -> Window:
         """It ends with the slot that the pulse does not yet affect."""
-        register = stream.source
-        pulse = self.pulse(register)
-        assert register.feed
-        # The part's clock has been set so that its ports are the feed's first slot, and its answer.
-        answer = register.transform.glider(register.part.outlets[0]).time
-        flips = answer + pulse - register.feed.start.time
+        flips = answer(stream.source, self.pulse(stream.source))
         return Window(max(flips - self.tick, stream.start.time), flips - self._cycle)
 
 
-def _trains(wiring: Wiring, colliding: set[SlotStream]) -> dict[SlotStream, _Train]:
-    """For the streams that come from guns. A part that counts must get its whole train."""
+def answer(register: Site, departure: int) -> int:
+    """The first slot of its outlet that this slot of its feed affects."""
+    assert register.feed
+    # The part's clock has been set so that its ports are the feed's first slot, and its answer.
+    first = register.transform.glider(register.part.outlets[0]).time
+    return first + departure - register.feed.start.time
+
+
+def _trains(wiring: Wiring, colliding: set[SlotStream]) -> tuple[dict[SlotStream, _Train], set[SlotStream]]:
+    """For the streams that come from guns. A part that counts must get its whole train.
+
+    Also those streams at whose end no glider of the train is missing.
+    """
     trains: dict[SlotStream, _Train] = {}
-    whole: set[SlotStream] = set()  # no glider of the train is missing at the end
+    whole: set[SlotStream] = set()
     for stream in wiring.streams:
         part, feed = stream.source.part, stream.source.feed
         if part.inlet is None:
@@ -99,7 +109,7 @@ def _trains(wiring: Wiring, colliding: set[SlotStream]) -> dict[SlotStream, _Tra
         is_fed_whole = part.inlet is None or (not part.is_register and feed in whole)
         if is_fed_whole and not stream.stopper and stream not in colliding:
             whole.add(stream)
-    return trains
+    return trains, whole
 
 
 def _check_lowers(sites: Iterable[Site], clock: Clocking) -> None:

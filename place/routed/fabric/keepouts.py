@@ -1,5 +1,6 @@
 """The modules as tables for the kernels: their ports, and their room in each orientation."""
 
+from collections.abc import Iterator
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -7,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core.geometry import Glider, carrying
-from lifesynth.place.routed.fabric.modules import Room, all_modules
+from lifesynth.core.geometry import Glider, Transform, carrying
+from lifesynth.place.routed.fabric.modules import Family, Room, all_modules, members
 from lifesynth.place.routed.fabric.poses import HEADINGS, ORIGIN, PERIOD, POSE, Pose, to_pose
 from lifesynth.place.routed.kernel import Records, inner, layout
 
@@ -17,6 +18,8 @@ PORTS = 4  # the most that a module has
 # The room of a lane reaches this far below and above its lane, and its first and last stations.
 LANE_BELOW, LANE_ABOVE = 3, 4
 END_BELOW, END_ABOVE = 1, 2
+
+WALLS = ((1, 0), (-1, 0), (0, 1), (0, -1))  # the ways out, for bits 0 to 3
 
 _ROWS = 352  # more than a module's width with a lane's
 _NOWHERE = 1000
@@ -27,6 +30,7 @@ PORT = layout(**POSE, leeway=np.int64)
 # A room in one orientation, measured from the module's pose. Holes and bays count as taken.
 KEEPOUT = layout(
     **dict.fromkeys(("u0", "u1", "v0", "v1", "x0", "x1", "y0", "y1"), np.int16),
+    faces=np.int16,  # for a delay line, the bit of the wall at which it can stand; see `WALLS`
     low=(np.int16, _ROWS),  # [u - u0]: the least v
     high=(np.int16, _ROWS),
     enters=(np.int16, (2, _ROWS)),  # [axis, lane - first lane that touches]: the least station
@@ -57,14 +61,23 @@ def fabric(count: int | None = None) -> Fabric:
     for row, module in zip(ports, modules, strict=True):
         row[: len(module.ports)] = [(*to_pose(port), 1) for port in module.ports]
         row["leeway"][len(module.ports) - 1] = sum(1 << late % PERIOD for late in module.leeway)
-    return Fabric(ports, np.concatenate([_keepouts(module.room) for module in modules]))
+    keepouts = np.concatenate([_keepouts(module.room) for module in modules])
+    for line in (n for n in members(Family.LINE) if n < len(modules)):
+        ways = ((move.xx, move.yx) for move, _ in _orientations())
+        keepouts["faces"][8 * line : 8 * line + 8] = [1 << WALLS.index(way) for way in ways]
+    return Fabric(ports, keepouts)
+
+
+def _orientations() -> Iterator[tuple[Transform, int]]:
+    """In the order of `keepout_of`, each with the u of its pose."""
+    for heading, odd in product(HEADINGS, (0, 1)):
+        yield carrying(ORIGIN, Glider(heading, odd, 0, 0)), odd
 
 
 @cache
 def _keepouts(room: Room) -> Records:
     keepouts, cells = np.zeros(8, KEEPOUT), np.array(list(room))
-    for keepout, (heading, odd) in zip(keepouts, product(HEADINGS, (0, 1)), strict=True):
-        move = carrying(ORIGIN, Glider(heading, odd, 0, 0))
+    for keepout, (move, odd) in zip(keepouts, _orientations(), strict=True):
         x, y = (cells @ ((move.xx, move.yx), (move.xy, move.yy)) + (move.dx, move.dy)).T
         u, v = x + y - odd, x - y
         # x and y are kept doubled, as u + v and u - v.

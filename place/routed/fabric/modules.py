@@ -8,7 +8,7 @@ ports are clear of it, and of one another, however far they run.
 from collections.abc import Iterator
 from enum import Enum, auto
 from functools import cache
-from itertools import count, product
+from itertools import chain, count, product, takewhile
 from typing import NamedTuple
 
 from lifesynth.core.geometry import Cell, Glider, Heading, Transform, meeting
@@ -19,6 +19,7 @@ from lifesynth.parts.collisions import VANISHING, nearest, zone
 from lifesynth.parts.render import firing, inlet, outlets, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
 from lifesynth.place.clocked import clock, inputs
+from lifesynth.place.memory import lines
 from lifesynth.place.routed.fabric.poses import ORIGIN, PERIOD
 
 Room = frozenset[Cell]
@@ -29,6 +30,7 @@ P30_REFLECTORS = 2  # how many of those take a p30 stream
 # Stations between a mask's reflector and its lane t. The wider leaves room for a gun beside t.
 _MASK_GAPS = (4, 10)
 _MASKS = 10  # the smallest so many of each are kept
+LINE_COLUMNS = range(-8, 44)
 _FAR = 100  # stations: further than any module reaches
 _STOPPER_DELAY = 8  # stations; no glider may reach a stopper while it dies
 
@@ -48,6 +50,8 @@ class Family(Enum):
     # Only clocked designs have the rest.
     SWITCH = auto()  # an input that changes as the pattern runs
     REGISTER = auto()
+    SLOT_MASK = auto()  # both its products meet t in the slot that they came in
+    LINE = auto()  # the start of a delay line, which must stand at a wall and face out
     CLOCK = auto()  # by its stages; these cannot stand for one another
 
 
@@ -104,6 +108,19 @@ def _switch() -> Module:
     places = inputs.places(stopper)
     lane = _lane_room(ORIGIN, ORIGIN.distance_to(inlet(places[-1]).station) + inputs.PASSAGE)
     return Module((gun, stopper), room.union(lane, *map(_part_room, places)), ports)
+
+
+def _line() -> Module:
+    """Its room keeps the band clear as far as the wall, and its neighbours' bands apart."""
+    room = frozenset(product(LINE_COLUMNS, range(lines.TOP, lines.BOTTOM + 1)))
+    return Module(tuple(lines.line()), room, (lines.OUTLET, lines.INLET))
+
+
+def _keeps_slot(mask: Module) -> bool:
+    """Whether t meets what is left of p, and of q, in the slot in which those two met."""
+    _, t, p, _ = mask.ports
+    products = p, outlets(mask.parts[0])[0]
+    return all(abs(meeting(each, t).delay) < PERIOD // 2 for each in products)
 
 
 def _clocks() -> Iterator[Module]:
@@ -193,8 +210,9 @@ def _swapped(module: Module, first: int) -> Module:
 
 @cache
 def families() -> dict[Family, tuple[Module, ...]]:
-    by_size = (sorted(_masks(gap), key=lambda mask: len(mask.room)) for gap in _MASK_GAPS)
+    by_size = [sorted(_masks(gap), key=lambda mask: len(mask.room)) for gap in _MASK_GAPS]
     masks = [mask for some in by_size for mask in some[:_MASKS]]
+    in_step = sorted(filter(_keeps_slot, chain(*by_size)), key=lambda mask: len(mask.room))[:_MASKS]
     fork = _taker("duplicator")
     return {
         Family.REFLECTOR: tuple(map(_taker, REFLECTORS)),
@@ -209,6 +227,8 @@ def families() -> dict[Family, tuple[Module, ...]]:
         Family.SWITCH: (_switch(),),
         Family.REGISTER: (_taker("register0"),),
         Family.CLOCK: tuple(_clocks()),
+        Family.SLOT_MASK: (*in_step, *(_swapped(mask, 2) for mask in in_step)),
+        Family.LINE: (_line(),),
     }
 
 
@@ -220,5 +240,5 @@ def all_modules() -> tuple[Module, ...]:
 
 @cache
 def members(family: Family) -> range:
-    first = all_modules().index(families()[family][0])
+    first = sum(len(families()[other]) for other in takewhile(family.__ne__, families()))
     return range(first, first + len(families()[family]))

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.place.clocked.clock import STAGES
+from lifesynth.place.memory.storage import Role, Storage
 from lifesynth.place.routed.fabric.keepouts import PORTS
 from lifesynth.place.routed.fabric.modules import Family, all_modules, members
 from lifesynth.place.routed.kernel import Record, Records, inner, layout
@@ -35,6 +36,7 @@ UNIT = layout(
     is_private=np.bool_,  # there is no fork or register here or anywhere upstream
     is_adrift=np.bool_,  # it is private, and all upstream is p30
     bulk=np.float64,  # the area of all upstream, if it is private
+    wall=np.int64,  # for a delay line, the bit of the wall that global placement gives it
     placed=np.bool_,
     aim_u=np.int64,  # where global placement wants it
     aim_v=np.int64,
@@ -50,12 +52,13 @@ WIRE = layout(
     dense=np.bool_,  # p30
     # Its phase is nobody's concern: all upstream is p30 and so crosses nothing, or it is only read.
     loose=np.bool_,
-    is_stored=np.bool_,  # it ends at a register
+    is_stored=np.bool_,  # it ends at a register or a delay line
     visit=np.int64,
     items=np.int64,  # how many `route` holds
     route=(np.int64, 2 * MOST_TURNS + 1),  # lanes and reflectors by turns, from source to sink
 )
 
+_DELAYING = Family.REGISTER, Family.LINE  # every loop of wires has one of these
 _P60 = {members(Family.GUN).start: Family.GUN60, members(Family.INPUT).start: Family.INPUT60}
 
 
@@ -77,8 +80,8 @@ class Schematic(NamedTuple):
         ends = self.units["first_module"] + self.units["modules"]
         return int(ends.max(initial=members(Family.DETECTOR).stop))
 
-    def of_family(self, family: Family) -> NDArray[np.bool_]:
-        return np.isin(self.units["first_module"], members(family))
+    def of_family(self, *families: Family) -> NDArray[np.bool_]:
+        return np.isin(self.units["first_module"], [n for each in families for n in members(each)])
 
     def set_stages(self, stages: int) -> None:
         """Of every clock."""
@@ -108,7 +111,7 @@ class Schematic(NamedTuple):
     def classify(self) -> None:
         """Work out which units are private and which wires loose, as the wires now run."""
         units, wires, graph = self.units, self.wires, self.graph()
-        is_private = (~units["is_fork"] & ~self.of_family(Family.REGISTER)).tolist()
+        is_private = (~units["is_fork"] & ~self.of_family(*_DELAYING)).tolist()
         is_adrift = np.bincount(wires["sink"], ~wires["dense"], len(units)) == 0
         bulk = units["area"].tolist()
         for unit in nx.topological_sort(graph):
@@ -140,7 +143,7 @@ def _set_family(unit: Record, family: Family) -> None:
     modules = members(family)
     unit["first_module"], unit["modules"] = modules.start, len(modules)
     unit["area"] = len(all_modules()[modules.start].room)
-    unit["is_gate"] = family in (Family.INHIBIT, Family.MASK)
+    unit["is_gate"] = family in (Family.INHIBIT, Family.MASK, Family.SLOT_MASK)
     unit["is_fork"] = family is Family.FORK
 
 
@@ -149,9 +152,9 @@ class _Terminal(NamedTuple):
     port: int
 
 
-def schematic_of(netlist: Netlist, stages: int | None = None) -> Schematic:
+def schematic_of(netlist: Netlist, stages: int | None = None, storage: Storage | None = None) -> Schematic:
     """Nodes are built anew at each use, but for SHAREs and registers. `stages` is for clocks."""
-    unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT)
+    unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT, storage)
     links = list(unfolded.links())
     units, wires = np.zeros(len(unfolded.families), UNIT), np.zeros(len(links), WIRE)
     for unit, family in zip(units, unfolded.families, strict=True):
@@ -162,7 +165,7 @@ def schematic_of(netlist: Netlist, stages: int | None = None) -> Schematic:
     for unit, port in (ends[:2], ends[2:]):
         units["wires"][unit, port] = np.arange(len(wires))
     schematic = Schematic(units, wires, unfolded.names)
-    wires["is_stored"] = schematic.of_family(Family.REGISTER)[wires["sink"]]
+    wires["is_stored"] = schematic.of_family(*_DELAYING)[wires["sink"]]
     if stages:
         schematic.set_stages(stages)
     for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():
@@ -174,8 +177,9 @@ def schematic_of(netlist: Netlist, stages: int | None = None) -> Schematic:
 
 
 class _Unfolding:
-    def __init__(self, netlist: Netlist, inputs: Family) -> None:
+    def __init__(self, netlist: Netlist, inputs: Family, storage: Storage | None) -> None:
         self.netlist, self.inputs = netlist, inputs
+        self._storage = storage or Storage(netlist, len(netlist.nodes))
         self._ports = len(netlist.input_ports)
         self.families: list[Family] = []
         self.names: dict[int, str] = {}
@@ -198,10 +202,18 @@ class _Unfolding:
         outputs = len(self.netlist.output_ports)
         for name, index in self.netlist.outputs[:outputs]:
             uses[index].append(_Terminal(self._add(Family.DETECTOR, name), 0))
-        registers = [self._add(Family.REGISTER, name) for name, _ in self.netlist.registers]
+        lines = set(self._storage.with_role(Role.LINE, Role.LAST_LINE))
+        unclocked = lines.union(self._storage.with_role(Role.TALLY))
+        registers = [
+            self._add(Family.LINE if name in lines else Family.REGISTER, name)
+            for name, _ in self.netlist.registers
+        ]
         readers: list[list[_Terminal]] = [[] for _ in registers]
         for register, (_, hold) in zip(registers, self.netlist.outputs[outputs:], strict=True):
-            yield from self._clocked(register, hold, uses)
+            if self.names[register] in unclocked:
+                uses[hold].append(_Terminal(register, REGISTER_INLET))
+            else:
+                yield from self._clocked(register, hold, uses)
         for index in reversed(range(len(nodes))):
             kind, operands, port = nodes[index]
             sinks = uses.pop(index, [])
@@ -209,7 +221,8 @@ class _Unfolding:
                 case Kind.ZERO:
                     pass
                 case Kind.GUN:
-                    yield from ((_Terminal(self._add(Family.GUN), 0), sink) for sink in sinks)
+                    gun = Family.GUN if index < self._storage.first_node else Family.GUN60
+                    yield from ((_Terminal(self._add(gun), 0), sink) for sink in sinks)
                 case Kind.INPUT if port >= self._ports:
                     readers[port - self._ports] += sinks
                 case Kind.INPUT:
@@ -250,12 +263,13 @@ class _Unfolding:
     ) -> Iterator[tuple[_Terminal, _Terminal]]:
         """A gate only takes gliders away, so their order is free. Those fed by guns go first."""
         nodes, gates = self.netlist.nodes, []
+        mask = Family.MASK if index < self._storage.first_node else Family.SLOT_MASK
         while nodes[index].kind in (Kind.INHIBIT, Kind.MASK):
             gates.append(nodes[index])
             index = nodes[index].operands[0]
         gates.sort(key=lambda gate: all(self._is_private[n] for n in gate.operands[1:]))
         for kind, (_, *hitters), _ in gates:
-            gate = self._add(Family[kind.name])
+            gate = self._add(mask if kind is Kind.MASK else Family.INHIBIT)
             yield _Terminal(gate, PRODUCT), sink
             sink = _Terminal(gate, THROUGH)
             for port, hitter in enumerate(hitters, THROUGH + 1):

@@ -206,7 +206,7 @@ def shake(plane: Plane, temperature: float, reach: float, passes: int) -> float:
     tried = taken = 0
     for _ in range(passes):
         for unit in range(len(plane.units)):
-            if plane.points[unit].is_rider:
+            if plane.points[unit].is_rider or plane.units[unit].wall:
                 continue
             allowed = -temperature * np.log(1 - np.random.random())
             if (plane.units[unit].is_fork or plane.units[unit].is_gate) and chance(_SPLICES):

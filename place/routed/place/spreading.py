@@ -14,6 +14,7 @@ from scipy.ndimage import gaussian_filter
 from lifesynth.core import progress
 from lifesynth.place.routed.kernel import seed_kernels
 from lifesynth.place.routed.pack.schematic import Schematic
+from lifesynth.place.routed.place.berths import berths
 from lifesynth.place.routed.place.bisection import bisected
 from lifesynth.place.routed.place.density import corner_room, crowding, spread_lines, spread_points
 from lifesynth.place.routed.place.point_moves import POINT, SPRING, Plane, shake
@@ -55,6 +56,8 @@ class _Spreader:
         self.areas += self.tuning.wire_room * np.bincount(
             wires["sink"], ~wires["dense"], len(units)
         )
+        self.berths = berths(schematic, math.sqrt(self.areas.sum()))
+        self.areas *= max(self.berths.side**2 / self.areas.sum(), 1)
         self.side = math.sqrt(self.areas.sum())
         self.bins = max(round(self.side / self.tuning.bin), 2)
         self.criticality = np.zeros(len(wires))
@@ -87,6 +90,7 @@ class _Spreader:
         else:
             square = np.array([*bisected(graph, seed).values()])
         places = self.bins * square[tree] + rng.uniform(-0.5, 0.5, (len(units), 2))
+        places[self.berths.units] = self.bins * self.berths.places
         self.points["x"], self.points["y"] = np.clip(places, 0, self.bins - 0.01).T
 
     def _spans(self) -> tuple[Reals, Reals]:

@@ -65,12 +65,14 @@ BOARD_STATE = layout(
     severed=np.int64,
     feud=np.float64,
     wall=np.int64,  # modules are fined beyond this |u + v| or |u - v|
+    open_walls=np.int64,  # a bit for each at which delay lines may stand
     side=np.int64,  # bins along each axis
     serials=np.int64,
     spare=np.int64,  # how many of `Board.unused` are
     overflowed=np.bool_,  # a bin has been too full, so some conflicts may go unseen
 )
 
+_PROTRUSION = 90  # half cells; less than the depth of a delay line's room, so that neighbours touch
 _DEEP = 40  # stations of overlap at which a whole fine is added
 
 
@@ -175,7 +177,14 @@ def bin_of(side: int, coordinate: int) -> int:
 @inner
 def beyond_wall(board: Board, item: Record) -> float:
     keepout, x, y = board.keepouts[item.keepout], item.u + item.v, item.u - item.v
-    depth = max(x + keepout.x1, -x - keepout.x0, y + keepout.y1, -y - keepout.y0) - board.state.wall
+    wall, faces = board.state.wall, keepout.faces
+    east, west, south, north = x + keepout.x1, -x - keepout.x0, y + keepout.y1, -y - keepout.y0
+    depth = max(east, west, south, north) - wall
+    if faces:  # a delay line must reach through the wall that it faces, and no other
+        out = east if faces == 1 else west if faces == 2 else south if faces == 4 else north
+        aside = max(south, north) if faces <= 2 else max(east, west)
+        depth = max(wall - out, out - wall - _PROTRUSION, 0) + max(aside - wall, 0)
+        depth += 0 if faces & board.state.open_walls else 2 * wall
     scale = board.owners[item.owner].history * board.state.kin
     return float((board.state.graze + depth / _DEEP) * scale) if depth > 0 else 0.0
 

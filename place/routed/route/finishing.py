@@ -11,8 +11,6 @@ from lifesynth.place.routed.route.board import LANE
 from lifesynth.place.routed.route.job import Job
 from lifesynth.place.routed.timing import levels
 
-_NAMED = ("stopper", "detector", "register0")
-
 
 def copied(job: Job) -> Job:
     """With its own copy of all that `parts_of` reads."""
@@ -28,9 +26,9 @@ def parts_of(job: Job, names: Mapping[int, str]) -> list[Placed]:
     for number in (*range(len(job.units)), *reflectors):
         item = job.board.items[number]
         move = to_transform(item)
-        for kind, transform, _ in all_modules()[module_of(item["keepout"])].parts:
-            name = names.get(number) if kind in _NAMED else None
-            parts.append(Placed(kind, transform.then(move), name))
+        parts += (placed.moved(move) for placed in all_modules()[module_of(item["keepout"])].parts)
+        if number in names:  # of an input, the stopper comes last
+            parts[-1] = parts[-1]._replace(port=names[number])
     return parts
 
 

@@ -79,6 +79,7 @@ def new_job(
     units, wires, _ = schematic
     state, spare = np.zeros(1, BOARD_STATE)[0], _ITEMS_A_WIRE * len(wires) + DRAFT_ITEMS
     state["wall"], state["serials"], state["spare"] = side, len(units), spare
+    state["open_walls"] = np.bitwise_or.reduce(units["wall"])
     for name, value in dataclasses.asdict(tuning.conflicts).items():
         state[name] = value
     items = np.zeros(len(units) + spare, ITEM)

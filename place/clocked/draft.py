@@ -1,0 +1,99 @@
+"""A clocked layout whose clocks are still blank, and the rules that their times must keep.
+
+A *lag* names a slot of a stream, by how many generations it follows the first. A register's event
+is the lag at which its outlet would take its value for tick 0, had there been a tick before.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+
+from lifesynth.core.layout import Lane, Placed, Step
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.render import inlet, outlets
+from lifesynth.place.assemble import results
+from lifesynth.place.clocked import inputs
+from lifesynth.place.clocked.clock import SLOT
+from lifesynth.place.clocked.delays import Spread, Spreads, spreads
+from lifesynth.place.clocked.skew import ORIGIN, Precedence
+from lifesynth.place.streams import Stream
+from lifesynth.place.timing import Timing
+
+START, READ = "tick 0 begins", "tick 0 is read"  # both at multiples of a slot
+
+
+class Draft:
+    """`launches` says when streams change that are neither a register's nor an input's."""
+
+    def __init__(
+        self, streams: Sequence[Stream], launches: Mapping[Stream, Spreads] | None = None
+    ) -> None:
+        self.streams = streams
+        self.feeds = {s.sink: s for s in streams if PARTS[s.sink.kind].is_register}
+        self.values = {s.source: s for s in streams if s.source in self.feeds}
+        self.results = results(streams, SLOT)
+        self.slid: dict[Placed, Placed] = {}
+        self._first_new: dict[Stream, int] = {}  # the lag, if tick 0 began in generation 0
+        for stream in streams:
+            if stopper := stream.stopper:
+                arrival = stream.start.at(inlet(stopper).station).time
+                self.slid[stopper], self._first_new[stream] = inputs.in_step(stopper, arrival)
+        self.registers = {register.port: register for register in self.feeds}
+        roots = {stream: self._launch(stream) for stream in streams if not stream.parent}
+        self.ends = spreads(streams, {**roots, **(launches or {})})
+
+    def answer(self, register: Placed) -> int:
+        """The lag at which the value flips, if a clock glider comes in the feed's first slot."""
+        transit = outlets(register)[0].time - inlet(register).time
+        return self.feeds[register].end.time + transit - self.values[register].start.time
+
+    def rules(self, registers: Iterable[str]) -> Iterator[Precedence]:
+        """For the ports, and for these registers."""
+        ends = self.ends
+        yield Precedence(ORIGIN, START, SLOT - min(self._first_new.values(), default=SLOT))
+        yield from _between(START, READ, SLOT)
+        for stream in self.results.values():
+            run = last_run(stream)
+            yield from sampling(ends[stream], READ, -run.start.time // SLOT * SLOT, ticks=0)
+        for register in map(self.registers.__getitem__, registers):
+            feed = self.feeds[register]
+            yield from sampling(ends[feed], register, -self.answer(register), ticks=1)
+            # A fuse holds a clock back by one tick, and no more.
+            yield Precedence(register, ORIGIN, SLOT - self.answer(register), -1)
+            # Its value can be seen at some time within the tick.
+            yield Precedence(register, START, SLOT, -1)
+            yield Precedence(START, register, SLOT, -1)
+
+    def _launch(self, stream: Stream) -> Spreads:
+        """No stream has a value before its first slot."""
+        launch: dict[Hashable, Spread] = {ORIGIN: Spread(0, 0)}
+        if stream.stopper:
+            launch[START] = Spread(self._first_new[stream], self._first_new[stream])
+        elif stream.source in self.feeds:
+            launch[stream.source] = Spread(0, 0)
+        return launch
+
+    def longest_path(self) -> tuple[Step, ...]:
+        """To a register or an output, as if all changed at once."""
+        timing, ends = Timing(self.streams), [*self.results.values(), *self.feeds.values()]
+        slowest = max(ends, key=lambda s: timing.settled(s).time + 2 * s.length, default=None)
+        return timing.path(slowest) if slowest else ()
+
+
+def _between(earlier: Hashable, later: Hashable, least: int) -> Iterator[Precedence]:
+    """And at most a tick."""
+    yield Precedence(earlier, later, least)
+    yield Precedence(later, earlier, 0, -1)
+
+
+def sampling(ends: Spreads, event: Hashable, lag: int, ticks: int, slots: int = 1) -> Iterator[Precedence]:
+    """The slots from so much later than the event on must carry the values of tick 0."""
+    for launch, (least, most) in ends.items():
+        yield Precedence(launch, event, most - lag, -ticks)  # set-up
+        if launch != ORIGIN:
+            yield Precedence(event, launch, lag + SLOT * slots - least, ticks - 1)  # hold
+
+
+def last_run(stream: Stream) -> Lane:
+    """One slot's length before the detector, which no lane crosses and no stopper slides into."""
+    return Lane(stream.end.ahead(-SLOT // 2), SLOT // 2)
+
+

@@ -1,0 +1,181 @@
+"""Completes a layout with memories: brings each pulse and its word together, and draws the lines.
+
+A helper's event is the lag, at its outlet, of the slot that stands for address 0 in tick 0. Where
+such streams meet, those slots must coincide, and steady signals must last for the whole burst.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from math import lcm
+
+from lifesynth.core.geometry import Transform
+from lifesynth.core.layout import Layout, Placed
+from lifesynth.core.netlist import Netlist
+from lifesynth.core.pattern import MemoryPins
+from lifesynth.parts.render import initial_cells, outlets
+from lifesynth.place.assemble import finished
+from lifesynth.place.clocked.assemble import Changes, changed, clocked, pins_of, scheduled
+from lifesynth.place.clocked.clock import SLOT, divisors
+from lifesynth.place.clocked.delays import Spread, Spreads
+from lifesynth.place.clocked.draft import Draft, sampling
+from lifesynth.place.clocked.skew import ORIGIN, Precedence, Schedule, schedule, shortest
+from lifesynth.place.memory.lines import line
+from lifesynth.place.memory.storage import Role, Storage
+from lifesynth.place.streams import Stream, trace
+
+_LINES = Role.LINE, Role.LAST_LINE
+_MARGIN = 24  # cells from the cornerstone to all else
+
+
+def assemble_with_memories(
+    netlist: Netlist, storage: Storage, parts: Sequence[Placed], stages: int
+) -> Layout | None:
+    """As `assemble_clocked`. The loops are empty, and must be filled before the pattern runs.
+
+    Each line is the shortest, and its last reflector has its name.
+    """
+    timer = _Timer(storage, trace(parts, SLOT))
+    if not (plan := timer.plan([name for name, _ in netlist.registers], stages)):
+        return None
+    draft, lines = timer.draft, {name: timer.drawn(name, plan) for name in timer.lines}
+    changes = scheduled(draft, netlist.registers, plan, stages) | timer.helpers(plan, stages)
+    for name, last in timer.lines.items():
+        changes |= {placed: [] for placed in _as_placed(line(), last)} | {last: lines[name]}
+    parts = changed(parts, changes)
+    pins = pins_of(netlist, parts, draft, plan)
+    assert pins.clock
+    memories = {}
+    for memory in netlist.memories:
+        cuts = (outlets(lines[name][0])[0] for name in storage.loops[memory.name])
+        loops = tuple(min(cut.cells(cut.time)) for cut in cuts)
+        memories[memory.name] = MemoryPins(len(memory.initial), loops)
+    pins = replace(pins, clock=replace(pins.clock, memories=memories))
+    parts.append(_cornerstone(parts))
+    return finished(netlist.name, parts, trace(parts, SLOT), pins, draft.longest_path())
+
+
+def _cornerstone(parts: Sequence[Placed]) -> Placed:
+    """An idle eater. Pins count from the pattern's corner, which no contents may then move."""
+    left, top = initial_cells(parts).min(axis=0).tolist()
+    return Placed("eater", Transform(dx=left - _MARGIN, dy=top - _MARGIN))
+
+
+def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
+    """Moved as the shortest line was, of which this is the last reflector."""
+    move = line()[-1].transform.inverse().then(last.transform)
+    return [placed.moved(move) for placed in reflectors]
+
+
+class _Timer:
+    def __init__(self, storage: Storage, streams: Sequence[Stream]) -> None:
+        self.storage = storage
+        self.length = 0  # of the shortest loop, in slots
+        launches: dict[Stream, Spreads] = {}
+        self.lines: dict[str, Placed] = {}
+        self._checked: dict[str, Stream] = {}  # where the streams of a line or tally have all met
+        for stream in streams:
+            name = stream.source.port or ""
+            if helper := storage.helpers.get(name):
+                last = SLOT * (helper.words - 1) * (helper.role is Role.TALLY)
+                launches[stream] = {name: Spread(0, last)}
+                if helper.role in _LINES:
+                    assert stream.parent
+                    self.lines[name], self._checked[name] = stream.source, stream.parent
+                    stream.parent = None
+        self.draft = Draft(streams, launches)
+        for name in storage.with_role(Role.TALLY):
+            self._checked[name] = self.draft.feeds[self.draft.registers[name]]
+
+    def plan(self, registers: Sequence[str], stages: int) -> Schedule | None:
+        """With the shortest loops that will do, then the shortest tick, then the evenest lines."""
+        rules, periods = [*self.draft.rules(registers)], divisors(stages)
+        sizes = {helper.words for helper in self.storage.helpers.values()}
+        for self.length in _loop_lengths(min(sizes), max(periods) // SLOT):
+            burst, turn = SLOT * max(sizes), SLOT * lcm(max(sizes), self.length)
+            ticks = [t for t in periods if t % turn == 0 and t // 2 in periods and t >= 2 * burst]
+            whole = [*rules, *self._rules()]
+            if plan := shortest(whole, ticks):
+                return self._evened(whole, plan)
+        return None
+
+    def _evened(self, rules: list[Precedence], plan: Schedule) -> Schedule:
+        """The longest line decides the pattern's width."""
+        least, most = 0, max(self._longer(name, plan) for name in self.lines)
+        while most - least > most // 32:
+            limit = (least + most) // 2
+            bounds = [
+                Precedence(name, _inlet(name), self._turn(name) - SLOT * limit)
+                for name in self.lines
+            ]
+            if better := schedule([*rules, *bounds], plan.tick):
+                plan, most = better, limit
+            else:
+                least = limit + 1
+        return plan
+
+    def _turn(self, name: str) -> int:
+        """Generations by which a line's event is counted short: after the last, a word is new."""
+        role, words, _ = self.storage.helpers[name]
+        return SLOT * max(words, self.length) * (role is Role.LAST_LINE)
+
+    def _longer(self, name: str, plan: Schedule) -> int:
+        return (plan.times[name] + self._turn(name) - plan.times[_inlet(name)]) // SLOT
+
+    def _rules(self) -> Iterator[Precedence]:
+        for name, (role, words, _) in self.storage.helpers.items():
+            if name in self._checked:
+                yield from self._meeting(self.draft.ends[self._checked[name]], _inlet(name), words)
+            if role in _LINES:
+                yield Precedence(_inlet(name), name, -self._turn(name))
+                yield Precedence(ORIGIN, _inlet(name), self._turn(name))
+                continue
+            answer = self.draft.answer(self.draft.registers[name])
+            yield Precedence(ORIGIN, name, answer)
+            if role is Role.TALLY:
+                yield from _coinciding(_inlet(name), name, answer)
+            elif role is Role.OPENING:  # its clock has half the tick, and one fuse
+                yield Precedence(name, ORIGIN, SLOT - answer, -1)
+
+    def _meeting(self, ends: Spreads, event: Hashable, words: int) -> Iterator[Precedence]:
+        for launch, spread in ends.items():
+            helper = self.storage.helpers.get(launch) if isinstance(launch, str) else None
+            if helper and helper.role is not Role.TALLY:
+                assert spread.least == spread.most
+                yield from _coinciding(launch, event, spread.most)
+            else:
+                yield from sampling({launch: spread}, event, 0, ticks=0, slots=words)
+
+    def drawn(self, name: str, plan: Schedule) -> list[Placed]:
+        return _as_placed(line(self._longer(name, plan)), self.lines[name])
+
+    def helpers(self, plan: Schedule, stages: int) -> Changes:
+        """The clocks of the waves. None of these registers keeps its name."""
+        changes: Changes = {}
+        for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.TALLY):
+            role, words, bit = self.storage.helpers[name]
+            register, event = self.draft.registers[name], plan.times[name]
+            half = SLOT << bit if role is Role.WAVE else plan.tick // 2
+            if role is Role.OPENING:
+                changes |= clocked(self.draft, register, False, event, half, stages)
+            elif role is not Role.TALLY:
+                falls = event + (SLOT * words - half) * (role is Role.CLOSING)
+                halves = (falls - self.draft.answer(register)) // half
+                first = falls - half * halves
+                changes |= clocked(self.draft, register, halves % 2 == 0, first, half, stages)
+            changes[register] = [changes.get(register, [register])[0]._replace(port=None)]
+        return changes
+
+
+def _inlet(name: str) -> Hashable:
+    return "inlet", name
+
+
+def _coinciding(earlier: Hashable, later: Hashable, lag: int) -> Iterator[Precedence]:
+    yield Precedence(earlier, later, lag)
+    yield Precedence(later, earlier, -lag)
+
+
+def _loop_lengths(words: int, most: int) -> Iterator[int]:
+    while words <= most:
+        yield from (words, words * 3 // 2)
+        words *= 2

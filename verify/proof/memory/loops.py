@@ -1,0 +1,65 @@
+"""A loop of gliders as one bit of every word of a memory, and the bits that it starts with."""
+
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lifesynth.verify.proof.memory.motions import SLOT, Inversion, Selection, Stored
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.wiring import SlotStream
+
+
+class Leg(NamedTuple):
+    """The streams from a gun to where they invert the next gun's. Slots keep their numbers."""
+
+    begins: Inversion
+    streams: tuple[SlotStream, ...]  # the last first
+    ends: int  # the last generation in which its slot 0 is whole, before that inversion
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Slot n at the cut comes round to be slot n + `length`, with the writes of `closing`."""
+
+    name: str
+    length: int
+    closing: Stored
+    first: int  # the slot of word 0, in tick 0
+    address_bits: int
+    reads: tuple[tuple[Selection, str], ...]  # in order, each with the input that is its data
+
+    @property
+    def legs(self) -> list[Leg]:
+        """From the first gun after the cut. The cut itself lies on the last."""
+        inversions = self.closing.inversions
+        legs = []
+        for begins, ends in zip(inversions, (*inversions[1:], inversions[0]), strict=True):
+            ahead = 0 if begins is inversions[-1] else begins.slot  # of the loop's own numbers
+            legs.append(Leg(begins, tuple(lineage(ends.hitter)), ends.generation - SLOT * ahead))
+        return legs
+
+    def contents(self, loaded: Mapping[SlotStream, Set[int]]) -> tuple[int, ...]:
+        """Follows each word's slot back, to where it is at generation 0."""
+        legs = self.legs
+        held = [set().union(*(loaded.get(stream, ()) for stream in leg.streams)) for leg in legs]
+        for leg in legs:
+            if any(leg.ends + SLOT * slot < 0 for slot in loaded.get(leg.streams[0], ())):
+                raise UnprovedError(f"a glider on {leg.streams[0]} has left its loop")
+        return tuple(self._bit(self.first + n, legs, held) for n in range(1 << self.address_bits))
+
+    def _bit(self, slot: int, legs: list[Leg], held: list[set[int]]) -> int:
+        is_inverted = False
+        while True:
+            slot -= self.length
+            for (inversion, *_), gliders in zip(legs[::-1], held[::-1], strict=True):
+                own = slot + inversion.slot
+                is_fired = own >= 0 or own in gliders
+                if not is_fired or inversion.generation + SLOT * slot < 0:
+                    return int(is_fired != is_inverted)
+                is_inverted = not is_inverted
+
+
+def lineage(stream: SlotStream | None) -> Iterator[SlotStream]:
+    while stream:
+        yield stream
+        stream = stream.parent
