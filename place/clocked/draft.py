@@ -84,7 +84,9 @@ def _between(earlier: Hashable, later: Hashable, least: int) -> Iterator[Precede
     yield Precedence(later, earlier, 0, -1)
 
 
-def sampling(ends: Spreads, event: Hashable, lag: int, ticks: int, slots: int = 1) -> Iterator[Precedence]:
+def sampling(
+    ends: Spreads, event: Hashable, lag: int, ticks: int, slots: int = 1
+) -> Iterator[Precedence]:
     """The slots from so much later than the event on must carry the values of tick 0."""
     for launch, (least, most) in ends.items():
         yield Precedence(launch, event, most - lag, -ticks)  # set-up
@@ -95,5 +97,3 @@ def sampling(ends: Spreads, event: Hashable, lag: int, ticks: int, slots: int = 
 def last_run(stream: Stream) -> Lane:
     """One slot's length before the detector, which no lane crosses and no stopper slides into."""
     return Lane(stream.end.ahead(-SLOT // 2), SLOT // 2)
-
-

@@ -59,7 +59,9 @@ class Routed:
             if netlist.memories:
                 layout = assemble_with_memories(netlist, storage, parts, stages)
             else:
-                layout = assemble_clocked(netlist, parts, stages if netlist.registers else STAGES[-1])
+                layout = assemble_clocked(
+                    netlist, parts, stages if netlist.registers else STAGES[-1]
+                )
             if layout:
                 return layout
             fewest = stages + 1
@@ -68,7 +70,9 @@ class Routed:
             hint="Use --objective latency, or put registers into its longest path.",
         )
 
-    def _routed(self, netlist: Netlist, stages: int | None, storage: Storage | None = None) -> _Routing:
+    def _routed(
+        self, netlist: Netlist, stages: int | None, storage: Storage | None = None
+    ) -> _Routing:
         """With clocks of at least so many stages, if it is clocked."""
         if netlist.guns > limits.ROUTED_GUNS:
             raise LimitError(

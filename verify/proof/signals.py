@@ -76,7 +76,9 @@ class Signals:
         """Of the registers. Raises UnprovedError if a clock glider may meet a changing stream."""
         assert self.timetable
         return [
-            Output(register.next, self.logic.xor(self.logic.inputs[register.now], self._flips(site)))
+            Output(
+                register.next, self.logic.xor(self.logic.inputs[register.now], self._flips(site))
+            )
             for site, register in self.timetable.registers.items()
         ]
 
@@ -160,7 +162,9 @@ class Signals:
         p, q = self.of[slot][-1].later(age), self.of[partner][-1].later(partner_age)
         for one, own, other in ((slot, p, q), (partner, q, p)):
             met = self._ahead[one].pop()
-            self.of[one].append(self._survivor(own, other, met.age + 1, met.partner).later(-met.age))
+            self.of[one].append(
+                self._survivor(own, other, met.age + 1, met.partner).later(-met.age)
+            )
             self._ready.append(one)
 
     def _survivor(self, own: Signal, other: Signal, age: int, partner: Slot) -> Signal:

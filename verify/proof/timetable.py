@@ -83,7 +83,9 @@ def answer(register: Site, departure: int) -> int:
     return first + departure - register.feed.start.time
 
 
-def _trains(wiring: Wiring, colliding: set[SlotStream]) -> tuple[dict[SlotStream, _Train], set[SlotStream]]:
+def _trains(
+    wiring: Wiring, colliding: set[SlotStream]
+) -> tuple[dict[SlotStream, _Train], set[SlotStream]]:
     """For the streams that come from guns. A part that counts must get its whole train.
 
     Also those streams at whose end no glider of the train is missing.

@@ -152,7 +152,9 @@ class _Terminal(NamedTuple):
     port: int
 
 
-def schematic_of(netlist: Netlist, stages: int | None = None, storage: Storage | None = None) -> Schematic:
+def schematic_of(
+    netlist: Netlist, stages: int | None = None, storage: Storage | None = None
+) -> Schematic:
     """Nodes are built anew at each use, but for SHAREs and registers. `stages` is for clocks."""
     unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT, storage)
     links = list(unfolded.links())
