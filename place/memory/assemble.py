@@ -115,14 +115,14 @@ class _Timer:
 
     def _turn(self, name: str) -> int:
         """Generations by which a line's event is counted short: after the last, a word is new."""
-        role, words, _ = self.storage.helpers[name]
+        role, words, *_ = self.storage.helpers[name]
         return SLOT * max(words, self.length) * (role is Role.LAST_LINE)
 
     def _longer(self, name: str, plan: Schedule) -> int:
         return (plan.times[name] + self._turn(name) - plan.times[_inlet(name)]) // SLOT
 
     def _rules(self) -> Iterator[Precedence]:
-        for name, (role, words, _) in self.storage.helpers.items():
+        for name, (role, words, *_) in self.storage.helpers.items():
             if name in self._checked:
                 yield from self._meeting(self.draft.ends[self._checked[name]], _inlet(name), words)
             if role in _LINES:
@@ -152,7 +152,7 @@ class _Timer:
         """The clocks of the waves. None of these registers keeps its name."""
         changes: Changes = {}
         for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.TALLY):
-            role, words, bit = self.storage.helpers[name]
+            role, words, bit, _ = self.storage.helpers[name]
             register, event = self.draft.registers[name], plan.times[name]
             half = SLOT << bit if role is Role.WAVE else plan.tick // 2
             if role is Role.OPENING:

@@ -19,7 +19,8 @@ from lifesynth.place.clocked.clock import SLOT
 _APART = 27  # cells from the way out down to the way back, which keeps each clear of the other
 _DEPTH = 30  # rows below the inlet's, on which the way out may turn
 _BODY = 17  # cells that a reflector's room reaches from its corner
-_LEG = 26  # the fewest stations from turn to turn
+_LEG = 44  # the fewest stations from turn to turn; nearer, the two ways would touch
+_LAST = 30  # and from the last turn to the U-turn
 _U_TURNS = (("bumper", "bumper"), ("bumper", "buckaroo"), ("buckaroo", "buckaroo"))
 
 TOP, BOTTOM = -_BODY, _DEPTH + _APART + _BODY  # the rows of the band
@@ -66,7 +67,7 @@ def _shapes(delay: int) -> Iterator[tuple[int, int, int, int, Sequence[str]]]:
         choices = range(max(most - 4, 1), most + 1), range(lowest, leg, -2), _U_TURNS
         for turns, first, kinds in product(*choices):
             last, rest = divmod(delay - _delay(first, leg, turns, 0, kinds), 4)
-            fits = _LEG + 4 <= last <= (first if turns % 2 else lowest - first + leg)
+            fits = _LAST <= last <= (first if turns % 2 else lowest - first + leg)
             if fits and not rest and last % 2 == 0:
                 yield first, leg, turns, last, kinds
 

@@ -31,7 +31,8 @@ class Role(Enum):
 class Helper(NamedTuple):
     role: Role
     words: int  # slots in its memory's burst
-    bit: int = 0  # of the address, for a wave
+    bit: int  # of the address, for a wave
+    group: int  # lines of one group should stand side by side
 
 
 @dataclass
@@ -64,11 +65,14 @@ class _Expansion:
         self.storage = Storage(netlist, len(self.nodes))
         self.feeds: dict[str, int] = {}
         self.readers: dict[int, str] = {}  # the helper whose outlet each new INPUT node is
+        self.enabled: dict[tuple[int, int], int] = {}
+        self.group = 0
         self.zero, self.gun = self._node(Kind.ZERO), self._node(Kind.GUN)
 
     def add(self, memory: Memory) -> None:
         self.memory, self.bits = memory, max(memory.address_bits, FEWEST_ADDRESS_BITS)
         self.trunks: dict[tuple[int, ...], int] = {}
+        self.group += 1
         pins, lines = range(memory.address_bits), []
         reads = [
             self._pulse([memory.read_address(port, k) for k in pins])
@@ -84,6 +88,7 @@ class _Expansion:
 
     def _loop(self, bit: int, reads: list[int], writes: list[list[int]]) -> str:
         """A line before each pulse lets the word get there at the same time."""
+        self.group += 1
         memory, last = self.memory, self._name(Role.LAST_LINE)
         stream = self._outlet(last)
         for port, pulse in enumerate(reads):
@@ -92,14 +97,21 @@ class _Expansion:
             self.feeds[name] = self._inhibit(pulse, stream)
         for port, (clear, put) in enumerate(writes):
             stream = self._line(stream) if port or reads else stream
-            stream = self._inhibit(stream, self._inhibit(clear, self.pins[memory.keep(port, bit)]))
+            keep = self.pins[memory.keep(port, bit)]
+            stream = self._inhibit(stream, self._enabled(clear, keep))
             inverse = self._inhibit(self.gun, self._line(stream))
-            put = self._inhibit(put, self.pins[memory.unset(port, bit)])
+            put = self._inhibit(self._enabled(put, keep), self.pins[memory.unset(port, bit)])
             stream = self._inhibit(self.gun, self._inhibit(inverse, put))
         if not writes:  # as every stream, it comes from a gun
             stream = self._inhibit(self.gun, self._inhibit(self.gun, stream))
         self.feeds[last] = stream
         return last
+
+    def _enabled(self, pulse: int, keep: int) -> int:
+        """Bits that are written together share this gate."""
+        if (pulse, keep) not in self.enabled:
+            self.enabled[pulse, keep] = self._node(Kind.SHARE, self._inhibit(pulse, keep))
+        return self.enabled[pulse, keep]
 
     def _pulse(self, pins: list[str]) -> int:
         """One that has been made for this address already only needs to be delayed."""
@@ -130,7 +142,7 @@ class _Expansion:
 
     def _name(self, role: Role, bit: int = 0, name: str | None = None) -> str:
         name = name or f"{self.memory.name} ({role.name.lower()} {len(self.storage.helpers)})"
-        self.storage.helpers[name] = Helper(role, 1 << self.bits, bit)
+        self.storage.helpers[name] = Helper(role, 1 << self.bits, bit, self.group)
         return name
 
     def _outlet(self, name: str) -> int:

@@ -59,11 +59,11 @@ class Memory:
         return f"{self.name} (read {port} tally {bit})"
 
     def keep(self, port: int, bit: int) -> str:
-        """In a netlist: unless this is true, the port clears the bit."""
+        """In a netlist: unless this is true, the port writes the bit."""
         return f"{self.name} (write {port} keep {bit})"
 
     def unset(self, port: int, bit: int) -> str:
-        """In a netlist: unless this is true, the port then sets the bit."""
+        """In a netlist: if this is true, what the port writes is 0."""
         return f"{self.name} (write {port} unset {bit})"
 
     def inputs(self, in_netlist: bool = False) -> list[str]:

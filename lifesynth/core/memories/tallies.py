@@ -36,10 +36,9 @@ def tallied(circuit: Circuit) -> Circuit:
         literals[pin] = builder.xor(literals[tally], literals[register.now]) ^ 1
     outputs = {o.name: o for o in builder.include(circuit, [literals[x] for x in circuit.inputs])}
     for memory, port, bit in _written_bits(memories):
-        enable = outputs[memory.write_enable(port, bit)].literal
-        sets = builder.and_(enable, outputs[memory.write_data(port, bit)].literal)
-        for name, literal in (memory.keep(port, bit), enable), (memory.unset(port, bit), sets):
-            outputs[name] = Output(name, literal ^ 1)
+        for pin, inverse in (memory.write_enable, memory.keep), (memory.write_data, memory.unset):
+            name = inverse(port, bit)
+            outputs[name] = Output(name, outputs[pin(port, bit)].literal ^ 1)
     outputs |= {r.next: Output(r.next, literals[x]) for r, x in zip(seen, names, strict=True)}
     ports = (*circuit.output_ports, *memory_outputs(memories, in_netlist=True))
     order = (*ports, *(register.next for register in builder.registers))
@@ -62,7 +61,7 @@ def untallied(logic: Circuit, memories: Sequence[Memory]) -> Circuit:
         keep, unset = (outputs[pin(port, bit)].literal for pin in (memory.keep, memory.unset))
         data, enable = memory.write_data(port, bit), memory.write_enable(port, bit)
         outputs[data] = Output(data, unset ^ 1)
-        outputs[enable] = Output(enable, builder.and_(keep, unset) ^ 1)
+        outputs[enable] = Output(enable, keep ^ 1)
     outputs |= {r.next: Output(r.next, literals[x]) for r, x in zip(toggles, names, strict=True)}
     pins = memory_outputs(memories)
     ports = logic.output_ports[: len(logic.output_ports) - len(pins)]

@@ -36,6 +36,7 @@ UNIT = layout(
     is_private=np.bool_,  # there is no fork or register here or anywhere upstream
     is_adrift=np.bool_,  # it is private, and all upstream is p30
     bulk=np.float64,  # the area of all upstream, if it is private
+    group=np.int64,  # for a delay line, as in `storage.Helper`
     wall=np.int64,  # for a delay line, the bit of the wall that global placement gives it
     placed=np.bool_,
     aim_u=np.int64,  # where global placement wants it
@@ -168,6 +169,9 @@ def schematic_of(
         units["wires"][unit, port] = np.arange(len(wires))
     schematic = Schematic(units, wires, unfolded.names)
     wires["is_stored"] = schematic.of_family(*_DELAYING)[wires["sink"]]
+    for unit in np.flatnonzero(schematic.of_family(Family.LINE)).tolist() if storage else ():
+        assert storage
+        units["group"][unit] = storage.helpers[unfolded.names[unit]].group
     if stages:
         schematic.set_stages(stages)
     for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():

@@ -11,7 +11,7 @@ from lifesynth.place.routed.fabric.keepouts import WALLS
 from lifesynth.place.routed.fabric.modules import Family
 from lifesynth.place.routed.pack.schematic import Schematic
 
-_PITCH = 1.2 * (BOTTOM - TOP)  # cells of wall for each, with some play
+_PITCH = 1.15 * (BOTTOM - TOP)  # cells of wall for each, with some play
 
 
 class Berths(NamedTuple):
@@ -21,16 +21,20 @@ class Berths(NamedTuple):
 
 
 def berths(schematic: Schematic, side: float) -> Berths:
-    """In their order, so that a loop's lines are neighbours, on as few walls as can take them.
+    """In their order, on as few walls as can take them. Gives each of those units its wall.
 
-    Gives each of those units its wall.
+    A loop's lines stay on one wall, or it would have to be long enough to cross the layout twice.
     """
     lines = np.flatnonzero(schematic.of_family(Family.LINE))
-    walls = min(max(math.ceil(len(lines) * _PITCH / side), 1), len(WALLS))
-    each = max(math.ceil(len(lines) / walls), 1)
-    wall, rank = np.divmod(np.arange(len(lines)), each)
+    if not len(lines):
+        return Berths(lines, np.zeros((0, 2)), 0)
+    walls = min(math.ceil(len(lines) * _PITCH / side), len(WALLS))
+    groups = schematic.units["group"][lines]
+    middles = (np.searchsorted(groups, groups) + np.searchsorted(groups, groups, "right")) / 2
+    wall = (middles * walls / len(lines)).astype(np.int64)
     schematic.units["wall"][lines] = 1 << wall
-    along = (rank - (each - 1) / 2) * min(1.15 * _PITCH / side, 1 / each)
+    counts, rank = np.bincount(wall), np.arange(len(lines)) - np.searchsorted(wall, wall)
+    along = (rank - (counts[wall] - 1) / 2) * min(_PITCH / side, 1 / counts.max())
     out = np.array(WALLS)[wall]
     places = 0.5 + out / 2 + np.abs(out[:, ::-1]) * along[:, None]
-    return Berths(lines, places, each * _PITCH if len(lines) else 0)
+    return Berths(lines, places, counts.max() * _PITCH)

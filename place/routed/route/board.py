@@ -55,6 +55,7 @@ OWNER = layout(
     history=np.float64,  # multiplies its fines
     conflicts=np.int64,
     tree=np.int64,  # the same for all that p30 wires join
+    wall=np.int64,  # for a delay line, as `faces` of its keep-out must be
 )
 
 BOARD_STATE = layout(
@@ -65,7 +66,6 @@ BOARD_STATE = layout(
     severed=np.int64,
     feud=np.float64,
     wall=np.int64,  # modules are fined beyond this |u + v| or |u - v|
-    open_walls=np.int64,  # a bit for each at which delay lines may stand
     side=np.int64,  # bins along each axis
     serials=np.int64,
     spare=np.int64,  # how many of `Board.unused` are
@@ -184,7 +184,7 @@ def beyond_wall(board: Board, item: Record) -> float:
         out = east if faces == 1 else west if faces == 2 else south if faces == 4 else north
         aside = max(south, north) if faces <= 2 else max(east, west)
         depth = max(wall - out, out - wall - _PROTRUSION, 0) + max(aside - wall, 0)
-        depth += 0 if faces & board.state.open_walls else 2 * wall
+        depth += 0 if faces == board.owners[item.owner].wall else 2 * wall
     scale = board.owners[item.owner].history * board.state.kin
     return float((board.state.graze + depth / _DEEP) * scale) if depth > 0 else 0.0
 

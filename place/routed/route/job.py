@@ -79,12 +79,12 @@ def new_job(
     units, wires, _ = schematic
     state, spare = np.zeros(1, BOARD_STATE)[0], _ITEMS_A_WIRE * len(wires) + DRAFT_ITEMS
     state["wall"], state["serials"], state["spare"] = side, len(units), spare
-    state["open_walls"] = np.bitwise_or.reduce(units["wall"])
     for name, value in dataclasses.asdict(tuning.conflicts).items():
         state[name] = value
     items = np.zeros(len(units) + spare, ITEM)
     unused = np.arange(len(units), len(items), dtype=np.int32)[::-1].copy()
     owners = np.ones(len(units) + len(wires), OWNER)
+    owners["wall"][: len(units)] = units["wall"]
     tree = schematic.trees(wires["dense"] | units["is_private"][wires["source"]])
     joins = tree[wires["source"]] == tree[wires["sink"]]
     owners["tree"] = np.r_[tree, np.where(joins, tree[wires["sink"]], -1 - np.arange(len(wires)))]

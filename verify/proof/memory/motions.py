@@ -18,7 +18,7 @@ class Wave(NamedTuple):
     """A register that a clock flips every `half` slots. It is low from slot 0 on."""
 
     half: int
-    opens: bool  # it rises once a tick, and has been low ever since generation 0
+    opens: bool  # it rises once a tick, has been low since generation 0, and has met nothing
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,7 @@ def survivor(
     """What is left of `own`. Both frames are generations at the collision."""
     (mine, frame), theirs = own, other.motion
     if isinstance(mine, Varying) and mine.wave and mine.wave.opens:
-        if (mine.low, mine.high, mine.last) == (FALSE, TRUE, inf):
-            mine, frame = Burst(mine.wave.half), frame + SLOT * mine.wave.half
+        mine, frame = Burst(mine.wave.half), frame + SLOT * mine.wave.half
     lead = (frame - other.frame) // SLOT  # their number for my slot 0
     match mine, theirs:
         case Burst(), Varying() | Stored():
