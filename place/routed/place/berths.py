@@ -1,6 +1,5 @@
 """Where along the walls the delay lines begin. They are drawn out beyond those afterwards."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from lifesynth.place.routed.fabric.modules import Family
 from lifesynth.place.routed.pack.schematic import Schematic
 
 _PITCH = 1.15 * (BOTTOM - TOP)  # cells of wall for each, with some play
+_GROWTH = 1.3  # of the side, that is better than to take more walls
 
 
 class Berths(NamedTuple):
@@ -28,7 +28,8 @@ def berths(schematic: Schematic, side: float) -> Berths:
     lines = np.flatnonzero(schematic.of_family(Family.LINE))
     if not len(lines):
         return Berths(lines, np.zeros((0, 2)), 0)
-    walls = min(math.ceil(len(lines) * _PITCH / side), len(WALLS))
+    need = len(lines) * _PITCH / side
+    walls = next((n for n in (1, 2) if need <= n * _GROWTH), len(WALLS))
     groups = schematic.units["group"][lines]
     middles = (np.searchsorted(groups, groups) + np.searchsorted(groups, groups, "right")) / 2
     wall = (middles * walls / len(lines)).astype(np.int64)
