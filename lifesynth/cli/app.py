@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lifesynth.cli import design_commands, netlist_commands, pattern_commands, project_commands
+from lifesynth.cli import design_commands, memory_commands, netlist_commands, pattern_commands, project_commands
 from lifesynth.cli.options import register
 from lifesynth.cli.signals import Terminated
 from lifesynth.cli.wildcards import expanded
@@ -31,6 +31,7 @@ for _command in (
     pattern_commands.simulate,
     pattern_commands.verify,
     pattern_commands.view,
+    memory_commands.load,
     project_commands.regress,
     project_commands.plugins,
 ):

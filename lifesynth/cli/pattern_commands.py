@@ -27,6 +27,9 @@ PinsFile = Annotated[
         "else the one pins file in its folder that fits its cells.",
     ),
 ]
+MemoryName = Annotated[
+    str | None, typer.Option("--memory", metavar="NAME", help="Which one, if there are several.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
@@ -56,6 +59,10 @@ def _pinned(
     pinned = pin_up(path, pattern, pins)
     warn(pinned.notes)
     return pinned.with_settings(parse_settings(settings or ()))
+
+
+def read_pinned(path: Path, pins: Path | None) -> "PinnedFile":
+    return _pinned(path, _read(path), pins)
 
 
 def _pinned_if_any(path: Path, pattern: "Pattern") -> "PinnedFile | None":
@@ -199,6 +206,11 @@ def verify(
     path: PatternFile,
     spec: Spec,
     pins: PinsFile = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Judge by the source with these memory contents."),
+    ] = None,
+    memory: MemoryName = None,
     *,
     options: Annotated[Options, READING + VERIFYING],
 ) -> Reply:
@@ -209,11 +221,14 @@ def verify(
     """
     from lifesynth.cli import show
     from lifesynth.pipeline import patterns
+    from lifesynth.pipeline.pinned.loading import loaded_design
     from lifesynth.pipeline.report.documents import verdict_report
 
-    pinned = _pinned(path, _read(path), pins)
+    pinned = read_pinned(path, pins)
     with patterns.limits_of(path):
-        verdict = patterns.verify(*pinned.as_compiled(), read_spec(spec, options), options)
+        compiled = pinned.as_compiled()
+        design = loaded_design(read_spec(spec, options), data, memory)
+        verdict = patterns.verify(*compiled, design, options)
     report = verdict_report(verdict) | {"pins": str(pinned.source)}
     return Reply(
         report, lambda: show.verdict(report, verdict, pinned.pins.buses), STATUS[verdict.verdict]

@@ -33,7 +33,7 @@ def memory_from(record: object) -> Memory:
             initial = tuple(int(word, 16) for word in words.split())
             memory = Memory(name, width, bits, initial, reads, writes)
             pins = (reads + writes) * (2 * width + bits)
-            if width > limits.WHOLE_MEMORY_BITS >> bits or pins > limits.NODES:
+            if width > 2 * limits.WHOLE_MEMORY_BITS >> bits or pins > limits.NODES:
                 raise ValueError("a memory passes the limit on its bits, or on its pins")
             return memory
     raise ValueError("a memory needs name, width, address_bits, reads, writes and initial")

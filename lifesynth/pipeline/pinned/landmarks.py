@@ -76,11 +76,7 @@ class Landmarks:
 
         One damaged or retimed part must not pass for that, so the guns have to agree.
         """
-        lags = set()
-        for x, y, phase in noted:
-            gun = self.gun_at((x, y))
-            lags.add((-gun.transform.delay - phase) % PARTS["gun"].period if gun else 0)
-        if len(lags) == 1 and 0 not in lags:
+        if self.guns_lag(noted):
             return True
         strays = {found for found in self._surveyed if not isinstance(found, Placed)}
         fired = [cells for cells in map(_last_glider, self.guns.values()) if cells <= strays]
@@ -89,6 +85,14 @@ class Landmarks:
         if len(fired) == 1:
             return fired[0] == strays
         return len(fired) >= max(2, _FIRED_SHARE * len(self.guns))
+
+    def guns_lag(self, noted: tuple[GunPhase, ...]) -> bool:
+        """Whether these guns are all in a later phase, and by the same amount."""
+        lags = set()
+        for x, y, phase in noted:
+            gun = self.gun_at((x, y))
+            lags.add((-gun.transform.delay - phase) % PARTS["gun"].period if gun else 0)
+        return len(lags) == 1 and 0 not in lags
 
     @cached_property
     def _surveyed(self) -> list[Placed | Cell]:

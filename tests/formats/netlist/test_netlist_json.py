@@ -12,7 +12,7 @@ def test_json_gives_back_the_very_netlist():
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format": 1', '"format": 3', "has format 3"),
+        ('"format": 1', '"format": 4', "has format 4"),
         ('"format": 1', '"format": 2', "`registers` of the netlist must be a list"),
         ('"nodes"', '"modules"', "Yosys"),
         ('"nodes"', '"period"', "not a lifesynth netlist"),

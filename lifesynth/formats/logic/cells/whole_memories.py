@@ -5,7 +5,6 @@ from functools import partial
 
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
-from lifesynth.core.errors import LimitError
 from lifesynth.core.memories import Memory
 from lifesynth.core.memories.ports import ReadPort, WritePort
 from lifesynth.formats.logic.cells.modules import ANY, BitList, MemoryShape
@@ -17,6 +16,7 @@ from lifesynth.formats.logic.cells.wiring import (
     ReadBit,
     StoredBit,
     WholeMemory,
+    too_large,
 )
 from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceMemory
 from lifesynth.formats.logic.clocking.memories import pays
@@ -37,7 +37,10 @@ def keeps_whole(
     """As far as shows before its ports are merged and its clock is known."""
     narrowest = min([*read_widths, *(len(port.address) for port in writes)], default=0)
     wraps = shape.offset < 0 and narrowest < _address_bits(shape)  # two rows at one address
-    return not (wraps or name in flat.not_whole) and pays(*shape[:2], 1, min(len(writes), 1))
+    huge_table = not writes and shape.width * shape.size > limits.WHOLE_MEMORY_BITS  # maybe sparse
+    if wraps or huge_table or name in flat.not_whole:
+        return False
+    return pays(shape.width, shape.size, 1, min(len(writes), 1))
 
 
 def whole_memory(
@@ -51,10 +54,8 @@ def whole_memory(
     """`words`, by row, is complete once `filled` is built. An `x` in them is 0."""
 
     def initial() -> tuple[int, ...]:
-        if shape.width << _address_bits(shape) > limits.WHOLE_MEMORY_BITS:
-            limit = f"the limit of {limits.WHOLE_MEMORY_BITS:,} bits in a memory"
-            hint = "Make it smaller, perhaps with -P."
-            raise LimitError(f"{quote(name)} passes {limit}", flat.locate(shape.src), hint)
+        if shape.width * shape.size > limits.WHOLE_MEMORY_BITS:
+            raise too_large(name, shape.width * shape.size, flat.locate(shape.src))
         rows = (words.get(shape.offset + row, ()) for row in range(shape.size))
         return tuple(sum((x == (TRUE, FALSE)) << n for n, x in enumerate(row)) for row in rows)
 

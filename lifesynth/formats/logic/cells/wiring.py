@@ -123,8 +123,11 @@ _OBSTACLES = {
 
 
 def too_large(memory: str, bits: int, at: Position) -> LimitError:
-    limit = f"the limit of {limits.MEMORY_BITS:,} bits in memories that are written"
-    hint = "Each bit becomes a flip-flop. Make it smaller, perhaps with -P."
+    limit = f"the limit of {limits.WHOLE_MEMORY_BITS:,} bits in a memory"
+    hint = "Make it smaller, perhaps with -P."
+    if bits <= limits.WHOLE_MEMORY_BITS:
+        limit = f"the limit of {limits.MEMORY_BITS:,} bits in memories made of flip-flops"
+        hint += " It needs no flip-flops if one edge of one clock runs the whole design."
     return LimitError(f"{quote(memory)}, with {bits:,} bits, passes {limit}", at, hint)
 
 
