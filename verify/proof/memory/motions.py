@@ -164,6 +164,8 @@ def selected(burst: Burst, logic: CircuitBuilder) -> Access | None:
     """None unless waves, in step with the burst, leave just one slot for each address."""
     closing = [(h, lead) for h, lead in burst.hitters if _closes(h, lead, burst.count)]
     count = min([burst.count, *(burst.count - lead % (2 * burst.count) for _, lead in closing)])
+    if count.bit_count() != 1:
+        return None
     bits = count.bit_length() - 1
     spared = [[TRUE, TRUE] for _ in range(bits)]  # by each bit of the slot's number, and its value
     enable, loops = TRUE, []
@@ -181,7 +183,7 @@ def selected(burst: Burst, logic: CircuitBuilder) -> Access | None:
             pair, is_high = spared[half.bit_length() - 1], lead // half % 2
             pair[is_high] = logic.and_(pair[is_high], hitter.low ^ 1)
             pair[1 - is_high] = logic.and_(pair[1 - is_high], hitter.high ^ 1)
-    if count != 1 << bits or len(loops) > 1 or any(low != high ^ 1 for low, high in spared):
+    if len(loops) > 1 or any(low != high ^ 1 for low, high in spared):
         return None
     selection = Selection(tuple(high for _, high in spared), enable)
     return Access(selection, *loops[0]) if loops else Access(selection, None, 0)
