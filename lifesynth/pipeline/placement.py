@@ -39,7 +39,12 @@ class Placement:
 
     @cached_property
     def pattern(self) -> Pattern:
-        return render(self.layout)
+        if not self.netlist.memories:
+            return render(self.layout)
+        from lifesynth.verify.proof.memory.contents import with_contents
+
+        contents = {memory.name: memory.initial for memory in self.netlist.memories}
+        return with_contents(render(self.layout), self.layout.pins, contents)
 
     @property
     def area(self) -> int:
