@@ -1,6 +1,6 @@
 """Memories: tables if they are only read, and flip-flops if they are written.
 
-A word of a table that nothing fills is `x`.
+A word that nothing fills is 0 in a design that has registers, and otherwise `x`.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ from lifesynth.formats.logic.cells.wiring import (
     StoredBit,
     Variable,
 )
-from lifesynth.formats.messages import quote
+from lifesynth.formats.messages import check_nodes, quote
 
 
 def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> None:
@@ -48,11 +48,15 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
         if any(len(port.connections["DATA"]) != shapes[name].width for port in reads):
             raise ValueError("a memory has a wide port; run `memory_narrow`")
         content = table.stored(writes) if writes else [table.filled]
-        for port in reads if fills or writes else ():
+        if not (fills or writes):
+            content = [flat.new_net(Obstacle("empty", 0, shapes[name].src, quote(table.name)))]
+        for port in reads:
             data, address = (scope.nets(port.connections[pin]) for pin in ("DATA", "ADDR"))
             word = [flat.new_net() for _ in data] if port.number("CLK_ENABLE") else data
             read = partial(table.read, port.src, len(address), bool(writes))
             flat.add_logic(NetLogic([*address, *content], word, read, port.src))
+            if not writes:
+                flat.doubts[flat.derived([table.filled, *address], table.is_unfilled)] = word[0]
             if port.number("CLK_ENABLE"):
                 registered_read(flat, scope, port, word, writes)
 
@@ -130,14 +134,24 @@ class _Memory:
     def read(self, src: str, bits: int, written: bool, logic: Ternary, trits: list[Trit]) -> Trits:
         address, content, span, width = trits[:bits], trits[bits:], 1 << bits, self.shape.width
         words: dict[int, Trits] = dict(self.words)
-        if written and len(content) < width * len(self.rows):
+        if len(content) < width * len(self.rows) and content != [UNKNOWN]:  # an obstacle
             return content * width
         if written:
             words = {r: content[n * width : (n + 1) * width] for n, r in enumerate(self.rows)}
+        elif self.flat.stored:
+            check_nodes(len(self.rows), self.flat.locate(src))
+            zeros = [LOW] * width
+            words = {r: [LOW if x[1] else x for x in words.get(r, zeros)] for r in self.rows}
         rows = {row % span: word for row, word in words.items() if row < span}
         word = logic.look_up(rows, address, width)
         logic.note(logic.any_unknown(word), src, f"{quote(self.name)} has no word at some address")
         return word
+
+    def is_unfilled(self, logic: Ternary, trits: list[Trit]) -> Trits:
+        """Whether a simulator reads `x` at this address."""
+        span = 1 << len(trits) - 1
+        full = (row for row, word in self.words.items() if row < span and UNKNOWN not in word)
+        return [(logic.look_up({row % span: [LOW] for row in full}, trits[1:], 1)[0][1], FALSE)]
 
 
 def _is_addressed(row: int, logic: Ternary, trits: list[Trit]) -> Trits:

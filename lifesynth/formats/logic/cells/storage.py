@@ -72,7 +72,8 @@ class LiveLogic:
             bits = (self.flat.stored[each.net] for each in new if each.kind == STORED)
             pending = [net for bit in bits for net in (*self._controls(bit), *bit.tested)]
         self.hazards = list(hazards)
-        self.doubts = [net for net, about in self.flat.doubts.items() if about in nets.trits]
+        doubts = self.flat.doubts if self.flat.stored else {}
+        self.doubts = [net for net, about in doubts.items() if about in nets.trits]
         self.trits |= {net: nets.build(net) for net in (*watched, *self.doubts)}
         wanted = [*_rails(self.trits), *(hazard.literal for hazard in self.hazards)]
         self._graph, literals = nets.untangled(wanted)

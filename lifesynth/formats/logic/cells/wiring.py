@@ -86,6 +86,10 @@ _OBSTACLES = {
         "this block is run by something that is no edge of a signal",
         "Write `always @(posedge clk)`, or `always @*`.",
     ),
+    "empty": (
+        "the memory {detail} is read, but nothing fills it or writes to it",
+        "If a parameter names its file, give that with -P.",
+    ),
     "casex": (
         "the selector of this `casex` can be `x`, which a simulator matches with every item",
         "Use `casez`, or give the selector a value for every input.",

@@ -98,6 +98,13 @@ def test_a_bus_through_inout_ports_is_the_or_of_its_drivers(verilog):
     assert len(circuit.provenance.agreed) == 2
 
 
+def test_a_word_that_nothing_fills_is_zero(verilog):
+    body = """reg [3:0] m [0:3]; initial begin m[0] = 7; m[1] = 9; end
+    always @(posedge clk) if (m[{e, d}] == 0) q <= 3; else q <= m[{e, d}];"""
+    circuit = verilog(body, ["yosys", "icarus"])
+    assert (trace(circuit, 5, e="0011", d="0101"), circuit.warnings) == ("07933", ())
+
+
 def test_a_register_that_its_reset_branch_overlooks_is_clocked_by_it(verilog):
     body = "always @(posedge clk, posedge r) begin q[0] <= d; if (r) q[1] <= 0; else q[1] <= 1; end"
     circuit = verilog(body, ["yosys", "icarus"])
@@ -116,6 +123,7 @@ def test_a_register_that_its_reset_branch_overlooks_is_clocked_by_it(verilog):
         ("always @(posedge clk) q <= d;\nalways @(posedge clk) q <= e;", "has two drivers"),
         ("reg a; always @(posedge clk) a = d;\nalways @(posedge clk) q <= a;",
          "t.sv:2: `a` is assigned with `=`, and another block reads it"),
+        ("reg [3:0] m [0:3];\nalways @(posedge clk) q <= m[{e, d}];", ":2: the memory `m` is read"),
         ("wand w; assign w = e ? d : 1'bz; always @(posedge clk) q <= w;", ":2: a wired AND"),
     ],
 )  # fmt: skip
