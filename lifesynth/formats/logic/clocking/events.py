@@ -49,6 +49,9 @@ class _EventRun:
         for bit in machine.storage:
             self.values[bit.now // 2 - 1] = int(bit.initial)
         self.nodes = machine.logic.node_values(self.values)
+        self.latches = [bit for bit in machine.storage if not bit.writes]
+        self.edges = {x for bit in machine.storage for x in bit.resets}
+        self.edges |= {write.clock for bit in machine.storage for write in bit.writes} - {THE_CLOCK}
 
     def settle(self) -> bool:
         self.doubted = bool(self.nodes[self.watched >> 1] ^ (self.watched & 1))
@@ -62,17 +65,16 @@ class _EventRun:
         def now(literal: int) -> int:
             return nodes[literal >> 1] ^ (literal & 1)
 
-        def rises(x: int) -> bool:
-            return x != THE_CLOCK and nodes[x >> 1] != before[x >> 1] and now(x) == 1
-
         self.doubted |= bool(now(self.watched))
-        for bit in self.machine.storage:
+        risen = {x for x in self.edges if nodes[x >> 1] != before[x >> 1] and now(x)}
+        for bit in self.machine.storage if risen else self.latches:
             place, clocked = bit.now // 2 - 1, not bit.writes
             for clock, data, enable in bit.writes:
-                held = (before[x >> 1] ^ (x & 1) for x in self.machine.lingering(bit, clock))
-                if rises(clock) and not any(held):
+                if clock in risen:
+                    resets = self.machine.lingering(bit, clock) if bit.resets else ()
                     clocked = True
-                    self.values[place] = now(data) if now(enable) else self.values[place]
-            if now(bit.active) and (clocked or any(map(rises, bit.resets))):
+                    if now(enable) and not any(before[x >> 1] ^ (x & 1) for x in resets):
+                        self.values[place] = now(data)
+            if now(bit.active) and (clocked or not risen.isdisjoint(bit.resets)):
                 self.values[place] = now(bit.value)
         return values != self.values

@@ -1,7 +1,8 @@
 """Settles what a design means. No front end is right on every design, so none is believed alone.
 
 A reading stands if Icarus agrees with it. Unless Icarus has seen every input, `read_slang` must
-agree too, for every input, or else Icarus must side with the reading where the two differ.
+agree too, for every input, or else Icarus must side with the reading where the two differ. A netlist
+of one-bit gates has no widths, signs or statements to misread, and so Icarus's sample does for it.
 """
 
 import re
@@ -104,7 +105,8 @@ class _Hearing:
             agreed.append(
                 f"{_ICARUS}, on {'every input' if whole else plural(len(vectors), 'input')}"
             )
-            if whole and opinion.definite:
+            plain = all(map(self.design.outline.is_gate_level, self.design.units))
+            if (whole or plain) and opinion.definite:
                 return agreed
         rival = None if front.is_slang else self._read(self.fronts[-1])
         if rival is None or not _same_ports(circuit, rival.circuit):

@@ -6,7 +6,7 @@ Nothing here judges the text. What is malformed is passed on, for Yosys to say w
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lifesynth.core.errors import Position
@@ -21,6 +21,10 @@ _CLOSERS = frozenset((")", "]", "}", "end", "join", "join_any", "join_none", "en
 _DIRECTIONS = frozenset(("input", "output", "inout"))
 _SIGNALS = _DIRECTIONS | {"wire", "reg", "logic", "integer", "tri", "bit"}
 _PARAMETERS = frozenset(("parameter", "localparam"))
+_GATES = ("and", "nand", "or", "nor", "xor", "xnor", "not", "buf")
+_GATE_STATEMENTS = frozenset(("input", "output", "wire", "assign", "endmodule", *_GATES))
+_GATE_SIGNS = frozenset((*"(),;=~&|^01", "'b0", "'b1"))
+_TYPES = frozenset(("signed", "integer", "int", "shortint", "longint", "byte", "time", "real"))
 
 
 class DesignUnit(NamedTuple):
@@ -155,6 +159,13 @@ class SourceOutline:
                 keyword = kind[0] if kind[0] in _DIRECTIONS or kind[0] in _PARAMETERS else keyword
             name = self.words[names[-1]].removeprefix("\\")
             yield Declared(name, keyword, kind, names[-1], range(min(equals + 1, end), end))
+
+    def is_gate_level(self, unit: DesignUnit) -> bool:
+        """Whether it has only wires of one bit, and gates or bitwise operators on them."""
+        words = self.words[unit.span.start : unit.span.stop]
+        heads = {after for word, after in pairwise(words) if word == ";"}
+        signs = {word for word in words if not is_name(word)}
+        return heads <= _GATE_STATEMENTS and signs <= _GATE_SIGNS and _TYPES.isdisjoint(words)
 
     def assigned_by(self, token: int) -> str | None:
         """The `=` or `<=` after this name, which may have selects or stand in braces."""

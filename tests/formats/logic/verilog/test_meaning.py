@@ -156,3 +156,11 @@ def test_transistors(monkeypatch):
     body = "supply1 up; supply0 down; wire w; pmos (w, up, a), (f, w, b);"
     body += " nmos (f, down, a), (f, down, b);"
     assert tables(read(".v", module(body, "input a, b, output f"))) == {"f": "1000"}
+
+
+@pytest.mark.parametrize(("operator", "opinions"), [("^", 1), ("+", 2)])
+def test_a_sample_does_only_for_a_netlist_of_gates(operator, opinions, monkeypatch):
+    only(monkeypatch, "yosys", "extra", "icarus")
+    names = [f"a{number}" for number in range(20)]
+    text = module(f"assign f = {operator.join(names)};", f"input {', '.join(names)}, output f")
+    assert len(read(".v", text).provenance.agreed) == opinions
