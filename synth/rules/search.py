@@ -62,8 +62,9 @@ class RuleSearch:
         terms, tuning = self._terms, self._tuning
         inputs = terms.support(trail.term).bit_count()
         repeats = terms.size(trail.term) - inputs + (self._care != TRUE and inputs > 1)
-        each = tuning.work_a_repeat if terms.prices.free_mask else tuning.maskless_work_a_repeat
-        return min(each * repeats, tuning.work_a_pair * inputs**2)
+        if terms.prices.free_mask:
+            return min(tuning.work_a_repeat * repeats, tuning.work_a_pair * inputs**2)
+        return min(tuning.maskless_work_a_repeat * repeats, tuning.maskless_work_a_pair * inputs**2)
 
     def run(self, starts: list[Trail], work: float) -> Trail:
         terms, rounds = self._terms, self._tuning.rounds

@@ -96,7 +96,8 @@ class Simplifiers:
             masks = self._masks(function)[: self._tuning.start_masks]
             forms += (self._with_mask(m, function, *mask) for m in _TWO_LEVEL for mask in masks)
         cheapest = sorted(forms, key=lambda form: terms.guns(form[1]))
-        yield from cheapest[: self._tuning.xor_starts]
+        most = self._tuning.xor_starts, self._tuning.maskless_xor_starts
+        yield from cheapest[: most[not terms.prices.free_mask]]
 
     def two_level(self, term: int, given: Sequence[int]) -> tuple[str, int] | None:
         """A form of a narrow term, whose value matters only where all of `given` are true."""

@@ -13,6 +13,7 @@ class RuleTuning:
     work_a_repeat: int = 60_000  # for each input read again, since only those reads can be saved
     maskless_work_a_repeat: int = 14_000  # where every XOR repeats its operands, and must
     work_a_pair: int = 18_000  # the most that an output gets, for each pair of its inputs
+    maskless_work_a_pair: int = 22_500  # its steps are quicker
     descent_work: int = 20_000  # for the source's own form, where sympy offers other starts
     descent_choices: int = 3  # steps that save guns, of which a descent takes the best
     bulky_size: int = 24  # reads; a larger start descends before it walks
@@ -39,5 +40,6 @@ class RuleTuning:
     step_masks: int = 8  # the likeliest, of which one is drawn
     start_masks: int = 8  # the likeliest, which are tried as starts
     window_inputs: int = 4  # of a part that sympy simplifies, with its don't-cares
-    xor_starts: int = 12  # the cheapest of the starts that have XORs
+    xor_starts: int = 12  # the cheapest of the starts that have XORs or masks
+    maskless_xor_starts: int = 6
     xor_start_rows: int = 256  # of truth tables, over all the algebraic normal forms among those
