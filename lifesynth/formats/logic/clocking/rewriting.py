@@ -16,6 +16,15 @@ def with_logic(circuit: Circuit, builder: CircuitBuilder, outputs: Iterable[Outp
     return replace(built, buses=circuit.buses, provenance=circuit.provenance)
 
 
+def with_idle_register(circuit: Circuit, register: Register) -> Circuit:
+    """Combinational logic as a clocked circuit."""
+    builder = CircuitBuilder(circuit.inputs, [register])
+    outputs = builder.include(circuit, [builder.inputs[name] for name in circuit.inputs])
+    return with_logic(
+        circuit, builder, [*outputs, Output(register.next, builder.inputs[register.now])]
+    )
+
+
 def tied(circuit: Circuit, fixed: Mapping[str, bool]) -> Circuit:
     """The circuit in which these inputs are constants, and no ports."""
     if not fixed:

@@ -16,7 +16,13 @@ from lifesynth.core.sequential.sweep import without_unused
 from lifesynth.formats.logic.cells.ternary import choose
 from lifesynth.formats.logic.clocking.clocks import NO_CLOCK, ClockPlan, plan_clock
 from lifesynth.formats.logic.clocking.machine import SourceLogic, leaves
-from lifesynth.formats.logic.clocking.rewriting import after_reset, reset_last, tied, with_logic
+from lifesynth.formats.logic.clocking.rewriting import (
+    after_reset,
+    reset_last,
+    tied,
+    with_idle_register,
+    with_logic,
+)
 from lifesynth.formats.logic.clocking.settling import Settler
 from lifesynth.formats.messages import quote
 
@@ -76,7 +82,8 @@ def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
 
 
 def _live(machine: SourceLogic, ties: Mapping[str, bool]) -> SourceLogic:
-    """With the ties made, and without the storage that no output depends on."""
+    """With the ties made, and without the storage that no output depends on. If that is all of
+    it, one flip-flop stays, since the design is clocked all the same."""
     logic, storage = machine.logic, machine.storage
     if ties:
         builder = CircuitBuilder(logic.inputs)
@@ -90,6 +97,9 @@ def _live(machine: SourceLogic, ties: Mapping[str, bool]) -> SourceLogic:
     behind = {bit.now >> 1: bit.literals() for bit in storage}
     shown = (x for output in logic.outputs for x in (output.literal, output.dont_care))
     live = leaves(logic.gates, logic.first_gate, shown, behind)
+    if not any(bit.now in live for bit in storage):
+        first = [bit.now for bit in storage if bit.writes][:1]
+        live = leaves(logic.gates, logic.first_gate, first, behind)
     return machine._replace(logic=logic, storage=tuple(s for s in storage if s.now in live))
 
 
@@ -181,6 +191,10 @@ def _circuit(
         started = replace(started, outputs=tuple(o for o in started.outputs if o.name != alarm))
     actives = {bit.active for bit in machine.storage if bit.writes}
     circuit = reset_last(without_unused(started), machine.ports_in(actives))
+    if not circuit.registers and (kept := [bit for bit in machine.storage if bit.writes]):
+        circuit = with_idle_register(
+            circuit, next(_distinct([Register(kept[0].name)], machine.ports))
+        )
     gone = {plan.port, *ties, *resets}
     buses = {name: bus for name, bus in circuit.buses.items() if gone.isdisjoint(bus.ports)}
     return replace(circuit, buses=buses)

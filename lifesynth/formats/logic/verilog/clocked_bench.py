@@ -77,7 +77,7 @@ def stoppable(text: str) -> str:
     for token in outline.find(("always", "always_ff"), range(outline.count)):
         body = outline.past(token + 2)
         if outline.find(("posedge", "negedge", "edge"), range(token, body)):
-            parts += text[done : outline.starts[body]], " if (lifesynth_bench.live) "
+            parts += text[done : outline.starts[body]], " if (!lifesynth_bench.live); else "
             done = outline.starts[body]
     return "".join([*parts, text[done:]])
 

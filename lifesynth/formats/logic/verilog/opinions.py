@@ -1,8 +1,8 @@
 """Settles what a design means. No front end is right on every design, so none is believed alone.
 
 A reading stands if Icarus agrees with it. Unless Icarus has seen every input, `read_slang` must
-agree too, for every input, or else Icarus must side with the reading where the two differ. A netlist
-of one-bit gates has no widths, signs or statements to misread, and so Icarus's sample does for it.
+agree too, for every input, or else Icarus must side with the reading where the two differ. A
+netlist of one-bit gates has no widths, signs or statements to misread, so a sample does for it.
 """
 
 import re

@@ -81,13 +81,15 @@ class SourceOutline:
         return self.count
 
     def statement_end(self, token: int) -> int:
+        """An `else` that no `if` within the statement is waiting for belongs to one around it."""
+        waiting = 0
         while token < self.count:
             word, token = self.words[token], self.past(token)
+            waiting += (word in ("if", "assert", "assume")) - (word == "else")
             if word == "begin" and self.words[token] == ":":
                 token += 2
-            if (word == ";" or (word in _OPENERS and word.isalpha())) and self.words[
-                token
-            ] != "else":
+            is_whole = word == ";" or (word in _OPENERS and word.isalpha())
+            if is_whole and not (waiting > 0 and self.words[token] == "else"):
                 break
         return min(token, self.count)
 

@@ -218,3 +218,18 @@ def test_a_loop_that_no_run_can_start_is_no_fault():
     assert trace(circuit_of("t.blif", text), 3, d="111") == "111"
     with pytest.raises(LifesynthError, match="`q` may never settle"):
         circuit_of("t.blif", text.replace("clk 0", "clk 1"))
+
+
+@pytest.mark.parametrize(("inputs", "clock"), [("d", ""), ("c d", "fe c")])
+def test_a_netlist_whose_latches_no_output_reads_is_still_clocked(inputs, clock):
+    text = f".inputs {inputs}\n.outputs f\n.latch d q {clock}\n.names d f\n0 1"
+    circuit = circuit_of("t.blif", text)
+    assert (circuit.input_ports, len(circuit.registers)) == (("d",), 1)
+    assert trace(circuit, 3, d="010") == "101"
+
+
+def test_blocks_in_the_branches_of_a_generate(verilog):
+    body = """generate if (1) always @(posedge clk) q <= d;
+    else always @(posedge clk) if (e) q <= 0; else q <= 1; endgenerate"""
+    circuit = verilog(body, ["yosys", "icarus"])
+    assert (trace(circuit, 3, d="10"), circuit.warnings) == ("010", ())
