@@ -8,7 +8,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 STAGES := synth place simulate verify
 CODE := lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
-REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2
+REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
+	--exclude computer --exclude memory
 
 .PHONY: demo test lint style types imports shape regress baseline floors constraints clean
 

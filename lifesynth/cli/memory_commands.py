@@ -26,7 +26,8 @@ def load(
     """Put other contents into a compiled pattern's memory. Nothing is placed again.
 
     Example:
-        lifesynth load build/ram/ram.rle --data words.hex -o build/loaded.rle
+        lifesynth flow examples/memory/ram.v -P WORDS=32 -P WIDTH=1 --vectors 0
+        lifesynth load build/ram/ram.rle --data examples/memory/primes.hex -o build/primes.rle
     """
     from lifesynth.cli.terminal import say
     from lifesynth.core.pattern import Pattern

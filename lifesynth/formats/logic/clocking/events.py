@@ -49,6 +49,9 @@ class _EventRun:
         self.values = [0] * len(machine.logic.inputs)
         for bit in machine.storage:
             self.values[bit.now // 2 - 1] = int(bit.initial)
+        self.latches = [bit for bit in machine.storage if not bit.writes]
+        self.edges = {x for bit in machine.storage for x in bit.resets}
+        self.edges |= {*machine.clocks()} - {THE_CLOCK}
         self.contents = Contents(machine.logic, [each.wired() for each in machine.memories])
         self.nodes = self.contents.node_values(self.values)
         self.addresses = [[0] * len(each.writes) for each in machine.memories]
@@ -70,22 +73,21 @@ class _EventRun:
         def now(literal: int) -> int:
             return nodes[literal >> 1] ^ (literal & 1)
 
-        def rises(x: int) -> bool:
-            return x != THE_CLOCK and nodes[x >> 1] != before[x >> 1] and now(x) == 1
-
         self.doubted |= bool(now(self.watched))
-        for bit in self.machine.storage:
+        risen = {x for x in self.edges if nodes[x >> 1] != before[x >> 1] and now(x)}
+        for bit in self.machine.storage if risen else self.latches:
             place, clocked = bit.now // 2 - 1, not bit.writes
             for clock, data, enable in bit.writes:
-                held = (before[x >> 1] ^ (x & 1) for x in self.machine.lingering(bit, clock))
-                if rises(clock) and not any(held):
+                if clock in risen:
+                    resets = self.machine.lingering(bit, clock) if bit.resets else ()
                     clocked = True
-                    self.values[place] = now(data) if now(enable) else self.values[place]
-            if now(bit.active) and (clocked or any(map(rises, bit.resets))):
+                    if now(enable) and not any(before[x >> 1] ^ (x & 1) for x in resets):
+                        self.values[place] = now(data)
+            if now(bit.active) and (clocked or not risen.isdisjoint(bit.resets)):
                 self.values[place] = now(bit.value)
         wrote = False
         for index, each in enumerate(self.machine.memories):
             for place, (clock, port) in enumerate(zip(each.clocks, each.writes, strict=True)):
-                if rises(clock) and (at := self.contents.write(index, port, nodes)) is not None:
+                if clock in risen and (at := self.contents.write(index, port, nodes)) is not None:
                     self.addresses[index][place], wrote = at, True
         return wrote or values != self.values

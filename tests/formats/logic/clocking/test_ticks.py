@@ -98,6 +98,13 @@ def test_a_bus_through_inout_ports_is_the_or_of_its_drivers(verilog):
     assert len(circuit.provenance.agreed) == 2
 
 
+def test_a_word_that_nothing_fills_is_zero(verilog):
+    body = """reg [3:0] m [0:3]; initial begin m[0] = 7; m[1] = 9; end
+    always @(posedge clk) if (m[{e, d}] == 0) q <= 3; else q <= m[{e, d}];"""
+    circuit = verilog(body, ["yosys", "icarus"])
+    assert (trace(circuit, 5, e="0011", d="0101"), circuit.warnings) == ("07933", ())
+
+
 def test_a_register_that_its_reset_branch_overlooks_is_clocked_by_it(verilog):
     body = "always @(posedge clk, posedge r) begin q[0] <= d; if (r) q[1] <= 0; else q[1] <= 1; end"
     circuit = verilog(body, ["yosys", "icarus"])
@@ -116,6 +123,7 @@ def test_a_register_that_its_reset_branch_overlooks_is_clocked_by_it(verilog):
         ("always @(posedge clk) q <= d;\nalways @(posedge clk) q <= e;", "has two drivers"),
         ("reg a; always @(posedge clk) a = d;\nalways @(posedge clk) q <= a;",
          "t.sv:2: `a` is assigned with `=`, and another block reads it"),
+        ("reg [3:0] m [0:3];\nalways @(posedge clk) q <= m[{e, d}];", ":2: the memory `m` is read"),
         ("wand w; assign w = e ? d : 1'bz; always @(posedge clk) q <= w;", ":2: a wired AND"),
     ],
 )  # fmt: skip
@@ -211,3 +219,18 @@ def test_a_loop_that_no_run_can_start_is_no_fault():
     assert trace(circuit_of("t.blif", text), 3, d="111") == "111"
     with pytest.raises(LifesynthError, match="`q` may never settle"):
         circuit_of("t.blif", text.replace("clk 0", "clk 1"))
+
+
+@pytest.mark.parametrize(("inputs", "clock"), [("d", ""), ("c d", "fe c")])
+def test_a_netlist_whose_latches_no_output_reads_is_still_clocked(inputs, clock):
+    text = f".inputs {inputs}\n.outputs f\n.latch d q {clock}\n.names d f\n0 1"
+    circuit = circuit_of("t.blif", text)
+    assert (circuit.input_ports, len(circuit.registers)) == (("d",), 1)
+    assert trace(circuit, 3, d="010") == "101"
+
+
+def test_blocks_in_the_branches_of_a_generate(verilog):
+    body = """generate if (1) always @(posedge clk) q <= d;
+    else always @(posedge clk) if (e) q <= 0; else q <= 1; endgenerate"""
+    circuit = verilog(body, ["yosys", "icarus"])
+    assert (trace(circuit, 3, d="10"), circuit.warnings) == ("010", ())
