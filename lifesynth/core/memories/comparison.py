@@ -1,7 +1,7 @@
 """Whether two circuits with memories give the same outputs for ever.
 
 The proof pairs their `planes`, and needs no variable for a word. It lets a memory give anything, so
-its failure is no counterexample. One is looked for by simulation with arrays, by unrolling, and at
+its failure is no counterexample. One is looked for by unrolling, by simulation with arrays, and at
 last, if the memories are small, with flip-flops.
 """
 
@@ -13,7 +13,13 @@ from typing import Protocol
 from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.memories.forms import flattened, flip_flops
-from lifesynth.core.memories.planes import by_behaviour, by_name, without_planes
+from lifesynth.core.memories.planes import (
+    PlanePairs,
+    by_behaviour,
+    by_name,
+    could_pair,
+    without_planes,
+)
 from lifesynth.core.memories.ports import has_read_loop
 from lifesynth.core.memories.unrolling import unroll_arrays
 from lifesynth.core.sequential.product import input_names
@@ -64,32 +70,36 @@ def _as_arrays(
     plain: Callable[[Circuit, Circuit], PlainVerdict],
 ) -> tuple[bool | None, InputTicks]:
     names, rng = input_names(spec, candidate), random.Random(0)
-    glance = [*islice(_revisiting(names, rng), TUNING.glance_ticks)]
-    if ticks := _difference(spec, candidate, glance):
-        return False, ticks
     size = len(spec.gates) + len(candidate.gates) + len(spec.outputs) + len(candidate.outputs)
     patience = min(conflicts * TUNING.array_work // size, TUNING.longest)
+    found = _difference(spec, candidate, islice(_revisiting(names, rng), TUNING.glance_ticks))
     leads: list[InputTicks] = [()]
-    tried = []
-    for pairing in (
-        lambda: by_name(spec, candidate),
-        lambda: by_behaviour(spec, candidate, [*islice(_revisiting(names, rng), patience // 16)]),
-    ):
-        if (pairs := pairing()) and pairs not in tried:
-            tried.append(pairs)
-            verdict = plain(*without_planes(spec, candidate, pairs))
-            if verdict.equal:
-                return True, ()
-            leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
+    stimulus = islice(_revisiting(names, rng), patience // 16)
+    for pairs in () if found else _pairings(spec, candidate, stimulus):
+        verdict = plain(*without_planes(spec, candidate, pairs))
+        if verdict.equal:
+            return True, ()
+        leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
+    # Every tick of a counterexample is run in cells, so the shortest is worth looking for.
+    if names and (shortest := unroll_arrays(spec, candidate, conflicts // 40)):
+        if not (found := _difference(spec, candidate, shortest)):
+            raise AssertionError("a counterexample shows no difference")
     for lead in reversed(leads):
         run = islice(chain(lead, _revisiting(names, rng, lead)), patience // len(leads))
-        if ticks := _difference(spec, candidate, run):
-            return False, ticks
-    if names and (found := unroll_arrays(spec, candidate, conflicts // 40)):
-        if not (ticks := _difference(spec, candidate, found)):
-            raise AssertionError("a counterexample shows no difference")
-        return False, ticks
-    return None, ()
+        found = found or _difference(spec, candidate, run)
+    return (False, found) if found else (None, ())
+
+
+def _pairings(
+    spec: Circuit, candidate: Circuit, stimulus: Iterable[dict[str, bool]]
+) -> Iterator[PlanePairs]:
+    """Names are only a hint."""
+    if named := by_name(spec, candidate):
+        yield named
+    if not could_pair(spec, candidate):
+        return
+    if (seen := by_behaviour(spec, candidate, [*stimulus])) and seen != named:
+        yield seen
 
 
 def _revisiting(

@@ -72,6 +72,11 @@ def _paired(
     return [(plane, theirs[place]) for place, plane in pairs.items()] if whole else None
 
 
+def could_pair(spec: Circuit, candidate: Circuit) -> bool:
+    ours, theirs = planes(spec), planes(candidate)
+    return _paired(ours, theirs, [[0]] * (len(ours) + len(theirs))) is not None
+
+
 def by_name(spec: Circuit, candidate: Circuit) -> PlanePairs | None:
     ours, theirs = planes(spec), planes(candidate)
     return _paired(ours, theirs, [plane.names for plane in ours + theirs])

@@ -1,0 +1,234 @@
+"""Damage a memory's loops, and check that the cells bear out whatever the proof says of them.
+
+    python benchmarks/memory_damage.py [--count 500] [--seed 0] [--runs N]
+
+The proof may simulate nothing here. A pattern that it calls `proved` must show every word in its
+cells, and take a write; one that it calls `failed` must go wrong on the counterexample. The
+first takes some hundred ticks, so `--runs` bounds how often it is done.
+"""
+
+import argparse
+import random
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from damage import Damaged
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.geometry import Cell, Glider, Transform
+from lifesynth.core.layout import Placed
+from lifesynth.core.pattern import Pattern, Pins
+from lifesynth.formats.life.patterns import read_pattern
+from lifesynth.formats.life.pins import pins_path, read_pins
+from lifesynth.parts.render import initial_cells, outlets
+from lifesynth.pipeline.designs import read_design
+from lifesynth.pipeline.options import Options
+from lifesynth.place.memory.lines import line
+from lifesynth.simulate.tiles import Tiles
+from lifesynth.verify.clocked.watch import watch
+from lifesynth.verify.judge import judge
+from lifesynth.verify.proof.memory.cargo import moment
+from lifesynth.verify.proof.memory.contents import with_contents
+from lifesynth.verify.proof.memory.motions import SLOT
+from lifesynth.verify.proof.memory.ports import MemorySignals
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.recover import analyse
+from lifesynth.verify.proof.wiring import SlotStream
+from lifesynth.verify.simulation.bench import Bench
+from lifesynth.verify.simulation.checker import matched_pins
+
+SAMPLE = Path(__file__).parents[1] / "tests" / "stored" / "memory-2" / "squares.rle"
+
+
+class Outcome(NamedTuple):
+    damage: str
+    proof: str
+    borne_out: bool | None  # by the cells; None if they were not run
+
+
+class Loaded:
+    """A proved pattern with the ports `address`, `data` and `write`."""
+
+    def __init__(self, path: Path) -> None:
+        self.pattern, self.pins = read_pattern(path), read_pins(pins_path(path))
+        self.spec: Circuit = read_design(path.with_suffix(".v"), Options()).circuit
+        self.cells = self.pattern.to_set()
+        signals = analyse(self.pattern, self.pins).signals
+        assert isinstance(signals, MemorySignals)
+        self.loops = signals.loops
+        self.streams = [s for loop in self.loops for leg in loop.legs for s in leg.streams]
+
+    def with_cells(self, cells: frozenset[Cell]) -> Damaged:
+        return Pattern.of(cells), self.pins
+
+    @cached_property
+    def slots(self) -> dict[bool, list[Glider]]:
+        """The places for a glider on the loops' lanes, by whether there is one."""
+        found: dict[bool, list[Glider]] = {False: [], True: []}
+        for stream in self.streams:
+            start = stream.start
+            for slot in range(-((start.time + 2 * stream.length) // SLOT), -start.time // SLOT + 1):
+                glider = start.delayed(SLOT * slot)
+                found[glider.cells(0) <= self.cells].append(glider)
+        return found
+
+    @cached_property
+    def turns(self) -> list[SlotStream]:
+        """Those of the loops' streams that come from a reflector or a fork."""
+        return [stream for stream in self.streams if stream.parent]
+
+
+def add_glider(victim: Loaded, rng: random.Random) -> Damaged:
+    return victim.with_cells(victim.cells | rng.choice(victim.slots[False]).cells(0))
+
+
+def drop_glider(victim: Loaded, rng: random.Random) -> Damaged:
+    return victim.with_cells(victim.cells - rng.choice(victim.slots[True]).cells(0))
+
+
+def move_by_slots(victim: Loaded, rng: random.Random) -> Damaged:
+    glider = rng.choice(victim.slots[True])
+    moved = glider.delayed(SLOT * rng.choice([-2, -1, 1, 2]))
+    return victim.with_cells(victim.cells - glider.cells(0) | moved.cells(0))
+
+
+def move_a_little(victim: Loaded, rng: random.Random) -> Damaged:
+    """Out of step, or off its lane."""
+    glider = rng.choice(victim.slots[True])
+    late = glider.delayed(rng.choice([-30, -4, -1, 1, 2, 30])).cells(0)
+    aside = Transform(dx=rng.choice([-1, 1])).cells(glider.cells(0))
+    return victim.with_cells(victim.cells - glider.cells(0) | rng.choice([late, late, aside]))
+
+
+def change_a_turn(victim: Loaded, rng: random.Random) -> Damaged:
+    """A glider more or fewer inside a reflector or a fork."""
+    while True:
+        site = rng.choice(victim.turns).source
+        now, own = moment(site)[1], site.transform.cells(site.part.envelope)
+        frames = sorted(sorted(cells) for into, cells in site.behaviour.frames if into == now)
+        cells = victim.cells - own | site.transform.cells(rng.choice(frames))
+        if cells != victim.cells:
+            return victim.with_cells(cells)
+
+
+def _drawn_at(first: SlotStream, longer: int) -> list[Placed]:
+    """The line of that length whose first reflector would be this stream's source."""
+    own = line(longer)
+    move = own[0].transform.inverse().then(first.source.transform)
+    late = first.start.time - outlets(own[0].moved(move))[0].time
+    return [placed.moved(move.then(Transform(delay=late))) for placed in own]
+
+
+def lengthen_loop(victim: Loaded, rng: random.Random) -> Damaged:
+    """Its last line is drawn again, and filled again if the proof can still follow it."""
+    assert victim.pins.clock
+    ((name, memory),) = victim.pins.clock.memories.items()
+    bit = rng.randrange(len(memory.loops))
+    first = next(s for s in victim.turns if memory.loops[bit] in s.start.cells(s.start.time))
+    places = {stream.source.transform.cell((0, 0)) for stream in victim.turns}
+    drawings = (_drawn_at(first, n) for n in count())
+    length, old = next(
+        (n, parts)
+        for n, parts in enumerate(drawings)
+        if places.issuperset(placed.transform.cell((0, 0)) for placed in parts)
+    )
+    # Lines of different lengths share their last reflector.
+    new = line(length + rng.choice([1, 1, 1, 2, -1 if length else 1]))
+    move = line(length)[-1].transform.inverse().then(old[-1].transform)
+    new = [placed.moved(move) for placed in new]
+    left, top, width, height = Pattern(initial_cells([*old[:-1], *new[:-1]])).box
+    last = Pattern(initial_cells(old[-1:])).to_set()
+    outside = {
+        (x, y)
+        for x, y in victim.cells
+        if not (-3 < x - left < width + 3 and -3 < y - top < height + 3)
+    }
+    pattern = Pattern.of(outside | last | Pattern(initial_cells(new)).to_set())
+    cut, loops = outlets(new[0])[0], list(memory.loops)
+    loops[bit] = min(cut.cells(cut.time))
+    clock = replace(victim.pins.clock, memories={name: memory._replace(loops=tuple(loops))})
+    pins = replace(victim.pins, clock=clock)
+    with suppress(UnprovedError):
+        pattern = with_contents(pattern, pins, {name: victim.spec.memories[0].initial})
+    return pattern, pins
+
+
+DAMAGES: dict[str, Callable[[Loaded, random.Random], Damaged]] = {
+    "a glider added": add_glider,
+    "a glider dropped": drop_glider,
+    "a glider moved by whole slots": move_by_slots,
+    "a glider moved a little": move_a_little,
+    "a glider inside a reflector": change_a_turn,
+    "a loop too long or too short": lengthen_loop,
+}
+
+
+def every_word(spec: Circuit) -> list[dict[str, bool]]:
+    """Each word is read, and some are written and read again."""
+    rows = [(row, 0, 0) for row in range(spec.memories[0].depth)]
+    rows += [(row, write, row) for write in (1, 0) for row in range(4)]
+    return [
+        {"write": bool(write)}
+        | {x: bool(row >> i & 1) for i, x in enumerate(spec.buses["address"].ports)}
+        | {x: bool(data >> i & 1) for i, x in enumerate(spec.buses["data"].ports)}
+        for row, write, data in rows
+    ]
+
+
+def examine(spec: Circuit, pattern: Pattern, pins: Pins, patient: bool) -> tuple[str, bool | None]:
+    engine = Tiles()
+    proof = judge(pattern, pins, spec, engine=engine, method="prove", vectors=0)
+    bench = Bench(pattern, matched_pins(pins, spec), engine)
+    if proof.counterexample:
+        seen = watch(bench, spec, proof.counterexample.ticks, only_last=True)
+        return "failed", seen.verdict == "failed"
+    if proof.verdict == "proved" and patient:
+        return "proved", watch(bench, spec, every_word(spec)).verdict == "sampled"
+    return proof.verdict, None
+
+
+def campaign(numbers: range, victim: Loaded, runs: int) -> Iterator[Outcome]:
+    for number in numbers:
+        kind = list(DAMAGES)[number % len(DAMAGES)]
+        damaged = DAMAGES[kind](victim, random.Random(number))
+        outcome = Outcome(kind, *examine(victim.spec, *damaged, runs > 0))
+        runs -= outcome.proof == "proved"
+        yield outcome
+
+
+def _row(title: str, outcomes: list[Outcome]) -> str:
+    proofs = Counter(outcome.proof for outcome in outcomes)
+    counts = [len(outcomes), *(proofs[verdict] for verdict in ("proved", "failed", "undecided"))]
+    counts += (sum(x.borne_out is found for x in outcomes) for found in (True, False))
+    return f"| {title} | {' | '.join(map(str, counts))} |"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=0, help="of the first pattern")
+    parser.add_argument("--runs", type=int, default=sys.maxsize, help="of `proved` patterns")
+    arguments, outcomes = parser.parse_args(), list[Outcome]()
+    numbers = range(arguments.seed, arguments.seed + arguments.count)
+    for number, outcome in zip(
+        numbers, campaign(numbers, Loaded(SAMPLE), arguments.runs), strict=True
+    ):
+        print(f"pattern {number}: {outcome}", file=sys.stderr, flush=True)
+        outcomes.append(outcome)
+    print("| Damage | Patterns | `proved` | `failed` | `undecided` | Borne out | Contradicted |")
+    print("|---|" + "---:|" * 6)
+    for kind in DAMAGES:
+        print(_row(kind, [outcome for outcome in outcomes if outcome.damage == kind]))
+    print(_row("all", outcomes))
+    return int(any(outcome.borne_out is False for outcome in outcomes))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
