@@ -11,13 +11,13 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.place.assemble import entries, finished, probes, trimmed
 from lifesynth.place.clocked import clock
 from lifesynth.place.clocked.clock import SLOT
-from lifesynth.place.clocked.draft import READ, START, Draft, last_run
+from lifesynth.place.clocked.draft import READ, START, BlankLayout, last_run
 from lifesynth.place.clocked.skew import Schedule, shortest
 from lifesynth.place.streams import Stream, trace
 
 _SHORTEST_TICK = 2 * SLOT
 
-Changes = dict[Placed, list[Placed]]  # what is to stand in place of some parts of a draft
+Substitutes = dict[Placed, list[Placed]]  # what is to stand in place of some parts of a draft
 
 
 def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> Layout | None:
@@ -26,7 +26,7 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     Each register is a "register0" with its name. A blank clock feeds it, past its hold stream.
     Each stopper has its room to slide in, and each detector a free run.
     """
-    draft = Draft(trace(parts, SLOT))
+    draft = BlankLayout(trace(parts, SLOT))
     ticks = [tick for tick in clock.divisors(stages) if tick >= _SHORTEST_TICK]
     if not (plan := shortest([*draft.rules(name for name, _ in netlist.registers)], ticks)):
         return None
@@ -36,11 +36,11 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     return finished(netlist.name, parts, streams, pins, draft.longest_path())
 
 
-def changed(parts: Sequence[Placed], changes: Changes) -> list[Placed]:
+def changed(parts: Sequence[Placed], changes: Substitutes) -> list[Placed]:
     return [new for placed in parts for new in changes.get(placed, [placed])]
 
 
-def scheduled(draft: Draft, registers: Iterable[Register], plan: Schedule, stages: int) -> Changes:
+def scheduled(draft: BlankLayout, registers: Iterable[Register], plan: Schedule, stages: int) -> Substitutes:
     """For the stoppers, and for these registers and their clocks."""
     changes = {stopper: [moved] for stopper, moved in draft.slid.items()}
     for name, initial in registers:
@@ -51,8 +51,8 @@ def scheduled(draft: Draft, registers: Iterable[Register], plan: Schedule, stage
 
 
 def clocked(
-    draft: Draft, register: Placed, initial: bool, flips: int, period: int, stages: int
-) -> Changes:
+    draft: BlankLayout, register: Placed, initial: bool, flips: int, period: int, stages: int
+) -> Substitutes:
     """So that the register's outlet can first change at the lag `flips`, and then each period."""
     snarks = _lineage(draft.feeds[register])[:stages]
     late, skipped = divmod(flips - draft.answer(register), period)
@@ -71,7 +71,7 @@ def _lineage(stream: Stream) -> list[Placed]:
     return parts[::-1]
 
 
-def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: Draft, plan: Schedule) -> Pins:
+def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan: Schedule) -> Pins:
     start, read = plan.times[START], plan.times[READ]
     runs = {name: last_run(stream) for name, stream in draft.results.items()}
     lowers: dict[str, list[Cell]] = {name: [] for name in netlist.input_ports}

@@ -20,7 +20,7 @@ from lifesynth.place.timing import Timing
 START, READ = "tick 0 begins", "tick 0 is read"  # both at multiples of a slot
 
 
-class Draft:
+class BlankLayout:
     """`launches` says when streams change that are neither a register's nor an input's."""
 
     def __init__(

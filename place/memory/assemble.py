@@ -14,13 +14,13 @@ from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import MemoryPins
 from lifesynth.parts.render import initial_cells, outlets
 from lifesynth.place.assemble import finished
-from lifesynth.place.clocked.assemble import Changes, changed, clocked, pins_of, scheduled
+from lifesynth.place.clocked.assemble import Substitutes, changed, clocked, pins_of, scheduled
 from lifesynth.place.clocked.clock import SLOT, divisors
 from lifesynth.place.clocked.delays import Spread, Spreads
-from lifesynth.place.clocked.draft import Draft, sampling
+from lifesynth.place.clocked.draft import BlankLayout, sampling
 from lifesynth.place.clocked.skew import ORIGIN, Precedence, Schedule, schedule, shortest
 from lifesynth.place.memory.lines import line
-from lifesynth.place.memory.storage import Role, Storage
+from lifesynth.place.memory.storage import Role, Expanded
 from lifesynth.place.streams import Stream, trace
 
 _LINES = Role.LINE, Role.LAST_LINE
@@ -28,7 +28,7 @@ _MARGIN = 24  # cells from the cornerstone to all else
 
 
 def assemble_with_memories(
-    netlist: Netlist, storage: Storage, parts: Sequence[Placed], stages: int
+    netlist: Netlist, storage: Expanded, parts: Sequence[Placed], stages: int
 ) -> Layout | None:
     """As `assemble_clocked`. The loops are empty, and must be filled before the pattern runs.
 
@@ -67,7 +67,7 @@ def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
 
 
 class _Timer:
-    def __init__(self, storage: Storage, streams: Sequence[Stream]) -> None:
+    def __init__(self, storage: Expanded, streams: Sequence[Stream]) -> None:
         self.storage = storage
         self.length = 0  # of the shortest loop, in slots
         launches: dict[Stream, Spreads] = {}
@@ -82,7 +82,7 @@ class _Timer:
                     assert stream.parent
                     self.lines[name], self._checked[name] = stream.source, stream.parent
                     stream.parent = None
-        self.draft = Draft(streams, launches)
+        self.draft = BlankLayout(streams, launches)
         for name in storage.with_role(Role.TALLY):
             self._checked[name] = self.draft.feeds[self.draft.registers[name]]
 
@@ -148,9 +148,9 @@ class _Timer:
     def drawn(self, name: str, plan: Schedule) -> list[Placed]:
         return _as_placed(line(self._longer(name, plan)), self.lines[name])
 
-    def helpers(self, plan: Schedule, stages: int) -> Changes:
+    def helpers(self, plan: Schedule, stages: int) -> Substitutes:
         """The clocks of the waves. None of these registers keeps its name."""
-        changes: Changes = {}
+        changes: Substitutes = {}
         for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.TALLY):
             role, words, bit, _ = self.storage.helpers[name]
             register, event = self.draft.registers[name], plan.times[name]

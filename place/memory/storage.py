@@ -36,7 +36,7 @@ class Helper(NamedTuple):
 
 
 @dataclass
-class Storage:
+class Expanded:
     """`netlist` has no memories. Its registers are the design's, and then the `helpers`.
 
     A tally or a line has no clock: its stream is that which would be its hold stream.
@@ -51,7 +51,7 @@ class Storage:
         return [name for name, helper in self.helpers.items() if helper.role in roles]
 
 
-def storage_of(netlist: Netlist) -> Storage:
+def storage_of(netlist: Netlist) -> Expanded:
     expansion = _Expansion(netlist)
     for memory in netlist.memories:
         expansion.add(memory)
@@ -62,7 +62,7 @@ class _Expansion:
     def __init__(self, netlist: Netlist) -> None:
         self.source, self.pins = netlist, dict(netlist.outputs)
         self.nodes = [*netlist.nodes]
-        self.storage = Storage(netlist, len(self.nodes))
+        self.storage = Expanded(netlist, len(self.nodes))
         self.feeds: dict[str, int] = {}
         self.readers: dict[int, str] = {}  # the helper whose outlet each new INPUT node is
         self.enabled: dict[tuple[int, int], int] = {}
@@ -157,7 +157,7 @@ class _Expansion:
         self.nodes.append(Node(kind, operands))
         return len(self.nodes) - 1
 
-    def finish(self) -> Storage:
+    def finish(self) -> Expanded:
         source, helpers = self.source, [*map(Register, self.storage.helpers)]
         registers = (*source.registers, *helpers)
         inputs = (*source.input_ports, *(register.now for register in registers))

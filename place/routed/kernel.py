@@ -18,7 +18,7 @@ Records: TypeAlias = NDArray[Any]
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class _Fragment(JITCodeLibrary):
+class _Unlinked(JITCodeLibrary):
     """The code of a function that only kernels call, kept as it is for them to link.
 
     numba would optimise it and make machine code of it, with all that it calls, and then do so
@@ -27,7 +27,7 @@ class _Fragment(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         if "_shared_module" not in vars(self):  # a numba that links in some other way
-            super()._optimize_final_module()
+            super()._optimize_final_module()  # type: ignore[no-untyped-call]
             return
         self._shared_module = self._final_module.clone()
         copies = (self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")
@@ -37,10 +37,11 @@ class _Fragment(JITCodeLibrary):
                     function.linkage = linkage
 
 
-class _FragmentCompiler(Compiler):
+class _UnlinkedCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _Fragment(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
+        codegen, name = self.state.targetctx.codegen(), function.__qualname__
+        self.state.library = _Unlinked(codegen, name)  # type: ignore[no-untyped-call]
+        return super().compile_extra(function)  # type: ignore[no-untyped-call]
 
 
 def kernel(function: Function) -> Function:
@@ -50,7 +51,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A function that only kernels call."""
-    return register_jitable(**_OPTIONS, pipeline_class=_FragmentCompiler)(function)
+    return register_jitable(**_OPTIONS, pipeline_class=_UnlinkedCompiler)(function)
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:

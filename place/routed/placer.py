@@ -10,7 +10,7 @@ from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
-from lifesynth.place.memory.storage import Storage, storage_of
+from lifesynth.place.memory.storage import Expanded, storage_of
 from lifesynth.place.routed.tuning import RouterTuning, tuning_for
 
 _CHOICES = {"router": ("compiled", "networkx"), "start": ("networkx", "random")}
@@ -71,7 +71,7 @@ class Routed:
         )
 
     def _routed(
-        self, netlist: Netlist, stages: int | None, storage: Storage | None = None
+        self, netlist: Netlist, stages: int | None, storage: Expanded | None = None
     ) -> _Routing:
         """With clocks of at least so many stages, if it is clocked."""
         if netlist.guns > limits.ROUTED_GUNS:
@@ -90,7 +90,7 @@ class Routed:
         return routing
 
     def _attempt(
-        self, netlist: Netlist, stages: int | None, storage: Storage | None, tuning: RouterTuning
+        self, netlist: Netlist, stages: int | None, storage: Expanded | None, tuning: RouterTuning
     ) -> _Routing | None:
         from lifesynth.place.routed.pack.schematic import schematic_of
         from lifesynth.place.routed.place.anneal import Annealer

@@ -12,13 +12,13 @@ from lifesynth.verify.proof.pieces import UnprovedError
 _LENGTH = 19  # stations from the inlet to where a passing glider has left the stopper behind
 
 
-class Switch(NamedTuple):
+class Switching(NamedTuple):
     behaviour: Behaviour
     prompt: bool  # the slot in which cells are drawn has the new value; if not, the next has
 
 
 @cache
-def switch(stopper: Part, entry: Cell, spacing: int, drawn_after: int) -> Switch:
+def switch(stopper: Part, entry: Cell, spacing: int, drawn_after: int) -> Switching:
     """For cells that are drawn so many generations after a glider has reached the inlet.
 
     Raises UnprovedError unless the lane then opens or shuts cleanly, in any sequence of slots.
@@ -29,7 +29,7 @@ def switch(stopper: Part, entry: Cell, spacing: int, drawn_after: int) -> Switch
     part = replace(stopper, entry=entry, outlets=(outlet,), envelope=stopper.envelope | lane)
     for prompt in (False, True):
         try:
-            return Switch(_SwitchClosure(part, spacing, drawn_after, prompt).explore(), prompt)
+            return Switching(_SwitchClosure(part, spacing, drawn_after, prompt).explore(), prompt)
         except UnprovedError:
             continue
     raise UnprovedError("cannot be raised and lowered cleanly as a tick begins")

@@ -16,7 +16,7 @@ from lifesynth.parts.part import Part
 from lifesynth.verify.proof.behaviour import Behaviour, behaviour
 from lifesynth.verify.proof.nearness import near_pairs, point_box, shape_of
 from lifesynth.verify.proof.pieces import NOTHING, Piece, UnprovedError, cell_of, dying, independent
-from lifesynth.verify.proof.switches import Switch, switch
+from lifesynth.verify.proof.switches import Switching, switch
 
 _SLOWEST_OPENING = 30  # generations that a stopper may take to die
 
@@ -45,7 +45,7 @@ class Site:
             return behaviour(self.part, self.feed.spacing if self.feed else None)
 
     @property
-    def switch(self) -> Switch:
+    def switch(self) -> Switching:
         """Of a stopper in a clocked pattern."""
         assert self.drawn and self.part.inlet
         with self._blamed():

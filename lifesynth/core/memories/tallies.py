@@ -36,9 +36,9 @@ def tallied(circuit: Circuit) -> Circuit:
         literals[pin] = builder.xor(literals[tally], literals[register.now]) ^ 1
     outputs = {o.name: o for o in builder.include(circuit, [literals[x] for x in circuit.inputs])}
     for memory, port, bit in _written_bits(memories):
-        for pin, inverse in (memory.write_enable, memory.keep), (memory.write_data, memory.unset):
+        for own, inverse in (memory.write_enable, memory.keep), (memory.write_data, memory.unset):
             name = inverse(port, bit)
-            outputs[name] = Output(name, outputs[pin(port, bit)].literal ^ 1)
+            outputs[name] = Output(name, outputs[own(port, bit)].literal ^ 1)
     outputs |= {r.next: Output(r.next, literals[x]) for r, x in zip(seen, names, strict=True)}
     ports = (*circuit.output_ports, *memory_outputs(memories, in_netlist=True))
     order = (*ports, *(register.next for register in builder.registers))

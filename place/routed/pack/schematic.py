@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.place.clocked.clock import STAGES
-from lifesynth.place.memory.storage import Role, Storage
+from lifesynth.place.memory.storage import Role, Expanded
 from lifesynth.place.routed.fabric.keepouts import PORTS
 from lifesynth.place.routed.fabric.modules import Family, all_modules, members
 from lifesynth.place.routed.kernel import Record, Records, inner, layout
@@ -91,7 +91,7 @@ class Schematic(NamedTuple):
         self.units["area"][clocks] = len(all_modules()[module].room)
 
     def trees(self, joining: NDArray[np.bool_]) -> NDArray[np.int64]:
-        """Numbers the units, alike where some of the `joining` wires lead from one to the other."""
+        """Indices the units, alike where some of the `joining` wires lead from one to the other."""
         forest: nx.Graph[int] = nx.empty_graph(len(self.units))
         forest.add_edges_from(self.wires[["source", "sink"]][joining].tolist())
         tree = np.zeros(len(self.units), dtype=np.int64)
@@ -154,7 +154,7 @@ class _Terminal(NamedTuple):
 
 
 def schematic_of(
-    netlist: Netlist, stages: int | None = None, storage: Storage | None = None
+    netlist: Netlist, stages: int | None = None, storage: Expanded | None = None
 ) -> Schematic:
     """Nodes are built anew at each use, but for SHAREs and registers. `stages` is for clocks."""
     unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT, storage)
@@ -169,9 +169,9 @@ def schematic_of(
         units["wires"][unit, port] = np.arange(len(wires))
     schematic = Schematic(units, wires, unfolded.names)
     wires["is_stored"] = schematic.of_family(*_DELAYING)[wires["sink"]]
-    for unit in np.flatnonzero(schematic.of_family(Family.LINE)).tolist() if storage else ():
-        assert storage
-        units["group"][unit] = storage.helpers[unfolded.names[unit]].group
+    if storage:
+        lines = np.flatnonzero(schematic.of_family(Family.LINE)).tolist()
+        units["group"][lines] = [storage.helpers[unfolded.names[line]].group for line in lines]
     if stages:
         schematic.set_stages(stages)
     for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():
@@ -183,9 +183,9 @@ def schematic_of(
 
 
 class _Unfolding:
-    def __init__(self, netlist: Netlist, inputs: Family, storage: Storage | None) -> None:
+    def __init__(self, netlist: Netlist, inputs: Family, storage: Expanded | None) -> None:
         self.netlist, self.inputs = netlist, inputs
-        self._storage = storage or Storage(netlist, len(netlist.nodes))
+        self._storage = storage or Expanded(netlist, len(netlist.nodes))
         self._ports = len(netlist.input_ports)
         self.families: list[Family] = []
         self.names: dict[int, str] = {}

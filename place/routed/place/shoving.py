@@ -33,7 +33,7 @@ from lifesynth.place.routed.timing import Reals
 
 GAP = PERIOD // 2
 
-Numbers = NDArray[np.int64]
+Indices = NDArray[np.int64]
 
 # The fines that are added if one item moves and another stays. NONE is the wall.
 _BUMP = layout(mover=np.int64, stayer=np.int64, fines=np.float64)
@@ -41,16 +41,16 @@ _BUMPS_AN_ITEM = 12  # any more go unseen, until the next survey
 _MOST_GAIN = 1e8  # of all terms together; a cut's capacities must fit 32 bits
 
 
-class Lanes(NamedTuple):
+class LaneTable(NamedTuple):
     """Every lane's item and wire, and the items of the modules at its ends."""
 
-    items: Numbers
-    wires: Numbers
-    tails: Numbers
-    heads: Numbers
+    items: Indices
+    wires: Indices
+    tails: Indices
+    heads: Indices
 
 
-def lanes_of(job: Job) -> Lanes:
+def lanes_of(job: Job) -> LaneTable:
     counts, routes = job.wires["items"], job.wires["route"]
     each = (counts + 1) // 2
     wires = np.repeat(np.arange(len(counts)), each)
@@ -58,13 +58,13 @@ def lanes_of(job: Job) -> Lanes:
     is_last = at + 1 == counts[wires]
     tails = np.where(at == 0, job.wires["source"][wires], routes[wires, at - 1])
     heads = np.where(is_last, job.wires["sink"][wires], routes[wires, at + ~is_last])
-    return Lanes(routes[wires, at], wires, tails, heads)
+    return LaneTable(routes[wires, at], wires, tails, heads)
 
 
 class Linkage:
     """The modules in *blocks*: those that must move as one along an axis, 0 for u or 1 for v."""
 
-    def __init__(self, job: Job, lanes: Lanes, axis: int, keeps_phase: bool) -> None:
+    def __init__(self, job: Job, lanes: LaneTable, axis: int, keeps_phase: bool) -> None:
         self.items, self.name = job.board.items, "uv"[axis]
         self.modules = np.r_[: len(job.units), lanes.tails[lanes.tails >= len(job.units)]]
         self.lanes = lanes
@@ -83,7 +83,7 @@ class Linkage:
         tails, heads = self.block[lanes.tails[gives]], self.block[lanes.heads[gives]]
         self.low, self.high = np.where(falls, heads, tails), np.where(falls, tails, heads)
 
-    def move(self, stations: Numbers) -> None:
+    def move(self, stations: Indices) -> None:
         """Each block by so many stations. The board needs rebuilding."""
         moved = np.r_[self.modules, self.lanes.items]
         self.items[self.name][moved] += stations[self.block[moved]]
@@ -92,7 +92,7 @@ class Linkage:
 
 @kernel
 def _find_bumps(
-    board: Board, movers: Numbers, du: int, dv: int, ghosts: Records, bumps: Records
+    board: Board, movers: Indices, du: int, dv: int, ghosts: Records, bumps: Records
 ) -> int:
     """What each item would run into and get clear of, by moving alone. Gives their count."""
     ghost, side, count = ghosts[0], board.state.side, 0
@@ -157,7 +157,7 @@ def shove(job: Job, axis: int, step: int) -> bool:
     return bool(chosen.any())
 
 
-def cheapest_set(count: int, goes: Numbers, stays: Numbers, costs: Reals) -> NDArray[np.bool_]:
+def cheapest_set(count: int, goes: Indices, stays: Indices, costs: Reals) -> NDArray[np.bool_]:
     """Which of `count` nodes should go, if each cost is paid when one goes and another stays.
 
     Node `count` always stays. The answer is exact, to whole costs, if no two nodes gain by parting

@@ -22,7 +22,7 @@ def parts_of(job: Job, names: Mapping[int, str]) -> list[Placed]:
     downstream_first = (n for level in reversed(levels(job.wires, len(job.units))) for n in level)
     put_in_phase(job, [n for n in downstream_first if job.wires["loose"][n]])
     reflectors = (n for wire in job.wires for n in wire["route"][1 : wire["items"] : 2].tolist())
-    parts = []
+    parts: list[Placed] = []
     for number in (*range(len(job.units)), *reflectors):
         item = job.board.items[number]
         move = to_transform(item)

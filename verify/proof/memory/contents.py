@@ -11,7 +11,7 @@ from lifesynth.verify.proof.memory.motions import SLOT
 from lifesynth.verify.proof.memory.ports import MemorySignals
 from lifesynth.verify.proof.pieces import Piece
 from lifesynth.verify.proof.recover import analyse
-from lifesynth.verify.proof.wiring import Site, SlotStream
+from lifesynth.verify.proof.wiring import SlotStream
 
 
 def with_contents(pattern: Pattern, pins: Pins, memories: Mapping[str, Sequence[int]]) -> Pattern:
@@ -31,7 +31,7 @@ def with_contents(pattern: Pattern, pins: Pins, memories: Mapping[str, Sequence[
                     cells -= set(_cells(stream, signals.loaded.get(stream, set()), clear=True))
                 for stream in leg.streams:
                     cells |= set(_cells(stream, filled))
-    return replace(pattern, cells=[(x + left, y + top) for x, y in cells])  # type: ignore[arg-type]
+    return replace(pattern, cells=Pattern.of(cells).cells + pattern.corner)
 
 
 def _filled(loop: Loop, leg: Leg, bits: Sequence[int], is_inverted: bool) -> set[int]:
@@ -57,7 +57,7 @@ def _cells(stream: SlotStream, slots: set[int], clear: bool = False) -> Iterator
 
 
 def _frame(stream: SlotStream, slots: set[int]) -> Piece:
-    site: Site = stream.source
+    site = stream.source
     latest, now = moment(site)
     fitting = (
         (sum(taken), sorted(cells))

@@ -39,7 +39,7 @@ class Selection(NamedTuple):
     enable: int
 
 
-class Write(NamedTuple):
+class Overwrite(NamedTuple):
     selection: Selection
     slot: int  # that of address 0
     value: bool = False
@@ -50,7 +50,7 @@ class Fired:
     """A gun's stream, less the gliders that selections have shot down. Slot 0 is its first."""
 
     gun: SlotStream
-    writes: tuple[Write, ...] = ()
+    writes: tuple[Overwrite, ...] = ()
 
 
 class Inversion(NamedTuple):
@@ -68,7 +68,7 @@ class Stored:
 
     cut: SlotStream
     inversions: tuple[Inversion, ...] = ()
-    writes: tuple[Write, ...] = ()
+    writes: tuple[Overwrite, ...] = ()
     forks: int = 0  # that it has passed, by which a loop's read ports are put in order
 
     @property
@@ -107,6 +107,10 @@ class Access(NamedTuple):
     stored: Stored | None
     slot: int  # of that loop, for address 0
 
+    @property
+    def forks(self) -> int:
+        return self.stored.forks if self.stored else 0
+
 
 def survivor(
     own: Framed, other: Framed, hitter: SlotStream, logic: CircuitBuilder
@@ -114,7 +118,8 @@ def survivor(
     """What is left of `own`. Both frames are generations at the collision."""
     (mine, frame), theirs = own, other.motion
     if isinstance(mine, Varying) and mine.wave and mine.wave.opens:
-        mine, frame = Burst(mine.wave.half), frame + SLOT * mine.wave.half
+        frame += SLOT * mine.wave.half
+        mine = Burst(mine.wave.half)
     lead = (frame - other.frame) // SLOT  # their number for my slot 0
     match mine, theirs:
         case Burst(), Varying() | Stored():
@@ -123,7 +128,7 @@ def survivor(
             access = selected(theirs, logic)
             if access is None or access.stored:
                 return None
-            write = Write(access.selection, -lead, isinstance(mine, Stored) and mine.is_inverted)
+            write = Overwrite(access.selection, -lead, isinstance(mine, Stored) and mine.is_inverted)
             return Framed(replace(mine, writes=(*mine.writes, write)), frame)
         case Fired(), Stored():
             inversion = Inversion(mine.gun, -lead, hitter, other.frame)
@@ -135,7 +140,7 @@ def survivor(
 
 def _inverted(stored: Stored, fired: Fired, inversion: Inversion, frame: int) -> Framed:
     writes = (
-        Write(selection, slot - inversion.slot, not stored.is_inverted)
+        Overwrite(selection, slot - inversion.slot, not stored.is_inverted)
         for selection, slot, _ in fired.writes
     )
     inversions = (*stored.inversions, inversion)

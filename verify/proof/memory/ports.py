@@ -78,7 +78,8 @@ class MemorySignals(Signals):
             for loop in self.loops
         ]
         builder = CircuitBuilder(self._ports, logic.registers, memories)
-        names, pins = {}, {}
+        names: dict[str, str] = {}
+        pins: dict[str, int] = {}
         for memory, loop in zip(memories, self.loops, strict=True):
             for port, ((address, _), data) in enumerate(loop.reads):
                 names[data] = memory.read_data(port, 0)
@@ -140,16 +141,16 @@ class MemorySignals(Signals):
     def _tally(self, stream: SlotStream, framed: Framed | None) -> Signal:
         """Its value after this tick's read, until the next tick's can begin."""
         site = stream.source
-        is_burst = framed and isinstance(framed.motion, Burst)
-        access = selected(framed.motion, self.logic) if is_burst else None  # type: ignore
-        if not (framed and access and access.stored) or access.stored.writes:
+        burst, frame = framed or (None, 0)
+        access = selected(burst, self.logic) if isinstance(burst, Burst) else None
+        if not (access and access.stored) or access.stored.writes:
             raise UnprovedError(f"{site} has no clock, and reads no memory in time")
         assert site.feed
         self._reads[access.stored.cut].append((access, self._data[site]))
         hits = self.logic.inputs[self._data[site]] ^ access.stored.is_inverted
         self._flipping[site] = self.logic.and_(access.selection.enable, hits ^ 1)
         now = self.logic.inputs[self.timetable.registers[site].now]
-        begins = answer(site, framed.frame - stream.start.time + site.feed.start.time)
+        begins = answer(site, frame - stream.start.time + site.feed.start.time)
         settled = begins + (SLOT << len(access.selection.address)) - SLOT
         value = self.logic.xor(now, self._flipping[site])
         return Signal(0, value, settled, begins + self.timetable.tick - SLOT)
@@ -166,7 +167,7 @@ class MemorySignals(Signals):
         if not isinstance(closing, Stored) or closing.cut is not cut or closing.is_inverted:
             raise UnprovedError(f"what leaves on {cut} does not come round again as {name!r}")
         length = (frame - cut.start.time) // SLOT
-        reads = sorted(self._reads[cut], key=lambda read: read[0].stored.forks)  # type: ignore
+        reads = sorted(self._reads[cut], key=lambda read: read[0].forks)
         ports = {(len(a.selection.address), a.slot) for a, _ in reads}
         ports |= {(len(w.selection.address), w.slot) for w in closing.writes}
         if len(ports) != 1:
