@@ -6,7 +6,7 @@ PYTEST_FLAGS ?= -n 2
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 STAGES := synth place simulate verify
-CODE := lifesynth $(STAGES) benchmarks examples tests
+CODE := .ci lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
 	--exclude computer --exclude memory

@@ -1,4 +1,4 @@
-"""Prints what the tests need, with each library at the oldest release that pyproject.toml allows."""
+"""Prints what the tests need, each library at the oldest release that pyproject.toml allows."""
 
 import re
 import tomllib

@@ -40,7 +40,9 @@ def changed(parts: Sequence[Placed], changes: Substitutes) -> list[Placed]:
     return [new for placed in parts for new in changes.get(placed, [placed])]
 
 
-def scheduled(draft: BlankLayout, registers: Iterable[Register], plan: Schedule, stages: int) -> Substitutes:
+def scheduled(
+    draft: BlankLayout, registers: Iterable[Register], plan: Schedule, stages: int
+) -> Substitutes:
     """For the stoppers, and for these registers and their clocks."""
     changes = {stopper: [moved] for stopper, moved in draft.slid.items()}
     for name, initial in registers:

@@ -20,7 +20,7 @@ from lifesynth.place.clocked.delays import Spread, Spreads
 from lifesynth.place.clocked.draft import BlankLayout, sampling
 from lifesynth.place.clocked.skew import ORIGIN, Precedence, Schedule, schedule, shortest
 from lifesynth.place.memory.lines import line
-from lifesynth.place.memory.storage import Role, Expanded
+from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.streams import Stream, trace
 
 _LINES = Role.LINE, Role.LAST_LINE

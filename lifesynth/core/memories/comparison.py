@@ -81,9 +81,9 @@ def _as_arrays(
             return True, ()
         leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
     # Every tick of a counterexample is run in cells, so the shortest is worth looking for.
-    if names and (shortest := unroll_arrays(spec, candidate, conflicts // 40)):
-        if not (found := _difference(spec, candidate, shortest)):
-            raise AssertionError("a counterexample shows no difference")
+    shortest = unroll_arrays(spec, candidate, conflicts // 40) if names else None
+    if shortest and not (found := _difference(spec, candidate, shortest)):
+        raise AssertionError("a counterexample shows no difference")
     for lead in reversed(leads):
         run = islice(chain(lead, _revisiting(names, rng, lead)), patience // len(leads))
         found = found or _difference(spec, candidate, run)

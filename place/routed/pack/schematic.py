@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.place.clocked.clock import STAGES
-from lifesynth.place.memory.storage import Role, Expanded
+from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.routed.fabric.keepouts import PORTS
 from lifesynth.place.routed.fabric.modules import Family, all_modules, members
 from lifesynth.place.routed.kernel import Record, Records, inner, layout
@@ -91,7 +91,7 @@ class Schematic(NamedTuple):
         self.units["area"][clocks] = len(all_modules()[module].room)
 
     def trees(self, joining: NDArray[np.bool_]) -> NDArray[np.int64]:
-        """Indices the units, alike where some of the `joining` wires lead from one to the other."""
+        """Numbers the units, alike where some of the `joining` wires lead from one to the other."""
         forest: nx.Graph[int] = nx.empty_graph(len(self.units))
         forest.add_edges_from(self.wires[["source", "sink"]][joining].tolist())
         tree = np.zeros(len(self.units), dtype=np.int64)

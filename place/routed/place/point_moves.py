@@ -44,7 +44,7 @@ class Plane(NamedTuple):
 
 @inner
 def _length(plane: Plane, number: int) -> float:
-    """LaneTable are diagonal, so the longer side of a wire's box counts."""
+    """Lanes are diagonal, so the longer side of a wire's box counts."""
     wire = plane.wires[number]
     a, b = plane.points[wire.source], plane.points[wire.sink]
     return plane.transit + (0.0 if a.is_rider else max(abs(a.x - b.x), abs(a.y - b.y)))

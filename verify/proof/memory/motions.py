@@ -128,7 +128,9 @@ def survivor(
             access = selected(theirs, logic)
             if access is None or access.stored:
                 return None
-            write = Overwrite(access.selection, -lead, isinstance(mine, Stored) and mine.is_inverted)
+            write = Overwrite(
+                access.selection, -lead, isinstance(mine, Stored) and mine.is_inverted
+            )
             return Framed(replace(mine, writes=(*mine.writes, write)), frame)
         case Fired(), Stored():
             inversion = Inversion(mine.gun, -lead, hitter, other.frame)

@@ -44,7 +44,7 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
     for name, own in ports.items():
         fills = [cell for cell in own if cell.kind.startswith("$meminit")]
         writes = writes_of(flat, scope, name, own)
-        table = _Table(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
+        table = _Array(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
         reads = [cell for cell in own if cell.kind.startswith("$memrd")]
         if any(len(port.connections["DATA"]) != shapes[name].width for port in reads):
             raise ValueError("a memory has a wide port; run `memory_narrow`")
@@ -56,7 +56,7 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
             whole = whole_memory(flat, table.name, table.shape, table.filled, table.words, writes)
             table.doubt_collisions(writes, table.filled)
         elif writes:
-            content = table.stored(writes)
+            content = [*table.stored(writes)]
         for number, port in enumerate(reads):
             data, address = (scope.nets(port.connections[pin]) for pin in ("DATA", "ADDR"))
             word = [flat.new_net() for _ in data] if port.number("CLK_ENABLE") else data
@@ -71,7 +71,7 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
                 registered_read(flat, scope, port, word, writes)
 
 
-class _Table:
+class _Array:
     """`words`, the initial content, is complete once the net `filled` has been built."""
 
     def __init__(
