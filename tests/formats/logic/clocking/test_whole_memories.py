@@ -65,7 +65,7 @@ def test_only_a_large_memory_on_the_plain_tick_is_whole(verilog, body, whole):
 
 def test_a_reset_can_write(verilog):
     circuit = verilog(
-        RAM + "always @(posedge clk) begin if (r) m[2] <= 7; q <= m[a]; end", reset=["r=1"]
+        RAM + "always @(posedge clk) begin if (r) m[b ^ 2] <= 7; q <= m[a]; end", reset=["r=1"]
     )
     assert circuit.memories[0].initial[:4] == (0, 0, 7, 0)
 
