@@ -174,9 +174,11 @@ def add_process(flat: FlatDesign, scope: Scope, process: YosysProcess, casex: se
         edges = (flat.edges(kind, scope.nets(x), process.src) for kind, x in process.triggers)
         clocks = [clock for each in edges for clock in each]
         tested = _conditions(steps, len(clocks)) if clocks[1:] else ()
+        under = _guards(steps, tested)
         for net, value in updates:
             writes = [(clock, value, ONE) for clock in clocks]
-            flat.drive(net, flat.store(StoredBit(net, process.src, writes, tested=tested)))
+            bit = StoredBit(net, process.src, writes, tested=tested, under=[*under.get(value, ())])
+            flat.drive(net, flat.store(bit))
     else:
         stored, old = dict(updates), dict[int, int]()
         for temporary, net in _holds(steps, stored):
@@ -194,6 +196,20 @@ def _conditions(steps: Sequence[ProcessStep], count: int) -> list[int]:
     """The first few. Never none, so that the list marks its block."""
     selectors = (operands[0] for keyword, operands, _ in steps if keyword == "switch")
     return [*islice((bit for selector in selectors for bit in selector), count), ONE]
+
+
+def _guards(steps: Sequence[ProcessStep], tested: BitList) -> dict[int, set[int]]:
+    """For each temporary, the conditions among `tested` under which it is assigned."""
+    found, around = dict[int, set[int]](), [set[int]()]
+    for keyword, operands, _ in steps if tested else ():
+        if keyword == "switch":
+            around.append(around[-1] | ({*operands[0]} & {*tested}))
+        elif keyword == "end":
+            around.pop()
+        elif keyword == "assign":
+            for target in operands[0]:
+                found.setdefault(target, set()).update(around[-1])
+    return found
 
 
 def _only_constant(flat: FlatDesign, net: int, value: int, src: str) -> int:

@@ -136,6 +136,8 @@ class LiveLogic:
             at = self.flat.locate(bit.src)
             storage[now] = Storage(variable.bit, at, now, initial, writes, *level)
             if bit.tested:
+                under = tuple(trits[net][0] for net in bit.under)
+                storage[now] = storage[now]._replace(resets=under)
                 blocks.setdefault(id(bit.tested), []).append(now)
         finder = ResetFinder(self.builder)
         for block in blocks.values():

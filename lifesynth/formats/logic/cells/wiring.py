@@ -79,6 +79,7 @@ class StoredBit(NamedTuple):
     active: int = ZERO
     value: int = ZERO
     tested: BitList = ()  # if its block has several edges: its conditions, one list for all bits
+    under: BitList = ()  # those of the conditions under which it is assigned
     variable: Variable | None = None
     read: ReadBit | None = None  # if it is no flip-flop, but comes from a whole memory
 

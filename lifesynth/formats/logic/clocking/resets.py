@@ -22,7 +22,7 @@ class ResetFinder:
     def separated(self, block: Sequence[Storage], tested: Sequence[int]) -> list[Storage]:
         """The bits of one block, each given with the same write on every edge of the list.
 
-        `tested` has the block's conditions.
+        `tested` has the block's conditions, and a bit's `resets` those under which it is assigned.
         """
         clocks = list(dict.fromkeys(write.clock for write in block[0].writes))
         data, resets = [bit.writes[0].data for bit in block], list[int]()
@@ -79,9 +79,10 @@ class ResetFinder:
         edges, active, value, enable = list(clocks), FALSE, FALSE, TRUE
         for rank, reset in reversed(list(enumerate(resets))):
             taken = self._given(resets[:rank], reset)(data)
+            is_outside = reset not in bit.resets and reset ^ 1 not in bit.resets
             if taken == bit.now:
                 active, enable = builder.and_(active, reset ^ 1), builder.and_(enable, reset ^ 1)
-            elif taken > TRUE and not self._heeds([data], reset, resets[:rank]):
+            elif taken > TRUE and is_outside and not self._heeds([data], reset, resets[:rank]):
                 edges.append(reset)
                 self._warn(bit, "is assigned whether or not its block is reset, so the reset's"
                            " edge clocks it too")  # fmt: skip

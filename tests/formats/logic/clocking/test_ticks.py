@@ -56,6 +56,8 @@ def trace(circuit, ticks, **inputs):
          "017789", 4),
         ("always @(posedge clk, posedge r) if (r) q <= {e, d}; else q <= q + 1;",
          {"r": "011", "e": "011", "d": "001"}, "02334", 4),
+        ("always @(posedge clk, posedge r) if (r) q <= {e, d}; else q <= {q, d};",
+         {"r": "011", "d": "001"}, "0011", 4),
         ("reg u; always @(posedge clk, posedge r) if (r) q <= 0; else begin u <= d; q <= u; end",
          {"r": "010", "d": "100"}, "00010", 5),
         ("wire c = q == 3; always @(posedge clk, posedge c) if (c) q <= 0; else q <= q + 1;", {},
