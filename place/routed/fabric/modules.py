@@ -240,5 +240,6 @@ def all_modules() -> tuple[Module, ...]:
 
 @cache
 def members(family: Family) -> range:
-    first = sum(len(families()[other]) for other in takewhile(family.__ne__, families()))
+    before = takewhile(lambda other: other is not family, families())
+    first = sum(len(families()[other]) for other in before)
     return range(first, first + len(families()[family]))

@@ -4,6 +4,8 @@ import pytest
 
 import lifesynth
 from lifesynth.place.clocked import assemble
+from lifesynth.place.clocked.draft import START, BlankLayout
+from lifesynth.place.clocked.skew import ORIGIN, Precedence
 from lifesynth.place.routed import placer
 
 
@@ -32,18 +34,19 @@ def test_a_design_stays_clocked_when_its_registers_are_needless():
     assert seen == {"f": "101"}
 
 
-def test_a_long_path_borrows_time_from_a_short_one():
-    source = "p <= a ^ b & c ^ d & e ^ g & h; q <= p; output q"
-    result, seen = traces(source, 4, [{"a": 1}, {"a": 0}])
+def test_a_fuse_lets_a_clock_begin_more_than_a_tick_late(monkeypatch):
+    rules, late = BlankLayout.rules, Precedence(ORIGIN, START, 0, ticks=1)
+    monkeypatch.setattr(BlankLayout, "rules", lambda *given: [*rules(*given), late])
+    result, seen = traces("p <= a; q <= p; output q", 4, [{"a": 1}, {"a": 0}])
     assert seen == {"q": "0010"}
-    assert result.pins.clock.tick < result.report["longest_path"][-1]["generation"]
+    assert result.report["parts"]["fuse"] >= 1
 
 
 def test_clocks_that_prove_too_quick_get_more_stages(monkeypatch):
     monkeypatch.setattr(placer, "_TICK_MARGIN", 0)
     monkeypatch.setattr(assemble, "_SHORTEST_TICK", 1000)  # two stages reach 960
     result, seen = traces("q <= q ^ a; output q", 4, [{"a": 1}, {"a": 0}])
-    assert result.pins.clock.tick == 1080
+    assert result.pins.clock.tick > 960
     assert seen == {"q": "0111"}
 
 

@@ -78,7 +78,7 @@ def test_a_part_is_recognised_in_every_orientation_and_phase(kind):
         for column, orientation in enumerate(ORIENTATIONS)
         for phase in range(PARTS[kind].period)
     }
-    assert set(recognise(Pattern(initial_cells(parts)))) == parts
+    assert set(recognise(Pattern(initial_cells(parts)), bool(PARTS[kind].automaton))) == parts
 
 
 @pytest.mark.parametrize("kind", DISTINCT)
