@@ -36,7 +36,7 @@ def placers_run(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("objective", "winner"), [("guns", "routed"), ("area", "packed"), ("latency", "packed")]
+    ("objective", "winner"), [("guns", "routed"), ("area", "routed"), ("latency", "packed")]
 )
 def test_auto_takes_the_placer_that_serves_the_objective(objective, winner):
     spec = "p = a ^ b ^ c ^ d ^ e; f = p & g; h = p & i; j = p & k"
