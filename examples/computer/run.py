@@ -1,6 +1,6 @@
 """Assemble a RISC-V program, load it into the computer's cells, and print what the machine writes.
 
-    pip install "lifesynth[computer]"
+    pip install ".[computer]"
     python examples/computer/run.py examples/computer/hello.s
 
 The first run compiles and proves the computer, which takes some minutes. Later runs only load it.
@@ -17,7 +17,7 @@ try:
     import pythondata_cpu_serv
     from bronzebeard.asm import AssemblerError, assemble
 except ImportError:
-    sys.exit('SERV or the assembler is missing: pip install "lifesynth[computer]"')
+    sys.exit('SERV or the assembler is missing: pip install ".[computer]"')
 
 HERE = Path(__file__).parent
 BYTES, REGISTER_BYTES = 512, 128  # as in computer.v
