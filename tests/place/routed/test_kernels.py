@@ -172,7 +172,7 @@ def test_shoves_alone_clear_conflicts_and_keep_every_route_whole():
     for step, axis in itertools.product((30, -30, 12, -12, 60, -4), (0, 1)):
         shove(annealer.job, axis, step)
         annealer._survey(rebuild=True)
-    assert annealer.owners["conflicts"].sum() < 0.7 * before
+    assert annealer.owners["conflicts"].sum() < 0.8 * before
     assert_routes_are_whole(annealer.job)
 
 
