@@ -4,9 +4,10 @@ A helper's event is the lag, at its outlet, of the slot that stands for address 
 such streams meet, those slots must coincide, and steady signals must last for the whole burst.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import lcm
+from typing import NamedTuple
 
 from lifesynth.core.geometry import Transform
 from lifesynth.core.layout import Layout, Placed
@@ -27,6 +28,11 @@ _LINES = Role.LINE, Role.LAST_LINE
 _MARGIN = 24  # cells from the cornerstone to all else
 
 
+class _Timed(NamedTuple):
+    plan: Schedule
+    longer: dict[str, int]  # by line: its slots beyond those of the shortest
+
+
 def assemble_with_memories(
     netlist: Netlist, storage: Expanded, parts: Sequence[Placed], stages: int
 ) -> Layout | None:
@@ -35,9 +41,10 @@ def assemble_with_memories(
     Each line is the shortest, and its last reflector has its name.
     """
     timer = _Timer(storage, trace(parts, SLOT))
-    if not (plan := timer.plan([name for name, _ in netlist.registers], stages)):
+    if not (timed := timer.plan([name for name, _ in netlist.registers], stages)):
         return None
-    draft, lines = timer.draft, {name: timer.drawn(name, plan) for name in timer.lines}
+    draft, plan = timer.draft, timed.plan
+    lines = {name: _as_placed(line(timed.longer[name]), last) for name, last in timer.lines.items()}
     changes = scheduled(draft, netlist.registers, plan, stages) | timer.helpers(plan, stages)
     for name, last in timer.lines.items():
         changes |= {placed: [] for placed in _as_placed(line(), last)} | {last: lines[name]}
@@ -69,7 +76,6 @@ def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
 class _Timer:
     def __init__(self, storage: Expanded, streams: Sequence[Stream]) -> None:
         self.storage = storage
-        self.length = 0  # of the shortest loop, in slots
         launches: dict[Stream, Spreads] = {}
         self.lines: dict[str, Placed] = {}
         self._checked: dict[str, Stream] = {}  # where the streams of a line or tally have all met
@@ -86,48 +92,31 @@ class _Timer:
         for name in storage.with_role(Role.TALLY):
             self._checked[name] = self.draft.feeds[self.draft.registers[name]]
 
-    def plan(self, registers: Sequence[str], stages: int) -> Schedule | None:
+    def plan(self, registers: Sequence[str], stages: int) -> _Timed | None:
         """With the shortest loops that will do, then the shortest tick, then the evenest lines."""
         rules, periods = [*self.draft.rules(registers)], divisors(stages)
         sizes = {helper.words for helper in self.storage.helpers.values()}
-        for self.length in _loop_lengths(min(sizes), max(periods) // SLOT):
-            burst, turn = SLOT * max(sizes), SLOT * lcm(max(sizes), self.length)
+        for length in _loop_lengths(min(sizes), max(periods) // SLOT):
+            burst, turn = SLOT * max(sizes), SLOT * lcm(max(sizes), length)
             ticks = [t for t in periods if t % turn == 0 and t // 2 in periods and t >= 2 * burst]
-            whole = [*rules, *self._rules()]
+            turns = {name: self._turn(name, length) for name in self.lines}
+            whole = [*rules, *self._rules(turns)]
             if plan := shortest(whole, ticks):
-                return self._evened(whole, plan)
+                return _evened(whole, plan, turns)
         return None
 
-    def _evened(self, rules: list[Precedence], plan: Schedule) -> Schedule:
-        """The longest line decides the pattern's width."""
-        least, most = 0, max(self._longer(name, plan) for name in self.lines)
-        while most - least > most // 32:
-            limit = (least + most) // 2
-            bounds = [
-                Precedence(name, _inlet(name), self._turn(name) - SLOT * limit)
-                for name in self.lines
-            ]
-            if better := schedule([*rules, *bounds], plan.tick):
-                plan, most = better, limit
-            else:
-                least = limit + 1
-        return plan
-
-    def _turn(self, name: str) -> int:
+    def _turn(self, name: str, length: int) -> int:
         """Generations by which a line's event is counted short: after the last, a word is new."""
         role, words, *_ = self.storage.helpers[name]
-        return SLOT * max(words, self.length) * (role is Role.LAST_LINE)
+        return SLOT * max(words, length) * (role is Role.LAST_LINE)
 
-    def _longer(self, name: str, plan: Schedule) -> int:
-        return (plan.times[name] + self._turn(name) - plan.times[_inlet(name)]) // SLOT
-
-    def _rules(self) -> Iterator[Precedence]:
+    def _rules(self, turns: Mapping[str, int]) -> Iterator[Precedence]:
         for name, (role, words, *_) in self.storage.helpers.items():
             if name in self._checked:
                 yield from self._meeting(self.draft.ends[self._checked[name]], _inlet(name), words)
             if role in _LINES:
-                yield Precedence(_inlet(name), name, -self._turn(name))
-                yield Precedence(ORIGIN, _inlet(name), self._turn(name))
+                yield Precedence(_inlet(name), name, -turns[name])
+                yield Precedence(ORIGIN, _inlet(name), turns[name])
                 continue
             answer = self.draft.answer(self.draft.registers[name])
             yield Precedence(ORIGIN, name, answer)
@@ -145,9 +134,6 @@ class _Timer:
             else:
                 yield from sampling({launch: spread}, event, 0, ticks=0, slots=words)
 
-    def drawn(self, name: str, plan: Schedule) -> list[Placed]:
-        return _as_placed(line(self._longer(name, plan)), self.lines[name])
-
     def helpers(self, plan: Schedule, stages: int) -> Substitutes:
         """The clocks of the waves. None of these registers keeps its name."""
         changes: Substitutes = {}
@@ -164,6 +150,24 @@ class _Timer:
                 changes |= clocked(self.draft, register, halves % 2 == 0, first, half, stages)
             changes[register] = [changes.get(register, [register])[0]._replace(port=None)]
         return changes
+
+
+def _evened(rules: list[Precedence], plan: Schedule, turns: Mapping[str, int]) -> _Timed:
+    """The longest line decides the pattern's width."""
+    least, most = 0, max(_longer(plan, turns).values())
+    while most - least > most // 32:
+        limit = (least + most) // 2
+        bounds = [Precedence(name, _inlet(name), turns[name] - SLOT * limit) for name in turns]
+        if better := schedule([*rules, *bounds], plan.tick):
+            plan, most = better, limit
+        else:
+            least = limit + 1
+    return _Timed(plan, _longer(plan, turns))
+
+
+def _longer(plan: Schedule, turns: Mapping[str, int]) -> dict[str, int]:
+    times = plan.times
+    return {name: (times[name] + turns[name] - times[_inlet(name)]) // SLOT for name in turns}
 
 
 def _inlet(name: str) -> Hashable:
