@@ -1,10 +1,11 @@
-"""The memory behind the squares: it grows up to a bound, and then forgets what is not in use.
+"""The memory behind the squares: it grows up to a bound, and then forgets what is least used.
 
 Forgetting costs time and never exactness. The bound gives way only to a pattern that itself
 needs more.
 """
 
 from collections.abc import Callable
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -14,7 +15,6 @@ from lifesynth.core.errors import LimitError
 from lifesynth.simulate.kernel import WORDS
 from lifesynth.simulate.squares import (
     COLUMNS,
-    FUTURE,
     ID_BITS,
     SPARE,
     Ids,
@@ -22,8 +22,9 @@ from lifesynth.simulate.squares import (
     fill_index,
     join_rows,
 )
+from lifesynth.simulate.sweeping import sweep
 
-_FIRST_ROWS = 4 * SPARE
+_FIRST_ROWS, _MOST_ROWS = 4 * SPARE, 1 << ID_BITS
 _ROWS_A_CALL = 2**20  # compiled code hands back this often, so that Ctrl-C is heard
 
 
@@ -34,6 +35,7 @@ class Cache:
         self._budget = megabytes * 2**20
         self._held: WeakValueDictionary[int, Ids] = WeakValueDictionary()
         self.sweeps = 0  # how often it has had to forget
+        self.sound = True  # false for good, if Ctrl-C or an error stopped it while making room
         self.table = Table(
             np.zeros((_FIRST_ROWS, COLUMNS), dtype=np.int32),
             _empty_index(_FIRST_ROWS),
@@ -66,64 +68,55 @@ class Cache:
         return joined
 
     def _make_room(self) -> None:
+        sound, self.sound = self.sound, False
         for of_tiles in (False, True):
-            rows, index = self._side(of_tiles)
-            if self.table.used[int(of_tiles)] < len(rows) - SPARE:
+            rows = len(self._side(of_tiles)[0])
+            if self.table.used[int(of_tiles)] < rows - SPARE:
                 continue
-            if self.size + rows.nbytes + index.nbytes > self._budget or len(rows) == 1 << ID_BITS:
-                self._sweep()
-            if self.table.used[int(of_tiles)] > len(rows) // 2:
-                self._grow(of_tiles)
+            if (affordable := self._affordable(of_tiles)) > rows * 5 // 4:
+                self._grow(of_tiles, affordable)
+                continue
+            sweep(self.table, list(self._held.values()))
+            self.sweeps += 1
+            if self.table.used[int(of_tiles)] > rows // 2:  # and all of them are held
+                if rows == _MOST_ROWS:
+                    cause = "the pattern has more different parts than the tiles engine can hold"
+                    raise LimitError(cause)
+                self._grow(of_tiles, min(2 * rows, _MOST_ROWS))
         nodes, _, tiles, _, used = self.table
         used[2:] = np.minimum(used[:2] + _ROWS_A_CALL, (len(nodes) - SPARE, len(tiles) - SPARE))
+        self.sound = sound
 
     def _side(self, of_tiles: bool) -> tuple[NDArray[np.integer], NDArray[np.uint32]]:
         nodes, node_index, tiles, tile_index, _ = self.table
         return (tiles, tile_index) if of_tiles else (nodes, node_index)
 
-    def _grow(self, of_tiles: bool) -> None:
-        """Fourfold if the bound allows, to index the rows less often. Unused rows cost nothing."""
-        old, index = self._side(of_tiles)
-        if len(old) == 1 << ID_BITS:
-            raise LimitError("the pattern has more different parts than the tiles engine can hold")
-        factor = 4 if self.size + 3 * (old.nbytes + index.nbytes) <= self._budget * 3 / 4 else 2
-        rows = np.empty((min(factor * len(old), 1 << ID_BITS), old.shape[1]), dtype=old.dtype)
-        rows[: len(old)] = old
-        index = _empty_index(len(rows))
-        if of_tiles:
-            table = self.table._replace(tiles=rows, tile_index=index)
-        else:
-            table = self.table._replace(nodes=rows, node_index=index)
-        fill_index(table, of_tiles)
-        self.table = table
+    def _affordable(self, of_tiles: bool) -> int:
+        """The rows that one side may grow to. It leaves the other an eighth of the bound.
 
-    def _sweep(self) -> None:
-        """Keep the held squares and their parts, moved to the first rows. Forget all futures."""
-        nodes, node_index, tiles, tile_index, used = self.table
-        held = list(self._held.values())
-        # Both arrays are indexed by id, so the tiles come at the end, backwards.
-        wanted = np.zeros(used[0] + used[1], dtype=bool)
-        found = np.concatenate([ids.ravel() for ids in held])
-        while len(found := np.unique(found[~wanted[found]])):
-            wanted[found] = True
-            found = nodes[found[found > 0], :FUTURE].ravel()
-        kept_nodes = 1 + np.flatnonzero(wanted[1 : used[0]])
-        kept_tiles = 1 + np.flatnonzero(wanted[: used[0] : -1])
-        renamed = np.zeros(len(wanted), dtype=np.int32)
-        renamed[kept_nodes] = np.arange(1, len(kept_nodes) + 1)
-        renamed[-kept_tiles] = -np.arange(1, len(kept_tiles) + 1)
+        It grows by far, to copy and index the rows less often. Unused rows cost nothing.
+        """
+        rows, index = self._side(of_tiles)
+        own = rows.nbytes + index.nbytes
+        room = self._budget - max(self.size - own, self._budget / 8)
+        if 8 * own <= room:
+            return min(4 * len(rows), _MOST_ROWS)
+        halves = 1 << np.arange(ID_BITS + 1)  # of each index that it could have
+        return int(np.minimum(halves, (room - 2 * halves * index.itemsize) // rows[0].nbytes).max())
 
-        used[:2] = len(kept_nodes) + 1, len(kept_tiles) + 1
-        nodes[1 : used[0], :FUTURE] = renamed[nodes[kept_nodes, :FUTURE]]
-        nodes[1 : used[0], FUTURE:] = 0
-        tiles[1 : used[1]] = tiles[kept_tiles]
-        for ids in held:
-            ids[...] = renamed[ids]
-        node_index[:] = tile_index[:] = 0
-        fill_index(self.table, False)
-        fill_index(self.table, True)
-        self.sweeps += 1
+    def _grow(self, of_tiles: bool, count: int) -> None:
+        """Each array is let go before the next is written to, to stay within the bound."""
+        rows_name, index_name = ("tiles", "tile_index") if of_tiles else ("nodes", "node_index")
+        self.table = self.table._replace(**{index_name: _empty_index(count)})
+        self.table = self.table._replace(**{rows_name: _longer(self._side(of_tiles)[0], count)})
+        fill_index(self.table, of_tiles)
+
+
+def _longer(old: NDArray[Any], count: int) -> NDArray[Any]:
+    rows = np.empty((count, old.shape[1]), dtype=old.dtype)
+    rows[: len(old)] = old
+    return rows
 
 
 def _empty_index(rows: int) -> NDArray[np.uint32]:
-    return np.zeros(2 * rows, dtype=np.uint32)
+    return np.zeros(2 << (rows - 1).bit_length(), dtype=np.uint32)

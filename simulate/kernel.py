@@ -1,11 +1,13 @@
 """The Life rule on a block of 2 x 2 tiles, all 3,600 cells at once.
 
 A tile is 30 x 30 cells, stored as 32 words of 32 bits: word y is row y, and its bit x is column x.
-The block is one LLVM vector of 64 rows, which stays in the processor's widest registers. numba
-has no vector type, so this file builds its instructions with llvmlite.
+The block's 64 rows are dealt in turn to eight *bands*, each an LLVM vector, so that the rows above
+and below a band are whole bands too. numba has no vector type, so this file builds its instructions
+with llvmlite.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, cast
 
 import numba
@@ -20,7 +22,8 @@ WORDS = 32
 REACH = SIDE // 2  # generations for which the middle of a block owes nothing to the outside
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
-_TILE, _BLOCK = ir.VectorType(_I32, WORDS), ir.VectorType(_I64, 2 * WORDS)
+_BANDS = _LANES = 8
+_TILE, _BAND = ir.VectorType(_I32, WORDS), ir.VectorType(_I64, _LANES)
 
 
 def compiled(function: Function) -> Function:
@@ -44,10 +47,13 @@ def _evolve(_typing: Any, tiles: Any, nw: Any, ne: Any, sw: Any, se: Any, n: Any
         first = builder.bitcast(data, _TILE.as_pointer())
         *quarters, generations, target = arguments[1:]
         rows = [builder.load(builder.gep(first, [quarter]), align=4) for quarter in quarters]
-        block = cgutils.alloca_once_value(builder, _assembled(builder, *rows))
+        block = [cgutils.alloca_once_value(builder, band) for band in _assembled(builder, *rows)]
         with cgutils.for_range(builder, generations):
-            builder.store(_generation(builder, builder.load(block)), block)
-        builder.store(_middle(builder, builder.load(block)), builder.gep(first, [target]), align=4)
+            after = _generation(builder, [builder.load(band) for band in block])
+            for cells, band in zip(after, block, strict=True):
+                builder.store(cells, band)
+        middle = _middle(builder, [builder.load(band) for band in block])
+        builder.store(middle, builder.gep(first, [target]), align=4)
 
     return types.none(tiles, *[types.int64] * 6), build
 
@@ -72,38 +78,67 @@ def _prefetch(_typing: Any, array: Any, item: Any) -> Any:
 prefetch: Callable[..., None] = intrinsic(_prefetch)
 
 
-def _assembled(b: Any, nw: Any, ne: Any, sw: Any, se: Any) -> Any:
+def _bit_count(_typing: Any, word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), build
+
+
+bit_count: Callable[..., int] = intrinsic(_bit_count)
+
+
+def _assembled(b: Any, nw: Any, ne: Any, sw: Any, se: Any) -> list[Any]:
     order = [*range(SIDE), *range(WORDS, WORDS + SIDE), *[SIDE] * 2 * (WORDS - SIDE)]
-    west = b.zext(_shuffled(b, nw, sw, order), _BLOCK)
-    east = b.zext(_shuffled(b, ne, se, order), _BLOCK)
-    return b.or_(west, b.shl(east, _BLOCK(SIDE)))
+    bands = []
+    for band in range(_BANDS):
+        west = b.zext(_shuffled(b, nw, sw, order[band::_BANDS]), _BAND)
+        east = b.zext(_shuffled(b, ne, se, order[band::_BANDS]), _BAND)
+        bands.append(b.or_(west, b.shl(east, _BAND(SIDE))))
+    return bands
 
 
-def _middle(b: Any, block: Any) -> Any:
-    rows = _shuffled(b, block, block, range(REACH, REACH + WORDS))
-    rows = b.trunc(b.lshr(rows, rows.type(REACH)), _TILE)
+def _middle(b: Any, bands: list[Any]) -> Any:
+    parts = [b.trunc(b.lshr(band, _BAND(REACH)), ir.VectorType(_I32, _LANES)) for band in bands]
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        parts = [_shuffled(b, x, y, range(2 * x.type.count)) for x, y in pairs]
+    order = [row % _BANDS * _LANES + row // _BANDS for row in range(REACH, REACH + WORDS)]
+    rows = _shuffled(b, parts[0], parts[0], order)
     return b.and_(rows, _TILE([(1 << SIDE) - 1] * SIDE + [0] * (WORDS - SIDE)))
 
 
-def _generation(b: Any, cells: Any) -> Any:
+def _generation(b: Any, bands: list[Any]) -> list[Any]:
     """Count each 3 x 3 square in binary. What enters at the edges never reaches the middle."""
-    count = cells.type.count
-    above = _shuffled(b, cells, cells, [(row - 1) % count for row in range(count)])
-    below = _shuffled(b, cells, cells, [(row + 1) % count for row in range(count)])
-    one = cells.type(1)
-    low, high = _added(b, above, cells, below)
-    ones, twos = _added(b, b.shl(low, one), low, b.lshr(low, one))
-    more_twos, fours = _added(b, b.shl(high, one), high, b.lshr(high, one))
-    # The cell lives if its square holds 3, or holds 4 and the cell is one of them.
-    odd_twos = b.xor(twos, more_twos)
-    three = b.and_(b.and_(ones, odd_twos), b.not_(fours))
-    four = b.and_(b.not_(b.or_(ones, odd_twos)), b.xor(twos, fours))
-    return b.or_(three, b.and_(four, cells))
+
+    @cache
+    def across(band: int) -> tuple[Any, ...]:
+        """The count in each 3 x 1. Beyond the last band is the first, one lane on."""
+        turn, band = divmod(band, _BANDS)
+        if turn:
+            order = [(lane + turn) % _LANES for lane in range(_LANES)]
+            return tuple(_shuffled(b, bit, bit, order) for bit in across(band))
+        cells = bands[band]
+        return _added(b, b.shl(cells, _BAND(1)), cells, b.lshr(cells, _BAND(1)))
+
+    after = []
+    for band, cells in enumerate(bands):
+        # The two bands of a pair are added first, so that LLVM does it once for both.
+        three_rows = band & ~1, band | 1, band + (1 if band & 1 else -1)
+        lows, highs = zip(*map(across, three_rows), strict=True)
+        (ones, twos), (more_twos, fours) = _added(b, *lows), _added(b, *highs)
+        # The cell lives if its square holds 3, or holds 4 and the cell is one of them.
+        odd_twos = b.xor(twos, more_twos)
+        three = b.and_(b.and_(ones, odd_twos), b.not_(fours))
+        four = b.and_(b.not_(b.or_(ones, odd_twos)), b.xor(twos, fours))
+        after.append(b.or_(three, b.and_(four, cells)))
+    return after
 
 
 def _added(b: Any, x: Any, y: Any, z: Any) -> tuple[Any, Any]:
     """A full adder: sum and carry."""
-    return b.xor(b.xor(x, y), z), b.or_(b.and_(x, y), b.and_(z, b.or_(x, y)))
+    odd = b.xor(x, y)
+    return b.xor(odd, z), b.or_(b.and_(x, y), b.and_(z, odd))
 
 
 def _shuffled(b: Any, first: Any, second: Any, order: Sequence[int]) -> Any:

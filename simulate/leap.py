@@ -18,18 +18,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.simulate.cache import Cache
-from lifesynth.simulate.kernel import REACH, compiled, evolve, helper, inlined, prefetch
+from lifesynth.simulate.kernel import REACH, compiled, evolve, helper, inlined
 from lifesynth.simulate.squares import (
-    COLUMNS,
     FUTURE,
     SPARE,
     STEP,
+    STEP_MASK,
     Ids,
     Table,
     Whole,
     crowded,
+    fetch,
     join_all,
     keep_draft,
+    this_era,
 )
 
 _GROUP = SPARE // 16
@@ -95,7 +97,7 @@ def _leap(table: Table, stack: _Stack, step: int) -> bool:
     counts, level = stack.counts, stack.level[0]
     while not crowded(table):
         if counts[level, _DONE] < counts[level, _LENGTH]:
-            _gather(table.nodes, stack, level, min(step, REACH - 1 + level))
+            _gather(table, stack, level, min(step, REACH - 1 + level))
             if counts[level, _MEMBERS]:
                 level -= 1
                 if level:
@@ -114,15 +116,17 @@ def _leap(table: Table, stack: _Stack, step: int) -> bool:
 
 
 @helper
-def _gather(nodes: Ids, stack: _Stack, level: int, step: int) -> None:
+def _gather(table: Table, stack: _Stack, level: int, step: int) -> None:
     """Go on through the list, replacing what is known, until the others fill a group."""
     squares, group, counts = stack.lists[level], stack.groups[level], stack.counts[level]
     place, length = counts[_DONE], counts[_LENGTH]
+    nodes, era = table.nodes, this_era(table)
     members = waiting = 0
     while place < length and members < _GROUP:
         node = np.uint32(squares[np.uint64(place)])
         future = nodes[node, FUTURE]
-        if nodes[node, STEP] == step or node == 0:
+        if nodes[node, STEP] & STEP_MASK == step or node == 0:
+            nodes[node, STEP] |= era
             squares[np.uint64(place)] = future
         else:
             stack.waiting[level, waiting] = place
@@ -133,7 +137,7 @@ def _gather(nodes: Ids, stack: _Stack, level: int, step: int) -> None:
                 group[members] = node
                 members += 1
                 for quarter in range(4):
-                    prefetch(nodes, COLUMNS * max(nodes[node, quarter], 0) + 1)
+                    fetch(nodes, max(nodes[node, quarter], 0))
         place += 1
     counts[_DONE], counts[_MEMBERS], counts[_WAITING] = place, members, waiting
 
@@ -216,9 +220,10 @@ def _answer(table: Table, stack: _Stack, level: int, step: int) -> None:
             for quarter in range(4):
                 stack.quarters[member, quarter] = futures[np.uint64(quarter * count + member)]
         join_all(table, stack.quarters, futures, np.int64(0), count)
+    era = this_era(table)
     for member in range(count):
         node = np.uint32(stack.groups[level, member])
-        nodes[node, FUTURE], nodes[node, STEP] = futures[member], step
+        nodes[node, FUTURE], nodes[node, STEP] = futures[member], era | step
     squares = stack.lists[level]
     for place in stack.waiting[level, : stack.counts[level, _WAITING]]:
         squares[place] = nodes[np.uint32(squares[place]), FUTURE]

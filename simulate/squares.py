@@ -20,6 +20,8 @@ Whole: TypeAlias = Any
 
 # After its four quarters, a node's row remembers its middle one STEP later; step 0 means nothing.
 FUTURE, STEP, COLUMNS = 4, 5, 6
+STEP_BITS, ERAS = 8, 23  # above the step is its history, a bit for each era: see `sweeping.py`
+STEP_MASK = (1 << STEP_BITS) - 1
 SPARE = 1024  # rows that may be used after `crowded` has said no
 ID_BITS = 26  # an index entry is a row, and above it some bits of its hash
 
@@ -45,6 +47,12 @@ def crowded(table: Table) -> bool:
 
 
 @inlined
+def this_era(table: Table) -> Whole:
+    """Its bit in STEP."""
+    return 1 << STEP_BITS + table.used[0] * ERAS // len(table.nodes)
+
+
+@inlined
 def node_hash(nw: int, ne: int, sw: int, se: int) -> Whole:
     north = np.uint64(nw + (ne << 32)) * _MIX
     south = np.uint64(sw + (se << 32))
@@ -62,6 +70,12 @@ def tile_hash(table: Table, row: Whole) -> Whole:
 
 
 @inlined
+def _has_quarters(nodes: Ids, at: Whole, nw: int, ne: int, sw: int, se: int) -> Whole:
+    north = (nodes[at, 0] ^ nw) | (nodes[at, 1] ^ ne)
+    return north | (nodes[at, 2] ^ sw) | (nodes[at, 3] ^ se) == 0
+
+
+@inlined
 def join(table: Table, nw: int, ne: int, sw: int, se: int) -> Whole:
     """The id of the node with these quarters."""
     if nw | ne | sw | se == 0:
@@ -72,12 +86,8 @@ def join(table: Table, nw: int, ne: int, sw: int, se: int) -> Whole:
     slot = code & mask
     while index[np.uint64(slot)]:
         entry = np.int64(index[np.uint64(slot)])
-        if entry ^ code <= _ROW:
-            at = np.uint64(entry & _ROW)
-            if (nodes[at, 0] ^ nw) | (nodes[at, 1] ^ ne) | (nodes[at, 2] ^ sw) | (
-                nodes[at, 3] ^ se
-            ) == 0:
-                return entry & _ROW
+        if entry ^ code <= _ROW and _has_quarters(nodes, np.uint64(entry & _ROW), nw, ne, sw, se):
+            return entry & _ROW
         slot = (slot + 1) & mask
     row = table.used[0]
     table.used[0] = row + 1
@@ -91,18 +101,30 @@ def join(table: Table, nw: int, ne: int, sw: int, se: int) -> Whole:
 @helper
 def join_all(table: Table, quarters: Ids, joined: Ids, start: Whole, stop: Whole) -> None:
     """`join` these rows of `quarters` into the same rows of `joined`, fetching ahead."""
-    index, rows = table.node_index, range(np.uint64(start), np.uint64(stop))
+    nodes, index, rows = table.nodes, table.node_index, range(np.uint64(start), np.uint64(stop))
+    mask = len(index) - 1
     for row in rows:
         code = node_hash(quarters[row, 0], quarters[row, 1], quarters[row, 2], quarters[row, 3])
-        joined[row] = code & (len(index) - 1)
-        prefetch(index, joined[row])
-    for row in rows:
-        first = COLUMNS * (index[np.uint32(joined[row])] & _ROW)
-        prefetch(table.nodes, first)
-        prefetch(table.nodes, first + STEP)
+        joined[row] = code
+        prefetch(index, code & mask)
+    for row in rows:  # guess each from the bits of its hash in the index
+        code = np.int64(np.uint32(joined[row]))
+        slot = code & mask
+        while index[np.uint64(slot)] and index[np.uint64(slot)] ^ code > _ROW:
+            slot = (slot + 1) & mask
+        joined[row] = index[np.uint64(slot)] & _ROW
+        fetch(nodes, joined[row])
     for row in rows:
         nw, ne, sw, se = quarters[row, 0], quarters[row, 1], quarters[row, 2], quarters[row, 3]
-        joined[row] = join(table, nw, ne, sw, se)
+        if not _has_quarters(nodes, np.uint32(joined[row]), nw, ne, sw, se):
+            joined[row] = join(table, nw, ne, sw, se)
+
+
+@inlined
+def fetch(nodes: Ids, node: Whole) -> None:
+    """Start to fetch this row, which may lie across two lines of the processor's cache."""
+    prefetch(nodes, COLUMNS * node)
+    prefetch(nodes, COLUMNS * node + STEP)
 
 
 @inlined

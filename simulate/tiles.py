@@ -36,6 +36,6 @@ class Tiles:
         from lifesynth.simulate.cache import Cache
         from lifesynth.simulate.forest import Forest
 
-        if getattr(_thread, "engine", None) != self:
+        if getattr(_thread, "engine", None) != self or not _thread.cache.sound:
             _thread.engine, _thread.cache = self, Cache(self.cache_megabytes)
         return Forest(_thread.cache, pattern, entries, vectors)

@@ -51,11 +51,11 @@ def test_only_copies_that_repeat_in_place_are_unchanged(engine):
 
 def test_a_full_cache_forgets_and_stays_exact_and_bounded():
     pattern, _, _ = random_batch(0, 300, 1)
-    cache = Cache(megabytes=1.5)
+    cache = Cache(megabytes=1.25)
     forest = Forest(cache, pattern, [], ONE_VECTOR)
     forest.advance(3_001)
     assert cache.sweeps > 2
-    assert cache.size <= 1.5 * 2**20
+    assert cache.size <= 1.25 * 2**20
     assert forest.pattern(0) == Tiles().advance(pattern, 3_001)
 
 
