@@ -5,7 +5,7 @@ and the outputs in its cells must be those of the trace. Times are CPU seconds, 
 reading the pattern. Needs Linux, `pip install '.[bench]'` and Golly.
 
 tiles reads the outputs in every tick. The others read them only in the ticks where the trace
-changes, in the tick before each, and in the last, and leap over the rest.
+changes, in its row before each, and in its last, and leap over the rest.
 """
 
 import argparse
@@ -19,6 +19,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Course(NamedTuple):
 
     path: Path
     pins: Pins
-    expected: list[list[bool]]  # the outputs in each tick
+    expected: dict[int, list[bool]]  # the outputs in each tick that the trace has, in order
     megabytes: int  # for a peer's hash table
     longest: int  # a peer's longest step, in generations: a power of two
     limit: float  # an engine stops at its first reading after so many CPU seconds
@@ -47,8 +48,8 @@ class Course(NamedTuple):
     def marks(self) -> list[int]:
         """The ticks that every engine reads."""
         rows = self.expected
-        changes = [tick for tick in range(1, len(rows)) if rows[tick] != rows[tick - 1]]
-        return sorted({*changes, *(tick - 1 for tick in changes), len(rows) - 1})
+        changes = (pair for pair in pairwise(rows) if rows[pair[0]] != rows[pair[1]])
+        return sorted({*chain.from_iterable(changes), max(rows)})
 
     def legs(self) -> Iterator[tuple[int, list[int]]]:
         """Each mark, and the steps to it from the one before.
@@ -74,7 +75,7 @@ class Reading(NamedTuple):
 
 def tiles(course: Course) -> Iterator[Reading]:
     run = ClockedRun(Tiles(), read_pattern(course.path), course.pins)
-    for tick in range(len(course.expected)):
+    for tick in range(max(course.expected) + 1):
         yield Reading(tick, [*run.read(tick).outputs.values()], time.process_time())
 
 
@@ -131,7 +132,7 @@ def follow(name: str, course: Course) -> tuple[dict[int, float], float]:
     marks, times = set(course.marks()), {}
     with closing(ENGINES[name](course)) as readings:
         for tick, outputs, seconds in readings:
-            if outputs != course.expected[tick]:
+            if outputs != course.expected.get(tick, outputs):
                 wanted, seen = (bits(row) for row in (course.expected[tick], outputs))
                 raise LifesynthError(f"{name} reads {seen} in tick {tick:,}, not {wanted}")
             if tick in marks:
@@ -158,8 +159,8 @@ def compile_engine(name: str) -> None:
         load_rules("b3s23", verify_version=False)
 
 
-def read_trace(path: Path, pins: Pins, ticks: int | None) -> list[list[bool]]:
-    """The outputs in each tick. A tick without a row is as the one before."""
+def read_trace(path: Path, pins: Pins, ticks: int | None) -> dict[int, list[bool]]:
+    """The outputs in those of the first ticks that have a row."""
     with path.open(newline="", encoding="utf-8") as file:
         table = list(csv.DictReader(file))
     try:
@@ -168,16 +169,13 @@ def read_trace(path: Path, pins: Pins, ticks: int | None) -> list[list[bool]]:
             for row in table
         }
         changing = any(int(row.get(column_name(name), 0)) for row in table for name in pins.inputs)
-        expected = [rows[0]]
     except (KeyError, TypeError, ValueError) as error:
-        cause = f"{path} needs a row for tick 0, and in each row a tick and every output"
-        raise LifesynthError(cause) from error
+        raise LifesynthError(f"{path} needs a tick and every output in each row") from error
     if changing:
         raise LifesynthError(f"{path} has an input that is true")
-    if ticks is not None and not 0 < ticks <= max(rows) + 1:
-        raise LifesynthError(f"--ticks must be from 1 to {max(rows) + 1}, as far as {path} goes")
-    for tick in range(1, ticks or max(rows) + 1):
-        expected.append(rows.get(tick, expected[-1]))
+    expected = {tick: rows[tick] for tick in sorted(rows) if ticks is None or tick < ticks}
+    if not expected:
+        raise LifesynthError(f"{path} has no row for the ticks that are to be run")
     return expected
 
 
@@ -199,7 +197,7 @@ def race(course: Course, names: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pattern", type=Path, help="an RLE as `flow` or `load` wrote it, with pins")
-    parser.add_argument("trace", type=Path, help="a CSV trace, which may leave out unchanged ticks")
+    parser.add_argument("trace", type=Path, help="a CSV trace, whose missing ticks go unchecked")
     parser.add_argument("--ticks", type=int, help="from tick 0; the whole trace if not given")
     parser.add_argument("--engines", nargs="+", choices=[*ENGINES], default=[*ENGINES])
     parser.add_argument("--megabytes", type=int, default=8000, help="for a peer's hash table")

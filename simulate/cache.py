@@ -73,7 +73,7 @@ class Cache:
             rows = len(self._side(of_tiles)[0])
             if self.table.used[int(of_tiles)] < rows - SPARE:
                 continue
-            if (affordable := self._affordable(of_tiles)) > rows * 5 // 4:
+            if (affordable := self._affordable(of_tiles)) >= rows * 3 // 2:
                 self._grow(of_tiles, affordable)
                 continue
             sweep(self.table, list(self._held.values()))
@@ -92,13 +92,15 @@ class Cache:
         return (tiles, tile_index) if of_tiles else (nodes, node_index)
 
     def _affordable(self, of_tiles: bool) -> int:
-        """The rows that one side may grow to. It leaves the other an eighth of the bound.
+        """The rows that one side may grow to. The two share the bound as they use it so far.
 
         It grows by far, to copy and index the rows less often. Unused rows cost nothing.
         """
         rows, index = self._side(of_tiles)
         own = rows.nbytes + index.nbytes
-        room = self._budget - max(self.size - own, self._budget / 8)
+        filled = self.table.used[:2] * (COLUMNS, WORDS)
+        share = np.clip(filled[int(of_tiles)] / filled.sum(), 1 / 8, 7 / 8)
+        room = min(share * self._budget, self._budget - (self.size - own))
         if 8 * own <= room:
             return min(4 * len(rows), _MOST_ROWS)
         halves = 1 << np.arange(ID_BITS + 1)  # of each index that it could have

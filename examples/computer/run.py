@@ -7,6 +7,7 @@ The first run compiles and proves the computer, which takes some minutes. Later 
 """
 
 import argparse
+import csv
 import subprocess
 import sys
 from pathlib import Path
@@ -42,9 +43,10 @@ def assembled(program: Path, folder: Path) -> Path:
     return image
 
 
-def command(*arguments: object) -> None:
+def command(*arguments: object, quiet: bool = False) -> None:
     line = [sys.executable, "-m", "lifesynth", *map(str, arguments)]
-    if status := subprocess.run(line, stdout=sys.stderr).returncode:
+    output = subprocess.DEVNULL if quiet else sys.stderr
+    if status := subprocess.run(line, stdout=output).returncode:
         sys.exit(status)
 
 
@@ -60,11 +62,13 @@ def run(program: Path, folder: Path, ticks: int) -> None:
     image = assembled(program, folder / "programs")
     loaded = image.with_suffix(".rle")
     command("load", computer(folder), "--data", image, "-o", loaded)
-    for tick in lifesynth.run_ticks(loaded, ticks):
-        if tick.outputs["strobe"]:
-            byte = sum(tick.outputs[f"out[{bit}]"] << bit for bit in range(8))
+    trace = image.with_suffix(".csv")
+    command("simulate", loaded, "--ticks", ticks, "--trace", trace, quiet=True)  # shows progress
+    for row in csv.DictReader(trace.read_text().splitlines()):
+        if int(row["strobe"]):
+            byte = sum(int(row[f"out[{bit}]"]) << bit for bit in range(8))
             letter = f"  {chr(byte)}" if ord("!") <= byte <= ord("~") else ""
-            print(f"tick {tick.number:5}: {byte:3}{letter}")
+            print(f"tick {row['tick']:>5}: {byte:3}{letter}")
 
 
 def main() -> int:

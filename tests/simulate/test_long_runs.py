@@ -1,0 +1,93 @@
+"""One pattern for a long time on the tiles engine, whose cache forgets on the way."""
+
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+from helpers.command_line import ROOT
+
+import lifesynth
+from lifesynth.core import progress
+from lifesynth.core.pattern import Pattern
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.simulate import cache as caches
+from lifesynth.simulate import tiles
+from lifesynth.simulate.cache import Cache
+from lifesynth.simulate.forest import Forest
+from lifesynth.simulate.reference import Scipy
+from lifesynth.simulate.tiles import Tiles
+
+ONE_VECTOR = np.zeros((1, 0), dtype=bool)
+
+
+def soup(seed, side):
+    return Pattern(np.argwhere(np.random.default_rng(seed).random((side, side)) < 0.35))
+
+
+def alone(cache, pattern):
+    return Forest(cache, pattern, [], ONE_VECTOR)
+
+
+def fill_until_it_forgets(cache, seeds):
+    sweeps = cache.sweeps
+    while cache.sweeps == sweeps:
+        alone(cache, soup(next(seeds), 60)).advance(240)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_run_equals_the_reference_however_often_the_cache_forgets(seed):
+    cache, expected = Cache(megabytes=0), soup(seed, 130)
+    forest, others = alone(cache, expected), iter(range(100, 1000))
+    for generations in np.random.default_rng(seed).integers(1, 130, 5).tolist():
+        start, expected = expected, Scipy().advance(expected, generations)
+        forest.advance(generations)
+        assert forest.pattern(0) == expected
+        fill_until_it_forgets(cache, others)
+        again = alone(cache, start)  # from those of its futures that are left
+        again.advance(generations)
+        assert again.pattern(0) == expected
+
+
+def test_futures_in_steady_use_outlast_those_used_once():
+    cache, gun = Cache(megabytes=0), Pattern.of(PARTS["gun"].cells)
+
+    def new_squares(pattern):
+        before = cache.table.used[:2].sum()
+        alone(cache, pattern).advance(240)
+        return cache.table.used[:2].sum() - before
+
+    assert new_squares(gun) > 50
+    seeds = iter(range(1000))
+    while cache.sweeps < 4:
+        new_squares(soup(next(seeds), 60))
+        again = new_squares(gun)
+        assert again < 20  # only the empty borders about it, which have no futures
+    assert new_squares(soup(0, 60)) > 100
+
+
+def test_a_cache_that_was_stopped_while_forgetting_is_not_used_again(monkeypatch):
+    def interrupted(table, _held):
+        table.nodes[1:] = table.nodes[:0:-1]
+        raise KeyboardInterrupt
+
+    engine, pattern = Tiles(cache_megabytes=0), soup(0, 300)
+    with monkeypatch.context() as patch:
+        patch.setattr(caches, "sweep", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            engine.advance(pattern, 3_000)
+    assert engine.advance(pattern, 40) == Scipy().advance(pattern, 40)
+
+
+def test_a_memory_keeps_its_words_in_a_small_cache_and_each_tick_is_reported():
+    reported = []
+
+    def listener(title, total):
+        return nullcontext(lambda steps: reported.append((title, total, steps)))
+
+    rows = {"address": 98, "write": 1, "data": 2}, {"write": 0}, {"address": 99}
+    pattern = ROOT / "tests" / "stored" / "memory-2" / "squares.rle"
+    with progress.listening(listener):
+        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=4")
+    assert [tick.outputs["word[0]"] + 2 * tick.outputs["word[1]"] for tick in ticks] == [1, 2, 0]
+    assert reported == [("Simulating ticks", 3, 1)] * 3
+    assert tiles._thread.cache.sweeps > 1
