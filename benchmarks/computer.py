@@ -32,7 +32,7 @@ from lifesynth.formats.life.patterns import read_pattern
 from lifesynth.formats.life.pins import pins_path, read_pins
 from lifesynth.formats.traces.writers import column_name
 from lifesynth.simulate.ticking import ClockedRun
-from lifesynth.simulate.tiles import Tiles
+from lifesynth.simulate.tiles import LONG_RUN_MEGABYTES, Tiles
 
 
 class Course(NamedTuple):
@@ -41,7 +41,7 @@ class Course(NamedTuple):
     path: Path
     pins: Pins
     expected: dict[int, list[bool]]  # the outputs in each tick that the trace has, in order
-    megabytes: int  # for a peer's hash table
+    megabytes: int  # for a hash table; tiles takes no more than in `simulate`
     longest: int  # a peer's longest step, in generations: a power of two
     limit: float  # an engine stops at its first reading after so many CPU seconds
 
@@ -74,7 +74,9 @@ class Reading(NamedTuple):
 
 
 def tiles(course: Course) -> Iterator[Reading]:
-    run = ClockedRun(Tiles(), read_pattern(course.path), course.pins)
+    run = ClockedRun(
+        Tiles(min(course.megabytes, LONG_RUN_MEGABYTES)), read_pattern(course.path), course.pins
+    )
     for tick in range(max(course.expected) + 1):
         yield Reading(tick, [*run.read(tick).outputs.values()], time.process_time())
 
@@ -200,7 +202,7 @@ def main() -> None:
     parser.add_argument("trace", type=Path, help="a CSV trace, whose missing ticks go unchecked")
     parser.add_argument("--ticks", type=int, help="from tick 0; the whole trace if not given")
     parser.add_argument("--engines", nargs="+", choices=[*ENGINES], default=[*ENGINES])
-    parser.add_argument("--megabytes", type=int, default=8000, help="for a peer's hash table")
+    parser.add_argument("--megabytes", type=int, default=8000, help="for a hash table")
     parser.add_argument("--step", type=int, default=12, help="a peer's longest is 2 to this power")
     stop = "a peer stops at its first reading after this, and is compared with tiles up to there"
     parser.add_argument("--seconds", type=float, default=np.inf, help=stop)

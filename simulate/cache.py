@@ -101,7 +101,7 @@ class Cache:
         filled = self.table.used[:2] * (COLUMNS, WORDS)
         share = np.clip(filled[int(of_tiles)] / filled.sum(), 1 / 8, 7 / 8)
         room = min(share * self._budget, self._budget - (self.size - own))
-        if 8 * own <= room:
+        if 8 * own <= min(room, 2**29):
             return min(4 * len(rows), _MOST_ROWS)
         halves = 1 << np.arange(ID_BITS + 1)  # of each index that it could have
         return int(np.minimum(halves, (room - 2 * halves * index.itemsize) // rows[0].nbytes).max())

@@ -13,6 +13,10 @@ from lifesynth.simulate.batch import Flags
 if TYPE_CHECKING:
     from lifesynth.simulate.forest import Forest
 
+# The bound for `simulate` on a clocked pattern, which is one process and gains much from each
+# result that it keeps. The most squares that a cache can number fit within it.
+LONG_RUN_MEGABYTES = 2560
+
 # A cache outlives the engine object, so that a worker keeps it from one task to the next.
 _thread = threading.local()
 

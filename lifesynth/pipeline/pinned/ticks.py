@@ -26,6 +26,7 @@ from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import PinnedFile
 from lifesynth.pipeline.settings import set_bits
 from lifesynth.simulate.ticking import ClockedRun
+from lifesynth.simulate.tiles import LONG_RUN_MEGABYTES
 from lifesynth.view.buses import numbers, signals
 
 USUAL_TICKS = 16  # where neither a number nor a stimulus is given
@@ -189,7 +190,9 @@ def _each_tick(
 def _running(pinned: PinnedFile, options: Options) -> Iterator[ClockedRun]:
     if not pinned.pattern.generation:
         pinned.check_unrun()
-    engine = registry.create("engine", options.engine, options)
+    roomy = f"tiles:cache_megabytes={LONG_RUN_MEGABYTES}"
+    choice = roomy if options.engine == "tiles" else options.engine
+    engine = registry.create("engine", choice, options)
     with registry.running(engine=options.engine):
         yield ClockedRun(engine, pinned.pattern, pinned.pins, pinned.raised)
 
