@@ -13,9 +13,9 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
-from itertools import count
+from itertools import chain, product
+from math import dist
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,10 +27,10 @@ from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.formats.life.patterns import read_pattern
 from lifesynth.formats.life.pins import pins_path, read_pins
-from lifesynth.parts.render import initial_cells, outlets
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.render import initial_cells, outlets, taking
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
-from lifesynth.place.memory.lines import line
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.clocked.watch import watch
 from lifesynth.verify.judge import judge
@@ -45,6 +45,7 @@ from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import matched_pins
 
 SAMPLE = Path(__file__).parents[1] / "tests" / "stored" / "memory-2" / "squares.rle"
+_REFLECTORS = "bumper", "buckaroo", "snark", "bouncer"
 
 
 class Outcome(NamedTuple):
@@ -73,9 +74,7 @@ class Loaded:
         """The places for a glider on the loops' lanes, by whether there is one."""
         found: dict[bool, list[Glider]] = {False: [], True: []}
         for stream in self.streams:
-            start = stream.start
-            for slot in range(-((start.time + 2 * stream.length) // SLOT), -start.time // SLOT + 1):
-                glider = start.delayed(SLOT * slot)
+            for glider in _places(stream):
                 found[glider.cells(0) <= self.cells].append(glider)
         return found
 
@@ -83,6 +82,13 @@ class Loaded:
     def turns(self) -> list[SlotStream]:
         """Those of the loops' streams that come from a reflector or a fork."""
         return [stream for stream in self.streams if stream.parent]
+
+
+def _places(stream: SlotStream) -> Iterator[Glider]:
+    """The slots that are on its lane at generation 0."""
+    start = stream.start
+    for slot in range(-((start.time + 2 * stream.length) // SLOT), -start.time // SLOT + 1):
+        yield start.delayed(SLOT * slot)
 
 
 def add_glider(victim: Loaded, rng: random.Random) -> Damaged:
@@ -118,46 +124,48 @@ def change_a_turn(victim: Loaded, rng: random.Random) -> Damaged:
             return victim.with_cells(cells)
 
 
-def _drawn_at(first: SlotStream, longer: int) -> list[Placed]:
-    """The line of that length whose first reflector would be this stream's source."""
-    own = line(longer)
-    move = own[0].transform.inverse().then(first.source.transform)
-    late = first.start.time - outlets(own[0].moved(move))[0].time
-    return [placed.moved(move.then(Transform(delay=late))) for placed in own]
+def _redrawn(there: Glider, back: Glider, later: int) -> Iterator[list[Placed]]:
+    """The U-turns from one of these lanes to the other that are so many generations longer."""
+    for stations, kinds in product(range(1, 400), product(_REFLECTORS, repeat=2)):
+        first = taking(kinds[0], there.ahead(stations))
+        (across,) = outlets(first)
+        run = across.distance_to(back.lane) - _run_in(kinds[1])
+        second = taking(kinds[1], across.ahead(run))
+        if run > 0 and outlets(second)[0].at(back.station) == back.delayed(later):
+            yield [first, second]
+
+
+def _run_in(kind: str) -> int:
+    """The stations from a reflector's inlet to the lane that it turns onto."""
+    part = PARTS[kind]
+    assert part.inlet
+    return part.inlet.distance_to(part.outlets[0].lane)
 
 
 def lengthen_loop(victim: Loaded, rng: random.Random) -> Damaged:
-    """Its last line is drawn again, and filled again if the proof can still follow it."""
+    """Its outermost U-turn is moved, and it is filled again if the proof can still follow it."""
     assert victim.pins.clock
-    ((name, memory),) = victim.pins.clock.memories.items()
-    bit = rng.randrange(len(memory.loops))
-    first = next(s for s in victim.turns if memory.loops[bit] in s.start.cells(s.start.time))
-    places = {stream.source.transform.cell((0, 0)) for stream in victim.turns}
-    drawings = (_drawn_at(first, n) for n in count())
-    length, old = next(
-        (n, parts)
-        for n, parts in enumerate(drawings)
-        if places.issuperset(placed.transform.cell((0, 0)) for placed in parts)
-    )
-    # Lines of different lengths share their last reflector.
-    new = line(length + rng.choice([1, 1, 1, 2, -1 if length else 1]))
-    move = line(length)[-1].transform.inverse().then(old[-1].transform)
-    new = [placed.moved(move) for placed in new]
-    left, top, width, height = Pattern(initial_cells([*old[:-1], *new[:-1]])).box
-    last = Pattern(initial_cells(old[-1:])).to_set()
-    outside = {
-        (x, y)
-        for x, y in victim.cells
-        if not (-3 < x - left < width + 3 and -3 < y - top < height + 3)
-    }
-    pattern = Pattern.of(outside | last | Pattern(initial_cells(new)).to_set())
-    cut, loops = outlets(new[0])[0], list(memory.loops)
-    loops[bit] = min(cut.cells(cut.time))
-    clock = replace(victim.pins.clock, memories={name: memory._replace(loops=tuple(loops))})
-    pins = replace(victim.pins, clock=clock)
+    (name,) = victim.pins.clock.memories
+    left, top, width, height = victim.pattern.box
+    u_turns = [
+        (there, across, back)
+        for leg in rng.choice(victim.loops).legs
+        for back, across, there in zip(leg.streams, leg.streams[1:], leg.streams[2:], strict=False)
+        if back.start.heading is not there.start.heading
+    ]
+    middle = left + width / 2, top + height / 2
+    there, across, back = max(u_turns, key=lambda turn: dist(turn[1].start.point, middle))
+    end = back.start.ahead(back.length)
+    turns = (_redrawn(there.start, end, SLOT * n) for n in (rng.choice([1, 1, 1, -1]), 2))
+    cells = set(victim.cells)
+    for stream in there, across, back:
+        cells -= {cell for glider in _places(stream) for cell in glider.cells(0)}
+    for site in across.source, back.source:
+        cells -= site.transform.cells(site.part.envelope)
+    pattern = Pattern.of(cells | Pattern(initial_cells(next(chain(*turns)))).to_set())
     with suppress(UnprovedError):
-        pattern = with_contents(pattern, pins, {name: victim.spec.memories[0].initial})
-    return pattern, pins
+        pattern = with_contents(pattern, victim.pins, {name: victim.spec.memories[0].initial})
+    return pattern, victim.pins
 
 
 DAMAGES: dict[str, Callable[[Loaded, random.Random], Damaged]] = {

@@ -147,7 +147,8 @@ class _Timer:
                 falls = event + (SLOT * words - half) * (role is Role.CLOSING)
                 halves = (falls - self.draft.answer(register)) // half
                 first = falls - half * halves
-                changes |= clocked(self.draft, register, halves % 2 == 0, first, half, stages)
+                own = min(stages, self.storage.most_stages(name))
+                changes |= clocked(self.draft, register, halves % 2 == 0, first, half, own)
             changes[register] = [changes.get(register, [register])[0]._replace(port=None)]
         return changes
 

@@ -1,98 +1,58 @@
-"""Delay lines: a lane that zigzags out along a narrow band, and back again just below itself.
+"""Delay lines: a lane that zigzags out along a band and back, twice, across its own way.
 
-A line takes any whole number of slots more than the shortest. So the
-router places the shortest at the edge of the layout, and it is drawn out once its delay is known.
-Here the band runs east, from `INLET` and `OUTLET` at its western end.
+A line takes any whole number of slots more than the shortest. So the router places the shortest at
+the edge of the layout, and it is drawn out once its delay is known. Here the band runs east, from
+`INLET` and `OUTLET` at its western end.
+
+A leg of the zigzag takes four slots. So all crossings of two strands have the same phase, and the
+turns that join the strands are those, found by search, that make each such phase a miss.
 """
 
-from collections.abc import Iterator
-from functools import cache
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Iterable
 
-from lifesynth.core.geometry import Glider, Heading, meeting
+from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Placed
-from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import outlets, taking
-from lifesynth.place.clocked.clock import SLOT
 
-_APART = 27  # cells from the way out down to the way back, which keeps each clear of the other
-_DEPTH = 30  # rows below the inlet's, on which the way out may turn
-_BODY = 17  # cells that a reflector's room reaches from its corner
-_LEG = 40  # the fewest stations from turn to turn; any nearer, and the two ways would touch
-_LAST = 30  # and from the last turn to the U-turn
-_MOST_WIDE = 16  # pairs of longer legs; together they make up for a whole turn
-_U_TURNS = (("bumper", "bumper"), ("bumper", "buckaroo"), ("buckaroo", "buckaroo"))
+_Step = tuple[int, str]  # the stations to fly, and the reflector that is then met
 
-TOP, BOTTOM = -_BODY, _DEPTH + _APART + _BODY  # the rows of the band
-INLET = Glider(Heading.SE, 0, 0, 0)
-OUTLET = Glider(Heading.NW, _APART, -_APART, 614)  # of the shortest line; below it there are gaps
+_LEG = 91, "snark"
+_LINK = (91, "bumper"), (9, "bumper"), (61, "snark")  # from the first way back to the second out
 
+# From a way out to its way back. Each takes one slot more than the one before, and the next would
+# be the first with a leg before and after it.
+_U_TURNS: tuple[tuple[_Step, ...], ...] = (
+    ((53, "buckaroo"), (12, "buckaroo"), (70, "snark")),
+    ((60, "bumper"), (15, "bumper"), (82, "snark")),
+    ((83, "buckaroo"), (12, "buckaroo"), (100, "snark")),
+    ((25, "snark"), (11, "bumper"), (11, "bumper"), (33, "snark"), (79, "snark")),
+    ((63, "snark"), (10, "snark"), (11, "buckaroo"), (49, "buckaroo"), (64, "snark")),
+    ((25, "snark"), (31, "bumper"), (11, "snark"), (60, "bumper"), (92, "snark")),
+    (_LEG, (12, "snark"), (9, "buckaroo"), (51, "buckaroo"), (94, "snark")),
+    (_LEG, (30, "bumper"), (15, "bumper"), (52, "snark"), _LEG),
+)
+_INNER_U_TURN = _U_TURNS[1]  # fits between the strands of the other two ways
 
-class _Corner(NamedTuple):
-    u: int
-    v: int
-    kind: str = "bumper"
-
-
-class _Zigzag(NamedTuple):
-    """The way out, in stations."""
-
-    first: int  # to the first turn
-    legs: tuple[int, ...]  # from turn to turn
-    last: int  # on to the U-turn
-    u_turn: tuple[str, str]
-
-    @property
-    def delay(self) -> int:
-        """From `INLET` to `OUTLET`'s place, in generations."""
-        stations = 2 * (self.first + sum(self.legs) + self.last + _APART)
-        turns = 2 * (len(self.legs) + 1) * _turn_delay("bumper")
-        return 2 * stations + turns + sum(map(_turn_delay, self.u_turn))
-
-    def corners(self) -> list[_Corner]:
-        u, v = self.first, 0
-        out = [_Corner(u, v)]
-        for n, leg in enumerate(self.legs):
-            u, v = (u + leg, v) if n % 2 else (u, v + leg)
-            out.append(_Corner(u, v))
-        if len(out) % 2:
-            ends = (u, v + self.last), (u + _APART, v + self.last)
-        else:
-            ends = (u + self.last + _APART, v), (u + self.last + _APART, v - _APART)
-        back = (_Corner(u + _APART, v - _APART) for u, v, _ in reversed(out))
-        return [*out, *(_Corner(*end, k) for end, k in zip(ends, self.u_turn, strict=True)), *back]
-
-
-@cache
-def _turn_delay(kind: str) -> int:
-    part = PARTS[kind]
-    assert part.inlet
-    return meeting(part.inlet, part.outlets[0]).delay
-
-
-def _zigzags(delay: int) -> Iterator[_Zigzag]:
-    """Those that have this delay and keep within the band. Some first legs may be a little long."""
-    lowest = 2 * _DEPTH - 1
-    for leg, wide in product(range(lowest - 1, _LEG - 1, -2), range(_MOST_WIDE)):
-        most = delay // (4 * leg + 2 * _turn_delay("bumper"))
-        for count in range(max(most - 4, 2 * wide), most):
-            legs = (leg + 2,) * 2 * wide + (leg,) * (count - 2 * wide)
-            for first, u_turn in product(range(lowest, leg + 2 * bool(wide), -2), _U_TURNS):
-                last, rest = divmod(delay - _Zigzag(first, legs, 0, u_turn).delay, 4)
-                room = lowest - first + leg if count % 2 else first
-                if _LAST <= last <= room and not rest and last % 2 == 0:
-                    yield _Zigzag(first, legs, last, u_turn)
+TOP, BOTTOM = -17, 67  # the rows of the band
+PITCH = 1.08 * (BOTTOM - TOP + 1)  # cells of wall for each line, with some play
+INLET = Glider(Heading.NE, 34, -35, 0)
 
 
 def line(longer: int = 0) -> list[Placed]:
     """The reflectors in order, for a line that is so many slots longer than the shortest."""
-    zigzag = next(_zigzags(OUTLET.time + SLOT * longer))
+    legs, slots = divmod(longer, len(_U_TURNS))
+    first, second = [_LEG] * ((legs + 1) // 2), [_LEG] * (legs // 2)
+    outer = *first, *_U_TURNS[slots], *first
+    inner = *second, *_INNER_U_TURN, *second
+    return _reflectors([(61, "snark"), _LEG, *outer, *_LINK, *inner])
+
+
+def _reflectors(steps: Iterable[_Step]) -> list[Placed]:
     parts, glider = [], INLET
-    for u, v, kind in zigzag.corners():
-        own = PARTS[kind].inlet
-        assert own
-        corner = glider.at(u if glider.heading.along_u else v)
-        parts.append(taking(kind, corner.ahead(-own.distance_to(PARTS[kind].outlets[0].lane))))
+    for stations, kind in steps:
+        parts.append(taking(kind, glider.ahead(stations)))
         (glider,) = outlets(parts[-1])
     return parts
+
+
+OUTLET = outlets(line()[-1])[0].ahead(24)  # of the shortest line

@@ -3,18 +3,26 @@
 Each bit of the word has a *loop*, with a slot for every address. A port sends each loop a *pulse*:
 one glider a tick, in the addressed slot. That is what is left of a *burst*, a glider for every
 address, once *waves* that count in binary have shot down all those where they differ from the
-address. In the order of the loop, pulses read the slot, clear it, and set it.
+address. In the order of the loop, pulses read the slot, and then write it.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import chain, islice, repeat
+from math import sqrt
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Register
 from lifesynth.core.memories import Memory
 from lifesynth.core.netlist import Kind, Netlist, Node
+from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
+from lifesynth.place.memory.lines import PITCH
 
 FEWEST_ADDRESS_BITS = 7  # the wires of a loop alone are about so many slots long
+_CELLS_A_GUN, _GUNS_A_HEAD = 5500, 10  # of a routed layout, roughly
+_SLOTS_A_LINE = 80  # a shorter one saves less room than its ends take
+_MOST_LINES = 4  # that a loop is given for room's sake; more would draw its ports far apart
 
 
 class Role(Enum):
@@ -35,31 +43,50 @@ class Helper(NamedTuple):
     group: int  # lines of one group should stand side by side
 
 
+class Head(NamedTuple):
+    """In the order of the ports in `heads.py`."""
+
+    fed: tuple[str, ...]  # a line, and a tally if it also reads
+    inlets: tuple[int, ...]
+
+
 @dataclass
 class Expanded:
     """`netlist` has no memories. Its registers are the design's, and then the `helpers`.
 
-    A tally or a line has no clock: its stream is that which would be its hold stream.
+    A tally or a line has no clock: its stream is that which would be its hold stream, or a head's.
     """
 
     netlist: Netlist
     first_node: int  # from here on each slot counts, so no stream may be p30 or slip by a slot
     helpers: dict[str, Helper] = field(default_factory=dict)
     loops: dict[str, list[str]] = field(default_factory=dict)  # by memory, each bit's last line
+    heads: list[Head] = field(default_factory=list)
+
+    def most_stages(self, register: str) -> int:
+        """That its clock can need."""
+        helper = self.helpers.get(register)
+        return stages_for(SLOT << helper.bit) if helper and helper.role is Role.WAVE else STAGES[-1]
 
     def with_role(self, *roles: Role) -> list[str]:
         return [name for name, helper in self.helpers.items() if helper.role in roles]
 
 
 def storage_of(netlist: Netlist) -> Expanded:
-    expansion = _Expansion(netlist)
-    for memory in netlist.memories:
-        expansion.add(memory)
-    return expansion.finish()
+    """Loops get more lines than their ports need while the walls have room, as each is shorter."""
+    storage = _Expansion(netlist, 0).finish()
+    if not storage.loops:
+        return storage
+    lines = len(storage.with_role(Role.LINE, Role.LAST_LINE))
+    guns = storage.netlist.guns + _GUNS_A_HEAD * len(storage.heads)
+    a_wall = sqrt(_CELLS_A_GUN * guns) / PITCH
+    spare = a_wall * (1 if lines <= a_wall else 2) - lines
+    return _Expansion(netlist, int(spare / sum(map(len, storage.loops.values())))).finish()
 
 
 class _Expansion:
-    def __init__(self, netlist: Netlist) -> None:
+    def __init__(self, netlist: Netlist, spare: int) -> None:
+        self.spare = spare  # lines that each loop may have beyond one for each port
         self.source, self.pins = netlist, dict(netlist.outputs)
         self.nodes = [*netlist.nodes]
         self.storage = Expanded(netlist, len(self.nodes))
@@ -68,44 +95,58 @@ class _Expansion:
         self.enabled: dict[tuple[int, int], int] = {}
         self.group = 0
         self.zero, self.gun = self._node(Kind.ZERO), self._node(Kind.GUN)
+        for memory in netlist.memories:
+            self._add(memory)
 
-    def add(self, memory: Memory) -> None:
+    def _add(self, memory: Memory) -> None:
         self.memory, self.bits = memory, max(memory.address_bits, FEWEST_ADDRESS_BITS)
         self.trunks: dict[tuple[int, ...], int] = {}
         self.group += 1
-        pins, lines = range(memory.address_bits), []
+        pins = range(memory.address_bits)
         reads = [
-            self._pulse([memory.read_address(port, k) for k in pins])
-            for port in range(memory.reads)
+            self._address(memory.read_address(n, k) for k in pins) for n in range(memory.reads)
         ]
         writes = [
-            [self._pulse([memory.write_address(port, k) for k in pins]) for _ in ("clear", "set")]
-            for port in range(memory.writes)
+            self._address(memory.write_address(n, k) for k in pins) for n in range(memory.writes)
         ]
-        for bit in range(memory.width):
-            lines.append(self._loop(bit, reads, writes))
-        self.storage.loops[memory.name] = lines
+        # The last read and the first write share a head and a pulse if they can.
+        is_joint = bool(reads) and reads[-1:] == writes[:1]
+        pulses = [*map(self._pulse, reads[: len(reads) - is_joint])], [*map(self._pulse, writes)]
+        self.storage.loops[memory.name] = [self._loop(bit, *pulses) for bit in range(memory.width)]
 
-    def _loop(self, bit: int, reads: list[int], writes: list[list[int]]) -> str:
+    def _loop(self, bit: int, reads: list[int], writes: list[int]) -> str:
         """A line before each pulse lets the word get there at the same time."""
         self.group += 1
         memory, last = self.memory, self._name(Role.LAST_LINE)
-        stream = self._outlet(last)
+        ports = len(reads) + len(writes)
+        extra = max(min(self.spare, self._useful_lines() - ports), 0)
+        between = extra // 2 if reads and writes else 0
+        stream = self._lines(self._outlet(last), extra - between)
         for port, pulse in enumerate(reads):
-            stream = self._line(stream) if port else stream
-            name = self._name(Role.TALLY, name=memory.tally(port, bit))
-            self.feeds[name] = self._inhibit(pulse, stream)
-        for port, (clear, put) in enumerate(writes):
-            stream = self._line(stream) if port or reads else stream
-            keep = self.pins[memory.keep(port, bit)]
-            stream = self._inhibit(stream, self._enabled(clear, keep))
-            inverse = self._inhibit(self.gun, self._line(stream))
-            put = self._inhibit(self._enabled(put, keep), self.pins[memory.unset(port, bit)])
-            stream = self._inhibit(self.gun, self._inhibit(inverse, put))
+            stream = self._lines(stream, min(port, 1))
+            self.feeds[self._tally(port, bit)] = self._inhibit(pulse, stream)
+        stream = self._lines(stream, between + bool(reads and writes))
+        for port, pulse in enumerate(writes):
+            keep, unset = (self.pins[pin(port, bit)] for pin in (memory.keep, memory.unset))
+            line = last if port == len(writes) - 1 else self._name(Role.LINE)
+            if port == 0 and len(reads) < memory.reads:
+                head = Head((line, self._tally(len(reads), bit)), (stream, pulse, keep, unset))
+            else:
+                head = Head((line,), (stream, self._enabled(pulse, keep), unset))
+            self.storage.heads.append(head)
+            stream = self._outlet(line)
         if not writes:  # as every stream, it comes from a gun
-            stream = self._inhibit(self.gun, self._inhibit(self.gun, stream))
-        self.feeds[last] = stream
+            self.feeds[last] = self._inhibit(self.gun, self._inhibit(self.gun, stream))
         return last
+
+    def _useful_lines(self) -> int:
+        return min(_MOST_LINES, (1 << self.bits) // _SLOTS_A_LINE)
+
+    def _tally(self, port: int, bit: int) -> str:
+        return self._name(Role.TALLY, name=self.memory.tally(port, bit))
+
+    def _address(self, pins: Iterable[str]) -> tuple[int, ...]:
+        return tuple(islice(chain(map(self.pins.__getitem__, pins), repeat(self.zero)), self.bits))
 
     def _enabled(self, pulse: int, keep: int) -> int:
         """Bits that are written together share this gate."""
@@ -113,11 +154,10 @@ class _Expansion:
             self.enabled[pulse, keep] = self._node(Kind.SHARE, self._inhibit(pulse, keep))
         return self.enabled[pulse, keep]
 
-    def _pulse(self, pins: list[str]) -> int:
+    def _pulse(self, address: tuple[int, ...]) -> int:
         """One that has been made for this address already only needs to be delayed."""
-        address = (*(self.pins[pin] for pin in pins), *[self.zero] * (self.bits - len(pins)))
         if address in self.trunks:
-            pulse = self._line(self.trunks[address])
+            pulse = self._lines(self.trunks[address], 1)
         else:
             pulse = self._inhibit(self._wave(Role.OPENING), self._wave(Role.CLOSING))
             for bit, node in enumerate(address):
@@ -131,14 +171,13 @@ class _Expansion:
         return pulse
 
     def _wave(self, role: Role, bit: int = 0) -> int:
-        name = self._name(role, bit)
-        self.feeds[name] = self.zero
-        return self._outlet(name)
+        return self._outlet(self._name(role, bit))
 
-    def _line(self, stream: int) -> int:
-        name = self._name(Role.LINE)
-        self.feeds[name] = stream
-        return self._outlet(name)
+    def _lines(self, stream: int, count: int) -> int:
+        for _ in range(count):
+            name = self._name(Role.LINE)
+            self.feeds[name], stream = stream, self._outlet(name)
+        return stream
 
     def _name(self, role: Role, bit: int = 0, name: str | None = None) -> str:
         name = name or f"{self.memory.name} ({role.name.lower()} {len(self.storage.helpers)})"
@@ -172,7 +211,7 @@ class _Expansion:
         kept = (*source.output_ports, *(register.next for register in source.registers))
         outputs = (
             *((name, self.pins[name]) for name in kept),
-            *((helper.next, self.feeds[helper.name]) for helper in helpers),
+            *((helper.next, self.feeds.get(helper.name, self.zero)) for helper in helpers),
         )
         self.storage.netlist = Netlist(source.name, inputs, tuple(nodes), outputs, registers)
         return self.storage

@@ -16,7 +16,7 @@ from lifesynth.place.routed.tuning import RouterTuning, tuning_for
 _CHOICES = {"router": ("compiled", "networkx"), "start": ("networkx", "random")}
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the longest path
 _TICK_MARGIN = 1.25  # over that path; a clock's longest ticks are far apart
-_BURSTS_A_TICK = 3  # a memory's bursts take turns with the logic before and after them
+_BURSTS_A_TICK = 2  # a memory's bursts take turns with the logic before and after them
 
 
 class _Routing(NamedTuple):

@@ -13,7 +13,7 @@ from lifesynth.place.routed.fabric.modules import Family, Room, all_modules, mem
 from lifesynth.place.routed.fabric.poses import HEADINGS, ORIGIN, PERIOD, POSE, Pose, to_pose
 from lifesynth.place.routed.kernel import Records, inner, layout
 
-PORTS = 4  # the most that a module has
+PORTS = 6  # the most that a module has
 
 # The room of a lane reaches this far below and above its lane, and its first and last stations.
 LANE_BELOW, LANE_ABOVE = 3, 4

@@ -11,6 +11,9 @@ from functools import cache
 from itertools import chain, count, product, takewhile
 from typing import NamedTuple
 
+import numpy as np
+from scipy.spatial import Delaunay
+
 from lifesynth.core.geometry import Cell, Glider, Heading, Transform, meeting
 from lifesynth.core.layout import Placed
 from lifesynth.core.life import halo
@@ -19,7 +22,7 @@ from lifesynth.parts.collisions import VANISHING, nearest, zone
 from lifesynth.parts.render import firing, inlet, outlets, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
 from lifesynth.place.clocked import clock, inputs
-from lifesynth.place.memory import lines
+from lifesynth.place.memory import heads, lines
 from lifesynth.place.routed.fabric.poses import ORIGIN, PERIOD
 
 Room = frozenset[Cell]
@@ -51,6 +54,8 @@ class Family(Enum):
     SWITCH = auto()  # an input that changes as the pattern runs
     REGISTER = auto()
     SLOT_MASK = auto()  # both its products meet t in the slot that they came in
+    WRITE_HEAD = auto()  # the loop; the loop, the pulse, unset
+    FULL_HEAD = auto()  # the loop, what is left of the read; the loop, the pulse, keep, unset
     LINE = auto()  # the start of a delay line, which must stand at a wall and face out
     CLOCK = auto()  # by its stages; these cannot stand for one another
 
@@ -114,6 +119,20 @@ def _line() -> Module:
     """Its room keeps the band clear as far as the wall, and its neighbours' bands apart."""
     room = frozenset(product(LINE_COLUMNS, range(lines.TOP, lines.BOTTOM + 1)))
     return Module(tuple(lines.line()), room, (lines.OUTLET, lines.INLET))
+
+
+def _head(head: heads.HeadDesign) -> Module:
+    """Its room is convex, and so holds the lanes between its parts."""
+    unset = head.inlets[-1]
+    hitters = _hitters(heads.SETTING, unset.heading)
+    collisions = *head.collisions, *((heads.SETTING, hitter) for hitter in hitters)
+    cells = halo(cell for pair in collisions for cell in zone(*pair))
+    points = np.array([*cells.union(*map(_part_room, head.parts))])
+    box = np.array([*product(*map(range, points.min(axis=0), points.max(axis=0) + 1))])
+    inside = box[Delaunay(points).find_simplex(box) >= 0]
+    leeway = frozenset(hitter.time - unset.time for hitter in hitters)
+    ports = *head.outlets, *head.inlets
+    return Module(head.parts, frozenset(map(tuple, inside.tolist())), ports, leeway)
 
 
 def _keeps_slot(mask: Module) -> bool:
@@ -228,6 +247,8 @@ def families() -> dict[Family, tuple[Module, ...]]:
         Family.REGISTER: (_taker("register0"),),
         Family.CLOCK: tuple(_clocks()),
         Family.SLOT_MASK: (*in_step, *(_swapped(mask, 2) for mask in in_step)),
+        Family.WRITE_HEAD: (_head(heads.WRITING),),
+        Family.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
         Family.LINE: (_line(),),
     }
 

@@ -24,6 +24,7 @@ from lifesynth.place.routed.kernel import Record, Records, inner, layout
 NONE = -1
 PRODUCT, THROUGH = 0, 1  # a gate's outlet, and the inlet in line with it
 FORK_INLET, REGISTER_INLET = 2, 1
+_KEEP_INLET = 4  # of a full head, within which its lane crosses others
 MOST_TURNS = 31  # of one wire
 
 UNIT = layout(
@@ -36,6 +37,7 @@ UNIT = layout(
     is_private=np.bool_,  # there is no fork or register here or anywhere upstream
     is_adrift=np.bool_,  # it is private, and all upstream is p30
     bulk=np.float64,  # the area of all upstream, if it is private
+    most_stages=np.int64,  # that a clock can need
     group=np.int64,  # for a delay line, as in `storage.Helper`
     wall=np.int64,  # for a delay line, the bit of the wall that global placement gives it
     placed=np.bool_,
@@ -60,6 +62,8 @@ WIRE = layout(
 )
 
 _DELAYING = Family.REGISTER, Family.LINE  # every loop of wires has one of these
+_HEADS = Family.WRITE_HEAD, Family.FULL_HEAD
+_HOLLOW = 0.45  # the share of a head's room that counts, as it has its own gaps and wires in it
 _P60 = {members(Family.GUN).start: Family.GUN60, members(Family.INPUT).start: Family.INPUT60}
 
 
@@ -85,10 +89,12 @@ class Schematic(NamedTuple):
         return np.isin(self.units["first_module"], [n for each in families for n in members(each)])
 
     def set_stages(self, stages: int) -> None:
-        """Of every clock."""
-        module, clocks = members(Family.CLOCK)[STAGES.index(stages)], self.of_family(Family.CLOCK)
-        self.units["first_module"][clocks], self.units["modules"][clocks] = module, 1
-        self.units["area"][clocks] = len(all_modules()[module].room)
+        """Of every clock that can need so many."""
+        for clock in np.flatnonzero(self.of_family(Family.CLOCK)):
+            unit = self.units[clock]
+            module = members(Family.CLOCK)[STAGES.index(min(stages, unit["most_stages"]))]
+            unit["first_module"], unit["modules"] = module, 1
+            unit["area"] = len(all_modules()[module].room)
 
     def trees(self, joining: NDArray[np.bool_]) -> NDArray[np.int64]:
         """Numbers the units, alike where some of the `joining` wires lead from one to the other."""
@@ -143,7 +149,7 @@ def other_end(wire: Record, unit: int) -> int:
 def _set_family(unit: Record, family: Family) -> None:
     modules = members(family)
     unit["first_module"], unit["modules"] = modules.start, len(modules)
-    unit["area"] = len(all_modules()[modules.start].room)
+    unit["area"] = len(all_modules()[modules.start].room) * (_HOLLOW if family in _HEADS else 1)
     unit["is_gate"] = family in (Family.INHIBIT, Family.MASK, Family.SLOT_MASK)
     unit["is_fork"] = family is Family.FORK
 
@@ -173,10 +179,14 @@ def schematic_of(
         lines = np.flatnonzero(schematic.of_family(Family.LINE)).tolist()
         units["group"][lines] = [storage.helpers[unfolded.names[line]].group for line in lines]
     if stages:
+        units["most_stages"][[*unfolded.clocks]] = [*unfolded.clocks.values()]
         schematic.set_stages(stages)
     for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():
         wires["dense"][schematic.chain(wire)] = True
-    for wire in np.flatnonzero(units["is_fork"][wires["sink"]] & wires["dense"]).tolist():
+    is_keep = schematic.of_family(Family.FULL_HEAD)[wires["sink"]] & (wires["inlet"] == _KEEP_INLET)
+    for wire in np.flatnonzero(
+        (units["is_fork"][wires["sink"]] | is_keep) & wires["dense"]
+    ).tolist():
         schematic.make_p60(wire)
     schematic.classify()
     return schematic
@@ -189,6 +199,7 @@ class _Unfolding:
         self._ports = len(netlist.input_ports)
         self.families: list[Family] = []
         self.names: dict[int, str] = {}
+        self.clocks: dict[int, int] = {}  # the most stages that each can need
         self._is_private: list[bool] = []
         for kind, operands, port in netlist.nodes:
             below = all(self._is_private[operand] for operand in operands)
@@ -220,6 +231,7 @@ class _Unfolding:
                 uses[hold].append(_Terminal(register, REGISTER_INLET))
             else:
                 yield from self._clocked(register, hold, uses)
+        yield from self._heads({self.names[unit]: unit for unit in registers}, uses)
         for index in reversed(range(len(nodes))):
             kind, operands, port = nodes[index]
             sinks = uses.pop(index, [])
@@ -246,6 +258,16 @@ class _Unfolding:
             yield from self._net(sinks)
             yield _Terminal(register, 0), (sinks or [_Terminal(self._add(Family.DETECTOR), 0)])[0]
 
+    def _heads(
+        self, helpers: dict[str, int], uses: dict[int, list[_Terminal]]
+    ) -> Iterator[tuple[_Terminal, _Terminal]]:
+        for fed, inlets in self._storage.heads:
+            head = self._add(Family.FULL_HEAD if fed[1:] else Family.WRITE_HEAD)
+            for port, name in enumerate(fed):
+                yield _Terminal(head, port), _Terminal(helpers[name], REGISTER_INLET)
+            for port, node in enumerate(inlets, len(fed)):
+                uses[node].append(_Terminal(head, port))
+
     def _net(self, sinks: list[_Terminal]) -> Iterator[tuple[_Terminal, _Terminal]]:
         """Leaves in `sinks` only the inlet of the fork that feeds them all."""
         while len(sinks) > 1:
@@ -262,7 +284,9 @@ class _Unfolding:
             yield _Terminal(gate, PRODUCT), sink
             sink = _Terminal(gate, THROUGH)
             uses[hold].append(_Terminal(gate, THROUGH + 1))
-        yield _Terminal(self._add(Family.CLOCK), 0), sink
+        clock = self._add(Family.CLOCK)
+        self.clocks[clock] = self._storage.most_stages(self.names[register])
+        yield _Terminal(clock, 0), sink
 
     def _chain(
         self, index: int, sink: _Terminal, uses: dict[int, list[_Terminal]]

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.place.memory.lines import BOTTOM, TOP
+from lifesynth.place.memory.lines import PITCH
 from lifesynth.place.routed.fabric.keepouts import WALLS
 from lifesynth.place.routed.fabric.modules import Family
 from lifesynth.place.routed.pack.schematic import Schematic
 
-_PITCH = 1.15 * (BOTTOM - TOP)  # cells of wall for each, with some play
-_GROWTH = 1.3  # of the side, that is better than to take more walls
+_GROWTH = 1.4  # of a side that has no room for wires yet, which is better than to take more walls
 
 
 class Berths(NamedTuple):
@@ -28,14 +27,14 @@ def berths(schematic: Schematic, side: float) -> Berths:
     lines = np.flatnonzero(schematic.of_family(Family.LINE))
     if not len(lines):
         return Berths(lines, np.zeros((0, 2)), 0)
-    need = len(lines) * _PITCH / side
+    need = len(lines) * PITCH / side
     walls = next((n for n in (1, 2) if need <= n * _GROWTH), len(WALLS))
     groups = schematic.units["group"][lines]
     middles = (np.searchsorted(groups, groups) + np.searchsorted(groups, groups, "right")) / 2
     wall = (middles * walls / len(lines)).astype(np.int64)
     schematic.units["wall"][lines] = 1 << wall
     counts, rank = np.bincount(wall), np.arange(len(lines)) - np.searchsorted(wall, wall)
-    along = (rank - (counts[wall] - 1) / 2) * min(_PITCH / side, 1 / counts.max())
+    along = (rank - (counts[wall] - 1) / 2) * min(PITCH / side, 1 / counts.max())
     out = np.array(WALLS)[wall]
     places = 0.5 + out / 2 + np.abs(out[:, ::-1]) * along[:, None]
-    return Berths(lines, places, counts.max() * _PITCH)
+    return Berths(lines, places, counts.max() * PITCH)

@@ -33,4 +33,6 @@ def growth_order(schematic: Schematic, weights: Reals) -> NDArray[np.int64]:
         root = min(sorted(component), key=remoteness.__getitem__)
         order.append((root, NONE))
         order += [(unit, next(iter(forest[on][unit]))) for on, unit in nx.bfs_edges(forest, root)]
-    return np.array(order, dtype=np.int64)
+    rows = np.array(order, dtype=np.int64)
+    rows[units["wall"][rows[:, 0]] > 0, 1] = NONE  # these hang on their wall
+    return rows

@@ -21,6 +21,7 @@ from lifesynth.place.routed.fabric.poses import (
 )
 from lifesynth.place.routed.kernel import Record, around, below, chance, inner
 from lifesynth.place.routed.pack.schematic import NONE, other_end
+from lifesynth.place.routed.place.mooring import moored
 from lifesynth.place.routed.route.board import LANE, make_lane, make_module
 from lifesynth.place.routed.route.draft import (
     NO_WAY,
@@ -232,6 +233,8 @@ def _propose(job: Job, budget: float) -> float:
         module, pose, turns = module_of(old.keepout), _slide(job, pose_of(old)), 0
     elif is_led:
         pose, turns = _hang(job, module, u, v)
+    elif unit.wall:
+        pose, turns = moored(job.board, module, unit.wall, u, v), 0
     elif unit.placed and chance(0.7):  # the same way round
         pose, turns = Pose(old.heading, u, v + ((u + v + old.u + old.v) & 1), below(PERIOD)), 0
     else:

@@ -57,8 +57,7 @@ class _Spreader:
             wires["sink"], ~wires["dense"], len(units)
         )
         self.berths = berths(schematic, math.sqrt(self.areas.sum()))
-        self.areas *= max(self.berths.side**2 / self.areas.sum(), 1)
-        self.side = math.sqrt(self.areas.sum())
+        self.side = max(math.sqrt(self.areas.sum()), self.berths.side)
         self.bins = max(round(self.side / self.tuning.bin), 2)
         self.criticality = np.zeros(len(wires))
         self.pressure = np.zeros((self.bins + 1,) * 2)
@@ -115,7 +114,7 @@ class _Spreader:
 
         traffic = spread_lines(self.bins, starts, ways, tuning.lane_room * lengths)
         traffic = gaussian_filter(traffic, 1.0)
-        self.side = math.sqrt(self.areas.sum() + traffic.sum())
+        self.side = max(math.sqrt(self.areas.sum() + traffic.sum()), self.berths.side)
         bin_room = (self.side / self.bins) ** 2
         points["load"] = self.areas / bin_room
         places, room = np.c_[points["x"], points["y"]], corner_room(self.bins)

@@ -12,10 +12,14 @@ from lifesynth.place.routed.route.board import LANE, Board, conflicts, index, ma
 from lifesynth.place.routed.route.job import Job, owner_of_wire
 from lifesynth.place.routed.route.ripup import begin, cut_wire, gather, gather_past
 
+_USUAL_PORTS = 4  # only a memory's heads have more
+
 
 @inner
 def _choose_lead(job: Job, unit: int) -> int:
     """A routed wire of the unit, and seldom one behind which all could simply come along."""
+    if job.units[unit].wall and chance(0.5):
+        return NONE
     lead, total = NONE, 0.0
     for port in range(PORTS):
         number = job.units[unit].wires[port]
@@ -47,7 +51,7 @@ def _choose_stretch(job: Job, number: int) -> None:
 def _wander(job: Job, unit: int) -> int:
     """A unit a few wires away. A conflict is often best mended by moving what it hangs on."""
     while chance(job.tuning.wandering):
-        number = job.units[unit].wires[PRODUCT if chance(0.5) else below(PORTS)]
+        number = job.units[unit].wires[PRODUCT if chance(0.5) else below(_USUAL_PORTS)]
         if number != NONE:
             unit = other_end(job.wires[number], unit)
     return unit

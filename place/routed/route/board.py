@@ -72,7 +72,7 @@ BOARD_STATE = layout(
     overflowed=np.bool_,  # a bin has been too full, so some conflicts may go unseen
 )
 
-_PROTRUSION = 90  # half cells; less than the depth of a delay line's room, so that neighbours touch
+PROTRUSION = 90  # half cells; less than the depth of a delay line's room, so that neighbours touch
 _DEEP = 40  # stations of overlap at which a whole fine is added
 
 
@@ -183,7 +183,7 @@ def beyond_wall(board: Board, item: Record) -> float:
     if faces:  # a delay line must reach through the wall that it faces, and no other
         out = east if faces == 1 else west if faces == 2 else south if faces == 4 else north
         aside = max(south, north) if faces <= 2 else max(east, west)
-        depth = max(wall - out, out - wall - _PROTRUSION, 0) + max(aside - wall, 0)
+        depth = max(wall - out, out - wall - PROTRUSION, 0) + max(aside - wall, 0)
         depth += 0 if faces == board.owners[item.owner].wall else 2 * wall
     scale = board.owners[item.owner].history * board.state.kin
     return float((board.state.graze + depth / _DEEP) * scale) if depth > 0 else 0.0
