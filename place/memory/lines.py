@@ -34,7 +34,7 @@ _U_TURNS: tuple[tuple[_Step, ...], ...] = (
 _INNER_U_TURN = _U_TURNS[1]  # fits between the strands of the other two ways
 
 TOP, BOTTOM = -17, 67  # the rows of the band
-PITCH = 1.08 * (BOTTOM - TOP + 1)  # cells of wall for each line, with some play
+PITCH = BOTTOM - TOP + 1 + 7  # cells of wall for each line, with some play
 INLET = Glider(Heading.NE, 34, -35, 0)
 
 

@@ -40,6 +40,7 @@ UNIT = layout(
     most_stages=np.int64,  # that a clock can need
     group=np.int64,  # for a delay line, as in `storage.Helper`
     wall=np.int64,  # for a delay line, the bit of the wall that global placement gives it
+    berth=np.int64,  # and where along that wall, in half cells from its middle
     placed=np.bool_,
     aim_u=np.int64,  # where global placement wants it
     aim_v=np.int64,

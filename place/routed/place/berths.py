@@ -20,7 +20,7 @@ class Berths(NamedTuple):
 
 
 def berths(schematic: Schematic, side: float) -> Berths:
-    """In their order, on as few walls as can take them. Gives each of those units its wall.
+    """In their order, on as few walls as can take them. Gives each of those units its berth.
 
     A loop's lines stay on one wall, or it would have to be long enough to cross the layout twice.
     """
@@ -34,7 +34,9 @@ def berths(schematic: Schematic, side: float) -> Berths:
     wall = (middles * walls / len(lines)).astype(np.int64)
     schematic.units["wall"][lines] = 1 << wall
     counts, rank = np.bincount(wall), np.arange(len(lines)) - np.searchsorted(wall, wall)
-    along = (rank - (counts[wall] - 1) / 2) * min(PITCH / side, 1 / counts.max())
+    offsets = rank - (counts[wall] - 1) / 2
+    schematic.units["berth"][lines] = 2 * PITCH * offsets
+    along = offsets * min(PITCH / side, 1 / counts.max())
     out = np.array(WALLS)[wall]
     places = 0.5 + out / 2 + np.abs(out[:, ::-1]) * along[:, None]
     return Berths(lines, places, counts.max() * PITCH)

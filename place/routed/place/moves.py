@@ -234,7 +234,7 @@ def _propose(job: Job, budget: float) -> float:
     elif is_led:
         pose, turns = _hang(job, module, u, v)
     elif unit.wall:
-        pose, turns = moored(job.board, module, unit.wall, u, v), 0
+        pose, turns = moored(job.board, module, unit), 0
     elif unit.placed and chance(0.7):  # the same way round
         pose, turns = Pose(old.heading, u, v + ((u + v + old.u + old.v) & 1), below(PERIOD)), 0
     else:

@@ -18,7 +18,7 @@ _USUAL_PORTS = 4  # only a memory's heads have more
 @inner
 def _choose_lead(job: Job, unit: int) -> int:
     """A routed wire of the unit, and seldom one behind which all could simply come along."""
-    if job.units[unit].wall and chance(0.5):
+    if job.units[unit].wall and chance(0.8):
         return NONE
     lead, total = NONE, 0.0
     for port in range(PORTS):

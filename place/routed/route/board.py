@@ -56,6 +56,7 @@ OWNER = layout(
     conflicts=np.int64,
     tree=np.int64,  # the same for all that p30 wires join
     wall=np.int64,  # for a delay line, as `faces` of its keep-out must be
+    berth=np.int64,  # and where along that wall its middle must be, in half cells
 )
 
 BOARD_STATE = layout(
@@ -73,6 +74,7 @@ BOARD_STATE = layout(
 )
 
 PROTRUSION = 90  # half cells; less than the depth of a delay line's room, so that neighbours touch
+PLAY = 6  # half cells by which a delay line may be off its berth
 _DEEP = 40  # stations of overlap at which a whole fine is added
 
 
@@ -180,10 +182,12 @@ def beyond_wall(board: Board, item: Record) -> float:
     wall, faces = board.state.wall, keepout.faces
     east, west, south, north = x + keepout.x1, -x - keepout.x0, y + keepout.y1, -y - keepout.y0
     depth = max(east, west, south, north) - wall
-    if faces:  # a delay line must reach through the wall that it faces, and no other
+    if faces:  # a delay line must reach through the wall that it faces, at its berth
         out = east if faces == 1 else west if faces == 2 else south if faces == 4 else north
         aside = max(south, north) if faces <= 2 else max(east, west)
         depth = max(wall - out, out - wall - PROTRUSION, 0) + max(aside - wall, 0)
+        middle = (south - north if faces <= 2 else east - west) // 2
+        depth += max(abs(middle - board.owners[item.owner].berth) - PLAY, 0)
         depth += 0 if faces == board.owners[item.owner].wall else 2 * wall
     scale = board.owners[item.owner].history * board.state.kin
     return float((board.state.graze + depth / _DEEP) * scale) if depth > 0 else 0.0

@@ -84,7 +84,8 @@ def new_job(
     items = np.zeros(len(units) + spare, ITEM)
     unused = np.arange(len(units), len(items), dtype=np.int32)[::-1].copy()
     owners = np.ones(len(units) + len(wires), OWNER)
-    owners["wall"][: len(units)] = units["wall"]
+    for name in "wall", "berth":
+        owners[name][: len(units)] = units[name]
     tree = schematic.trees(wires["dense"] | units["is_private"][wires["source"]])
     joins = tree[wires["source"]] == tree[wires["sink"]]
     owners["tree"] = np.r_[tree, np.where(joins, tree[wires["sink"]], -1 - np.arange(len(wires)))]
