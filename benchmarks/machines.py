@@ -8,12 +8,13 @@ Each machine is a table of moves, written as BLIF. It must be `proved`, and foll
 
 import argparse
 import random
-import subprocess
 import sys
 import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+
+from refereeing import refereed
 
 import lifesynth
 
@@ -90,13 +91,6 @@ def fault(seed: int, folder: Path, engine: str, most_registers: int) -> str:
     return ""
 
 
-def _refereed(script: Path, folder: Path, seed: int) -> str:
-    files = folder / "machine.rle", folder / "machine.blif"
-    command = [sys.executable, script, *files, "--ticks", str(TICKS), "--seed", str(seed)]
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
-    return f"the referee says {(done.stdout + done.stderr)[-300:]}" if done.returncode else ""
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200)
@@ -112,7 +106,8 @@ def main() -> int:
             except lifesynth.LifesynthError as error:
                 found = f"refused: {error.cause}"
             if arguments.referee and not found:
-                found = _refereed(arguments.referee, Path(folder), seed)
+                files = Path(folder, "machine.rle"), Path(folder, "machine.blif")
+                found = refereed(arguments.referee, *files, TICKS, seed)
         passed[not found] += 1
         print(f"seed {seed}: {found or 'right'}", flush=True)
     print(f"{passed[True]} of {arguments.count} machines are proved, and right for {TICKS} ticks")

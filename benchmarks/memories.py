@@ -2,19 +2,21 @@
 
     python benchmarks/memories.py [--count 30] [--seed 0] [--referee SCRIPT] [--logic]
 
-Each must be `proved`, and follow the model for 32 ticks. A referee is a further judge, run as
-`SCRIPT PATTERN.rle MEMORY.v`. With `--logic` nothing is placed: the circuit that is read must
-follow the model for 500 ticks, and its netlist must be proved equal to it.
+Each must be `proved`, and follow the model for `--ticks`. A referee is a further judge, run as
+`SCRIPT PATTERN.rle TRACE.csv` on the model's trace. With `--logic` nothing is placed: the circuit
+that is read must follow the model for 500 ticks, and its netlist must be proved equal to it.
 """
 
 import argparse
+import csv
 import random
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+
+from refereeing import refereed
 
 import lifesynth
 from lifesynth.core.sequential.comparison import compare_clocked
@@ -131,12 +133,25 @@ def _bits(name: str, size: int) -> list[str]:
     return [f"{name}[{bit}]" for bit in range(size)] if size > 1 else [name]
 
 
-def fault(seed: int, folder: Path, engine: str | None, widest: int = 8) -> str:
+def _write_trace(memory: RandomMemory, stimulus: list[dict[str, int]], path: Path) -> None:
+    """A column for each bit of a port. That of a word read out of range is left empty."""
+    sizes = memory.inputs | {f"q{n}": memory.width for n in range(len(memory.reads))}
+    with path.open("w", newline="") as file:
+        rows = csv.writer(file)
+        rows.writerow(["tick", *(bit for name, n in sizes.items() for bit in _bits(name, n))])
+        for tick, (given, shown) in enumerate(zip(stimulus, memory.run(stimulus), strict=True)):
+            words = zip([*given.values(), *shown], sizes.values(), strict=True)
+            bits = ("" if x is None else x >> i & 1 for x, n in words for i in range(n))
+            rows.writerow([tick, *bits])
+
+
+def fault(seed: int, folder: Path, engine: str | None, widest: int = 8, length: int = TICKS) -> str:
     """What is wrong with the memory of this seed, if anything. Without an engine, in its logic."""
     rng = random.Random(seed)
     memory, source = random_memory(rng, widest), folder / "memory.v"
     source.write_text(memory.verilog())
-    stimulus = memory.stimulus(rng, TICKS if engine else LOGIC_TICKS)
+    stimulus = memory.stimulus(rng, length if engine else LOGIC_TICKS)
+    _write_trace(memory, stimulus, folder / "memory.csv")
     sizes = memory.inputs.items()
     ticks = [
         {x: bool(given[name] >> i & 1) for name, n in sizes for i, x in enumerate(_bits(name, n))}
@@ -163,18 +178,12 @@ def fault(seed: int, folder: Path, engine: str | None, widest: int = 8) -> str:
     return ""
 
 
-def _refereed(script: Path, folder: Path, seed: int) -> str:
-    files = folder / "memory.rle", folder / "memory.v"
-    command = [sys.executable, script, *files, "--ticks", TICKS, "--seed", seed]
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
-    return f"the referee says {(done.stdout + done.stderr)[-300:]}" if done.returncode else ""
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=30)
     parser.add_argument("--seed", type=int, default=0, help="of the first memory")
     parser.add_argument("--width", type=int, default=8, help="the most bits in a word")
+    parser.add_argument("--ticks", type=int, default=TICKS)
     parser.add_argument("--engine", default="tiles")
     parser.add_argument("--referee", type=Path)
     parser.add_argument("--logic", action="store_true", help="place nothing")
@@ -183,11 +192,12 @@ def main() -> int:
     for seed in range(arguments.seed, arguments.seed + arguments.count):
         with tempfile.TemporaryDirectory() as folder:
             try:
-                found = fault(seed, Path(folder), engine, arguments.width)
+                found = fault(seed, Path(folder), engine, arguments.width, arguments.ticks)
             except lifesynth.LifesynthError as error:
                 found = f"refused: {error.cause}"
             if arguments.referee and engine and not found:
-                found = _refereed(arguments.referee, Path(folder), seed)
+                files = Path(folder, "memory.rle"), Path(folder, "memory.csv")
+                found = refereed(arguments.referee, *files, arguments.ticks, seed)
         right += not found
         print(f"seed {seed}: {found or 'right'}", flush=True)
     print(f"{right} of {arguments.count} memories are proved and right")

@@ -4,16 +4,17 @@ A helper's event is the lag, at its outlet, of the slot that stands for address 
 such streams meet, those slots must coincide, and steady signals must last for the whole burst.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import lcm
 from typing import NamedTuple
 
-from lifesynth.core.geometry import Transform
+from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import MemoryPins
-from lifesynth.parts.render import initial_cells, outlets
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.render import outlets
 from lifesynth.place.assemble import finished
 from lifesynth.place.clocked.assemble import Substitutes, changed, clocked, pins_of, scheduled
 from lifesynth.place.clocked.clock import SLOT, divisors
@@ -25,7 +26,7 @@ from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.streams import Stream, trace
 
 _LINES = Role.LINE, Role.LAST_LINE
-_MARGIN = 24  # cells from the cornerstone to all else
+_MARGIN = 8  # cells from the cornerstone to all that can ever be alive
 
 
 class _Timed(NamedTuple):
@@ -63,8 +64,15 @@ def assemble_with_memories(
 
 def _cornerstone(parts: Sequence[Placed]) -> Placed:
     """An idle eater. Pins count from the pattern's corner, which no contents may then move."""
-    left, top = initial_cells(parts).min(axis=0).tolist()
+    boxes = {kind: _corners(PARTS[kind].envelope) for kind in {placed.kind for placed in parts}}
+    cells = [cell for kind, transform, _ in parts for cell in transform.cells(boxes[kind])]
+    left, top = map(min, zip(*cells, strict=True))
     return Placed("eater", Transform(dx=left - _MARGIN, dy=top - _MARGIN))
+
+
+def _corners(cells: Iterable[Cell]) -> tuple[Cell, Cell]:
+    xs, ys = zip(*cells, strict=True)
+    return (min(xs), min(ys)), (max(xs), max(ys))
 
 
 def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:

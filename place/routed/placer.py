@@ -94,6 +94,7 @@ class Routed:
     ) -> _Routing | None:
         from lifesynth.place.routed.pack.schematic import schematic_of
         from lifesynth.place.routed.place.anneal import Annealer
+        from lifesynth.place.routed.place.berths import for_berths
         from lifesynth.place.routed.place.spreading import spread_out
         from lifesynth.place.routed.route.finishing import parts_of
         from lifesynth.place.routed.timing import TimingGraph
@@ -106,7 +107,7 @@ class Routed:
             tick = _TICK_MARGIN * paths.analyse(plan.delays).latency + _BURSTS_A_TICK * SLOT * words
             stages = max(stages, stages_for(tick))
             schematic.set_stages(stages)
-        annealer = Annealer(schematic, plan, tuning, self.router)
+        annealer = Annealer(schematic, plan, for_berths(schematic, tuning), self.router)
         annealer.cool()
         if not annealer.legalise():
             return None

@@ -1,5 +1,6 @@
 """Where along the walls the delay lines begin. They are drawn out beyond those afterwards."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from lifesynth.place.memory.lines import PITCH
 from lifesynth.place.routed.fabric.keepouts import WALLS
 from lifesynth.place.routed.fabric.modules import Family
 from lifesynth.place.routed.pack.schematic import Schematic
+from lifesynth.place.routed.tuning import RouterTuning
 
 _GROWTH = 1.4  # of a side that has no room for wires yet, which is better than to take more walls
+_PASSES, _COMPACTION = 2.5, 4  # times the usual work, as heads have six wires and seldom move
 
 
 class Berths(NamedTuple):
@@ -40,3 +43,13 @@ def berths(schematic: Schematic, side: float) -> Berths:
     out = np.array(WALLS)[wall]
     places = 0.5 + out / 2 + np.abs(out[:, ::-1]) * along[:, None]
     return Berths(lines, places, counts.max() * PITCH)
+
+
+def for_berths(schematic: Schematic, tuning: RouterTuning) -> RouterTuning:
+    """Of a small design with lines. Walls that gave way would only draw those from its logic."""
+    anneal, size = tuning.anneal, len(schematic.units) + len(schematic.wires)
+    if size > anneal.roomy or not schematic.of_family(Family.LINE).any():
+        return tuning
+    passes, compaction = round(_PASSES * anneal.passes), _COMPACTION * anneal.compaction
+    anneal = replace(anneal, give=(anneal.give[0], 0), passes=passes, compaction=compaction)
+    return replace(tuning, anneal=anneal)

@@ -82,5 +82,6 @@ def test_yosys_json_has_the_same_memory(verilog):
 @pytest.mark.parametrize("seed", [8, 12])
 def test_random_memories_follow_their_model(monkeypatch, here, seed):
     only(monkeypatch, "yosys", "icarus")
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
     fault = runpy.run_path(str(ROOT / "benchmarks" / "memories.py"))["fault"]
     assert fault(seed, Path(), None) == ""
