@@ -16,7 +16,7 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from itertools import chain, pairwise
@@ -73,7 +73,10 @@ class Reading(NamedTuple):
     seconds: float
 
 
-def tiles(course: Course) -> Iterator[Reading]:
+Readings = Generator[Reading, None, None]
+
+
+def tiles(course: Course) -> Readings:
     run = ClockedRun(
         Tiles(min(course.megabytes, LONG_RUN_MEGABYTES)), read_pattern(course.path), course.pins
     )
@@ -81,7 +84,7 @@ def tiles(course: Course) -> Iterator[Reading]:
         yield Reading(tick, [*run.read(tick).outputs.values()], time.process_time())
 
 
-def lifelib(course: Course) -> Iterator[Reading]:
+def lifelib(course: Course) -> Readings:
     from lifelib import load_rules
 
     tree = load_rules("b3s23", verify_version=False).lifetree(course.megabytes, n_layers=1)
@@ -92,7 +95,7 @@ def lifelib(course: Course) -> Iterator[Reading]:
         yield Reading(tick, [bool(state) for state in cells[probes]], time.process_time())
 
 
-def bgolly(course: Course) -> Iterator[Reading]:
+def bgolly(course: Course) -> Readings:
     """One process, driven by the commands of its `--exec`."""
     options = ["-a", "HashLife", "-M", str(course.megabytes), "--exec", "-"]
     command = ["bgolly", *options, str(course.path.absolute())]
@@ -121,7 +124,7 @@ def seconds_of(process: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-ENGINES: dict[str, Callable[[Course], Iterator[Reading]]] = {
+ENGINES: dict[str, Callable[[Course], Readings]] = {
     "tiles": tiles,
     "bgolly": bgolly,
     "python-lifelib": lifelib,

@@ -108,9 +108,12 @@ class Cache:
 
     def _grow(self, of_tiles: bool, count: int) -> None:
         """Each array is let go before the next is written to, to stay within the bound."""
-        rows_name, index_name = ("tiles", "tile_index") if of_tiles else ("nodes", "node_index")
-        self.table = self.table._replace(**{index_name: _empty_index(count)})
-        self.table = self.table._replace(**{rows_name: _longer(self._side(of_tiles)[0], count)})
+        if of_tiles:
+            self.table = self.table._replace(tile_index=_empty_index(count))
+            self.table = self.table._replace(tiles=_longer(self.table.tiles, count))
+        else:
+            self.table = self.table._replace(node_index=_empty_index(count))
+            self.table = self.table._replace(nodes=_longer(self.table.nodes, count))
         fill_index(self.table, of_tiles)
 
 
