@@ -52,11 +52,12 @@ def flow(
     report: Report, found: Verdict, buses: Mapping[str, Bus], paths: Mapping[str, Path]
 ) -> None:
     _heading(report)
-    forms = list(report["forms"].items())
+    forms = [(name, form) for name, form in report["forms"].items() if name != form]
     for name, form in forms[:_MOST_FORMS]:
         say(f"  {name} = {form[:_FORM_LENGTH]}{' ...' * (len(form) > _FORM_LENGTH)}")
     if forms[_MOST_FORMS:]:
-        say(f"  and {plural(len(forms) - _MOST_FORMS, 'more output')}, in the report")
+        more = "more signal" if "registers" in report else "more output"
+        say(f"  and {plural(len(forms) - _MOST_FORMS, more)}, in the report")
     say()
     show_labelled(summaries.facts(report))
     say()

@@ -11,7 +11,7 @@ from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
 from lifesynth.place.memory.storage import Expanded, storage_of
-from lifesynth.place.routed.tuning import RouterTuning, tuning_for
+from lifesynth.place.routed.tuning import RouterTuning, for_size, tuning_for
 
 _CHOICES = {"router": ("compiled", "networkx"), "start": ("networkx", "random")}
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the longest path
@@ -100,6 +100,7 @@ class Routed:
         from lifesynth.place.routed.timing import TimingGraph
 
         schematic = schematic_of(netlist, stages and max(stages, _USUAL_STAGES), storage)
+        tuning = for_size(tuning, len(schematic.units) + len(schematic.wires))
         plan = spread_out(schematic, tuning, self.seed % 2**32, self.start)
         if stages:
             paths = TimingGraph(schematic.wires, len(schematic.units), tuning.timing)

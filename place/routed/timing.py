@@ -49,11 +49,11 @@ class TimingGraph:
         # Criticality flows back from the outputs, and at each gate mostly to the latest operand.
         blur = self.tuning.blur * latency
         early = arrival[sink] - arrival[source] - delays
-        shares = _nearness(early / blur)
+        shares = nearness(early / blur)
         shares /= np.bincount(sink, shares, self.units)[sink]
         flow, slack = np.zeros(self.units), np.full(self.units, np.inf)
         slack[self._outputs] = latency - arrival[self._outputs]
-        flow[self._outputs] = _nearness(slack[self._outputs] / blur)
+        flow[self._outputs] = nearness(slack[self._outputs] / blur)
         flow /= max(flow.sum(), 1)
         for wires in reversed(self._levels):
             np.add.at(flow, source[wires], flow[sink[wires]] * shares[wires])
@@ -70,7 +70,7 @@ class TimingGraph:
         return min(float(worth), self.tuning.most_worth)
 
 
-def _nearness(distance: Reals) -> Reals:
+def nearness(distance: Reals) -> Reals:
     """About exp(-distance), in arithmetic that gives the same bits on every processor."""
     root = 1 + distance / 4
     return 1 / ((root * root) * (root * root))

@@ -16,6 +16,9 @@ class SpreadTuning:
     wire_room: float = 2600.0  # for the turns of each p60 wire
     lane_room: float = 15.0  # for each station of wire, which must find a straight way
     rider_area: float = 3000.0  # a private tree up to this size moves as one point
+    unfolds: bool = False  # it begins with analytic placement,
+    knot: float = 0.1  # from a start that is drawn together into this share of the side
+    branching: float = 0.35  # a net's tree is longer than its box, by this power of its pins
     bin: float = 70.0  # cells along its side
     steps: int = 50  # of cooling
     passes: int = 150  # changes tried for each unit at each step
@@ -65,8 +68,14 @@ class MoveTuning:
     cut_turns: int = 3  # the most turns ripped up at each end
     mend_turns: int = 4  # the most in a pattern route
     mend_tries: int = 4  # pattern routes for each wire of a proposal
+    street_from: int = 150  # stations from which a lane may be put on a street on purpose
+    street_share: float = 0.0  # of the pattern routes of such a wire
+    street_turns: int = 10  # about the most in one of those
+    long_cuts: float = 0.3  # the share of the stretches ripped up that may have so many
     unit_tries: int = 26  # proposals each time that a unit is lifted
     wire_tries: int = 40  # and a stretch of wire
+    wire_probes: int = 0  # line probes tried after those,
+    worth_probing: float = 250.0  # if they could save this much
     settling: int = 6  # changes to a unit that has just been set down
     detour_span: int = 400  # the longest stretch that a path search takes on
 
@@ -92,6 +101,8 @@ class AnnealTuning:
     fines: tuple[float, float] = (33.0, 520.0)  # high fines at first would freeze bad routes in
     kin_fine: float = 240.0  # the least within one tree, which could not untangle itself later
     grudge: float = 0.3  # added to a history in each round of conflict, at stage 1
+    few: int = 100  # in conflict. With more, grudges would only turn each conflict into several,
+    leniency: float = 1.0  # so they shrink, down to this share
     forgetting: float = 0.028  # of a history, in each round
     promotion: float = 4.0  # the history at which a p30 chain is given a gun to make it p60
     rent_fading: float = 0.3  # from one stage to the next
@@ -126,6 +137,7 @@ class RouterTuning:
     spread: SpreadTuning = field(default_factory=SpreadTuning)
     timing: TimingTuning = field(default_factory=TimingTuning)
     moves: MoveTuning = field(default_factory=MoveTuning)
+    clearing: MoveTuning = field(default_factory=MoveTuning)  # the moves of the endgame
     conflicts: FineTuning = field(default_factory=FineTuning)
     anneal: AnnealTuning = field(default_factory=AnnealTuning)
 
@@ -148,6 +160,36 @@ def tuning_for(objective: str, effort: int) -> RouterTuning:
             anneal, passes=anneal.passes * effort, compaction=anneal.compaction * effort
         )
     return replace(tuning, spread=spread, anneal=anneal)
+
+
+def for_size(tuning: RouterTuning, size: int) -> RouterTuning:
+    """For so many units and wires. A large design is mostly long lanes, and gaps between them."""
+    if size <= tuning.anneal.roomy:
+        return tuning
+    moves = replace(tuning.moves, street_share=0.8, wire_tries=25, wire_probes=100)
+    clearing = replace(
+        moves,
+        street_share=0.3,
+        wandering=0.35,
+        mend_turns=6,
+        mend_tries=10,
+        wire_tries=40,
+        wire_probes=600,
+        unit_tries=20,
+    )
+    anneal = replace(
+        tuning.anneal,
+        leniency=0.25,
+        calms=(0.6, 0.01),
+        shoves=(3, 6),
+        steps=(30, 60, 30),  # any other would take lanes off their streets
+        give=(0.006, 0.002),
+        patience=20,
+        widening=0.15,
+        least_widening=0.008,
+    )
+    spread = replace(tuning.spread, unfolds=True)
+    return replace(tuning, spread=spread, moves=moves, clearing=clearing, anneal=anneal)
 
 
 def between(ends: tuple[float, float], stage: float) -> float:

@@ -12,6 +12,7 @@ from lifesynth.place.routed.kernel import inner
 
 PITCH = 15
 _TOLERANCE = (PERIOD // 2 - MISS) // 2  # generations that each of two streams may be off
+LEEWAY = _TOLERANCE // 2  # lanes that it may then be beside its street
 
 
 @inner

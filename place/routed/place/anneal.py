@@ -16,7 +16,7 @@ from lifesynth.place.routed.place.widening import widen
 from lifesynth.place.routed.route.astar import new_frontier
 from lifesynth.place.routed.route.detour import reroute
 from lifesynth.place.routed.route.finishing import copied
-from lifesynth.place.routed.route.job import Job, new_job, with_new_bins
+from lifesynth.place.routed.route.job import Job, new_job, record_of, with_new_bins
 from lifesynth.place.routed.timing import TimingGraph
 from lifesynth.place.routed.tuning import RouterTuning, between
 
@@ -33,7 +33,7 @@ class Annealer:
         self, schematic: Schematic, plan: Floorplan, tuning: RouterTuning, router: str
     ) -> None:
         self.schematic, self.plan, self.router = schematic, plan, router
-        self.tuning, self.timing = tuning.anneal, tuning.timing
+        self.tuning, self.timing, self.clearing = tuning.anneal, tuning.timing, tuning.clearing
         self.job = new_job(schematic, plan.side, plan.rents.copy(), tuning)
         self.state, self.owners = self.job.board.state, self.job.board.owners
         self.wire_owners = self.owners[len(schematic.units) :]
@@ -62,6 +62,7 @@ class Annealer:
     def legalise(self) -> bool:
         """Work on the conflicts that are left, and widen the layout where they will not go."""
         tuning, widenings = self.tuning, 0
+        self.job = self.job._replace(tuning=record_of(self.clearing))
         if self.router == "networkx":  # few wires get stubborn, so it is given all that turn
             self._search(np.flatnonzero(self.job.wires["items"] > 1))
         stalled, fewest, severed = 0, self.troubled, set[int]()
@@ -134,10 +135,12 @@ class Annealer:
 
     def _round(self, passes: int, calm: float) -> None:
         tuning, history = self.tuning, self.owners["history"]
-        grudges = tuning.grudge * min(self.stage, 1) * (self.owners["conflicts"] > 0)
+        least = tuning.leniency if self.stage >= 1 else 1
+        severity = min(max(tuning.few / (self.troubled + 1), least), 1)
+        grudges = tuning.grudge * severity * min(self.stage, 1) * (self.owners["conflicts"] > 0)
         history += grudges - (history - 1) * tuning.forgetting
         self._set_prices()
-        self._promote()
+        self._promote(1 + (tuning.promotion - 1) * severity)
         sweep(self.job, _NOBODY, passes, calm, between(tuning.temperatures, min(self.stage, 1)))
         self._survey(rebuild=bool(self.state["overflowed"]))
         if self.stage >= tuning.shoving_from:
@@ -173,12 +176,12 @@ class Annealer:
         """The history of each wire that is in conflict now."""
         return np.where(self.wire_owners["conflicts"] > 0, self.wire_owners["history"], 0.0)
 
-    def _promote(self) -> None:
+    def _promote(self, history: float) -> None:
         """Spend a gun on the p30 chains that have been in the way longest, to let them cross."""
         job, wires = self.job, self.job.wires
         stuck = self._grievances() * (wires["dense"] & ~wires["loose"])
         worst = np.argsort(-stuck, kind="stable")[: 1 + len(wires) // _WIRES_A_PROMOTION]
-        worst = worst[stuck[worst] > self.tuning.promotion]
+        worst = worst[stuck[worst] > history]
         for wire in worst.tolist():
             if wires["dense"][wire]:
                 promote(job, self.schematic, wire)

@@ -34,7 +34,9 @@ from lifesynth.place.routed.route.draft import (
 )
 from lifesynth.place.routed.route.job import Job, owner_of_wire
 from lifesynth.place.routed.route.pattern_route import FAILED, pattern_route, random_turn
+from lifesynth.place.routed.route.probing import probe
 from lifesynth.place.routed.route.ripup import ANY_TIME, exchange_gates, lift, present_cost
+from lifesynth.place.routed.route.street_route import aside, street_route, street_turn
 
 _CLEAR = 25  # stations from a port at which a wire that is yet to come could first turn
 
@@ -71,17 +73,34 @@ def _least_cost(job: Job, cut: Record) -> float:
 
 
 @inner
-def mend(job: Job, cut: Record, tries: int, limit: float) -> float:
-    """Add the best of a few pattern routes to the draft, if that costs less than `limit`."""
-    draft, wire = job.draft, job.wires[cut.wire]
+def _wants_street(job: Job, wire: Record, stations: int) -> bool:
+    tuning = job.tuning
+    if wire.dense or not tuning.street_share:
+        return False
+    return bool(tuning.street_from + below(tuning.street_from) < stations)
+
+
+@inner
+def _quick_route(job: Job, cut: Record, start: Pose, end: Pose, spare: float) -> int:
+    """Write one into the draft, with no more turns than `spare` would pay for, and count them."""
+    ports, draft, tuning, wire = job.ports, job.draft, job.tuning, job.wires[cut.wire]
+    most, kinds = int(min(spare / tuning.reflector_price + 2, 99)), reflectors_for(wire)
+    reach = max(abs(start.u - end.u), abs(start.v - end.v))
+    if not (_wants_street(job, wire, reach) and chance(tuning.street_share)):
+        most = min(most, tuning.mend_turns)
+        return pattern_route(ports, draft, start, end, cut.end.leeway, kinds, most, 0, 0)
+    return street_route(ports, draft, start, end, cut.end.leeway, kinds, most, tuning.street_from)
+
+
+@inner
+def mend(job: Job, cut: Record, tries: int, probes: int, limit: float) -> float:
+    """Add the best of a few quick routes to the draft, if that costs less than `limit`."""
+    draft = job.draft
     start, end = stub_pose(draft, cut.start), stub_pose(draft, cut.end)
     least, mark = _least_cost(job, cut), draft.count
     best, best_turns, is_laid = limit, FAILED, False
     for _ in range(tries):
-        most = int(min((best - least) / job.tuning.reflector_price + 2, job.tuning.mend_turns))
-        turns = pattern_route(
-            job.ports, draft, start, end, cut.end.leeway, reflectors_for(wire), most
-        )
+        turns = _quick_route(job, cut, start, end, best - least)
         if turns == FAILED:
             continue
         draft.count = mark
@@ -93,6 +112,10 @@ def mend(job: Job, cut: Record, tries: int, limit: float) -> float:
                 draft.best_turns[n] = draft.turns[n]
             if cost < least + job.tuning.reflector_price:
                 break
+    if probes and best > least + job.tuning.worth_probing:
+        draft.count, is_laid = mark, False
+        best, turns = probe(job, cut, start, end, probes, best)
+        best_turns = best_turns if turns == FAILED else turns
     if best_turns == FAILED:
         return NO_WAY
     if not is_laid:
@@ -118,8 +141,11 @@ def _hang(job: Job, module: int, u: int, v: int) -> tuple[Pose, int]:
         if n < turns - 1:
             corner = below(max(corner, 0) + 60)
         turn = draft.turns[n if way > 0 else turns - 1 - n]
-        reflectors = reflectors_for(job.wires[cut.wire])
-        glider = random_turn(job.ports, glider, way, reflectors, corner, u, v, turn)
+        wire = job.wires[cut.wire]
+        if _wants_street(job, wire, aside(glider, u, v)):
+            glider = street_turn(job.ports, glider, way, reflectors_for(wire), corner, u, v, turn)
+        else:
+            glider = random_turn(job.ports, glider, way, reflectors_for(wire), corner, u, v, turn)
     run = max(way * distance_to(glider, u, v), 1 + below(30))
     if chance(job.tuning.snug):
         run = 1 + below(min(run + 4, 50))
@@ -260,7 +286,7 @@ def _propose(job: Job, budget: float) -> float:
         if cost + to_come >= budget:
             break
         to_come -= _least_cost(job, draft.cuts[n])
-        cost += mend(job, draft.cuts[n], tuning.mend_tries, budget - cost - to_come)
+        cost += mend(job, draft.cuts[n], tuning.mend_tries, 0, budget - cost - to_come)
     return cost + to_come
 
 
@@ -288,7 +314,7 @@ def try_change(job: Job, temperature: float) -> None:
     for _ in range(1 if draft.root == NONE else tuning.unit_tries):
         draft.count = 0
         if draft.root == NONE:
-            cost = mend(job, draft.cuts[0], tuning.wire_tries, budget)
+            cost = mend(job, draft.cuts[0], tuning.wire_tries, tuning.wire_probes, budget)
         else:
             cost = _propose(job, budget)
         if cost < budget:

@@ -14,9 +14,11 @@ from scipy.ndimage import gaussian_filter
 from lifesynth.core import progress
 from lifesynth.place.routed.kernel import seed_kernels
 from lifesynth.place.routed.pack.schematic import Schematic
+from lifesynth.place.routed.place.analytic import unfolded
 from lifesynth.place.routed.place.berths import berths
 from lifesynth.place.routed.place.bisection import bisected
 from lifesynth.place.routed.place.density import corner_room, crowding, spread_lines, spread_points
+from lifesynth.place.routed.place.fork_trees import nets_of, rebuild_trees
 from lifesynth.place.routed.place.point_moves import POINT, SPRING, Plane, shake
 from lifesynth.place.routed.timing import Reals, TimingGraph
 from lifesynth.place.routed.tuning import RouterTuning, between
@@ -90,7 +92,24 @@ class _Spreader:
             square = np.array([*bisected(graph, seed).values()])
         places = self.bins * square[tree] + rng.uniform(-0.5, 0.5, (len(units), 2))
         places[self.berths.units] = self.bins * self.berths.places
+        if self.tuning.unfolds:
+            places = self.bins * self._unfold(places / self.bins)
         self.points["x"], self.points["y"] = np.clip(places, 0, self.bins - 0.01).T
+
+    def _unfold(self, start: Reals) -> Reals:
+        """Analytic placement, from that start drawn together. Each pin carries a share of forks."""
+        (units, wires, _), nets = self.schematic, nets_of(self.schematic)
+        degrees, is_fork = np.bincount(nets.net), units["is_fork"]
+        fork_area = self.areas[is_fork].sum() / max(is_fork.sum(), 1)
+        shares = np.bincount(nets.unit, (1 - 2 / degrees)[nets.net], len(units))
+        areas = np.where(is_fork, 0, self.areas + fork_area * shares)
+        weights = np.maximum(degrees / 3, 1) ** self.tuning.branching
+        weights[nets.of_wire[wires["dense"]]] += self.tuning.dense_weight
+        knot = 0.5 + (start - 0.5) * self.tuning.knot
+        knot[self.berths.units] = self.berths.places
+        places = unfolded(nets, weights, areas, knot, self.berths.units)
+        rebuild_trees(self.schematic, nets, places)
+        return places
 
     def _spans(self) -> tuple[Reals, Reals]:
         """Each wire's start, and the way from there to its end, in bins."""

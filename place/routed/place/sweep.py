@@ -10,7 +10,7 @@ from lifesynth.place.routed.pack.schematic import NONE, PRODUCT, other_end
 from lifesynth.place.routed.place.moves import try_change
 from lifesynth.place.routed.route.board import LANE, Board, conflicts, index, make_lane, make_module
 from lifesynth.place.routed.route.job import Job, owner_of_wire
-from lifesynth.place.routed.route.ripup import begin, cut_wire, gather, gather_past
+from lifesynth.place.routed.route.ripup import begin, conflict_along, cut_wire, gather, gather_past
 
 _USUAL_PORTS = 4  # only a memory's heads have more
 
@@ -41,8 +41,14 @@ def _choose_unit(job: Job, unit: int, lead: int) -> bool:
 @inner
 def _choose_stretch(job: Job, number: int) -> None:
     lanes = job.wires[number].items // 2 + 1
-    count = min(lanes, 2 + below(job.tuning.cut_turns + 1))
+    is_large = job.tuning.street_share > 0
+    is_long = is_large and chance(job.tuning.long_cuts)
+    most = job.tuning.street_turns if is_long else job.tuning.cut_turns
+    count = min(lanes, 2 + below(most + 1))
     first = below(lanes - count + 1)
+    if is_large and count < lanes and job.board.owners[owner_of_wire(job, number)].conflicts:
+        worst = (conflict_along(job, number) + 1) // 2
+        first = min(max(worst - below(count), 0), lanes - count)
     begin(job.draft, NONE)
     cut_wire(job, number, 2 * first, 2 * (first + count - 1))
 

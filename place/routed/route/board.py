@@ -172,6 +172,19 @@ def conflict(board: Board, a: Record, b: Record) -> float:
 
 
 @inner
+def stations_to(board: Board, run: Record, forward: int, other: Record) -> int:
+    """How long the lane could be, short of the item, from its lower end or, with -1, upper."""
+    along = axis(run.heading)
+    first, last = (run.v0, run.v1) if along else (run.u0, run.u1)
+    enters, leaves = (other.v0, other.v1) if along else (other.u0, other.u1)
+    if other.keepout != LANE:
+        keepout, origin = board.keepouts[other.keepout], other.v if along else other.u
+        row = run.u1 - other.u0 if along else run.v1 - other.v0
+        enters, leaves = origin + keepout.enters[along, row], origin + keepout.leaves[along, row]
+    return int((enters - first if forward > 0 else last - leaves) - END_BELOW - END_ABOVE - 1)
+
+
+@inner
 def bin_of(side: int, coordinate: int) -> int:
     return min(max(coordinate // BIN + (side >> 1), 0), side - 1)
 

@@ -6,12 +6,11 @@ from lifesynth.place.routed.fabric.poses import apart, lane, pose_of
 from lifesynth.place.routed.kernel import Records, below, inner, kernel
 from lifesynth.place.routed.pack.schematic import MOST_TURNS, NONE
 from lifesynth.place.routed.route.astar import Frontier, search
-from lifesynth.place.routed.route.board import conflicts
 from lifesynth.place.routed.route.draft import commit, keep, lay
 from lifesynth.place.routed.route.job import Job, end_of
 from lifesynth.place.routed.route.lattice import FLY, finish
 from lifesynth.place.routed.route.pattern_route import set_turn
-from lifesynth.place.routed.route.ripup import begin, cut_wire, lift, present_cost
+from lifesynth.place.routed.route.ripup import begin, conflict_along, cut_wire, lift, present_cost
 
 # What `detour` is asked to do. One kernel does all three, since each kernel is compiled apart.
 RIP_UP, SEARCH, SETTLE = range(3)
@@ -21,11 +20,7 @@ RIP_UP, SEARCH, SETTLE = range(3)
 def _rip_up(job: Job, number: int) -> float:
     """Take a conflict and the lanes round it off the board, and give their cost."""
     wire, items = job.wires[number], job.board.items
-    at = start = below(wire.items)
-    for n in range(wire.items):
-        at = (start + n) % wire.items
-        if conflicts(job.board, items[wire.route[at]], 0.0) > 0:
-            break
+    at = conflict_along(job, number)
     first, last = at & ~1, at + 1 & ~1
     for n in range(2 + below(wire.items)):
         lower, upper = max(first - 2 * (n & 1), 0), min(last + 2 * (~n & 1), wire.items - 1)

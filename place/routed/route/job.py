@@ -11,10 +11,11 @@ from lifesynth.place.routed.fabric.poses import POSE, Pose, ahead, compose, pose
 from lifesynth.place.routed.kernel import Record, Records, inner, layout
 from lifesynth.place.routed.pack.schematic import MOST_TURNS, Schematic
 from lifesynth.place.routed.route.board import BIN, BIN_ITEMS, BOARD_STATE, ITEM, OWNER, Board
-from lifesynth.place.routed.tuning import RouterTuning
+from lifesynth.place.routed.tuning import MoveTuning, RouterTuning
 
 MOST_CARRIED = 160  # items that move along with a unit
 MOST_CUTS = 6  # wires that one change routes anew
+MOST_PROBES = 256  # from each end of a wire
 _ITEMS_A_WIRE = 16  # set aside; most need two or three
 DRAFT_ITEMS = 1 + MOST_CARRIED + MOST_CUTS * (2 * MOST_TURNS + 1)
 
@@ -36,6 +37,17 @@ _CUT = layout(
 
 _CARRIED = layout(**POSE, item=np.int64, branch=np.int64)  # the pose is relative to that port
 TURN = layout(reflector=np.int64, lane=np.int64)  # the lane that it turns onto
+
+# The glider at the near end of a probe's last lane. `outlook` adds a guess at the rest to its cost.
+_PROBE = layout(
+    **POSE,
+    free=np.int64,
+    parent=np.int64,
+    turn=TURN,
+    turns=np.int64,
+    cost=np.float64,
+    outlook=np.float64,
+)
 
 DRAFT = layout(
     visit=np.int64,
@@ -59,6 +71,7 @@ DRAFT = layout(
     turns=(TURN, MOST_TURNS),  # the route being tried
     late_turns=(TURN, MOST_TURNS),  # its last ones, found backwards
     best_turns=(TURN, MOST_TURNS),
+    probes=(_PROBE, 2 * MOST_PROBES),  # from the start, and then from the end
 )
 
 
@@ -91,10 +104,13 @@ def new_job(
     owners["tree"] = np.r_[tree, np.where(joins, tree[wires["sink"]], -1 - np.arange(len(wires)))]
     ports, keepouts = fabric(schematic.modules_needed())
     board = Board(state, keepouts, items, unused, np.zeros((0, 0), np.int32), owners)
-    fields = layout(**{field.name: field.type for field in dataclasses.fields(tuning.moves)})
-    moves = np.array([dataclasses.astuple(tuning.moves)], fields)[0]
     draft = np.zeros(1, DRAFT)[0]
-    return with_new_bins(Job(board, ports, units, wires, rents, draft, moves))
+    return with_new_bins(Job(board, ports, units, wires, rents, draft, record_of(tuning.moves)))
+
+
+def record_of(moves: MoveTuning) -> Record:
+    fields = layout(**{field.name: field.type for field in dataclasses.fields(moves)})
+    return np.array([dataclasses.astuple(moves)], fields)[0]
 
 
 def with_new_bins(job: Job) -> Job:

@@ -89,7 +89,7 @@ def random_turn(
 
 
 @inner
-def _one_turn(
+def one_turn(
     ports: Records, start: Pose, goal: Pose, leeway: int, reflectors: int, luck: int, turn: Record
 ) -> bool:
     for n in range(reflectors):
@@ -162,7 +162,7 @@ def close(
     `luck` is any number, which chooses among the ways.
     """
     if axis(start.heading) != axis(goal.heading):
-        found = _one_turn(ports, start, goal, leeway, reflectors, luck, draft.turns[count])
+        found = one_turn(ports, start, goal, leeway, reflectors, luck, draft.turns[count])
         return 1 if found else FAILED
     if abs(lane(start) - lane(goal)) < _NARROWEST:
         return 0 if _arrives(start, goal, leeway) else FAILED
@@ -172,13 +172,22 @@ def close(
 
 @inner
 def pattern_route(
-    ports: Records, draft: Record, start: Pose, goal: Pose, leeway: int, reflectors: int, most: int
+    ports: Records,
+    draft: Record,
+    start: Pose,
+    goal: Pose,
+    leeway: int,
+    reflectors: int,
+    most: int,
+    early: int,
+    late: int,
 ) -> int:
     """Write a random route of about `most` turns or fewer into `draft.turns`, and count them.
 
-    `reflectors` is how many of the first modules may be used, and a power of two.
+    `reflectors` is how many of the first modules may be used, and a power of two. The route
+    also gets the `early` turns that are there already, and the `late` ones of `draft.late_turns`.
     """
-    early = late = 0
+    most += early + late
     eager = chance(0.8)  # or else it starts with a turn that it may not need, to dodge something
     while True:
         if eager:

@@ -6,6 +6,7 @@ from lifesynth.place.routed.fabric.keepouts import PORTS, module_of
 from lifesynth.place.routed.fabric.poses import PERIOD, Pose, apart, pose_of, relative, set_pose
 from lifesynth.place.routed.kernel import Record, below, chance, inner
 from lifesynth.place.routed.pack.schematic import NONE, PRODUCT, THROUGH, other_end
+from lifesynth.place.routed.route.board import conflicts
 from lifesynth.place.routed.route.draft import fines, wire_price
 from lifesynth.place.routed.route.job import (
     MOST_CARRIED,
@@ -58,6 +59,18 @@ def cut_wire(job: Job, number: int, first: int, last: int) -> None:
     _set_stub(job, cut.end, end_of(run), unit if whole else run.head, unit, wire.inlet)
     if wire.loose and (whole or wire.dense):
         cut.end.leeway = ANY_TIME
+
+
+@inner
+def conflict_along(job: Job, number: int) -> int:
+    """The place in the wire's route of an item that is in conflict, or else of any."""
+    wire = job.wires[number]
+    at = start = below(wire.items)
+    for n in range(wire.items):
+        at = (start + n) % wire.items
+        if conflicts(job.board, job.board.items[wire.route[at]], 0.0) > 0:
+            break
+    return at
 
 
 @inner
