@@ -13,7 +13,7 @@ from scipy.fft import dctn, idctn
 from scipy.ndimage import map_coordinates
 
 from lifesynth.place.routed.place.density import corner_room, spread_points
-from lifesynth.place.routed.place.fork_trees import Nets
+from lifesynth.place.routed.place.fork_trees import NetPins
 from lifesynth.place.routed.timing import Reals, nearness
 
 _UNITS_A_BIN = 1.5
@@ -26,7 +26,7 @@ _SPREAD = 0.15  # the share of the area that may be left in overfull bins
 
 
 def unfolded(
-    nets: Nets, weights: Reals, areas: Reals, start: Reals, fixed: NDArray[np.int64]
+    nets: NetPins, weights: Reals, areas: Reals, start: Reals, fixed: NDArray[np.int64]
 ) -> Reals:
     """Places in the unit square. The `fixed` units stay at their `start`."""
     bins = max(int(math.sqrt(np.count_nonzero(areas) / _UNITS_A_BIN)), 2)
@@ -62,7 +62,7 @@ def _field(density: Reals, places: Reals) -> Reals:
     return np.stack([map_coordinates(s, places.T, order=1) for s in np.gradient(potential)], 1)
 
 
-def _pull(nets: Nets, weights: Reals, places: Reals, blur: float) -> Reals:
+def _pull(nets: NetPins, weights: Reals, places: Reals, blur: float) -> Reals:
     """By unit, the slope of the nets' smoothed lengths along one axis."""
     firsts = np.flatnonzero(np.diff(nets.net, prepend=-1))
     slope = np.zeros(len(nets.net))

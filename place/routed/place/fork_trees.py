@@ -3,17 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lifesynth.place.routed.pack.schematic import FORK_INLET, Schematic
+from lifesynth.place.routed.place.shoving import Indices
 from lifesynth.place.routed.timing import Reals
-
-Indices = NDArray[np.int64]
 
 _DIRECTNESS = 0.15  # the weight of a sink's way from the driver, beside that of the new wire
 
 
-class Nets(NamedTuple):
+class NetPins(NamedTuple):
     """A *pin* is an end of a wire at a unit that is no fork. A lone wire is a net too."""
 
     net: Indices  # by pin, in rising order
@@ -21,7 +19,7 @@ class Nets(NamedTuple):
     of_wire: Indices
 
 
-def nets_of(schematic: Schematic) -> Nets:
+def nets_of(schematic: Schematic) -> NetPins:
     units, wires, _ = schematic
     ends = np.c_[wires["source"], wires["sink"]]
     at_fork = units["is_fork"][ends]
@@ -31,10 +29,10 @@ def nets_of(schematic: Schematic) -> Nets:
     of_wire = np.unique(label, return_inverse=True)[1]
     nets = np.c_[of_wire, of_wire][~at_fork]
     order = np.argsort(nets, kind="stable")
-    return Nets(nets[order], ends[~at_fork][order], of_wire)
+    return NetPins(nets[order], ends[~at_fork][order], of_wire)
 
 
-def rebuild_trees(schematic: Schematic, nets: Nets, places: Reals) -> None:
+def rebuild_trees(schematic: Schematic, nets: NetPins, places: Reals) -> None:
     """Rewires each net's forks as a Steiner tree over its pins, and gives them their `places`."""
     units, wires, _ = schematic
     order = np.argsort(nets.of_wire, kind="stable")

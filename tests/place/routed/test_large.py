@@ -14,7 +14,7 @@ from lifesynth.place.routed.fabric.poses import PERIOD
 from lifesynth.place.routed.pack.schematic import schematic_of
 from lifesynth.place.routed.place.analytic import unfolded
 from lifesynth.place.routed.place.anneal import Annealer
-from lifesynth.place.routed.place.fork_trees import Nets, nets_of, rebuild_trees
+from lifesynth.place.routed.place.fork_trees import NetPins, nets_of, rebuild_trees
 from lifesynth.place.routed.place.shoving import lanes_of
 from lifesynth.place.routed.place.spreading import spread_out
 from lifesynth.place.routed.place.sweep import sweep
@@ -45,7 +45,7 @@ def test_their_layouts_are_proved(monkeypatch, seed):
 def test_a_tangled_grid_unfolds():
     side = 16
     edges = np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges)
-    nets = Nets(np.arange(len(edges)).repeat(2), edges.ravel(), np.arange(len(edges)))
+    nets = NetPins(np.arange(len(edges)).repeat(2), edges.ravel(), np.arange(len(edges)))
     start = 0.45 + np.random.default_rng(0).random((side**2, 2)) / 10
     places = unfolded(nets, np.ones(len(edges)), np.ones(side**2), start, np.zeros(0, int))
     assert np.histogram2d(*places.T, 4, [(0, 1)] * 2)[0].min() >= side**2 / 16 / 3
