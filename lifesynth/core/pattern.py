@@ -13,6 +13,8 @@ from lifesynth.core.numbers import Bus
 Cells = NDArray[np.int64]  # one row (x, y) a cell
 Extent = tuple[int, int, int, int]  # left, top, width, height
 
+SEGMENTS = "abcdefg"  # clockwise from the top of a digit, and then its middle
+
 _BLOCK = 2**18  # cells compared at a time, which bounds the scratch arrays
 
 
@@ -109,6 +111,13 @@ class MemoryPins(NamedTuple):
     loops: tuple[Cell, ...]  # a cell by which to find the loop of each bit, the lowest first
 
 
+class Digit(NamedTuple):
+    """What a digit of a display shows."""
+
+    code: str  # "hex" or "segments"
+    ports: tuple[str, ...]  # outputs: up to four bits, the lowest first; or those of a to g
+
+
 @dataclass(frozen=True)
 class Clocking:
     """Tick n begins at generation `start + n * tick`."""
@@ -142,6 +151,8 @@ class Pins:
     buses: Mapping[str, Bus] = field(default_factory=dict)  # as the source declares them
     guns: tuple[GunPhase, ...] = ()  # a few, by which to know the pattern again
     clock: Clocking | None = None
+    displays: tuple[Mapping[str, Extent], ...] = ()  # the box of each segment, digit by digit
+    digits: tuple[Digit, ...] = ()  # what each of those shows
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

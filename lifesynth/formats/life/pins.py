@@ -9,7 +9,16 @@ from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
-from lifesynth.core.pattern import Clocking, GunPhase, MemoryPins, Pins, RegisterProbe
+from lifesynth.core.pattern import (
+    SEGMENTS,
+    Clocking,
+    Digit,
+    Extent,
+    GunPhase,
+    MemoryPins,
+    Pins,
+    RegisterProbe,
+)
 from lifesynth.formats.text import read_text
 
 FORMAT = 2  # for a clocked pattern; the others keep format 1
@@ -31,6 +40,9 @@ def format_pins(pins: Pins) -> str:
         lines = [f"\n    {json.dumps(name)}: {json.dumps(at)}" for name, at in cells.items()]
         return "{" + ",".join(lines) + "\n  }" if lines else "{}"
 
+    def rows(entries: list[Any]) -> str:
+        return "[" + ",".join(f"\n    {json.dumps(entry)}" for entry in entries) + "\n  ]"
+
     def listed(cells: tuple[Cell, ...]) -> list[list[int]]:
         return [[int(x), int(y)] for x, y in cells]
 
@@ -48,6 +60,11 @@ def format_pins(pins: Pins) -> str:
     if clock and clock.memories:
         loops = {n: {"words": x.words, "loops": listed(x.loops)} for n, x in clock.memories.items()}
         declared += f',\n  "memories": {ports(loops)}'
+    if pins.displays:
+        boxes = [{s: [*map(int, box)] for s, box in digit.items()} for digit in pins.displays]
+        declared += f',\n  "displays": {rows(boxes)}'
+    if pins.digits:
+        declared += f',\n  "digits": {rows([{code: at} for code, at in pins.digits])}'
     declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
     timing = f'  "start": {clock.start},\n  "tick": {clock.tick},\n' if clock else ""
     return (
@@ -93,7 +110,39 @@ def parse_pins(text: str, file: str) -> Pins:
         buses=_buses(document.get("buses", {}), (inputs, outputs), at),
         guns=_guns(document.get("guns")),
         clock=clock,
+        displays=tuple(_boxes(entry, at) for entry in _list(document, "displays", at)),
+        digits=tuple(_digit(entry, outputs, at) for entry in _list(document, "digits", at)),
     )
+
+
+def _list(document: dict[str, Any], key: str, at: Position) -> list[object]:
+    if not isinstance(entries := document.get(key, []), list):
+        raise LifesynthError(f'"{key}" must be a list, not {_shown(entries)}', at, _AGAIN)
+    return entries
+
+
+def _boxes(entry: object, at: Position) -> dict[str, Extent]:
+    boxes = {}
+    for segment in SEGMENTS:
+        box = entry.get(segment) if isinstance(entry, dict) else None
+        if not (isinstance(box, list) and len(box) == 4):
+            cause = f"segment {segment} of a display needs its box, [x, y, width, height]"
+            raise LifesynthError(cause, at, _AGAIN)
+        corner, size = (_cell(pair, f"segment {segment}", at) for pair in (box[:2], box[2:]))
+        if min(size) < 1:
+            raise LifesynthError(f"the box of segment {segment} is empty", at, _AGAIN)
+        boxes[segment] = (*corner, *size)
+    return boxes
+
+
+def _digit(entry: object, outputs: dict[str, object], at: Position) -> Digit:
+    widths = {"hex": range(1, 5), "segments": [len(SEGMENTS)]}
+    for code, ports in entry.items() if isinstance(entry, dict) and len(entry) == 1 else ():
+        fits = isinstance(ports, list) and len(ports) in widths.get(code, ())
+        if fits and all(isinstance(port, str) and port in outputs for port in ports):
+            return Digit(code, tuple(ports))
+    cause = 'a digit shows up to 4 outputs as "hex", or 7 as "segments"'
+    raise LifesynthError(f"{cause}, not {_shown(entry)}", at, _AGAIN)
 
 
 def _clock(document: dict[str, Any], at: Position) -> Clocking:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
-from lifesynth.core.pattern import GunPhase, Pins, RegisterProbe
+from lifesynth.core.pattern import Extent, GunPhase, Pins, RegisterProbe
 from lifesynth.pipeline.pinned.landmarks import Landmarks
 
 _VOTERS = 16  # entry cells, each of which votes for every shift that takes it to a stopper
@@ -58,7 +58,14 @@ def moved(pins: Pins, move: Transform) -> Pins:
         inputs={name: tuple(map(move.cell, cells)) for name, cells in pins.inputs.items()},
         outputs={name: move.cell(cell) for name, cell in pins.outputs.items()},
         guns=tuple(GunPhase(*move.cell((x, y)), phase) for x, y, phase in pins.guns),
+        displays=tuple({s: _moved_box(b, move) for s, b in d.items()} for d in pins.displays),
     )
+
+
+def _moved_box(box: Extent, move: Transform) -> Extent:
+    x, y, width, height = box
+    (x0, y0), (x1, y1) = move.cell((x, y)), move.cell((x + width - 1, y + height - 1))
+    return min(x0, x1), min(y0, y1), abs(x1 - x0) + 1, abs(y1 - y0) + 1
 
 
 def best_fit(pins: Pins, landmarks: Landmarks, file: str) -> PinFit:
