@@ -14,14 +14,14 @@ from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Placed
 from lifesynth.parts.render import outlets, taking
 
-_Step = tuple[int, str]  # the stations to fly, and the reflector that is then met
+_Bend = tuple[int, str]  # the stations to fly, and the reflector that is then met
 
 _LEG = 91, "snark"
 _LINK = (91, "bumper"), (9, "bumper"), (61, "snark")  # from the first way back to the second out
 
 # From a way out to its way back. Each takes one slot more than the one before, and the next would
 # be the first with a leg before and after it.
-_U_TURNS: tuple[tuple[_Step, ...], ...] = (
+_U_TURNS: tuple[tuple[_Bend, ...], ...] = (
     ((53, "buckaroo"), (12, "buckaroo"), (70, "snark")),
     ((60, "bumper"), (15, "bumper"), (82, "snark")),
     ((83, "buckaroo"), (12, "buckaroo"), (100, "snark")),
@@ -47,7 +47,7 @@ def line(longer: int = 0) -> list[Placed]:
     return _reflectors([(61, "snark"), _LEG, *outer, *_LINK, *inner])
 
 
-def _reflectors(steps: Iterable[_Step]) -> list[Placed]:
+def _reflectors(steps: Iterable[_Bend]) -> list[Placed]:
     parts, glider = [], INLET
     for stations, kind in steps:
         parts.append(taking(kind, glider.ahead(stations)))
