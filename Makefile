@@ -1,4 +1,5 @@
 # Every target sets up what it needs in .venv. Only Python 3.11 or later must be installed.
+# `eslint` alone needs Node.js, and installs Debian's if there is none.
 PYTHON ?= python3
 VENV ?= .venv
 PYTEST_FLAGS ?= -n 2
@@ -11,7 +12,12 @@ SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
 	--exclude computer --exclude memory
 
-.PHONY: demo test lint style types imports shape regress baseline floors constraints clean
+# ESLint 9 is the last that runs on Debian 12's Node.js. The date pins what these depend on.
+NPM_PINS := --before 2026-11-02 eslint@9.39.5 @eslint/js@9.39.5 eslint-scope@8.4.0 espree@10.4.0 \
+	globals@17.14.0
+NPM ?= build/npm
+
+.PHONY: demo test lint eslint style types imports shape regress baseline floors constraints clean
 
 demo: $(VENV)/.run
 	$(BIN)/lifesynth flow examples/adder.bool
@@ -30,6 +36,10 @@ types: $(VENV)/.dev shape
 
 imports: $(VENV)/.dev shape
 	cd $(SHAPE) && $(abspath $(BIN))/lint-imports --no-cache --no-logo
+
+eslint: $(NPM)/.installed
+	NODE_PATH=$(abspath $(NPM))/node_modules $(NPM)/node_modules/.bin/eslint \
+		--config .ci/eslint.config.js --max-warnings 0 .
 
 # mypy and import-linter cannot follow the mapping of the stage folders into the package,
 # so they check a copy that has the installed shape.
@@ -75,3 +85,9 @@ $(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[dev,dask]"
 	@touch $@ $(VENV)/.run
+
+$(NPM)/.installed: Makefile
+	.ci/apt npm:npm
+	npm install --prefix $(NPM) --no-save --no-audit --no-fund --ignore-scripts --loglevel error \
+		$(NPM_PINS)
+	@touch $@
