@@ -9,16 +9,19 @@ from string import Template
 import numpy as np
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import Circuit
+from lifesynth.core.circuit import FALSE, Circuit
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout
-from lifesynth.core.pattern import Pattern, Pins
+from lifesynth.core.pattern import Clocking, Pattern, Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.view.buses import groups
 from lifesynth.view.scene import Scene, printable, scene_of
 from lifesynth.view.theme import COLOURS
 
-_SCRIPTS = ("life", "logic", "run", "camera", "cells", "overlay", "labels", "panel", "main")
+_SCRIPTS = (
+    *("life", "universe", "logic", "run", "ticks"),
+    *("camera", "cells", "overlay", "labels", "panel", "waveform", "main"),
+)
 
 
 def page(
@@ -37,13 +40,13 @@ def page(
     if spec:
         _check_ports(spec, scene.pins)
     traced = layout.logic if layout else None
-    if scene.pins.clock:  # the page knows no registers, and so expects nothing
-        spec = traced = None
     design = _design(scene) | {"spec": _logic(spec), "logic": _logic(traced)}
+    _, _, width, height = scene.box
     variables = "".join(f" --{name}: {colour};" for name, colour in COLOURS.items())
     return Template(_source("page.html")).substitute(
         title=html.escape(printable(title, 120)),
         facts=scene.facts,
+        shape="wide" if width > 1.5 * height else "tall",
         style=f":root {{{variables} }}\n{_source('page.css')}",
         # Without a "<", no name can close the script element or open a comment in it.
         design=json.dumps(design, separators=(",", ":")).replace("<", "\\u003c"),
@@ -79,15 +82,16 @@ def _check_ports(spec: Circuit, pins: Pins) -> None:
 def _design(scene: Scene) -> dict[str, object]:
     """What the scripts read. Ports are lists, since JavaScript reorders keys that are numbers."""
     pins, clock = scene.pins, scene.pins.clock
+    lowers = clock.lowers if clock else {}
     shapes = {shape: n for n, shape in enumerate(dict.fromkeys(p.shape for p in scene.parts))}
     return {
         "box": scene.box,
         "cells": np.diff(scene.bare, axis=0, prepend=[[0, 0]]).ravel().tolist(),
-        "period": clock.tick if clock else pins.period,
+        "period": pins.period,
         "readAt": pins.read_at + (clock.start if clock else 0),
-        "start": clock.start if clock else None,
+        "clock": _clock(clock, pins) if clock else None,
         "inputs": [
-            {"name": name, "cells": cells, "on": scene.inputs[name]}
+            {"name": name, "cells": cells, "lower": lowers.get(name), "on": scene.inputs[name]}
             for name, cells in pins.inputs.items()
         ],
         "outputs": [{"name": name, "cell": cell} for name, cell in pins.outputs.items()],
@@ -99,10 +103,23 @@ def _design(scene: Scene) -> dict[str, object]:
             for shape in shapes
         ],
         "parts": [(shapes[shape], left, top, port) for shape, left, top, port in scene.parts],
-        "lanes": [(*start, *end, None if clock else signal) for start, end, signal in scene.lanes],
+        "lanes": [(*start, *end, signal) for start, end, signal in scene.lanes],
+        "segments": [box for digit in pins.displays for box in digit.values()],
         "legend": [{"role": role, "text": text} for role, text in scene.legend.items()],
         "colours": COLOURS,
     }
+
+
+def _clock(clock: Clocking, pins: Pins) -> dict[str, object]:
+    """A register `~q` is stored inverted, and shown as `q`."""
+    plain = {name: name.removeprefix("~") for name in clock.registers}
+    names = {name: name if own in plain else own for name, own in plain.items()}
+    registers = [
+        {"name": names[name], "inverted": names[name] != name, "cell": (x, y), "at": at}
+        for name, (x, y, at) in clock.registers.items()
+    ]
+    shown = {"registers": registers, "groups": _groups(list(names.values()), pins)}
+    return {"start": clock.start, "tick": clock.tick, **shown}
 
 
 def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
@@ -110,7 +127,12 @@ def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
 
 
 def _logic(circuit: Circuit | None) -> dict[str, object] | None:
-    if circuit is None:
+    """None where the page cannot follow it: through memories, or a stored don't-care."""
+    if circuit is None or circuit.memories:
+        return None
+    if any(output.dont_care != FALSE for output in circuit.outputs[len(circuit.output_ports) :]):
         return None
     gates = [int(number) for gate in circuit.gates for number in gate]
-    return {"inputs": circuit.inputs, "gates": gates, "outputs": circuit.outputs}
+    inputs = [*circuit.input_ports, *(register.name for register in circuit.registers)]
+    initial = [register.initial for register in circuit.registers]
+    return {"inputs": inputs, "gates": gates, "outputs": circuit.outputs, "initial": initial}

@@ -1,78 +1,21 @@
 """The page, in a real browser with the network off."""
 
 import random
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers.browsing import adder_page, browser_test, cells, go_to, jump, on_screen
 from helpers.compiled import compiled, renamed
-from helpers.delay_lines import delay_lines
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder, Output
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.life import step
 from lifesynth.core.pattern import Pattern
 from lifesynth.simulate.inputs import with_inputs
-from lifesynth.simulate.ticking import ClockedRun
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.view.page import embedded, page
-
-browser_test = pytest.mark.needs("chromium")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a page, paused unless asked otherwise. A script error or a request fails the test."""
-    contexts, faults = [], []
-
-    def show(html, **options):
-        (tmp_path / "page.html").write_text(html, "utf-8")
-        contexts.append(browser.new_context(offline=True, **{"reduced_motion": "reduce"} | options))
-        tab = contexts[-1].new_page()
-        tab.set_default_timeout(120_000)
-        tab.on("pageerror", faults.append)
-        tab.on("request", lambda request: request.url.startswith("file:") or faults.append(request))
-        tab.goto((tmp_path / "page.html").as_uri())
-        return tab
-
-    expect.set_options(timeout=120_000)
-    yield show
-    for context in contexts:
-        context.close()
-    assert not faults
-
-
-def adder_page(**changes):
-    return page(**compiled("adder")._asdict() | {"title": "adder"} | changes)
-
-
-def cells(tab):
-    return Pattern.of(tab.evaluate("viewer.run.universe.cells()"))
-
-
-def go_to(tab, generation):
-    tab.evaluate("(generation) => viewer.goTo(generation)", generation)
-    expect(tab.locator("#generation")).to_have_text(f"{generation:,}")
-
-
-def jump(tab):
-    tab.get_by_role("button", name="Jump to answer").click()
-    expect(tab.locator("#verdict")).not_to_contain_text("Settling")
-
-
-def on_screen(tab, x, y):
-    """Where a point of the plane is in the window."""
-    stage = tab.locator("#stage").bounding_box()
-    across, down = tab.evaluate("([x, y]) => viewer.camera.toScreen(x, y)", [x, y])
-    return stage["x"] + across, stage["y"] + down
 
 
 @browser_test
@@ -93,21 +36,6 @@ def test_three_plus_three_is_six_in_the_cells(show):
     tab.get_by_role("button", name="Step").click()
     expect(tab.locator("#generation")).to_have_text(f"{pins.read_at + 1:,}")
     assert cells(tab) == Tiles().advance(start, pins.read_at + 1)
-
-
-@browser_test
-def test_a_clocked_pattern_takes_its_inputs_at_the_first_tick_and_is_read_in_each(show):
-    pattern, pins = delay_lines()
-    tab = show(page(pattern, pins, None, None, "lines"))
-    tab.get_by_role("switch", name="a[0]").click()
-    assert cells(tab) == pattern
-    for tick, late in enumerate("01"):
-        go_to(tab, pins.clock.begins(tick + 1))
-        expect(tab.locator("[data-output=late] b")).to_have_text(late)
-    run = ClockedRun(Tiles(), pattern, pins)
-    run.set(0, {"a[0]": True})
-    run.advance_to(pins.clock.begins(2))
-    assert cells(tab) == run.pattern()
 
 
 @browser_test

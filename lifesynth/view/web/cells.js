@@ -38,11 +38,14 @@ class CellPainter {
     context.fillStyle = overlay.colours.glider;
     context.fillRect(0, 0, width, height);
     for (const part of overlay.visibleParts()) {
-      if (part.role === "input" && overlay.run.inputs.get(part.port)) continue; // a stopper that is gone
+      if (part.role === "input" && overlay.run.drawn.get(part.port)) continue; // a stopper that is gone
       context.fillStyle = overlay.colours[part.role];
       context.setTransform(scale, 0, 0, scale, (part.x - view.left) * scale, (part.y - view.top) * scale);
       context.fill(scale < 1 ? part.outline : part.body);
     }
+    context.setTransform(scale, 0, 0, scale, -view.left * scale, -view.top * scale);
+    context.fillStyle = overlay.colours.output;
+    for (const box of overlay.design.segments) context.fillRect(...box);
     return context.getImageData(0, 0, width, height);
   }
 

@@ -5,9 +5,6 @@
 // whole period and a settled region is then found in the memo as it stands.
 
 const LEAF = 4; // 16 x 16 cells, two rows to a word; bit x of a row is column x
-const LONGEST_LEAP = 60;
-const SMALLEST_ROOT = 9; // a leap cannot cross an eighth of its side
-const CROWDED = 1 << 22; // memo entries, about 150 MB in all, at which the memo is dropped
 const OUT_OF_TIME = Symbol("out of time");
 
 /** Numbers each distinct tuple of `width` integers. The tuple of zeros is number 0. */
@@ -190,6 +187,18 @@ class Squares {
     return this.join(words[4 * north + 2], words[4 * north + 3], words[4 * south], words[4 * south + 1]);
   }
 
+  /** The cells that are alive in either square. */
+  union(one, other, level) {
+    if (!one || !other) return one | other;
+    if (level > LEAF) {
+      const merged = (which) => this.union(this.quarter(one, which), this.quarter(other, which), level - 1);
+      return this.join(merged(0), merged(1), merged(2), merged(3));
+    }
+    const { key, words } = this.leaves;
+    for (let i = 0; i < 8; i++) key[i] = words[8 * one + i] | words[8 * other + i];
+    return this.leaves.intern();
+  }
+
   /** A square of another store, without the rest of that store. */
   adopt(other, square, level, known = new Map()) {
     if (!square) return 0;
@@ -217,86 +226,5 @@ class Squares {
     for (const cell of cells) shares[(cell[0] >= left + half) + 2 * (cell[1] >= top + half)].push(cell);
     return this.join(...shares.map((share, which) =>
       this.holding(share, level - 1, left + half * (which & 1), top + half * (which >> 1))));
-  }
-}
-
-/** The plane: one square, centred on the origin, that grows with the pattern. */
-class Universe {
-  constructor() {
-    this.squares = new Squares();
-    this.load([]);
-  }
-
-  /** Start again from these [x, y] cells. The memo is kept, so a second run is faster. */
-  load(cells) {
-    const reach = cells.reduce((most, [x, y]) => Math.max(most, Math.abs(x), Math.abs(y)), 0);
-    for (this.level = SMALLEST_ROOT; 2 ** (this.level - 1) <= reach; ) this.level++;
-    const corner = -(2 ** (this.level - 1));
-    this.root = this.squares.holding(cells, this.level, corner, corner);
-  }
-
-  /**
-   * Advance by up to LONGEST_LEAP generations, and say whether that was done by the deadline. If it
-   * was not, nothing has moved, but the work is in the memo and the next call goes on from there.
-   */
-  leap(generations, deadline) {
-    const squares = this.squares;
-    if (squares.padded(squares.future(this.root, this.level, 0)) !== this.root) {
-      this.root = squares.padded(this.root);
-      this.level++;
-    }
-    squares.deadline = deadline;
-    try {
-      this.root = squares.future(squares.padded(this.root), this.level + 1, generations);
-    } catch (error) {
-      if (error === OUT_OF_TIME) return false;
-      throw error;
-    }
-    if (squares.questions.count > CROWDED) this.forget();
-    return true;
-  }
-
-  forget() {
-    const old = this.squares;
-    this.squares = new Squares();
-    this.root = this.squares.adopt(old, this.root, this.level);
-  }
-
-  /**
-   * Call `plot(x, y)` for the live cells in a box, and some just outside it. A square no wider than
-   * `grain` is reported as one cell.
-   */
-  visit({ left, top, right, bottom }, grain, plot) {
-    const squares = this.squares;
-    const descend = (square, side, x, y) => {
-      if (!square || x > right || y > bottom || x + side <= left || y + side <= top) return;
-      if (side <= grain) return plot(x, y);
-      if (side > 2 ** LEAF) {
-        const half = side / 2;
-        for (let which = 0; which < 4; which++) {
-          descend(squares.quarter(square, which), half, x + half * (which & 1), y + half * (which >> 1));
-        }
-        return;
-      }
-      for (let j = 0; j < side; j++) {
-        for (let bits = squares.row(square, j); bits; bits &= bits - 1) {
-          plot(x + 31 - Math.clz32(bits & -bits), y + j);
-        }
-      }
-    };
-    descend(this.root, 2 ** this.level, -(2 ** (this.level - 1)), -(2 ** (this.level - 1)));
-  }
-
-  alive(x, y) {
-    let found = false;
-    this.visit({ left: x, top: y, right: x, bottom: y }, 0, (i, j) => (found ||= i === x && j === y));
-    return found;
-  }
-
-  cells() {
-    const cells = [];
-    const plane = { left: -Infinity, top: -Infinity, right: Infinity, bottom: Infinity };
-    this.visit(plane, 0, (x, y) => cells.push([x, y]));
-    return cells;
   }
 }

@@ -4,17 +4,32 @@ const [AND, OR, XOR] = [0, 1, 2];
 const SIGNS = ["&", "|", "^"];
 
 class Logic {
-  /** `gates` is flat: op, a, b. `outputs` has [name, literal, don't-care literal]. */
-  constructor({ inputs, gates, outputs }) {
-    Object.assign(this, { inputs, gates, outputs });
+  /**
+   * `gates` is flat: op, a, b. `outputs` has [name, literal, don't-care literal].
+   * `initial` has a value for each register; those are the last inputs and the last outputs.
+   */
+  constructor({ inputs, gates, outputs, initial }) {
+    Object.assign(this, { inputs, gates, outputs, initial });
+    this.ports = inputs.slice(0, inputs.length - initial.length);
     this.firstGate = inputs.length + 1;
     this.values = new Uint8Array(this.firstGate + gates.length / 3);
     this.outputNames = new Map(outputs.map(([name, literal]) => [literal, name]));
   }
 
-  /** `inputs` maps each name to true or false. */
+  reset(inputs) {
+    this.values.set(this.initial, this.ports.length + 1);
+    this.evaluate(inputs);
+  }
+
+  /** The registers take their next values. */
+  clock() {
+    const next = this.outputs.slice(this.outputs.length - this.initial.length);
+    this.values.set(next.map(([, literal]) => this.value(literal)), this.ports.length + 1);
+  }
+
+  /** `inputs` maps each port's name to true or false. */
   evaluate(inputs) {
-    this.inputs.forEach((name, i) => (this.values[i + 1] = inputs.get(name)));
+    this.ports.forEach((name, i) => (this.values[i + 1] = inputs.get(name)));
     for (let node = this.firstGate; node < this.values.length; node++) {
       const [op, a, b] = this.gate(node), x = this.value(a), y = this.value(b);
       this.values[node] = op === AND ? x && y : op === OR ? x || y : x !== y;
@@ -58,11 +73,18 @@ class Logic {
     return best;
   }
 
+  /** A register whose name begins with "~" is stored inverted, so that two negations cancel. */
+  inputName(literal) {
+    const name = this.inputs[(literal >> 1) - 1];
+    if (!(literal & 1)) return name;
+    return literal >> 1 > this.ports.length && name.startsWith("~") ? name.slice(1) : `~${name}`;
+  }
+
   /** Negations are pushed down to the inputs. `op` is the outermost operator, if there is one. */
   spell(literal, depth) {
     const node = literal >> 1, negated = literal & 1;
     if (node === 0) return { text: String(negated), whole: true };
-    if (node < this.firstGate) return { text: (negated ? "~" : "") + this.inputs[node - 1], whole: true };
+    if (node < this.firstGate) return { text: this.inputName(literal), whole: true };
     if (depth === 0) return { text: "…", whole: false };
     let [op, a, b] = this.gate(node);
     if (op === XOR) {

@@ -3,13 +3,16 @@
 // Generations a second, and generations at a time. The long strides are a little more than a
 // multiple of 60, so that the gliders of a stream still seem to move forwards.
 const SPEEDS = [[4, 1], [15, 1], [30, 1], [60, 1], [120, 2], [240, 4], [480, 8], [3840, 64], [14640, 244]];
+const TICK_RATES = [1, 2, 5, 20]; // beyond those, ticks a second, each shown as its outputs are read
 const PLAY_MS = 10; // of each frame, the time given to Life
 const JUMP_MS = 40;
 
 class Viewer {
   constructor(design) {
     this.design = design;
-    this.run = new Run(design);
+    this.run = design.clock ? new ClockedRun(design) : new Run(design);
+    this.shown = this.run.universe.snapshot(); // the cells on the screen
+    this.speeds = [...SPEEDS, ...(design.clock ? TICK_RATES.map((rate) => [rate, null]) : [])];
     this.stale = new Set();
     this.playing = false;
     this.jumping = false;
@@ -20,7 +23,9 @@ class Viewer {
     this.labels = new Labels(this.overlay);
     this.painter = new CellPainter(byId("cells"), this.overlay);
     this.panel = new Panel(design, this.run, (changes) => this.setInputs(changes));
+    this.waveform = design.clock && new Waveform(design, this.run);
     this.wireControls();
+    this.wireSpeed();
     this.wireKeys();
     this.camera.listen({ point: (x, y) => this.point(x, y), tap: (x, y) => this.tap(x, y) });
     this.redraw("inputs");
@@ -29,10 +34,11 @@ class Viewer {
 
   wireControls() {
     const { design, camera } = this;
-    byId("play").onclick = () => this.play(!this.playing);
+    byId("play").onclick = () => this.playOrPause();
     byId("step").onclick = () => this.goTo(this.run.generation + 1);
     byId("restart").onclick = () => this.restart();
-    byId("jump").onclick = () => this.goTo(design.readAt);
+    byId("jump").onclick = () => this.jump();
+    if (design.clock) Object.assign(byId("jump"), { textContent: "Next tick", title: "Go to where the outputs are next read (J)" });
     byId("jump").hidden = byId("progress").hidden = !design.outputs.length;
     byId("zoom-in").onclick = () => camera.magnify(1.5);
     byId("zoom-out").onclick = () => camera.magnify(1 / 1.5);
@@ -50,14 +56,30 @@ class Viewer {
       byId("legend").append(element("li", "", text));
       byId("legend").lastChild.style.setProperty("--swatch", design.colours[role]);
     }
-    const speed = byId("speed"), quickEnough = SPEEDS.findIndex(([rate]) => 12 * rate >= design.readAt);
-    speed.max = SPEEDS.length - 1;
-    speed.value = quickEnough < 0 ? 6 : Math.max(2, Math.min(6, quickEnough));
+  }
+
+  wireSpeed() {
+    const speed = byId("speed");
+    speed.max = this.speeds.length - 1;
+    speed.value = this.openingSpeed();
     speed.oninput = () => {
-      byId("rate").textContent = `${SPEEDS[speed.value][0].toLocaleString("en")}/s`;
-      speed.setAttribute("aria-valuetext", `${SPEEDS[speed.value][0]} generations a second`);
+      const [rate, stride] = this.speeds[speed.value], ticks = `${rate} tick${rate > 1 ? "s" : ""}`;
+      byId("rate").textContent = `${stride ? rate.toLocaleString("en") : ticks}/s`;
+      speed.setAttribute("aria-valuetext", `${stride ? `${rate} generations` : ticks} a second`);
     };
     speed.oninput();
+  }
+
+  /** Digits are legible only when the outputs are read, so a pattern with digits plays by ticks. */
+  openingSpeed() {
+    const { clock, readAt, segments } = this.design;
+    const quickEnough = SPEEDS.findIndex(([rate]) => (clock ? 3 * rate >= clock.tick : 12 * rate >= readAt));
+    if (clock) return segments.length || quickEnough < 0 ? SPEEDS.length : Math.max(2, quickEnough);
+    return quickEnough < 0 ? 6 : Math.max(2, Math.min(6, quickEnough));
+  }
+
+  get byTicks() {
+    return !this.speeds[byId("speed").value][1];
   }
 
   wireKeys() {
@@ -93,6 +115,17 @@ class Viewer {
     this.redraw("cells");
   }
 
+  /** Playing by ticks stops at the end of its stride. */
+  playOrPause() {
+    if (this.playing && this.byTicks) this.goTo(Math.max(this.target, this.run.generation));
+    else this.play(!this.playing);
+  }
+
+  jump() {
+    const { run, design } = this;
+    this.goTo(design.clock ? run.readingAfter(this.jumping ? this.target : run.generation) : design.readAt);
+  }
+
   /** Pause at a generation. Life cannot run backwards, so an earlier one is reached from 0. */
   goTo(generation) {
     if (generation < this.run.generation) this.restart();
@@ -103,12 +136,14 @@ class Viewer {
   restart() {
     this.run.restart();
     if (!this.jumping) this.target = 0;
+    this.shown = this.run.universe.snapshot();
     this.redraw("inputs");
   }
 
   setInputs(changes) {
     for (const [name, value] of changes) this.run.inputs.set(name, value);
-    this.restart();
+    if (this.design.clock) this.redraw("readings");
+    else this.restart();
     this.show(null);
   }
 
@@ -158,29 +193,35 @@ class Viewer {
     this.evolve(now);
     const any = (...changes) => changes.some((change) => this.stale.has(change));
     if (any("camera", "inputs")) this.painter.prepare();
-    if (any("camera", "inputs", "overlay")) this.overlay.drawBeneath(byId("beneath"));
+    if (any("camera", "inputs", "overlay", "tick")) this.overlay.drawBeneath(byId("beneath"));
     if (any("camera", "inputs", "overlay", "readings", "labels")) this.labels.draw(byId("above"));
-    if (any("camera", "inputs", "cells")) this.painter.draw(this.run.universe);
+    if (any("camera", "inputs", "cells")) this.painter.draw(this.shown);
     if (any("inputs", "readings")) this.panel.update();
+    if (any("inputs", "readings")) this.waveform?.update();
     byId("generation").textContent = this.run.generation.toLocaleString("en");
-    byId("progress").value = Math.min(1, this.run.generation / (this.design.readAt || 1));
+    byId("progress").value = this.run.progress;
     this.stale.clear();
     if (this.playing || this.run.generation < this.target) this.redraw("clock");
   }
 
   evolve(now) {
-    const { run } = this, [rate, stride] = SPEEDS[byId("speed").value];
+    const { run } = this, [rate, stride] = this.speeds[byId("speed").value];
     if (this.playing && run.generation >= this.target && now >= this.due - 4) {
-      this.target = run.generation + stride;
-      this.due = Math.max(this.due + (1000 * stride) / rate, now);
+      this.target = stride ? run.generation + stride : run.readingAfter(run.generation);
+      this.due = Math.max((this.due || now) + (1000 * (stride ?? 1)) / rate, now);
     }
-    const summary = () => [run.settled, ...run.readings.values()].join();
-    const [generation, readings] = [run.generation, summary()];
-    run.advance(this.target, performance.now() + (this.jumping ? JUMP_MS : PLAY_MS));
+    const { generation, summary, drawn, begun } = run;
+    run.advance(this.target, performance.now() + (this.jumping || !stride ? JUMP_MS : PLAY_MS));
     if (run.generation >= this.target) this.jumping = false;
-    // Halfway through a stride, the gliders would seem to stutter.
-    if (run.generation !== generation && (this.jumping || run.generation >= this.target)) this.stale.add("cells");
-    if (summary() !== readings) this.stale.add("readings");
+    // Halfway through a stride, the gliders would seem to stutter and the digits to flicker.
+    const whole = run.generation >= this.target || (this.jumping && !this.design.segments.length);
+    if (whole && (run.generation !== generation || this.stale.has("cells"))) {
+      this.shown = run.universe.snapshot();
+      this.stale.add("cells");
+    }
+    if (run.summary !== summary) this.stale.add("readings");
+    if (run.drawn !== drawn) this.stale.add("inputs");
+    if (run.begun !== begun) this.stale.add("tick");
   }
 }
 

@@ -98,7 +98,8 @@ class Overlay {
     if (this.carries(thing) === null) return ["lane", "Its function is not known."];
     const logic = this.run.traced, formula = logic.formula(thing.signal, 160);
     const name = thing.signal > 1 ? logic.outputNames.get(thing.signal) : undefined;
-    let note = this.carries(thing) ? "True now, so it settles to a stream." : "False now, so it settles empty.";
+    const now = this.design.clock ? "in this tick" : "now";
+    let note = this.carries(thing) ? `True ${now}, so it settles to a stream.` : `False ${now}, so it settles empty.`;
     if (formula.includes("…")) {
       const names = logic.support(thing.signal);
       note += ` Made from ${names.length} inputs: ${shortened(names.join(", "), 120)}`;

@@ -23,7 +23,7 @@ function caption(numberName, port) {
 
 /** The bits of a number, highest first: in one row if they are few, and else a byte to a row. */
 function bitRows(bits) {
-  const columns = bits.length === 9 || bits.length === 10 ? bits.length : 8;
+  const columns = bits.length <= 10 ? bits.length : 8;
   const rows = element("div", "bits", ...[...bits].reverse());
   rows.style.setProperty("--columns", columns);
   if (bits.length > columns) rows.firstChild.style.gridColumnStart = columns - ((bits.length - 1) % columns);
@@ -36,11 +36,13 @@ class Panel {
     Object.assign(this, { design, run, set, updates: [] });
     byId("inputs").append(...design.inputGroups.map((group) => this.inputGroup(group)));
     byId("outputs").append(...design.outputGroups.map((group) => this.outputGroup(group)));
+    byId("registers").append(...(design.clock?.groups ?? []).map((group) => this.registerGroup(group)));
+    byId("register-section").hidden = !design.clock?.registers.length;
     byId("input-section").hidden = !design.inputs.length;
     byId("output-section").hidden = !design.outputs.length;
-    byId("source").textContent = design.start !== null ? "The pattern is clocked. The inputs are held from its first tick on, and the outputs are read once in each tick."
-      : design.spec ? "Expected values come from the specification."
+    byId("source").textContent = design.spec ? "Expected values come from the specification."
       : design.logic ? "Expected values come from the logic traced in the pattern, not from a specification."
+      : design.clock ? "There are no expected values for this pattern."
       : "There are no expected values: no specification was given, and the pattern could not be traced.";
     const setAll = (value) => set(new Map(design.inputs.map(({ name }) => [name, value()])));
     byId("clear").onclick = () => setAll(() => false);
@@ -87,6 +89,7 @@ class Panel {
     button.onclick = () => this.set(new Map([[name, !this.run.inputs.get(name)]]));
     this.updates.push(() => {
       button.setAttribute("aria-checked", this.run.inputs.get(name));
+      button.classList.toggle("pending", this.isPending(name));
       digit.textContent = Number(this.run.inputs.get(name));
     });
     return button;
@@ -124,6 +127,28 @@ class Panel {
     return slot;
   }
 
+  registerGroup(bus) {
+    const { name, ports } = bus, number = element("span", "number");
+    const lamps = ports.map((port) => {
+      const digit = element("b", ""), lamp = element("div", "bit", element("span", "name", caption(name, port)), digit);
+      lamp.title = lamp.dataset.register = port;
+      this.updates.push(() => {
+        const seen = this.run.stored.registers.get(port) ?? null;
+        digit.textContent = seen === null ? "–" : Number(seen);
+        lamp.classList.toggle("lit", seen === true);
+      });
+      return lamp;
+    });
+    if (name === null) return element("div", "group", element("div", "loose", ...lamps));
+    number.dataset.register = name;
+    this.updates.push(() => (number.textContent = numberOf(bus, this.run.stored.registers) ?? "–"));
+    return element("div", "group", element("div", "heading", element("span", "name", name), number), bitRows(lamps));
+  }
+
+  isPending(name) {
+    return this.run.inputs.get(name) !== this.run.drawn.get(name);
+  }
+
   isWrong(name) {
     const { settled, readings, expected } = this.run;
     return settled && (expected.get(name) ?? readings.get(name)) !== readings.get(name);
@@ -138,5 +163,15 @@ class Panel {
       : ["right", "✓ Read from the probe cells, as expected"];
     byId("output-section").dataset.state = state;
     if (byId("verdict").textContent !== text) byId("verdict").textContent = text;
+    if (design.clock) this.updateTicks();
+  }
+
+  updateTicks() {
+    const { run, design } = this, inTick = ({ number }) => (number < 0 ? "" : `in tick ${number.toLocaleString("en")}`);
+    byId("output-tick").textContent = inTick(run.latest);
+    byId("register-tick").textContent = inTick(run.stored);
+    byId("pending").textContent = design.inputs.some(({ name }) => this.isPending(name))
+      ? `To be drawn as tick ${run.begun.toLocaleString("en")} begins.`
+      : "A change is drawn as the next tick begins.";
   }
 }
