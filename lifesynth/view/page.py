@@ -15,12 +15,14 @@ from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Clocking, Pattern, Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.view.buses import groups
+from lifesynth.view.gates import gate_sites
 from lifesynth.view.scene import Scene, printable, scene_of
 from lifesynth.view.theme import COLOURS
 
 _SCRIPTS = (
     *("life", "universe", "logic", "run", "ticks"),
-    *("camera", "cells", "overlay", "labels", "panel", "waveform", "main"),
+    *("camera", "cells", "overlay", "labels", "panel"),
+    *("waveform", "table", "schematic", "diagram", "main"),
 )
 
 
@@ -41,6 +43,7 @@ def page(
         _check_ports(spec, scene.pins)
     traced = layout.logic if layout else None
     design = _design(scene) | {"spec": _logic(spec), "logic": _logic(traced)}
+    design["gates"] = _gates(layout) if layout and design["logic"] else []
     _, _, width, height = scene.box
     variables = "".join(f" --{name}: {colour};" for name, colour in COLOURS.items())
     return Template(_source("page.html")).substitute(
@@ -120,6 +123,20 @@ def _clock(clock: Clocking, pins: Pins) -> dict[str, object]:
     ]
     shown = {"registers": registers, "groups": _groups(list(names.values()), pins)}
     return {"start": clock.start, "tick": clock.tick, **shown}
+
+
+def _gates(layout: Layout) -> list[dict[str, object]]:
+    """The scene has only the lanes with a length, so they are numbered again."""
+    long = (index for index, lane in enumerate(layout.lanes) if lane.length)
+    numbers = {index: number for number, index in enumerate(long)}
+
+    def shown(lanes: list[int]) -> list[int]:
+        return [numbers[lane] for lane in lanes if lane in numbers]
+
+    return [
+        {"node": node, "lanes": shown(lanes), "feeds": shown(feeds), "parts": parts}
+        for node, lanes, feeds, parts in gate_sites(layout)
+    ]
 
 
 def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:

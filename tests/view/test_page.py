@@ -62,6 +62,7 @@ def test_a_broken_pattern_shows_what_its_cells_do(show):
     expect(tab.locator("[data-number=b]")).to_have_text("0")
     expect(tab.locator("#outputs")).to_contain_text("expected 1")
     expect(tab.locator("#verdict")).to_contain_text("1 of 3 not as expected")
+    expect(tab.locator("#truth .chosen .mark")).to_have_text("✗")
 
 
 @browser_test
@@ -105,6 +106,10 @@ def test_names_stay_text(show):
     tab = show(page(pattern, pins, layout, None, title))
     expect(tab.locator("h1")).to_have_text(title)
     expect(tab.locator("#inputs .name")).to_have_text([names["x"], names["y"]])
+    for ports in ("#truth th[title]", "#gates text"):
+        assert [text[:9] for text in tab.locator(ports).all_text_contents()] == [
+            name[:9] for name in names.values()
+        ]
     tab.get_by_role("switch", name="</script>").click()
     jump(tab)
     expect(tab.locator(".lit .name")).to_have_text(names["f"])

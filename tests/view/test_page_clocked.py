@@ -32,7 +32,7 @@ def wave(tab, name):
 
 @pytest.mark.needs("yosys")
 def test_the_counter_counts_the_ticks_in_which_it_is_enabled(show, tmp_path):
-    result = lifesynth.flow(EXAMPLES / "counter4.v", vectors=0)
+    result = lifesynth.flow(EXAMPLES / "counter4.v", vectors=0, effort=0, rewrite="none")
     tab = show(result.save(tmp_path)["page"].read_text("utf-8"))
     run = ClockedRun(Tiles(), result.pattern, result.pins)
     enables, counts = [1, 1, 1, 0, 0, 1, 0, 1, 1], [0, 1, 2, 3, 3, 3, 4, 4, 5]
@@ -48,8 +48,8 @@ def test_the_counter_counts_the_ticks_in_which_it_is_enabled(show, tmp_path):
         run.read(tick)
     assert cells(tab) == run.pattern()
     assert (wave(tab, "enable"), wave(tab, "count")) == (enables, counts)
-    lanes = "viewer.run.traced.results().get('count[2]')"
-    assert tab.evaluate(lanes) is True
+    lit = tab.locator(".gate.output.true:not(.stored)").all_text_contents()
+    assert sorted(lit) == ["count[0]", "count[2]"]
     tab.get_by_role("button", name="Restart").click()
     expect(tab.locator("[data-number=count]")).to_have_text("–")
     assert (cells(tab), wave(tab, "count")) == (result.pattern, [])

@@ -36,6 +36,7 @@ class Labels {
     const space = new LabelSpace(camera.width, camera.height);
     Object.assign(context, { textAlign: "center", textBaseline: "middle" });
     this.switches = [];
+    if (overlay.site) overlay.drawSite(context);
     if (overlay.focus) overlay.drawFocus(context);
     if (overlay.shown.ports) this.labelPorts(context, space);
     if (overlay.shown.lanes && this.run.traced) this.labelLanes(context, space);

@@ -24,6 +24,8 @@ class Viewer {
     this.painter = new CellPainter(byId("cells"), this.overlay);
     this.panel = new Panel(design, this.run, (changes) => this.setInputs(changes));
     this.waveform = design.clock && new Waveform(design, this.run);
+    this.table = TruthTable.suits(design) ? new TruthTable(design, this.run, (row) => this.setInputs(row)) : null;
+    this.diagram = design.gates.length ? new Diagram(this.overlay, (site) => this.showSite(site)) : null;
     this.wireControls();
     this.wireSpeed();
     this.wireKeys();
@@ -99,8 +101,8 @@ class Viewer {
     addEventListener("keydown", (event) => {
       const key = event.key.toLowerCase(), { target } = event;
       const taken = target.matches?.("input.number")
-        || (key === " " && target.matches?.("button, summary, [type=checkbox]"))
-        || (key.startsWith("arrow") && target.matches?.("[type=range]"));
+        || (key === " " && target.matches?.("button, summary, [type=checkbox], [type=radio]"))
+        || (key.startsWith("arrow") && target.matches?.("[type=range], [type=radio]"));
       const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !"[]".includes(key);
       if (taken || shortcut || !actions.has(key)) return;
       event.preventDefault();
@@ -174,6 +176,7 @@ class Viewer {
     tip.hidden = !thing;
     if (thing !== this.overlay.focus) {
       this.overlay.focus = thing;
+      this.diagram?.lightFor(thing);
       if (thing) [tip.children[0].textContent, tip.children[1].textContent] = this.overlay.describe(thing);
       this.redraw("labels");
     }
@@ -181,6 +184,11 @@ class Viewer {
     const left = Math.max(4, Math.min(x + 14, camera.width - tip.offsetWidth - 4));
     const top = y + 22 + tip.offsetHeight > camera.height ? y - 14 - tip.offsetHeight : y + 18;
     tip.style.transform = `translate(${Math.round(left)}px, ${Math.round(Math.max(4, top))}px)`;
+  }
+
+  showSite(site) {
+    this.overlay.site = site;
+    this.redraw("labels");
   }
 
   /** Note what has changed. Frames are asked for only while there is something to do. */
@@ -196,8 +204,7 @@ class Viewer {
     if (any("camera", "inputs", "overlay", "tick")) this.overlay.drawBeneath(byId("beneath"));
     if (any("camera", "inputs", "overlay", "readings", "labels")) this.labels.draw(byId("above"));
     if (any("camera", "inputs", "cells")) this.painter.draw(this.shown);
-    if (any("inputs", "readings")) this.panel.update();
-    if (any("inputs", "readings")) this.waveform?.update();
+    if (any("inputs", "readings")) for (const view of [this.panel, this.waveform, this.table, this.diagram]) view?.update();
     byId("generation").textContent = this.run.generation.toLocaleString("en");
     byId("progress").value = this.run.progress;
     this.stale.clear();

@@ -10,6 +10,10 @@ class Overlay {
     const shapes = design.shapes.map((shape) => ({ ...shape, outline: polygon(shape.outline), body: polygon(shape.body) }));
     this.parts = design.parts.map(([shape, x, y, port]) => ({ ...shapes[shape], x, y, port }));
     this.lanes = design.lanes.map(([x1, y1, x2, y2, signal]) => ({ x1, y1, x2, y2, signal }));
+    this.sites = design.gates.map(({ node, lanes, feeds, parts }) => ({
+      node, lanes: lanes.map((i) => this.lanes[i]), feeds: feeds.map((i) => this.lanes[i]), parts: parts.map((i) => this.parts[i]),
+    }));
+    this.site = null; // of the gate that is pointed at in the diagram
     this.shown = { ports: true, parts: true, lanes: true };
     this.focus = null; // the lane or part that is pointed at
   }
@@ -26,10 +30,16 @@ class Overlay {
       && Math.min(y1, y2) < bottom && Math.max(x1, x2) > left && Math.max(y1, y2) > top);
   }
 
-  /** Shade a part's outline, and draw a line of this width, in pixels, round it. */
-  outlinePart(context, { x, y, role, outline }, lineWidth, alpha) {
+  /** Draw in cells from here on, counted from a part's corner. */
+  moveTo(context, { x, y }) {
     const { camera } = this, scale = camera.zoom * devicePixelRatio, [left, top] = camera.toScreen(x, y);
     context.setTransform(scale, 0, 0, scale, left * devicePixelRatio, top * devicePixelRatio);
+  }
+
+  /** Shade a part's outline, and draw a line of this width, in pixels, round it. */
+  outlinePart(context, part, lineWidth, alpha) {
+    const { camera } = this, { role, outline } = part;
+    this.moveTo(context, part);
     context.fillStyle = context.strokeStyle = this.colours[role];
     context.globalAlpha = camera.zoom < DETAIL_FROM ? 0.3 : 0.09;
     context.fill(outline);
@@ -75,6 +85,26 @@ class Overlay {
     const same = focus.signal > 1 ? this.lanes.filter(({ signal }) => signal === focus.signal) : [];
     this.strokeLanes(context, same, colours.text, 0.25, 5);
     this.strokeLanes(context, [focus], colours.text, 0.45, 7);
+  }
+
+  /** A veil over everything but a gate's parts and lanes. */
+  drawSite(context) {
+    const { camera, colours, site: { lanes, feeds, parts } } = this, width = Math.max(4, 4 * camera.zoom);
+    Object.assign(context, { fillStyle: colours.background, globalAlpha: 0.72 });
+    context.fillRect(0, 0, camera.width + 1, camera.height + 1);
+    context.save();
+    context.globalCompositeOperation = "destination-out";
+    this.strokeLanes(context, [...feeds, ...lanes], colours.text, 1, width);
+    for (const part of parts) {
+      this.moveTo(context, part);
+      context.fill(part.outline);
+    }
+    context.restore();
+    this.strokeLanes(context, feeds, colours.text, 0.45, 1.2);
+    this.strokeLanes(context, lanes, colours.text, 0.45, width);
+    context.save();
+    for (const part of parts) this.outlinePart(context, part, 2, 1);
+    context.restore();
   }
 
   /** The lane near a point of the screen, or else the smallest part under it. */
