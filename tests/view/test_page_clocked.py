@@ -32,7 +32,7 @@ def wave(tab, name):
 
 @pytest.mark.needs("yosys")
 def test_the_counter_counts_the_ticks_in_which_it_is_enabled(show, tmp_path):
-    result = lifesynth.flow(EXAMPLES / "counter4.v", vectors=0, effort=0, rewrite="none")
+    result = lifesynth.flow(EXAMPLES / "counter4.v", vectors=0)
     tab = show(result.save(tmp_path)["page"].read_text("utf-8"))
     run = ClockedRun(Tiles(), result.pattern, result.pins)
     enables, counts = [1, 1, 1, 0, 0, 1, 0, 1, 1], [0, 1, 2, 3, 3, 3, 4, 4, 5]
