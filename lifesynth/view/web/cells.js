@@ -4,6 +4,7 @@
 // straight into an image, which the browser stretches. Only from close by is each cell drawn alone.
 
 const SQUARES_FROM = 3; // in pixels a cell
+const HALO = 16; // in cells: a little over half the way from one spaceship of a stream to the next
 
 class CellPainter {
   constructor(canvas, overlay) {
@@ -89,5 +90,22 @@ class CellPainter {
       pixels[at + 3] += weight;
     });
     context.putImageData(this.image, 0, 0);
+    this.drawHalos(universe, context);
+  }
+
+  /** From afar, each live cell in a digit's segment has a halo, so that a stream reads as a bar. */
+  drawHalos(universe, context) {
+    const { view, scale, overlay } = this, radius = Math.max(1.5, HALO * scale), dots = new Set();
+    context.beginPath();
+    for (const [left, top, width, height] of overlay.design.segments) {
+      universe.visit({ left, top, right: left + width, bottom: top + height }, 0, (x, y) => {
+        if (x < left || y < top || x >= left + width || y >= top + height) return;
+        const i = Math.floor((x - view.left) * scale), j = Math.floor((y - view.top) * scale), dot = `${i} ${j}`;
+        if (!dots.has(dot)) context.roundRect(i + 0.5 - radius, j + 0.5 - radius, 2 * radius, 2 * radius, radius / 2);
+        dots.add(dot);
+      });
+    }
+    const globalAlpha = Math.max(0, Math.min(0.75, 0.9 - 0.7 * this.camera.zoom));
+    Object.assign(context, { fillStyle: overlay.colours.output, globalAlpha }).fill();
   }
 }

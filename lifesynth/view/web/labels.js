@@ -36,6 +36,10 @@ class Labels {
     const space = new LabelSpace(camera.width, camera.height);
     Object.assign(context, { textAlign: "center", textBaseline: "middle" });
     this.switches = [];
+    for (const [x, y, width, height] of this.design.segments) {
+      const [left, top] = camera.toScreen(x, y);
+      space.taken.push({ left, top, width: width * camera.zoom, height: height * camera.zoom });
+    }
     if (overlay.site) overlay.drawSite(context);
     if (overlay.focus) overlay.drawFocus(context);
     if (overlay.shown.ports) this.labelPorts(context, space);
