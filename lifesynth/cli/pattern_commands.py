@@ -30,6 +30,10 @@ PinsFile = Annotated[
 MemoryName = Annotated[
     str | None, typer.Option("--memory", metavar="NAME", help="Which one, if there are several.")
 ]
+StimulusFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.csv", help="Inputs that change: a `tick` column, and ports."),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
@@ -104,10 +108,7 @@ def simulate(
             show_default="the stimulus's, or 16",
         ),
     ] = None,
-    stimulus: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.csv", help="Inputs that change: a `tick` column, and ports."),
-    ] = None,
+    stimulus: StimulusFile = None,
     trace: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every tick, as .csv or .vcd.")
     ] = None,
@@ -239,7 +240,7 @@ def view(
     path: PatternFile,
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="FILE", help="A .html, .png, .svg or .gif file."),
+        typer.Option("--output", "-o", metavar="FILE", help="A .html, .png, .svg, .gif or .lua."),
     ],
     settings: Settings = None,
     spec: Annotated[
@@ -255,10 +256,17 @@ def view(
         typer.Option(metavar="N", min=1, help="The length of a GIF.", show_default="past read_at"),
     ] = None,
     pins: PinsFile = None,
+    ticks: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="The ticks of a GIF.", show_default="the stimulus's, or 4"
+        ),
+    ] = None,
+    stimulus: StimulusFile = None,
     *,
     options: Annotated[Options, READING + SIMULATING],
 ) -> Reply:
-    """Make a page that runs a pattern, a picture or an animation.
+    """Make a page that runs a pattern, a picture, an animation or a script for Golly.
 
     Example:
         lifesynth view build/adder/adder.rle -o build/adder.png
@@ -268,23 +276,31 @@ def view(
     from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
-    from lifesynth.pipeline.pictures import Exhibit, view_suffix
+    from lifesynth.pipeline.pictures import Exhibit, clocked_gif, view_suffix
 
     suffix = view_suffix(output)
-    if generations and suffix != ".gif":
+    given = {"--generations": generations, "--ticks": ticks, "--stimulus": stimulus}
+    lengths = [flag for flag, value in given.items() if value]
+    if lengths and suffix != ".gif":
         hint = "To show a later generation, save it with `simulate --generations` and view that."
-        raise LifesynthError("--generations is for a .gif only", hint=hint)
+        raise LifesynthError(f"{lengths[0]} is for a .gif only", hint=hint)
+    if generations and len(lengths) > 1:
+        raise LifesynthError("--generations does not go with --ticks or --stimulus")
     design = read_spec(spec, options) if spec else None
-    sources = [path, pins_path(path), pins, *(design.sources if design else ())]
+    sources = [path, pins_path(path), pins, stimulus, *(design.sources if design else ())]
     check_targets([output], sources)
     pattern = _read(path)
-    needed = settings or spec or pins
+    needed = settings or spec or pins or ticks or stimulus
     pinned = _pinned(path, pattern, pins, settings) if needed else _pinned_if_any(path, pattern)
     scene = Exhibit(path.stem, pattern, None, None)
-    if pinned and pinned.later:
-        warn([f"{path}: {pinned.later}, so it is shown without its ports"])
-    elif pinned:
+    if pinned and not pinned.later:
         scene = Exhibit(path.stem, pinned.cells, pinned.pins, design.circuit if design else None)
     with patterns.limits_of(path):
-        write_files({output: scene.encode(suffix, options, generations)}, sources)
+        if pinned and (ticks or stimulus or (suffix == ".gif" and scene.pins and scene.pins.clock)):
+            content = clocked_gif(pinned, options, ticks, stimulus, generations)
+        else:
+            if pinned and pinned.later:
+                warn([f"{path}: {pinned.later}, so it is shown without its ports"])
+            content = scene.encode(suffix, options, generations)
+        write_files({output: content}, sources)
     return Reply({"file": str(output)}, lambda: say(f"Wrote {output}"))

@@ -8,13 +8,16 @@ import numpy as np
 
 from lifesynth.core import limits, progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.pinned.files import PinnedFile
+from lifesynth.pipeline.pinned.ticks import running, schedule
 
-SUFFIXES = (".html", ".png", ".svg", ".gif")
+SUFFIXES = (".html", ".png", ".svg", ".gif", ".lua")
+_USUAL_TICKS, _MOST_TICKS = 4, 256  # of a GIF, whose frames are all in memory at once
 
 
 def view_suffix(path: Path) -> str:
@@ -55,12 +58,25 @@ class Exhibit:
             layout = self.layout if self.pattern.population <= limits.PAGE_POPULATION else None
             return page(self.pattern, self.pins, layout, self.spec, self.title)
 
+    def script(self) -> bytes:
+        from lifesynth.formats.life.rle import format_rle
+        from lifesynth.view.golly.script import script
+        from lifesynth.view.scene import scene_of
+
+        scene = scene_of(self.pattern, self.pins, None)
+        return script(scene, self.title, format_rle(Pattern(scene.bare)))
+
     def encode(self, suffix: str, options: Options, generations: int | None = None) -> bytes:
-        """The file for one of `SUFFIXES`. `generations` is the length of a GIF's run."""
+        """The file for one of `SUFFIXES`. `generations` is the length of a GIF's run.
+
+        A GIF of a clocked pattern is made by `clocked_gif`.
+        """
         from lifesynth.view import animation, pictures
 
         if suffix == ".html":
             return self.page().encode(errors="replace")
+        if suffix == ".lua":
+            return self.script()
         with progress.task("Drawing"):
             shown = (self.pattern, self.pins, self.layout, self.title)
             if suffix != ".gif":
@@ -68,3 +84,27 @@ class Exhibit:
             engine = registry.create("engine", options.engine, options)
             with registry.running(engine=options.engine):
                 return animation.gif(*shown, advance=engine.advance, generations=generations)
+
+
+def clocked_gif(
+    pinned: PinnedFile,
+    options: Options,
+    count: int | None,
+    stimulus: Path | None,
+    generations: int | None,
+) -> bytes:
+    """The run that `simulate` would make of these ticks, or of so many generations."""
+    from lifesynth.view import animation
+
+    ticks, inputs = schedule(pinned, count or (None if stimulus else _USUAL_TICKS), stimulus)
+    if len(ticks) > _MOST_TICKS:
+        cause = f"{len(ticks):,} ticks pass a GIF's limit of {_MOST_TICKS}"
+        raise LimitError(cause, hint="Ask for fewer with --ticks.")
+    title, pattern, pins = pinned.path.stem, pinned.pattern, pinned.pins
+    with progress.task("Drawing"):
+        layout = None if pinned.later else Exhibit(title, pattern, pins, None).layout
+        levels = {tick: dict(each) for tick, each in inputs}
+        with running(pinned, options) as run:
+            return animation.clocked_gif(
+                pattern, pins, layout, title, run=run, inputs=levels, generations=generations
+            )

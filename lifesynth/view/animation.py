@@ -1,41 +1,59 @@
 """A run of a pattern as an animated GIF."""
 
 import io
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from PIL import Image
 
 from lifesynth.core import progress
 from lifesynth.core.errors import LifesynthError
+from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Layout
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Cells, Pattern, Pins
+from lifesynth.core.verdict import Tick
 from lifesynth.view.buses import groups
 from lifesynth.view.drawing import Mark, Text
 from lifesynth.view.figure import Figure
-from lifesynth.view.fonts import clipped
+from lifesynth.view.fonts import clipped, text_width
 from lifesynth.view.raster import layer, stamp
-from lifesynth.view.scene import Scene, alive, box_of, printable, scene_of
+from lifesynth.view.scene import alive, box_of, printable, scene_of
 from lifesynth.view.theme import COLOURS, rgb, shade
 
 Evolve = Callable[[Pattern, int], Pattern]
 
 _MOST_FRAMES = 100
 _PLAIN_GENERATIONS = 100  # for a pattern without pins
-_TICKS = 4
+_MOST_FLOWING_TICKS = 20  # with more, a tick has too few frames to show motion
+_TICK_MS = 500  # for a frame that stands for a whole tick
 _FRAME_MS, _FIRST_MS, _LAST_MS = 80, 700, 2_500
 _USUAL_SIDE, _LONGEST_SIDE = 720, 1_300  # of the pattern, in pixels
 _SHADES = 20  # of each colour, in the palette
 
 
+class Ticking(Protocol):
+    """A clocked pattern on its way through the generations."""
+
+    generation: int
+    inputs: dict[str, bool]
+
+    def advance_to(self, generation: int) -> None: ...
+    def set(self, tick: int, inputs: Mapping[str, bool]) -> None: ...
+    def read(self, tick: int) -> Tick: ...
+    def pattern(self) -> Pattern: ...
+
+
 class _Moment(NamedTuple):
     generation: int
     cells: Cells
-    outputs: dict[str, bool]  # as the probes last showed them
+    outputs: Mapping[str, bool]  # as the probes last showed them
+    inputs: Mapping[str, bool] | None = None  # of a clocked pattern, in which they can change
+    read_in: int | None = None  # the tick of the outputs
 
 
 def gif(
@@ -47,12 +65,7 @@ def gif(
     advance: Evolve,
     generations: int | None = None,
 ) -> bytes:
-    """Run `pattern`, with its entry cells as they stand, by default until the outputs are read.
-
-    A clocked pattern's inputs are held from its first tick on, and it runs for a few ticks.
-    """
-    if generations is None and pins and pins.clock:
-        generations = pins.clock.begins(_TICKS - 1) + pins.read_at
+    """Run `pattern`, with its entry cells as they stand, by default until the outputs are read."""
     if generations is None:
         generations = pins.read_at + 2 * pins.period if pins else _PLAIN_GENERATIONS
     if generations < 0:
@@ -63,13 +76,41 @@ def gif(
         scene = replace(scene, box=box_of(np.concatenate([scene.cells, end])))
     figure = Figure(scene, title, _USUAL_SIDE, _LONGEST_SIDE)
     shown = [*range(0, generations, _stride(generations, pins)), generations]
-    if scene.pins.clock:
-        moments = _clocked_moments(scene, shown, advance)
-    else:
-        moments = _moments(pattern, scene.pins, shown, advance)
-    first, *rest = _frames(figure, moments, len(shown))
+    frames = _frames(figure, _moments(pattern, scene.pins, shown, advance), len(shown))
+    return _film([*frames], _FRAME_MS)
+
+
+def clocked_gif(
+    pattern: Pattern,
+    pins: Pins,
+    layout: Layout | None,
+    title: str,
+    *,
+    run: Ticking,
+    inputs: Mapping[int, Mapping[str, bool]],
+    generations: int | None = None,
+) -> bytes:
+    """Go on with a run of `pattern`, with these `inputs` from each of those ticks on.
+
+    It ends as the last of them is read, or after `generations`. Where motion could not be
+    followed, as the cells are scaled down or the ticks many, each reading has one frame.
+    """
+    assert pins.clock
+    figure = Figure(scene_of(pattern, pins, layout), title, _USUAL_SIDE, _LONGEST_SIDE)
+    shown = [pins.clock.begins(tick) + pins.read_at for tick in inputs]
+    by_ticks = generations is None and (figure.scale < 1 or len(inputs) > _MOST_FLOWING_TICKS)
+    if not by_ticks:
+        first = run.generation
+        last = shown[-1] if generations is None else first + generations
+        shown = [*range(first, last, _stride(last - first, pins)), last]
+    moments = _clocked_moments(run, pins, inputs, shown, pattern.corner)
+    return _film([*_frames(figure, moments, len(shown))], _TICK_MS if by_ticks else _FRAME_MS)
+
+
+def _film(frames: list[Image.Image], milliseconds: int) -> bytes:
+    first, *rest = frames
     file = io.BytesIO()
-    durations = [_FIRST_MS, *[_FRAME_MS] * (len(rest) - 1), _LAST_MS] if rest else _LAST_MS
+    durations = [_FIRST_MS, *[milliseconds] * (len(rest) - 1), _LAST_MS] if rest else _LAST_MS
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
     return file.getvalue()
 
@@ -99,54 +140,66 @@ def _moments(pattern: Pattern, pins: Pins, shown: list[int], advance: Evolve) ->
         yield _Moment(generation, pattern.cells - corner, outputs)
 
 
-def _clocked_moments(scene: Scene, shown: list[int], advance: Evolve) -> Iterator[_Moment]:
-    """As `_moments`, and stop also to set the entry cells as the first tick begins."""
-    pins, clock, outputs = scene.pins, scene.pins.clock, dict[str, bool]()
+def _clocked_moments(
+    run: Ticking,
+    pins: Pins,
+    inputs: Mapping[int, Mapping[str, bool]],
+    shown: list[int],
+    corner: Cell,
+) -> Iterator[_Moment]:
+    """As `_moments`, and stop also to change inputs as a tick begins."""
+    clock, outputs, read_in = pins.clock, dict[str, bool](), None
     assert clock
-    first = clock.start + pins.read_at
-    readings = {at - (at - first) % clock.tick for at in shown if at >= first}
-    pattern, now = Pattern(scene.bare), 0
-    for stop in sorted({*shown, *readings, min(clock.start, shown[-1])}):
-        pattern, now = advance(pattern, stop - now), stop
-        if stop in readings:
-            outputs = {name: alive(pattern.cells, probe) for name, probe in pins.outputs.items()}
-        if stop == clock.start:
-            pattern = Pattern(np.concatenate([pattern.cells, scene.lit]))
-        if stop in shown:
-            yield _Moment(stop, pattern.cells, outputs)
+    changes = deque(inputs.items())
+    for generation in shown:
+        tick = (generation - clock.start - pins.read_at) // clock.tick  # the last to be read
+        while changes and changes[0][0] <= tick:
+            run.set(*changes.popleft())
+        if tick >= 0 and clock.begins(tick) + pins.read_at >= run.generation:
+            outputs, read_in = dict(run.read(tick).outputs), tick
+        if changes and clock.begins(changes[0][0]) < generation:
+            run.set(*changes.popleft())
+        run.advance_to(generation)
+        cells = run.pattern().cells - corner
+        yield _Moment(generation, cells, outputs, run.inputs, read_in)
 
 
 def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[Image.Image]:
-    scene, palette = figure.scene, _palette()
-    note = _values(scene.inputs, scene.pins) if scene.inputs else scene.facts
-    if scene.pins.outputs:  # the answer takes the other half of the line
-        note = clipped(note, 14, figure.width / 2 - 36)
-    still = figure.drawing([*figure.heading(note), *figure.ground(running=True)])
+    palette = _palette()
+    still = figure.drawing([*figure.heading(""), *figure.ground(running=True)])
     ground = layer(still, COLOURS["background"])
     labels, lit = None, None
     with progress.task("Drawing frames", total) as step:
         for moment in moments:
-            if labels is None or lit != moment.outputs:
-                lit = moment.outputs
-                labels = layer(figure.drawing([*figure.ports(lit)]))
+            if labels is None or lit != (moment.outputs, moment.inputs):
+                lit = moment.outputs, moment.inputs
+                labels = layer(figure.drawing([*figure.ports(*lit)]))
             frame = ground.copy()
-            for squares in figure.cells(moment.cells):
+            for squares in (*figure.cells(moment.cells), *figure.segments(moment.cells)):
                 stamp(frame, squares)
-            clock = layer(figure.drawing(_clock(figure, moment))._replace(height=68))
-            for over in (labels, clock):
+            caption = layer(figure.drawing([*_caption(figure, moment)])._replace(height=68))
+            for over in (labels, caption):
                 frame.paste(over, mask=over)
             yield frame.quantize(palette=palette, dither=Image.Dither.NONE)
             step(1)
 
 
-def _clock(figure: Figure, moment: _Moment) -> list[Mark]:
-    """The generation and the answer, at the right of the heading."""
-    right, muted = figure.width - 24, COLOURS["muted"]
-    marks: list[Mark] = [Text(right, 28, f"generation {moment.generation:,}", 14, muted, "end")]
-    if moment.outputs and moment.generation >= figure.scene.pins.read_at:
-        answer = clipped(_values(moment.outputs, figure.scene.pins), 18, figure.width / 2 - 36)
-        marks.append(Text(right, 52, answer, 18, COLOURS["output"], "end"))
-    return marks
+def _caption(figure: Figure, moment: _Moment) -> Iterator[Mark]:
+    """The generation; under it the answer, and the inputs in the room that this leaves."""
+    scene, muted = figure.scene, COLOURS["muted"]
+    right, room = figure.width - 24, figure.width - 72.0
+    yield Text(right, 28, f"generation {moment.generation:,}", 14, muted, "end")
+    note = _values(moment.inputs or scene.inputs, scene.pins) if scene.inputs else scene.facts
+    if moment.outputs and moment.generation >= scene.pins.read_at:
+        answer = _values(moment.outputs, scene.pins)
+        answer = answer if moment.read_in is None else f"tick {moment.read_in:,}: {answer}"
+        most = room - (min(text_width(note, 14), room / 2) if scene.inputs else 0)
+        size = 18 if text_width(answer, 18) <= most else 14
+        answer = clipped(answer, size, most)
+        room -= text_width(answer, size)
+        yield Text(right, 52, answer, size, COLOURS["output"], "end")
+    if scene.inputs or not scene.pins.outputs:
+        yield Text(24, 54, clipped(note, 14, room + 1), 14, muted)
 
 
 def _values(ports: Mapping[str, bool], pins: Pins) -> str:

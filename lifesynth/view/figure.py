@@ -17,8 +17,10 @@ from lifesynth.view.theme import COLOURS, shade
 
 # Lengths in units, which are pixels on a small sheet and grow with a large one.
 _HEADER, _FOOTER, _MARGIN, _INSET, _NARROWEST = 72, 44, 44, 24, 780
+_RULER = 190  # with its caption, and both insets
 _UNITS_ACROSS = 1_400
 _LARGEST_CELL = 10  # in pixels
+_SMALLEST_DOT = 2
 
 
 class Figure:
@@ -33,7 +35,9 @@ class Figure:
         whole = min(_LARGEST_CELL, max(1, round(usual / max(width, height))))
         self.scale = scale = min(whole, longest / max(width, height))  # pixels a cell
         self.unit = unit = max(1.0, max(width, height) * scale / _UNITS_ACROSS)
-        self.width = ceil(max(_NARROWEST * unit, width * scale + 2 * _MARGIN * unit))
+        self._captions = scene.legend | ({"glider": "lane"} if scene.lanes else {})
+        footer = sum(text_width(text, 12) + 30 for text in self._captions.values()) + _RULER
+        self.width = ceil(max(_NARROWEST * unit, footer * unit, width * scale + 2 * _MARGIN * unit))
         self.height = ceil(height * scale + (_HEADER + 2 * _MARGIN + _FOOTER) * unit)
         self._origin = (
             round((self.width - width * scale) / 2) - left * scale,
@@ -80,12 +84,25 @@ class Figure:
             if (own := roles == index).any():
                 yield Squares(cells[own], self._origin, self.scale, COLOURS[role])
 
-    def ports(self, outputs: Mapping[str, bool]) -> Iterator[Mark]:
-        """The labels, lit for the inputs that are set and for these outputs."""
+    def segments(self, cells: Cells) -> Iterator[Squares]:
+        """The cells in the digits of a display, as dots that are seen at any scale."""
+        dot = max(self.scale, _SMALLEST_DOT * self.unit)
+        lit = [cells[:0]]
+        for digit in self.scene.pins.displays:
+            for left, top, width, height in digit.values():
+                rows = cells[slice(*np.searchsorted(cells[:, 1], [top, top + height]))]
+                lit.append(rows[(rows[:, 0] >= left) & (rows[:, 0] < left + width)])
+        if len(dots := np.floor(np.concatenate(lit) * (self.scale / dot)).astype(np.int64)):
+            yield Squares(dots, self._origin, dot, COLOURS["output"])
+
+    def ports(
+        self, outputs: Mapping[str, bool], inputs: Mapping[str, bool] | None = None
+    ) -> Iterator[Mark]:
+        """The labels, lit for these outputs, and for these inputs or else those that are set."""
         for label in self._labels:
             yield from leader_marks(label)
         for label in self._labels:
-            values = self.scene.inputs if label.pin.role == "input" else outputs
+            values = (inputs or self.scene.inputs) if label.pin.role == "input" else outputs
             yield from tag_marks(label, values.get(label.pin.name, False))
 
     def _at(self, x: float, y: float) -> Point:
@@ -136,8 +153,7 @@ class Figure:
     def _legend(self) -> Iterator[Mark]:
         unit = self.unit
         x, y, size = _INSET * unit, self.height - _FOOTER * unit / 2, 12 * unit
-        captions = self.scene.legend | ({"glider": "lane"} if self.scene.lanes else {})
-        for role, caption in captions.items():
+        for role, caption in self._captions.items():
             yield Rectangle(x, y - 5 * unit, 10 * unit, 10 * unit, 2 * unit, COLOURS[role])
             yield Text(x + 15 * unit, y, caption, size, COLOURS["muted"])
             x += text_width(caption, size) + 30 * unit

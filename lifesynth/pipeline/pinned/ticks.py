@@ -141,7 +141,7 @@ def simulate_ticks(
     with ExitStack() as stack:
         spool = stack.enter_context(_spool(trace)) if trace else None
         with (
-            _running(pinned, options) as run,
+            running(pinned, options) as run,
             _recorder(spool, trace, pinned) as record,
             progress.task("Simulating ticks", len(ticks)) as advance,
         ):
@@ -159,6 +159,15 @@ def simulate_ticks(
             files[trace] = spool.buffer
         write_files(files, sources)
     return list(kept), len(ticks)
+
+
+def schedule(
+    pinned: PinnedFile, count: int | None, stimulus: Stimuli
+) -> tuple[range, Iterator[InputChange]]:
+    """The ticks that `simulate_ticks` would run, and all the inputs in each."""
+    clock, changes = clock_of(pinned), _Changes(stimulus, pinned.pins)
+    ticks = _span(clock.next_tick(pinned.pattern.generation), count, changes)
+    return ticks, _each_tick(changes, pinned.inputs, ticks)
 
 
 def _span(first: int, count: int | None, changes: Iterable[InputChange]) -> range:
@@ -187,7 +196,7 @@ def _each_tick(
 
 
 @contextmanager
-def _running(pinned: PinnedFile, options: Options) -> Iterator[ClockedRun]:
+def running(pinned: PinnedFile, options: Options) -> Iterator[ClockedRun]:
     if not pinned.pattern.generation:
         pinned.check_unrun()
     roomy = f"tiles:cache_megabytes={LONG_RUN_MEGABYTES}"
@@ -228,7 +237,7 @@ def advanced(pinned: PinnedFile, generations: int, options: Options) -> Pattern:
         raise LifesynthError("Life runs only forwards: generations cannot be negative")
     clock, end = clock_of(pinned), pinned.pattern.generation + generations
     tick = clock.next_tick(pinned.pattern.generation)
-    with _running(pinned, options) as run, progress.task("Simulating"):
+    with running(pinned, options) as run, progress.task("Simulating"):
         if run.inputs != pinned.inputs and end < clock.begins(tick):
             cause = f"its inputs cannot change before generation {clock.begins(tick):,}"
             raise LifesynthError(cause, pinned.at, "Run it at least that far, or use --ticks.")
