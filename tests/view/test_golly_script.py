@@ -50,7 +50,8 @@ def screens(tmp_path_factory):
     """For each script and each "look": Golly's generation, and the texts on the screen."""
     folder = tmp_path_factory.mktemp("golly")
     for name, source, settings in ("adder", "adder.bool", "x=3"), ("counter", "counter4.v", ""):
-        pattern = lifesynth.flow(EXAMPLES / source, vectors=0).save(folder / name)["pattern"]
+        result = lifesynth.flow(EXAMPLES / source, vectors=0, effort=0, rewrite="none")
+        pattern = result.save(folder / name)["pattern"]
         cli("view", pattern, *["--set", settings] * bool(settings), "-o", folder / f"{name}.lua")
     pattern, pins, _ = renamed(compiled("xor"), NAMES)
     moved = replace(pattern, cells=pattern.cells - 9, corner=(-9, -9), comments=("]]) os.exit(4)",))
