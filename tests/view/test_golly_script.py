@@ -49,10 +49,10 @@ def numbers():
 def screens(tmp_path_factory):
     """For each script and each "look": Golly's generation, and the texts on the screen."""
     folder = tmp_path_factory.mktemp("golly")
-    for name, source, settings in ("adder", "adder.bool", "x=3"), ("counter", "counter4.v", ""):
-        result = lifesynth.flow(EXAMPLES / source, vectors=0, effort=0, rewrite="none")
-        pattern = result.save(folder / name)["pattern"]
-        cli("view", pattern, *["--set", settings] * bool(settings), "-o", folder / f"{name}.lua")
+    adder = lifesynth.flow(EXAMPLES / "adder.bool", vectors=0, placer="packed").save(folder)
+    counter = lifesynth.flow(EXAMPLES / "counter4.v", vectors=0, effort=0, rewrite="none")
+    cli("view", adder["pattern"], "--set", "x=3", "-o", folder / "adder.lua")
+    cli("view", counter.save(folder)["pattern"], "-o", folder / "counter.lua")
     pattern, pins, _ = renamed(compiled("xor"), NAMES)
     moved = replace(pattern, cells=pattern.cells - 9, corner=(-9, -9), comments=("]]) os.exit(4)",))
     exhibits = {
