@@ -283,7 +283,7 @@ def view(
     lengths = [flag for flag, value in given.items() if value]
     if lengths and suffix != ".gif":
         hint = "To show a later generation, save it with `simulate --generations` and view that."
-        raise LifesynthError(f"{lengths[0]} is for a .gif only", hint=hint)
+        raise LifesynthError(f"{lengths[0]} is for a .gif only", hint=hint * bool(generations))
     if generations and len(lengths) > 1:
         raise LifesynthError("--generations does not go with --ticks or --stimulus")
     design = read_spec(spec, options) if spec else None

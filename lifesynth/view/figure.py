@@ -20,7 +20,7 @@ _HEADER, _FOOTER, _MARGIN, _INSET, _NARROWEST = 72, 44, 44, 24, 780
 _RULER = 190  # with its caption, and both insets
 _UNITS_ACROSS = 1_400
 _LARGEST_CELL = 10  # in pixels
-_SMALLEST_DOT = 2
+_DOT = 4  # in pixels: a cell of a digit, where cells are scaled down
 
 
 class Figure:
@@ -86,14 +86,19 @@ class Figure:
 
     def segments(self, cells: Cells) -> Iterator[Squares]:
         """The cells in the digits of a display, as dots that are seen at any scale."""
-        dot = max(self.scale, _SMALLEST_DOT * self.unit)
-        lit = [cells[:0]]
+        found = []
         for digit in self.scene.pins.displays:
             for left, top, width, height in digit.values():
                 rows = cells[slice(*np.searchsorted(cells[:, 1], [top, top + height]))]
-                lit.append(rows[(rows[:, 0] >= left) & (rows[:, 0] < left + width)])
-        if len(dots := np.floor(np.concatenate(lit) * (self.scale / dot)).astype(np.int64)):
-            yield Squares(dots, self._origin, dot, COLOURS["output"])
+                found.append(rows[(rows[:, 0] >= left) & (rows[:, 0] < left + width)])
+        if not found:
+            return
+        lit = np.concatenate(found)
+        if self.scale < 1:
+            dot = np.array([*np.ndindex(_DOT, _DOT)]) - _DOT // 2
+            pixels = np.floor(lit * self.scale).astype(np.int64)
+            lit = (pixels[:, np.newaxis] + dot).reshape(-1, 2)
+        yield Squares(lit, self._origin, max(1, self.scale), COLOURS["output"])
 
     def ports(
         self, outputs: Mapping[str, bool], inputs: Mapping[str, bool] | None = None

@@ -76,7 +76,7 @@ def test_lone_gliders_are_seen_in_a_vast_pattern_and_stand_out_in_a_digit():
         film.seek(frame)
         between_blocks = np.asarray(film.convert("RGB"))[140:300, 70:400]
         lit = {name: (between_blocks == [*rgb(COLOURS[name])]).all(axis=2) for name in COLOURS}
-        assert lit["glider"].sum() >= 1 and lit["output"].sum() >= 4
+        assert lit["glider"].sum() >= 1 and lit["output"].sum() >= 16
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,7 @@
-"""The script of `view -o FILE.lua`, in real Golly. All its runs share one start of Golly."""
+"""The script of `view -o FILE.lua`, in real Golly. All its runs share one start of Golly.
+
+The variable GOLLY names another Golly to try.
+"""
 
 import json
 import os

@@ -57,10 +57,11 @@ local function read_if_due()
 end
 
 -- HashLife steps by the largest power of two that divides the count, and forgets its results
--- whenever that changes. So a count is split only if it would take very many steps.
+-- whenever that changes. So a count is split only if it would take very many steps, and a whole
+-- tick, which is likely to be followed by more, never.
 local function evolve(count)
   local rest = count % 256
-  if count > 256 * (count & -count) and rest > 0 then
+  if count > 256 * (count & -count) and rest > 0 and count ~= design.period then
     g.run(count - rest)
     g.run(rest)
   else
