@@ -7,12 +7,16 @@
 const LEAF = 4; // 16 x 16 cells, two rows to a word; bit x of a row is column x
 const OUT_OF_TIME = Symbol("out of time");
 
-/** Numbers each distinct tuple of `width` integers. The tuple of zeros is number 0. */
+/**
+ * Numbers each distinct tuple of `width` integers. The tuple of zeros is number 0.
+ * Each has `stride` words, and those after its own are for the caller's use.
+ */
 class Tuples {
-  constructor(width) {
+  constructor(width, stride = width) {
     this.width = width;
+    this.stride = stride;
     this.key = new Int32Array(width);
-    this.words = new Int32Array(1024 * width);
+    this.words = new Int32Array(1024 * stride);
     this.slots = new Int32Array(2048); // open addressing: number + 1, or 0 if free
     this.count = 0;
     this.intern();
@@ -20,26 +24,23 @@ class Tuples {
 
   firstSlot(words, start) {
     let hash = 0;
-    for (let i = 0; i < this.width; i++) {
-      hash = Math.imul(hash ^ words[start + i], 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
+    for (let i = 0; i < this.width; i++) hash = mixed(hash, words[start + i]);
     return hash & (this.slots.length - 1);
   }
 
   /** The number of the tuple that is now in `key`. */
   intern() {
-    const { key, words, slots, width } = this;
+    const { key, words, slots, width, stride } = this;
     let slot = this.firstSlot(key, 0);
     for (; slots[slot]; slot = (slot + 1) & (slots.length - 1)) {
-      const start = (slots[slot] - 1) * width;
+      const start = (slots[slot] - 1) * stride;
       let i = 0;
       while (i < width && words[start + i] === key[i]) i++;
       if (i === width) return slots[slot] - 1;
     }
-    for (let i = 0; i < width; i++) words[this.count * width + i] = key[i];
+    for (let i = 0; i < width; i++) words[this.count * stride + i] = key[i];
     slots[slot] = ++this.count;
-    if (this.count * width === words.length) this.grow();
+    if (this.count * stride === words.length) this.grow();
     return this.count - 1;
   }
 
@@ -47,11 +48,16 @@ class Tuples {
     this.words = doubled(this.words);
     const slots = (this.slots = new Int32Array(2 * this.slots.length));
     for (let number = 0; number < this.count; number++) {
-      let slot = this.firstSlot(this.words, number * this.width);
+      let slot = this.firstSlot(this.words, number * this.stride);
       while (slots[slot]) slot = (slot + 1) & (slots.length - 1);
       slots[slot] = number + 1;
     }
   }
+}
+
+function mixed(hash, word) {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
 }
 
 function doubled(array) {
@@ -89,23 +95,30 @@ function majority(a, b, c) {
 class Squares {
   constructor() {
     this.leaves = new Tuples(8);
-    this.branches = new Tuples(4);
-    this.questions = new Tuples(2);
+    this.branches = new Tuples(4, 8); // the quarters, and two questions each with its answer
+    this.questions = new Tuples(2); // any further ones
     this.answers = new Int32Array(1024); // by question: the square + 1, or 0 if not yet known
     this.rows = new Int32Array(32);
     this.deadline = Infinity;
     this.misses = 0;
   }
 
+  get size() {
+    return this.leaves.count + this.branches.count + this.questions.count;
+  }
+
   join(nw, ne, sw, se) {
     if (!(nw | ne | sw | se)) return 0;
-    const key = this.branches.key;
+    const { key, words, slots } = this.branches;
+    // Most joins find their square in the first slot.
+    const known = slots[mixed(mixed(mixed(mixed(0, nw), ne), sw), se) & (slots.length - 1)] - 1, at = 8 * known;
+    if (known > 0 && words[at] === nw && words[at + 1] === ne && words[at + 2] === sw && words[at + 3] === se) return known;
     key[0] = nw, key[1] = ne, key[2] = sw, key[3] = se;
     return this.branches.intern();
   }
 
   quarter(square, which) {
-    return this.branches.words[4 * square + which];
+    return this.branches.words[8 * square + which];
   }
 
   row(leaf, y) {
@@ -122,26 +135,48 @@ class Squares {
 
   middle(nw, ne, sw, se) {
     const words = this.branches.words;
-    return this.join(words[4 * nw + 3], words[4 * ne + 2], words[4 * sw + 1], words[4 * se]);
+    return this.join(words[8 * nw + 3], words[8 * ne + 2], words[8 * sw + 1], words[8 * se]);
   }
 
   /** The middle half of a square after `time` generations, at most a quarter of its side. */
   future(square, level, time) {
     if (!square) return 0;
-    const words = this.branches.words, at = 4 * square;
+    const words = this.branches.words, at = 8 * square, asked = 64 * time + level;
+    if (words[at + 4] === asked) return words[at + 5];
+    if (words[at + 6] === asked) return words[at + 7];
+    return this.workOut(square, level, time);
+  }
+
+  workOut(square, level, time) {
+    const words = this.branches.words, at = 8 * square, asked = 64 * time + level;
     const nw = words[at], ne = words[at + 1], sw = words[at + 2], se = words[at + 3];
     if (!time && level > LEAF + 1) return this.middle(nw, ne, sw, se);
-    this.questions.key[0] = square;
-    this.questions.key[1] = 64 * time + level;
-    const question = this.questions.intern();
-    if (question === this.answers.length) this.answers = doubled(this.answers);
+    const question = words[at + 6] && this.question(square, asked);
     if (this.answers[question]) return this.answers[question] - 1;
     if (++this.misses % 1024 === 0 && performance.now() > this.deadline) throw OUT_OF_TIME;
     const answer = level === LEAF + 1
       ? this.futureOfLeaves(nw, ne, sw, se, time)
       : this.futureOfBranches(nw, ne, sw, se, level - 1, time);
-    this.answers[question] = answer + 1;
+    this.remember(square, asked, answer);
     return answer;
+  }
+
+  remember(square, asked, answer) {
+    const words = this.branches.words, at = 8 * square + (words[8 * square + 4] ? 6 : 4);
+    if (words[at]) {
+      const question = this.question(square, asked);
+      this.answers[question] = answer + 1;
+    } else {
+      words[at] = asked, words[at + 1] = answer;
+    }
+  }
+
+  question(square, asked) {
+    this.questions.key[0] = square;
+    this.questions.key[1] = asked;
+    const question = this.questions.intern();
+    if (question === this.answers.length) this.answers = doubled(this.answers);
+    return question;
   }
 
   futureOfLeaves(nw, ne, sw, se, time) {
@@ -159,7 +194,7 @@ class Squares {
 
   /** Nine overlapping squares of this level go part of the way, and then four go the rest. */
   futureOfBranches(nw, ne, sw, se, level, time) {
-    const first = time > 2 ** (level - 2) ? time >> 1 : 0, rest = time - first;
+    const first = level < 32 && time > 1 << (level - 2) ? time >> 1 : 0, rest = time - first;
     const a = this.future(nw, level, first);
     const b = this.future(this.betweenColumns(nw, ne), level, first);
     const c = this.future(ne, level, first);
@@ -179,12 +214,12 @@ class Squares {
 
   betweenColumns(west, east) {
     const words = this.branches.words;
-    return this.join(words[4 * west + 1], words[4 * east], words[4 * west + 3], words[4 * east + 2]);
+    return this.join(words[8 * west + 1], words[8 * east], words[8 * west + 3], words[8 * east + 2]);
   }
 
   betweenRows(north, south) {
     const words = this.branches.words;
-    return this.join(words[4 * north + 2], words[4 * north + 3], words[4 * south], words[4 * south + 1]);
+    return this.join(words[8 * north + 2], words[8 * north + 3], words[8 * south], words[8 * south + 1]);
   }
 
   /** The cells that are alive in either square. */

@@ -3,13 +3,14 @@
 const PERIOD = 60; // of the guns, and so of any part of a circuit that has settled
 const LONGEST_LEAP = 32 * PERIOD;
 const SMALLEST_ROOT = 9;
-const CROWDED = 1 << 22; // memo entries, about 150 MB in all, at which the memo is dropped
+const CROWDED = 3_700_000; // the size, about 200 MB, at which the memo is dropped
 
 /** One square, centred on the origin, that grows with the pattern. */
 class Universe {
   constructor() {
     this.squares = new Squares();
     this.longestLeap = LONGEST_LEAP;
+    this.retried = false; // whether the leap under way has been begun again, with an empty memo
     this.load([]);
   }
 
@@ -51,13 +52,15 @@ class Universe {
       this.root = squares.future(squares.padded(this.root), this.level + 1, generations);
     } catch (error) {
       if (error !== OUT_OF_TIME) throw error;
-      if (squares.questions.count > CROWDED && generations > PERIOD) {
-        this.longestLeap = Math.max(PERIOD, generations / 2); // or its work might never fit
+      if (squares.size > CROWDED && generations > PERIOD) {
+        if (this.retried) this.longestLeap = Math.max(PERIOD, generations / 2); // its work does not fit
+        this.retried = true;
         this.forget();
       }
       return false;
     }
-    if (squares.questions.count > CROWDED) this.forget();
+    this.retried = false;
+    if (squares.size > CROWDED) this.forget();
     return true;
   }
 

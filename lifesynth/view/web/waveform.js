@@ -1,6 +1,6 @@
 // The last ticks of a clocked run: a table with a row for each signal, ruled to look like a waveform.
 
-const PIXELS_A_TICK = 26;
+const PIXELS_A_DIGIT = 8;
 const NAME_PIXELS = 100;
 
 class Waveform {
@@ -15,12 +15,14 @@ class Waveform {
       ...signals("outputs", design.outputGroups),
       ...signals("registers", design.clock.groups).filter(({ ports }) => !ports.every((name) => outputs.has(name))),
     ];
+    const bits = this.signals.reduce((most, { ports }) => Math.max(most, ports.length), 1);
+    this.pitch = 10 + PIXELS_A_DIGIT * Math.max(2, Math.ceil(bits * Math.log10(2))); // of the ticks
     byId("waveform").hidden = false;
     new ResizeObserver(() => this.update()).observe(byId("waveform"));
   }
 
   update() {
-    const { run, table } = this, room = Math.floor((table.parentElement.clientWidth - NAME_PIXELS) / PIXELS_A_TICK);
+    const { run, table } = this, room = Math.floor((table.parentElement.clientWidth - NAME_PIXELS) / this.pitch);
     const length = Math.max(4, Math.min(room, TICKS_KEPT / 2)), first = Math.max(0, run.begun - length);
     const numbers = Array.from({ length }, (_, i) => first + i), ticks = numbers.map((number) => run.ticks.get(number));
     const every = first + length > 1000 ? 2 : 1; // long numbers need the room of two
