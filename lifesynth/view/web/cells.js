@@ -90,10 +90,10 @@ class CellPainter {
       pixels[at + 3] += weight;
     });
     context.putImageData(this.image, 0, 0);
-    this.drawHalos(universe, context);
+    if (this.overlay.design.segments.length) this.drawHalos(universe, context);
   }
 
-  /** From afar, each live cell in a digit's segment has a halo, so that a stream reads as a bar. */
+  /** From afar, the live cells of a digit have halos, so that a stream reads as a bar. Others dim. */
   drawHalos(universe, context) {
     const { view, scale, overlay } = this, radius = Math.max(1.5, HALO * scale), dots = new Set();
     context.beginPath();
@@ -105,7 +105,11 @@ class CellPainter {
         dots.add(dot);
       });
     }
-    const globalAlpha = Math.max(0, Math.min(0.75, 0.9 - 0.7 * this.camera.zoom));
-    Object.assign(context, { fillStyle: overlay.colours.output, globalAlpha }).fill();
+    const strength = Math.max(0, Math.min(1, 1.2 - this.camera.zoom));
+    Object.assign(context, { globalCompositeOperation: "destination-out", globalAlpha: 0.45 * strength });
+    context.fillRect(0, 0, this.canvas.width, this.canvas.height);
+    Object.assign(context, { globalCompositeOperation: "source-over", globalAlpha: 0.85 * strength });
+    context.fillStyle = overlay.colours.output;
+    context.fill();
   }
 }

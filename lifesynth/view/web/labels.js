@@ -63,6 +63,7 @@ class Labels {
   /** From afar, too many labels would hide the pattern: first repeats go, then inputs, then all. */
   worthNaming(marks) {
     const { width, height, zoom } = this.camera, room = (width * height) / PIXELS_A_LABEL;
+    if (zoom < DETAIL_FROM && this.design.segments.length) marks = marks.filter(({ role }) => role === "input"); // the digits speak
     if (zoom >= 1.5 || marks.length <= room / 4) return marks;
     const firsts = marks.filter(({ rank }) => !rank), outputs = marks.filter(({ role }) => role === "output");
     return [firsts, outputs].find((some) => some.length <= room) ?? [];
