@@ -117,8 +117,15 @@ def test_with_digits_playing_shows_only_the_generations_at_which_they_are_read(s
     assert {Pattern.of(frame) for frame in tab.evaluate("painted")} | {pattern} == read
 
 
-def test_long_leaps_are_exact_where_gliders_leave_the_square(show):
+def test_long_leaps_are_exact_and_give_way_when_the_memo_is_full(show):
     soup = Pattern(np.argwhere(np.random.default_rng(4).random((60, 60)) < 0.4) + 60)
     tab = show(page(soup, None, None, None, "soup"))
-    tab.evaluate("viewer.run.universe.leap(LONGEST_LEAP, Infinity)")
-    assert cells(tab) == Tiles().advance(soup, tab.evaluate("LONGEST_LEAP"))
+    longest = tab.evaluate("viewer.run.universe.longestLeap")
+    tab.evaluate("(leap) => viewer.run.universe.leap(leap, Infinity)", longest)
+    assert cells(tab) == Tiles().advance(soup, longest)
+    # A leap whose work twice overflows the memo is made shorter.
+    tab.evaluate("() => { Object.defineProperty(Squares.prototype, 'size', { value: Infinity }) }")
+    for left in (longest, longest / 2):
+        assert not tab.evaluate("(leap) => viewer.run.universe.leap(leap, 0)", longest)
+        assert tab.evaluate("viewer.run.universe.longestLeap") == left
+    assert cells(tab) == Tiles().advance(soup, longest)
