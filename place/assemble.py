@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from lifesynth.core.displays import segment_names
 from lifesynth.core.geometry import Cell, Glider, Transform
 from lifesynth.core.layout import Lane, Layout, Placed, Step
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import Pins, RegisterProbe
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, inlet
+from lifesynth.place.displays.digits import LONGEST_FILLING, boxes_of
+from lifesynth.place.displays.lamps import first_launch
 from lifesynth.place.eaters import needless_eaters
 from lifesynth.place.streams import Stream, trace
 from lifesynth.place.timing import Timing
@@ -36,12 +39,21 @@ def assemble(
     outputs = results(streams, period)
     runs = {name: _free_run(stream, timing.settled(stream)) for name, stream in outputs.items()}
     settled = max((timing.settled(s).time + 2 * s.length for s in streams), default=0)
-    read_at = _read_at(list(runs.values()), settled, period)
-    cells = probes(netlist.output_ports, parts, runs, read_at, period)
+    # Checkers expect the whole pattern, stray lanes too, to be periodic by twice `read_at`.
+    earliest = max(settled // 2, _lamps_settled(streams, timing) if netlist.digits else 0)
+    read_at = _read_at(list(runs.values()), earliest, period)
+    cells = probes(netlist, parts, runs, read_at, period)
     slowest = max(runs, key=lambda name: runs[name].start.time, default=None)
     path = () if slowest is None else timing.path(outputs[slowest])
     pins = Pins(period, read_at, entries(netlist.inputs, parts), cells)
+    pins = replace(pins, displays=boxes_of(parts, netlist.digits))
     return finished(netlist.name, parts, streams, pins, path)
+
+
+def _lamps_settled(streams: Sequence[Stream], timing: Timing) -> int:
+    feeds = (stream for stream in streams if stream.sink.kind == "launcher")
+    launches = (first_launch(s) + timing.settled(s).time - s.start.time for s in feeds)
+    return max(launches, default=1) + LONGEST_FILLING
 
 
 def trimmed(
@@ -85,7 +97,13 @@ def _shifted(pins: Pins, shift: Transform) -> Pins:
         }
         clock = replace(clock, lowers=groups(clock.lowers), registers=registers, memories=memories)
     outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
-    return replace(pins, inputs=groups(pins.inputs), outputs=outputs, clock=clock)
+    displays = tuple(
+        {letter: (*shift.cell((x, y)), w, h) for letter, (x, y, w, h) in boxes.items()}
+        for boxes in pins.displays
+    )
+    return replace(
+        pins, inputs=groups(pins.inputs), outputs=outputs, clock=clock, displays=displays
+    )
 
 
 def results(streams: Sequence[Stream], period: int) -> dict[str, Stream]:
@@ -108,19 +126,20 @@ def _free_run(stream: Stream, glider: Glider) -> Lane:
 
 
 def probes(
-    names: Sequence[str], parts: Sequence[Placed], runs: Mapping[str, Lane], read: int, period: int
+    netlist: Netlist, parts: Sequence[Placed], runs: Mapping[str, Lane], read: int, period: int
 ) -> dict[str, Cell]:
     """For each output, a cell of the glider that is on its run in generation `read`."""
     detectors = {p.port: p for p in parts if p.kind == "detector"}
+    segments = segment_names(netlist.digits)
     return {
         name: _probe(runs[name], read, period) if name in runs else _idle(detectors[name])
-        for name in names
+        for name in netlist.output_ports
+        if name not in segments
     }
 
 
-def _read_at(runs: Sequence[Lane], settled: int, period: int) -> int:
-    # Checkers expect the whole pattern, stray lanes too, to be periodic by twice `read_at`.
-    earliest = max([settled // 2, *(run.start.time for run in runs)])
+def _read_at(runs: Sequence[Lane], least: int, period: int) -> int:
+    earliest = max([least, *(run.start.time for run in runs)])
     for generation in range(earliest, earliest + period):
         if all((generation - run.start.time) % period <= 2 * run.length for run in runs):
             return generation

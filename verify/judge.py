@@ -1,16 +1,17 @@
 """Chooses between simulation and proof, and gives one verdict."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from functools import partial
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
+from lifesynth.core.displays import equations_with_segments, segment_boxes, with_segments
 from lifesynth.core.equations import Equations
 from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
-from lifesynth.core.verdict import Verdict
+from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, VectorBudget
 from lifesynth.verify.clocked.judge import judge_clocked, without_state
@@ -49,8 +50,16 @@ def judge(
         raise LifesynthError(f"--vectors must not be negative, but is {vectors}")
     check_count(vectors, None if pins.clock else len(spec.input_ports), method)
     bench = Bench(pattern, matched_pins(pins, spec), engine)
+    if len(pins.digits) != len(pins.displays):
+        hint = "`lifesynth flow` writes both."
+        raise LifesynthError('the pins need one of "digits" for each of "displays"', hint=hint)
+    if pins.digits:
+        ports = len(spec.output_ports)
+        equations = equations and equations_with_segments(equations, pins.digits, ports)
+        spec = with_segments(spec, pins.digits)
     if pins.clock:
-        return _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
+        verdict = _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
+        return _of_ports(verdict, pins)
     if spec.is_clocked:
         spec, equations = without_state(spec), None
     oracle = Oracle(spec, equations)
@@ -58,7 +67,26 @@ def judge(
         check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler, oracle=oracle
     )
     verdict = _by_method(bench, spec, oracle, simulate, method, vectors)
-    return replace(verdict, oracle=oracle.name)
+    return _of_ports(replace(verdict, oracle=oracle.name), pins)
+
+
+def _of_ports(verdict: Verdict, pins: Pins) -> Verdict:
+    """Segments are no ports. They leave the trials, but for the wrong ones of a counterexample."""
+    segments = segment_boxes(pins).keys()
+
+    def without(trial: Trial, names: Container[str]) -> Trial:
+        expected = {name: bit for name, bit in trial.expected.items() if name not in names}
+        seen = {name: bit for name, bit in trial.seen.items() if name not in names}
+        return replace(trial, expected=expected, seen=seen)
+
+    if not segments:
+        return verdict
+    if trial := verdict.counterexample:
+        wrong = {
+            name for name, bit in trial.seen.items() if trial.expected[name] not in (None, bit)
+        }
+        verdict = replace(verdict, counterexample=without(trial, segments - wrong))
+    return replace(verdict, table=tuple(without(row, segments) for row in verdict.table))
 
 
 def _audited(verdict: Verdict, spec: Circuit, equations: Equations | None) -> Verdict:

@@ -45,7 +45,7 @@ def flow(
         ),
     ] = None,
     *,
-    options: Annotated[Options, FLOW],
+    options: Annotated[Options, (*FLOW, "display")],
 ) -> Reply:
     """Synthesise, place, simulate and verify a design.
 

@@ -15,7 +15,7 @@ import typer
 
 from lifesynth.pipeline.options import CHOICES, REPEATED, Options
 
-READING = ("dialect", "top", "clock", *REPEATED)
+READING = ("dialect", "top", "clock", "parameters", "defines", "includes", "tie", "reset")
 SYNTHESIS = ("library", "rewrite", "rules", "effort", "seed")
 PLACING = ("placer", "objective")
 SIMULATING = ("engine",)
@@ -38,6 +38,10 @@ _SHARED = {
     "rules": ("FILE", "Your own rewrite rules, one a line."),
     "placer": ("NAME", "auto, row (the paper's), packed (trees) or routed (shared)."),
     "objective": ("NAME", "What to minimise: guns, area or latency."),
+    "display": (
+        "VECTORS=hex",
+        "Show those outputs as digits; or VECTOR=segments. May be repeated.",
+    ),
     "effort": ("N", "More searches longer for a smaller result."),
     "engine": ("NAME", "tiles (tuned), scipy (the reference) or golly."),
     "method": ("NAME", "auto, simulate or prove."),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.displays import segment_boxes
 from lifesynth.core.geometry import Glider, Transform
 from lifesynth.core.pattern import Pins
 
@@ -13,7 +14,7 @@ class Placed(NamedTuple):
 
     kind: str
     transform: Transform
-    port: str | None = None  # a stopper's input, a detector's output, or a register's name
+    port: str | None = None  # the input, output, register or segment that it stands for
 
     def moved(self, transform: Transform) -> "Placed":
         return Placed(self.kind, self.transform.then(transform), self.port)
@@ -53,7 +54,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         registers = self.pins.clock.registers if self.pins.clock else ()
-        ports = {None, *self.pins.inputs, *self.pins.outputs, *registers}
+        ports = {None, *self.pins.inputs, *self.pins.outputs, *registers, *segment_boxes(self.pins)}
         if any(part.port not in ports for part in self.parts):
             raise ValueError("a part names a port that the pins lack")
         if any(lane.length < 0 for lane in self.lanes):

@@ -21,3 +21,5 @@ DENSE_WORK = 10**11  # cells of that box x generations, in one run
 VECTORS = 2**24  # simulated in one verification
 TICKS = 2**24  # simulated in one run
 PROOF_POPULATION = 20_000_000  # a larger pattern is undecided
+DIGITS = 16  # of a pattern's displays
+SEGMENT_AREA = 2**16  # cells in the box of one of their segments

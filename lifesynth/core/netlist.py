@@ -82,6 +82,7 @@ class Netlist:
     outputs: tuple[tuple[str, int], ...]
     registers: tuple[Register, ...] = ()
     memories: tuple[Memory, ...] = ()
+    digits: int = 0  # each takes seven of the last output ports, true where a segment is dark
 
     def __post_init__(self) -> None:
         for index, (kind, operands, port) in enumerate(self.nodes):

@@ -5,9 +5,10 @@ import tomllib
 from importlib.resources import files
 from typing import Any
 
-from lifesynth.core.geometry import Cell, Glider, Heading
+from lifesynth.core.geometry import Cell, Glider, Heading, Transform
 from lifesynth.parts.automata import Automaton, Mechanism
 from lifesynth.parts.part import Part
+from lifesynth.parts.ships import Ship
 
 
 def _cells(drawing: dict[str, Any]) -> frozenset[Cell]:
@@ -44,6 +45,8 @@ def _part(kind: str, data: dict[str, Any]) -> Part:
         outlets=tuple(_port(*outlet) for outlet in data["outlets"]),
         entry=tuple(data["entry"]) if "entry" in data else None,
         automaton=_automaton(*data["automaton"]) if "automaton" in data else None,
+        launches=Ship(Transform(*data["launches"])) if "launches" in data else None,
+        eats=Ship(Transform(*data["eats"])) if "eats" in data else None,
     )
 
 

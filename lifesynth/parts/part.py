@@ -6,6 +6,7 @@ from functools import cached_property
 from lifesynth.core.geometry import Cell, Glider
 from lifesynth.core.life import step
 from lifesynth.parts.automata import Automaton, Mechanism
+from lifesynth.parts.ships import Ship
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,8 @@ class Part:
     enters as `inlet` leaves as each of `outlets`; a part without an inlet fires its outlet
     unprompted. Both hold again after every multiple of `period` generations. In a part that
     remembers, `automaton` says which slots of the outlet hold a glider.
+
+    A launcher sends a ship every period, but for those of a slot in which a glider enters.
 
     `envelope` holds every cell that is ever alive, gliders within the ports included.
     """
@@ -31,6 +34,8 @@ class Part:
     outlets: tuple[Glider, ...]
     entry: Cell | None = None  # set alive at generation 0, it destroys the part without a trace
     automaton: Automaton | None = None
+    launches: Ship | None = None  # the first ship that a glider at `inlet` holds back
+    eats: Ship | None = None  # a second inlet, for ships
 
     @property
     def is_register(self) -> bool:
@@ -46,15 +51,16 @@ class Part:
         """Whether it fills every slot of its outlet while it is left alone."""
         if self.automaton:
             return self.automaton.after(self.automaton.state, False)[1]
-        return self.inlet is None
+        return self.inlet is None or self.launches is not None
 
     @cached_property
     def phases(self) -> tuple[frozenset[Cell], ...]:
         """The idle part in each generation of its period. A glider is gone once at its outlet."""
         phases = [self.cells]
+        leaving: tuple[Glider | Ship, ...] = (self.launches,) if self.launches else self.outlets
         for generation in range(1, self.period):
             cells = step(phases[-1])
-            for outlet in self.outlets if self.fires else ():
+            for outlet in leaving if self.fires else ():
                 if (generation - outlet.time) % self.period == 0:
                     cells -= outlet.cells(outlet.time)
             phases.append(cells)

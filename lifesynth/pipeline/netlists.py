@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Exporter
+from lifesynth.core.displays import segment_names
 from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
 from lifesynth.core.memories import memory_inputs
 from lifesynth.core.memories.forms import flattened
@@ -54,7 +55,11 @@ class Synthesis:
         """Each output's chosen form in the .bool language, cut short if it is very long."""
         from lifesynth.synth.forms import describe
 
-        return describe(without_registers(self.netlist))
+        forms, segments = (
+            describe(without_registers(self.netlist)),
+            segment_names(self.netlist.digits),
+        )
+        return {name: form for name, form in forms.items() if name not in segments}
 
     @cached_property
     def derivation(self) -> "Derivation":
@@ -81,13 +86,13 @@ class Synthesis:
     def report(self) -> dict[str, Any]:
         given, who = self._design.netlist is not None, self._design.circuit.provenance
         clocked = self._design.circuit.is_clocked
-        memories = self.netlist.memories
+        memories, segments = self.netlist.memories, segment_names(self.netlist.digits)
         return {
             "design": self._design.name,
             "library": None if given else self._options.library,
             "rewrite": None if given else self._options.rewrite,
             "inputs": list(self.netlist.input_ports),
-            "outputs": list(self.netlist.output_ports),
+            "outputs": [name for name in self.netlist.output_ports if name not in segments],
             **({"registers": len(self.netlist.registers)} if clocked else {}),
             **({"memory_bits": bits} if (bits := sum(m.bits for m in memories)) else {}),
             "forms": self.forms,

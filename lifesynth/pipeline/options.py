@@ -14,7 +14,7 @@ CHOICES = {
     "dialect": ("bool", "logicell", "textbook"),
 }
 _LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0}
-REPEATED = ("parameters", "defines", "includes", "tie", "reset")
+REPEATED = ("parameters", "defines", "includes", "tie", "reset", "display")
 
 
 def unknown(what: str, name: object, known: list[str]) -> LifesynthError:
@@ -48,6 +48,7 @@ class Options:
     tie: tuple[str, ...] = ()  # NAME=VALUE
     reset: tuple[str, ...] = ()  # NAME=VALUE
     clock: str | None = None  # an input, or `none`
+    display: tuple[str, ...] = ()  # VECTOR[,VECTOR...]=hex or VECTOR=segments; repeated too
 
     def __post_init__(self) -> None:
         for name in REPEATED:

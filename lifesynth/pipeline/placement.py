@@ -10,10 +10,11 @@ from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
-from lifesynth.core.pattern import Pattern
+from lifesynth.core.pattern import Digit, Pattern
 from lifesynth.parts.render import count_guns, render
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
+from lifesynth.pipeline.displays import digits_of, with_decoders
 from lifesynth.pipeline.netlists import shared_netlist, tree_netlist, unshared
 from lifesynth.pipeline.options import Options
 from lifesynth.synth.logic.support import fewest_guns
@@ -74,6 +75,8 @@ def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
     _refuse_too_many_ports(design, options)
     _refuse_a_hopeless_circuit(design, options)
+    if digits := digits_of(design.circuit, options.display):
+        return _displayed(design, digits, options)
     if design.circuit.is_clocked:
         return _clocked(design, options)
     if options.placer == "auto":
@@ -82,6 +85,18 @@ def lay_out(design: Design, options: Options) -> Placement:
         return place(shared_netlist(design, options), options.placer, options)
     _refuse_a_hopeless_tree(design, options)
     return place(tree_netlist(design, options), options.placer, options)
+
+
+def _displayed(design: Design, digits: tuple[Digit, ...], options: Options) -> Placement:
+    choice = "routed" if options.placer == "auto" else options.placer
+    registry.create("placer", choice, options)
+    if choice.partition(":")[0] != "routed":
+        cause = f"the {choice} placer cannot place a display"
+        raise LifesynthError(cause, hint="Use --placer routed.")
+    netlist = replace(shared_netlist(with_decoders(design, digits), options), digits=len(digits))
+    placed = place(netlist, choice, options, clocked=design.circuit.is_clocked)
+    pins = replace(placed.layout.pins, digits=digits)
+    return replace(placed, layout=replace(placed.layout, pins=pins))
 
 
 def _clocked(design: Design, options: Options) -> Placement:

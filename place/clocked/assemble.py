@@ -13,6 +13,7 @@ from lifesynth.place.clocked import clock
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.clocked.draft import READ, START, BlankLayout, last_run
 from lifesynth.place.clocked.skew import Schedule, shortest
+from lifesynth.place.displays.digits import boxes_of
 from lifesynth.place.streams import Stream, trace
 
 _SHORTEST_TICK = 2 * SLOT
@@ -26,7 +27,7 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     Each register is a "register0" with its name. A blank clock feeds it, past its hold stream.
     Each stopper has its room to slide in, and each detector a free run.
     """
-    draft = BlankLayout(trace(parts, SLOT))
+    draft = BlankLayout(trace(parts, SLOT), has_lamps=netlist.digits > 0)
     ticks = [tick for tick in clock.divisors(stages) if tick >= _SHORTEST_TICK]
     if not (plan := shortest([*draft.rules(name for name, _ in netlist.registers)], ticks)):
         return None
@@ -86,8 +87,9 @@ def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan:
         {name: tuple(sorted(cells)) for name, cells in lowers.items()},
         {n: _register_probe(draft.values[r], plan.times[r], plan) for n, r in shown.items()},
     )
-    outputs = probes(netlist.output_ports, parts, runs, read, SLOT)
-    return Pins(SLOT, read - start, entries(netlist.input_ports, parts), outputs, clock=clocking)
+    outputs = probes(netlist, parts, runs, read, SLOT)
+    inputs, displays = entries(netlist.input_ports, parts), boxes_of(parts, netlist.digits)
+    return Pins(SLOT, read - start, inputs, outputs, clock=clocking, displays=displays)
 
 
 def _register_probe(stream: Stream, launch: int, plan: Schedule) -> RegisterProbe:

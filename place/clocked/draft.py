@@ -14,6 +14,8 @@ from lifesynth.place.clocked import inputs
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.clocked.delays import Spread, Spreads, spreads
 from lifesynth.place.clocked.skew import ORIGIN, Precedence
+from lifesynth.place.displays.digits import LONGEST_FILLING
+from lifesynth.place.displays.lamps import first_launch
 from lifesynth.place.streams import Stream
 from lifesynth.place.timing import Timing
 
@@ -24,9 +26,13 @@ class BlankLayout:
     """`launches` says when streams change that are neither a register's nor an input's."""
 
     def __init__(
-        self, streams: Sequence[Stream], launches: Mapping[Stream, Spreads] | None = None
+        self,
+        streams: Sequence[Stream],
+        launches: Mapping[Stream, Spreads] | None = None,
+        *,
+        has_lamps: bool = False,
     ) -> None:
-        self.streams = streams
+        self.streams, self._has_lamps = streams, has_lamps
         self.feeds = {s.sink: s for s in streams if PARTS[s.sink.kind].is_register}
         self.values = {s.source: s for s in streams if s.source in self.feeds}
         self.results = results(streams, SLOT)
@@ -53,6 +59,8 @@ class BlankLayout:
         for stream in self.results.values():
             run = last_run(stream)
             yield from sampling(ends[stream], READ, -run.start.time // SLOT * SLOT, ticks=0)
+        if self._has_lamps:
+            yield from self._lamp_rules()
         for register in map(self.registers.__getitem__, registers):
             feed = self.feeds[register]
             yield from sampling(ends[feed], register, -self.answer(register), ticks=1)
@@ -61,6 +69,13 @@ class BlankLayout:
             # Its value can be seen at some time within the tick.
             yield Precedence(register, START, SLOT, -1)
             yield Precedence(START, register, SLOT, -1)
+
+    def _lamp_rules(self) -> Iterator[Precedence]:
+        """All the ships that a lamp has when it is read must be those of one tick."""
+        yield Precedence(ORIGIN, READ, SLOT * (LONGEST_FILLING // SLOT + 1))  # one may have no feed
+        for feed in (stream for stream in self.streams if stream.sink.kind == "launcher"):
+            first, last = (-(first_launch(feed) + age) // SLOT for age in (LONGEST_FILLING, 0))
+            yield from sampling(self.ends[feed], READ, SLOT * first, 0, slots=last - first + 1)
 
     def _launch(self, stream: Stream) -> Spreads:
         """No stream has a value before its first slot."""

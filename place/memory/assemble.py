@@ -41,7 +41,7 @@ def assemble_with_memories(
 
     Each line is the shortest, and its last reflector has its name.
     """
-    timer = _Timer(storage, trace(parts, SLOT))
+    timer = _Timer(storage, trace(parts, SLOT), netlist.digits > 0)
     if not (timed := timer.plan([name for name, _ in netlist.registers], stages)):
         return None
     draft, plan = timer.draft, timed.plan
@@ -82,7 +82,7 @@ def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
 
 
 class _Timer:
-    def __init__(self, storage: Expanded, streams: Sequence[Stream]) -> None:
+    def __init__(self, storage: Expanded, streams: Sequence[Stream], has_lamps: bool) -> None:
         self.storage = storage
         launches: dict[Stream, Spreads] = {}
         self.lines: dict[str, Placed] = {}
@@ -96,7 +96,7 @@ class _Timer:
                     assert stream.parent
                     self.lines[name], self._checked[name] = stream.source, stream.parent
                     stream.parent = None
-        self.draft = BlankLayout(streams, launches)
+        self.draft = BlankLayout(streams, launches, has_lamps=has_lamps)
         for name in storage.with_role(Role.TALLY):
             self._checked[name] = self.draft.feeds[self.draft.registers[name]]
 

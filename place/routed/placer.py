@@ -1,5 +1,6 @@
 """The routed placer. docs/routing.md describes its steps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
@@ -10,6 +11,8 @@ from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
+from lifesynth.place.displays.digits import with_digits
+from lifesynth.place.displays.pads import Pad, pads_of
 from lifesynth.place.memory.storage import Expanded, storage_of
 from lifesynth.place.routed.tuning import RouterTuning, for_size, tuning_for
 
@@ -54,7 +57,7 @@ class Routed:
 
         storage, fewest = storage_of(netlist), STAGES[0]
         while fewest in STAGES:
-            parts, stages = self._routed(storage.netlist, fewest, storage)
+            parts, stages = self._routed(netlist, fewest, storage)
             assert stages
             if netlist.memories:
                 layout = assemble_with_memories(netlist, storage, parts, stages)
@@ -74,6 +77,8 @@ class Routed:
         self, netlist: Netlist, stages: int | None, storage: Expanded | None = None
     ) -> _Routing:
         """With clocks of at least so many stages, if it is clocked."""
+        pads, digits = pads_of(netlist.digits), netlist.digits
+        netlist = storage.netlist if storage else netlist
         if netlist.guns > limits.ROUTED_GUNS:
             raise LimitError(
                 f"{netlist.name} needs {count(netlist.guns)} guns; "
@@ -82,15 +87,21 @@ class Routed:
             )
         from lifesynth.core.jit import announcing  # loads numba
 
-        tuning = tuning_for(self.objective, self.effort)
+        hurried = pads and self.objective == "guns"  # the way to a digit is long enough as it is
+        tuning = tuning_for("latency" if hurried else self.objective, self.effort)
         with announcing("the router", "about half a minute"):
-            while (routing := self._attempt(netlist, stages, storage, tuning)) is None:
+            while (routing := self._attempt(netlist, stages, storage, pads, tuning)) is None:
                 fill = tuning.spread.fill * tuning.anneal.thinning
                 tuning = replace(tuning, spread=replace(tuning.spread, fill=fill))
-        return routing
+        return routing._replace(parts=with_digits(routing.parts, digits))
 
     def _attempt(
-        self, netlist: Netlist, stages: int | None, storage: Expanded | None, tuning: RouterTuning
+        self,
+        netlist: Netlist,
+        stages: int | None,
+        storage: Expanded | None,
+        pads: Mapping[str, Pad],
+        tuning: RouterTuning,
     ) -> _Routing | None:
         from lifesynth.place.routed.pack.schematic import schematic_of
         from lifesynth.place.routed.place.anneal import Annealer
@@ -99,7 +110,7 @@ class Routed:
         from lifesynth.place.routed.route.finishing import parts_of
         from lifesynth.place.routed.timing import TimingGraph
 
-        schematic = schematic_of(netlist, stages and max(stages, _USUAL_STAGES), storage)
+        schematic = schematic_of(netlist, stages and max(stages, _USUAL_STAGES), storage, pads)
         tuning = for_size(tuning, len(schematic.units) + len(schematic.wires))
         plan = spread_out(schematic, tuning, self.seed % 2**32, self.start)
         if stages:

@@ -37,11 +37,12 @@ class TimingGraph:
     def __init__(self, wires: Records, units: int, tuning: TimingTuning) -> None:
         self.tuning, self.units = tuning, 2 * units
         self.source, self.sink = _ends(wires, units)
+        self._beyond = wires["beyond"].copy()
         self._levels = levels(wires, units)
         self._outputs = np.setdiff1d(self.sink, self.source)
 
     def analyse(self, delays: Reals) -> WireTiming:
-        source, sink = self.source, self.sink
+        source, sink, delays = self.source, self.sink, delays + self._beyond
         arrival = np.zeros(self.units)
         for wires in self._levels:
             np.maximum.at(arrival, sink[wires], arrival[source[wires]] + delays[wires])

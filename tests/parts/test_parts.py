@@ -5,13 +5,22 @@ import itertools
 import pytest
 from helpers.measuring import measure
 
-from lifesynth.core.geometry import ORIENTATIONS, Glider, Heading, Meeting, carrying, meeting
+from lifesynth.core.geometry import (
+    ORIENTATIONS,
+    Glider,
+    Heading,
+    Meeting,
+    Transform,
+    carrying,
+    meeting,
+)
 from lifesynth.core.life import step
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.collisions import MISS, VANISHING, zone
+from lifesynth.parts.ships import Ship
 
 GUNS = [kind for kind, part in PARTS.items() if not part.inlet]
-TAKERS = [kind for kind, part in PARTS.items() if part.inlet and not part.automaton]
+TAKERS = [kind for kind, part in PARTS.items() if part.inlet and not (part.automaton or part.fires)]
 
 
 @pytest.mark.parametrize(("heading", "u"), list(itertools.product(Heading, (0, 1))))
@@ -92,3 +101,23 @@ def test_meetings(u, time):
     else:
         with pytest.raises(ValueError, match="do not vanish"):
             zone(first, second)
+
+
+@pytest.mark.parametrize("turn", ORIENTATIONS)
+def test_ships_obey_life_and_every_symmetry(turn):
+    ship = Ship(turn._replace(dx=5, dy=-3, delay=7))
+    for generation in range(-3, 3):
+        assert step(ship.cells(generation)) == ship.cells(generation + 1)
+    (dx, dy), mirrored = ship.direction, Ship(Transform(yy=-1, dx=9, dy=4).then(ship.pose))
+    assert ship.age_at(ship.moved(Transform(dx=8 * dx, dy=8 * dy))) == 16
+    assert ship.age_at(mirrored) == 18
+    assert ship.age_at(ship.moved(Transform(dx=9 * dx, dy=9 * dy))) is None
+    assert mirrored.age_at(ship) is None
+
+
+def test_each_glider_takes_two_ships_from_a_launcher():
+    part, slots = PARTS["launcher"], (60, 120, 240)
+    cells = part.cells.union(*(part.inlet.delayed(slot).cells(0) for slot in slots))
+    lags = (lag for lag in range(-60, 360 - 60, 30) if lag - lag % 60 not in slots)
+    ships = (part.launches.delayed(lag).cells(360) for lag in lags)
+    assert step(cells, 360) == part.cells.union(*ships)

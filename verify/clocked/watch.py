@@ -66,6 +66,7 @@ class _Fenced:
         assert bench.pins.clock
         self._pins, self._clock, self._fence = bench.pins, bench.pins.clock, bench.fence()
         self._run = ClockedRun(bench.engine, bench.pattern, bench.pins)
+        self._lit = bench.lit
         self._look = FIRST_LOOK
         self.escaped = ""
 
@@ -74,10 +75,12 @@ class _Fenced:
             self._run.set(tick, inputs)
 
     def read(self, tick: int, *, last: bool) -> dict[str, bool]:
-        """The probe cells; none, if an escape came first."""
+        """The probe cells and the segments; none, if an escape came first."""
         if not self._reach(self._clock.begins(tick) + self._pins.read_at):
             return {}
         seen = dict(self._run.read(tick).outputs)
+        if self._pins.displays:
+            seen |= self._lit(self._run.pattern())
         if last or self._run.generation >= self._look:
             self._search()
         return seen

@@ -4,13 +4,14 @@ The catalogue only proposes ports. Here each slot of the stream at the inlet hol
 in every order, until no new state turns up. Times and cells are the part's own.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 from lifesynth.core.geometry import Cell, Glider
 from lifesynth.parts.part import Part
+from lifesynth.parts.ships import Ship
 from lifesynth.verify.proof.pieces import (
     NOTHING,
     Piece,
@@ -54,23 +55,28 @@ class Turn(NamedTuple):
 
 
 @cache
-def behaviour(part: Part, spacing: int | None) -> Behaviour:
+def behaviour(part: Part, spacing: int | None, ships: bool = False) -> Behaviour:
     """`spacing` is that of the stream at the inlet, or None if no lane feeds the part.
+    With `ships`, that is a stream of ships, at the inlet that it has for those.
 
     Raises UnprovedError unless the part does what its ports say, whatever that stream holds.
     Its cause completes the sentence "The part ...".
     """
-    return Closure(part, spacing).explore()
+    return Closure(part, spacing, ships).explore()
 
 
 class Closure:
     drawn_after = 0  # generations into a slot at which a turn's cells are drawn
 
-    def __init__(self, part: Part, spacing: int | None) -> None:
+    def __init__(self, part: Part, spacing: int | None, ships: bool = False) -> None:
         self.part, self.spacing = part, spacing or part.period
-        self.inlet = part.inlet if spacing else None
+        self.inlet = (part.eats if ships else part.inlet) if spacing else None
         self.origin = self.inlet.time if self.inlet else 0  # the generation at which a slot starts
-        self.outlets = part.outlets if self.inlet or part.has_own_stream else ()
+        self.outlets: Sequence[Glider | Ship] = (
+            part.outlets if self.inlet or part.has_own_stream else ()
+        )
+        if ship := part.launches:
+            self.outlets = [ship.delayed(late) for late in range(0, self.spacing, part.period)]
         self.footprints = [NOTHING] * self.spacing
         self.steps: set[tuple[int, Piece]] = set()  # each generation and piece that takes a step
         self.frames: dict[Frame, tuple[bool, ...]] = {}
@@ -81,7 +87,7 @@ class Closure:
         if automaton := self.part.automaton:
             after = [automaton.after(mode, arrives) for arrives in arrivals]
             return [Turn(a, leaves, new) for a, (new, leaves) in zip(arrivals, after, strict=True)]
-        return [Turn(arrives, arrives or self.part.fires) for arrives in arrivals]
+        return [Turn(arrives, arrives != self.part.fires) for arrives in arrivals]
 
     def explore(self) -> Behaviour:
         if self.spacing % self.part.period:
@@ -160,16 +166,17 @@ class Closure:
             }
         raise UnprovedError("remembers its gliders")
 
-    def _ports(self) -> list[tuple[Glider, int]]:
+    def _ports(self) -> list[tuple[Glider | Ship, int]]:
         """Each port, with the direction in time in which its glider is outside the part."""
         inlets = [(self.inlet, -1)] if self.inlet else []
-        return inlets + [(outlet, 1) for outlet in self.outlets]
+        return [*inlets, *((outlet, 1) for outlet in self.outlets)]
 
     def _port_cells(self) -> set[Cell]:
         """A lane's band stops at the port's centre; its gliders overhang that by a cell or two."""
         return {
             (x, y)
             for port, outward in self._ports()
+            if isinstance(port, Glider)
             for age in range(8)
             for x, y in flying(port, port.time + outward * age)
             if not age or (_along(port, x, y) - port.station - 0.5) * port.heading.dx * outward < 0

@@ -7,13 +7,13 @@ from lifesynth.core.geometry import Transform
 from lifesynth.verify.proof.meetings import Annihilation
 from lifesynth.verify.proof.nearness import Diamond, Stamp, band, near_pairs, shape_of
 from lifesynth.verify.proof.pieces import UnprovedError
-from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
+from lifesynth.verify.proof.wiring import ShipLane, Site, SlotStream, Wiring
 
 
 class Region(NamedTuple):
-    """A part's envelope or a collision's zone, and the only streams that may come near it."""
+    """An envelope, or the zone of a collision or a beam, and the streams that may come near it."""
 
-    owner: Site | Annihilation
+    owner: Site | Annihilation | ShipLane
     shape: Stamp
     at: Transform
     streams: Sequence[SlotStream | None]
@@ -23,11 +23,20 @@ class Region(NamedTuple):
         return self.shape.box_at(self.at)
 
 
-def regions_of(sites: Sequence[Site], collisions: Sequence[Annihilation]) -> list[Region]:
-    return [
-        Region(s, shape_of(s.envelope, s.transform.orientation), s.transform, (s.feed, *s.streams))
-        for s in sites
-    ] + [Region(c, shape_of(c.zone, Transform()), c.at, c.streams) for c in collisions]
+def regions_of(
+    sites: Sequence[Site], collisions: Sequence[Annihilation], beams: Sequence[ShipLane] = ()
+) -> list[Region]:
+    ships = [Region(beam, Stamp(beam.zone), Transform(), ()) for beam in beams]
+    return (
+        [
+            Region(
+                s, shape_of(s.envelope, s.transform.orientation), s.transform, (s.feed, *s.streams)
+            )
+            for s in sites
+        ]
+        + [Region(c, shape_of(c.zone, Transform()), c.at, c.streams) for c in collisions]
+        + ships
+    )
 
 
 def check_clearance(wiring: Wiring, regions: Sequence[Region]) -> None:
@@ -37,7 +46,8 @@ def check_clearance(wiring: Wiring, regions: Sequence[Region]) -> None:
     for index, nearby in near_pairs(boxes, boxes):
         a = regions[index]
         for b in (regions[other] for other in nearby if other > index):
-            if a.shape.near_shape(a.at, b.shape, b.at):
+            is_own = isinstance(b.owner, ShipLane) and a.owner in (b.owner.source, b.owner.sink)
+            if not is_own and a.shape.near_shape(a.at, b.shape, b.at):
                 raise UnprovedError(f"{a.owner} is too near {b.owner}")
     for along_u in (True, False):
         streams = [s for s in wiring.streams if s.start.heading.along_u is along_u]

@@ -11,6 +11,7 @@ from itertools import combinations
 from lifesynth.core import life
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.geometry import Cell, Glider
+from lifesynth.parts.ships import Ship
 
 Piece = frozenset[Cell]
 NOTHING: Piece = frozenset()
@@ -34,7 +35,7 @@ def reach(piece: Piece) -> Piece:
 
 
 @lru_cache(maxsize=4096)
-def flying(glider: Glider, generation: int) -> Piece:
+def flying(glider: Glider | Ship, generation: int) -> Piece:
     return glider.cells(generation)
 
 

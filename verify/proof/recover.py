@@ -1,7 +1,7 @@
 """The layout and the logic of a pattern, from its cells and pins alone."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from lifesynth.core import progress
@@ -11,6 +11,7 @@ from lifesynth.core.layout import Lane, Layout, Placed
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
 from lifesynth.verify.proof.ends import all_collisions, check_ends
+from lifesynth.verify.proof.lamps import read_segments, trace_beams
 from lifesynth.verify.proof.memory.cargo import recognise_loaded
 from lifesynth.verify.proof.memory.ports import MemorySignals
 from lifesynth.verify.proof.probes import Reading, read_probes
@@ -30,13 +31,15 @@ class Machine:
     signals: Signals
     readings: Mapping[str, Reading]
     next_values: Sequence[Output] = ()  # of the registers
+    segments: Mapping[str, int] = field(default_factory=dict)  # true where they are lit
 
     @property
     def logic(self) -> Circuit:
-        """What the probes show, for every input. It keeps the gates that only stray lanes carry."""
+        """What probes and segments show. It keeps the gates that only stray lanes carry."""
         builder = self.signals.logic
         ports = (Output(name, reading.literal) for name, reading in self.readings.items())
-        inputs, outputs = tuple(builder.inputs), (*ports, *self.next_values)
+        segments = (Output(name, literal) for name, literal in self.segments.items())
+        inputs, outputs = tuple(builder.inputs), (*ports, *segments, *self.next_values)
         logic = Circuit(_NAME, inputs, tuple(builder.gates), outputs, registers=builder.registers)
         return self.signals.closed(logic) if isinstance(self.signals, MemorySignals) else logic
 
@@ -53,7 +56,7 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         advance(1)
         collisions = all_collisions(wiring)
         advance(1)
-        regions = regions_of(wiring.sites, collisions)
+        regions = regions_of(wiring.sites, collisions, trace_beams(wiring.sites))
         check_clearance(wiring, regions)
         advance(1)
         timetable = Timetable(wiring, collisions, pins, pins.clock) if pins.clock else None
@@ -64,8 +67,9 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         next_values = signals.next_values() if timetable else []
         check_ends(wiring, collisions)
         readings = read_probes(pins, wiring.streams, regions, signals)
+        segments = read_segments(pins, wiring.streams, regions, signals)
         advance(1)
-    machine = Machine(wiring, signals, readings, next_values)
+    machine = Machine(wiring, signals, readings, next_values, segments)
     _latest[:] = [(pins, pattern.corner, pattern, machine)]
     return machine
 
@@ -80,7 +84,8 @@ def recover(pattern: Pattern, pins: Pins) -> Layout:
     _latest.clear()
     lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, machine.signals))
     parts = _parts(machine, _detectors(machine, pins))
-    return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=machine.logic)
+    logic = replace(machine, segments={}).logic
+    return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=logic)
 
 
 def _detectors(machine: Machine, pins: Pins) -> dict[Site, str]:
@@ -103,6 +108,8 @@ def _parts(machine: Machine, outputs: Mapping[Site, str]) -> Iterator[Placed]:
     for site in machine.wiring.sites:
         if site.input is not None:
             yield Placed("stopper", site.transform, site.input)
+        elif site.takes_ships:
+            yield Placed("ship_eater", site.transform)
         elif site in outputs:
             yield Placed("detector", site.transform, outputs[site])
         else:

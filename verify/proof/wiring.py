@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from math import lcm
 
 from lifesynth.core.geometry import Cell, Glider, Heading, Transform
@@ -13,6 +13,7 @@ from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.part import Part
+from lifesynth.parts.ships import Ship
 from lifesynth.verify.proof.behaviour import Behaviour, behaviour
 from lifesynth.verify.proof.nearness import near_pairs, point_box, shape_of
 from lifesynth.verify.proof.pieces import NOTHING, Piece, UnprovedError, cell_of, dying, independent
@@ -32,6 +33,7 @@ class Site:
     input: str | None = None  # set for a stopper
     opening: tuple[Piece, ...] = ()  # a stopper's death from generation 0, in its own coordinates
     drawn: tuple[Cell, int] | None = None  # if clocked: its own entry cell, and the pins' `start`
+    takes_ships: bool = False
 
     def __str__(self) -> str:
         kind = self.part.kind if self.input is None else "stopper"
@@ -42,6 +44,8 @@ class Site:
         if self.drawn:
             return self.switch.behaviour
         with self._blamed():
+            if self.takes_ships:
+                return behaviour(self.part, PARTS["launcher"].period, ships=True)
             return behaviour(self.part, self.feed.spacing if self.feed else None)
 
     @property
@@ -90,6 +94,26 @@ class SlotStream:
     def parent(self) -> "SlotStream | None":
         """The stream whose slots it carries on unchanged, through a reflector or duplicator."""
         return None if self.source.part.automaton else self.source.feed
+
+
+@dataclass(frozen=True, eq=False)
+class ShipLane:
+    """The ships that leave a launcher, one in each of its periods, each there or not."""
+
+    first: Ship  # the first that the launcher's feed can hold back
+    flight: int  # generations from the launcher's port to the eater's
+    source: Site
+    sink: Site
+
+    def __str__(self) -> str:
+        return f"the ships of {self.source}"
+
+    @cached_property
+    def zone(self) -> Piece:
+        """Every cell that they cover."""
+        return NOTHING.union(
+            *(self.first.cells(self.first.time + n) for n in range(self.flight + 1))
+        )
 
 
 @dataclass(frozen=True)

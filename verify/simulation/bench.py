@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifesynth.core.contracts import Engine
+from lifesynth.core.displays import segment_boxes
 from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.simulate import batch
@@ -24,7 +25,7 @@ FIRST_LOOK = 7_680  # a long run is searched for escapes here, and at each doubl
 
 
 class Chunk(NamedTuple):
-    """A row for each vector; ports are in the order of the pins."""
+    """A row for each vector; ports are in the order of the pins, and segments follow them."""
 
     inputs: Flags
     expected: Flags
@@ -55,6 +56,21 @@ class Bench:
 
     def probes(self) -> Cells:
         return self._on_plane(list(self.pins.outputs.values()))
+
+    def lit(self, cells: Pattern) -> dict[str, bool]:
+        """For each segment of the displays, whether its box holds one of these cells."""
+        own = cells.cells - self.pattern.corner
+        return {
+            name: bool(((own >= (x, y)) & (own < (x + width, y + height))).all(axis=1).any())
+            for name, (x, y, width, height) in segment_boxes(self.pins).items()
+        }
+
+    def segments(self) -> list[Cells]:
+        """The cells of each one's box."""
+        return [
+            np.indices((width, height)).reshape(2, -1).T + self._on_plane([(x, y)])
+            for x, y, width, height in segment_boxes(self.pins).values()
+        ]
 
     @property
     def work(self) -> int:
@@ -88,6 +104,7 @@ class _Run:
     def __init__(self, bench: Bench, chunk: Chunk) -> None:
         self._bench, self._chunk = bench, chunk
         self._probes, self._fence = bench.probes(), bench.fence()
+        self._segments = bench.segments()
         self._copies = bench.start(chunk.inputs)
         self._running = np.arange(len(chunk.inputs))  # the row of each copy
         self._seen = np.zeros_like(chunk.expected)
@@ -108,7 +125,7 @@ class _Run:
             self._check_fence(look)
             now, look = look, 2 * look
         self._copies.advance(self._bench.pins.read_at - now)
-        self._seen[self._running] = self._copies.alive(self._probes)
+        self._seen[self._running] = self._read()
 
     def _watch(self) -> None:
         period, horizon = self._bench.pins.period, self._bench.horizon()
@@ -121,12 +138,25 @@ class _Run:
             self._keep(~self._copies.advance(period))
         self._check_fence(horizon + period)
 
+    def _read(self) -> Flags:
+        """For each copy, its probes, and then which segments are lit."""
+        copies, rows = self._copies, len(self._running)
+        lit = np.zeros((rows, len(self._segments)), dtype=bool)
+        if self._segments and isinstance(copies, batch.OneByOne):  # which looks up cells slowly
+            for copy in range(rows):
+                lit[copy] = [*self._bench.lit(copies.pattern(copy)).values()]
+        else:
+            for segment, box in enumerate(self._segments):
+                lit[:, segment] = copies.alive(box).any(axis=1)
+        return np.hstack([copies.alive(self._probes), lit])
+
     def _check_outputs(self, now: int) -> None:
-        seen = self._copies.alive(self._probes)
+        seen = self._read()
         wrong = (seen != self._chunk.expected[self._running]) & self._chunk.cared[self._running]
         if wrong.any():
             copy, output = np.argwhere(wrong)[0]
-            name, value = list(self._bench.pins.outputs)[output], int(seen[copy, output])
+            pins = self._bench.pins
+            name, value = [*pins.outputs, *segment_boxes(pins)][output], int(seen[copy, output])
             fault = f"output {name} is {value} at generation {now:,}, and should be {1 - value}"
             self._fail(wrong.any(axis=1), fault)
 
@@ -138,7 +168,7 @@ class _Run:
         if failing.any():
             copy = int(failing.argmax())
             row = int(self._running[copy])
-            self._seen[row] = self._copies.alive(self._probes)[copy]
+            self._seen[row] = self._read()[copy]
             self._end, self._fault = row + 1, fault
             self._keep(self._running < row)
 

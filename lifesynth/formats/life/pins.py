@@ -118,6 +118,8 @@ def parse_pins(text: str, file: str) -> Pins:
 def _list(document: dict[str, Any], key: str, at: Position) -> list[object]:
     if not isinstance(entries := document.get(key, []), list):
         raise LifesynthError(f'"{key}" must be a list, not {_shown(entries)}', at, _AGAIN)
+    if len(entries) > limits.DIGITS:
+        raise LimitError(f'"{key}" passes the limit of {limits.DIGITS} digits', at)
     return entries
 
 
@@ -131,6 +133,9 @@ def _boxes(entry: object, at: Position) -> dict[str, Extent]:
         corner, size = (_cell(pair, f"segment {segment}", at) for pair in (box[:2], box[2:]))
         if min(size) < 1:
             raise LifesynthError(f"the box of segment {segment} is empty", at, _AGAIN)
+        if size[0] * size[1] > limits.SEGMENT_AREA:
+            limit = f"the limit of {limits.SEGMENT_AREA:,} cells"
+            raise LimitError(f"the box of segment {segment} passes {limit}", at)
         boxes[segment] = (*corner, *size)
     return boxes
 

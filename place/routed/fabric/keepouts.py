@@ -30,7 +30,7 @@ PORT = layout(**POSE, leeway=np.int64)
 # A room in one orientation, measured from the module's pose. Holes and bays count as taken.
 KEEPOUT = layout(
     **dict.fromkeys(("u0", "u1", "v0", "v1", "x0", "x1", "y0", "y1"), np.int16),
-    faces=np.int16,  # for a delay line, the bit of the wall at which it can stand; see `WALLS`
+    faces=np.int16,  # for a line or pad, the bit of the wall where it can stand; see `WALLS`
     low=(np.int16, _ROWS),  # [u - u0]: the least v
     high=(np.int16, _ROWS),
     enters=(np.int16, (2, _ROWS)),  # [axis, lane - first lane that touches]: the least station
@@ -62,10 +62,16 @@ def fabric(count: int | None = None) -> Fabric:
         row[: len(module.ports)] = [(*to_pose(port), 1) for port in module.ports]
         row["leeway"][len(module.ports) - 1] = sum(1 << late % PERIOD for late in module.leeway)
     keepouts = np.concatenate([_keepouts(module.room) for module in modules])
-    for line in (n for n in members(Family.LINE) if n < len(modules)):
-        ways = ((move.xx, move.yx) for move, _ in _orientations())
-        keepouts["faces"][8 * line : 8 * line + 8] = [1 << WALLS.index(way) for way in ways]
+    for family in Family.LINE, Family.PAD:
+        for n in (n for n in members(family) if n < len(modules)):
+            keepouts["faces"][8 * n : 8 * n + 8] = [_faces(family, m) for m, _ in _orientations()]
     return Fabric(ports, keepouts)
+
+
+def _faces(family: Family, move: Transform) -> int:
+    """Pads all bear one way, so that their lanes never meet. Their mirror images suit no wall."""
+    bears_right = family is Family.PAD and move.xx * move.yy > move.xy * move.yx
+    return 1 << (len(WALLS) if bears_right else WALLS.index((move.xx, move.yx)))
 
 
 def _orientations() -> Iterator[tuple[Transform, int]]:

@@ -58,6 +58,7 @@ class Family(Enum):
     FULL_HEAD = auto()  # the loop, what is left of the read; the loop, the pulse, keep, unset
     LINE = auto()  # the start of a delay line, which must stand at a wall and face out
     CLOCK = auto()  # by its stages; these cannot stand for one another
+    PAD = auto()  # where a signal leaves by a wall, bearing left. Any design may have these
 
 
 class Module(NamedTuple):
@@ -119,6 +120,12 @@ def _line() -> Module:
     """Its room keeps the band clear as far as the wall, and its neighbours' bands apart."""
     room = frozenset(product(LINE_COLUMNS, range(lines.TOP, lines.BOTTOM + 1)))
     return Module(tuple(lines.line()), room, (lines.OUTLET, lines.INLET))
+
+
+def _pad() -> Module:
+    """The way out is east. Its room ends square, to keep the lane clear at the wall."""
+    room = _lane_room(ORIGIN, 24).union(product(range(8, 15), range(2, 23)))
+    return Module((taking("detector", ORIGIN.ahead(1)),), room, (ORIGIN,))
 
 
 def _head(head: heads.HeadDesign) -> Module:
@@ -250,6 +257,7 @@ def families() -> dict[Family, tuple[Module, ...]]:
         Family.WRITE_HEAD: (_head(heads.WRITING),),
         Family.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
         Family.LINE: (_line(),),
+        Family.PAD: (_pad(),),
     }
 
 

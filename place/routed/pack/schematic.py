@@ -6,7 +6,7 @@ forks. A register is fed by its clock, through a gate at which its hold stream h
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping
 from itertools import compress
 from typing import NamedTuple, assert_never
 
@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.place.clocked.clock import STAGES
+from lifesynth.place.displays.pads import Pad
 from lifesynth.place.memory.storage import Expanded, Role
-from lifesynth.place.routed.fabric.keepouts import PORTS
+from lifesynth.place.routed.fabric.keepouts import PORTS, WALLS
 from lifesynth.place.routed.fabric.modules import Family, all_modules, members
 from lifesynth.place.routed.kernel import Record, Records, inner, layout
 
@@ -39,7 +40,7 @@ UNIT = layout(
     bulk=np.float64,  # the area of all upstream, if it is private
     most_stages=np.int64,  # that a clock can need
     group=np.int64,  # for a delay line, as in `storage.Helper`
-    wall=np.int64,  # for a delay line, the bit of the wall that global placement gives it
+    wall=np.int64,  # for a delay line or pad, the bit of the wall at which it stands
     berth=np.int64,  # and where along that wall, in half cells from its middle
     placed=np.bool_,
     aim_u=np.int64,  # where global placement wants it
@@ -57,6 +58,7 @@ WIRE = layout(
     # Its phase is nobody's concern: all upstream is p30 and so crosses nothing, or it is only read.
     loose=np.bool_,
     is_stored=np.bool_,  # it ends at a register or a delay line
+    beyond=np.float64,  # if it ends at a pad, the generations that its signal takes after that
     visit=np.int64,
     items=np.int64,  # how many `route` holds
     route=(np.int64, 2 * MOST_TURNS + 1),  # lanes and reflectors by turns, from source to sink
@@ -127,17 +129,17 @@ class Schematic(NamedTuple):
             is_adrift[unit] &= is_private[unit] and all(is_adrift[n] for n in graph.pred[unit])
             bulk[unit] = is_private[unit] and bulk[unit] + sum(bulk[n] for n in graph.pred[unit])
         units["is_private"], units["is_adrift"], units["bulk"] = is_private, is_adrift, bulk
-        wires["loose"] = wires["dense"] & units["is_adrift"][wires["source"]] | self._are_read()
+        wires["loose"] = wires["dense"] & units["is_adrift"][wires["source"]] | self.are_read()
 
-    def _are_read(self) -> NDArray[np.bool_]:
-        return self.of_family(Family.DETECTOR).take(self.wires["sink"])
+    def are_read(self) -> NDArray[np.bool_]:
+        return self.of_family(Family.DETECTOR, Family.PAD).take(self.wires["sink"])
 
     def make_p60(self, wire: int) -> int:
         """Let a p30 chain cross others, at the price of a gun. Gives the unit that has changed."""
         chain = self.chain(wire)
         gun = int(self.wires["source"][chain[0]])
         self.wires["dense"][chain] = False
-        self.wires["loose"][chain] = self._are_read()[chain]
+        self.wires["loose"][chain] = self.are_read()[chain]
         _set_family(self.units[gun], _P60[self.units["first_module"][gun]])
         return gun
 
@@ -161,10 +163,13 @@ class _Terminal(NamedTuple):
 
 
 def schematic_of(
-    netlist: Netlist, stages: int | None = None, storage: Expanded | None = None
+    netlist: Netlist,
+    stages: int | None = None,
+    storage: Expanded | None = None,
+    pads: Mapping[str, Pad] | None = None,
 ) -> Schematic:
     """Nodes are built anew at each use, but for SHAREs and registers. `stages` is for clocks."""
-    unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT, storage)
+    unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT, storage, pads or ())
     links = list(unfolded.links())
     units, wires = np.zeros(len(unfolded.families), UNIT), np.zeros(len(links), WIRE)
     for unit, family in zip(units, unfolded.families, strict=True):
@@ -176,6 +181,7 @@ def schematic_of(
         units["wires"][unit, port] = np.arange(len(wires))
     schematic = Schematic(units, wires, unfolded.names)
     wires["is_stored"] = schematic.of_family(*_DELAYING)[wires["sink"]]
+    _moor_pads(schematic, pads or {})
     if storage:
         lines = np.flatnonzero(schematic.of_family(Family.LINE)).tolist()
         units["group"][lines] = [storage.helpers[unfolded.names[line]].group for line in lines]
@@ -185,17 +191,26 @@ def schematic_of(
     for wire in np.flatnonzero(np.isin(units["first_module"][wires["source"]], [*_P60])).tolist():
         wires["dense"][schematic.chain(wire)] = True
     is_keep = schematic.of_family(Family.FULL_HEAD)[wires["sink"]] & (wires["inlet"] == _KEEP_INLET)
-    for wire in np.flatnonzero(
-        (units["is_fork"][wires["sink"]] | is_keep) & wires["dense"]
-    ).tolist():
+    takes_p60 = (units["is_fork"] | schematic.of_family(Family.PAD))[wires["sink"]] | is_keep
+    for wire in np.flatnonzero(takes_p60 & wires["dense"]).tolist():
         schematic.make_p60(wire)
     schematic.classify()
     return schematic
 
 
+def _moor_pads(schematic: Schematic, pads: Mapping[str, Pad]) -> None:
+    units, wires, names = schematic
+    for unit in np.flatnonzero(schematic.of_family(Family.PAD)).tolist():
+        wall, place, delay = pads[names[unit]]
+        units["wall"][unit], units["berth"][unit] = 1 << WALLS.index(wall), 2 * place
+        wires["beyond"][wires["sink"] == unit] = delay
+
+
 class _Unfolding:
-    def __init__(self, netlist: Netlist, inputs: Family, storage: Expanded | None) -> None:
-        self.netlist, self.inputs = netlist, inputs
+    def __init__(
+        self, netlist: Netlist, inputs: Family, storage: Expanded | None, pads: Container[str]
+    ) -> None:
+        self.netlist, self.inputs, self._pads = netlist, inputs, pads
         self._storage = storage or Expanded(netlist, len(netlist.nodes))
         self._ports = len(netlist.input_ports)
         self.families: list[Family] = []
@@ -219,7 +234,8 @@ class _Unfolding:
         uses: dict[int, list[_Terminal]] = defaultdict(list)
         outputs = len(self.netlist.output_ports)
         for name, index in self.netlist.outputs[:outputs]:
-            uses[index].append(_Terminal(self._add(Family.DETECTOR, name), 0))
+            family = Family.PAD if name in self._pads else Family.DETECTOR
+            uses[index].append(_Terminal(self._add(family, name), 0))
         lines = set(self._storage.with_role(Role.LINE, Role.LAST_LINE))
         unclocked = lines.union(self._storage.with_role(Role.TALLY))
         registers = [

@@ -1,4 +1,4 @@
-"""Where along the walls the delay lines begin. They are drawn out beyond those afterwards."""
+"""Where along the walls delay lines and pads stand. What lies beyond is drawn afterwards."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from lifesynth.place.routed.pack.schematic import Schematic
 from lifesynth.place.routed.tuning import RouterTuning
 
 _GROWTH = 1.4  # of a side that has no room for wires yet, which is better than to take more walls
+_CORNER = 60  # cells of wall beyond the outermost pads
 _PASSES, _COMPACTION = 2.5, 4  # times the usual work, as heads have six wires and seldom move
 
 
@@ -20,9 +21,24 @@ class Berths(NamedTuple):
     units: NDArray[np.int64]
     places: NDArray[np.float64]  # in the unit square
     side: float  # the least at which they all fit, in cells
+    only_pads: bool = False
 
 
 def berths(schematic: Schematic, side: float) -> Berths:
+    """Pads have theirs already, on the north wall, which lines then leave to them."""
+    pads = np.flatnonzero(schematic.of_family(Family.PAD))
+    lines = _of_lines(schematic, side, len(WALLS) - bool(len(pads)))
+    if not len(pads):
+        return lines
+    along = schematic.units["berth"][pads] / 2
+    least = max(lines.side, 2 * (np.abs(along).max() + _CORNER))
+    places = np.c_[0.5 + along / max(side, least), np.zeros(len(pads))]
+    return Berths(
+        np.r_[lines.units, pads], np.r_[lines.places, places], least, not len(lines.units)
+    )
+
+
+def _of_lines(schematic: Schematic, side: float, most_walls: int) -> Berths:
     """In their order, on as few walls as can take them. Gives each of those units its berth.
 
     A loop's lines stay on one wall, or it would have to be long enough to cross the layout twice.
@@ -31,7 +47,7 @@ def berths(schematic: Schematic, side: float) -> Berths:
     if not len(lines):
         return Berths(lines, np.zeros((0, 2)), 0)
     need = len(lines) * PITCH / side
-    walls = next((n for n in (1, 2) if need <= n * _GROWTH), len(WALLS))
+    walls = next((n for n in (1, 2) if need <= n * _GROWTH), most_walls)
     groups = schematic.units["group"][lines]
     middles = (np.searchsorted(groups, groups) + np.searchsorted(groups, groups, "right")) / 2
     wall = (middles * walls / len(lines)).astype(np.int64)
@@ -48,6 +64,9 @@ def berths(schematic: Schematic, side: float) -> Berths:
 def for_berths(schematic: Schematic, tuning: RouterTuning) -> RouterTuning:
     """Of a small design with lines. Walls that gave way would only draw those from its logic."""
     anneal, size = tuning.anneal, len(schematic.units) + len(schematic.wires)
+    if schematic.of_family(Family.PAD).any():  # nor may the walls close in on pads
+        anneal = replace(anneal, give=(0, 0))
+        tuning = replace(tuning, anneal=anneal)
     if size > anneal.roomy or not schematic.of_family(Family.LINE).any():
         return tuning
     passes, compaction = round(_PASSES * anneal.passes), _COMPACTION * anneal.compaction

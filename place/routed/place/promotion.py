@@ -3,7 +3,6 @@
 import numpy as np
 
 from lifesynth.place.routed.fabric.keepouts import keepout_of
-from lifesynth.place.routed.fabric.modules import Family
 from lifesynth.place.routed.fabric.poses import POSE, Pose
 from lifesynth.place.routed.pack.schematic import PRODUCT, Schematic
 from lifesynth.place.routed.place.shoving import lanes_of
@@ -22,7 +21,7 @@ def promote(job: Job, schematic: Schematic, wire: int) -> None:
         path.append(units["wires"][gate, PRODUCT])
     put_in_phase(job, [n for n in reversed(path) if wires["loose"][n]])
     units["is_adrift"][wires["source"][path]] = False
-    wires["loose"][path] &= schematic.of_family(Family.DETECTOR)[wires["sink"][path]]
+    wires["loose"][path] &= schematic.are_read()[path]
     gun = schematic.make_p60(wire)
     item = job.board.items[gun]  # the new gun fires the same glider
     pose = Pose(*(int(item[field]) for field in POSE))

@@ -19,7 +19,7 @@ from lifesynth.verify.proof.pieces import UnprovedError, independent, reach
 from lifesynth.verify.proof.recognise import recognise
 
 GLIDERS = [Glider(heading, u, 0, 0) for heading in Heading for u in (0, 1)]
-DISTINCT = [kind for kind in PARTS if kind not in ("stopper", "detector")]
+DISTINCT = [kind for kind in PARTS if kind not in ("stopper", "detector", "ship_eater")]
 
 
 @pytest.mark.parametrize("glider", GLIDERS)
@@ -93,7 +93,7 @@ def _misdescribed():
     gun, eater, buckaroo, duplicator = (
         PARTS[kind] for kind in ("gun", "eater", "buckaroo", "duplicator")
     )
-    (turned,) = buckaroo.outlets
+    (turned,), launcher = buckaroo.outlets, PARTS["launcher"]
     return {
         "a late gun": (replace(gun, outlets=(gun.outlets[0].delayed(1),)), None),
         "a gun's period": (replace(gun, period=60), None),
@@ -103,6 +103,8 @@ def _misdescribed():
         "an outlet before the inlet": (replace(eater, outlets=(turned.delayed(-90),)), 30),
         "an outlet a slot late": (replace(buckaroo, outlets=(turned.delayed(30),)), 30),
         "an unlisted outlet": (replace(duplicator, outlets=duplicator.outlets[:1]), 60),
+        "ships a slot late": (replace(launcher, launches=launcher.launches.delayed(60)), 60),
+        "an eater's ships": (replace(eater, eats=eater.eats.moved(Transform(dy=1))), 30, True),
         "a snark at p30": (replace(PARTS["snark"], spacing=30), 30),
         "a p4 part at p30": (replace(PARTS["bumper"], spacing=30), 30),
     }
