@@ -142,6 +142,8 @@ class RouterTuning:
     anneal: AnnealTuning = field(default_factory=AnnealTuning)
 
 
+_LARGE = 2000  # units and wires; below this, streets and probes take time and gain no area
+
 _TIMING = {
     "area": TimingTuning(share=0.3, most_worth=4.0),
     "latency": TimingTuning(share=2.0, most_worth=20.0),
@@ -164,7 +166,7 @@ def tuning_for(objective: str, effort: int) -> RouterTuning:
 
 def for_size(tuning: RouterTuning, size: int) -> RouterTuning:
     """For so many units and wires. A large design is mostly long lanes, and gaps between them."""
-    if size <= tuning.anneal.roomy:
+    if size <= _LARGE:
         return tuning
     moves = replace(tuning.moves, street_share=0.8, wire_tries=25, wire_probes=100)
     clearing = replace(
