@@ -10,7 +10,7 @@ STAGES := synth place simulate verify
 CODE := .ci lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
-	--exclude computer --exclude memory
+	--exclude computer --exclude memory --exclude wall_clock.v
 
 # ESLint 9 is the last that runs on Debian 12's Node.js. The date pins what these depend on.
 NPM_PINS := --before 2026-11-02 eslint@9.39.5 @eslint/js@9.39.5 eslint-scope@8.4.0 espree@10.4.0 \

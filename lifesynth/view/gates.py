@@ -10,7 +10,7 @@ from lifesynth.parts.catalogue import PARTS
 
 MOST_GATES = 64  # inputs and outputs count too
 
-_Spot = tuple[Heading, int, int]
+_GatePlace = tuple[Heading, int, int]
 
 
 class GateSite(NamedTuple):
@@ -48,7 +48,7 @@ def _needed(logic: Circuit) -> list[int]:
     return sorted(needed - {0})
 
 
-def _spot(glider: Glider) -> _Spot:
+def _spot(glider: Glider) -> _GatePlace:
     return glider.heading, glider.u, glider.v
 
 
@@ -57,8 +57,8 @@ class _Streams:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._outlets: dict[_Spot, int] = {}
-        self._inlets: dict[int, _Spot] = {}
+        self._outlets: dict[_GatePlace, int] = {}
+        self._inlets: dict[int, _GatePlace] = {}
         for index, (kind, transform, _) in enumerate(layout.parts):
             part = PARTS[kind]
             self._outlets |= {_spot(transform.glider(outlet)): index for outlet in part.outlets}
