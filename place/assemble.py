@@ -8,11 +8,12 @@ from lifesynth.core.displays import segment_names
 from lifesynth.core.geometry import Cell, Glider, Transform
 from lifesynth.core.layout import Lane, Layout, Placed, Step
 from lifesynth.core.netlist import Netlist
-from lifesynth.core.pattern import Pins, RegisterProbe
+from lifesynth.core.pattern import Extent, Pins, RegisterProbe
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, inlet
 from lifesynth.place.displays.digits import LONGEST_FILLING, boxes_of
 from lifesynth.place.displays.lamps import first_launch
+from lifesynth.place.displays.panel import lamps_of
 from lifesynth.place.eaters import needless_eaters
 from lifesynth.place.streams import Stream, trace
 from lifesynth.place.timing import Timing
@@ -40,14 +41,19 @@ def assemble(
     runs = {name: _free_run(stream, timing.settled(stream)) for name, stream in outputs.items()}
     settled = max((timing.settled(s).time + 2 * s.length for s in streams), default=0)
     # Checkers expect the whole pattern, stray lanes too, to be periodic by twice `read_at`.
-    earliest = max(settled // 2, _lamps_settled(streams, timing) if netlist.digits else 0)
+    earliest = max(settled // 2, _lamps_settled(streams, timing) if netlist.has_lamps else 0)
     read_at = _read_at(list(runs.values()), earliest, period)
     cells = probes(netlist, parts, runs, read_at, period)
     slowest = max(runs, key=lambda name: runs[name].start.time, default=None)
     path = () if slowest is None else timing.path(outputs[slowest])
     pins = Pins(period, read_at, entries(netlist.inputs, parts), cells)
-    pins = replace(pins, displays=boxes_of(parts, netlist.digits))
-    return finished(netlist.name, parts, streams, pins, path)
+    return finished(netlist.name, parts, streams, with_boxes(pins, netlist, parts), path)
+
+
+def with_boxes(pins: Pins, netlist: Netlist, parts: Sequence[Placed]) -> Pins:
+    """Of all its lamps."""
+    displays, lamps = boxes_of(parts, netlist.digits), lamps_of(parts, netlist.panel)
+    return replace(pins, displays=displays, lamps=lamps)
 
 
 def _lamps_settled(streams: Sequence[Stream], timing: Timing) -> int:
@@ -86,6 +92,9 @@ def _shifted(pins: Pins, shift: Transform) -> Pins:
     def groups(named: Mapping[str, tuple[Cell, ...]]) -> dict[str, tuple[Cell, ...]]:
         return {name: tuple(map(shift.cell, cells)) for name, cells in named.items()}
 
+    def shifted(box: Extent) -> Extent:
+        return *shift.cell(box[:2]), *box[2:]
+
     if clock := pins.clock:
         registers = {
             name: RegisterProbe(*shift.cell((x, y)), at)
@@ -97,12 +106,11 @@ def _shifted(pins: Pins, shift: Transform) -> Pins:
         }
         clock = replace(clock, lowers=groups(clock.lowers), registers=registers, memories=memories)
     outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
-    displays = tuple(
-        {letter: (*shift.cell((x, y)), w, h) for letter, (x, y, w, h) in boxes.items()}
-        for boxes in pins.displays
-    )
+    displays = tuple({s: shifted(box) for s, box in boxes.items()} for boxes in pins.displays)
+    lamps = {port: shifted(box) for port, box in pins.lamps.items()}
+    inputs = groups(pins.inputs)
     return replace(
-        pins, inputs=groups(pins.inputs), outputs=outputs, clock=clock, displays=displays
+        pins, inputs=inputs, outputs=outputs, clock=clock, displays=displays, lamps=lamps
     )
 
 

@@ -6,7 +6,13 @@ from functools import partial
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
-from lifesynth.core.displays import equations_with_segments, segment_boxes, with_segments
+from lifesynth.core.displays import (
+    equations_with_lamps,
+    equations_with_segments,
+    lamp_boxes,
+    with_lamps,
+    with_segments,
+)
 from lifesynth.core.equations import Equations
 from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import LifesynthError
@@ -57,6 +63,10 @@ def judge(
         ports = len(spec.output_ports)
         equations = equations and equations_with_segments(equations, pins.digits, ports)
         spec = with_segments(spec, pins.digits)
+    if pins.lamps:
+        ports = len(spec.output_ports)
+        equations = equations and equations_with_lamps(equations, pins.lamps, ports)
+        spec = with_lamps(spec, pins.lamps)
     if pins.clock:
         verdict = _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
         return _of_ports(verdict, pins)
@@ -71,8 +81,8 @@ def judge(
 
 
 def _of_ports(verdict: Verdict, pins: Pins) -> Verdict:
-    """Segments are no ports. They leave the trials, but for the wrong ones of a counterexample."""
-    segments = segment_boxes(pins).keys()
+    """Lamps are no ports. They leave the trials, but for the wrong ones of a counterexample."""
+    segments = lamp_boxes(pins).keys()
 
     def without(trial: Trial, names: Container[str]) -> Trial:
         expected = {name: bit for name, bit in trial.expected.items() if name not in names}

@@ -45,7 +45,7 @@ def flow(
         ),
     ] = None,
     *,
-    options: Annotated[Options, (*FLOW, "display")],
+    options: Annotated[Options, (*FLOW, "display", "panel")],
 ) -> Reply:
     """Synthesise, place, simulate and verify a design.
 

@@ -42,6 +42,7 @@ _SHARED = {
         "VECTORS=hex",
         "Show those outputs as digits; or VECTOR=segments. May be repeated.",
     ),
+    "panel": ("", "Stand the ports along the left edge, with names and lamps."),
     "effort": ("N", "More searches longer for a smaller result."),
     "engine": ("NAME", "tiles (tuned), scipy (the reference) or golly."),
     "method": ("NAME", "auto, simulate or prove."),

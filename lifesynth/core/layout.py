@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.displays import segment_boxes
+from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.geometry import Glider, Transform
 from lifesynth.core.pattern import Pins
 
@@ -54,7 +54,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         registers = self.pins.clock.registers if self.pins.clock else ()
-        ports = {None, *self.pins.inputs, *self.pins.outputs, *registers, *segment_boxes(self.pins)}
+        ports = {None, *self.pins.inputs, *self.pins.outputs, *registers, *lamp_boxes(self.pins)}
         if any(part.port not in ports for part in self.parts):
             raise ValueError("a part names a port that the pins lack")
         if any(lane.length < 0 for lane in self.lanes):

@@ -22,4 +22,5 @@ VECTORS = 2**24  # simulated in one verification
 TICKS = 2**24  # simulated in one run
 PROOF_POPULATION = 20_000_000  # a larger pattern is undecided
 DIGITS = 16  # of a pattern's displays
+PANEL_PORTS = 128
 SEGMENT_AREA = 2**16  # cells in the box of one of their segments

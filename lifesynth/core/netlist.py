@@ -32,6 +32,7 @@ from lifesynth.core.circuit import (
 )
 from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
 from lifesynth.core.memories.tallies import untallied
+from lifesynth.core.pattern import PanelPort
 
 DUPLICATOR_GUNS = 2
 REGISTER_GUNS = 8  # with its own clock
@@ -83,6 +84,7 @@ class Netlist:
     registers: tuple[Register, ...] = ()
     memories: tuple[Memory, ...] = ()
     digits: int = 0  # each takes seven of the last output ports, true where a segment is dark
+    panel: tuple[PanelPort, ...] = ()  # the ports that stand at the edge, from the top
 
     def __post_init__(self) -> None:
         for index, (kind, operands, port) in enumerate(self.nodes):
@@ -102,6 +104,10 @@ class Netlist:
     @property
     def is_clocked(self) -> bool:
         return bool(self.registers or self.memories)
+
+    @property
+    def has_lamps(self) -> bool:
+        return bool(self.digits or self.panel)
 
     @cached_property
     def input_ports(self) -> tuple[str, ...]:

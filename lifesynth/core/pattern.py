@@ -118,6 +118,17 @@ class Digit(NamedTuple):
     ports: tuple[str, ...]  # outputs: up to four bits, the lowest first; or those of a to g
 
 
+class PanelPort(NamedTuple):
+    """An input and an output may have one name, so a panel tells them apart by their side."""
+
+    side: str  # "input" or "output"
+    name: str
+
+    @property
+    def lamp(self) -> str:
+        return f"lamp of {self.side} {self.name}"
+
+
 @dataclass(frozen=True)
 class Clocking:
     """Tick n begins at generation `start + n * tick`."""
@@ -153,6 +164,7 @@ class Pins:
     clock: Clocking | None = None
     displays: tuple[Mapping[str, Extent], ...] = ()  # the box of each segment, digit by digit
     digits: tuple[Digit, ...] = ()  # what each of those shows
+    lamps: Mapping[PanelPort, Extent] = field(default_factory=dict)  # the boxes of a panel's
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

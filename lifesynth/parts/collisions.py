@@ -24,6 +24,12 @@ def nearest(first: Glider, second: Glider, period: int) -> Meeting:
     return Meeting(odd, (delay + period // 2) % period - period // 2)
 
 
+def hitters(target: Glider, heading: Heading) -> list[Glider]:
+    """The gliders that cross at the target's own place and vanish with it."""
+    gliders = (target._replace(heading=heading).delayed(n) for n in range(-MISS, MISS))
+    return [glider for glider in gliders if meeting(target, glider) in VANISHING]
+
+
 def zone(first: Glider, second: Glider) -> frozenset[Cell]:
     """The cells that are alive in a vanishing collision, from first contact to the end."""
     origin = Glider(Heading.SE, 0, 0, 0)

@@ -11,7 +11,7 @@ from lifesynth.parts.ships import Ship
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A gun, eater, reflector or duplicator, or a part that remembers.
+    """A gun, eater, reflector or duplicator, a part that remembers, or a block of lettering.
 
     A port is a glider at the station where it passes between the part and a lane. A glider that
     enters as `inlet` leaves as each of `outlets`; a part without an inlet fires its outlet
@@ -38,20 +38,24 @@ class Part:
     eats: Ship | None = None  # a second inlet, for ships
 
     @property
+    def is_gun(self) -> bool:
+        return self.inlet is None and bool(self.outlets)
+
+    @property
     def is_register(self) -> bool:
         return self.automaton is not None and self.automaton.mechanism is Mechanism.REGISTER
 
     @property
     def has_own_stream(self) -> bool:
         """Whether its outlet's slots exist from generation 1 on, fed or not."""
-        return self.inlet is None or self.is_register
+        return self.is_gun or self.is_register
 
     @property
     def fires(self) -> bool:
         """Whether it fills every slot of its outlet while it is left alone."""
         if self.automaton:
             return self.automaton.after(self.automaton.state, False)[1]
-        return self.inlet is None or self.launches is not None
+        return self.is_gun or self.launches is not None
 
     @cached_property
     def phases(self) -> tuple[frozenset[Cell], ...]:

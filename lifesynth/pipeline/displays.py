@@ -1,4 +1,4 @@
-"""`--display`: which outputs each digit shows, and the design with their decoders."""
+"""`--display` and `--panel`: which ports are shown, and the design with the digits' decoders."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from lifesynth.core.circuit import FALSE, Circuit
 from lifesynth.core.displays import with_segments
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.numbers import Bus
-from lifesynth.core.pattern import SEGMENTS, Digit
+from lifesynth.core.pattern import SEGMENTS, Digit, PanelPort
 from lifesynth.formats.messages import plural, quote
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.options import unknown
@@ -57,6 +57,16 @@ def _segments(names: Sequence[str], vectors: Sequence[Bus]) -> Iterator[Digit]:
             cause = f"{quote(name)} has {plural(len(ports), 'bit')}, and a digit has 7 segments"
             raise LifesynthError(cause, hint="Use =hex to show a number.")
         yield Digit("segments", ports[::-1])
+
+
+def panel_of(circuit: Circuit) -> tuple[PanelPort, ...]:
+    """From the top."""
+    sides = ("input", circuit.input_ports), ("output", circuit.output_ports)
+    ports = tuple(PanelPort(side, name) for side, names in sides for name in names)
+    if len(ports) > limits.PANEL_PORTS:
+        cause = f"{circuit.name} has {len(ports):,} ports; a panel's limit is {limits.PANEL_PORTS}"
+        raise LimitError(cause, hint="Leave out --panel.")
+    return ports
 
 
 def with_decoders(design: Design, digits: Sequence[Digit]) -> Design:

@@ -49,6 +49,7 @@ class Options:
     reset: tuple[str, ...] = ()  # NAME=VALUE
     clock: str | None = None  # an input, or `none`
     display: tuple[str, ...] = ()  # VECTOR[,VECTOR...]=hex or VECTOR=segments; repeated too
+    panel: bool = False
 
     def __post_init__(self) -> None:
         for name in REPEATED:
@@ -61,6 +62,8 @@ class Options:
             raise LifesynthError(
                 f'clock must be the name of an input or "none", not {self.clock!r}'
             )
+        if not isinstance(self.panel, bool):
+            raise LifesynthError(f"panel must be True or False, not {self.panel!r}")
         for name in ("library", "rewrite", "placer", "engine"):
             if not isinstance(getattr(self, name), str):
                 raise LifesynthError(f"{name} must be the name of an installed plugin")

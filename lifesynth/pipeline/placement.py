@@ -14,7 +14,7 @@ from lifesynth.core.pattern import Digit, Pattern
 from lifesynth.parts.render import count_guns, render
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
-from lifesynth.pipeline.displays import digits_of, with_decoders
+from lifesynth.pipeline.displays import digits_of, panel_of, with_decoders
 from lifesynth.pipeline.netlists import shared_netlist, tree_netlist, unshared
 from lifesynth.pipeline.options import Options
 from lifesynth.synth.logic.support import fewest_guns
@@ -75,7 +75,7 @@ def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
     _refuse_too_many_ports(design, options)
     _refuse_a_hopeless_circuit(design, options)
-    if digits := digits_of(design.circuit, options.display):
+    if (digits := digits_of(design.circuit, options.display)) or options.panel:
         return _displayed(design, digits, options)
     if design.circuit.is_clocked:
         return _clocked(design, options)
@@ -91,9 +91,11 @@ def _displayed(design: Design, digits: tuple[Digit, ...], options: Options) -> P
     choice = "routed" if options.placer == "auto" else options.placer
     registry.create("placer", choice, options)
     if choice.partition(":")[0] != "routed":
-        cause = f"the {choice} placer cannot place a display"
+        cause = f"the {choice} placer cannot place a {'display' if digits else 'panel'}"
         raise LifesynthError(cause, hint="Use --placer routed.")
-    netlist = replace(shared_netlist(with_decoders(design, digits), options), digits=len(digits))
+    panel = panel_of(design.circuit) if options.panel else ()
+    netlist = shared_netlist(with_decoders(design, digits) if digits else design, options)
+    netlist = replace(netlist, digits=len(digits), panel=panel)
     placed = place(netlist, choice, options, clocked=design.circuit.is_clocked)
     pins = replace(placed.layout.pins, digits=digits)
     return replace(placed, layout=replace(placed.layout, pins=pins))

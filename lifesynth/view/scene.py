@@ -92,6 +92,7 @@ def scene_of(pattern: Pattern, pins: Pins | None, layout: Layout | None) -> Scen
     parts = tuple(
         Footprint(shape, move.dx + shape.box[0], move.dy + shape.box[1], port)
         for kind, move, port in (layout.parts if layout else ())
+        if kind != "block"  # lettering is to be read, not outlined
         for shape in [_shape(kind, move.orientation)]
     )
     lanes = tuple(_track(lane) for lane in (layout.lanes if layout else ()) if lane.length)

@@ -8,12 +8,11 @@ from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import Clocking, Pins, RegisterProbe
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.place.assemble import entries, finished, probes, trimmed
+from lifesynth.place.assemble import entries, finished, probes, trimmed, with_boxes
 from lifesynth.place.clocked import clock
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.clocked.draft import READ, START, BlankLayout, last_run
 from lifesynth.place.clocked.skew import Schedule, shortest
-from lifesynth.place.displays.digits import boxes_of
 from lifesynth.place.streams import Stream, trace
 
 _SHORTEST_TICK = 2 * SLOT
@@ -27,7 +26,7 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     Each register is a "register0" with its name. A blank clock feeds it, past its hold stream.
     Each stopper has its room to slide in, and each detector a free run.
     """
-    draft = BlankLayout(trace(parts, SLOT), has_lamps=netlist.digits > 0)
+    draft = BlankLayout(trace(parts, SLOT), has_lamps=netlist.has_lamps)
     ticks = [tick for tick in clock.divisors(stages) if tick >= _SHORTEST_TICK]
     if not (plan := shortest([*draft.rules(name for name, _ in netlist.registers)], ticks)):
         return None
@@ -88,8 +87,8 @@ def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan:
         {n: _register_probe(draft.values[r], plan.times[r], plan) for n, r in shown.items()},
     )
     outputs = probes(netlist, parts, runs, read, SLOT)
-    inputs, displays = entries(netlist.input_ports, parts), boxes_of(parts, netlist.digits)
-    return Pins(SLOT, read - start, inputs, outputs, clock=clocking, displays=displays)
+    pins = Pins(SLOT, read - start, entries(netlist.input_ports, parts), outputs, clock=clocking)
+    return with_boxes(pins, netlist, parts)
 
 
 def _register_probe(stream: Stream, launch: int, plan: Schedule) -> RegisterProbe:

@@ -1,1 +1,1 @@
-"""Seven-segment digits above the layout: their lamps, and the lanes that lead to those."""
+"""What stands beyond the walls for people to read: digits, and the panel of ports."""

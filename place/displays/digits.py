@@ -15,11 +15,10 @@ from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import SEGMENTS, Extent
 from lifesynth.parts.render import initial_cells, inlet, outlets
 from lifesynth.place.displays.feeds import corner, joining, zigzag
-from lifesynth.place.displays.lamps import Lamp
+from lifesynth.place.displays.lamps import EAST, NORTH, SOUTH, WEST, Lamp
 
 _WIDE, _HALF = 280, 290  # between the joints
 _PITCH = 580
-_NORTH, _EAST, _SOUTH, _WEST = (0, -1), (1, 0), (0, 1), (-1, 0)
 _LEAST_RUN = 90  # stations from the corner above a pad to the next part
 _HEADROOM = 30  # cells from the layout's highest part up to any such corner
 
@@ -36,21 +35,21 @@ def _right(*columns: int) -> tuple[int, ...]:
 
 _DIGIT = {
     "a": _Segment(
-        Lamp((35, -2 * _HALF - 2), _EAST, _SOUTH, _WIDE - 98),
+        Lamp((35, -2 * _HALF - 2), EAST, SOUTH, _WIDE - 98),
         (-135, -36, -142, -72, -140, -96),
         -100,
     ),
     "b": _Segment(
-        Lamp((_WIDE - 2, 25 - 2 * _HALF), _SOUTH, _EAST, _HALF - 86),
+        Lamp((_WIDE - 2, 25 - 2 * _HALF), SOUTH, EAST, _HALF - 86),
         _right(34, 122, 36, 125, 50, 155, 74, 146),
         400,
     ),
-    "c": _Segment(Lamp((_WIDE - 2, -25), _NORTH, _EAST, _HALF - 90), _right(45), 235),
-    "d": _Segment(Lamp((_WIDE - 95, -2), _WEST, _SOUTH, _WIDE - 156), _right(-56), 150),
-    "e": _Segment(Lamp((2, -25), _NORTH, _WEST, _HALF - 80), (), 60),
-    "f": _Segment(Lamp((2, -25 - _HALF), _NORTH, _WEST, _HALF - 90), (-100, -26, -98, -50), -20),
+    "c": _Segment(Lamp((_WIDE - 2, -25), NORTH, EAST, _HALF - 90), _right(45), 235),
+    "d": _Segment(Lamp((_WIDE - 95, -2), WEST, SOUTH, _WIDE - 156), _right(-56), 150),
+    "e": _Segment(Lamp((2, -25), NORTH, WEST, _HALF - 80), (), 60),
+    "f": _Segment(Lamp((2, -25 - _HALF), NORTH, WEST, _HALF - 90), (-100, -26, -98, -50), -20),
     "g": _Segment(
-        Lamp((_WIDE - 35, -2 - _HALF), _WEST, _SOUTH, _WIDE - 96), _right(110, 26, 100), 318
+        Lamp((_WIDE - 35, -2 - _HALF), WEST, SOUTH, _WIDE - 96), _right(110, 26, 100), 318
     ),
 }
 _FOOT = 160  # about the cells from the wall up to the digits

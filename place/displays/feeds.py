@@ -1,4 +1,4 @@
-"""The lane from a pad on the north wall to a lamp. Nothing crosses it, so any phase will do."""
+"""The lane from a pad to what is beyond the wall. Nothing crosses it, so any phase will do."""
 
 from collections.abc import Iterable
 from itertools import count
@@ -20,9 +20,15 @@ def zigzag(end: Placed, columns: Iterable[int]) -> list[Placed]:
     for x in columns:
         glider = inlet(parts[0])
         back = round(2 * abs(glider.point[0] - x)) - _PAST_THE_CORNER
-        turns = (firing(_TURN, glider.ahead(-n)) for n in (back, back + 1))
-        parts.insert(0, next(turn for turn in turns if inlet(turn).heading.dy < 0))
+        upwards = Heading.NE if glider.heading.along_u else Heading.NW
+        parts.insert(0, turning(glider.ahead(-back), upwards))
     return parts
+
+
+def turning(glider: Glider, coming: Heading) -> Placed:
+    """The reflector that makes this glider, here or a station back, of one with that heading."""
+    turns = (firing(_TURN, glider.ahead(-n)) for n in (0, 1))
+    return next(turn for turn in turns if inlet(turn).heading is coming)
 
 
 def corner(glider: Glider, onward: Glider) -> Glider:

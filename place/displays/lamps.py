@@ -10,6 +10,8 @@ from lifesynth.parts.render import inlet
 from lifesynth.parts.ships import Ship
 from lifesynth.place.streams import Stream
 
+NORTH, EAST, SOUTH, WEST = (0, -1), (1, 0), (0, 1), (-1, 0)
+
 _LAUNCHER = PARTS["launcher"]
 _BOX = 8, -3, 9  # from a ship's port: where a lamp's box begins, its first row, and its rows
 

@@ -1,11 +1,13 @@
-"""Which outputs leave the routed layout by a wall, and where."""
+"""Which signals leave or enter the routed layout by a wall, and where."""
 
 from typing import NamedTuple
 
 from lifesynth.core.geometry import Cell
+from lifesynth.core.netlist import Netlist
+from lifesynth.core.pattern import PanelPort
 from lifesynth.place.displays.digits import pad_delays, pad_places
-
-NORTH = 0, -1
+from lifesynth.place.displays.lamps import NORTH, WEST
+from lifesynth.place.displays.panel import row_delay, row_places
 
 
 class Pad(NamedTuple):
@@ -14,7 +16,13 @@ class Pad(NamedTuple):
     delay: int  # generations that its signal takes after leaving
 
 
-def pads_of(digits: int) -> dict[str, Pad]:
-    """By output. The router ends each in a detector with that name, bearing left of the way out."""
-    delays = pad_delays(digits)
-    return {name: Pad(NORTH, x, delays[name]) for name, x in pad_places(digits).items()}
+def pads_of(netlist: Netlist) -> dict[PanelPort, Pad]:
+    """The router ends an output's in a detector with its name, bearing left of the way out. An
+    input's is a gun with its name, which fires the other way along such a lane."""
+    delays = pad_delays(netlist.digits)
+    segments = {
+        PanelPort("output", name): Pad(NORTH, x, delays[name])
+        for name, x in pad_places(netlist.digits).items()
+    }
+    rows = row_places(netlist.panel)
+    return segments | {port: Pad(WEST, y, row_delay(port)) for port, y in rows.items()}

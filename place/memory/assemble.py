@@ -41,7 +41,7 @@ def assemble_with_memories(
 
     Each line is the shortest, and its last reflector has its name.
     """
-    timer = _Timer(storage, trace(parts, SLOT), netlist.digits > 0)
+    timer = _Timer(storage, trace(parts, SLOT), netlist.has_lamps)
     if not (timed := timer.plan([name for name, _ in netlist.registers], stages)):
         return None
     draft, plan = timer.draft, timed.plan

@@ -9,10 +9,12 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
+from lifesynth.core.pattern import PanelPort
 from lifesynth.place.assemble import assemble
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
 from lifesynth.place.displays.digits import with_digits
 from lifesynth.place.displays.pads import Pad, pads_of
+from lifesynth.place.displays.panel import with_panel
 from lifesynth.place.memory.storage import Expanded, storage_of
 from lifesynth.place.routed.tuning import RouterTuning, for_size, tuning_for
 
@@ -77,7 +79,7 @@ class Routed:
         self, netlist: Netlist, stages: int | None, storage: Expanded | None = None
     ) -> _Routing:
         """With clocks of at least so many stages, if it is clocked."""
-        pads, digits = pads_of(netlist.digits), netlist.digits
+        pads, digits, panel = pads_of(netlist), netlist.digits, netlist.panel
         netlist = storage.netlist if storage else netlist
         if netlist.guns > limits.ROUTED_GUNS:
             raise LimitError(
@@ -87,20 +89,20 @@ class Routed:
             )
         from lifesynth.core.jit import announcing  # loads numba
 
-        hurried = pads and self.objective == "guns"  # the way to a digit is long enough as it is
+        hurried = digits and self.objective == "guns"  # the way to a digit is long enough as it is
         tuning = tuning_for("latency" if hurried else self.objective, self.effort)
         with announcing("the router", "about half a minute"):
             while (routing := self._attempt(netlist, stages, storage, pads, tuning)) is None:
                 fill = tuning.spread.fill * tuning.anneal.thinning
                 tuning = replace(tuning, spread=replace(tuning.spread, fill=fill))
-        return routing._replace(parts=with_digits(routing.parts, digits))
+        return routing._replace(parts=with_digits(with_panel(routing.parts, panel), digits))
 
     def _attempt(
         self,
         netlist: Netlist,
         stages: int | None,
         storage: Expanded | None,
-        pads: Mapping[str, Pad],
+        pads: Mapping[PanelPort, Pad],
         tuning: RouterTuning,
     ) -> _Routing | None:
         from lifesynth.place.routed.pack.schematic import schematic_of

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from lifesynth.core.circuit import FALSE, TRUE
-from lifesynth.core.displays import segment_boxes
+from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.pattern import Extent, Pins
 from lifesynth.parts.ships import Ship
@@ -54,7 +54,7 @@ def read_segments(
 
     Raises UnprovedError unless the box is then empty, or holds all the ships of one lane that fit.
     """
-    boxes = {name: Stamp(_cells(box)) for name, box in segment_boxes(pins).items()}
+    boxes = {name: Stamp(_cells(box)) for name, box in lamp_boxes(pins).items()}
     places = [box.box_at(Transform()) for box in boxes.values()]
     bands = [band(stream.start, stream.length) for stream in streams] if boxes else []
     nearby = dict(near_pairs(places, [region.box for region in regions])) if boxes else {}

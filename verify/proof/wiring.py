@@ -144,7 +144,7 @@ def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
 def _find_stoppers(sites: Sequence[Site], pins: Pins) -> None:
     entries = [(name, cell) for name, cells in pins.inputs.items() for cell in set(cells)]
     entries.sort()
-    eaters = [site for site in sites if site.part.period == 1 and not site.part.outlets]
+    eaters = [site for site in sites if site.part.eats]
     boxes = [shape_of(s.part.cells, s.transform.orientation).box_at(s.transform) for s in eaters]
     nearby = dict(near_pairs([point_box(cell) for _, cell in entries], boxes))
     for index, (name, cell) in enumerate(entries):

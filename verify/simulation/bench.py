@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifesynth.core.contracts import Engine
-from lifesynth.core.displays import segment_boxes
+from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.simulate import batch
@@ -62,14 +62,14 @@ class Bench:
         own = cells.cells - self.pattern.corner
         return {
             name: bool(((own >= (x, y)) & (own < (x + width, y + height))).all(axis=1).any())
-            for name, (x, y, width, height) in segment_boxes(self.pins).items()
+            for name, (x, y, width, height) in lamp_boxes(self.pins).items()
         }
 
     def segments(self) -> list[Cells]:
         """The cells of each one's box."""
         return [
             np.indices((width, height)).reshape(2, -1).T + self._on_plane([(x, y)])
-            for x, y, width, height in segment_boxes(self.pins).values()
+            for x, y, width, height in lamp_boxes(self.pins).values()
         ]
 
     @property
@@ -156,7 +156,7 @@ class _Run:
         if wrong.any():
             copy, output = np.argwhere(wrong)[0]
             pins = self._bench.pins
-            name, value = [*pins.outputs, *segment_boxes(pins)][output], int(seen[copy, output])
+            name, value = [*pins.outputs, *lamp_boxes(pins)][output], int(seen[copy, output])
             fault = f"output {name} is {value} at generation {now:,}, and should be {1 - value}"
             self._fail(wrong.any(axis=1), fault)
 

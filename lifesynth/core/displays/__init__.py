@@ -1,13 +1,13 @@
-"""The logic of seven-segment digits. Each segment is one more output, after the real ports."""
+"""The logic of lamps. Each is one more output, after the real ports: the digits' segments first."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.displays.unseen import unseen_values
 from lifesynth.core.equations import Call, Equations, MintermSum, Wire, constant, interpret
 from lifesynth.core.errors import LifesynthError
-from lifesynth.core.pattern import SEGMENTS, Digit, Extent, Pins
+from lifesynth.core.pattern import SEGMENTS, Digit, Extent, PanelPort, Pins
 
 _GLYPHS = (
     *("abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "acdefg", "abc"),
@@ -23,10 +23,11 @@ def segment_names(digits: int) -> tuple[str, ...]:
     return tuple(segment_name(digit, letter) for digit in range(digits) for letter in SEGMENTS)
 
 
-def segment_boxes(pins: Pins) -> Mapping[str, Extent]:
-    """By name, in the order of `segment_names`."""
+def lamp_boxes(pins: Pins) -> Mapping[str, Extent]:
+    """By name, in the order of `segment_names`; and then the panel's."""
     displays = enumerate(pins.displays)
-    return {segment_name(n, s): boxes[s] for n, boxes in displays for s in SEGMENTS}
+    segments = {segment_name(n, s): boxes[s] for n, boxes in displays for s in SEGMENTS}
+    return segments | {port.lamp: box for port, box in pins.lamps.items()}
 
 
 def _segments(digits: Sequence[Digit]) -> Iterator[tuple[str, Sequence[str], MintermSum]]:
@@ -45,8 +46,6 @@ def with_segments(circuit: Circuit, digits: Sequence[Digit], *, to_build: bool =
 
     `to_build`, it is true where it is dark, and a don't-care for values that are never shown.
     """
-    if taken := set(segment_names(len(digits))).intersection(circuit.output_names):
-        raise LifesynthError(f"an output is named {min(taken)!r}, as a display's own signal is")
     builder = CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories)
     outputs = builder.include(circuit, list(builder.inputs.values()))
     named = {output.name: output for output in outputs}
@@ -62,9 +61,26 @@ def with_segments(circuit: Circuit, digits: Sequence[Digit], *, to_build: bool =
         lit, free = (interpret([*ports, each], literals, apply) for each in (rows, never))
         free = builder.fold(Op.OR, [free, *(named[port].dont_care for port in ports)])
         added.append(Output(name, lit ^ to_build, free))
-    real = len(circuit.output_ports)
-    built = builder.build(circuit.name, [*outputs[:real], *added, *outputs[real:]])
+    built = builder.build(circuit.name, _extended(circuit, outputs, added))
     return replace(circuit, gates=built.gates, outputs=built.outputs)
+
+
+def with_lamps(circuit: Circuit, panel: Iterable[PanelPort]) -> Circuit:
+    """Each is its port once more."""
+    inputs = [Output(name, 2 * n) for n, name in enumerate(circuit.input_ports, 1)]
+    ports = {PanelPort("input", each.name): each for each in inputs}
+    ports |= {PanelPort("output", each.name): each for each in circuit.outputs}
+    added = [ports[port]._replace(name=port.lamp) for port in panel]
+    return replace(circuit, outputs=_extended(circuit, circuit.outputs, added))
+
+
+def _extended(
+    circuit: Circuit, outputs: Sequence[Output], added: Sequence[Output]
+) -> tuple[Output, ...]:
+    if taken := {output.name for output in added}.intersection(circuit.output_names):
+        raise LifesynthError(f"an output is named {min(taken)!r}, as a lamp's own signal is")
+    real = len(circuit.output_ports)
+    return *outputs[:real], *added, *outputs[real:]
 
 
 def equations_with_segments(equations: Equations, digits: Sequence[Digit], real: int) -> Equations:
@@ -76,4 +92,18 @@ def equations_with_segments(equations: Equations, digits: Sequence[Digit], real:
         for port in filter(equations.dont_cares.__contains__, ports):
             free[name] = [*free[name], *free[port], Call("or", 2)]
     outputs = (*names[:real], *segment_names(len(digits)), *names[real:])
+    return replace(equations, outputs=outputs, values=values, dont_cares=free)
+
+
+def equations_with_lamps(equations: Equations, panel: Iterable[PanelPort], real: int) -> Equations:
+    """As `with_lamps`, for the source of a circuit that has so many outputs before its lamps."""
+    values, free, names = dict(equations.values), dict(equations.dont_cares), equations.outputs
+    lamps = []
+    for port in panel:
+        lamps.append(port.lamp)
+        is_output = port.side == "output"
+        values[port.lamp] = values.get(port.name, [port.name]) if is_output else [port.name]
+        if is_output and port.name in free:
+            free[port.lamp] = free[port.name]
+    outputs = (*names[:real], *lamps, *names[real:])
     return replace(equations, outputs=outputs, values=values, dont_cares=free)

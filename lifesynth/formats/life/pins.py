@@ -16,6 +16,7 @@ from lifesynth.core.pattern import (
     Extent,
     GunPhase,
     MemoryPins,
+    PanelPort,
     Pins,
     RegisterProbe,
 )
@@ -65,6 +66,9 @@ def format_pins(pins: Pins) -> str:
         declared += f',\n  "displays": {rows(boxes)}'
     if pins.digits:
         declared += f',\n  "digits": {rows([{code: at} for code, at in pins.digits])}'
+    if pins.lamps:
+        lamps = [{side: name, "box": [*map(int, box)]} for (side, name), box in pins.lamps.items()]
+        declared += f',\n  "lamps": {rows(lamps)}'
     declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
     timing = f'  "start": {clock.start},\n  "tick": {clock.tick},\n' if clock else ""
     return (
@@ -112,32 +116,51 @@ def parse_pins(text: str, file: str) -> Pins:
         clock=clock,
         displays=tuple(_boxes(entry, at) for entry in _list(document, "displays", at)),
         digits=tuple(_digit(entry, outputs, at) for entry in _list(document, "digits", at)),
+        lamps=_lamps(document, at),
     )
 
 
-def _list(document: dict[str, Any], key: str, at: Position) -> list[object]:
+def _list(
+    document: dict[str, Any], key: str, at: Position, most: int = limits.DIGITS
+) -> list[object]:
     if not isinstance(entries := document.get(key, []), list):
         raise LifesynthError(f'"{key}" must be a list, not {_shown(entries)}', at, _AGAIN)
-    if len(entries) > limits.DIGITS:
-        raise LimitError(f'"{key}" passes the limit of {limits.DIGITS} digits', at)
+    if len(entries) > most:
+        raise LimitError(f'"{key}" passes the limit of {most} entries', at)
     return entries
 
 
 def _boxes(entry: object, at: Position) -> dict[str, Extent]:
-    boxes = {}
-    for segment in SEGMENTS:
-        box = entry.get(segment) if isinstance(entry, dict) else None
-        if not (isinstance(box, list) and len(box) == 4):
-            cause = f"segment {segment} of a display needs its box, [x, y, width, height]"
-            raise LifesynthError(cause, at, _AGAIN)
-        corner, size = (_cell(pair, f"segment {segment}", at) for pair in (box[:2], box[2:]))
-        if min(size) < 1:
-            raise LifesynthError(f"the box of segment {segment} is empty", at, _AGAIN)
-        if size[0] * size[1] > limits.SEGMENT_AREA:
-            limit = f"the limit of {limits.SEGMENT_AREA:,} cells"
-            raise LimitError(f"the box of segment {segment} passes {limit}", at)
-        boxes[segment] = (*corner, *size)
-    return boxes
+    given = entry if isinstance(entry, dict) else {}
+    return {s: _box(given.get(s), f"segment {s} of a display", at) for s in SEGMENTS}
+
+
+def _box(box: object, owner: str, at: Position) -> Extent:
+    if not (isinstance(box, list) and len(box) == 4):
+        raise LifesynthError(f"{owner} needs its box, [x, y, width, height]", at, _AGAIN)
+    corner, size = (_cell(pair, owner, at) for pair in (box[:2], box[2:]))
+    if min(size) < 1:
+        raise LifesynthError(f"the box of {owner} is empty", at, _AGAIN)
+    if size[0] * size[1] > limits.SEGMENT_AREA:
+        limit = f"the limit of {limits.SEGMENT_AREA:,} cells"
+        raise LimitError(f"the box of {owner} passes {limit}", at)
+    return *corner, *size
+
+
+def _lamps(document: dict[str, Any], at: Position) -> dict[PanelPort, Extent]:
+    lamps: dict[PanelPort, Extent] = {}
+    for entry in _list(document, "lamps", at, limits.PANEL_PORTS):
+        given = entry if isinstance(entry, dict) else {}
+        match [(side, given[side]) for side in ("input", "output") if side in given]:
+            case [(side, str(name))] if name in document[f"{side}s"]:
+                port = PanelPort(side, name)
+            case _:
+                cause = f'a lamp names one "input" or "output" of these pins, not {_shown(entry)}'
+                raise LifesynthError(cause, at, _AGAIN)
+        if port in lamps:
+            raise LifesynthError(f"the {port.lamp} is given twice", at, _AGAIN)
+        lamps[port] = _box(given.get("box"), f"the {port.lamp}", at)
+    return lamps
 
 
 def _digit(entry: object, outputs: dict[str, object], at: Position) -> Digit:

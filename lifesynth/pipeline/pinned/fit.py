@@ -59,6 +59,7 @@ def moved(pins: Pins, move: Transform) -> Pins:
         outputs={name: move.cell(cell) for name, cell in pins.outputs.items()},
         guns=tuple(GunPhase(*move.cell((x, y)), phase) for x, y, phase in pins.guns),
         displays=tuple({s: _moved_box(b, move) for s, b in d.items()} for d in pins.displays),
+        lamps={port: _moved_box(box, move) for port, box in pins.lamps.items()},
     )
 
 

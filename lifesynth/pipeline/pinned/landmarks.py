@@ -150,7 +150,7 @@ def _place(found: Placed | Cell) -> Cell:
 
 def _guns_among(surveyed: Iterable[Placed | Cell]) -> dict[Cell, Placed]:
     parts = (found for found in surveyed if isinstance(found, Placed))
-    return {p.transform.cell((0, 0)): p for p in parts if PARTS[p.kind].inlet is None}
+    return {p.transform.cell((0, 0)): p for p in parts if PARTS[p.kind].is_gun}
 
 
 def _diagonals(heading: Heading, cell: Cell) -> tuple[int, int]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.geometry import Glider, Transform, carrying
-from lifesynth.place.routed.fabric.modules import Family, Room, all_modules, members
+from lifesynth.place.routed.fabric.modules import PADS, Family, Room, all_modules, members
 from lifesynth.place.routed.fabric.poses import HEADINGS, ORIGIN, PERIOD, POSE, Pose, to_pose
 from lifesynth.place.routed.kernel import Records, inner, layout
 
@@ -62,7 +62,7 @@ def fabric(count: int | None = None) -> Fabric:
         row[: len(module.ports)] = [(*to_pose(port), 1) for port in module.ports]
         row["leeway"][len(module.ports) - 1] = sum(1 << late % PERIOD for late in module.leeway)
     keepouts = np.concatenate([_keepouts(module.room) for module in modules])
-    for family in Family.LINE, Family.PAD:
+    for family in Family.LINE, *PADS:
         for n in (n for n in members(family) if n < len(modules)):
             keepouts["faces"][8 * n : 8 * n + 8] = [_faces(family, m) for m, _ in _orientations()]
     return Fabric(ports, keepouts)
@@ -70,7 +70,7 @@ def fabric(count: int | None = None) -> Fabric:
 
 def _faces(family: Family, move: Transform) -> int:
     """Pads all bear one way, so that their lanes never meet. Their mirror images suit no wall."""
-    bears_right = family is Family.PAD and move.xx * move.yy > move.xy * move.yx
+    bears_right = family in PADS and move.xx * move.yy > move.xy * move.yx
     return 1 << (len(WALLS) if bears_right else WALLS.index((move.xx, move.yx)))
 
 

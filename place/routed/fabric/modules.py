@@ -18,7 +18,7 @@ from lifesynth.core.geometry import Cell, Glider, Heading, Transform, meeting
 from lifesynth.core.layout import Placed
 from lifesynth.core.life import halo
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.parts.collisions import VANISHING, nearest, zone
+from lifesynth.parts.collisions import VANISHING, hitters, nearest, zone
 from lifesynth.parts.render import firing, inlet, outlets, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
 from lifesynth.place.clocked import clock, inputs
@@ -59,6 +59,10 @@ class Family(Enum):
     LINE = auto()  # the start of a delay line, which must stand at a wall and face out
     CLOCK = auto()  # by its stages; these cannot stand for one another
     PAD = auto()  # where a signal leaves by a wall, bearing left. Any design may have these
+    INPUT_PAD = auto()  # where one enters, along such a lane
+
+
+PADS = Family.PAD, Family.INPUT_PAD
 
 
 class Module(NamedTuple):
@@ -128,16 +132,21 @@ def _pad() -> Module:
     return Module((taking("detector", ORIGIN.ahead(1)),), room, (ORIGIN,))
 
 
+def _input_pad() -> Module:
+    entering = ORIGIN._replace(heading=Heading.NW)
+    return Module((firing("gun60", entering),), _pad().room, (entering,))
+
+
 def _head(head: heads.HeadDesign) -> Module:
     """Its room is convex, and so holds the lanes between its parts."""
     unset = head.inlets[-1]
-    hitters = _hitters(heads.SETTING, unset.heading)
-    collisions = *head.collisions, *((heads.SETTING, hitter) for hitter in hitters)
+    hitting = hitters(heads.SETTING, unset.heading)
+    collisions = *head.collisions, *((heads.SETTING, hitter) for hitter in hitting)
     cells = halo(cell for pair in collisions for cell in zone(*pair))
     points = np.array([*cells.union(*map(_part_room, head.parts))])
     box = np.array([*product(*map(range, points.min(axis=0), points.max(axis=0) + 1))])
     inside = box[Delaunay(points).find_simplex(box) >= 0]
-    leeway = frozenset(hitter.time - unset.time for hitter in hitters)
+    leeway = frozenset(hitter.time - unset.time for hitter in hitting)
     ports = *head.outlets, *head.inlets
     return Module(head.parts, frozenset(map(tuple, inside.tolist())), ports, leeway)
 
@@ -176,26 +185,18 @@ def _detector() -> Module:
     return Module((part,), _part_room(part) | _lane_room(ORIGIN, run), (ORIGIN,))
 
 
-def _hitters(target: Glider, heading: Heading) -> list[Glider]:
-    """The gliders that cross at the target's own place and vanish with it."""
-    gliders = (
-        target._replace(heading=heading).delayed(n) for n in range(-PERIOD // 2, PERIOD // 2)
-    )
-    return [glider for glider in gliders if meeting(target, glider) in VANISHING]
-
-
 def _inhibit(heading: Heading) -> Module:
-    hitters = _hitters(ORIGIN, heading)
+    hitting = hitters(ORIGIN, heading)
     q = ORIGIN._replace(heading=heading)
-    room = halo(cell for hitter in hitters for cell in zone(ORIGIN, hitter))
+    room = halo(cell for hitter in hitting for cell in zone(ORIGIN, hitter))
     eater, tail = _ended("eater", q, room | _whole_lane(ORIGIN))
-    return Module((eater,), room | tail, (ORIGIN, ORIGIN, q), frozenset(h.time for h in hitters))
+    return Module((eater,), room | tail, (ORIGIN, ORIGIN, q), frozenset(h.time for h in hitting))
 
 
 def _masks(gap: int) -> Iterator[Module]:
     """p and q collide; what is left of q is turned to run beside p; t crosses both."""
     for heading, kind in product((Heading.NE, Heading.SW), REFLECTORS[:P30_REFLECTORS]):
-        for q in _hitters(ORIGIN, heading):
+        for q in hitters(ORIGIN, heading):
             first = halo(zone(ORIGIN, q))
             clear_of = first | _whole_lane(ORIGIN)
             turns = (_ended(kind, q, clear_of, least) for least in count(1))
@@ -208,7 +209,7 @@ def _crossed(q: Glider, reflector: Placed, room: Room, gap: int) -> Iterator[Mod
     start = max(x + y for x, y in room) + gap
     for u, heading in product((start, start + 1), (Heading.NE, Heading.SW)):
         products = ORIGIN.at(u), turned.at(u)
-        for t in _hitters(products[0], heading):
+        for t in hitters(products[0], heading):
             met = nearest(products[1], t, PERIOD)
             if met not in VANISHING:
                 continue
@@ -258,6 +259,7 @@ def families() -> dict[Family, tuple[Module, ...]]:
         Family.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
         Family.LINE: (_line(),),
         Family.PAD: (_pad(),),
+        Family.INPUT_PAD: (_input_pad(),),
     }
 
 

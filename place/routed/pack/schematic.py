@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.core.pattern import PanelPort
 from lifesynth.place.clocked.clock import STAGES
 from lifesynth.place.displays.pads import Pad
 from lifesynth.place.memory.storage import Expanded, Role
@@ -35,7 +36,7 @@ UNIT = layout(
     wires=(np.int64, PORTS),  # by port
     is_gate=np.bool_,
     is_fork=np.bool_,
-    is_private=np.bool_,  # there is no fork or register here or anywhere upstream
+    is_private=np.bool_,  # there is no fork, register or pad here or anywhere upstream
     is_adrift=np.bool_,  # it is private, and all upstream is p30
     bulk=np.float64,  # the area of all upstream, if it is private
     most_stages=np.int64,  # that a clock can need
@@ -121,7 +122,7 @@ class Schematic(NamedTuple):
     def classify(self) -> None:
         """Work out which units are private and which wires loose, as the wires now run."""
         units, wires, graph = self.units, self.wires, self.graph()
-        is_private = (~units["is_fork"] & ~self.of_family(*_DELAYING)).tolist()
+        is_private = (~units["is_fork"] & ~self.of_family(*_DELAYING, Family.INPUT_PAD)).tolist()
         is_adrift = np.bincount(wires["sink"], ~wires["dense"], len(units)) == 0
         bulk = units["area"].tolist()
         for unit in nx.topological_sort(graph):
@@ -166,7 +167,7 @@ def schematic_of(
     netlist: Netlist,
     stages: int | None = None,
     storage: Expanded | None = None,
-    pads: Mapping[str, Pad] | None = None,
+    pads: Mapping[PanelPort, Pad] | None = None,
 ) -> Schematic:
     """Nodes are built anew at each use, but for SHAREs and registers. `stages` is for clocks."""
     unfolded = _Unfolding(netlist, Family.SWITCH if stages else Family.INPUT, storage, pads or ())
@@ -198,28 +199,35 @@ def schematic_of(
     return schematic
 
 
-def _moor_pads(schematic: Schematic, pads: Mapping[str, Pad]) -> None:
+def _moor_pads(schematic: Schematic, pads: Mapping[PanelPort, Pad]) -> None:
     units, wires, names = schematic
-    for unit in np.flatnonzero(schematic.of_family(Family.PAD)).tolist():
-        wall, place, delay = pads[names[unit]]
-        units["wall"][unit], units["berth"][unit] = 1 << WALLS.index(wall), 2 * place
-        wires["beyond"][wires["sink"] == unit] = delay
+    for side, family in ("input", Family.INPUT_PAD), ("output", Family.PAD):
+        for unit in np.flatnonzero(schematic.of_family(family)).tolist():
+            wall, place, delay = pads[PanelPort(side, names[unit])]
+            units["wall"][unit], units["berth"][unit] = 1 << WALLS.index(wall), 2 * place
+            wires["beyond"][wires["sink"] == unit] = delay
 
 
 class _Unfolding:
     def __init__(
-        self, netlist: Netlist, inputs: Family, storage: Expanded | None, pads: Container[str]
+        self, netlist: Netlist, inputs: Family, storage: Expanded | None, pads: Container[PanelPort]
     ) -> None:
         self.netlist, self.inputs, self._pads = netlist, inputs, pads
         self._storage = storage or Expanded(netlist, len(netlist.nodes))
         self._ports = len(netlist.input_ports)
+        self._entering: dict[int, list[_Terminal]] = {  # the uses of each input that has a pad
+            port: []
+            for port, name in enumerate(netlist.input_ports)
+            if PanelPort("input", name) in pads
+        }
         self.families: list[Family] = []
         self.names: dict[int, str] = {}
         self.clocks: dict[int, int] = {}  # the most stages that each can need
         self._is_private: list[bool] = []
         for kind, operands, port in netlist.nodes:
             below = all(self._is_private[operand] for operand in operands)
-            is_shared = kind is Kind.SHARE or (kind is Kind.INPUT and port >= self._ports)
+            has_one_source = port >= self._ports or port in self._entering
+            is_shared = kind is Kind.SHARE or (kind is Kind.INPUT and has_one_source)
             self._is_private.append(below and not is_shared)
 
     def _add(self, family: Family, name: str | None = None) -> int:
@@ -234,7 +242,7 @@ class _Unfolding:
         uses: dict[int, list[_Terminal]] = defaultdict(list)
         outputs = len(self.netlist.output_ports)
         for name, index in self.netlist.outputs[:outputs]:
-            family = Family.PAD if name in self._pads else Family.DETECTOR
+            family = Family.PAD if PanelPort("output", name) in self._pads else Family.DETECTOR
             uses[index].append(_Terminal(self._add(family, name), 0))
         lines = set(self._storage.with_role(Role.LINE, Role.LAST_LINE))
         unclocked = lines.union(self._storage.with_role(Role.TALLY))
@@ -260,6 +268,8 @@ class _Unfolding:
                     yield from ((_Terminal(self._add(gun), 0), sink) for sink in sinks)
                 case Kind.INPUT if port >= self._ports:
                     readers[port - self._ports] += sinks
+                case Kind.INPUT if port in self._entering:
+                    self._entering[port] += sinks
                 case Kind.INPUT:
                     name = self.netlist.inputs[port]
                     yield from ((_Terminal(self._add(self.inputs, name), 0), s) for s in sinks)
@@ -271,9 +281,10 @@ class _Unfolding:
                     uses[operands[0]] += sinks
                 case _:
                     assert_never(kind)
-        for register, sinks in zip(registers, readers, strict=True):
+        pads = [self._add(Family.INPUT_PAD, self.netlist.inputs[port]) for port in self._entering]
+        for unit, sinks in zip(registers + pads, [*readers, *self._entering.values()], strict=True):
             yield from self._net(sinks)
-            yield _Terminal(register, 0), (sinks or [_Terminal(self._add(Family.DETECTOR), 0)])[0]
+            yield _Terminal(unit, 0), (sinks or [_Terminal(self._add(Family.DETECTOR), 0)])[0]
 
     def _heads(
         self, helpers: dict[str, int], uses: dict[int, list[_Terminal]]

@@ -91,21 +91,25 @@ class _Spreader:
         else:
             square = np.array([*bisected(graph, seed).values()])
         places = self.bins * square[tree] + rng.uniform(-0.5, 0.5, (len(units), 2))
-        places[:, 1] *= self._depth(self.areas.sum())
+        places *= self._depths(self.areas.sum())
         places[self.berths.units] = self.bins * self.berths.places
         if self.tuning.unfolds:
             places = self.bins * self._unfold(places / self.bins)
         self.points["x"], self.points["y"] = np.clip(places, 0, self.bins - 0.01).T
 
-    def _depth(self, area: float) -> float:
-        """The share of the square to fill. A long row of pads gets a strip of logic below it."""
-        return min(area / self.side**2, 1) if self.berths.only_pads else 1
+    def _depths(self, area: float) -> Reals:
+        """The share of each side to fill. A long row of pads gets a strip of logic beside it."""
+        depths, axes = np.ones(2), [*self.berths.crowd]
+        share = min(area / self.side**2, 1)
+        depths[axes] = share if len(axes) == 1 else math.sqrt(share)
+        return depths
 
     def _ballast(self, area: float) -> Reals:
         """A load that fills the rest."""
-        depth = self._depth(area)
-        below: Reals = np.clip(np.arange(self.bins + 1) + 0.5 - self.bins * depth, 0, depth < 1)
-        return corner_room(self.bins) * below
+        depths = self._depths(area)[:, None]
+        right, below = np.clip(np.arange(self.bins + 1) + 0.5 - self.bins * depths, 0, depths < 1)
+        ballast: Reals = corner_room(self.bins) * np.maximum.outer(right, below)
+        return ballast
 
     def _unfold(self, start: Reals) -> Reals:
         """Analytic placement, from that start drawn together. Each pin carries a share of forks."""
