@@ -33,7 +33,6 @@ _MOST_FLOWING_TICKS = 20  # with more, a tick has too few frames to show motion
 _TICK_MS = 500  # for a frame that stands for a whole tick
 _FRAME_MS, _FIRST_MS, _LAST_MS = 80, 700, 2_500
 _USUAL_SIDE, _LONGEST_SIDE = 720, 1_300  # of the pattern, in pixels
-_SHADES = 20  # of each colour, in the palette
 
 
 class Ticking(Protocol):
@@ -175,7 +174,7 @@ def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[
                 lit = moment.outputs, moment.inputs
                 labels = layer(figure.drawing([*figure.ports(*lit)]))
             frame = ground.copy()
-            for squares in (*figure.cells(moment.cells), *figure.segments(moment.cells)):
+            for squares in (*figure.cells(moment.cells), *figure.lamps(moment.cells)):
                 stamp(frame, squares)
             caption = layer(figure.drawing([*_caption(figure, moment)])._replace(height=68))
             for over in (labels, caption):
@@ -213,7 +212,8 @@ def _values(ports: Mapping[str, bool], pins: Pins) -> str:
 
 def _palette() -> Image.Image:
     names = [name for name in COLOURS if name not in ("background", "panel", "rule")]
-    shades = (shade(name, (step + 1) / _SHADES) for name in names for step in range(_SHADES))
+    steps = 255 // len(names)
+    shades = (shade(name, (step + 1) / steps) for name in names for step in range(steps))
     palette = Image.new("P", (1, 1))
     palette.putpalette(b"".join(map(rgb, [COLOURS["background"], *shades])))
     return palette

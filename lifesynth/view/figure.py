@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
+from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Cells
 from lifesynth.view.drawing import Drawing, Line, Mark, Polygon, Rectangle, Squares, Text
@@ -20,7 +21,7 @@ _HEADER, _FOOTER, _MARGIN, _INSET, _NARROWEST = 72, 44, 44, 24, 780
 _RULER = 190  # with its caption, and both insets
 _UNITS_ACROSS = 1_400
 _LARGEST_CELL = 10  # in pixels
-_DOT = 4  # in pixels: a cell of a digit, where cells are scaled down
+_DOT = 4  # in pixels: a cell of a lamp, where cells are scaled down
 
 
 class Figure:
@@ -64,9 +65,13 @@ class Figure:
         """Everything beneath the cells. Where gliders will run on them, lanes are only hinted."""
         for y in (_HEADER * self.unit, self.height - _FOOTER * self.unit):
             yield Line([(0, y), (self.width, y)], shade("muted", 0.2), self.unit)
+        for x, y, width, height in lamp_boxes(self.scene.pins).values():
+            size = width * self.scale, height * self.scale
+            yield Rectangle(*self._at(x, y), *size, 0, shade("output", 0.1))
         for part in self.scene.parts:
             # From afar the cells are specks, and the outline has to show the part.
             role, strength = part.shape.role, 0.1 if self.scale >= self.unit else 0.3
+            strength = 0.7 if role == "block" else strength
             outline = self._polygon(part, part.shape.outline)
             yield Polygon(outline, shade(role, strength), shade(role, strength + 0.3))
         for lane in self.scene.lanes:
@@ -84,13 +89,12 @@ class Figure:
             if (own := roles == index).any():
                 yield Squares(cells[own], self._origin, self.scale, COLOURS[role])
 
-    def segments(self, cells: Cells) -> Iterator[Squares]:
-        """The cells in the digits of a display, as dots that are seen at any scale."""
+    def lamps(self, cells: Cells) -> Iterator[Squares]:
+        """The cells in the lamps of digits and of a panel, as dots that are seen at any scale."""
         found = []
-        for digit in self.scene.pins.displays:
-            for left, top, width, height in digit.values():
-                rows = cells[slice(*np.searchsorted(cells[:, 1], [top, top + height]))]
-                found.append(rows[(rows[:, 0] >= left) & (rows[:, 0] < left + width)])
+        for left, top, width, height in lamp_boxes(self.scene.pins).values():
+            rows = cells[slice(*np.searchsorted(cells[:, 1], [top, top + height]))]
+            found.append(rows[(rows[:, 0] >= left) & (rows[:, 0] < left + width)])
         if not found:
             return
         lit = np.concatenate(found)

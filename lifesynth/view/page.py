@@ -10,6 +10,7 @@ import numpy as np
 
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, Circuit
+from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Clocking, Pattern, Pins
@@ -107,7 +108,8 @@ def _design(scene: Scene) -> dict[str, object]:
         ],
         "parts": [(shapes[shape], left, top, port) for shape, left, top, port in scene.parts],
         "lanes": [(*start, *end, signal) for start, end, signal in scene.lanes],
-        "segments": [box for digit in pins.displays for box in digit.values()],
+        "lamps": [*lamp_boxes(pins).values()],
+        "digits": len(pins.displays),
         "legend": [{"role": role, "text": text} for role, text in scene.legend.items()],
         "colours": COLOURS,
     }

@@ -29,6 +29,7 @@ _LEGEND = {
     "eater": "eater",
     "register": "register",
     "divider": "clock",
+    "block": "lettering",
 }
 
 
@@ -92,7 +93,6 @@ def scene_of(pattern: Pattern, pins: Pins | None, layout: Layout | None) -> Scen
     parts = tuple(
         Footprint(shape, move.dx + shape.box[0], move.dy + shape.box[1], port)
         for kind, move, port in (layout.parts if layout else ())
-        if kind != "block"  # lettering is to be read, not outlined
         for shape in [_shape(kind, move.orientation)]
     )
     lanes = tuple(_track(lane) for lane in (layout.lanes if layout else ()) if lane.length)
@@ -144,10 +144,10 @@ def _role(kind: str) -> str:
     part = PARTS[kind]
     if part.automaton:
         return "register" if part.is_register else "divider"
-    if not part.outlets:
-        return {"stopper": "input", "detector": "output"}.get(kind, "eater")
-    if part.inlet is None:
+    if part.is_gun or part.launches:
         return "gun"
+    if not part.outlets:
+        return {"stopper": "input", "detector": "output", "block": "block"}.get(kind, "eater")
     return "duplicator" if len(part.outlets) > 1 else "reflector"
 
 
@@ -155,6 +155,8 @@ def _role(kind: str) -> str:
 def _shape(kind: str, orientation: Transform) -> Silhouette:
     """The outline is the envelope's box, with its corners cut off along the diagonals."""
     cells = np.array(list(orientation.cells(PARTS[kind].envelope)))
+    if kind == "block":  # so wide that those of a letter join up
+        cells = (cells[:, np.newaxis] + [(-1, -1), (-1, 1), (1, -1), (1, 1)]).reshape(-1, 2)
     left, top, width, height = box = box_of(cells)
     x, y = (cells - (left, top)).T
     i, j = width - 1 - x, height - 1 - y

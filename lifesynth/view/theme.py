@@ -17,6 +17,7 @@ COLOURS = {
     "eater": "#9aa7bd",
     "register": "#f4f7ff",
     "divider": "#c6e24a",
+    "block": "#e6dcc3",
 }
 
 

@@ -19,7 +19,7 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.collisions import MISS, VANISHING, zone
 from lifesynth.parts.ships import Ship
 
-GUNS = [kind for kind, part in PARTS.items() if not part.inlet]
+GUNS = [kind for kind, part in PARTS.items() if part.is_gun]
 TAKERS = [kind for kind, part in PARTS.items() if part.inlet and not (part.automaton or part.fires)]
 
 

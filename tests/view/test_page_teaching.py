@@ -88,7 +88,7 @@ def test_the_diagram_is_the_traced_logic_and_points_both_ways(show):
 def test_a_gate_has_the_guns_of_the_inputs_that_it_reads(name):
     layout = compiled(name).layout
     logic, sites = layout.logic, {site.node: site for site in gate_sites(layout)}
-    guns = {i for i, part in enumerate(layout.parts) if PARTS[part.kind].inlet is None}
+    guns = {i for i, part in enumerate(layout.parts) if PARTS[part.kind].is_gun}
     assert guns <= {part for site in sites.values() for part in site.parts}
     for node, (_, *operands) in enumerate(logic.gates, logic.first_gate):
         for operand in operands if node in sites else ():

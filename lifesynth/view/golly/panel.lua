@@ -3,6 +3,7 @@
 
 local overlay = g.overlay
 local WIDTH, MARGIN, LINE = 270, 14, 22 -- in pixels
+local HALO = 12 -- in cells
 
 local panel = {labelled = true, scroll = 0, most_scroll = 0}
 local view_width, view_height
@@ -10,12 +11,13 @@ local clips, clip_count
 local buttons = {} -- of the last drawing, each {left, top, width, height, action}
 local bottom = 0 -- of the panel's content so far
 
-local function ink(colour)
-  overlay(("rgba %d %d %d 255"):format(table.unpack(design.colours[colour])))
+local function ink(colour, alpha)
+  local red, green, blue = table.unpack(design.colours[colour])
+  overlay(("rgba %d %d %d %d"):format(red, green, blue, alpha or 255))
 end
 
-local function fill(colour, left, top, width, height)
-  ink(colour)
+local function fill(colour, left, top, width, height, alpha)
+  ink(colour, alpha)
   overlay(("fill %d %d %d %d"):format(left, top, width, height))
 end
 
@@ -112,8 +114,26 @@ local function toggling(input)
   return function() run.toggle(input) end
 end
 
--- From afar, an input is labelled at one entry cell only.
+-- A glow from the first of a lamp's live cells to the last, so that its stream reads as a bar.
+local function glow(box)
+  local cells = g.getcells(box)
+  if #cells == 0 then return end
+  local low, high = {cells[1], cells[2]}, {cells[1], cells[2]}
+  for place, value in ipairs(cells) do
+    local axis = 2 - place % 2
+    low[axis], high[axis] = math.min(low[axis], value), math.max(high[axis], value)
+  end
+  local left, top = pixel_of({low[1] - HALO, low[2] - HALO})
+  local right, foot = pixel_of({high[1] + HALO, high[2] + HALO})
+  fill("output", left, top, right - left + 1, foot - top + 1, 170)
+end
+
+-- From afar, lamps glow and speak for themselves, and an input is labelled at one entry cell only.
 local function draw_labels()
+  if g.getmag() <= 0 and #design.lamps > 0 then
+    for _, box in ipairs(design.lamps) do glow(box) end
+    return
+  end
   for _, output in ipairs(design.outputs) do label(output, "output", output.probe) end
   for _, input in ipairs(design.inputs) do
     for place, cell in ipairs(input.raise) do

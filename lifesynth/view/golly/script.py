@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from importlib.resources import files
 
+from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.pattern import Pins
 from lifesynth.view.buses import groups
 from lifesynth.view.scene import Scene, printable
@@ -43,6 +44,7 @@ def _design(scene: Scene, title: str) -> dict[str, object]:
             for name, cells in pins.inputs.items()
         ],
         "outputs": [{"name": _name(name), "probe": cell} for name, cell in pins.outputs.items()],
+        "lamps": [*lamp_boxes(pins).values()],
         "input_groups": _groups(pins.inputs, pins),
         "output_groups": _groups(pins.outputs, pins),
         "colours": {name: [*rgb(colour)] for name, colour in COLOURS.items()},

@@ -46,7 +46,7 @@ class CellPainter {
     }
     context.setTransform(scale, 0, 0, scale, -view.left * scale, -view.top * scale);
     context.fillStyle = overlay.colours.output;
-    for (const box of overlay.design.segments) context.fillRect(...box);
+    for (const box of overlay.design.lamps) context.fillRect(...box);
     return context.getImageData(0, 0, width, height);
   }
 
@@ -90,14 +90,14 @@ class CellPainter {
       pixels[at + 3] += weight;
     });
     context.putImageData(this.image, 0, 0);
-    if (this.overlay.design.segments.length) this.drawHalos(universe, context);
+    if (this.overlay.design.lamps.length) this.drawHalos(universe, context);
   }
 
-  /** From afar, the live cells of a digit have halos, so that a stream reads as a bar. Others dim. */
+  /** From afar, the live cells of a lamp have halos, so that a stream reads as a bar. Others dim. */
   drawHalos(universe, context) {
     const { view, scale, overlay } = this, radius = Math.max(1.5, HALO * scale), dots = new Set();
     context.beginPath();
-    for (const [left, top, width, height] of overlay.design.segments) {
+    for (const [left, top, width, height] of overlay.design.lamps) {
       universe.visit({ left, top, right: left + width, bottom: top + height }, 0, (x, y) => {
         if (x < left || y < top || x >= left + width || y >= top + height) return;
         const i = Math.floor((x - view.left) * scale), j = Math.floor((y - view.top) * scale), dot = `${i} ${j}`;

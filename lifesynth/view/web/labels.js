@@ -36,7 +36,7 @@ class Labels {
     const space = new LabelSpace(camera.width, camera.height);
     Object.assign(context, { textAlign: "center", textBaseline: "middle" });
     this.switches = [];
-    for (const [x, y, width, height] of this.design.segments) {
+    for (const [x, y, width, height] of this.design.lamps) {
       const [left, top] = camera.toScreen(x, y);
       space.taken.push({ left, top, width: width * camera.zoom, height: height * camera.zoom });
     }
@@ -63,7 +63,7 @@ class Labels {
   /** From afar, too many labels would hide the pattern: first repeats go, then inputs, then all. */
   worthNaming(marks) {
     const { width, height, zoom } = this.camera, room = (width * height) / PIXELS_A_LABEL;
-    if (zoom < DETAIL_FROM && this.design.segments.length) marks = marks.filter(({ role }) => role === "input"); // the digits speak
+    if (zoom < DETAIL_FROM && this.design.lamps.length) marks = marks.filter(({ role }) => role === "input"); // the lamps speak
     if (zoom >= 1.5 || marks.length <= room / 4) return marks;
     const firsts = marks.filter(({ rank }) => !rank), outputs = marks.filter(({ role }) => role === "output");
     return [firsts, outputs].find((some) => some.length <= room) ?? [];

@@ -74,10 +74,11 @@ class Viewer {
 
   /** Digits are legible only when the outputs are read, so a pattern with digits plays by ticks. */
   openingSpeed() {
-    const { clock, readAt, segments } = this.design;
+    const { clock, readAt, digits } = this.design;
     const quickEnough = SPEEDS.findIndex(([rate]) => (clock ? 3 * rate >= clock.tick : 12 * rate >= readAt));
-    if (clock) return segments.length || quickEnough < 0 ? SPEEDS.length : Math.max(2, quickEnough);
-    return quickEnough < 0 ? 6 : Math.max(2, Math.min(6, quickEnough));
+    if (clock) return digits || quickEnough < 0 ? SPEEDS.length : Math.max(2, quickEnough);
+    const fastest = this.design.lamps.length ? SPEEDS.length - 1 : 6;
+    return quickEnough < 0 ? fastest : Math.max(2, Math.min(fastest, quickEnough));
   }
 
   get byTicks() {
@@ -221,7 +222,7 @@ class Viewer {
     run.advance(this.target, performance.now() + (this.jumping || !stride ? JUMP_MS : PLAY_MS));
     if (run.generation >= this.target) this.jumping = false;
     // Halfway through a stride, the gliders would seem to stutter and the digits to flicker.
-    const whole = run.generation >= this.target || (this.jumping && !this.design.segments.length);
+    const whole = run.generation >= this.target || (this.jumping && !this.design.lamps.length);
     if (whole && (run.generation !== generation || this.stale.has("cells"))) {
       this.shown = run.universe.snapshot();
       this.stale.add("cells");

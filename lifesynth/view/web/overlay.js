@@ -41,9 +41,10 @@ class Overlay {
     const { camera } = this, { role, outline } = part;
     this.moveTo(context, part);
     context.fillStyle = context.strokeStyle = this.colours[role];
-    context.globalAlpha = camera.zoom < DETAIL_FROM ? 0.3 : 0.09;
+    const lettering = role === "block" && camera.zoom < SQUARES_FROM;
+    context.globalAlpha = lettering ? 0.7 : camera.zoom < DETAIL_FROM ? 0.3 : 0.09;
     context.fill(outline);
-    if (camera.zoom < DETAIL_FROM) return;
+    if (lettering || camera.zoom < DETAIL_FROM) return;
     Object.assign(context, { globalAlpha: alpha, lineWidth: lineWidth / camera.zoom });
     context.stroke(outline);
   }
@@ -71,7 +72,11 @@ class Overlay {
       this.strokeLanes(context, lanes.filter((lane) => !this.carries(lane)), colours.muted, 0.25, width);
       this.strokeLanes(context, lanes.filter((lane) => this.carries(lane)), colours.glider, 0.28, width);
     }
-    for (const part of this.shown.parts ? this.visibleParts() : []) this.outlinePart(context, part, 1, 0.3);
+    if (!this.shown.parts) return;
+    this.moveTo(context, { x: 0, y: 0 });
+    Object.assign(context, { fillStyle: colours.output, globalAlpha: 0.1 });
+    for (const box of this.design.lamps) context.fillRect(...box);
+    for (const part of this.visibleParts()) this.outlinePart(context, part, 1, 0.3);
   }
 
   drawFocus(context) {

@@ -25,7 +25,7 @@ DISTINCT = [kind for kind in PARTS if kind not in ("stopper", "detector", "ship_
 @pytest.mark.parametrize("glider", GLIDERS)
 def test_a_glider_flies_within_its_band_under_every_symmetry(glider):
     box = band(glider.ahead(-20), 40)
-    closest = min(part.period for part in PARTS.values() if not part.inlet)
+    closest = min(part.period for part in PARTS.values() if part.is_gun)
     for time in range(-8, 8):
         cells = glider.cells(time)
         assert step(cells) == glider.cells(time + 1)
