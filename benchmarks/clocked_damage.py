@@ -196,6 +196,7 @@ DAMAGES: dict[str, Callable[[Victim, random.Random], Damaged]] = {
     "a part rephased": damage.rephase_part,
     "a part removed": damage.remove_part,
     "a stray glider": damage.add_glider,
+    "a stray block": damage.add_block,
     "a register's glider": register_glider,
     "a register's first value": flip_register,
     "a clock skewed": skew_clock,

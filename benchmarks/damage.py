@@ -166,6 +166,15 @@ def add_glider(victim: Victim, rng: random.Random) -> Damaged:
     return victim.with_cells(aside.cells(glider.cells(glider.time + rng.randrange(4))))
 
 
+def add_block(victim: Victim, rng: random.Random) -> Damaged:
+    """Beside a lane or a part. The proof knows blocks, since a panel's names are made of them."""
+    lane = rng.choice(victim.layout.lanes)
+    glider = lane.start.ahead(rng.randint(0, lane.length))
+    x, y = rng.choice([min(glider.cells(glider.time)), rng.choice(victim.pattern.cells.tolist())])
+    place = Transform(dx=x + rng.randint(-9, 9), dy=y + rng.randint(-9, 9))
+    return victim.with_cells(place.cells(PARTS["block"].cells))
+
+
 def miswire_inputs(victim: Victim, rng: random.Random) -> Damaged:
     pins = victim.layout.pins
     inputs = {name: list(cells) for name, cells in pins.inputs.items()}
@@ -212,6 +221,7 @@ DAMAGES: dict[str, Callable[[Victim, random.Random], Damaged]] = {
     "a shielding gun weakened": weaken_shield,
     "started in another phase": restart,
     "a stray glider": add_glider,
+    "a stray block": add_block,
     "wrong entry cells": miswire_inputs,
     "a wrong probe": move_probe,
     "a wrong read_at or period": mistime,

@@ -1,11 +1,12 @@
 -- Runs scripts in Golly, with a list of steps in place of a user, and logs what they draw.
 -- A step is one of Golly's events, "press TEXT" to click on that text, "wait" to let a frame be
--- played, or "look" to log the generation and the texts on the screen.
+-- played, or "look" to log the generation and the texts on the screen. A translucent fill is
+-- logged as "(glow)".
 
 local real = golly()
 
 return function(script, steps, log)
-  local texts, drawing, screen, taken = {}, {}, {}, 0
+  local texts, drawing, screen, taken, alpha = {}, {}, {}, 0, 255
   local proxy = setmetatable({}, {__index = real})
 
   function proxy.overlay(command)
@@ -13,6 +14,10 @@ return function(script, steps, log)
     if name then texts[name] = text end
     local x, y, clip = command:match("^paste (%S+) (%S+) (%S+)")
     if clip then drawing[#drawing + 1] = {text = texts[clip], x = x + 2 | 0, y = y + 8 | 0} end
+    alpha = tonumber(command:match("^rgba .* (%d+)$") or alpha)
+    if command:find("^fill ") and alpha > 0 and alpha < 255 then
+      drawing[#drawing + 1] = {text = "(glow)"}
+    end
     return real.overlay(command)
   end
 

@@ -1,4 +1,4 @@
-"""`--display`: what is asked for, what is refused, and a whole flow."""
+"""`--display` and `--panel`: what is asked for, what is refused, and a whole flow."""
 
 import json
 from pathlib import Path
@@ -42,6 +42,7 @@ def test_digits_run_from_the_left(requests, digits):
         (["--display", "p=segments"], "has 2 bits"),
         (["--display", "y=hex"] * 9, "18 digits"),
         (["--display", "p=hex", "--placer", "packed"], "packed placer cannot place a display"),
+        (["--panel", "--placer", "row"], "row placer cannot place a panel"),
     ],
 )
 def test_what_cannot_be_shown_is_refused(here, options, cause):
@@ -93,3 +94,27 @@ def test_a_combinational_digit_is_proved_and_leaves_the_ports_alone(here):
         verdict = lifesynth.check(paths["pattern"], "y = a", method=method)
         assert verdict.verdict == "failed"
         assert "segment a of digit 1 is 1" in verdict.reason
+
+
+def test_a_panel_has_a_limit(here):
+    spec = "y = " + " | ".join(f"a{n}" for n in range(128))
+    assert "129 ports; a panel's limit is 128" in cli("flow", spec, "--panel", status=2).err
+
+
+def test_every_port_gets_a_lamp_in_order_even_if_unused_or_constant(here):
+    spec = "input b, idle, a\nz = a & ~b\none = 1"
+    result = lifesynth.flow(spec, panel=True, effort=0, method="prove")
+    assert result.verdict.verdict == "proved"
+    assert [port.name for port in result.pins.lamps] == ["b", "idle", "a", "z", "one"]
+    assert result.report["outputs"] == [*result.pins.outputs] == ["z", "one"]
+    paths = result.save(here)
+    assert lifesynth.check(paths["pattern"], spec, method="simulate").verdict == "proved"
+
+    pins = json.loads(paths["pins"].read_text())
+    b, _, a, *_ = pins["lamps"]
+    a["box"], b["box"] = b["box"], a["box"]
+    paths["pins"].write_text(json.dumps(pins))
+    for method in "simulate", "prove":
+        verdict = lifesynth.check(paths["pattern"], spec, method=method)
+        assert verdict.verdict == "failed"
+        assert "lamp of input" in verdict.reason

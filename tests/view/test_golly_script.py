@@ -22,12 +22,14 @@ from lifesynth.pipeline.pictures import Exhibit
 pytestmark = pytest.mark.needs("bgolly", "xvfb-run")
 
 GOLLY = os.environ.get("GOLLY") or shutil.which("golly") or "/usr/games/golly"
-DRIVER = Path(__file__).parents[1] / "helpers" / "golly.lua"
+TESTS = Path(__file__).parents[1]
+DRIVER = TESTS / "helpers" / "golly.lua"
 NAMES = {"x": '"]]..os.exit(3)--\\1', "y": "%s\n\0\udcff", "f": "ω₁ 名"}
 STEPS = {  # a word of one letter is a key
     "adder": "look j look 3 look j look press_4:_y0 1 j look press_x1 space wait look j look",
     "counter": "j look 1 look j j j look n 1 j j look press_1:_enable + + space wait wait look "
     "- space j look r j j j look",
+    "panel": "j look 1 j look j look 1 j look",
     "names": "1 j look",
     "numbers": "look",
     "bare": "n n look",
@@ -56,6 +58,7 @@ def screens(tmp_path_factory):
     counter = lifesynth.flow(EXAMPLES / "counter4.v", vectors=0, effort=0, rewrite="none")
     cli("view", adder["pattern"], "--set", "x=3", "-o", folder / "adder.lua")
     cli("view", counter.save(folder)["pattern"], "-o", folder / "counter.lua")
+    cli("view", TESTS / "stored" / "panel-2" / "toggle.rle", "-o", folder / "panel.lua")
     pattern, pins, _ = renamed(compiled("xor"), NAMES)
     moved = replace(pattern, cells=pattern.cells - 9, corner=(-9, -9), comments=("]]) os.exit(4)",))
     exhibits = {
@@ -113,6 +116,11 @@ def test_the_counter_counts_while_it_is_enabled(screens):
     assert seen == [(tick, f"count = {count}") for tick, count in counts]
     assert "Inputs, from tick 1 on" in screens["counter"][1]
     assert all(f"Generation {int(screen[0]):,}" in screen for screen in screens["counter"])
+
+
+def test_the_lamps_that_are_lit_glow(screens):
+    """The toggle's press and light are 00, 10, 11 and 00."""
+    assert [screen.count("(glow)") for screen in screens["panel"]] == [0, 1, 2, 0]
 
 
 def test_names_stay_text(screens):

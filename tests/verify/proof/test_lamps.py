@@ -47,9 +47,10 @@ def test_a_launcher_must_be_in_step_with_its_gliders():
         segments(swapped(launcher, launcher.moved(Transform(delay=1))))
 
 
-def test_nothing_may_stand_in_the_way_of_ships():
+@pytest.mark.parametrize("kind", ["eater", "block"])
+def test_nothing_may_stand_in_the_way_of_ships(kind):
     x, y, width, _ = layout().pins.displays[0]["a"]
-    stray = Placed("eater", Transform(dx=x + width // 2, dy=y + 3))
+    stray = Placed(kind, Transform(dx=x + width // 2, dy=y + 3))
     with pytest.raises(UnprovedError, match="too near the ships"):
         segments([*layout().parts, stray], displays=())
 
@@ -67,6 +68,14 @@ def test_a_box_shows_only_what_is_in_it():
         segments(displays=with_box((x - 90, y, width, height + 90)))
     with pytest.raises(UnprovedError, match="no one signal"):  # the ships only come near it
         segments(displays=with_box((x, y, width, 2)))
+
+
+def test_a_block_is_no_lamp():
+    x, y, width, height = layout().pins.displays[0]["a"]
+    parts = [*layout().parts, Placed("block", Transform(dx=x + 9, dy=y + 62))]
+    assert segments(parts) == segments()
+    with pytest.raises(UnprovedError, match="touches the block"):
+        segments(parts, displays=with_box((x, y + 60, width, height)))
 
 
 def test_every_ship_in_the_box_must_have_settled():
