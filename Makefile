@@ -2,7 +2,7 @@
 # `eslint` alone needs Node.js, and installs Debian's if there is none.
 PYTHON ?= python3
 VENV ?= .venv
-PYTEST_FLAGS ?= -n 2
+PYTEST_FLAGS ?= -n 2 --dist worksteal
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
@@ -10,17 +10,29 @@ STAGES := synth place simulate verify
 CODE := .ci lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
-	--exclude computer --exclude memory --exclude wall_clock.v
+	--exclude computer --exclude memory --exclude wall_clock.v --exclude decimal_adder.v
+CLOCK_DIGITS := hour_tens,hour_units,minute_tens,minute_units
+exhibit = $(BIN)/lifesynth flow examples/$1.v $2 -o build/gallery && \
+	$(BIN)/lifesynth view build/gallery/$1.rle -o build/gallery/$1.lua
 
 # ESLint 9 is the last that runs on Debian 12's Node.js. The date pins what these depend on.
 NPM_PINS := --before 2026-11-02 eslint@9.39.5 @eslint/js@9.39.5 eslint-scope@8.4.0 espree@10.4.0 \
 	globals@17.14.0
 NPM ?= build/npm
 
-.PHONY: demo test lint eslint style types imports shape regress baseline floors constraints clean
+.PHONY: demo gallery test lint eslint style types imports shape regress baseline floors \
+	constraints clean
 
 demo: $(VENV)/.run
 	$(BIN)/lifesynth flow examples/adder.bool
+
+# The examples with lamps and digits, each as a pattern, a page and a script for Golly.
+gallery: $(VENV)/.run
+	@command -v yosys >/dev/null || $(INSTALL) -e ".[verilog]"
+	$(call exhibit,traffic_light,--panel)
+	$(call exhibit,counter4,--panel --display count=hex)
+	$(call exhibit,decimal_adder,--panel --display tens,units=hex)
+	$(call exhibit,wall_clock,--display $(CLOCK_DIGITS)=hex)
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)

@@ -27,7 +27,7 @@ _MARGIN = 30  # cells from the panel to the layout
 _OUTPUT_DELAY = 1500  # about the generations from a pad to the end of its lamp
 
 
-class _Row(NamedTuple):
+class _PanelRow(NamedTuple):
     parts: list[Placed]  # the last is the stopper or the detector
     link: Glider  # the first place at which the lane to or from the pad may turn
 
@@ -46,15 +46,15 @@ def _indicator() -> list[Placed]:
 
 
 @cache
-def _row(side: str) -> _Row:
+def _row(side: str) -> _PanelRow:
     parts = _indicator()
     feed, copy = inlet(parts[-1]), outlets(parts[-1])[0]
     if side == "output":
-        return _Row([*parts, taking("detector", copy.ahead(50))], feed.ahead(-50))
+        return _PanelRow([*parts, taking("detector", copy.ahead(50))], feed.ahead(-50))
     turn = turning(feed.ahead(-34), Heading.SW)
     source = inlet(turn).ahead(-82)
     switch = firing("gun60", source), taking("stopper", source.ahead(28))
-    return _Row([*parts, turn, *switch], copy.ahead(100))
+    return _PanelRow([*parts, turn, *switch], copy.ahead(100))
 
 
 def row_places(ports: Sequence[PanelPort]) -> dict[PanelPort, int]:

@@ -52,10 +52,9 @@ def random_vector(spec):
     return {name: rng.random() < 0.5 for name in spec.inputs}
 
 
-def with_far_block(pattern):
+def with_far_blinker(pattern):
     """Harmless, but no part."""
-    block = {(x, y - 40) for x in (0, 1) for y in (0, 1)}
-    return Pattern.of(pattern.to_set() | block)
+    return Pattern.of(pattern.to_set() | {(x, -40) for x in range(3)})
 
 
 def outcome(verdict):
@@ -105,11 +104,11 @@ def test_dont_cares_are_not_checked(adder):
 
 def test_what_is_not_recognised_is_undecided_until_simulation_covers_it(adder, wide):
     for (pattern, pins, spec), method in ((wide, "auto"), (adder, "prove")):
-        verdict = judge(with_far_block(pattern), pins, spec, engine=Tiles(), method=method)
+        verdict = judge(with_far_blinker(pattern), pins, spec, engine=Tiles(), method=method)
         assert verdict.verdict == "undecided" and verdict.vectors
         assert "(0, -40) belongs to no known part" in verdict.reason
     pattern, pins, spec = adder
-    assert judge(with_far_block(pattern), pins, spec, engine=Tiles()).verdict == "proved"
+    assert judge(with_far_blinker(pattern), pins, spec, engine=Tiles()).verdict == "proved"
 
 
 def test_a_sample_can_fail_what_the_proof_cannot_decide(wide):

@@ -19,7 +19,8 @@ from lifesynth.verify.proof.pieces import UnprovedError, independent, reach
 from lifesynth.verify.proof.recognise import recognise
 
 GLIDERS = [Glider(heading, u, 0, 0) for heading in Heading for u in (0, 1)]
-DISTINCT = [kind for kind in PARTS if kind not in ("stopper", "detector", "ship_eater")]
+# The block looks the same in every orientation, and the others like an eater.
+DISTINCT = [kind for kind in PARTS if kind not in ("stopper", "detector", "ship_eater", "block")]
 
 
 @pytest.mark.parametrize("glider", GLIDERS)
