@@ -136,11 +136,26 @@ class Netlist:
         """How many streams of each node are consumed."""
         return tuple(uses for _, uses in self._uses())[::-1]
 
+    def flip_lane(self, hold: int) -> int | None:
+        """If this hold stream is the NOT of a gun's lane after some collisions, that lane's end.
+
+        The register's clock then takes the place of that gun, and the NOT is not built either.
+        """
+        kind, operands, _ = self.nodes[hold]
+        if kind is not Kind.INHIBIT or self.nodes[operands[0]].kind is not Kind.GUN:
+            return None
+        start = end = operands[1]
+        while self.nodes[start].kind in (Kind.INHIBIT, Kind.MASK):
+            start = self.nodes[start].operands[0]
+        return end if start != end and self.nodes[start].kind is Kind.GUN else None
+
     @cached_property
     def guns(self) -> int:
         """Sources, duplicators and registers. Exact for a forest; routing and loops add some."""
         ports = len(self.input_ports)
         guns = REGISTER_GUNS * (len(self.inputs) - ports)
+        holds = self.outputs[len(self.outputs) - len(self.registers) :]
+        guns -= 2 * sum(self.flip_lane(hold) is not None for _, hold in holds)
         input_guns = CLOCKED_INPUT_GUNS if self.is_clocked else 1
         for node, uses in self._uses():
             match node.kind:

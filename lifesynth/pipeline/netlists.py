@@ -243,9 +243,11 @@ def _shared_logic(design: Design, options: Options) -> tuple[Netlist, Steps | No
 
 
 def _swept(circuit: Circuit) -> Circuit:
+    """Resets go first, while the flags are those that the proof will find in the source."""
+    from lifesynth.core.sequential.power_on import without_idle_resets
     from lifesynth.core.sequential.sweep import sweep
 
-    return tallied(sweep(circuit))
+    return tallied(sweep(without_idle_resets(circuit)))
 
 
 def is_shared(netlist: Netlist) -> bool:

@@ -116,7 +116,7 @@ class Routed:
         tuning = for_size(tuning, len(schematic.units) + len(schematic.wires))
         plan = spread_out(schematic, tuning, self.seed % 2**32, self.start)
         if stages:
-            paths = TimingGraph(schematic.wires, len(schematic.units), tuning.timing)
+            paths = TimingGraph(schematic.wires, schematic.units, tuning.timing)
             words = max((h.words for h in storage.helpers.values()), default=0) if storage else 0
             tick = _TICK_MARGIN * paths.analyse(plan.delays).latency + _BURSTS_A_TICK * SLOT * words
             stages = max(stages, stages_for(tick))

@@ -17,15 +17,15 @@ class WireTiming(NamedTuple):
     criticality: Reals  # by wire, from 0 to 1: its share of the paths that decide the latency
 
 
-def _ends(wires: Records, units: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Paths end at a register, so its inlet counts as a unit apart, numbered `units` higher."""
-    return wires["source"].copy(), wires["sink"] + units * wires["is_stored"]
+def _ends(wires: Records, units: Records) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Paths end at a register, so its inlet counts as a unit apart, numbered after all others."""
+    return wires["source"].copy(), wires["sink"] + len(units) * units["stores"][wires["sink"]]
 
 
-def levels(wires: Records, units: int) -> list[NDArray[np.int64]]:
+def levels(wires: Records, units: Records) -> list[NDArray[np.int64]]:
     """The wires in groups, each of which is fed only by earlier ones."""
     source, sink = _ends(wires, units)
-    depth, deeper = np.zeros(2 * units, dtype=np.int64), np.ones(len(wires), dtype=np.bool_)
+    depth, deeper = np.zeros(2 * len(units), dtype=np.int64), np.ones(len(wires), dtype=np.bool_)
     while deeper.any():
         depth[sink[deeper]] += 1
         deeper = depth[source] >= depth[sink]
@@ -34,10 +34,10 @@ def levels(wires: Records, units: int) -> list[NDArray[np.int64]]:
 
 
 class TimingGraph:
-    def __init__(self, wires: Records, units: int, tuning: TimingTuning) -> None:
-        self.tuning, self.units = tuning, 2 * units
+    def __init__(self, wires: Records, units: Records, tuning: TimingTuning) -> None:
+        self.tuning, self.units = tuning, 2 * len(units)
         self.source, self.sink = _ends(wires, units)
-        self._beyond = wires["beyond"].copy()
+        self._beyond = units["beyond"][wires["sink"]]
         self._levels = levels(wires, units)
         self._outputs = np.setdiff1d(self.sink, self.source)
 

@@ -81,7 +81,8 @@ class _ClockedSearch:
         yield self._mapped(winner)
 
     def _network(self, form: Circuit) -> ClockedNetwork:
-        network = ClockedNetwork(form, len(self._invertible), self._prices, _TUNING)
+        registers = len(self._circuit.registers)
+        network = ClockedNetwork(form, self._tallies, registers, self._prices, _TUNING)
         choose_phases(network)
         network.choose_polarities(self._invertible)
         return network

@@ -12,14 +12,17 @@ from lifesynth.synth.shared.network import Network
 from lifesynth.synth.synthesis import synthesise
 
 # A step yields each literal that it needs, with STREAM or SLOW, and is sent that stream's node.
-# It reads like recursion but takes no stack.
+# It reads like recursion but takes no stack. FACTOR asks for a gun's lane, hit by its factors.
 _Request = tuple[int, int]
 _Building = Generator[_Request, int, int]
 
 
 def to_netlist(network: Network, library: Library) -> Netlist:
     mapper = _Mapper(network, library)
-    outputs = [(name, mapper.stream(root)) for name, root in network.roots().items()]
+    outputs = [
+        (name, mapper.hold(root) if node in network.holds else mapper.stream(root))
+        for node, (name, root) in zip(network.outputs, network.roots().items(), strict=True)
+    ]
     return mapper.builder.build(network.name, outputs)
 
 
@@ -38,8 +41,15 @@ class _Mapper:
         self.builder = NetlistBuilder(network.inputs)
         self._built: dict[_Request, int] = {}
 
-    def stream(self, literal: int) -> int:
-        stack = [((literal, STREAM), self._use(literal, STREAM))]
+    def hold(self, literal: int) -> int:
+        """As `Netlist.flip_lane` knows it, unless one stream is all that must hit the clock."""
+        flip, node = literal ^ 1, literal >> 1
+        if not self._is_plain_gate(node) or (flip & 1 and not self._is_xor(flip)):
+            return self.stream(literal)
+        return self.builder.inhibit(self.builder.gun(), self.stream(flip, FACTOR))
+
+    def stream(self, literal: int, speed: int = STREAM) -> int:
+        stack = [((literal, speed), self._use(literal, speed))]
         answer: int | None = None
         while stack:
             request, step = stack[-1]
@@ -52,12 +62,14 @@ class _Mapper:
                 answer = self._built.get(needed)
                 if answer is None:
                     stack.append((needed, self._use(*needed)))
-        return self._built[literal, STREAM]
+        return self._built[literal, speed]
 
     def _use(self, literal: int, speed: int) -> _Building:
         network, builder, node = self.network, self.builder, literal >> 1
         if literal <= TRUE:
             return builder.zero() if literal == FALSE else builder.gun()
+        if speed == FACTOR:
+            return (yield from self._hit(builder.gun(), literal))
         if self._is_plain_gate(node):
             return (yield from self._gate(literal, speed))
         if literal & 1 != network.phase[node]:
@@ -105,8 +117,11 @@ class _Mapper:
             return self.builder.inhibit(self.builder.gun(), both)
         if quotes[b][speed] + quotes[a][FACTOR] < quotes[a][speed] + quotes[b][FACTOR]:
             a, b = b, a
-        lane = yield a, speed
-        for factor in self._factors(b):
+        return (yield from self._hit((yield a, speed), b))
+
+    def _hit(self, lane: int, literal: int) -> _Building:
+        """`lane` ANDed with the literal."""
+        for factor in self._factors(literal):
             if self._is_plain_gate(factor >> 1) and self._is_xor(factor):
                 lane = yield from self._mask(lane, factor)
             else:

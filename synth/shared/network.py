@@ -10,6 +10,7 @@ from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
 from lifesynth.core.netlist import DUPLICATOR_GUNS
 from lifesynth.synth.library.prices import (
     CONSTANT,
+    FACTOR,
     SLOW,
     STREAM,
     GatePrices,
@@ -35,6 +36,7 @@ class Network(GateStore):
         self.copied = [0] * first  # 1 where a gate is built again at each use, even if dearer
         self.quotes = [*CONSTANT, *quote_leaf(prices) * len(self.inputs)]  # by literal, per use
         self.once = [0.0] * first  # what a shared gate or an output costs; 0 for any other node
+        self.holds = frozenset[int]()  # outputs whose factors may hit a clock's lane one by one
         self.cost = 0.0
         self.work = 0  # steps taken so far: it bounds a search without the clock
         self._shared = quote_leaf(prices, stream=USE, slow=USE)
@@ -139,7 +141,7 @@ class Network(GateStore):
         if gate is not None:
             is_xor, a, b = gate
             if node in self.outputs:
-                once = quotes[a][STREAM]
+                once = quotes[a ^ 1][FACTOR] if node in self.holds else quotes[a][STREAM]
             else:
                 new = quote_gate(self.prices, is_xor, quotes, a, b)
                 uses = len(self.users[node])

@@ -20,6 +20,7 @@ from lifesynth.core.sequential.product import (
     Leaders,
     Trace,
     cone,
+    flagged,
     input_names,
     merged,
     only_alarms,
@@ -100,6 +101,7 @@ def _paired(machine: Circuit, pairs: Mapping[int, int]) -> Leaders:
 
 
 def _settle(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    machine = flagged(machine)
     for hinted in [pairs, {}] if pairs else [{}]:
         leaders, trace = glance(machine, _paired(machine, hinted))
         if trace:

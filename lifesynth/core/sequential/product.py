@@ -6,7 +6,7 @@ A *product* is a clocked circuit whose registers all start false, and whose outp
 
 from collections.abc import Mapping, Sequence
 
-from lifesynth.core.circuit import FALSE, Circuit, Output, Register
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, Output, Register
 from lifesynth.core.equivalence import Canonical, Vector
 
 Trace = list[Vector]  # the input ports in each tick
@@ -97,6 +97,23 @@ def merged(machine: Circuit, leaders: Leaders, *, checked: bool = False) -> Circ
         ahead = [*nexts, FALSE]
         raised += [builder.xor(nexts[i], ahead[leader]) for i, leader in enumerate(leaders)]
     return _close(builder, raised, nexts)
+
+
+def flagged(machine: Circuit) -> Circuit:
+    """The same product. If a register is false only in tick 0, each is read ANDed with that one.
+
+    That spares induction the states in which this flag is false and another register true.
+    """
+    flag = next((i for i, update in enumerate(updates(machine)) if update.literal == TRUE), None)
+    if flag is None:
+        return machine
+    builder = Canonical(machine.input_ports, machine.registers)
+    state = [builder.inputs[register.now] for register in machine.registers]
+    given = [builder.inputs[name] for name in machine.input_ports]
+    given += [builder.and_(literal, state[flag]) for literal in state]
+    literals = [output.literal for output in builder.include(machine, given)]
+    count = len(alarms(machine))
+    return _close(builder, literals[:count], literals[count:])
 
 
 def reached(circuit: Circuit, literals: Sequence[int]) -> bytearray:

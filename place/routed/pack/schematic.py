@@ -2,11 +2,11 @@
 
 A *unit* is one gun, gate, fork, detector, register or clock. A *chain* is a stream from its source,
 through the gates at which others hit it, to where it is used. A *net* is a shared signal's tree of
-forks. A register is fed by its clock, through a gate at which its hold stream hits that.
+forks. A register is fed by its clock, through the gates that decide whether it flips.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Generator, Iterator, Mapping
 from itertools import compress
 from typing import NamedTuple, assert_never
 
@@ -36,6 +36,8 @@ UNIT = layout(
     wires=(np.int64, PORTS),  # by port
     is_gate=np.bool_,
     is_fork=np.bool_,
+    stores=np.bool_,  # it is a register or a delay line
+    beyond=np.float64,  # for a pad, the generations that its signal takes after it
     is_private=np.bool_,  # there is no fork, register or pad here or anywhere upstream
     is_adrift=np.bool_,  # it is private, and all upstream is p30
     bulk=np.float64,  # the area of all upstream, if it is private
@@ -58,8 +60,6 @@ WIRE = layout(
     dense=np.bool_,  # p30
     # Its phase is nobody's concern: all upstream is p30 and so crosses nothing, or it is only read.
     loose=np.bool_,
-    is_stored=np.bool_,  # it ends at a register or a delay line
-    beyond=np.float64,  # if it ends at a pad, the generations that its signal takes after that
     visit=np.int64,
     items=np.int64,  # how many `route` holds
     route=(np.int64, 2 * MOST_TURNS + 1),  # lanes and reflectors by turns, from source to sink
@@ -81,7 +81,7 @@ class Schematic(NamedTuple):
         graph: nx.MultiDiGraph[int] = nx.empty_graph(len(self.units), nx.MultiDiGraph)
         ends = self.wires["source"].tolist(), self.wires["sink"].tolist()
         edges = zip(*ends, range(len(self.wires)), strict=True)
-        graph.add_edges_from(compress(edges, loops | ~self.wires["is_stored"]))
+        graph.add_edges_from(compress(edges, loops | ~self.units["stores"][self.wires["sink"]]))
         return graph
 
     def modules_needed(self) -> int:
@@ -155,7 +155,7 @@ def _set_family(unit: Record, family: Family) -> None:
     unit["first_module"], unit["modules"] = modules.start, len(modules)
     unit["area"] = len(all_modules()[modules.start].room) * (_HOLLOW if family in _HEADS else 1)
     unit["is_gate"] = family in (Family.INHIBIT, Family.MASK, Family.SLOT_MASK)
-    unit["is_fork"] = family is Family.FORK
+    unit["is_fork"], unit["stores"] = family is Family.FORK, family in _DELAYING
 
 
 class _Terminal(NamedTuple):
@@ -181,7 +181,6 @@ def schematic_of(
     for unit, port in (ends[:2], ends[2:]):
         units["wires"][unit, port] = np.arange(len(wires))
     schematic = Schematic(units, wires, unfolded.names)
-    wires["is_stored"] = schematic.of_family(*_DELAYING)[wires["sink"]]
     _moor_pads(schematic, pads or {})
     if storage:
         lines = np.flatnonzero(schematic.of_family(Family.LINE)).tolist()
@@ -200,12 +199,12 @@ def schematic_of(
 
 
 def _moor_pads(schematic: Schematic, pads: Mapping[PanelPort, Pad]) -> None:
-    units, wires, names = schematic
+    units, _, names = schematic
     for side, family in ("input", Family.INPUT_PAD), ("output", Family.PAD):
         for unit in np.flatnonzero(schematic.of_family(family)).tolist():
             wall, place, delay = pads[PanelPort(side, names[unit])]
             units["wall"][unit], units["berth"][unit] = 1 << WALLS.index(wall), 2 * place
-            wires["beyond"][wires["sink"] == unit] = delay
+            units["beyond"][unit] = delay
 
 
 class _Unfolding:
@@ -275,7 +274,8 @@ class _Unfolding:
                     yield from ((_Terminal(self._add(self.inputs, name), 0), s) for s in sinks)
                 case Kind.INHIBIT | Kind.MASK:
                     for sink in sinks:
-                        yield from self._chain(index, sink, uses)
+                        start, inlet = yield from self._gates(index, sink, uses)
+                        uses[start].append(inlet)
                 case Kind.SHARE:
                     yield from self._net(sinks)
                     uses[operands[0]] += sinks
@@ -307,7 +307,9 @@ class _Unfolding:
         self, register: int, hold: int, uses: dict[int, list[_Terminal]]
     ) -> Iterator[tuple[_Terminal, _Terminal]]:
         sink = _Terminal(register, REGISTER_INLET)
-        if self.netlist.nodes[hold].kind is not Kind.ZERO:
+        if (lane := self.netlist.flip_lane(hold)) is not None:
+            _, sink = yield from self._gates(lane, sink, uses)
+        elif self.netlist.nodes[hold].kind is not Kind.ZERO:
             gate = self._add(Family.INHIBIT)
             yield _Terminal(gate, PRODUCT), sink
             sink = _Terminal(gate, THROUGH)
@@ -316,10 +318,13 @@ class _Unfolding:
         self.clocks[clock] = self._storage.most_stages(self.names[register])
         yield _Terminal(clock, 0), sink
 
-    def _chain(
+    def _gates(
         self, index: int, sink: _Terminal, uses: dict[int, list[_Terminal]]
-    ) -> Iterator[tuple[_Terminal, _Terminal]]:
-        """A gate only takes gliders away, so their order is free. Those fed by guns go first."""
+    ) -> Generator[tuple[_Terminal, _Terminal], None, tuple[int, _Terminal]]:
+        """The gates of a chain. Gives the node at which it starts, and the inlet for that.
+
+        A gate only takes gliders away, so their order is free. Those fed by guns go first.
+        """
         nodes, gates = self.netlist.nodes, []
         mask = Family.MASK if index < self._storage.first_node else Family.SLOT_MASK
         while nodes[index].kind in (Kind.INHIBIT, Kind.MASK):
@@ -332,4 +337,4 @@ class _Unfolding:
             sink = _Terminal(gate, THROUGH)
             for port, hitter in enumerate(hitters, THROUGH + 1):
                 uses[hitter].append(_Terminal(gate, port))
-        uses[index].append(sink)
+        return index, sink

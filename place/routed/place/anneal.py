@@ -163,7 +163,7 @@ class Annealer:
         self.job.rents[:] = self.plan.rents * self.tuning.rent_fading**self.stage
 
     def _weigh(self) -> None:
-        graph = TimingGraph(self.job.wires, len(self.job.units), self.timing)
+        graph = TimingGraph(self.job.wires, self.job.units, self.timing)
         self.criticality = graph.blend(self.criticality, graph.analyse(self.delays).criticality)
         worth = graph.worth(self.delays, self.criticality)
         self.wire_owners["weight"] = 1 + worth * self.criticality

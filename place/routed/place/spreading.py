@@ -140,7 +140,7 @@ class _Spreader:
         pitch = 2 * self.side / self.bins  # stations
         lengths = pitch * np.abs(ways).max(axis=1)
         self.delays = 2 * (lengths + np.where(wires["dense"], tuning.dense_transit, tuning.transit))
-        timing = TimingGraph(wires, len(units), self.timing)
+        timing = TimingGraph(wires, units, self.timing)
         now = timing.analyse(self.delays).criticality
         self.criticality = timing.blend(self.criticality, now)
         worth = timing.worth(self.delays, self.criticality) + 1e-9

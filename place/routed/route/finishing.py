@@ -19,7 +19,7 @@ def copied(job: Job) -> Job:
 
 
 def parts_of(job: Job, names: Mapping[int, str]) -> list[Placed]:
-    downstream_first = (n for level in reversed(levels(job.wires, len(job.units))) for n in level)
+    downstream_first = (n for level in reversed(levels(job.wires, job.units)) for n in level)
     put_in_phase(job, [n for n in downstream_first if job.wires["loose"][n]])
     reflectors = (n for wire in job.wires for n in wire["route"][1 : wire["items"] : 2].tolist())
     parts: list[Placed] = []

@@ -15,7 +15,7 @@ from lifesynth.parts.collisions import MISS, nearest
 from lifesynth.place.assemble import assemble
 from lifesynth.place.routed.fabric.modules import _lane_room, all_modules
 from lifesynth.place.routed.fabric.poses import HEADINGS, PERIOD, POSE, to_transform
-from lifesynth.place.routed.pack.schematic import WIRE, schematic_of
+from lifesynth.place.routed.pack.schematic import UNIT, WIRE, schematic_of
 from lifesynth.place.routed.place.anneal import Annealer
 from lifesynth.place.routed.place.bisection import bisected
 from lifesynth.place.routed.place.shoving import GAP, cheapest_set, shove
@@ -185,7 +185,7 @@ def test_slack_and_criticality_against_every_path():
     outputs = [node for node in graph if not graph.out_degree[node]]
     paths = [[n for *_, n in path] for path in nx.all_simple_edge_paths(graph, 0, outputs)]
     longest = max(paths, key=lambda path: delays[path].sum())
-    slacks = TimingGraph(wires, 12, TimingTuning(blur=1e-5)).analyse(delays)
+    slacks = TimingGraph(wires, np.zeros(12, UNIT), TimingTuning(blur=1e-5)).analyse(delays)
     assert slacks.latency == pytest.approx(delays[longest].sum())
     for wire in range(len(ends)):
         slowest = max(delays[path].sum() for path in paths if wire in path)
