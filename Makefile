@@ -11,6 +11,8 @@ CODE := .ci lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
 	--exclude computer --exclude memory --exclude wall_clock.v --exclude decimal_adder.v
+# These stand apart because `call` would split them at their commas.
+SUM_DIGITS := tens,units
 CLOCK_DIGITS := hour_tens,hour_units,minute_tens,minute_units
 exhibit = $(BIN)/lifesynth flow examples/$1.v $2 -o build/gallery && \
 	$(BIN)/lifesynth view build/gallery/$1.rle -o build/gallery/$1.lua
@@ -31,7 +33,7 @@ gallery: $(VENV)/.run
 	@command -v yosys >/dev/null || $(INSTALL) -e ".[verilog]"
 	$(call exhibit,traffic_light,--panel)
 	$(call exhibit,counter4,--panel --display count=hex)
-	$(call exhibit,decimal_adder,--panel --display tens,units=hex)
+	$(call exhibit,decimal_adder,--panel --display $(SUM_DIGITS)=hex)
 	$(call exhibit,wall_clock,--display $(CLOCK_DIGITS)=hex)
 
 test: $(VENV)/.dev
