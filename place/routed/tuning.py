@@ -168,7 +168,15 @@ def for_size(tuning: RouterTuning, size: int) -> RouterTuning:
     """For so many units and wires. A large design is mostly long lanes, and gaps between them."""
     if size <= _LARGE:
         return tuning
-    moves = replace(tuning.moves, street_share=0.8, wire_tries=25, wire_probes=100)
+    moves = replace(
+        tuning.moves,
+        reflector_price=50.0,
+        free_run=240,
+        stray_price=0.7,
+        street_share=0.8,
+        wire_tries=25,
+        wire_probes=100,
+    )
     clearing = replace(
         moves,
         street_share=0.3,
@@ -181,16 +189,19 @@ def for_size(tuning: RouterTuning, size: int) -> RouterTuning:
     )
     anneal = replace(
         tuning.anneal,
+        temperatures=(100.0, 30.0),
         leniency=0.25,
         calms=(0.6, 0.01),
-        shoves=(3, 6),
+        shoves=(1, 2),
         steps=(30, 60, 30),  # any other would take lanes off their streets
-        give=(0.006, 0.002),
-        patience=20,
+        give=(0.006, 0.0),  # the room that walls add never reaches the middle
+        patience=40,
         widening=0.15,
         least_widening=0.008,
+        compaction=3 * tuning.anneal.compaction,
+        jammed=100,
     )
-    spread = replace(tuning.spread, unfolds=True)
+    spread = replace(tuning.spread, lane_room=17.0, unfolds=True)
     return replace(tuning, spread=spread, moves=moves, clearing=clearing, anneal=anneal)
 
 

@@ -15,6 +15,8 @@ from lifesynth.place.routed.tuning import RouterTuning
 _GROWTH = 1.4  # of a side that has no room for wires yet, which is better than to take more walls
 _CORNER = 60  # cells of wall beyond the outermost pads
 _PASSES, _COMPACTION = 2.5, 4  # times the usual work, as heads have six wires and seldom move
+_PATIENCE = 6  # times the usual, for the same reason, before the walls give way or stop closing in
+_PROBES = 200  # for a wire in conflict, since those between heads and lines are long
 
 
 class Berths(NamedTuple):
@@ -73,6 +75,12 @@ def for_berths(schematic: Schematic, tuning: RouterTuning) -> RouterTuning:
         tuning = replace(tuning, anneal=anneal)
     if size > anneal.roomy or not schematic.of_family(Family.LINE).any():
         return tuning
-    passes, compaction = round(_PASSES * anneal.passes), _COMPACTION * anneal.compaction
-    anneal = replace(anneal, give=(anneal.give[0], 0), passes=passes, compaction=compaction)
-    return replace(tuning, anneal=anneal)
+    anneal = replace(
+        anneal,
+        give=(anneal.give[0], 0),
+        passes=round(_PASSES * anneal.passes),
+        compaction=_COMPACTION * anneal.compaction,
+        patience=_PATIENCE * anneal.patience,
+        jammed=_PATIENCE * anneal.jammed,
+    )
+    return replace(tuning, anneal=anneal, clearing=replace(tuning.clearing, wire_probes=_PROBES))
