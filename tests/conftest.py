@@ -13,6 +13,7 @@ DEBIAN_PACKAGES = {
     "xvfb-run": "xvfb",
     "dot": "graphviz",
     "chromium": "chromium",
+    "make": "make",
 }
 
 # CI sets this, so that a test which did not run can never pass for one which did.

@@ -1,10 +1,12 @@
 """`--display` and `--panel`: what is asked for, what is refused, and a whole flow."""
 
 import json
+import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
-from helpers.command_line import cli
+from helpers.command_line import ROOT, cli
 
 import lifesynth
 from lifesynth.core.displays import equations_with_segments, with_segments
@@ -48,6 +50,17 @@ def test_digits_run_from_the_left(requests, digits):
 def test_what_cannot_be_shown_is_refused(here, options, cause):
     assert cause in cli("flow", _WIDE, *options, status=2).err
     assert not [*Path().iterdir()]
+
+
+@pytest.mark.needs("yosys", "make")
+def test_make_gallery_asks_for_digits_that_its_designs_have():
+    plan = subprocess.check_output(["make", "--dry-run", "gallery"], cwd=ROOT, text=True)
+    counts = {}
+    for words in (shlex.split(line) for line in plan.splitlines() if "--display" in line):
+        source, request = (words[words.index(before) + 1] for before in ("flow", "--display"))
+        digits = digits_of(read_design(ROOT / source, Options()).circuit, [request])
+        counts[Path(source).stem] = len(digits)
+    assert counts == {"counter4": 1, "decimal_adder": 2, "wall_clock": 4}
 
 
 def test_a_circuit_and_its_equations_decode_alike_and_keep_their_dont_cares():

@@ -9,8 +9,8 @@ from lifesynth.place.clocked.skew import ORIGIN, Precedence
 from lifesynth.place.routed import placer
 
 
-def traces(source, ticks, stimulus=None):
-    result = lifesynth.flow(source, method="prove", effort=0)
+def traces(source, ticks, stimulus=None, effort=0):
+    result = lifesynth.flow(source, method="prove", effort=effort)
     assert result.verdict.verdict == "proved", result.verdict.reason
     rows = result.run_ticks(ticks, stimulus=stimulus)
     return result, {n: "".join(f"{r.outputs[n]:d}" for r in rows) for n in result.pins.outputs}
@@ -20,6 +20,13 @@ def test_a_register_that_always_flips_needs_no_gate():
     result, seen = traces("q <= ~q; init q = 1; output q", 5)
     assert seen == {"q": "10101"}
     assert result.report["guns"] == 8
+
+
+def test_the_factors_of_a_flip_hit_the_clock_itself():
+    spec, stimulus = "q <= q ^ (~a & ~b); output q", [{}, {"a": 1}, {"a": 0}, {"b": 1}, {}]
+    result, seen = traces(spec, 5, stimulus, effort=1)
+    assert seen == {"q": "01100"}
+    assert result.report["guns"] == lifesynth.synthesise(spec).guns == 8 + 2 + 2
 
 
 def test_inputs_can_be_shown_directly_or_not_at_all():
