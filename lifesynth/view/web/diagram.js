@@ -8,7 +8,7 @@ const GATE_SHAPES = {
   or: "M-15-12q19 0 28 12q-9 12-28 12q7-12 0-24z",
   xor: "M-11-12q16 0 24 12q-8 12-24 12q7-12 0-24zM-15-12q7 12 0 24q7-12 0-24",
 };
-const DIAGRAM_HINT = "Point at a gate to find its guns and lanes, or at those to find the gate.";
+const DIAGRAM_HINT = "Point at a gate, a gun or a lane to find the others.";
 
 function svgElement(tag, attributes, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);

@@ -63,7 +63,10 @@ class Labels {
   /** From afar, too many labels would hide the pattern: first repeats go, then inputs, then all. */
   worthNaming(marks) {
     const { width, height, zoom } = this.camera, room = (width * height) / PIXELS_A_LABEL;
-    if (zoom < DETAIL_FROM && this.design.lamps.length) marks = marks.filter(({ role }) => role === "input"); // the lamps speak
+    if (zoom < DETAIL_FROM && this.design.lamps.length) { // the lamps speak, and must stay in sight
+      const inputs = marks.filter(({ role, rank }) => role === "input" && !rank);
+      return inputs.length <= room / 4 ? inputs : [];
+    }
     if (zoom >= 1.5 || marks.length <= room / 4) return marks;
     const firsts = marks.filter(({ rank }) => !rank), outputs = marks.filter(({ role }) => role === "output");
     return [firsts, outputs].find((some) => some.length <= room) ?? [];
