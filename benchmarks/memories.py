@@ -186,6 +186,7 @@ def main() -> int:
     parser.add_argument("--ticks", type=int, default=TICKS)
     parser.add_argument("--engine", default="tiles")
     parser.add_argument("--referee", type=Path)
+    parser.add_argument("--referee-ticks", type=int, default=8, help="Golly takes long over each")
     parser.add_argument("--logic", action="store_true", help="place nothing")
     arguments, right = parser.parse_args(), 0
     engine = None if arguments.logic else arguments.engine
@@ -197,7 +198,7 @@ def main() -> int:
                 found = f"refused: {error.cause}"
             if arguments.referee and engine and not found:
                 files = Path(folder, "memory.rle"), Path(folder, "memory.csv")
-                found = refereed(arguments.referee, *files, arguments.ticks, seed)
+                found = refereed(arguments.referee, *files, arguments.referee_ticks, seed)
         right += not found
         print(f"seed {seed}: {found or 'right'}", flush=True)
     print(f"{right} of {arguments.count} memories are proved and right")
