@@ -27,8 +27,8 @@ from lifesynth.verify.judge import judge
 LARGE = for_size(tuning_for("guns", 0), 10**6)
 
 
-def sparse(moves, fill):
-    schematic = schematic_of(tangle(random.Random(4), 25))
+def sparse(moves, fill, gates=25):
+    schematic = schematic_of(tangle(random.Random(4), gates))
     tuning = replace(LARGE, moves=moves, spread=replace(LARGE.spread, fill=fill))
     return Annealer(schematic, spread_out(schematic, tuning, 0, "networkx"), tuning, "compiled")
 
@@ -73,16 +73,17 @@ def test_new_trees_of_forks_feed_the_same_sinks(seed):
 
 def test_long_lanes_are_put_on_streets():
     def share_on_streets(moves):
-        job = sparse(moves, 0.002).job
+        job = sparse(moves, 0.002, gates=120).job
         lanes = job.board.items[lanes_of(job).items]
-        lanes = lanes[(lanes["length"] > 300) & ~lanes["dense"]]
+        lanes = lanes[(lanes["length"] > 2 * moves.free_run) & ~lanes["dense"]]
         along_v, way = lanes["heading"] >> 1, 1 - 2 * (lanes["heading"] & 1)
         lane, station = np.where(along_v, (lanes["u"], lanes["v"]), (lanes["v"], lanes["u"]))
         street = np.round(lane / 15)
         late = (lanes["time"] - 30 * (street + along_v) - 2 * way * station + 30) % PERIOD - 30
         return np.mean(abs(late) + 2 * abs(lane - 15 * street) <= 5)
 
-    assert share_on_streets(LARGE.moves) > 0.2 + share_on_streets(tuning_for("guns", 0).moves)
+    by_chance = replace(LARGE.moves, street_share=0.0, wire_probes=0)
+    assert share_on_streets(LARGE.moves) > 0.2 + share_on_streets(by_chance)
 
 
 def test_probes_alone_find_ways_round_conflicts():
