@@ -75,7 +75,7 @@ def test_long_lanes_are_put_on_streets():
     def share_on_streets(moves):
         job = sparse(moves, 0.002, gates=120).job
         lanes = job.board.items[lanes_of(job).items]
-        lanes = lanes[(lanes["length"] > 2 * moves.free_run) & ~lanes["dense"]]
+        lanes = lanes[(lanes["length"] > 300) & ~lanes["dense"]]
         along_v, way = lanes["heading"] >> 1, 1 - 2 * (lanes["heading"] & 1)
         lane, station = np.where(along_v, (lanes["u"], lanes["v"]), (lanes["v"], lanes["u"]))
         street = np.round(lane / 15)
@@ -83,7 +83,9 @@ def test_long_lanes_are_put_on_streets():
         return np.mean(abs(late) + 2 * abs(lane - 15 * street) <= 5)
 
     by_chance = replace(LARGE.moves, street_share=0.0, wire_probes=0)
-    assert share_on_streets(LARGE.moves) > 0.2 + share_on_streets(by_chance)
+    share = share_on_streets(LARGE.moves)
+    assert share > 0.2 + share_on_streets(tuning_for("guns", 0).moves)
+    assert share > 0.2 + share_on_streets(by_chance)
 
 
 def test_probes_alone_find_ways_round_conflicts():
