@@ -6,6 +6,7 @@ the structure of its equations, which nearly always settles the matter before th
 
 from functools import reduce
 from itertools import pairwise
+from typing import assert_never
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, Op
 from lifesynth.core.equations import Equations
@@ -25,7 +26,7 @@ def audit(circuit: Circuit, equations: Equations) -> Equivalence:
         return nodes[literal >> 1] ^ (literal & 1)
 
     for op, a, b in circuit.gates:
-        nodes.append(miter.call(Op(op).name.lower(), [moved(a), moved(b)]))
+        nodes.append(miter.gate(op, moved(a), moved(b)))
     built = {name: (moved(literal), moved(free)) for name, literal, free in circuit.outputs}
     faults = []
     for name, (value, free) in zip(equations.outputs, wanted, strict=True):
@@ -55,6 +56,16 @@ class _AuditMiter:
 
     def _gate(self, is_xor: bool, a: int, b: int) -> int:
         return self._gates.setdefault((is_xor, a, b), 2 * (self._first + len(self._gates)))
+
+    def gate(self, op: Op, a: int, b: int) -> int:
+        match op:
+            case Op.AND:
+                return self.and_(a, b)
+            case Op.OR:
+                return self.and_(a ^ 1, b ^ 1) ^ 1
+            case Op.XOR:
+                return self.xor(a, b)
+        assert_never(op)
 
     def call(self, function: str, x: list[int]) -> int:
         match function:

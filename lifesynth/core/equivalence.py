@@ -7,11 +7,10 @@ Work is counted in conflicts, never by the clock, so the answer is the same on e
 """
 
 import random
-import signal
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, assert_never
 
 from lifesynth.core.circuit import (
     FALSE,
@@ -34,7 +33,7 @@ class EquivalenceTuning:
     pair_conflicts: tuple[int, ...] = (300, 10_000)  # for a pair of nodes, in successive sweeps
     refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on parting nodes
     neighbours: int = 63  # vectors one flip away from a counterexample, simulated with it
-    # CaDiCaL is deaf to SIGTERM, so it works in spells of well under a second.
+    # CaDiCaL is deaf to signals, so it works in spells of well under a second.
     spell_work: int = 4_000_000  # conflicts times gates
     shortest_spell: int = 50  # conflicts
     longest_spell: int = 2_000
@@ -130,9 +129,12 @@ def _solve(miter: Circuit, conflicts: int) -> Answer:
     solver = SatSolver(builder, "cadical153")
     spell = _TUNING.spell_work // (len(builder.gates) + 1)
     spell = min(max(spell, _TUNING.shortest_spell), _TUNING.longest_spell)
-    for left in range(conflicts, 0, -spell):
-        if (answer := solver.refute([any_differs], min(spell, left))) is not None:
-            return answer
+    # In the main thread, CaDiCaL would answer Ctrl-C with a long jump, which can deadlock.
+    with ThreadPoolExecutor(1) as thread:
+        for left in range(conflicts, 0, -spell):
+            answer = thread.submit(solver.refute, [any_differs], min(spell, left)).result()
+            if answer is not None:
+                return answer
     return None
 
 
@@ -166,20 +168,16 @@ def _witness(miter: Circuit, columns: Sequence[int], ones: int) -> Vector | None
     return None
 
 
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """python-sat turns Ctrl-C into an error of its own, and is deaf to the next one."""
-    import pysolvers
-
-    try:
-        yield
-    except pysolvers.error as error:
-        if "interrupt" not in str(error):
-            raise
-        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
-        if hasattr(signal, "pthread_sigmask"):
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-        raise KeyboardInterrupt from None
+def gate_clauses(op: Op, z: int, a: int, b: int) -> list[list[int]]:
+    """The Tseitin clauses that make the signed variable `z` the gate's value."""
+    match op:
+        case Op.AND:
+            return [[-z, a], [-z, b], [z, -a, -b]]
+        case Op.OR:
+            return [[z, -a], [z, -b], [-z, a, b]]
+        case Op.XOR:
+            return [[-z, a, b], [-z, -a, -b], [z, -a, b], [z, a, -b]]
+    assert_never(op)
 
 
 class SatSolver:
@@ -206,9 +204,8 @@ class SatSolver:
         if conflicts <= 0:
             return None
         self._solver.conf_budget(conflicts)
-        with _interruptible():
-            # Told to expect an interrupt, Glucose releases the GIL.
-            satisfiable = self._solver.solve_limited(assumptions, expect_interrupt=True)
+        # Told to expect an interrupt, Glucose releases the GIL and leaves Ctrl-C to Python.
+        satisfiable = self._solver.solve_limited(assumptions, expect_interrupt=True)
         self.conflicts = self._solver.accum_stats()["conflicts"]
         return None if satisfiable is None else bool(satisfiable)
 
@@ -246,11 +243,7 @@ class SatSolver:
                     stack += gate.a >> 1, gate.b >> 1
         for node, gate in fresh:
             z, a, b = self._variables[node], self._signed(gate.a), self._signed(gate.b)
-            if gate.op is Op.AND:
-                clauses = [[-z, a], [-z, b], [z, -a, -b]]
-            else:
-                clauses = [[-z, a, b], [-z, -a, -b], [z, -a, b], [z, a, -b]]
-            for clause in clauses:
+            for clause in gate_clauses(gate.op, z, a, b):
                 self._solver.add_clause(clause)
         return self._signed(literal)
 

@@ -1,6 +1,5 @@
 import random
 
-import pysolvers
 import pytest
 
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
@@ -79,15 +78,6 @@ def test_the_one_wrong_vector_is_found(kind, bits):
 def test_a_spent_budget_is_undecided():
     left, right = (arithmetic("multiplier", 16, "xor", swap=swap) for swap in (False, True))
     assert compare(left, right, conflicts=300) == Equivalence(None)
-
-
-def test_ctrl_c_in_the_solver_is_a_keyboard_interrupt(monkeypatch):
-    def interrupted(*_, **__):
-        raise pysolvers.error("Caught keyboard interrupt")
-
-    monkeypatch.setattr("pysat.solvers.Solver.solve_limited", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        compare(arithmetic("adder", 32, "xor"), arithmetic("adder", 32, "mux"))
 
 
 def test_sat_and_truth_tables_agree_with_brute_force():

@@ -65,6 +65,9 @@ class BenchReader:
             elif line:
                 hint = "Write `INPUT(a)`, `OUTPUT(f)` or a gate such as `f = NAND(a, b)`."
                 raise LifesynthError(f"{quote(line)} is neither a port nor a gate", at, hint)
+        for name, at in nets.undriven().items():
+            if name in ("vdd", "gnd") and name not in nets.inputs:  # as ABC reads them
+                nets.drive(name, Driver([], _KINDS[name.upper()][0], at))
         return registers.circuit()
 
 

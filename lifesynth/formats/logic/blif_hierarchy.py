@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.formats.logic.blif_latches import BlifLatch, machine_of
+from lifesynth.formats.logic.blif_latches import GLOBAL_CLOCK, BlifLatch, machine_of
 from lifesynth.formats.logic.blif_models import Instance, Model
 from lifesynth.formats.logic.cells.operators import GATE_CELLS
 from lifesynth.formats.logic.cells.ternary import Ternary
@@ -35,18 +35,18 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> SourceLo
         _copy(model.nets, nets, inside)
         for port, net in instance.connections.items():
             ends = (port + inside, net + outside)
-            driven, source = ends if port in model.nets.inputs else ends[::-1]
+            driven, source = ends if model.takes(port) else ends[::-1]
             nets.drive(driven, Driver([source], BUFFER, instance.at))
         pending += ((inner, inside) for inner in model.instances)
     clocks = [clock for model in models.values() for clock in model.clocks]
-    return machine_of(nets, _add_dont_cares(main), clocks)
+    return machine_of(nets, _add_dont_cares(main), [*clocks, GLOBAL_CLOCK])
 
 
 def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
     """Yosys's gates, and its constants `$true` and `$false`, need no definition in the file."""
     instances, model.instances = model.instances, []
     for instance in instances:
-        kind, connections, at = instance
+        kind, connections, at, _ = instance
         flip_flop = gate_flip_flop(kind)
         if not (flip_flop or kind in GATE_CELLS) or (kind in models and not models[kind].refusal):
             model.instances.append(instance)
@@ -122,13 +122,17 @@ def _connect(model: Model, models: Mapping[str, Model]) -> None:
     """Check the model's instances, and infer the ports that it does not declare."""
     read: dict[str, Position] = {}
     driven: dict[str, Position] = {}
-    for name, connections, at in model.instances:
+    for name, connections, at, parameters in model.instances:
         inner = models[name].nets
+        for parameter in parameters:
+            cause = f"this instance of {quote(name)} sets the parameter {quote(parameter)}"
+            hint = "In Yosys, run `hierarchy -top MODULE` before `write_blif`."
+            raise LifesynthError(cause, at, hint)
         for port, net in connections.items():
-            if port not in inner.inputs and port not in inner.outputs:
+            if not models[name].takes(port) and port not in inner.outputs:
                 hint = suggestion(port, inner.inputs | inner.outputs)
                 raise LifesynthError(f"the model {quote(name)} has no port {quote(port)}", at, hint)
-            (read if port in inner.inputs else driven).setdefault(net, at)
+            (read if models[name].takes(port) else driven).setdefault(net, at)
         if loose := [port for port in inner.inputs if port not in connections]:
             raise LifesynthError(f"{quote(name)} has unconnected inputs: {listing(loose)}", at)
     nets = model.nets

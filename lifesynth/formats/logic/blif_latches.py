@@ -10,6 +10,8 @@ from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, Sto
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets
 from lifesynth.formats.messages import quote
 
+GLOBAL_CLOCK = "NIL"  # as the control of a latch
+
 _TYPES = {
     "re": FlipFlop("DFF", {"C": True}),
     "fe": FlipFlop("DFF", {"C": False}),
@@ -37,15 +39,12 @@ def add_latch(nets: Nets, words: Sequence[str], at: Position) -> None:
     initial = words[-1] if len(words) % 2 else "3"
     if initial not in ("0", "1", "2", "3"):
         raise LifesynthError(f"{quote(initial)} is no initial value of a latch", at, _USAGE)
-    kind, control = words[2:4] if words[3:] else ("re", "NIL")
+    kind, control = words[2:4] if words[3:] else ("re", GLOBAL_CLOCK)
     if kind.lower() not in _TYPES:
         raise LifesynthError(f"a latch of the type {quote(kind)} is not supported", at, _USAGE)
-    if control != "NIL":
-        latch, fanins = _TYPES[kind.lower()], [control, words[0]]
-    elif kind.lower() == "re":
+    latch, fanins = _TYPES[kind.lower()], [control, words[0]]
+    if (kind.lower(), control) == ("re", GLOBAL_CLOCK):
         latch, fanins = FlipFlop("FF", {}), [words[0]]
-    else:
-        raise LifesynthError(f"a latch of the type {quote(kind)} must name its clock", at, _USAGE)
     nets.drive(words[1], Driver(fanins, BlifLatch(latch, initial == "1"), at))
 
 

@@ -15,7 +15,7 @@ from lifesynth.formats.text import read_logic
 
 # Timing, area and annotations, which say nothing about the logic.
 _IGNORED = re.compile(
-    r"\.(area|delay|wire|wire_load_slope|cycle|clock_event|attr|attrib|param|cname|no_merge"
+    r"\.(area|delay|wire|wire_load_slope|cycle|clock_event|attr|attrib|cname|no_merge"
     r"|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load)"
     r"|and_gate_delay|input_required|output_arrival)"
 )
@@ -30,6 +30,7 @@ _COMMANDS = (
     ".search",
     ".end",
 )
+_WIRES = (".conn", ".barbuf", ".short")
 _CUBE = re.compile("[01-]*")
 
 
@@ -37,6 +38,7 @@ class Instance(NamedTuple):
     model: str
     connections: dict[str, str]  # the model's port, then the net that it joins
     at: Position
+    parameters: list[str]  # the names of those that `.param` sets
 
 
 @dataclass
@@ -49,6 +51,10 @@ class Model:
     declares: set[str] = field(default_factory=set)  # which of .inputs and .outputs it has
     clocks: list[str] = field(default_factory=list)
     refusal: LifesynthError | None = None  # raised only if the design uses this model
+
+    def takes(self, port: str) -> bool:
+        """Whether an instance gives this net its value: it is an input, or an undriven clock."""
+        return port in self.nets.inputs or (port in self.clocks and port not in self.nets.drivers)
 
 
 @dataclass(slots=True)
@@ -113,6 +119,7 @@ class _BlifParser:
         self.searched: list[Path] = []
         self.model: Model | None = None
         self.cover: _BlifCover | None = None
+        self.instance: Instance | None = None  # the one that a `.param` would belong to
         self.ended = False
 
     def feed(self, words: list[str], at: Position) -> None:
@@ -129,7 +136,11 @@ class _BlifParser:
             self.ended = True
         elif self.ended:
             raise LifesynthError(f"{quote(command)} follows .end", at, "Start a .model first.")
+        elif command == ".param":
+            if self.instance:
+                self.instance.parameters.extend(arguments[:1])
         elif not _IGNORED.fullmatch(command):
+            self.instance = None
             self._command(self.model or self._begin(self.path.stem, at), command, arguments, at)
 
     def _begin(self, name: str, at: Position) -> Model:
@@ -164,7 +175,7 @@ class _BlifParser:
             raise LifesynthError(
                 cause, at, "Encode it as latches and covers, and remove the table."
             )
-        elif command in (".names", ".conn", ".barbuf", ".subckt", ".latch", ".mlatch", ".gate"):
+        elif command in (*_WIRES, ".names", ".subckt", ".latch", ".mlatch", ".gate"):
             if not arguments:
                 raise LifesynthError(f"{command} names nothing", at)
             self._logic(model, command, arguments, at)
@@ -177,7 +188,7 @@ class _BlifParser:
         if command == ".names":
             self.cover = _BlifCover(len(arguments) - 1)
             nets.drive(arguments[-1], Driver(arguments[:-1], self.cover, at))
-        elif command in (".conn", ".barbuf"):
+        elif command in _WIRES:
             if len(arguments) != 2:
                 raise LifesynthError(f"{command} takes two nets", at)
             nets.drive(arguments[1], Driver(arguments[:1], BUFFER, at))
@@ -188,7 +199,8 @@ class _BlifParser:
         elif command == ".latch":
             add_latch(nets, arguments, at)
         else:
-            model.instances.append(Instance(arguments[0], _connections(arguments[1:], at), at))
+            self.instance = Instance(arguments[0], _connections(arguments[1:], at), at, [])
+            model.instances.append(self.instance)
 
 
 def _refusal(arguments: list[str], at: Position) -> LifesynthError:

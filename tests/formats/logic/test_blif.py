@@ -79,7 +79,6 @@ def test_faults_that_no_output_needs_are_warnings():
         (".conn g f\n.conn f g", 4, "t.blif:5: `g` uses `f`"),
         (".latch a f ah b 0", 4, "`f` is a latch that no clock opens"),
         (".latch a f as b 0", 4, "a latch of the type `as` is not supported"),
-        (".latch a f fe NIL", 4, "a latch of the type `fe` must name its clock"),
         (".latch a f 4", 4, "`4` is no initial value"),
         (".latch a", 4, "this is no latch"),
         (".subckt $_DFF_P_ C=a Q=f", 4, "`$_DFF_P_` has the ports `C`, `D`, `Q`"),

@@ -64,6 +64,7 @@ def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = 
         for process in scope.module.processes:
             add_process(flat, scope, process, casex)
         _clear_unassigned(flat, scope)
+        flat.unnamed.update(scope.nets([*scope.module.unnamed]))
         for targets, values in scope.module.copies:
             for target, value in zip(scope.nets(targets), scope.nets(values), strict=True):
                 flat.drive(target, value)

@@ -89,6 +89,8 @@ class YosysModule:
     copies: list[tuple[BitList, BitList]] = field(default_factory=list)  # target, then value
     processes: list[YosysProcess] = field(default_factory=list)
     memories: dict[str, MemoryShape] = field(default_factory=dict)
+    unnamed: set[int] = field(default_factory=set)  # nets that are `x` if nothing drives them
+    pulls: dict[int, int] = field(default_factory=dict)  # what a net is while it floats
     end: int = FIRST_NET  # past its last net
 
 

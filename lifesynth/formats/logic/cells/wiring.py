@@ -18,6 +18,7 @@ from lifesynth.formats.logic.cells.modules import (
     Hierarchy,
     MemoryShape,
     NamedWire,
+    X,
     YosysModule,
 )
 from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, inverted
@@ -155,6 +156,7 @@ class FlatDesign:
         self.sources: dict[int, NetSource] = {}
         self.rivals: dict[int, list[NetSource]] = {}  # the drivers of each net that has several
         self.initial: dict[int, int] = {}  # what a net holds at first, or if nothing drives it
+        self.unnamed: set[int] = set()  # as in `YosysModule`
         self.stored: dict[int, StoredBit] = {}  # by the net of its value
         self.latches: dict[Obstacle, tuple[int, int]] = {}  # the variable's new and old value
         self.doubts: dict[int, int] = {}  # true while a simulator is unsure of another net
@@ -163,6 +165,7 @@ class FlatDesign:
         self.scopes: list[Scope] = []
         self.warnings: list[str] = []
         self._end = FIRST_NET
+        self._inverses: dict[int, int] = {}  # of clocks, so that one edge is one net
         self._users: dict[int, list[int]] = {}  # of each net, once a name is looked for
 
     def add_scope(self, module: YosysModule, path: str) -> Scope:
@@ -199,8 +202,10 @@ class FlatDesign:
             return [ANY]
         if kind not in ("posedge", "negedge", "edge"):
             raise self.refusal(Obstacle("trigger", 0, src))
-        fall = self.derived(signal[:1], lambda _logic, trits: [inverted(trits[0])])
-        return [signal[0]] * (kind != "negedge") + [fall] * (kind != "posedge")
+        net = signal[0]
+        if net not in self._inverses:
+            self._inverses[net] = self.derived([net], lambda _logic, trits: [inverted(trits[0])])
+        return [net] * (kind != "negedge") + [self._inverses[net]] * (kind != "posedge")
 
     def detach(self, net: int) -> list[int]:
         """Move each driver of the net to a new net."""
@@ -238,8 +243,9 @@ class FlatDesign:
         return "" if source is None or isinstance(source, int) else source.src
 
     def source(self, net: int) -> NetSource:
-        found = self.sources.get(net)
-        return self.initial.get(net, Obstacle("undriven", net)) if found is None else found
+        if net in self.sources:
+            return self.sources[net]
+        return self.initial.get(net, X if net in self.unnamed else Obstacle("undriven", net))
 
     def describe(self, net: int) -> tuple[str, Position]:
         """The name of the net, or else of the nearest one that it feeds, and its declaration."""

@@ -30,6 +30,7 @@ def from_yosys_json(
         modules = {name: _module(name, body) for name, body in written.items()}
         marked = [name for name, body in written.items() if _is(body, "top")]
         hierarchy = Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)
+        _refuse_instance_parameters(hierarchy, written, at)
         return lower(hierarchy, driving=driving).machine
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         what = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
@@ -39,6 +40,22 @@ def from_yosys_json(
 
 def _is(module: dict[str, Any], attribute: str) -> bool:
     return "1" in str(module.get("attributes", {}).get(attribute, ""))
+
+
+def _refuse_instance_parameters(
+    hierarchy: Hierarchy, written: dict[str, Any], at: Position
+) -> None:
+    """A module is written out for its default parameters alone."""
+    used = [hierarchy.top]
+    for name in used:
+        for cell in hierarchy.children(name):
+            defaults = written[cell.kind].get("parameter_default_values", {})
+            for parameter, value in cell.parameters.items():
+                if _digits(defaults.get(parameter, "")) != value:
+                    cause = f"the instance {quote(cell.name)} sets the parameter {quote(parameter)}"
+                    hint = "In Yosys, run `hierarchy -top MODULE` before `write_json`."
+                    raise LifesynthError(cause, at, hint)
+            used += [cell.kind] * (cell.kind not in used)
 
 
 def _top(modules: dict[str, YosysModule], marked: list[str], top: str | None, at: Position) -> str:
@@ -86,7 +103,14 @@ def _module(name: str, body: dict[str, Any]) -> YosysModule:
         shape = MemoryShape(memory["width"], memory["size"], memory.get("start_offset", 0))
         module.memories[title if title.startswith("$") else f"\\{title}"] = shape
     module.end = FIRST_NET + len(nets)
+    module.unnamed = _unnamed_nets(module)
     return module
+
+
+def _unnamed_nets(module: YosysModule) -> set[int]:
+    """Those without a name of the user's. `memory_map` leaves one undriven for a missing word."""
+    named = {bit for wire in module.wires if not wire.name.startswith("$") for bit in wire.bits}
+    return set(range(FIRST_NET, module.end)) - named
 
 
 def _digits(value: int | str) -> str:

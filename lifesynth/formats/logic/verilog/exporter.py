@@ -30,6 +30,7 @@ _KEYWORDS = re.compile(
     "|time(precision|unit)?|tri(0|1|and|or|reg)?|type(def)?|union|unique0?|until(_with)?|untyped"
     "|use|uwire|var|vectored|virtual|void|wait(_order)?|wand|weak[01]?|while|wildcard|wire"
     "|with(in)?|wor|xn?or"
+    "|bool|wone|wreal"  # Icarus's own
 )
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 _BIT = re.compile(rf"({_IDENTIFIER.pattern})\[(0|[1-9][0-9]{{0,5}})\]")

@@ -10,6 +10,7 @@ from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.logic.cells.memories.ports import (
+    WIDE_PORT,
     ports_of,
     registered_read,
     writes_of,
@@ -46,8 +47,9 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
         writes = writes_of(flat, scope, name, own)
         table = _Array(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
         reads = [cell for cell in own if cell.kind.startswith("$memrd")]
-        if any(len(port.connections["DATA"]) != shapes[name].width for port in reads):
-            raise ValueError("a memory has a wide port; run `memory_narrow`")
+        words = [*(port.connections["DATA"] for port in reads), *(port.data for port in writes)]
+        if any(len(word) != shapes[name].width for word in words):
+            raise ValueError(WIDE_PORT)
         widths = [len(port.connections["ADDR"]) for port in reads]
         whole, content = None, [table.filled]
         if not (fills or writes):

@@ -9,13 +9,17 @@ from lifesynth.formats.logic.cells.selections import multiplexer
 from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, extended, inverted
 from lifesynth.formats.logic.cells.wiring import FlatDesign, MemoryWrite, Scope, StoredBit
 
+WIDE_PORT = "a memory has a wide port; run `memory_narrow`"
+
 
 def ports_of(memory: YosysCell, shape: MemoryShape) -> list[YosysCell]:
     """A whole memory in one cell, taken apart."""
     start: BitList = [shape.offset >> place & 1 for place in range(32)]
     ports = [YosysCell("$meminit", "", {}, {"ADDR": start, "DATA": memory.bits("INIT")})]
     if memory.number("RD_WIDE_CONTINUATION") or memory.number("WR_WIDE_CONTINUATION"):
-        raise ValueError("a memory has a wide port; run `memory_narrow`")
+        raise ValueError(WIDE_PORT)
+    # A parameter has a field for each port. One written as a number has 32 digits in all.
+    sizes = {"MASK": memory.number("WR_PORTS"), "VALUE": shape.width}
     for side in ("WR", "RD"):
         count, prefix = memory.number(f"{side}_PORTS"), f"{side}_"
         for port in range(count):
@@ -25,14 +29,17 @@ def ports_of(memory: YosysCell, shape: MemoryShape) -> list[YosysCell]:
                 if pin.startswith(prefix)
             }
             parameters = {
-                name.removeprefix(prefix): x[::-1][len(x) * port // count :][: len(x) // count][
-                    ::-1
-                ]
-                for name, x in memory.parameters.items()
+                name.removeprefix(prefix): _field(digits, port, sizes.get(name.split("_")[-1], 1))
+                for name, digits in memory.parameters.items()
                 if name.startswith(prefix)
             }
             ports.append(YosysCell(f"$mem{side.lower()}", "", parameters, pins, memory.src))
     return ports
+
+
+def _field(digits: str, index: int, size: int) -> str:
+    """One of the equal fields of a binary number, counted from the lowest."""
+    return digits[::-1][index * size :][:size][::-1]
 
 
 def writes_of(
