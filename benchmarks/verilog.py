@@ -25,7 +25,7 @@ from unittest import mock
 from verilog_modules import INPUT_BITS, OUTPUT_BITS, ModuleWriter
 
 from lifesynth import Circuit, LifesynthError
-from lifesynth.formats.logic.verilog import opinions
+from lifesynth.formats.logic.verilog import cross_check
 from lifesynth.formats.logic.verilog.reader import VerilogReader
 from lifesynth.formats.logic.verilog.yosys import front_ends
 
@@ -135,7 +135,7 @@ def print_cost(paths: Sequence[Path], without: Collection[str]) -> None:
     print("| Design | One reading, s | With a second opinion, s | Ratio |\n|---|---|---|---|")
     for path in paths:
         both = cpu_seconds(path, without)
-        with mock.patch.object(opinions, "front_ends", lambda: front_ends()[:1]):
+        with mock.patch.object(cross_check, "front_ends", lambda: front_ends()[:1]):
             alone = cpu_seconds(path, [*without, "icarus"])
         print(f"| {path.name} | {alone:.2f} | {both:.2f} | {both / alone:.1f} |")
 

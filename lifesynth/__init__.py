@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder
     from lifesynth.core.pattern import Pattern, Pins
     from lifesynth.core.verdict import Tick, Verdict
-    from lifesynth.pipeline.api import check, compare, flow, plugin, run_ticks, synthesise
+    from lifesynth.pipeline.api import check, compare, extract, flow, plugin, run_ticks, synthesise
     from lifesynth.pipeline.compare import Comparison
     from lifesynth.pipeline.derivations import Derivation
     from lifesynth.pipeline.flow import Result
@@ -53,6 +53,7 @@ __all__ = [
     "Verdict",
     "check",
     "compare",
+    "extract",
     "flow",
     "plugin",
     "run_ticks",

@@ -9,6 +9,7 @@ import typer
 
 from lifesynth.cli import (
     design_commands,
+    export_commands,
     memory_commands,
     netlist_commands,
     pattern_commands,
@@ -33,7 +34,8 @@ for _command in (
     design_commands.flow,
     design_commands.synth,
     netlist_commands.compare,
-    netlist_commands.export,
+    export_commands.export,
+    export_commands.extract,
     pattern_commands.simulate,
     pattern_commands.verify,
     pattern_commands.view,

@@ -36,5 +36,6 @@ def main() -> None:
         status = PIPE_CLOSED
         # Python would flush again as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # or Python would search them all again as it exits
+    if "pyslang" not in sys.modules:  # which reports every object of its own that is not freed
+        gc.freeze()  # or Python would search them all again as it exits
     sys.exit(status)

@@ -1,6 +1,6 @@
-"""The commands that compare netlists and export them.
+"""The command that compares netlists.
 
-Each imports the pipeline only once it runs, so that `--help` and completion stay quick.
+It imports the pipeline only once it runs, so that `--help` and completion stay quick.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lifesynth.cli.design_commands import SPEC_HELP, Spec, read_spec
-from lifesynth.cli.options import PLACING, READING, SPREADING, SYNTHESIS, Reply, completer
+from lifesynth.cli.design_commands import SPEC_HELP, read_spec
+from lifesynth.cli.options import PLACING, READING, SPREADING, Reply, completer
 from lifesynth.pipeline.options import Options
 
 _ONLY = "Only this one, instead of all. May be repeated."
@@ -105,56 +105,3 @@ def _show_comparison(rows: Sequence[dict[str, Any]]) -> None:
         say()
     for line in _LEGEND:
         say(line)
-
-
-def export(
-    spec: Spec,
-    output: Annotated[
-        str,  # a Path would not tell ./- from -
-        typer.Option("--output", "-o", metavar="FILE", help="The netlist; - is standard output."),
-    ],
-    format: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FMT",
-            help="blif, verilog, aiger, aag, eqn, bool, json, dot or graphml.",
-            show_default="from FILE's ending",
-            autocompletion=completer("exporter"),
-        ),
-    ] = None,
-    *,
-    context: typer.Context,
-    options: Annotated[Options, READING + SYNTHESIS + PLACING],
-) -> Reply:
-    """Write the synthesised netlist for Yosys, ABC or Graphviz.
-
-    Example:
-        lifesynth export examples/adder.bool -o build/adder.blif
-        lifesynth export examples/adder.bool --format verilog -o -
-    """
-    from lifesynth.cli.terminal import say, show_bytes
-    from lifesynth.core.errors import LifesynthError
-    from lifesynth.core.numbers import count
-    from lifesynth.pipeline import registry
-    from lifesynth.pipeline.files import check_targets
-    from lifesynth.pipeline.netlists import exported, exporter_for, exporter_of, synthesise
-
-    path = None if output == "-" else Path(output)
-    if not path and context.params["as_json"]:
-        hint = "Leave out --json, or name a file. For a JSON netlist, give --format json."
-        raise LifesynthError("-o - and --json both want standard output", hint=hint)
-    if not (exporter := format or (path and exporter_for(path))):
-        hint = f"Give --format: {', '.join(registry.names('exporter'))}."
-        raise LifesynthError("standard output has no ending to tell the format by", hint=hint)
-    registry.create("exporter", exporter, options)  # a bad name should not wait for reading
-    design = read_spec(spec, options)
-    exporter_of(exporter, options, design.circuit)
-    check_targets([path] if path else [], design.sources)
-    synthesis = synthesise(design, options)
-    report = {"file": str(path or output), "exporter": exporter, "guns": synthesis.guns}
-    if path:
-        synthesis.export(path, exporter)
-        line = f"Wrote {path} ({exporter}, {count(synthesis.guns)} guns)"
-        return Reply(report, lambda: say(line, stderr=not path.is_file()))
-    data = exported(synthesis.netlist, exporter, options)
-    return Reply(report, lambda: show_bytes(data))

@@ -222,6 +222,7 @@ def verify(
     """
     from lifesynth.cli import show
     from lifesynth.pipeline import patterns
+    from lifesynth.pipeline.netlists import reading_report
     from lifesynth.pipeline.pinned.loading import loaded_design
     from lifesynth.pipeline.report.documents import verdict_report
 
@@ -230,7 +231,7 @@ def verify(
         compiled = pinned.as_compiled()
         design = loaded_design(read_spec(spec, options), data, memory)
         verdict = patterns.verify(*compiled, design, options)
-    report = verdict_report(verdict) | {"pins": str(pinned.source)}
+    report = verdict_report(verdict) | reading_report(design.circuit) | {"pins": str(pinned.source)}
     return Reply(
         report, lambda: show.verdict(report, verdict, pinned.pins.buses), STATUS[verdict.verdict]
     )

@@ -72,10 +72,12 @@ def _heading(report: Report) -> None:
     ports = f"{plural(len(report['inputs']), 'input')}, {plural(len(report['outputs']), 'output')}"
     say((report["design"], "bold"), f": {ports}; {summaries.method_phrase(report)}")
     if "read_by" in report:
-        agreed = ", ".join(report["agreed"])
+        agreed = "; ".join(report["agreed"])
         say(
             f"Read by {report['read_by']}; ", f"agreed: {agreed}" if agreed else "no second opinion"
         )
+    if "checked" in report:
+        say(f"In the simulator: {summaries.coverage_phrase(report['checked'])}")
 
 
 def verdict(report: Report, found: Verdict, buses: Mapping[str, Bus]) -> None:

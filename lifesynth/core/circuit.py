@@ -9,7 +9,7 @@ values in this tick, and the last outputs their values in the next. The pins of 
 between the real ports and those.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from lifesynth.core import limits
 from lifesynth.core.equations import Call, Equations, Postfix, Wire, constant
 from lifesynth.core.errors import LimitError, Position
+from lifesynth.core.interface import Interface
 from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
 from lifesynth.core.numbers import Bus
 
@@ -86,12 +87,25 @@ def before_pins(names: Sequence[str], pins: Sequence[str], registers: int) -> tu
     return tuple(names[: len(names) - len(pins) - registers])
 
 
+class Coverage(NamedTuple):
+    """How much of a source its simulator was seen to agree on."""
+
+    branches: int  # the arms of its `if`, `case` and `?:`
+    branches_taken: int
+    output_bits: int  # that were 0 or 1 in both, summed over all vectors or ticks
+    stored_bits: int  # likewise, of registers and memories
+
+
 class Provenance(NamedTuple):
-    """Where a circuit came from, if outside tools read it."""
+    """Where a circuit came from, and how its reading was checked."""
 
     read_by: str | None = None
     agreed: tuple[str, ...] = ()  # the second opinions, each with how far it was checked
     files: tuple[str, ...] = ()  # every file that was opened for it
+    coverage: Coverage | None = None
+    interface: Interface = Interface()
+    # After `--reset`: gives the circuit as it would start, had its memories held these contents.
+    restart: "Callable[[Sequence[Memory]], Circuit] | None" = None
 
 
 @dataclass(frozen=True)
@@ -118,8 +132,9 @@ class Circuit:
         if not all(0 <= o.literal < end and 0 <= o.dont_care < end for o in self.outputs):
             raise ValueError("an output names no node")
         pins = self.outputs[len(self.output_ports) : len(self.outputs) - len(self.registers)]
-        if any(pin.dont_care != FALSE for pin in pins):
-            raise ValueError("a memory's pin is a don't-care")
+        data = {pin for memory in self.memories for pin in memory.data_pins()}
+        if any(pin.dont_care != FALSE and pin.name not in data for pin in pins):
+            raise ValueError("a memory's address or enable is a don't-care")
 
     @property
     def is_clocked(self) -> bool:
@@ -189,6 +204,36 @@ def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:
         y = values[b >> 1] ^ ones if b & 1 else values[b >> 1]
         values.append(x & y if op is Op.AND else x | y if op is Op.OR else x ^ y)
     return values
+
+
+def run_unknowns(
+    gates: Iterable[Gate],
+    values: Sequence[int],
+    unknowns: list[int],
+    ones: int,
+    forced: Mapping[int, int] | None = None,
+) -> list[int]:
+    """Three-valued simulation: append, for each gate, the vectors on which its value is unknown.
+
+    `values` is the result of `run_gates`, with any value standing in for an unknown one.
+    `forced` makes some gates unknown on more vectors, by their nodes.
+    """
+    for op, a, b in gates:
+        x, y = unknowns[a >> 1], unknowns[b >> 1]
+        unknown = x | y
+        if unknown and op is not Op.XOR:  # a known operand may decide the gate alone
+            for literal, own in (a, x), (b, y):
+                unknown &= own | values[literal >> 1] ^ ones * ((literal & 1) ^ (op is Op.OR))
+        unknowns.append(unknown | forced.get(len(unknowns), 0) if forced else unknown)
+    return unknowns
+
+
+def transposed(rows: Sequence[int], width: int) -> list[int]:
+    """A matrix of bits, turned: bit j of entry i of the result is bit i of `rows[j]`."""
+    if not (rows and width):
+        return [0] * width
+    digits = "".join(f"{row:0{width}b}" for row in reversed(rows))
+    return [int(digits[place::width], 2) for place in reversed(range(width))]
 
 
 def truth_columns(width: int) -> tuple[list[int], int]:

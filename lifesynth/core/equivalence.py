@@ -14,6 +14,7 @@ from typing import Literal, assert_never
 
 from lifesynth.core.circuit import (
     FALSE,
+    TRUE,
     Circuit,
     CircuitBuilder,
     Op,
@@ -31,6 +32,7 @@ class EquivalenceTuning:
     table_work: int = 2**32  # gates times vectors, up to which a truth table is quicker than SAT
     table_bits: int = 2**29  # held in memory at once
     pair_conflicts: tuple[int, ...] = (300, 10_000)  # for a pair of nodes, in successive sweeps
+    possibility_conflicts: int = 10_000  # for showing that one literal is never true
     refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on parting nodes
     neighbours: int = 63  # vectors one flip away from a counterexample, simulated with it
     # CaDiCaL is deaf to signals, so it works in spells of well under a second.
@@ -215,6 +217,10 @@ class SatSolver:
         variables = (self._variables.get(node, 1) for node in range(1, self._width + 1))
         return [v <= len(model) and model[v - 1] > 0 for v in variables]
 
+    def nodes(self) -> list[int]:
+        """The inputs and gates that questions have reached so far."""
+        return [node for node in self._variables if node > 0]
+
     def core(self) -> set[int]:
         """Those of the last assumptions that cannot hold together."""
         return set(self._solver.get_core() or ())
@@ -246,6 +252,26 @@ class SatSolver:
             for clause in gate_clauses(gate.op, z, a, b):
                 self._solver.add_clause(clause)
         return self._signed(literal)
+
+
+class Possibility:
+    """Whether a literal of a growing builder can be true. In doubt, it can."""
+
+    def __init__(self, builder: CircuitBuilder) -> None:
+        self._builder = builder
+        columns, self._ones = random_columns(len(builder.inputs), random.Random(0))
+        self._values = [0, *columns]
+        self._solver: SatSolver | None = None
+
+    def __call__(self, literal: int) -> bool:
+        if literal <= TRUE:
+            return literal == TRUE
+        done = len(self._values) - len(self._builder.inputs) - 1
+        run_gates(self._builder.gates[done:], self._values, self._ones)
+        if self._values[literal >> 1] != self._ones * (literal & 1):
+            return True
+        self._solver = self._solver or SatSolver(self._builder, "glucose4")
+        return self._solver.refute([literal], _TUNING.possibility_conflicts) is not True
 
 
 class _Sweep(Canonical):

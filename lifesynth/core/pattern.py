@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.geometry import Cell
+from lifesynth.core.interface import Interface
 from lifesynth.core.numbers import Bus
 
 Cells = NDArray[np.int64]  # one row (x, y) a cell
@@ -46,6 +47,7 @@ class Pattern:
     comments: tuple[str, ...] = ()
     generation: int = 0
     warnings: tuple[str, ...] = ()  # from reading its file
+    is_cut_short: bool = False  # whether that file ends before the rows that its header promises
 
     def __post_init__(self) -> None:
         given = np.asarray(self.cells, dtype=np.int64)
@@ -165,6 +167,7 @@ class Pins:
     displays: tuple[Mapping[str, Extent], ...] = ()  # the box of each segment, digit by digit
     digits: tuple[Digit, ...] = ()  # what each of those shows
     lamps: Mapping[PanelPort, Extent] = field(default_factory=dict)  # the boxes of a panel's
+    interface: Interface = field(default=Interface())  # of the source, for `extract`
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

@@ -2,8 +2,10 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.messages import plural, quote
@@ -13,10 +15,19 @@ _TEXT = (".hex", ".mem", ".memh", ".vmem", ".txt")
 _BINARY = (".bin", ".img", ".raw")
 _NO_TEXT = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _TOKEN = re.compile(r"//.*|/\*(?s:.*?)\*/|(?P<word>/\*|/|[^\s/]+)")
-_NUMBER = re.compile(r"@?[0-9a-fxz][0-9a-fxz_]*", re.IGNORECASE)
-_DIGITS = str.maketrans("xXzZ", "0000", "@_")  # so `0x2a` is what it seems, too
-_FORM = "Write hexadecimal words, parted by white space. A raw binary ends in .bin."
-_HINTS = {":": "For Intel HEX, run `objcopy -I ihex -O binary` first.", "/*": "Close the comment."}
+_FORMS = {
+    "address": re.compile(r"@(0x)?[0-9a-f][0-9a-f_]*", re.IGNORECASE),
+    "hexadecimal number": re.compile(r"[0-9a-fxz][0-9a-fxz_]*", re.IGNORECASE),
+    "binary number": re.compile(r"[01xz][01xz_]*", re.IGNORECASE),
+}
+_UNKNOWN_DIGITS = str.maketrans("xz", "00")  # so `0x2a` is what it seems, too
+_FORM = "Write just the words, parted by white space. A raw binary ends in .bin."
+_HINTS = {
+    ":": "For Intel HEX, run `objcopy -I ihex -O binary` first.",
+    "#": "A comment starts with `//`.",
+    "/*": "Close the comment.",
+    "v2.0": "This is Logisim's heading. Remove it, and write out any run such as `4*0`.",
+}
 
 
 def read_contents(path: Path, width: int, depth: int) -> tuple[int, ...]:
@@ -58,29 +69,48 @@ def _raw_words(data: bytes, width: int, depth: int, at: Position) -> dict[int, i
     return words
 
 
-def _hex_words(text: str, width: int, depth: int, file: str) -> Iterator[tuple[int, int]]:
-    """Each with its address. A digit `x` or `z` is 0, as in a source."""
+class FileWord(NamedTuple):
+    """A word of a file in `$readmemh`'s form."""
 
-    def error(start: int, cause: str, hint: str | None = None) -> LifesynthError:
-        line, column = text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start)
-        return LifesynthError(cause, Position(file, line, column), hint)
+    digits: str  # in lower case, without `_`
+    address: int | None  # if an `@` stands before it
+    position: Callable[[], Position]
 
-    address = 0
+
+def file_words(text: str, file: str, is_binary: bool = False) -> Iterator[FileWord]:
+    """The one parser of such files, for `load` and for `$readmemh` and `$readmemb` alike."""
+
+    def position(start: int) -> Position:
+        return Position(file, text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start))
+
+    address = None
     for match in _TOKEN.finditer(text):
         if not (token := match["word"]):
             continue
-        if not _NUMBER.fullmatch(token):
+        is_address, at = token[0] == "@", partial(position, match.start())
+        kind = "address" if is_address else "binary number" if is_binary else "hexadecimal number"
+        if not _FORMS[kind].fullmatch(token):
             hint = _HINTS.get(token) or _HINTS.get(token[0], _FORM)
-            raise error(match.start(), f"{quote(token)} is no hexadecimal number", hint)
-        value = int(token.translate(_DIGITS), 16)
-        if token[0] == "@":
-            address = value
-            continue
+            raise LifesynthError(f"{quote(token)} is no {kind}", at(), hint)
+        digits = token.lower().replace("_", "").removeprefix("@")
+        if is_address:
+            address = int(digits, 16)
+        else:
+            yield FileWord(digits, address, at)
+            address = None
+
+
+def _hex_words(text: str, width: int, depth: int, file: str) -> Iterator[tuple[int, int]]:
+    """Each with its address. A digit `x` or `z` is 0, as in a source."""
+    address = 0
+    for digits, given, at in file_words(text, file):
+        address = address if given is None else given
+        value = int(digits.translate(_UNKNOWN_DIGITS), 16)
         if address >= depth:
-            cause = f"{quote(token)} lies past the end of the memory, which has {depth:,} words"
-            raise error(match.start(), cause)
+            cause = f"{quote(digits)} lies past the end of the memory, which has {depth:,} words"
+            raise LifesynthError(cause, at())
         if value >> width:
-            cause = f"{quote(token)} is too much for a word of {plural(width, 'bit')}"
-            raise error(match.start(), cause)
+            cause = f"{quote(digits)} is too much for a word of {plural(width, 'bit')}"
+            raise LifesynthError(cause, at())
         yield address, value
         address += 1

@@ -13,6 +13,8 @@ from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.pipeline import netlists, patterns, registry
 from lifesynth.pipeline.compare import Comparison, compare_designs
 from lifesynth.pipeline.designs import read_design
+from lifesynth.pipeline.exports import ModuleNames, exporter_for, extracted
+from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.flow import Result, run_flow
 from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
@@ -64,6 +66,26 @@ def check(
         compiled = pinned.as_compiled()
         design = loaded_design(read_design(spec, chosen), Path(data) if data else None, memory)
         return patterns.verify(*compiled, design, chosen)
+
+
+def extract(
+    pattern: str | Path,
+    path: str | Path,
+    format: str | None = None,
+    *,
+    pins: str | Path | None = None,
+    module: str | None = None,
+    clock_port: str | None = None,
+) -> None:
+    """Write the circuit that is in a pattern file's cells, as `lifesynth extract` does.
+
+    Raises LifesynthError if none can be recovered.
+    """
+    source, choice = Path(pattern), format or exporter_for(Path(path))
+    pinned = pin_up(source, patterns.read_cells(source), Path(pins) if pins else None)
+    with patterns.limits_of(source):
+        data = extracted(pinned, choice, Options(), ModuleNames(module, clock_port))
+    write_files({Path(path): data}, pinned.sources)
 
 
 def run_ticks(

@@ -49,7 +49,7 @@ def read_design(spec: object, options: Options) -> Design:
     if design.driven or not (options.tie or options.reset or options.clock is not None):
         return design
     machine = SourceLogic.of(design.circuit, str(design.source or design.name))
-    circuit, plan, ties, resets = to_ticks(machine, driving_of(options))
+    circuit, plan, ties, resets, _ = to_ticks(machine, driving_of(options))
     plain = not (machine.has_state or plan.port or resets)
     equations = design.equations.tied(ties) if design.equations and plain else None
     return replace(design, circuit=circuit, netlist=None, equations=equations)

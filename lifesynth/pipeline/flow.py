@@ -133,4 +133,6 @@ def _pins(design: Design, placement: Placement) -> Pins:
     circuit = design.circuit
     buses = unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses)
     guns = Landmarks(placement.pattern).gun_phases()
-    return replace(placement.layout.pins, buses=buses, guns=guns)
+    return replace(
+        placement.layout.pins, buses=buses, guns=guns, interface=circuit.provenance.interface
+    )

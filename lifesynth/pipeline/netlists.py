@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.contracts import Exporter
 from lifesynth.core.displays import segment_names
-from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
+from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.memories import memory_inputs
-from lifesynth.core.memories.forms import flattened
 from lifesynth.core.memories.ports import has_read_loop
 from lifesynth.core.memories.tallies import tallied
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
+from lifesynth.pipeline.exports import ModuleNames, exported, exporter_for
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.own_rules import own_rules
@@ -84,7 +83,7 @@ class Synthesis:
 
     @property
     def report(self) -> dict[str, Any]:
-        given, who = self._design.netlist is not None, self._design.circuit.provenance
+        given = self._design.netlist is not None
         clocked = self._design.circuit.is_clocked
         memories, segments = self.netlist.memories, segment_names(self.netlist.digits)
         return {
@@ -100,13 +99,20 @@ class Synthesis:
             "depth": self.netlist.depth,
             "shared": is_shared(self.netlist),
             "warnings": list(self._design.circuit.warnings),
-            **({"read_by": who.read_by, "agreed": list(who.agreed)} if who.read_by else {}),
+            **reading_report(self._design.circuit),
         }
 
-    def export(self, path: str | Path, format: str | None = None) -> None:
+    def export(
+        self,
+        path: str | Path,
+        format: str | None = None,
+        *,
+        module: str | None = None,
+        clock_port: str | None = None,
+    ) -> None:
         """Write the netlist for another tool. The format defaults from the file's ending."""
         choice = format or exporter_for(Path(path))
-        data = exported(self.netlist, choice, self._options)
+        data = exported(self.netlist, choice, self._options, ModuleNames(module, clock_port))
         write_files({Path(path): data}, self._design.sources)
 
     def __repr__(self) -> str:
@@ -118,43 +124,11 @@ class Synthesis:
         return form_table(self.report).html()
 
 
-def exporter_for(path: Path) -> str:
-    name = registry.for_suffix("exporter", path.suffix)
-    if name is None:
-        hint = f"Give --format: {', '.join(registry.names('exporter'))}."
-        raise LifesynthError("this ending names no export format", Position(str(path)), hint)
-    return name
-
-
-def exporter_of(choice: str, options: Options, logic: Circuit | Netlist) -> Exporter:
-    """The plugin, if its format can hold this logic."""
-    exporter: Exporter = registry.create("exporter", choice, options)
-    if logic.is_clocked and not getattr(exporter, "has_registers", False):
-        raise LifesynthError(
-            f"{logic.name} has registers, which the {choice} exporter cannot write",
-            hint="Use blif, aiger, aag, verilog, bool, json, dot or graphml.",
-        )
-    return exporter
-
-
-def exported(netlist: Netlist, choice: str, options: Options) -> bytes:
-    exporter = exporter_of(choice, options, netlist)
-    if netlist.memories and not getattr(exporter, "has_memories", False):
-        netlist = _of_flip_flops(netlist, options)
-    with registry.running(exporter=choice):
-        return bytes(exporter.export(netlist))
-
-
-def _of_flip_flops(netlist: Netlist, options: Options) -> Netlist:
-    """For a format without memories. The gates stay as they are written."""
-    from lifesynth.core.sequential.sweep import sweep
-    from lifesynth.synth.clocked.search import share_clocked
-
-    try:
-        circuit = flattened(sweep(netlist.to_circuit()))
-    except LimitError as error:
-        raise LimitError(error.cause, hint="Only json, dot and graphml keep a memory.") from None
-    return share_clocked(circuit, registry.create("library", options.library, options), effort=0)
+def reading_report(circuit: Circuit) -> dict[str, Any]:
+    """Who read the source and who agreed, if outside tools did."""
+    who = circuit.provenance
+    checked = {"checked": who.coverage._asdict()} if who.coverage else {}
+    return {"read_by": who.read_by, "agreed": list(who.agreed), **checked} if who.read_by else {}
 
 
 def synthesise(design: Design, options: Options) -> Synthesis:

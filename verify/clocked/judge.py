@@ -14,7 +14,7 @@ from lifesynth.core.memories.forms import flattened
 from lifesynth.core.sequential.comparison import compare_clocked
 from lifesynth.core.sequential.stepping import TickInputs, initial_state, run
 from lifesynth.core.sequential.sweep import sweep
-from lifesynth.core.sequential.unknowns import with_unknowns
+from lifesynth.core.sequential.unknowns import run_cautiously
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, TickBudget
@@ -33,15 +33,14 @@ def judge_clocked(
     bench: Bench, spec: Circuit, method: str, ticks: int | None, seed: int
 ) -> Verdict:
     """`ticks` is the length of the random stimulus. The pins must have the spec's ports."""
-    cautious = with_unknowns(spec)  # a stored don't-care must not make a right pattern fail
 
     def sample(budget: TickBudget) -> Verdict:
         count = _affordable(budget, bench) if ticks is None else ticks
-        return watch(bench, cautious, list(random_ticks(spec.input_ports, count, seed)))
+        return watch(bench, spec, list(random_ticks(spec.input_ports, count, seed)))
 
     if method == "simulate":
         return sample(BUDGETS.patient_ticks)
-    proof = _prove(bench, spec, cautious, replay=ticks != 0)
+    proof = _prove(bench, spec, replay=ticks != 0)
     if proof.verdict == "failed" or (proof.verdict == "proved" and method == "prove") or ticks == 0:
         return proof
     seen = sample(BUDGETS.quick_ticks if proof.verdict == "proved" else BUDGETS.patient_ticks)
@@ -65,7 +64,7 @@ def _undecided(cause: str, ticks: int = 0) -> Verdict:
     return Verdict("undecided", "prove", ticks, f"no proof: {cause}")
 
 
-def _prove(bench: Bench, spec: Circuit, cautious: Circuit, *, replay: bool) -> Verdict:
+def _prove(bench: Bench, spec: Circuit, *, replay: bool) -> Verdict:
     try:
         logic = recovered_logic(bench)
     except UnprovedError as error:
@@ -84,17 +83,17 @@ def _prove(bench: Bench, spec: Circuit, cautious: Circuit, *, replay: bool) -> V
     )
     if not replay:
         reason = f"{differs}; this was not simulated"
-        return Verdict("failed", "prove", 0, reason, _predict(cautious, logic, answer.ticks))
+        return Verdict("failed", "prove", 0, reason, _predict(spec, logic, answer.ticks))
     if len(answer.ticks) * _tick_work(bench) > BUDGETS.replay_work:
         return _undecided(f"{differs}, which is too far to simulate; --vectors 0 gives the inputs")
-    seen = watch(bench, cautious, answer.ticks, only_last=True)
+    seen = watch(bench, spec, answer.ticks, only_last=True)
     if seen.verdict != "failed":
         return _undecided("the simulator does not confirm the counterexample", seen.vectors)
     return replace(seen, method="prove")
 
 
 def _predict(spec: Circuit, logic: Circuit, ticks: Sequence[TickInputs]) -> Trial:
-    *_, (expected, seen) = zip(run(spec, ticks), run(logic, ticks), strict=True)
+    *_, (expected, seen) = zip(run_cautiously(spec, ticks), run(logic, ticks), strict=True)
     return Trial(ticks[-1], expected, {name: bool(seen[name]) for name in expected}, tuple(ticks))
 
 

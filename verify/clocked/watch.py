@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.sequential.stepping import TickInputs, run
+from lifesynth.core.sequential.stepping import TickInputs
+from lifesynth.core.sequential.unknowns import run_cautiously
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.simulate.ticking import ClockedRun
 from lifesynth.verify.budgets import BUDGETS
@@ -35,7 +36,9 @@ def watch(
     """
     cells, table = _Fenced(bench), list[Trial]()
     with progress.task("Simulating ticks", len(ticks)) as advance:
-        for tick, (inputs, expected) in enumerate(zip(ticks, run(spec, ticks), strict=True)):
+        # A stored don't-care must not make a right pattern fail.
+        wanted = run_cautiously(spec, ticks)
+        for tick, (inputs, expected) in enumerate(zip(ticks, wanted, strict=True)):
             cells.begin(tick, inputs)
             advance(1)
             unread = only_last and tick + 1 < len(ticks) and (tick + 1) % BUDGETS.unread_ticks

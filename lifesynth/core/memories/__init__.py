@@ -54,6 +54,11 @@ class Memory:
     def write_enable(self, port: int, bit: int) -> str:
         return f"{self.name} (write {port} enable {bit})"
 
+    def data_pins(self) -> list[str]:
+        """The bits that are written, port after port. Only these pins may be don't-cares."""
+        ports = range(self.writes)
+        return [self.write_data(port, bit) for port in ports for bit in range(self.width)]
+
     def tally(self, port: int, bit: int) -> str:
         """In a netlist: a toggle that starts false and flips, during a tick, if a 0 is read."""
         return f"{self.name} (read {port} tally {bit})"

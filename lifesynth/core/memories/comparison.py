@@ -7,7 +7,7 @@ last, if the memories are small, with flip-flops.
 
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from typing import Protocol
 
 from lifesynth.core import limits
@@ -23,9 +23,9 @@ from lifesynth.core.memories.planes import (
 from lifesynth.core.memories.ports import has_read_loop
 from lifesynth.core.memories.unrolling import unroll_arrays
 from lifesynth.core.sequential.product import input_names
-from lifesynth.core.sequential.stepping import Stepper
+from lifesynth.core.sequential.stepping import run
 from lifesynth.core.sequential.tuning import TUNING
-from lifesynth.core.sequential.unknowns import stores_dont_cares
+from lifesynth.core.sequential.unknowns import run_cautiously, stores_dont_cares
 
 InputTicks = tuple[dict[str, bool], ...]
 
@@ -53,7 +53,7 @@ def compare_arrays(
     most = min(most, conflicts // TUNING.flip_flop_conflicts) if both else most
     tables = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
     small = max(flip_flops(spec), flip_flops(candidate), tables // TUNING.table_bits) <= most
-    if (both or not small) and not stores_dont_cares(spec):
+    if both or not small:
         equal, ticks = _as_arrays(spec, candidate, conflicts, plain)
         if equal is not None:
             return equal, ticks
@@ -82,11 +82,13 @@ def _as_arrays(
         leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
     # Every tick of a counterexample is run in cells, so the shortest is worth looking for.
     shortest = unroll_arrays(spec, candidate, conflicts // 40) if names else None
-    if shortest and not (found := _difference(spec, candidate, shortest)):
+    if shortest and (shown := _difference(spec, candidate, shortest)):
+        found = shown
+    elif shortest and not stores_dont_cares(spec):
         raise AssertionError("a counterexample shows no difference")
     for lead in reversed(leads):
-        run = islice(chain(lead, _revisiting(names, rng, lead)), patience // len(leads))
-        found = found or _difference(spec, candidate, run)
+        ticks = islice(chain(lead, _revisiting(names, rng, lead)), patience // len(leads))
+        found = found or _difference(spec, candidate, ticks)
     return (False, found) if found else (None, ())
 
 
@@ -116,10 +118,10 @@ def _revisiting(
 
 def _difference(spec: Circuit, candidate: Circuit, ticks: Iterable[dict[str, bool]]) -> InputTicks:
     """The ticks up to the first in which an output differs; none, if none does."""
-    both, done = (Stepper(spec), Stepper(candidate)), []
-    for inputs in ticks:
+    given, for_spec, for_candidate = tee(ticks, 3)
+    runs, done = (run_cautiously(spec, for_spec), run(candidate, for_candidate)), []
+    for inputs, wanted, built in zip(given, *runs, strict=True):
         done.append(inputs)
-        wanted, built = (stepper.tick(inputs) for stepper in both)
         if any(None not in (x, built[name]) and x != built[name] for name, x in wanted.items()):
             return tuple(done)
     return ()

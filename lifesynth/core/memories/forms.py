@@ -117,13 +117,16 @@ def flattened(circuit: Circuit, most: int = limits.MEMORY_BITS) -> Circuit:
     own = circuit.outputs[: len(circuit.output_ports)]
     own += circuit.outputs[len(circuit.outputs) - len(circuit.registers) :]
     outputs = [Output(name, moved(literal), moved(free)) for name, literal, free in own]
-    nexts: list[int] = []
+    nexts: list[tuple[int, int]] = []
     for each, held in zip(wired(circuit), words, strict=True):
         writes = [port.mapped(moved) for port in each.writes]
+        pairs = zip(writes, each.dont_cares, strict=True)
+        frees = [port._replace(data=tuple(map(moved, free))) for port, free in pairs]
         for row, word in enumerate(held):
             at = [row >> k & 1 for k in range(each.memory.address_bits)]
-            nexts += written(builder, word, at, writes)
-    outputs += (Output(r.next, literal) for r, literal in zip(added, nexts, strict=True))
+            free = written(builder, [FALSE] * len(word), at, frees)
+            nexts += zip(written(builder, word, at, writes), free, strict=True)
+    outputs += (Output(r.next, *literals) for r, literals in zip(added, nexts, strict=True))
     built = builder.build(circuit.name, outputs, circuit.positions, circuit.warnings)
     return replace(built, buses=circuit.buses, provenance=circuit.provenance)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
 from lifesynth.core.memories import Memory
 from lifesynth.core.memories.contents import number_at
+from lifesynth.core.memories.forms import choice, same_address
 from lifesynth.core.memories.ports import ReadPort, WritePort, wired
 from lifesynth.core.sequential.stepping import Stepper, TickInputs
 
@@ -21,6 +22,7 @@ class BitPlane(NamedTuple):
     bit: int
     reads: tuple[ReadPort, ...]
     writes: tuple[WritePort, ...]
+    dont_cares: tuple[int, ...]  # of each port's data
 
     @property
     def names(self) -> set[str]:
@@ -39,8 +41,9 @@ def planes(circuit: Circuit) -> list[BitPlane]:
             bit,
             tuple(ReadPort(address, (data[bit],)) for address, data in reads),
             tuple(WritePort(address, (d[bit],), (on[bit],)) for address, d, on in writes),
+            tuple(free[bit] for free in dont_cares),
         )
-        for memory, reads, writes in wired(circuit)
+        for memory, reads, writes, dont_cares in wired(circuit)
         for bit in range(memory.width)
     ]
 
@@ -127,18 +130,33 @@ def _opened(circuit: Circuit, pairs: PlanePairs, prefix: str) -> Circuit:
 
     for op, a, b in circuit.gates:
         new.append(builder.gate(op, moved(a), moved(b)))
-    pins: list[int] = []
+    pins: list[tuple[int, int]] = []  # each with its don't-care
     for own, other in pairs:
         padding = [FALSE] * (other.memory.address_bits - own.memory.address_bits)
-        pins += (x for port in own.reads for x in (*map(moved, port.address), *padding))
-        for port in own.writes:
-            address, (data,), (enable,) = port.mapped(moved)
-            sets = builder.and_(enable, data)
-            in_two = len(own.writes) < len(other.writes)  # one clears the bit, the next sets it
-            for on, value in [(enable, FALSE), (sets, sets)] if in_two else [(enable, sets)]:
-                pins += on, value, *(builder.and_(on, x) for x in address), *padding
+        pins += ((x, FALSE) for port in own.reads for x in (*map(moved, port.address), *padding))
+        writes = [port.mapped(moved) for port in own.writes]
+        frees, strays = [*map(moved, own.dont_cares)], [FALSE] * len(writes)
+        if len(writes) > len(other.writes):
+            joined = [_joined(builder, *two) for two in zip(writes[::2], writes[1::2], strict=True)]
+            writes, strays = [port for port, _ in joined], [stray for _, stray in joined]
+            frees = [FALSE] * len(writes)
+        for (address, (data,), (enable,)), free, stray in zip(writes, frees, strays, strict=True):
+            pins.append((builder.and_(enable, data), builder.and_(enable, free)))
+            exact = enable, stray, *(builder.and_(enable, x) for x in address), *padding
+            pins += ((x, FALSE) for x in exact)
     outputs = [Output(name, moved(x), moved(free)) for name, x, free in circuit.outputs]
     outputs[len(circuit.output_ports) : len(outputs) - len(circuit.registers)] = (
-        Output(f"{prefix}pin {number}", literal) for number, literal in enumerate(pins)
+        Output(f"{prefix}pin {number}", *literals) for number, literals in enumerate(pins)
     )
     return builder.build(circuit.name, outputs)
+
+
+def _joined(builder: CircuitBuilder, first: WritePort, second: WritePort) -> tuple[WritePort, int]:
+    """One port for two, as in a loop, where one clears a bit and the next may set it.
+
+    It does what they do, except where the literal is true: there the second writes on its own.
+    """
+    (on,), (again,) = first.enable, second.enable
+    together = builder.and_(on, same_address(builder, first.address, second.address))
+    data = choice(builder, again, second.data[0], first.data[0])
+    return first._replace(data=(data,)), builder.and_(again, together ^ 1)

@@ -29,6 +29,7 @@ class WiredMemory(NamedTuple):
     memory: Memory
     reads: tuple[ReadPort, ...]
     writes: tuple[WritePort, ...]
+    dont_cares: tuple[PinLiterals, ...] = ()  # for each write port, of each bit of its data
 
 
 class ReadLoopError(ValueError):
@@ -42,7 +43,7 @@ def wired(circuit: Circuit) -> list[WiredMemory]:
     def take(literals: Iterator[int], count: int) -> PinLiterals:
         return tuple(islice(literals, count))
 
-    found = []
+    found, free = [], {output.name: output.dont_care for output in circuit.outputs}
     for memory in circuit.memories:
         k, width = memory.address_bits, memory.width
         reads = tuple(ReadPort(take(driven, k), take(read, width)) for _ in range(memory.reads))
@@ -50,7 +51,8 @@ def wired(circuit: Circuit) -> list[WiredMemory]:
             WritePort(take(driven, k), take(driven, width), take(driven, width))
             for _ in range(memory.writes)
         )
-        found.append(WiredMemory(memory, reads, writes))
+        data = (free[pin] for pin in memory.data_pins())
+        found.append(WiredMemory(memory, reads, writes, tuple(take(data, width) for _ in writes)))
     return found
 
 

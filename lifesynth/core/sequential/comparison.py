@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from lifesynth.core.circuit import Circuit
+from lifesynth.core.circuit import FALSE, Circuit, Output
 from lifesynth.core.equivalence import CONFLICTS, decide
 from lifesynth.core.memories.comparison import compare_arrays
+from lifesynth.core.memories.forms import opened
 from lifesynth.core.sequential.correspondence import glance, inductive, refined
 from lifesynth.core.sequential.pdr import pdr
 from lifesynth.core.sequential.product import (
@@ -80,6 +81,14 @@ def compare_clocked(
         if any(value not in (None, built[name]) for name, value in wanted.items()):
             return ClockedEquivalence(False, tuple(ticks[: tick + 1]))
     raise AssertionError("a counterexample shows no difference")
+
+
+def is_never_true(circuit: Circuit, output: str, conflicts: int, patient: bool = True) -> bool:
+    """Whether the output is proved false in every tick, whatever the memories give."""
+    never = Circuit(circuit.name, (), (), (Output(output, FALSE),))
+    machine = cone(product(never, opened(circuit), {}))
+    finding = pdr(machine, conflicts // 10)
+    return (finding or (_settle(machine, {}, conflicts) if patient else None)) is True
 
 
 def _numbered(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
 from lifesynth.core.memories.forms import opened
 from lifesynth.core.sequential.correspondence import glance, inductive
-from lifesynth.core.sequential.product import ZERO, Leaders, alarms, alone, reached, updates
+from lifesynth.core.sequential.product import ZERO, Leaders, alarms, alone, reached
 from lifesynth.core.sequential.tuning import TUNING
 
 
@@ -58,7 +58,7 @@ def without_unused(circuit: Circuit) -> Circuit:
         tainted.append(tainted[a >> 1] or tainted[b >> 1])
     left = [
         new._replace(dont_care=FALSE) if tainted[old.dont_care >> 1] else new
-        for old, new in zip(ports, outputs, strict=False)
+        for old, new, is_used in zip(circuit.outputs, outputs, [*ports, *used], strict=True)
+        if is_used
     ]
-    nexts = outputs[len(outputs) - len(updates(circuit)) :]
-    return _rebuilt(circuit, builder, left + [o for o, u in zip(nexts, used, strict=True) if u])
+    return _rebuilt(circuit, builder, left)

@@ -3,11 +3,12 @@
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
+from lifesynth.core.interface import ClockEdge, Interface
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import (
     SEGMENTS,
@@ -69,6 +70,10 @@ def format_pins(pins: Pins) -> str:
     if pins.lamps:
         lamps = [{side: name, "box": [*map(int, box)]} for (side, name), box in pins.lamps.items()]
         declared += f',\n  "lamps": {rows(lamps)}'
+    if source := {
+        k: v for k, v in pins.interface._asdict().items() if v != getattr(Interface(), k)
+    }:
+        declared += f',\n  "source": {json.dumps(source)}'
     declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
     timing = f'  "start": {clock.start},\n  "tick": {clock.tick},\n' if clock else ""
     return (
@@ -117,7 +122,20 @@ def parse_pins(text: str, file: str) -> Pins:
         displays=tuple(_boxes(entry, at) for entry in _list(document, "displays", at)),
         digits=tuple(_digit(entry, outputs, at) for entry in _list(document, "digits", at)),
         lamps=_lamps(document, at),
+        interface=_interface(document.get("source", {}), at),
     )
+
+
+def _interface(source: object, at: Position) -> Interface:
+    match Interface()._asdict() | source if isinstance(source, dict) else None:
+        case {"module": str(module), "ports": [*ports], "clock": str(clock), "edge": edge}:
+            if edge in get_args(ClockEdge) and all(isinstance(port, str) for port in ports):
+                return Interface(module, tuple(ports), clock, edge)
+    cause = (
+        '"source" must give a "module", its "ports", a "clock" and its "edge",'
+        f" not {_shown(source)}"
+    )
+    raise LifesynthError(cause, at, _AGAIN)
 
 
 def _list(

@@ -30,6 +30,7 @@ _HEADER = re.compile(
     r"(?:rule\s*=?([^$!]*))?",
     re.IGNORECASE,
 )
+_HEIGHT = re.compile(r"y\s*=\s*([0-9]{1,18})", re.IGNORECASE)
 _GENERATION = re.compile(r"#CXRLE\b.*?\bGen\s*=\s*([0-9]+)")
 _POSITION = re.compile(
     r"#(?:CXRLE\b.*?\bPos\s*=\s*([-+]?[0-9]+)\s*,\s*([-+]?[0-9]+)(?!\S)"
@@ -48,16 +49,17 @@ _POWERS = 10 ** np.arange(len(str(limits.EXTENT)), dtype=np.int64)
 
 
 def parse_rle(text: str, file: str) -> Pattern:
-    """The header is optional, and its size is ignored, as in Golly. So is the closing `!`."""
+    """The header is optional, and does not bound the cells, as in Golly. So is the closing `!`."""
     body, notes, trailer = _split(text, file)
     corner: Cell = (0, 0)
     comments = []
-    states, generation = 2, 0
+    states, generation, height = 2, 0, 0
     for note, at in notes:
         if count := _GENERATION.match(note):
             generation = generation_count(count[1], at)
         if not note.startswith("#"):
             states = max(states, _check_header(note, at))
+            height = int(size[1]) if (size := _HEIGHT.search(note)) else 0
         elif position := _POSITION.match(note):
             x, y = (coordinate(number, at) for number in position.groups() if number)
             corner = (x, y)
@@ -75,7 +77,11 @@ def parse_rle(text: str, file: str) -> Pattern:
         comments.append(read_comment(line))
     cells = decode_runs(body, corner, Position(file))
     warnings = state_warnings([6] if "F" in body else [], file)
-    return Pattern(cells, corner, tuple(comments), generation, warnings)
+    rows = int(cells[-1, 1]) - corner[1] + 1 if len(cells) else 0
+    if is_cut_short := trailer is None and rows < height:
+        lost = f"it has no `!`, and only {rows:,} of its {height:,} rows"
+        warnings += (f"{file}: the file seems to be cut short: {lost}",)
+    return Pattern(cells, corner, tuple(comments), generation, warnings, is_cut_short)
 
 
 def _split(text: str, file: str) -> tuple[str, list[tuple[str, Position]], str | None]:

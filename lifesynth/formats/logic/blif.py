@@ -1,13 +1,16 @@
 """The Berkeley Logic Interchange Format."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.interface import Interface
+from lifesynth.core.memories import Memory
 from lifesynth.core.netlist import Netlist
+from lifesynth.core.numbers import Bus
 from lifesynth.formats.logic.blif_hierarchy import flatten
 from lifesynth.formats.logic.blif_models import read_models
 from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
@@ -45,14 +48,26 @@ class BlifExporter:
 
     suffixes: ClassVar[tuple[str, ...]] = (".blif",)
     has_registers: ClassVar[bool] = True
+    has_arrays: ClassVar[bool] = False
 
     def export(self, netlist: Netlist) -> bytes:
-        named = assignments(netlist, _legal)
+        return self.export_module(netlist, Interface(), {}, ())
+
+    def export_module(
+        self,
+        netlist: Netlist,
+        interface: Interface,
+        buses: Mapping[str, Bus],
+        arrays: Sequence[Memory],
+    ) -> bytes:
+        clock = [_legal(interface.clock)] if interface.clock and netlist.registers else []
+        named = assignments(netlist, _legal, reserved=clock)
+        control = "".join(f" re {name}" for name in clock)
         lines = [f"# {note}" for note in named.notes]
         lines.append(f".model {_legal(netlist.name)}")
-        lines.append(" ".join([".inputs", *named.inputs]))
+        lines.append(" ".join([".inputs", *clock, *named.inputs]))
         lines.append(" ".join([".outputs", *named.outputs]))
-        lines += (f".latch {x.next} {x.name} {x.initial:d}" for x in named.latches)
+        lines += (f".latch {x.next} {x.name}{control} {x.initial:d}" for x in named.latches)
         for step in named.steps:
             lines += _cover(step)
         return "\n".join([*lines, ".end", ""]).encode()

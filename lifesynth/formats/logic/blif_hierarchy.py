@@ -1,16 +1,19 @@
 """Flattens the models of a BLIF file into one SourceLogic."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import FALSE, CircuitBuilder, Op
+from lifesynth.core.circuit import FALSE, CircuitBuilder, Op, Provenance
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.formats.logic.blif_latches import GLOBAL_CLOCK, BlifLatch, machine_of
+from lifesynth.core.interface import Interface
+from lifesynth.formats.logic.blif_latches import BlifLatch, machine_of
 from lifesynth.formats.logic.blif_models import Instance, Model
 from lifesynth.formats.logic.cells.operators import GATE_CELLS
 from lifesynth.formats.logic.cells.ternary import Ternary
+from lifesynth.formats.logic.clocking.clocks import GLOBAL_CLOCK
 from lifesynth.formats.logic.clocking.flip_flops import gate_flip_flop
 from lifesynth.formats.logic.clocking.machine import SourceLogic
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, gate
@@ -39,7 +42,9 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> SourceLo
             nets.drive(driven, Driver([source], BUFFER, instance.at))
         pending += ((inner, inside) for inner in model.instances)
     clocks = [clock for model in models.values() for clock in model.clocks]
-    return machine_of(nets, _add_dont_cares(main), [*clocks, GLOBAL_CLOCK])
+    machine = machine_of(nets, _add_dont_cares(main), [*clocks, GLOBAL_CLOCK])
+    provenance = Provenance(interface=Interface(main.name))
+    return machine._replace(logic=replace(machine.logic, provenance=provenance))
 
 
 def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
@@ -124,10 +129,9 @@ def _connect(model: Model, models: Mapping[str, Model]) -> None:
     driven: dict[str, Position] = {}
     for name, connections, at, parameters in model.instances:
         inner = models[name].nets
-        for parameter in parameters:
-            cause = f"this instance of {quote(name)} sets the parameter {quote(parameter)}"
-            hint = "In Yosys, run `hierarchy -top MODULE` before `write_blif`."
-            raise LifesynthError(cause, at, hint)
+        if parameters:
+            cause = f"this instance of {quote(name)} sets the parameter {quote(parameters[0])}"
+            raise LifesynthError(cause, at, "In Yosys, run `hierarchy` before `write_blif`.")
         for port, net in connections.items():
             if not models[name].takes(port) and port not in inner.outputs:
                 hint = suggestion(port, inner.inputs | inner.outputs)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 from lifesynth.core.circuit import CircuitBuilder
 from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.logic.clocking.clocks import GLOBAL_CLOCK
 from lifesynth.formats.logic.clocking.flip_flops import FlipFlop
 from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, Storage, Write
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets
 from lifesynth.formats.messages import quote
-
-GLOBAL_CLOCK = "NIL"  # as the control of a latch
 
 _TYPES = {
     "re": FlipFlop("DFF", {"C": True}),

@@ -5,11 +5,14 @@ the forest that the graph stands for.
 """
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum, auto
-from typing import NamedTuple, assert_never
+from typing import ClassVar, NamedTuple, Protocol, assert_never, runtime_checkable
 
+from lifesynth.core.interface import Interface
+from lifesynth.core.memories import Memory
 from lifesynth.core.netlist import Kind, Netlist, Node
+from lifesynth.core.numbers import Bus
 
 
 class Operation(Enum):
@@ -55,6 +58,22 @@ class Assignments(NamedTuple):
     clock: str  # a name that no net has
 
 
+@runtime_checkable
+class ModuleExporter(Protocol):
+    """An exporter whose format can name a clock, and perhaps hold memories as arrays."""
+
+    has_arrays: ClassVar[bool]
+
+    def export_module(
+        self,
+        netlist: Netlist,
+        interface: Interface,
+        buses: Mapping[str, Bus],
+        arrays: Sequence[Memory],
+    ) -> bytes:
+        """The last ports of the netlist are the pins of the `arrays`, as in a circuit."""
+
+
 class Namespace:
     """Hands out names that differ from each other and from the reserved ones."""
 
@@ -72,16 +91,21 @@ class Namespace:
 
 
 def assignments(
-    netlist: Netlist, legal: Callable[[str], str], *, feed_through: bool = True
+    netlist: Netlist,
+    legal: Callable[[str], str],
+    *,
+    feed_through: bool = True,
+    reserved: Iterable[str] = (),
 ) -> Assignments:
     """Name every net. `legal` gives the nearest name that the format can hold.
 
     `feed_through` says whether an output may have the name of the input or register that it shows.
+    No inner net gets one of the `reserved` names.
     """
     ports = [*netlist.input_ports, *netlist.output_ports]
     shown = dict(netlist.outputs[: len(netlist.output_ports)])
     # A port `n1[0]` reserves `n1` too, which may become the name of a vector.
-    space = Namespace([*ports, *(port.partition("[")[0] for port in ports)])
+    space = Namespace([*ports, *(port.partition("[")[0] for port in ports), *reserved])
     notes: list[str] = []
 
     def port_name(role: str, name: str, clashes: bool = False) -> str:

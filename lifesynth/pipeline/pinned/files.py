@@ -106,6 +106,11 @@ def with_pins(pattern: Pattern, pins: Pins, true: Iterable[str] = ()) -> Pattern
 
 def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFile:
     """Find the pins of the pattern that was read from `path`, and lay them on its cells."""
+    if pattern.is_cut_short:
+        hint = "Copy it again, or compile it again."
+        raise LifesynthError(
+            "the file is cut short, so it is no whole circuit", Position(str(path)), hint
+        )
     landmarks = Landmarks(pattern)
     try:
         fit, source, note = find_pins(path, named, landmarks)
@@ -114,7 +119,7 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
         cause = f"{error.cause}; and {later}" if later else error.cause
         raise type(error)(cause, error.at, error.hint) from None
     pins, later = fit.pins, _later(landmarks, fit.pins)
-    notes = [note, _how_moved(fit)]
+    notes = [note, _how_moved(fit), _stray_probes(fit, source) * landmarks.searched * (not later)]
     lit = {cell for cell in fit.entries if landmarks.is_alive(cell)}
     true = {name for name, at in pins.inputs.items() if at and lit.issuperset(at)}
     raised = set()
@@ -157,6 +162,11 @@ def _how_moved(fit: PinFit) -> str:
         return "the circuit has been turned or flipped, and the pins follow it"
     shift = fit.move.dx, fit.move.dy
     return f"the circuit now lies {shift} from the corner, and the pins follow it" * any(shift)
+
+
+def _stray_probes(fit: PinFit, source: Path) -> str:
+    lost = len(fit.pins.outputs) - fit.probes
+    return f"no lane passes {plural(lost, 'probe cell')} of {source}" * bool(lost)
 
 
 def _misfit(fit: PinFit, source: Path) -> str:

@@ -53,6 +53,11 @@ def loaded_design(design: Design, data: Path | None, memory: str | None) -> Desi
     memories = {each.name: each for each in design.circuit.memories}
     at = Position(str(design.source or design.name))
     old = memories[chosen_memory(memories, memory, "design", at)]
-    memories[old.name] = replace(old, initial=read_contents(data, old.width, old.depth))
+    new = memories[old.name] = replace(old, initial=read_contents(data, old.width, old.depth))
     circuit = replace(design.circuit, memories=tuple(memories.values()))
+    if restart := circuit.provenance.restart:  # the reset reads and writes the new contents
+        started = restart([new])
+        registers = {register.name: register for register in started.registers}
+        kept = tuple(registers[register.name] for register in circuit.registers)
+        circuit = replace(circuit, registers=kept, memories=started.memories)
     return replace(design, circuit=circuit, netlist=None)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.core.pattern import Pattern
+from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.formats.life.pin_comments import pins_in_comments
 from lifesynth.formats.life.pins import pins_path, read_pins
 from lifesynth.formats.messages import listing
@@ -31,9 +31,10 @@ class FoundPins(NamedTuple):
 
 
 def find_pins(path: Path, named: Path | None, landmarks: Landmarks) -> FoundPins:
-    if named or pins_path(path).exists():
-        source = named or pins_path(path)
-        return FoundPins(best_fit(read_pins(source), landmarks, str(path)), source)
+    if named:
+        return FoundPins(best_fit(read_pins(named), landmarks, str(path)), named)
+    if pins_path(path).exists():
+        return _beside_unless_stale(path, landmarks)
     if pins := pins_in_comments(landmarks.pattern.comments, str(path)):
         fit = best_fit(pins, landmarks, str(path))
         return FoundPins(fit, path, "the pins are those in its comments")
@@ -49,6 +50,48 @@ def find_pins(path: Path, named: Path | None, landmarks: Landmarks) -> FoundPins
         "Its comments hold no pins, and none in its folder fit its cells. "
         "Name the file that `lifesynth flow` wrote with --pins FILE.",
     )
+
+
+def _beside_unless_stale(path: Path, landmarks: Landmarks) -> FoundPins:
+    """`STEM.pins.json` may be left from another pattern that had this name.
+
+    Pins that were merely edited still note this pattern's guns, or have its ports.
+    """
+    source, own = pins_path(path), None
+    fit = best_fit(read_pins(source), landmarks, str(path))
+    with suppress(LifesynthError):  # damaged comments say nothing against the file
+        pins = pins_in_comments(landmarks.pattern.comments, str(path))
+        own = pins and best_fit(pins, landmarks, str(path))
+    if own and _cells_and_times(own.pins) == _cells_and_times(fit.pins):
+        return FoundPins(fit, source)
+    if own and _belongs(own, landmarks):
+        has_other_guns = own.pins.guns and fit.pins.guns and own.pins.guns != fit.pins.guns
+        has_other_ports = _port_names(own.pins).isdisjoint(_port_names(fit.pins))
+        if has_other_guns or (
+            fit.misses > own.misses and (has_other_ports or fit.misses > fit.hits)
+        ):
+            return FoundPins(
+                own, path, f"{source} is another pattern's, so the pins are those in its comments"
+            )
+        return FoundPins(
+            fit, source, f"the pins are those of {source}, which differ from those in its comments"
+        )
+    if _belongs(fit, landmarks):
+        return FoundPins(fit, source)
+    for other, better in fits.items() if len(fits := _fits_in(path.parent, landmarks)) == 1 else ():
+        return FoundPins(
+            better, other, f"{source} does not fit its cells, so the pins are those of {other}"
+        )
+    return FoundPins(fit, source, f"{source} does not fit its cells, and may be another pattern's")
+
+
+def _cells_and_times(pins: Pins) -> object:
+    clock = pins.clock and (pins.clock.start, pins.clock.tick, pins.clock.lowers)
+    return pins.inputs, pins.outputs, pins.read_at, clock
+
+
+def _port_names(pins: Pins) -> set[str]:
+    return {*pins.inputs, *pins.outputs}
 
 
 def may_have_pins(path: Path, pattern: Pattern) -> bool:

@@ -23,7 +23,21 @@ def method_phrase(report: Report) -> str:
 
 
 def verdict_phrase(report: Report) -> str:
-    """The evidence for a verdict."""
+    """The evidence for a verdict, and whether the source's reading had no second opinion."""
+    if "read_by" in report and not report["agreed"]:
+        return f"{_evidence(report)}; but only {report['read_by']} could read the source"
+    return _evidence(report)
+
+
+def coverage_phrase(checked: Mapping[str, int]) -> str:
+    """How much of the source a simulator has agreed on."""
+    stored = f" and {plural(checked['stored_bits'], 'stored bit')}" * bool(checked["stored_bits"])
+    branches = "{branches_taken:,} of {branches:,} branches taken; ".format_map(checked)
+    compared = f"{plural(checked['output_bits'], 'output bit')}{stored} compared"
+    return branches + compared if checked["branches"] else compared
+
+
+def _evidence(report: Report) -> str:
     clocked = report.get("clocked")
     vectors = plural(report["vectors"], "tick" if clocked else "input vector")
     if report["verdict"] == "proved" and report["method"] == "simulate":

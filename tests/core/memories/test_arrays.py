@@ -93,6 +93,8 @@ def test_pins_that_differ_to_no_effect_are_no_counterexample():
     (plane,), literals = planes.memories, {o.name: o.literal for o in planes.outputs}
     odd = with_output(planes, plane.write_enable(1, 0), literals[plane.write_enable(0, 0)])
     odd = with_output(odd, plane.write_data(1, 0), 2 * odd.inputs.index("d0") + 2)
+    assert compare_clocked(spec, odd, CONFLICTS).equal
+    odd = with_output(odd, plane.write_enable(0, 0), 0)
     assert compare_clocked(spec, odd, CONFLICTS).equal is None
     assert compare_clocked(spec, odd, 200_000).equal  # as flip-flops
 

@@ -21,7 +21,7 @@ from lifesynth.formats.logic.cells.modules import (
 )
 from lifesynth.formats.logic.cells.operators import OPERATORS, OUTPUT_PORTS
 from lifesynth.formats.logic.cells.processes import add_process
-from lifesynth.formats.logic.cells.selections import add_choice
+from lifesynth.formats.logic.cells.selections import add_choice, negation
 from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits
 from lifesynth.formats.logic.cells.wiring import FlatDesign, NetLogic, Obstacle, Scope, StoredBit
 from lifesynth.formats.logic.clocking.flip_flops import (
@@ -64,6 +64,9 @@ def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = 
         for process in scope.module.processes:
             add_process(flat, scope, process, casex)
         _clear_unassigned(flat, scope)
+        flat.pulls |= zip(
+            scope.nets([*scope.module.pulls]), scope.module.pulls.values(), strict=True
+        )
         flat.unnamed.update(scope.nets([*scope.module.unnamed]))
         for targets, values in scope.module.copies:
             for target, value in zip(scope.nets(targets), scope.nets(values), strict=True):
@@ -72,6 +75,8 @@ def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = 
         if outside >= FIRST_NET or inside not in flat.sources:
             for driver in flat.detach(inside) if inside in flat.sources else ():
                 flat.drive(outside, driver)
+            if inside in flat.pulls and outside >= FIRST_NET:
+                flat.pulls[outside] = flat.pulls.pop(inside)
             flat.drive(inside, outside)
     return flat
 
@@ -133,6 +138,8 @@ def _connect(
 
 def _add_cell(flat: FlatDesign, scope: Scope, cell: YosysCell) -> None:
     pins = {pin: scope.nets(bits) for pin, bits in cell.connections.items()}
+    if cell.kind == "$mux":
+        flat.branches += pins["S"][0], flat.derived(pins["S"], negation)
     if cell.kind in _TRI_STATE or (flat.has_z and cell.kind in _CHOICES):
         _add_choices(flat, cell, pins)
     elif cell.kind in OPERATORS:
@@ -151,7 +158,8 @@ def _has_z(module: YosysModule) -> bool:
     signals += (bits for cell in module.cells for bits in cell.connections.values())
     steps = (step for process in module.processes for step in process.steps)
     signals += (step.operands[1] for step in steps if step.keyword == "assign")
-    return any(Z in bits for bits in signals) or any(c.kind in _TRI_STATE for c in module.cells)
+    buffers = any(cell.kind in _TRI_STATE for cell in module.cells)
+    return buffers or bool(module.pulls) or any(Z in bits for bits in signals)
 
 
 def _add_choices(flat: FlatDesign, cell: YosysCell, pins: dict[str, BitList]) -> None:

@@ -1,21 +1,22 @@
 """From Yosys's modules to a SourceLogic. Where an output is `x`, it is a don't-care."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
-from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, Output
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output, Provenance
 from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.interface import Interface
 from lifesynth.core.numbers import Bus
 from lifesynth.formats.logic.cells.flatten import flatten
-from lifesynth.formats.logic.cells.modules import Hierarchy, NamedWire
+from lifesynth.formats.logic.cells.modules import Hierarchy, MemoryShape, NamedWire
 from lifesynth.formats.logic.cells.obstacles import circuit_of
 from lifesynth.formats.logic.cells.selections import join_buses
 from lifesynth.formats.logic.cells.storage import LiveLogic
-from lifesynth.formats.logic.cells.ternary import Hazard
+from lifesynth.formats.logic.cells.ternary import UNKNOWN, Hazard
 from lifesynth.formats.logic.cells.wiring import FlatDesign, Obstacle, Variable
 from lifesynth.formats.logic.clocking.machine import SourceLogic
 from lifesynth.formats.logic.clocking.ticks import Driving, not_whole
@@ -25,13 +26,24 @@ _CONFLICTS = 20_000  # for showing that no `x` reaches an output, which only sav
 _HAZARD_VECTORS = 4_096
 
 
+class Watched(NamedTuple):
+    """Literals that tell a check against a simulator what to try, and what it cannot ask."""
+
+    logic: Circuit  # has their gates. Its inputs are the machine's
+    branches: Sequence[int]  # an arm of an `if`, a `case` or a `?:` is taken
+    corners: Sequence[int]  # a memory is written, an index is out of range, or an `x` is made
+    collision: int  # two blocks write one word, which is a race
+    doubts: Sequence[tuple[int, int]]  # while the first is true, the second is a bus without value
+
+
 class Lowered(NamedTuple):
     machine: SourceLogic
     ports: Sequence[NamedWire]
     meets_x: bool  # whether an `x` can reach an output, or was seen stored or to decide something
-    origin: Callable[[str], Position]  # where an output's bit gets its value
+    origin: Callable[[str], Position]  # where an output's bit or a stored one gets its value
     variables: Sequence[Variable]  # of the stored bits
-    doubt: int  # true where a simulator has no sure value: a bus floats, or writers collide
+    tables: Mapping[str, MemoryShape]  # the memories whose unfilled words are 0, and not `x`
+    watched: Watched
 
 
 def lower(
@@ -58,9 +70,10 @@ def _lower(hierarchy: Hierarchy, casex: set[str], apart: set[str]) -> Lowered:
     inputs, outputs, positions = _port_nets(flat, ports)
     if not outputs:
         raise LifesynthError("the design has no outputs", at, "There is nothing to compute.")
-    floating = join_buses(flat) if flat.has_z else lambda _net: None
+    floating = join_buses(flat, {*inputs.values()}) if flat.has_z else lambda _net: None
     floats = {net: each for net in outputs.values() if (each := floating(net)) is not None}
-    live = LiveLogic(flat, inputs, [*outputs.values()], [*floats.values()])
+    watched = [*floats.values(), *flat.branches, *flat.writings, *flat.collisions]
+    live = LiveLogic(flat, inputs, [*outputs.values()], watched)
     builder, storage, memories = live.builder, live.storage(), live.memories()
     _check_floating(live, floats)
     values, unknowns = ([live.trits[net][rail] for net in outputs.values()] for rail in (0, 1))
@@ -77,19 +90,39 @@ def _lower(hierarchy: Hierarchy, casex: set[str], apart: set[str]) -> Lowered:
         )
     built = tuple(map(Output, outputs, values, unknowns))
     logic = builder.build(PurePath(at.file).stem, built, positions, dict.fromkeys(warnings))
-    doubt = FALSE
+    watching = _watched(live, built)
     if storage or memories:
-        doubt = builder.fold(Op.OR, (live.trits[net][0] for net in live.doubts))
-        logic = replace(logic, gates=tuple(builder.gates), outputs=built)
-    logic = replace(logic, buses=_buses(ports, positions))
+        logic = replace(logic, gates=watching.logic.gates, outputs=built)
+    interface = Interface(hierarchy.top, tuple(port.title for port in ports))
+    logic = replace(
+        logic, buses=_buses(ports, positions), provenance=Provenance(interface=interface)
+    )
     machine = SourceLogic(logic, (*inputs,), (*storage,), memories=memories)
     meets_x = any(unknowns) or any(hazard.decides for hazard in seen)
 
     def origin(name: str) -> Position:
+        if name not in outputs:
+            places = {bit.name: bit.at for bit in storage} | {x.memory.name: x.at for x in memories}
+            return places.get(name) or places.get(name.rpartition("[")[0], at)
         found = flat.locate(flat.origin(outputs[name]))
         return found if found.line else positions[name]
 
-    return Lowered(machine, ports, meets_x, origin, live.variables(), doubt)
+    tables = flat.tables if flat.stored else {}
+    return Lowered(machine, ports, meets_x, origin, live.variables(), tables, watching)
+
+
+def _watched(live: LiveLogic, outputs: tuple[Output, ...]) -> Watched:
+    flat, builder = live.flat, live.builder
+
+    def literals(nets: Iterable[int]) -> list[int]:
+        return [live.trits.get(net, UNKNOWN)[0] for net in nets]
+
+    branches = [literal for literal in dict.fromkeys(literals(flat.branches)) if literal > TRUE]
+    corners = [*literals(flat.writings), *(hazard.literal for hazard in live.hazards)]
+    collision = builder.fold(Op.OR, literals(flat.collisions))
+    doubts = [*zip(literals(live.doubts), literals(live.doubts.values()), strict=True)]
+    logic = Circuit("", tuple(builder.inputs), tuple(builder.gates), outputs)
+    return Watched(logic, branches, corners, collision, doubts)
 
 
 def _check_floating(live: LiveLogic, floats: dict[int, int]) -> None:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import prod
+from types import MappingProxyType
 from typing import NamedTuple
 
 from lifesynth.core.errors import Position
@@ -59,6 +61,42 @@ class MemoryShape(NamedTuple):
     src: str = ""
 
 
+class ArrayShape(NamedTuple):
+    """An array as the source declares it.
+
+    If it `is_renumbered`, Yosys is given one of one dimension instead, whose rows count from 0 in
+    the order in which `$readmemh` fills them.
+    """
+
+    width: int
+    dimensions: tuple[range, ...]  # each from its left bound to its right one
+    is_renumbered: bool = False
+
+    @property
+    def size(self) -> int:
+        return prod(map(len, self.dimensions))
+
+    @property
+    def first_row(self) -> int:
+        """As Yosys numbers it."""
+        return 0 if self.is_renumbered else min(self.dimensions[0][0], self.dimensions[0][-1])
+
+    def selects(self, row: int) -> str:
+        """The source's indices of a row, such as `[2][0]`."""
+        if not self.is_renumbered:
+            return f"[{row}]"
+        text = ""
+        for dimension in reversed(self.dimensions):
+            row, index = divmod(row, len(dimension))
+            text = f"[{min(dimension[0], dimension[-1]) + index}]{text}"
+        return text
+
+    def packed_row(self, word: int) -> int:
+        """The row of a word, counted from the lowest, where the array is one long vector."""
+        rows = range(self.size) if self.is_renumbered else self.dimensions[0]
+        return rows[-1 - word]
+
+
 class ProcessStep(NamedTuple):
     """`assign` has a target and a value, `switch` its selector, `case` its items (none for the
     default), and `end` closes a switch."""
@@ -98,6 +136,8 @@ class Hierarchy(NamedTuple):
     modules: Mapping[str, YosysModule]
     top: str
     locate: Callable[[str], Position]  # from any `src`
+    # Those of one dimension, or renumbered, by their paths such as `core.registers`.
+    arrays: Mapping[str, ArrayShape] = MappingProxyType({})
 
     def children(self, name: str) -> Iterator[YosysCell]:
         return (cell for cell in self.modules[name].cells if cell.kind in self.modules)

@@ -46,8 +46,10 @@ class _Switch:
     value if it is true, and the value if it is false. `root` is the result.
     """
 
-    def __init__(self, selector: BitList, src: str) -> None:
+    def __init__(self, selector: BitList, src: str, reached: int) -> None:
         self.selector, self.src = selector, src
+        self.reached = reached  # the net that is true where the block comes to this switch
+        self.taken: list[int] = []  # likewise, of each branch
         self.items: list[Sequence[BitList]] = []  # of each branch
         self.branches: list[dict[int, int]] = []  # what each assigns
         self.tree: list[tuple[int, int, int]] = []
@@ -63,6 +65,7 @@ class _Switch:
         unknown = logic.any_unknown(trits)
         logic.note(unknown, self.src, "this condition can be `x`", True)
         fixed = all(bit < FIRST_NET for items in self.items for item in items for bit in item)
+        self.tree, self.root = [], None  # the gates may be built more than once
         if fixed and not unknown:
             self.root = self._plan_tree([known[bit][0] for bit in self.selector])
 
@@ -188,7 +191,7 @@ def add_process(flat: FlatDesign, scope: Scope, process: YosysProcess, casex: se
                 flat.may_latch(net, value, old[net], process.src)
             else:
                 flat.drive(net, value)
-    for temporary, value in _assignments(flat, steps, held, casex).items():
+    for temporary, value in _assignments(flat, steps, held, casex, "init" in triggers).items():
         flat.drive(temporary, value)
 
 
@@ -242,6 +245,7 @@ def _assignments(
     steps: Sequence[ProcessStep],
     held: dict[tuple[int, int], int],
     casex: set[str],
+    is_initial: bool,
 ) -> dict[int, int]:
     """The net that each temporary ends up as."""
     levels: list[dict[int, int]] = [{}]  # the assignments of each open branch, outermost first
@@ -251,11 +255,13 @@ def _assignments(
             for target, value in zip(*operands, strict=True):
                 levels[-1][target] = held.get((target, value), value)
         elif keyword == "switch":
-            switches.append(_Switch(operands[0], src))
+            reached = switches[-1].taken[-1] if switches else ONE
+            switches.append(_Switch(operands[0], src, reached))
             levels.append({})
         elif keyword == "case":
             levels[-1] = {}
             switches[-1].items.append(operands)
+            switches[-1].taken.append(flat.new_net())
             switches[-1].branches.append(levels[-1])
             if any(X in item or Z in item for item in operands):
                 at = flat.locate(src if flat.locate(src).line else switches[-1].src)
@@ -263,8 +269,20 @@ def _assignments(
         else:
             levels.pop()
             switch = switches.pop()
+            flat.branches += switch.taken * (not is_initial)
             levels[-1] |= _merged(flat, switch, ChainMap(*levels[::-1]), switch.src in casex)
     return levels[0]
+
+
+def _taken(has_default: bool, logic: Ternary, trits: list[Trit]) -> Trits:
+    """Where each branch is the first to match, and then, if there is no default, where none
+    does."""
+    (left, _), *hits = trits
+    taken = []
+    for hit, _ in hits:
+        taken.append((logic.builder.and_(left, hit), FALSE))
+        left = logic.builder.and_(left, hit ^ 1)
+    return taken + [(left, FALSE)] * (not has_default)
 
 
 def _merged(
@@ -274,6 +292,9 @@ def _merged(
     sees_x, hits = flat.new_net(), [flat.new_net() for _ in switch.items]
     flat.add_logic(NetLogic(switch.needs(), [sees_x, *hits], switch.match, switch.src))
     has_default = any(not items for items in switch.items)
+    switch.taken += [flat.new_net()] * (not has_default)
+    taken = partial(_taken, has_default)
+    flat.add_logic(NetLogic([switch.reached, *hits], switch.taken, taken, switch.src))
     after = {}
     for temporary in dict.fromkeys(bit for branch in switch.branches for bit in branch):
         earlier = before.get(temporary)

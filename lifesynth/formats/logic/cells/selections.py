@@ -1,6 +1,7 @@
 """Values that pass through copies and choices unchanged: the `z` of a bus, a latch's old value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 
 from lifesynth.core.circuit import FALSE
 from lifesynth.formats.logic.cells.modules import FIRST_NET, ONE, ZERO, X, Z
@@ -60,28 +61,37 @@ def _all(logic: Ternary, trits: list[Trit]) -> Trits:
     return [logic.every(trits)]
 
 
-def _not_one_driver(logic: Ternary, floats: list[Trit]) -> Trits:
+def _not_one_driver(is_pulled: bool, logic: Ternary, floats: list[Trit]) -> Trits:
     builder, seen, twice = logic.builder, FALSE, FALSE
     for drives, _ in map(inverted, floats):
         seen, twice = builder.or_(seen, drives), builder.or_(twice, builder.and_(seen, drives))
-    return [(builder.or_(twice, seen ^ 1), FALSE)]
+    return [(twice if is_pulled else builder.or_(twice, seen ^ 1), FALSE)]
 
 
-def join_buses(flat: FlatDesign) -> Callable[[int], int | None]:
-    """A net whose drivers can all give `z` is the OR of them, with `z` as 0.
+def join_buses(flat: FlatDesign, inputs: Collection[int]) -> Callable[[int], int | None]:
+    """A net whose drivers can all give `z` is the OR of them. While they all do, it is 0, or 1 if
+    it is pulled up. The `inputs` are driven from outside.
 
     The result gives, for a net, the one that is true while it floats, or None if it never does.
     """
     faults, drivers = {net: flat.sources[net] for net in flat.rivals}, {}
-    for net, fault in faults.items():
-        drivers[net] = flat.detach(net)
-        flat.sources[net] = NetLogic(drivers[net], [net], _any, flat.origin(fault), 0)
+    pulls = {net: value for net, value in flat.pulls.items() if net not in inputs}
+    for net in dict.fromkeys((*faults, *pulls)):
+        drivers[net], src = [Z], flat.origin(net)
+        if net in flat.sources:
+            drivers[net] = flat.detach(net)
+        # Nothing is traced through a pulled net, which is never `z`.
+        flat.sources[net] = NetLogic(drivers[net], [net], _any, src, None if net in pulls else 0)
     floating = _Tracer(flat, Z, ONE, lambda _net: ZERO)
     for net, own in drivers.items():
         floats = [each for each in map(floating, own) if each is not None]
         if len(floats) == len(own):
-            flat.doubts[flat.derived(floats, _not_one_driver)] = net
-        else:
+            flat.doubts[flat.derived(floats, partial(_not_one_driver, net in pulls))] = net
+            if net in pulls:
+                driven = [flat.new_net(each) for each in own if each != Z]
+                idle = flat.derived([*floats, pulls[net]], _all)
+                flat.sources[net] = flat.derived([*driven, idle], _any, flat.origin(net))
+        elif net in faults:
             flat.sources[net] = faults[net]
     return floating
 

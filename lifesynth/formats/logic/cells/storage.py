@@ -1,13 +1,16 @@
 """The part of a flat design that its outputs depend on, through any number of flip-flops."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from itertools import chain, islice
 
-from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op
+from lifesynth.core.equivalence import Possibility
 from lifesynth.formats.logic.cells.graph import NetBuilder, OpenGraph
 from lifesynth.formats.logic.cells.memories.whole import nets_behind, source_memories
 from lifesynth.formats.logic.cells.modules import ANY, ZERO
-from lifesynth.formats.logic.cells.obstacles import in_the_way
+from lifesynth.formats.logic.cells.obstacles import in_the_way, plain_latches
 from lifesynth.formats.logic.cells.selections import make_latch
 from lifesynth.formats.logic.cells.ternary import Hazard, Trit
 from lifesynth.formats.logic.cells.wiring import STORED, FlatDesign, StoredBit, Variable
@@ -38,6 +41,10 @@ class LiveLogic:
         wanted = [*_rails(self.trits), *(hazard.literal for hazard in self.hazards)]
         self._take(iter(graph.copy(wanted, self.builder, opened)))
 
+    @cached_property
+    def _possible(self) -> Callable[[int], bool]:
+        return cache(Possibility(self.builder))
+
     def _take(self, literals: Iterator[int]) -> None:
         self.trits = {net: (next(literals), next(literals)) for net in self.trits}
         self.hazards = [hazard._replace(literal=next(literals)) for hazard in self.hazards]
@@ -57,14 +64,18 @@ class LiveLogic:
         order.sort(key=lambda node: bool(stored[node].read))
         self._bits = {node: stored[node] for node in order if 2 * node in live}
         nets = [*shown, *(net for bit in self._bits.values() for net in self._controls(bit))]
-        found = in_the_way(graph, self._rails([*dict.fromkeys(nets)]))
-        if found and found[0].kind != "latch":
-            raise flat.refusal(found[0], found)
-        latches = {each: flat.variable(each.net) for each in found if each.kind == "latch"}
-        for latch, variable in latches.items():
-            if (latch.src, variable.wire) == (found[0].src, latches[found[0]].wire):
-                make_latch(flat, latch)
-        return bool(found)
+        rails, variables = self._rails([*dict.fromkeys(nets)]), defaultdict(list)
+        for node in graph.cone(rails) if flat.latches else ():
+            if (each := graph.obstacles.get(node)) and each.kind == "latch":
+                variables[each.src, flat.variable(each.net).wire].append(node)
+        latches = plain_latches(graph, rails, variables.values()) if variables else []
+        if not latches and (found := in_the_way(graph, rails)):
+            if found[0].kind != "latch":
+                raise flat.refusal(found[0], found)
+            latches = variables[found[0].src, flat.variable(found[0].net).wire]
+        for latch in dict.fromkeys(graph.obstacles[node] for node in latches):
+            make_latch(flat, latch)
+        return bool(latches)
 
     def _build(self, nets: NetBuilder, shown: Sequence[int], watched: list[int]) -> None:
         self.trits = {}
@@ -76,9 +87,8 @@ class LiveLogic:
             bits = (self.flat.stored[each.net] for each in new if each.kind == STORED)
             pending = [net for bit in bits for net in (*self._controls(bit), *bit.tested)]
         self.hazards = list(hazards)
-        doubts = self.flat.doubts if self.flat.stored else {}
-        self.doubts = [net for net, about in doubts.items() if about in nets.trits]
-        self.trits |= {net: nets.build(net) for net in (*watched, *self.doubts)}
+        self.doubts = {net: bus for net, bus in self.flat.doubts.items() if bus in nets.trits}
+        self.trits |= {net: nets.build(net) for net in (*watched, *chain(*self.doubts.items()))}
         wanted = [*_rails(self.trits), *(hazard.literal for hazard in self.hazards)]
         self._graph, literals = nets.untangled(wanted)
         self._take(iter(literals))
@@ -98,18 +108,26 @@ class LiveLogic:
     def _known(self, net: int) -> int:
         """As a condition: an `x` is false."""
         value, unknown = self.trits[net]
+        if unknown == FALSE or not self._possible(self.builder.and_(value, unknown)):
+            return value
         return self.builder.and_(value, unknown ^ 1)
+
+    def _stored_x(self, data: int, enable: int) -> int:
+        """Where the data is `x` while it is enabled; just FALSE if that can never be."""
+        if (unknown := self.trits[data][1]) == FALSE:
+            return FALSE
+        stored = self.builder.and_(unknown, self._known(enable))
+        return stored if self._possible(stored) else FALSE
 
     def stores_x(self, bit: StoredBit) -> int:
         """Where the bit may be given an `x`."""
-        found = FALSE
-        for _, data, enable in (*bit.writes, (ZERO, bit.value, bit.active)):
-            if unknown := self.trits[data][1]:
-                found = self.builder.or_(found, self.builder.and_(unknown, self._known(enable)))
-        return found
+        ways = (*bit.writes, (ZERO, bit.value, bit.active))
+        return self.builder.fold(Op.OR, (self._stored_x(data, enable) for _, data, enable in ways))
 
     def memories(self) -> tuple[SourceMemory, ...]:
-        return source_memories(self.flat, self.builder, self.read, self.trits)
+        return source_memories(
+            self.flat, self.builder, self.read, self.trits, self._known, self._stored_x
+        )
 
     def stored_bits(self) -> list[StoredBit]:
         """For `stores_x`: the flip-flops, and one that stands for each write port of a memory."""
@@ -128,13 +146,19 @@ class LiveLogic:
         storage, blocks, trits = {}, dict[int, list[int]](), self.trits
         for (now, bit), variable in zip(self.bits.items(), self.variables(), strict=True):
             writes = tuple(
-                Write(THE_CLOCK if clock == ANY else trits[clock][0], trits[d][0], self._known(e))
+                Write(
+                    THE_CLOCK if clock == ANY else trits[clock][0],
+                    trits[d][0],
+                    self._known(e),
+                    self._stored_x(d, e),
+                )
                 for clock, d, e in bit.writes
             )
             active, initial = self._known(bit.active), trits[self._initial(bit)] == (TRUE, FALSE)
             level = active, trits[bit.value][0], (active,) * bool(writes and active)
+            unknown = self._stored_x(bit.value, bit.active)
             at = self.flat.locate(bit.src)
-            storage[now] = Storage(variable.bit, at, now, initial, writes, *level)
+            storage[now] = Storage(variable.bit, at, now, initial, writes, *level, unknown)
             if bit.tested:
                 under = tuple(trits[net][0] for net in bit.under)
                 storage[now] = storage[now]._replace(resets=under)

@@ -4,6 +4,7 @@ A net that logic gates cannot give is driven by an `Obstacle`. That of a flip-fl
 `StoredBit`. Any other, such as no driver or two, is an error if an output depends on it.
 """
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -25,6 +26,8 @@ from lifesynth.formats.logic.cells.ternary import Ternary, Trit, Trits, inverted
 from lifesynth.formats.messages import listing, quote
 
 STORED = "stored"
+
+_WORD = re.compile(r"(.*)\[(\d+)\]")
 
 
 class NetLogic(NamedTuple):
@@ -151,7 +154,7 @@ class Scope(NamedTuple):
 
 class FlatDesign:
     def __init__(self, hierarchy: Hierarchy, not_whole: Collection[str] = ()) -> None:
-        self.locate = hierarchy.locate
+        self.locate, self.arrays = hierarchy.locate, hierarchy.arrays
         self.not_whole = not_whole  # the memories that must be flip-flops or logic
         self.sources: dict[int, NetSource] = {}
         self.rivals: dict[int, list[NetSource]] = {}  # the drivers of each net that has several
@@ -159,7 +162,13 @@ class FlatDesign:
         self.unnamed: set[int] = set()  # as in `YosysModule`
         self.stored: dict[int, StoredBit] = {}  # by the net of its value
         self.latches: dict[Obstacle, tuple[int, int]] = {}  # the variable's new and old value
-        self.doubts: dict[int, int] = {}  # true while a simulator is unsure of another net
+        self.pulls: dict[int, int] = {}  # as in `YosysModule`
+        # What a check against a simulator needs. Each key is a net that says when.
+        self.doubts: dict[int, int] = {}  # a simulator has no 0 or 1 for this bus
+        self.collisions: list[int] = []  # two blocks write one word
+        self.branches: list[int] = []  # an arm of an `if`, a `case` or a `?:` is taken
+        self.writings: list[int] = []  # a memory is written, in range or out of it
+        self.tables: dict[str, MemoryShape] = {}  # the memories that nothing writes
         self.has_z = False
         self.memory_bits = 0
         self.scopes: list[Scope] = []
@@ -263,7 +272,19 @@ class FlatDesign:
             name = self.describe(net)[0].replace("a net", "register")
             return Variable(name, "")
         path, wire, place = self._named[net]
+        if array := self.arrays.get(path + wire.title):  # read_slang makes one wire of it
+            word, place = divmod(place, array.width)
+            return self.word_bit(path + wire.title, array.packed_row(word), place, array.width)
+        split = _WORD.fullmatch(path + wire.title)  # read_verilog may make one of each word
+        if split and (array := self.arrays.get(split[1])) and array.is_renumbered:
+            return self.word_bit(split[1], int(split[2]), place, len(wire.bits))
         return Variable(path + wire.bit_name(place), path + wire.title, place, len(wire.bits))
+
+    def word_bit(self, memory: str, row: int, place: int, width: int) -> Variable:
+        """A bit of a memory that is made of flip-flops. `row` is as Yosys numbers it."""
+        array = self.arrays.get(memory)
+        word = memory + (array.selects(row) if array else f"[{row}]")
+        return Variable(word + f"[{place}]" * (width > 1), word, place, width)
 
     @cached_property
     def _named(self) -> dict[int, tuple[str, NamedWire, int]]:

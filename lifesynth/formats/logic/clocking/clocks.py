@@ -6,10 +6,12 @@ from typing import NamedTuple
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Output
 from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic
+from lifesynth.core.interface import ClockEdge
+from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, Storage
 from lifesynth.formats.messages import listing, quote, suggestion
 
 NO_CLOCK = "none"
+GLOBAL_CLOCK = "NIL"  # BLIF's word for a clock that has no name
 
 _CLOCK_LIKE = re.compile("cl(oc)?k(?!_?(en|gate|sel))", re.IGNORECASE)
 
@@ -18,12 +20,23 @@ class ClockPlan(NamedTuple):
     port: str | None = None
     moves: bool = False  # a clock may move without being a port, as AIGER's does
     halves: bool = False
+    falling: bool = False  # whether whole cycles end on the falling edge
+    unclocked: tuple[Storage, ...] = ()  # the latches that no clock opens
+
+    @property
+    def edge(self) -> ClockEdge:
+        return "both" if self.halves else "falling" if self.falling else "rising"
+
+    @property
+    def wires(self) -> frozenset[int]:
+        """The literals of those latches, which are read as wires."""
+        return frozenset(bit.now for bit in self.unclocked)
 
 
 def plan_clock(machine: SourceLogic, chosen: str | None) -> ClockPlan:
     edges: dict[int, Position] = {}
     for bit in machine.storage:
-        for clock, _, _ in bit.writes:
+        for clock, *_ in bit.writes:
             if clock not in (FALSE, TRUE, *bit.resets):
                 edges.setdefault(clock, bit.at)
     for memory in machine.memories:
@@ -35,14 +48,15 @@ def plan_clock(machine: SourceLogic, chosen: str | None) -> ClockPlan:
         raise LifesynthError(f"the design has no input {quote(chosen)} to be its clock", hint=hint)
     port = chosen or _find_clock(machine, edges)
     clock = machine.literal(port) if port else THE_CLOCK
-    _refuse_latches(machine, clock)
     used = {clock if edge == THE_CLOCK else edge for edge in edges}
     halves = not (used <= {clock} or used <= {clock ^ 1})
     if port and not halves:
         levels = (x for bit in machine.storage for x in (bit.active, bit.value))
         halves = clock in machine.leaves(levels) or _is_shown(machine, clock)
     moves = bool(port) or THE_CLOCK in edges
-    return ClockPlan(port, moves, moves and halves)
+    return ClockPlan(
+        port, moves, moves and halves, used == {clock ^ 1}, _unclocked_latches(machine, clock)
+    )
 
 
 def _find_clock(machine: SourceLogic, edges: dict[int, Position]) -> str | None:
@@ -67,15 +81,11 @@ def _find_clock(machine: SourceLogic, edges: dict[int, Position]) -> str | None:
     return clocks[0] if clocks else None
 
 
-def _refuse_latches(machine: SourceLogic, clock: int) -> None:
-    enables = {bit.active: bit for bit in reversed(machine.storage) if not bit.writes}
-    for enable, bit in reversed(enables.items()):
-        if enable > TRUE and clock not in machine.leaves([enable]):
-            hint = (
-                "Give it a value on every path: add an `else` or a `default`."
-                " If it is meant, name its clock with --clock, or give --clock none."
-            )
-            raise LifesynthError(f"{quote(bit.name)} is a latch that no clock opens", bit.at, hint)
+def _unclocked_latches(machine: SourceLogic, clock: int) -> tuple[Storage, ...]:
+    latches = [bit for bit in machine.storage if not bit.writes and bit.active > TRUE]
+    enables = {bit.active for bit in latches}
+    clocked = {enable for enable in enables if clock in machine.leaves([enable])}
+    return tuple(bit for bit in latches if bit.active not in clocked)
 
 
 def _is_shown(machine: SourceLogic, clock: int) -> bool:

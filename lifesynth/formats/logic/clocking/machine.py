@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op, Output
 from lifesynth.core.errors import Position
 from lifesynth.core.memories import Memory
-from lifesynth.core.memories.ports import ReadPort, WiredMemory, WritePort, wired
+from lifesynth.core.memories.ports import PinLiterals, ReadPort, WiredMemory, WritePort, wired
 
 THE_CLOCK = -2  # as a literal: whichever clock the design has. It need not be an input
 
@@ -18,6 +18,7 @@ class Write(NamedTuple):
     clock: int
     data: int
     enable: int = TRUE
+    unknown: int = FALSE  # where the data is `x`
 
 
 class Storage(NamedTuple):
@@ -34,16 +35,18 @@ class Storage(NamedTuple):
     active: int = FALSE
     value: int = FALSE
     resets: tuple[int, ...] = ()  # a simulator looks at `active` only as one of these rises
+    value_unknown: int = FALSE  # where `value` is `x`
 
     def literals(self) -> list[int]:
         """All that its next value hangs on."""
         written = (x for write in self.writes for x in write if x != THE_CLOCK)
-        return [*written, self.active, self.value, *self.resets]
+        return [*written, self.active, self.value, *self.resets, self.value_unknown]
 
     def mapped(self, new: Callable[[int], int]) -> "Storage":
         writes = (Write(*(x if x == THE_CLOCK else new(x) for x in w)) for w in self.writes)
+        unknown = new(self.value_unknown)
         level = new(self.active), new(self.value), tuple(map(new, self.resets))
-        return Storage(self.name, self.at, self.now, self.initial, tuple(writes), *level)
+        return Storage(self.name, self.at, self.now, self.initial, tuple(writes), *level, unknown)
 
 
 class SourceMemory(NamedTuple):
@@ -55,10 +58,11 @@ class SourceMemory(NamedTuple):
     reads: tuple[ReadPort, ...]
     writes: tuple[WritePort, ...]
     clocks: tuple[int, ...]  # of the writes
+    unknowns: tuple[PinLiterals, ...]  # of the writes: where each bit of the data is `x`
     first_row: int = 0  # the source's number for address 0
 
     def wired(self) -> WiredMemory:
-        return WiredMemory(self.memory, self.reads, self.writes)
+        return WiredMemory(self.memory, self.reads, self.writes, self.unknowns)
 
     def addresses(self) -> list[tuple[int, ...]]:
         return [*dict.fromkeys(port.address for port in self.reads)]
@@ -69,7 +73,7 @@ class SourceMemory(NamedTuple):
     def literals(self) -> list[int]:
         """All that the words read hang on."""
         pins = [*self.addresses(), *(pins for port in self.writes for pins in port), self.clocks]
-        return [x for each in pins for x in each if x != THE_CLOCK]
+        return [x for each in (*pins, *self.unknowns) for x in each if x != THE_CLOCK]
 
     def mapped(self, new: Callable[[int], int]) -> "SourceMemory":
         reads = tuple(ReadPort(tuple(map(new, address)), data) for address, data in self.reads)
@@ -78,6 +82,7 @@ class SourceMemory(NamedTuple):
             reads=reads,
             writes=tuple(port.mapped(new) for port in self.writes),
             clocks=tuple(x if x == THE_CLOCK else new(x) for x in self.clocks),
+            unknowns=tuple(tuple(map(new, port)) for port in self.unknowns),
         )
 
 
@@ -107,17 +112,25 @@ class SourceLogic(NamedTuple):
         nexts = circuit.outputs[len(circuit.outputs) - len(circuit.registers) :]
         first = circuit.first_gate - len(nexts)
         storage = (
-            Storage(name, Position(file), 2 * node, initial, (Write(THE_CLOCK, following.literal),))
-            for node, ((name, initial), following) in enumerate(
+            Storage(name, Position(file), 2 * node, initial, (Write(THE_CLOCK, data, TRUE, free),))
+            for node, ((name, initial), (_, data, free)) in enumerate(
                 zip(circuit.registers, nexts, strict=True), first
             )
         )
         logic = replace(circuit, outputs=outputs, registers=(), memories=())
         memories = (
-            SourceMemory(memory, Position(file), reads, writes, (THE_CLOCK,) * len(writes))
-            for memory, reads, writes in wired(circuit)
+            SourceMemory(memory, Position(file), reads, writes, (THE_CLOCK,) * len(writes), free)
+            for memory, reads, writes, free in wired(circuit)
         )
         return cls(logic, circuit.input_ports, tuple(storage), memories=tuple(memories))
+
+    def substituted(self, builder: CircuitBuilder, new: Callable[[int], int]) -> "SourceLogic":
+        """The same machine with other literals, whose gates `new` makes in the builder."""
+        storage = tuple(bit.mapped(new) for bit in self.storage)
+        memories = tuple(each.mapped(new) for each in self.memories)
+        outputs = tuple(Output(name, new(x), new(free)) for name, x, free in self.logic.outputs)
+        logic = replace(self.logic, gates=tuple(builder.gates), outputs=outputs)
+        return self._replace(logic=logic, storage=storage, memories=memories)
 
     def literal(self, port: str) -> int:
         return 2 * self.ports.index(port) + 2
@@ -174,6 +187,10 @@ class Substitution:
         self._gates, self._first, self._builder = gates, first, builder
         self._new = {literal >> 1: new ^ (literal & 1) for literal, new in given.items()}
         self._new[0] = FALSE
+
+    def give(self, literal: int, new: int) -> None:
+        """Replace one more node. Nothing that depends on it may have been copied yet."""
+        self._new[literal >> 1] = new ^ (literal & 1)
 
     def __call__(self, literal: int) -> int:
         new, stack = self._new, [literal >> 1]

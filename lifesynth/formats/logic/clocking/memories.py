@@ -55,12 +55,16 @@ def untimely(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
 
 
 def pin_literals(settler: Settler, inputs: Mapping[str, int], plan: ClockPlan) -> list[int]:
-    """In the order of `memory_outputs`, once the tick's inputs have settled."""
+    """Each pin and then its don't-care, in the order of `memory_outputs`, once the tick's inputs
+    have settled."""
     low, high = (settler.view(inputs, level) for level in (FALSE, TRUE))
     falling = settler.machine.literal(plan.port) ^ 1 if plan.port else None
-    literals: list[int] = []
+    pins: list[tuple[int, int]] = []
     for each in settler.machine.memories:
-        literals += (low(x) for address in each.addresses() for x in address)
-        for clock, port in zip(each.clocks, each.writes, strict=True):
-            literals += (x for pins in port.mapped(low if clock == falling else high) for x in pins)
-    return literals
+        pins += ((low(x), FALSE) for address in each.addresses() for x in address)
+        for clock, port, unknowns in zip(each.clocks, each.writes, each.unknowns, strict=True):
+            at_edge = low if clock == falling else high
+            pins += ((at_edge(x), FALSE) for x in port.address)
+            pins += zip(map(at_edge, port.data), map(at_edge, unknowns), strict=True)
+            pins += ((at_edge(x), FALSE) for x in port.enable)
+    return [literal for pin in pins for literal in pin]

@@ -91,8 +91,10 @@ class ResetFinder:
                 value = choose(builder, reset, taken, value) if active else taken
                 active = builder.or_(active, reset)
         written = self._given(resets)(data)
-        writes = tuple(Write(edge, written, enable) for edge in edges)
-        return bit._replace(writes=writes, active=active, value=value, resets=tuple(resets))
+        unknown = bit.writes[0].unknown
+        writes = tuple(Write(edge, written, enable, unknown) for edge in edges)
+        bit = bit._replace(active=active, value=value, value_unknown=unknown if active else FALSE)
+        return bit._replace(writes=writes, resets=tuple(resets))
 
     def _check_load(self, bit: Storage, taken: int) -> None:
         if taken <= TRUE:

@@ -5,49 +5,36 @@ round before, so a derived clock acts one round after the clock that it comes fr
 when no bit can change any more.
 """
 
-import random
 from collections.abc import Mapping, Sequence
 
-from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, run_gates
-from lifesynth.core.equivalence import SatSolver, random_columns
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op
+from lifesynth.core.equivalence import Possibility
 from lifesynth.formats.logic.cells.ternary import choose
 from lifesynth.formats.logic.clocking.machine import THE_CLOCK, SourceLogic, Storage, Substitution
 
-_CONFLICTS = 10_000  # for showing that a bit cannot change
 _SPARE_ROUNDS = 8
-
-
-class _Possibility:
-    """Whether a literal of a growing builder can be true. In doubt, it can."""
-
-    def __init__(self, builder: CircuitBuilder) -> None:
-        self._builder = builder
-        columns, self._ones = random_columns(len(builder.inputs), random.Random(0))
-        self._values = [0, *columns]
-        self._solver: SatSolver | None = None
-
-    def __call__(self, literal: int) -> bool:
-        if literal <= TRUE:
-            return literal == TRUE
-        done = len(self._values) - len(self._builder.inputs) - 1
-        run_gates(self._builder.gates[done:], self._values, self._ones)
-        if self._values[literal >> 1] != self._ones * (literal & 1):
-            return True
-        self._solver = self._solver or SatSolver(self._builder, "glucose4")
-        return self._solver.refute([literal], _CONFLICTS) is not True
 
 
 class Settler:
     """Follows a machine in `builder`, from a state in which it is at rest.
 
     `restless` has, for a bit that was still changing when the rounds ran out, where it was.
+    `raised` has, for each of the `watched` literals, where it was true in some round.
     """
 
-    def __init__(self, machine: SourceLogic, builder: CircuitBuilder, clock: str | None) -> None:
+    def __init__(
+        self,
+        machine: SourceLogic,
+        builder: CircuitBuilder,
+        clock: str | None,
+        watched: Sequence[int] = (),
+    ) -> None:
         self.machine, self.builder = machine, builder
+        self.raised = dict.fromkeys(watched, FALSE)
         self._clock = [THE_CLOCK, *([machine.literal(clock)] if clock else [])]
         self.restless: dict[Storage, int] = {}
         self.state: list[int] = []
+        self.unknowns: list[int] = []  # where each bit has been given `x` since `start`
         self.edges: dict[int, int] = {}  # the last value of each clock literal
         self.levels: list[tuple[int, int] | None] = []  # the last `active` and `value` of each bit
         self._read = {
@@ -57,13 +44,13 @@ class Settler:
             for bit, literal in enumerate(data)
             if literal != FALSE
         }
-        self._possible = _Possibility(builder)
+        self._possible = Possibility(builder)
         self._clocks = [*dict.fromkeys(w.clock for bit in machine.storage for w in bit.writes)]
         levels = (x for bit in machine.storage for x in (bit.active, bit.value))
         self._rounds = 2 * len(machine.leaves([*self._clocks, *levels])) + _SPARE_ROUNDS
 
     def start(self, state: Sequence[int], inputs: Mapping[str, int], clock: int) -> None:
-        self.state = list(state)
+        self.state, self.unknowns = list(state), [FALSE] * len(state)
         now = self.view(inputs, clock)
         self.edges = {literal: now(literal) for literal in self._clocks}
         levels = (_level(now, bit) for bit in self.machine.storage)
@@ -84,6 +71,7 @@ class Settler:
         now: Substitution | None = None
         for _ in range(self._rounds):
             earlier, now, before = now, self.view(inputs, clock), self.state
+            self.raised = {x: builder.or_(was, now(x)) for x, was in self.raised.items()}
             self.state = self._round(now, earlier)
             if self.state == before:
                 return now
@@ -100,14 +88,17 @@ class Settler:
             rises[literal] = rise if not late or self._possible(rise) else FALSE
             self.edges[literal] = now(literal)
         for index, (bit, old) in enumerate(zip(self.machine.storage, self.state, strict=True)):
-            new, level = old, _level(now, bit)
-            for clock, data, enable in bit.writes:
+            new, unknown, level = old, self.unknowns[index], _level(now, bit)
+            for clock, data, enable, data_unknown in bit.writes:
                 if rises[clock]:
                     held = map(earlier, self.machine.lingering(bit, clock)) if earlier else ()
                     takes = [rises[clock], now(enable), *(reset ^ 1 for reset in held)]
-                    new = choose(builder, builder.fold(Op.AND, takes), now(data), new)
+                    taken = builder.fold(Op.AND, takes)
+                    new = choose(builder, taken, now(data), new)
+                    unknown = choose(builder, taken, now(data_unknown), unknown)
             if new != old or level != self.levels[index]:
                 new, self.levels[index] = choose(builder, *level, new), level
+            self.unknowns[index] = choose(builder, level[0], now(bit.value_unknown), unknown)
             state.append(new if not late or self._possible(builder.xor(new, old)) else old)
         return state
 

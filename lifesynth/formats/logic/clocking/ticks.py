@@ -7,16 +7,18 @@ clock. Where an input makes an edge, a register remembers what it was.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output, Register
 from lifesynth.core.errors import LifesynthError
-from lifesynth.core.memories import memory_outputs
+from lifesynth.core.memories import Memory, memory_outputs
 from lifesynth.core.numbers import Bus
 from lifesynth.core.sequential.sweep import without_unused
 from lifesynth.formats.logic.cells.ternary import choose
-from lifesynth.formats.logic.clocking.clocks import NO_CLOCK, ClockPlan, plan_clock
-from lifesynth.formats.logic.clocking.machine import SourceLogic, leaves
+from lifesynth.formats.logic.clocking.clocks import GLOBAL_CLOCK, NO_CLOCK, ClockPlan, plan_clock
+from lifesynth.formats.logic.clocking.latches import as_wires, unclocked_latch_error
+from lifesynth.formats.logic.clocking.machine import SourceLogic, Storage, leaves
 from lifesynth.formats.logic.clocking.memories import pin_literals, unfit, untimely
 from lifesynth.formats.logic.clocking.rewriting import (
     after_reset,
@@ -30,8 +32,8 @@ from lifesynth.formats.messages import quote
 
 Setting = Callable[[Sequence[str], Mapping[str, Bus]], dict[str, bool]]
 
-_CONFLICTS = 200_000  # for showing that a design never gets where it would not settle
-_RESTLESS = "\0restless"
+_CONFLICTS = 200_000  # for showing that a design never gets where it cannot be followed
+_ALARM = "\0alarm"  # starts the name of an output that is true there
 
 
 def _nothing(_inputs: Sequence[str], _buses: Mapping[str, Bus]) -> dict[str, bool]:
@@ -47,51 +49,68 @@ class Driving(NamedTuple):
 
 
 class Ticked(NamedTuple):
+    """A tick's circuit, and how it stands for the machine that it was made of."""
+
     circuit: Circuit
     plan: ClockPlan
     ties: Mapping[str, bool]
     resets: Mapping[str, bool]
-
-    def waveform(self, ticks: Iterable[Mapping[str, bool]]) -> Iterator[dict[str, bool]]:
-        """All of the machine's inputs, in each step of the reset and of these ticks."""
-        idle = {name: not bit for name, bit in self.resets.items()}
-        early = [self.resets] * (1 + self.plan.halves) * bool(self.resets)
-        for tick, given in enumerate([*early, *({**given, **idle} for given in ticks)]):
-            odd = bool(tick % 2)
-            for level in (odd, not odd) if self.plan.halves else (False, True, False):
-                yield {**given, **self.ties, **({self.plan.port: level} if self.plan.port else {})}
-
-    def ticks_in(self, step: int) -> int:
-        """How many have begun by that step of a waveform."""
-        early = (1 + self.plan.halves) * bool(self.resets)
-        return max(step // (2 if self.plan.halves else 3) + 1 - early, 0)
+    # For each register, the machine's literal whose value it has between two ticks.
+    literals: Mapping[str, int]
 
 
 def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
     ties, resets = (f(machine.ports, machine.logic.buses) for f in (driving.ties, driving.resets))
     for name in resets.keys() & ties.keys():
         raise LifesynthError(f"{quote(name)} is given to both --reset and --tie")
-    if machine.has_state or driving.clock not in (None, NO_CLOCK):
-        machine = _live(machine, ties)
-        plan = plan_clock(machine, driving.clock)
-        if plan.port in ties or plan.port in resets:
-            raise LifesynthError(f"{quote(str(plan.port))} is the clock, so it cannot be set")
-        for each in untimely(machine, plan):
-            cause = f"the memory {quote(each.memory.name)} needs a tick of one whole cycle"
-            raise LifesynthError(cause, each.at)
-        circuit = _circuit(machine, plan, ties, resets)
-    else:
-        plan = ClockPlan()
+    if not machine.has_state and driving.clock in (None, NO_CLOCK):
         circuit = tied(machine.logic, ties | {name: not bit for name, bit in resets.items()})
-    return Ticked(circuit, plan, ties, resets)
+        return Ticked(circuit, ClockPlan(), ties, resets, {})
+    live, plan, holding = _planned(machine, ties, driving.clock)
+    if plan.port in ties or plan.port in resets:
+        raise LifesynthError(f"{quote(str(plan.port))} is the clock, so it cannot be set")
+    for each in untimely(live, plan):
+        cause = f"the memory {quote(each.memory.name)} needs a tick of one whole cycle"
+        raise LifesynthError(cause, each.at)
+    maker = _TickMaker(live, plan, ties, holding)
+    unreset, alarms = maker.circuit()
+    circuit = _finished(_started(unreset, alarms, resets, plan), live, {plan.port, *ties, *resets})
+    literals = maker.literals_in(machine) if circuit.is_clocked else {}
+    if not circuit.is_clocked and (kept := [bit for bit in live.storage if bit.writes]):
+        circuit = with_idle_register(circuit, next(_distinct([Register(kept[0].name)], live.ports)))
+    restart = (
+        partial(_restarted, unreset, alarms, resets, plan) if resets and circuit.memories else None
+    )
+    interface = circuit.provenance.interface
+    if plan.port and plan.port != GLOBAL_CLOCK:
+        interface = interface._replace(clock=plan.port, edge=plan.edge)
+    circuit = replace(
+        circuit, provenance=circuit.provenance._replace(restart=restart, interface=interface)
+    )
+    return Ticked(circuit, plan, ties, resets, literals)
 
 
 def not_whole(machine: SourceLogic, driving: Driving) -> set[str]:
     """The memories that must be flip-flops or logic after all, or are smaller so."""
     if not machine.memories:
         return set()
-    machine = _live(machine, driving.ties(machine.ports, machine.logic.buses))
-    return unfit(machine, plan_clock(machine, driving.clock))
+    ties = driving.ties(machine.ports, machine.logic.buses)
+    live, plan, _ = _planned(machine, ties, driving.clock)
+    return unfit(live, plan)
+
+
+def _planned(
+    machine: SourceLogic, ties: Mapping[str, bool], clock: str | None
+) -> tuple[SourceLogic, ClockPlan, dict[int, Storage]]:
+    """The live part of the machine, its clock, and where a latch that no clock opens would hold."""
+    machine = _live(machine, ties)
+    plan = plan_clock(machine, clock)
+    if not plan.unclocked:
+        return machine, plan, {}
+    machine, holding = as_wires(machine, plan.unclocked)
+    if (again := plan_clock(machine, clock)).unclocked:
+        raise unclocked_latch_error(again.unclocked[0])
+    return machine, again._replace(unclocked=plan.unclocked), holding
 
 
 def _live(machine: SourceLogic, ties: Mapping[str, bool]) -> SourceLogic:
@@ -128,8 +147,14 @@ class _TickMaker:
     """The registers are the stored bits, the clock, and what edges need to remember: either the
     inputs that they are made of or, if that is fewer, the clock signals themselves."""
 
-    def __init__(self, machine: SourceLogic, plan: ClockPlan, ties: Mapping[str, bool]) -> None:
-        self.machine, self.plan = machine, plan
+    def __init__(
+        self,
+        machine: SourceLogic,
+        plan: ClockPlan,
+        ties: Mapping[str, bool],
+        holding: Mapping[int, Storage],
+    ) -> None:
+        self.machine, self.plan, self.holding = machine, plan, holding
         self.ports = [port for port in machine.ports if port != plan.port and port not in ties]
         clocks = {w.clock: bit.name for bit in machine.storage[::-1] for w in bit.writes}
         feeding = {clock: {*machine.ports_in([clock])} - {plan.port} for clock in clocks}
@@ -148,13 +173,27 @@ class _TickMaker:
         registers += (Register(f"{clocks[x]}_clock_before", first(x)) for x in self.edges)
         memories = (each.memory for each in machine.memories)
         self.builder = CircuitBuilder(self.ports, _distinct(registers, self.ports), memories)
-        self.settler = Settler(machine, self.builder, plan.port)
+        self.settler = Settler(machine, self.builder, plan.port, [*holding])
 
     def _first_values(self) -> list[int]:
         initial = {bit.now: bit.initial for bit in self.machine.storage}
         return [initial.get(2 * node, 0) for node in range(1, self.machine.logic.first_gate)]
 
-    def circuit(self) -> Circuit:
+    def literals_in(self, original: SourceLogic) -> dict[str, int]:
+        """`Ticked.literals`, for the machine of which this one is the live part."""
+        writes = {bit.now: bit.writes for bit in original.storage}
+        clocks = {
+            live.clock: written.clock
+            for bit in self.machine.storage
+            for live, written in zip(bit.writes, writes[bit.now], strict=True)
+        }
+        literals = [bit.now for bit in self.machine.storage]
+        literals.append(original.literal(self.plan.port) if self.plan.port else FALSE)
+        literals += [*map(original.literal, self.ports), *(clocks[x] for x in self.edges)]
+        return dict(zip((r.name for r in self.builder.registers), literals, strict=True))
+
+    def circuit(self) -> tuple[Circuit, dict[str, LifesynthError]]:
+        """The tick, and the outputs of it that must never be true, each with its error."""
         builder, logic = self.builder, self.machine.logic
         literals = self._literals(FALSE)
         if self.plan.halves:
@@ -163,14 +202,17 @@ class _TickMaker:
             literals = [choose(builder, clock, high, low) for high, low in pairs]
         given = iter(literals)
         outputs = [Output(name, next(given), next(given)) for name in logic.output_names]
-        restless = self.settler.restless.values()
-        outputs += (Output(f"{_RESTLESS}{n}", literal) for n, literal in enumerate(restless))
-        outputs += (Output(pin, next(given)) for pin in memory_outputs(builder.memories))
-        outputs += (Output(register.next, next(given)) for register in builder.registers)
-        return with_logic(logic, builder, outputs)
+        raised, restless = self.settler.raised, self.settler.restless
+        faults = [(raised[x], unclocked_latch_error(bit)) for x, bit in self.holding.items()]
+        faults += ((literal, _restless_error(bit)) for bit, literal in restless.items())
+        alarms = {f"{_ALARM}{number}": error for number, (_, error) in enumerate(faults)}
+        outputs += map(Output, alarms, (literal for literal, _ in faults))
+        state = [*memory_outputs(builder.memories), *(r.next for r in builder.registers)]
+        outputs += (Output(name, next(given), next(given)) for name in state)
+        return without_unused(with_logic(logic, builder, outputs)), alarms
 
     def _literals(self, clock: int) -> list[int]:
-        """The outputs and their don't-cares, the pins and the next values, from this clock."""
+        """The outputs, the pins and the next values, each with its don't-care, from this clock."""
         settler, plan, stored = self.settler, self.plan, len(self.machine.storage)
         now = [self.builder.inputs[register.now] for register in self.builder.registers]
         inputs = {port: self.builder.inputs[port] for port in self.ports}
@@ -188,7 +230,9 @@ class _TickMaker:
         for level in [clock ^ 1] if plan.halves else [TRUE, FALSE] * plan.moves:
             settler.settle(inputs, level)
         remembered = [*inputs.values(), *(settler.edges[edge] for edge in self.edges)]
-        return [*shown, *settler.state, clock ^ 1, *remembered]
+        nexts = [*zip(settler.state, settler.unknowns, strict=True)]
+        nexts += ((literal, FALSE) for literal in (clock ^ 1, *remembered))
+        return [*shown, *(literal for pair in nexts for literal in pair)]
 
 
 def _distinct(registers: Iterable[Register], ports: Sequence[str]) -> Iterator[Register]:
@@ -200,32 +244,45 @@ def _distinct(registers: Iterable[Register], ports: Sequence[str]) -> Iterator[R
         yield register
 
 
-def _circuit(
-    machine: SourceLogic, plan: ClockPlan, ties: Mapping[str, bool], resets: Mapping[str, bool]
+def _restless_error(bit: Storage) -> LifesynthError:
+    cause = f"{quote(bit.name)} may never settle: it can change itself within one tick"
+    hint = "Break the loop through its clock, reset or open latch with a flip-flop."
+    return LifesynthError(cause, bit.at, hint)
+
+
+def _started(
+    circuit: Circuit,
+    alarms: Mapping[str, LifesynthError],
+    resets: Mapping[str, bool],
+    plan: ClockPlan,
 ) -> Circuit:
-    tick = _TickMaker(machine, plan, ties)
-    circuit = without_unused(tick.circuit())
-    started = after_reset(circuit, resets, 1 + plan.halves) if resets else circuit
-    for number, bit in enumerate(tick.settler.restless):
-        alarm = f"{_RESTLESS}{number}"
-        if _can_rise(circuit, alarm):
-            cause = f"{quote(bit.name)} may never settle: it can change itself within one tick"
-            hint = "Break the loop through its clock, reset or open latch with a flip-flop."
-            raise LifesynthError(cause, bit.at, hint)
-        started = replace(started, outputs=tuple(o for o in started.outputs if o.name != alarm))
+    """The circuit after its reset, and without its alarms, once none of them can be raised."""
+    if resets:
+        circuit = after_reset(circuit, resets, 1 + plan.halves)
+    for name, error in alarms.items():
+        from lifesynth.core.sequential.comparison import is_never_true
+
+        if not is_never_true(circuit, name, _CONFLICTS):
+            raise error
+    return replace(circuit, outputs=tuple(o for o in circuit.outputs if o.name not in alarms))
+
+
+def _restarted(
+    circuit: Circuit,
+    alarms: Mapping[str, LifesynthError],
+    resets: Mapping[str, bool],
+    plan: ClockPlan,
+    memories: Sequence[Memory],
+) -> Circuit:
+    """As `_started`, with other contents in these memories before the reset."""
+    loaded = {memory.name: memory for memory in memories}
+    memories = tuple(loaded.get(memory.name, memory) for memory in circuit.memories)
+    return _started(replace(circuit, memories=memories), alarms, resets, plan)
+
+
+def _finished(circuit: Circuit, machine: SourceLogic, gone: set[str | None]) -> Circuit:
+    """Tidied, and without the vectors that have lost one of the `gone` inputs."""
     actives = {bit.active for bit in machine.storage if bit.writes}
-    circuit = reset_last(without_unused(started), machine.ports_in(actives))
-    if not circuit.is_clocked and (kept := [bit for bit in machine.storage if bit.writes]):
-        circuit = with_idle_register(
-            circuit, next(_distinct([Register(kept[0].name)], machine.ports))
-        )
-    gone = {plan.port, *ties, *resets}
+    circuit = reset_last(without_unused(circuit), machine.ports_in(actives))
     buses = {name: bus for name, bus in circuit.buses.items() if gone.isdisjoint(bus.ports)}
     return replace(circuit, buses=buses)
-
-
-def _can_rise(circuit: Circuit, output: str) -> bool:
-    from lifesynth.core.sequential.comparison import compare_clocked
-
-    never = Circuit(circuit.name, circuit.input_ports, (), (Output(output, FALSE),))
-    return not compare_clocked(never, circuit, _CONFLICTS).equal

@@ -12,6 +12,7 @@ _ERROR = re.compile(r"(?:ERROR|\berror):\s*(.*)")
 _WARNING = re.compile(r"[Ww]arning:\s*(.*)")
 _MISSING = re.compile(r"(?:Can not|failed to) open (?:memory )?file [`'](.*)[`']", re.IGNORECASE)
 _OUT_OF_RANGE = re.compile(r"out of bounds|cannot refer to element|cannot select range")
+_ENUM_METHOD = re.compile(r"\.\s*(next|prev|first|last|num)\s*[(;)]")
 # These are about what Yosys does with the design, or come again as lifesynth's own errors.
 _NOISE = re.compile(
     r"Replacing memory|limited support for tri-state|is assigned in a (block|continuous)"
@@ -44,7 +45,12 @@ def failure(status: int, log: str, design: StagedDesign) -> UnreadableError:
         message = "it crashed, as it does when a module contains itself or a function calls itself"
     else:
         message = " ".join([f"it stopped with status {status}", *log.strip().split("\n")[-1:]])
-    return UnreadableError(f"Yosys cannot read this: {message}", at, _cited_line(at))
+    hint = _cited_line(at)
+    if _ENUM_METHOD.search(design.line_of(line)):
+        hint = (
+            "Yosys lacks the methods of enums. Write a `case` that names each value and the next."
+        )
+    return UnreadableError(f"Yosys cannot read this: {message}", at, hint)
 
 
 def warnings(log: str, design: StagedDesign, meets_x: bool) -> list[str]:

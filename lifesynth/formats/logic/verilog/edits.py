@@ -70,38 +70,6 @@ def simulator_edits(outline: SourceOutline, unit: DesignUnit) -> Iterator[TokenE
             yield TokenEdit(range(token, end + (words[end] == ";")), "begin end")
 
 
-def written_arrays(outline: SourceOutline) -> Iterator[tuple[int, str]]:
-    """The line, from 1, and the name of each array to which a clocked block assigns."""
-    words = outline.words
-    for unit in outline.units:
-        edges = outline.find(("posedge", "negedge"), unit.span)
-        declared = outline.declarations(unit) if edges else ()
-        arrays = {each.name: each.token for each in declared if words[each.token + 1] == "["}
-        for block in outline.find(_ALWAYS, unit.span) if arrays else ():
-            span = range(block, outline.statement_end(block))
-            for token in outline.find(frozenset(arrays), span):
-                if outline.assigned_by(token) and any(edge in span for edge in edges):
-                    yield (
-                        outline.text.count("\n", 0, outline.starts[arrays[words[token]]]) + 1,
-                        words[token],
-                    )
-
-
-def without_blocks(outline: SourceOutline) -> str:
-    """The text with its lines where they were, but no `always` or `initial` block."""
-    parts, done = list[str](), 0
-    for token in outline.find(_ALWAYS | {"initial"}, range(outline.count)):
-        start, end = outline.starts[token], outline.starts[outline.statement_end(token)]
-        if start >= done:
-            parts += (
-                outline.text[done:start],
-                "initial begin end ",
-                "\n" * outline.text.count("\n", start, end),
-            )
-            done = end
-    return "".join([*parts, outline.text[done:]])
-
-
 def keyword_edits(outline: SourceOutline, unit: DesignUnit, modules: set[str]) -> list[TokenEdit]:
     """All is read as SystemVerilog, so escape those of its keywords that are names here."""
     words, found = outline.words, outline.find(_NEW_KEYWORDS, unit.span)

@@ -2,13 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import ClassVar
 
+from lifesynth.core.circuit import transposed
+from lifesynth.core.interface import Interface
+from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
 from lifesynth.core.netlist import Netlist
-from lifesynth.formats.logic.naming import INFIX, Operation, assignments
+from lifesynth.core.numbers import Bus
+from lifesynth.formats.logic.naming import INFIX, Namespace, Operation, assignments
 from lifesynth.formats.messages import printable
 
 # Of Verilog and SystemVerilog (IEEE 1800).
@@ -33,7 +37,7 @@ _KEYWORDS = re.compile(
     "|bool|wone|wreal"  # Icarus's own
 )
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
-_BIT = re.compile(rf"({_IDENTIFIER.pattern})\[(0|[1-9][0-9]{{0,5}})\]")
+_BIT = re.compile(rf"({_IDENTIFIER.pattern})\[(0|-?[1-9][0-9]{{0,5}})\]")
 _TEMPLATES = INFIX | {Operation.ZERO: "1'b0", Operation.ONE: "1'b1"}
 
 
@@ -43,29 +47,138 @@ class VerilogExporter:
 
     suffixes: ClassVar[tuple[str, ...]] = (".v", ".sv")
     has_registers: ClassVar[bool] = True
+    has_arrays: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
-        named = assignments(netlist, _legal, feed_through=False)
-        ports = {*named.inputs, *named.outputs}
-        stems = Counter(_stem(name) for name in ports)
-        declared = {named.clock: "input"} if named.latches else {}
-        spelled: dict[str, str] = {}  # the bits of vectors; any other net is one identifier
-        for direction, names in (("input", named.inputs), ("output", named.outputs)):
-            for port, bounds, bits in _ports(names, stems):
-                declared[_identifier(port)] = f"{direction}{bounds}"
-                spelled |= {bit: _identifier(port) + bit.removeprefix(port) for bit in bits}
-        lines = [f"// {note}" for note in named.notes]
-        lines.append(f"module {_identifier(_legal(netlist.name))} ({', '.join(declared)});")
-        lines += (f"  {kind} {port};" for port, kind in declared.items())
-        lines += (f"  reg {_identifier(x.name)} = 1'b{x.initial:d};" for x in named.latches)
-        lines += (f"  wire {_identifier(x.name)};" for x in named.steps if x.name not in ports)
+        return self.export_module(netlist, Interface(), {}, ())
+
+    def export_module(
+        self,
+        netlist: Netlist,
+        interface: Interface,
+        buses: Mapping[str, Bus],
+        arrays: Sequence[Memory],
+    ) -> bytes:
+        return "\n".join([*_Module(netlist, interface, buses, arrays).lines(), ""]).encode()
+
+
+class _Module:
+    def __init__(
+        self,
+        netlist: Netlist,
+        interface: Interface,
+        buses: Mapping[str, Bus],
+        arrays: Sequence[Memory],
+    ) -> None:
+        self._netlist, self._interface, self._arrays = netlist, interface, _arrays_of(arrays)
+        reserved = [_legal(interface.clock), *self._arrays]
+        self._named = named = assignments(netlist, _legal, feed_through=False, reserved=reserved)
+        given = zip(
+            (*netlist.input_ports, *netlist.output_ports),
+            (*named.inputs, *named.outputs),
+            strict=True,
+        )
+        pins = {*memory_inputs(arrays), *memory_outputs(arrays)}
+        self._pins = {pin: _identifier(net) for pin, net in given if pin in pins}
+        self._pin_nets = {*self._pins.values()}
+        sides = {
+            side: [net for net in nets if _identifier(net) not in self._pin_nets]
+            for side, nets in (("input", named.inputs), ("output", named.outputs))
+        }
+        self._ports = {net for nets in sides.values() for net in nets}
+        self._space = Namespace(
+            [
+                *reserved,
+                *map(_stem, self._ports),
+                *(x.name for x in named.steps),
+                *(x.name for x in named.latches),
+            ]
+        )
+        self._clock = (
+            _legal(interface.clock) if interface.clock else named.clock or self._space.fresh("clk")
+        )
+        has_clock = named.latches or arrays or interface.clock in interface.ports
+        self._declared = {self._clock: "input"} if has_clock else {}
+        self._spelled: dict[str, str] = {}  # the bits of vectors; any other net is one identifier
+        stems = Counter(map(_stem, self._ports))
+        for side, nets in sides.items():
+            for port, bounds, bits in _ports(nets, stems, interface):
+                self._declared[port] = (
+                    side + " signed" * (port in buses and buses[port].signed) + bounds
+                )
+                self._spelled |= {bit: _identifier(port) + bit.removeprefix(port) for bit in bits}
+
+    def lines(self) -> Iterator[str]:
+        named, places = self._named, {port: n for n, port in enumerate(self._interface.ports)}
+        ports = sorted(self._declared, key=lambda port: places.get(port, len(places)))
+        yield from (
+            f"// {note}" for note in named.notes if not any(f'"{x}"' in note for x in self._pins)
+        )
+        yield (
+            f"module {_identifier(_legal(self._netlist.name))}"
+            f" ({', '.join(map(_identifier, ports))});"
+        )
+        yield from (f"  {self._declared[port]} {_identifier(port)};" for port in ports)
+        yield from (f"  reg {_identifier(x.name)} = 1'b{x.initial:d};" for x in named.latches)
+        nets = dict.fromkeys((*named.inputs, *(step.name for step in named.steps)))
+        yield from (f"  wire {_identifier(net)};" for net in nets if net not in self._ports)
         for name, operation, operands in named.steps:
-            net, *fanins = (spelled.get(n) or _identifier(n) for n in (name, *operands))
-            lines.append(f"  assign {net} = {_TEMPLATES[operation].format(*fanins)};")
+            net, *fanins = (self._spelled.get(n) or _identifier(n) for n in (name, *operands))
+            yield f"  assign {net} = {_TEMPLATES[operation].format(*fanins)};"
+        edge = (
+            f"always @({'neg' if self._interface.edge == 'falling' else 'pos'}edge"
+            f" {_identifier(self._clock)})"
+        )
+        if self._interface.edge == "both":
+            clock, level = _identifier(self._clock), _identifier(self._space.fresh("clock_level"))
+            edge = f"always @(posedge {clock} or negedge {clock}) if ({clock} === ~{level})"
+            yield from (f"  reg {level} = 1'b0;", f"  {edge} {level} <= {clock};")
         for name, following, _ in named.latches:
-            update = f"{_identifier(name)} <= {_identifier(following)}"
-            lines.append(f"  always @(posedge {named.clock}) {update};")
-        return "\n".join([*lines, "endmodule", ""]).encode()
+            yield f"  {edge} {_identifier(name)} <= {_identifier(following)};"
+        for name, slices in self._arrays.items():
+            yield from self._array(_identifier(name), slices, edge)
+        yield "endmodule"
+
+    def _array(self, name: str, slices: Sequence[Memory], edge: str) -> Iterator[str]:
+        """The slices are the bits of its words, from the lowest, each with its own ports."""
+        bits = [(memory, bit) for memory in slices for bit in range(memory.width)]
+        depth, row = 1 << max(m.address_bits for m in slices), _identifier(self._space.fresh("row"))
+        yield from (f"  reg [{len(bits) - 1}:0] {name} [0:{depth - 1}];", f"  integer {row};")
+        yield "  initial begin"
+        yield f"    for ({row} = 0; {row} < {depth}; {row} = {row} + 1) {name}[{row}] = 0;"
+        for address, value in enumerate(
+            transposed([memory.plane(bit) for memory, bit in bits], depth)
+        ):
+            if value:
+                yield f"    {name}[{address}] = {len(bits)}'h{value:x};"
+        yield "  end"
+        writes = []
+        for place, (memory, bit) in enumerate(bits):
+            for port in range(memory.reads):
+                word = f"{name}[{self._address(memory, memory.read_address, port)}][{place}]"
+                yield f"  assign {self._pins[memory.read_data(port, bit)]} = {word};"
+            for port in range(memory.writes):
+                word = f"{name}[{self._address(memory, memory.write_address, port)}][{place}]"
+                enable, data = (
+                    self._pins[x(port, bit)] for x in (memory.write_enable, memory.write_data)
+                )
+                writes.append(f"    if ({enable}) {word} <= {data};")
+        if writes:
+            yield from (f"  {edge} begin", *writes, "  end")
+
+    def _address(self, memory: Memory, pin: Callable[[int, int], str], port: int) -> str:
+        bits = [self._pins[pin(port, k)] for k in reversed(range(memory.address_bits))]
+        return "{" + ", ".join(bits or ["1'b0"]) + "}"
+
+
+def _arrays_of(memories: Sequence[Memory]) -> dict[str, list[Memory]]:
+    """The proof recovers a memory as one for each bit, named `m[0]`, `m[1]` and so on."""
+    arrays: dict[str, list[Memory]] = {}
+    for memory in memories:
+        stem, _, bit = memory.name.rpartition("[")
+        is_slice = memory.width == 1 and bit == f"{len(arrays.get(_legal(stem), ()))}]"
+        arrays.setdefault(_legal(stem if is_slice else memory.name), []).append(memory)
+    return arrays
 
 
 def _legal(name: str) -> str:
@@ -82,13 +195,22 @@ def _stem(name: str) -> str:
     return match[1] if match else name
 
 
-def _ports(names: Sequence[str], stems: Counter[str]) -> Iterator[tuple[str, str, list[str]]]:
-    """Each port's name, bounds and bits. A whole run such as `a[3]`...`a[0]` is one vector."""
+def _ports(
+    names: Sequence[str], stems: Counter[str], source: Interface
+) -> Iterator[tuple[str, str, list[str]]]:
+    """Each port's name, bounds and bits. A whole run such as `a[3]`...`a[0]` is one vector.
+
+    So is any that the source declares, though it ascend or have one bit.
+    """
     for stem, group in groupby(names, _stem):
         bits = list(group)
-        if len(bits) == stems[stem] > 1 and stem not in bits:
-            high = int(bits[0][len(stem) + 1 : -1])
-            if bits == [f"{stem}[{high - index}]" for index in range(len(bits))]:
-                yield stem, f" [{high}:{high + 1 - len(bits)}]", bits
+        if len(bits) == stems[stem] and stem not in bits and bits[0] not in source.ports:
+            indices = [int(bit[len(stem) + 1 : -1]) for bit in bits]
+            left, right = indices[0], indices[-1]
+            step = -1 if left > right else 1
+            if (left > right or stem in source.ports) and indices == [
+                *range(left, right + step, step)
+            ]:
+                yield stem, f" [{left}:{right}]", bits
                 continue
         yield from ((bit, "", []) for bit in bits)

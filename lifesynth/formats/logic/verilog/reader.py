@@ -1,7 +1,6 @@
 """Reads Verilog: Yosys elaborates it, lifesynth lowers it to gates, and another tool must agree."""
 
 import os
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,25 +8,13 @@ from pathlib import Path
 from typing import ClassVar
 
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.clocking.ticks import Driving
-from lifesynth.formats.logic.verilog.opinions import DisagreementError, settled
-from lifesynth.formats.logic.verilog.preprocessor import Preprocessor
 from lifesynth.formats.logic.verilog.project import (
     LIST_ENDING,
     SOURCE_ENDINGS,
     VerilogProject,
     list_entries,
-)
-from lifesynth.formats.logic.verilog.sources import StagedDesign
-
-_SIMULATOR_VIEW = (
-    "this is read as a simulator reads it: `SYNTHESIS` is not defined, and `translate_off` hides"
-    " nothing"
-)
-_SYNTHESIS_VIEW = (
-    "this could be read only with `SYNTHESIS` defined and `translate_off` obeyed, so a simulator"
-    " may differ"
 )
 
 
@@ -48,14 +35,9 @@ class VerilogReader:
         return self.read_driven(paths, Driving())
 
     def read_driven(self, paths: Sequence[Path], driving: Driving) -> Circuit:
-        """What is meant for a simulator alone is left out only if it cannot be read."""
-        source = Preprocessor(self._project(paths))
-        try:
-            return _read(source, driving)
-        except LifesynthError as error:
-            if not source.parting or isinstance(error, LimitError | DisagreementError):
-                raise
-        return _read(Preprocessor(source.project, for_synthesis=True), driving)
+        from lifesynth.formats.logic.verilog.views import read_project  # slow to load
+
+        return read_project(self._project(paths), driving)
 
     def claims(self, path: Path) -> bool:
         """Fortran also ends in `.f`."""
@@ -88,16 +70,3 @@ class VerilogReader:
         if not project.files:
             raise LifesynthError("this list names no Verilog file", Position(project.name))
         return project
-
-
-def _read(source: Preprocessor, driving: Driving) -> Circuit:
-    project = source.project
-    headers = [path for path in project.files if path.suffix.lower() in (".vh", ".svh")]
-    for path in dict.fromkeys((*headers, *project.files, *project.libraries)):
-        if not any(map(path.samefile, source.files)):  # another file has included it
-            source.read(path)
-    if source.parting:
-        view = _SYNTHESIS_VIEW if source.for_synthesis else _SIMULATOR_VIEW
-        source.warnings.append(f"{source.parting}: {view}")
-    with tempfile.TemporaryDirectory() as scratch:
-        return settled(StagedDesign(source, Path(scratch)), driving)

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.logic.cells.modules import FIRST_NET, Hierarchy, X, YosysCell
+from lifesynth.formats.logic.verilog.analysis.rewrites import PULL_MARKS
 from lifesynth.formats.logic.verilog.diagnostics import UnreadableError
 from lifesynth.formats.logic.verilog.outline import is_name
 from lifesynth.formats.logic.verilog.sources import CITED, StagedDesign
@@ -54,6 +55,18 @@ def refuse_wired_and(design: StagedDesign) -> None:
             for token in design.outline.find(("wand", "triand"), unit.span):
                 cause = "a wired AND in a design that has `z` is not supported"
                 raise LifesynthError(cause, design.outline.at(token), "Drive it with 1 for `z`.")
+
+
+def find_pulls(hierarchy: Hierarchy) -> None:
+    """Note the nets that `pull_marks` has marked."""
+    for module in hierarchy.modules.values():
+        marks = [
+            (w, value) for w in module.wires for value, x in enumerate(PULL_MARKS) if x in w.name
+        ]
+        buffers = (c.connections for c in module.cells if marks and c.kind in ("$buf", "$pos"))
+        copies = [*module.copies, *((pins["Y"], pins["A"]) for pins in buffers)] if marks else []
+        sources = {x: y for pair in copies for x, y in zip(*pair, strict=False)}
+        module.pulls = {sources[bit]: value for wire, value in marks for bit in wire.bits}
 
 
 def after_read_verilog(hierarchy: Hierarchy, design: StagedDesign) -> None:

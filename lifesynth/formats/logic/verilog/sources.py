@@ -2,10 +2,24 @@
 
 import os.path
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path, PurePath
 
+from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, Position
+from lifesynth.formats.logic.cells.modules import ArrayShape
+from lifesynth.formats.logic.cells.wiring import too_large
+from lifesynth.formats.logic.verilog.analysis.arrays import ArrayRepairs
+from lifesynth.formats.logic.verilog.analysis.elaboration import Elaboration, variables_of
+from lifesynth.formats.logic.verilog.analysis.loads import Load, clean_copy, find_loads
+from lifesynth.formats.logic.verilog.analysis.patches import patched
+from lifesynth.formats.logic.verilog.analysis.rewrites import (
+    generate_names,
+    pull_marks,
+    resets_at_the_start,
+)
+from lifesynth.formats.logic.verilog.analysis.traps import find_traps
 from lifesynth.formats.logic.verilog.edits import (
     TOP,
     TokenEdit,
@@ -16,14 +30,16 @@ from lifesynth.formats.logic.verilog.edits import (
 from lifesynth.formats.logic.verilog.outline import DesignUnit, SourceOutline
 from lifesynth.formats.logic.verilog.preprocessor import STRING, Preprocessor
 from lifesynth.formats.logic.verilog.project import find_file
-from lifesynth.formats.logic.verilog.races import races
 from lifesynth.formats.logic.verilog.selection import UnitGraph
 from lifesynth.formats.messages import quote
-from lifesynth.formats.text import read_text
 
 SOURCE = "lifesynth_design.sv"
 CITED = re.compile(rf"(?:\./)?{re.escape(SOURCE)}(?::([0-9]+)(?:[.:]([0-9]+))?[-.0-9]*)?")
 
+_ALIASING = (
+    "a write past the end of an inner dimension lands in the next row, as it does in Icarus;"
+    " other simulators skip it"
+)
 _PREFIX = "lifesynth_"  # of every file here that is not the user's
 
 
@@ -36,7 +52,11 @@ def _refuse_array_ports(outline: SourceOutline, top: DesignUnit) -> None:
 
 
 class StagedDesign:
-    """The top module, renamed, after all that it needs. `lines` are those of the file written."""
+    """The top module, renamed, after all that it needs.
+
+    `text` is for a simulator. `lines` are those of the file that is written for Yosys, which has
+    repairs besides, but every statement on the same line.
+    """
 
     def __init__(self, source: Preprocessor, folder: Path) -> None:
         self.project, self.folder = source.project, folder
@@ -57,7 +77,6 @@ class StagedDesign:
         outside = graph.used_by(token for gap in between for token in gap)
         needed = graph.needed([*graph.uses[self.top.name], *outside])
         self.units = [*needed, self.top]
-        self.races = [fault for u in self.units for fault in races(outline, u)]
         pieces = [(u.span, self._edits(u, graph)) for u in needed if u.kind == "package"]
         for unit, gap in zip([*outline.units, None], between, strict=True):
             pieces.append((gap, []))
@@ -68,11 +87,43 @@ class StagedDesign:
                 pieces.append((self.top.span, [*own, *self._edits(self.top, graph)]))
         text = "".join(self._piece(span, edits) for span, edits in pieces if span)
         self.text = re.sub(STRING, self._string, text) if "$readmem" in text else text
-        self.lines = self.text.split("\n")
-        self.write(self.text)
+        self.traps: list[LifesynthError] = []
+        self.arrays: Mapping[str, ArrayShape] = {}
+        self.initialised: set[str] = set()  # the variables that are given a value at the start
+        self.variables: set[str] = set()
+        self._loads: list[Load] = []
+        is_netlist = all(map(outline.is_gate_level, self.units))
+        for_yosys = self.text if is_netlist else self._analysed()
+        self.lines = for_yosys.split("\n")
+        (self.folder / SOURCE).write_bytes(for_yosys.encode("utf-8", "replace"))
 
-    def write(self, text: str) -> None:
-        (self.folder / SOURCE).write_bytes(text.encode("utf-8", "replace"))
+    def _analysed(self) -> str:
+        """Find the traps and fetch the memory files. Gives the text as Yosys should have it."""
+        design = Elaboration(self.text, TOP)
+
+        def at(offset: int) -> Position:
+            return self.locate(f"{SOURCE}:{design.line(offset)}")
+
+        arrays, names = ArrayRepairs(design), [*generate_names(design)]
+        self.arrays, self._loads = arrays.shapes, find_loads(design)
+        for path, (offset, bits) in arrays.written.items():
+            if bits > limits.WHOLE_MEMORY_BITS:  # Yosys could take hours over a loop that fills it
+                raise too_large(path, bits, at(offset))
+        for load in self._loads:
+            shape = self.arrays.get(load.array)
+            if shape is None or (shape.is_renumbered and load.has_bounds):
+                hint = "Give it one dimension that starts at 0."
+                cause = f"Yosys would fill {quote(load.array)} in another order than a simulator"
+                raise LifesynthError(cause, at(load.offset), hint)
+            with suppress(LifesynthError):  # if the call is really made, this comes again
+                self.fetch(load.file or "", at(load.offset).file)
+        patches = [*names, *arrays.patches(), *pull_marks(design), *resets_at_the_start(design)]
+        traps = dict.fromkeys(sorted((*find_traps(design), *arrays.traps)))
+        self.traps = [LifesynthError(cause, at(offset), hint) for offset, cause, hint in traps]
+        self.warnings += (f"{at(offset)}: {_ALIASING}" for offset in arrays.aliasing)
+        self.variables, self.initialised = variables_of(design)
+        self.text = patched(design.source, names)
+        return patched(design.source, patches)
 
     def _edits(self, unit: DesignUnit, graph: UnitGraph) -> list[TokenEdit]:
         edits = list(simulator_edits(self.outline, unit))
@@ -116,20 +167,15 @@ class StagedDesign:
         elif ".." in name.split("/"):
             name = re.sub(r"(?<![^/])\.\.(?![^/])", "_^", name)
         else:
-            self.fetch(name, self._near(match))
             return match[0]
-        self.fetch(name, self._near(match))
         return f'"{name}"'
-
-    def _near(self, match: re.Match[str]) -> str:
-        return self._origins[match.string.count("\n", 0, match.start())][0]
 
     def spelled(self, name: str) -> str:
         """A file's name as the user wrote it."""
         return re.sub(r"^_\d+_", lambda m: self._aliases.get(m[0], m[0]), name).replace("_^", "..")
 
     def fetch(self, name: str, near: str) -> bool:
-        """Copy in, decoded, a file that the design names. False if there is nothing new to copy."""
+        """Make a clean copy of a memory file. False if there is nothing new to copy."""
         found, target = (
             find_file(self.spelled(name), self.project.folders(near)),
             self.folder / name,
@@ -137,8 +183,11 @@ class StagedDesign:
         outside = PurePath(name).anchor or ".." in PurePath(name).parts
         if not found or outside or target.name.startswith(_PREFIX) or target.exists():
             return False
+        loads = [load for load in self._loads if load.file == name]
+        loads = loads or [load for load in self._loads if load.file is None]
+        text = clean_copy(found, loads, any(self.arrays[x.array].is_renumbered for x in loads))
         target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(f"{read_text(found)}\n".encode())
+        target.write_bytes(text.encode())
         self.files.append(found)
         return True
 
@@ -155,7 +204,8 @@ class StagedDesign:
         match = CITED.search(src)
         return "".join(self.lines[int(match[1]) - 1 :][:1]) if match and match[1] else ""
 
-    def reworded(self, message: str) -> str:
-        """A tool's message, with the user's names for files and for the top module."""
+    def reworded(self, message: str, file: str = SOURCE) -> str:
+        """A tool's message on a copy of the design, with the user's names for files and the top."""
+        message = message.replace(file, SOURCE)
         message = CITED.sub(lambda match: str(self.locate(match[0])), message)
         return message.replace("$abstract", "").replace(TOP, self.top.name)

@@ -151,10 +151,10 @@ def test_the_limit_is_on_all_memories_together(verilog):
 
 
 def test_icarus_catches_a_misreading(verilog):
-    """Yosys takes the negative index for a large one, and writes."""
-    body = """reg [3:0] m [0:3]; wire signed [1:0] i = {e, d};
-    always @(posedge clk) begin m[i] <= {r, 1'b1}; q <= m[3]; end"""
-    with pytest.raises(LifesynthError, match=r"but 0 in Icarus Verilog, in tick \d+, after"):
+    """read_verilog works out `2'd2 ** 2` in two bits here, where the argument has four."""
+    body = """function [3:0] same(input [3:0] n); same = n; endfunction
+    always @(posedge clk) q <= same({e, d} + 2'd2 ** 2);"""
+    with pytest.raises(LifesynthError, match=r"but 1 in Icarus Verilog, in tick \d+, after"):
         verilog(body, ["yosys", "icarus"])
 
 

@@ -35,7 +35,7 @@ def test_ports_at_one_address_are_merged(verilog):
       q <= m[a] + m[a] + 1; if (m[a][1]) q <= ~q;
     end"""
     circuit = verilog(RAM + body, ("yosys", "icarus"))
-    ((_, (read,), (write,)),) = wired(circuit)
+    ((_, (read,), (write,), _),) = wired(circuit)
     assert read.address == write.address
     assert "Icarus" in circuit.provenance.agreed[0]
 

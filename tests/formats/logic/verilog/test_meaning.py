@@ -158,9 +158,10 @@ def test_transistors(monkeypatch):
     assert tables(read(".v", module(body, "input a, b, output f"))) == {"f": "1000"}
 
 
-@pytest.mark.parametrize(("operator", "opinions"), [("^", 1), ("+", 2)])
-def test_a_sample_does_only_for_a_netlist_of_gates(operator, opinions, monkeypatch):
+@pytest.mark.parametrize("operator", "^+")
+def test_every_reader_is_asked_where_icarus_sees_only_a_sample(operator, monkeypatch):
     only(monkeypatch, "yosys", "extra", "icarus")
     names = [f"a{number}" for number in range(20)]
     text = module(f"assign f = {operator.join(names)};", f"input {', '.join(names)}, output f")
-    assert len(read(".v", text).provenance.agreed) == opinions
+    agreed = read(".v", text).provenance.agreed
+    assert [each.split()[0] for each in agreed] == ["Icarus", "read_verilog", "read_slang"]

@@ -9,6 +9,7 @@ from functools import partial
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.errors import LifesynthError
+from lifesynth.formats.logic.cells.arithmetic import less
 from lifesynth.formats.logic.cells.memories.ports import (
     WIDE_PORT,
     ports_of,
@@ -17,7 +18,15 @@ from lifesynth.formats.logic.cells.memories.ports import (
 )
 from lifesynth.formats.logic.cells.memories.whole import keeps_whole, read_whole, whole_memory
 from lifesynth.formats.logic.cells.modules import ONE, BitList, MemoryShape, YosysCell
-from lifesynth.formats.logic.cells.ternary import LOW, UNKNOWN, Ternary, Trit, Trits, inverted
+from lifesynth.formats.logic.cells.ternary import (
+    LOW,
+    UNKNOWN,
+    Ternary,
+    Trit,
+    Trits,
+    inverted,
+    values,
+)
 from lifesynth.formats.logic.cells.wiring import (
     FlatDesign,
     MemoryWrite,
@@ -25,7 +34,6 @@ from lifesynth.formats.logic.cells.wiring import (
     Obstacle,
     Scope,
     StoredBit,
-    Variable,
 )
 from lifesynth.formats.messages import check_nodes, quote
 
@@ -51,12 +59,12 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
         if any(len(word) != shapes[name].width for word in words):
             raise ValueError(WIDE_PORT)
         widths = [len(port.connections["ADDR"]) for port in reads]
+        table.note_writes(writes)
         whole, content = None, [table.filled]
         if not (fills or writes):
             content = [flat.new_net(Obstacle("empty", 0, shapes[name].src, quote(table.name)))]
         elif keeps_whole(flat, table.name, table.shape, widths, writes):
             whole = whole_memory(flat, table.name, table.shape, table.filled, table.words, writes)
-            table.doubt_collisions(writes, table.filled)
         elif writes:
             content = [*table.stored(writes)]
         for number, port in enumerate(reads):
@@ -67,8 +75,6 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
             else:
                 read = partial(table.read, port.src, len(address), bool(writes))
                 flat.add_logic(NetLogic([*address, *content], word, read, port.src))
-            if not writes:
-                flat.doubts[flat.derived([table.filled, *address], table.is_unfilled)] = word[0]
             if port.number("CLK_ENABLE"):
                 registered_read(flat, scope, port, word, writes)
 
@@ -130,22 +136,41 @@ class _Array:
                 for port in writes
             ]
             for place, net in enumerate(nets[number * width : (number + 1) * width]):
-                word = f"{self.name}[{row}]"
-                variable = Variable(word + f"[{place}]" * (width > 1), word, place, width)
+                variable = flat.word_bit(self.name, row, place, width)
                 own = [
                     (port.clock, port.data[place], enable[port.enable[place]])
                     for port, enable in zip(writes, enables, strict=True)
                 ]
                 flat.drive(net, flat.store(StoredBit(net, writes[0].src, own, variable=variable)))
-        self.doubt_collisions(writes, nets[0])
         return nets
 
-    def doubt_collisions(self, writes: Sequence[MemoryWrite], about: int) -> None:
+    def note_writes(self, writes: Sequence[MemoryWrite]) -> None:
+        """Tell the design what a check against a simulator should try, and what avoid."""
         flat, width = self.flat, self.shape.width
+        if not writes:
+            flat.tables[self.name] = self.shape
         for index, port in enumerate(writes):
+            nets = [flat.new_net(), flat.new_net()]
+            needs = [*port.enable, *port.address]
+            flat.add_logic(NetLogic(needs, nets, self._in_and_out_of_range, port.src))
+            flat.writings += nets
             for other in (each for each in writes[:index] if each.src != port.src):
                 needs = [*port.enable, *other.enable, *port.address, *other.address]
-                flat.doubts[flat.derived(needs, partial(_collide, width, port))] = about
+                flat.collisions.append(flat.derived(needs, partial(_collide, width, port)))
+
+    def _in_and_out_of_range(self, logic: Ternary, trits: list[Trit]) -> Trits:
+        """Where a port is enabled with its address in range, and where with it outside."""
+        builder, width = logic.builder, self.shape.width
+        enable, address = logic.some(trits[:width])[0], [*values(trits[width:]), *[FALSE] * 33]
+        first, end = (
+            [bound >> place & 1 for place in range(len(address))]
+            for bound in (max(self.rows.start, 0), max(self.rows.stop, 0))
+        )
+        inside = builder.and_(
+            less(builder, address, first, False) ^ 1, less(builder, address, end, False)
+        )
+        inside = builder.and_(inside, logic.any_unknown(trits[width:]) ^ 1)
+        return [(builder.and_(enable, side), FALSE) for side in (inside, inside ^ 1)]
 
     def read(self, src: str, bits: int, written: bool, logic: Ternary, trits: list[Trit]) -> Trits:
         address, content, span, width = trits[:bits], trits[bits:], 1 << bits, self.shape.width
@@ -163,20 +188,18 @@ class _Array:
         logic.note(logic.any_unknown(word), src, f"{quote(self.name)} has no word at some address")
         return word
 
-    def is_unfilled(self, logic: Ternary, trits: list[Trit]) -> Trits:
-        """Whether a simulator reads `x` at this address."""
-        span = 1 << len(trits) - 1
-        full = (row for row, word in self.words.items() if row < span and UNKNOWN not in word)
-        return [(logic.look_up({row % span: [LOW] for row in full}, trits[1:], 1)[0][1], FALSE)]
-
 
 def _is_addressed(row: int, logic: Ternary, trits: list[Trit]) -> Trits:
-    """The enable, and then the address. From its high bits down, so that rows share gates."""
+    """Whether the row is written, given the enable and then the address.
+
+    It is `x` if either is, and a simulator then writes nothing. The address is decoded from its
+    high bits down, so that rows share gates.
+    """
     (enable, _), *address = trits
     if row >= 1 << len(address):
         return [LOW]
     bits = [value ^ 1 ^ (row >> place & 1) for place, (value, _) in enumerate(address)]
-    return [(logic.builder.fold(Op.AND, [enable, *bits[::-1]]), FALSE)]
+    return [(logic.builder.fold(Op.AND, [enable, *bits[::-1]]), logic.any_unknown(trits))]
 
 
 def _collide(width: int, port: MemoryWrite, logic: Ternary, trits: list[Trit]) -> Trits:

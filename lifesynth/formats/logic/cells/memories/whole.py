@@ -1,6 +1,6 @@
 """Memories that are kept whole. A bit that is read is left open, as a flip-flop's value is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from lifesynth.core import limits
@@ -68,9 +68,9 @@ def whole_memory(
 
 
 def _both(logic: Ternary, trits: list[Trit]) -> Trits:
-    """An enable, unless it is `x` or its address is out of range."""
-    (enable, unknown), (inside, _) = trits
-    return [(logic.builder.and_(logic.builder.and_(enable, unknown ^ 1), inside), FALSE)]
+    """An enable whose address is in range. It is `x` if either is."""
+    (enable, _), (inside, _) = trits
+    return [(logic.builder.and_(enable, inside), logic.any_unknown(trits))]
 
 
 def _from_zero(flat: FlatDesign, shape: MemoryShape, address: BitList, src: str) -> BitList:
@@ -123,8 +123,13 @@ def source_memories(
     builder: CircuitBuilder,
     read: Mapping[int, ReadBit],
     trits: Mapping[int, Trit],
+    known: Callable[[int], int],
+    stored_x: Callable[[int, int], int],
 ) -> tuple[SourceMemory, ...]:
-    """Those of which something is `read`, which has each such bit by its literal."""
+    """Those of which something is `read`, which has each such bit by its literal.
+
+    `known` and `stored_x` are as in `LiveLogic`.
+    """
 
     def literals(nets: BitList) -> tuple[int, ...]:
         return tuple(trits[net][0] for net in nets)
@@ -139,14 +144,17 @@ def source_memories(
             for port, address in sorted(addresses.items())
         )
         writes: list[tuple[int, WritePort]] = []
-        for clock, *pins, _ in whole.writes:
+        vague: list[tuple[int, WritePort]] = []  # the same ports, writing where the data is `x`
+        for clock, address, data, enable, _ in whole.writes:
             edge = THE_CLOCK if clock == ANY else trits[clock][0]
-            _add_write(builder, writes, edge, WritePort(*map(literals, pins)))
+            port = WritePort(literals(address), literals(data), tuple(map(known, enable)))
+            _add_write(builder, writes, edge, port)
+            _add_write(builder, vague, edge, port._replace(data=tuple(map(stored_x, data, enable))))
         counts = len({*addresses.values()}), len(writes)
         memory = Memory(name, width, _address_bits(whole.shape), whole.words(), *counts)
         ports, clocks = tuple(port for _, port in writes), tuple(edge for edge, _ in writes)
-        at = flat.locate(whole.shape.src)
-        found.append(SourceMemory(memory, at, reads, ports, clocks, whole.shape.offset))
+        at, unknowns = flat.locate(whole.shape.src), tuple(port.data for _, port in vague)
+        found.append(SourceMemory(memory, at, reads, ports, clocks, unknowns, whole.shape.offset))
     return tuple(found)
 
 

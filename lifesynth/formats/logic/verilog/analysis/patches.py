@@ -1,0 +1,43 @@
+"""Changes to a text that may lie within each other, and that leave its lines where they were."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Patch(NamedTuple):
+    """The bytes at `place` give way to the pieces. A range among those is the source's own text
+    there, with any patches that lie inside it."""
+
+    place: range
+    pieces: Sequence[str | range]
+
+
+def insertion(offset: int, text: str) -> Patch:
+    return Patch(range(offset, offset), (text,))
+
+
+def patched(source: bytes, patches: Iterable[Patch]) -> str:
+    """Of two patches at one place, the first holds the second."""
+    ordered = sorted(
+        patches, key=lambda each: (each.place.start, bool(each.place), -len(each.place))
+    )
+    starts = [patch.place.start for patch in ordered]
+
+    def text(within: range, first: int) -> bytes:
+        parts, done = list[bytes](), within.start
+        for index in range(max(first, bisect_left(starts, within.start)), len(ordered)):
+            place, pieces = ordered[index]
+            if place.start >= within.stop:
+                break
+            if done <= place.start and place.stop <= within.stop:
+                new = b"".join(
+                    piece.encode() if isinstance(piece, str) else text(piece, index + 1)
+                    for piece in pieces
+                )
+                lines = b"\n" * source.count(b"\n", place.start, place.stop)
+                parts += source[done : place.start], new.replace(b"\n", b" "), lines
+                done = place.stop
+        return b"".join([*parts, source[done : within.stop]])
+
+    return text(range(len(source)), 0).decode()

@@ -1,0 +1,118 @@
+"""Logic written for other tools: a synthesised netlist, or the circuit that is in a pattern."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from lifesynth.core import limits
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Exporter
+from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.interface import Interface
+from lifesynth.core.memories import memory_inputs
+from lifesynth.core.memories.forms import flattened, flip_flops, opened
+from lifesynth.core.memories.tallies import tallied
+from lifesynth.core.netlist import Netlist
+from lifesynth.core.numbers import Bus
+from lifesynth.formats.logic.naming import ModuleExporter
+from lifesynth.pipeline import registry
+from lifesynth.pipeline.options import Options
+
+if TYPE_CHECKING:
+    from lifesynth.pipeline.pinned.files import PinnedFile
+
+
+class ModuleNames(NamedTuple):
+    """`--module` and `--clock-port`."""
+
+    module: str | None = None
+    clock_port: str | None = None
+
+
+def exporter_for(path: Path) -> str:
+    name = registry.for_suffix("exporter", path.suffix)
+    if name is None:
+        hint = f"Give --format: {', '.join(registry.names('exporter'))}."
+        raise LifesynthError("this ending names no export format", Position(str(path)), hint)
+    return name
+
+
+def exporter_of(choice: str, options: Options, logic: Circuit | Netlist) -> Exporter:
+    """The plugin, if its format can hold this logic."""
+    exporter: Exporter = registry.create("exporter", choice, options)
+    if logic.is_clocked and not getattr(exporter, "has_registers", False):
+        raise LifesynthError(
+            f"{logic.name} has registers, which the {choice} exporter cannot write",
+            hint="Use blif, aiger, aag, verilog, bool, json, dot or graphml.",
+        )
+    return exporter
+
+
+def exported(netlist: Netlist, choice: str, options: Options, names: ModuleNames) -> bytes:
+    """A memory becomes flip-flops where the format has no other way, or that many are allowed."""
+    exporter = exporter_of(choice, options, netlist)
+    logic: Circuit | Netlist = replace(netlist, name=names.module or netlist.name)
+    if netlist.memories and not getattr(exporter, "has_memories", False):
+        from lifesynth.core.sequential.sweep import sweep
+
+        logic = replace(sweep(netlist.to_circuit()), name=logic.name)
+        if flip_flops(logic) <= limits.MEMORY_BITS:
+            logic = flattened(logic)
+    return _written(logic, choice, options, Interface(clock=names.clock_port or ""), {})
+
+
+def extracted(pinned: "PinnedFile", choice: str, options: Options, names: ModuleNames) -> bytes:
+    """The circuit that the proof recovers. Raises UnprovedError if the cells break a design
+    rule."""
+    from lifesynth.verify.proof.recover import analyse
+
+    pattern, pins = pinned.as_compiled()
+    machine, source = analyse(pattern, pins), pins.interface
+    name = names.module or source.module or pinned.path.name.partition(".")[0]
+    logic = replace(replace(machine, segments={}).logic, name=name)
+    clock = names.clock_port or source.clock
+    ports = tuple(clock if port == source.clock else port for port in source.ports)
+    interface = Interface(name, ports, clock, source.edge)
+    if not names.clock_port and choice.partition(":")[0] != "verilog":
+        interface = interface._replace(clock="")  # ABC pairs latches only if they name no clock
+    return _written(logic, choice, options, interface, pins.buses)
+
+
+def _written(
+    logic: Circuit | Netlist,
+    choice: str,
+    options: Options,
+    interface: Interface,
+    buses: Mapping[str, Bus],
+) -> bytes:
+    exporter = exporter_of(choice, options, logic)
+    if interface.clock in (*logic.input_ports, *logic.output_ports):
+        raise LifesynthError(f"the clock cannot be named {interface.clock}, since a port is")
+    with registry.running(exporter=choice):
+        if not isinstance(exporter, ModuleExporter):
+            return bytes(exporter.export(_as_netlist(logic, exporter, options)))
+        if isinstance(logic, Circuit) and exporter.has_arrays:
+            netlist = _as_netlist(opened(logic), exporter, options)
+            return exporter.export_module(netlist, interface, buses, logic.memories)
+        return exporter.export_module(_as_netlist(logic, exporter, options), interface, buses, ())
+
+
+def _as_netlist(logic: Circuit | Netlist, exporter: Exporter, options: Options) -> Netlist:
+    """With the gates as they are written."""
+    from lifesynth.synth.clocked.search import share_clocked
+    from lifesynth.synth.clocked.toggles import with_memories
+
+    if isinstance(logic, Netlist):
+        return logic
+    library = registry.create("library", options.library, options)
+    if getattr(exporter, "has_memories", False):
+        tallies = len(memory_inputs(logic.memories))
+        return with_memories(
+            share_clocked(tallied(logic), library, 0, tallies=tallies), logic.memories
+        )
+    try:
+        return share_clocked(flattened(logic), library, effort=0)
+    except LimitError as error:
+        hint = "Only verilog, json, dot and graphml keep a memory."
+        raise LimitError(error.cause, hint=hint) from None
