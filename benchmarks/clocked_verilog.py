@@ -1,8 +1,9 @@
 """Holds the reading of random clocked Verilog against Icarus, tick by tick.
 
-    python benchmarks/clocked_verilog.py 500 [--without icarus extra] [--show]
+    python benchmarks/clocked_verilog.py 2000 [--first SEED] [--show]
 
-`--without` hides tools from the reader, though not from this script.
+Each module is read in three settings: with all tools, without Icarus, and with the extra alone.
+Tools are hidden from the reader, though not from this script.
 """
 
 import argparse
@@ -10,18 +11,23 @@ import re
 import subprocess
 import tempfile
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
-from verilog import TOOLS, hidden
+from verilog import hidden
 from verilog_machines import INPUTS, OUTPUT_BITS, MachineWriter, stimulus
 
-from lifesynth import LifesynthError
+from lifesynth import Circuit, LifesynthError
 from lifesynth.core.sequential.stepping import run
+from lifesynth.formats.logic.checking.verdict import SourceReading
 from lifesynth.formats.logic.clocking.ticks import Driving
 from lifesynth.formats.logic.verilog.reader import VerilogReader
+from lifesynth.formats.logic.verilog.yosys import FrontEnd, YosysReaders
 
 TICKS = 120
+SETTINGS = {"all": (), "yosys": ("icarus",), "pip": ("icarus", "yosys")}  # and what each hides
 
 
 def simulate(path: Path, writer: MachineWriter, rows: Sequence[Mapping[str, int]]) -> list[str]:
@@ -29,11 +35,12 @@ def simulate(path: Path, writer: MachineWriter, rows: Sequence[Mapping[str, int]
         return " ".join(f"{name} <= {value:d};" for name, value in row.items())
 
     move = "#10 clk <= ~clk; " * (2 if writer.plain else 1)
-    ticks = "\n".join(f'#10 {given(row)} #10 $display("=%b", out); {move}' for row in rows)
+    ticks = "\n".join(f'#10 {given(row)} #10 $display("=%b%b", out, stray); {move}' for row in rows)
     declared = " ".join(f"reg [{width - 1}:0] {name};" for name, width in INPUTS.items())
     bench = path.with_name("judge.v")
     bench.write_text(
         f"module judge; reg clk = 0, live = 0; {declared} wire [{OUTPUT_BITS}:0] out;\n"
+        "wire stray;\n"
         f"{writer.name} judged (.*);\n"
         f"initial begin #10 {given(rows[0])} #10 live = 1;\n{ticks} end endmodule\n"
     )
@@ -44,18 +51,47 @@ def simulate(path: Path, writer: MachineWriter, rows: Sequence[Mapping[str, int]
     return re.findall(r"^=(\w+)$", log, re.MULTILINE)
 
 
-def outcome(seed: int, without: Collection[str] = ()) -> tuple[str, str]:
-    """`same`, `refused` or `DIFFERENT`, and the details."""
-    writer, rows = MachineWriter(seed), stimulus(seed, TICKS)
-    with tempfile.TemporaryDirectory() as folder:
+@contextmanager
+def readings_shared() -> Iterator[None]:
+    """Each front end reads a module once, however many settings ask for it."""
+    read = YosysReaders.read
+    results: dict[FrontEnd, SourceReading | LifesynthError] = {}
+
+    def once(readers: YosysReaders, front: FrontEnd) -> SourceReading:
+        if front not in results:
+            try:
+                results[front] = read(readers, front)
+            except LifesynthError as error:
+                results[front] = error
+        if isinstance(result := results[front], LifesynthError):
+            raise result
+        return result
+
+    with mock.patch.object(YosysReaders, "read", once):
+        yield
+
+
+def outcomes(seed: int, settings: Iterable[Collection[str]]) -> Iterator[tuple[str, str]]:
+    """For each list of hidden tools: `same`, `refused` or `DIFFERENT`, and the details."""
+    writer = MachineWriter(seed)
+    rows = stimulus(seed, TICKS, writer.keys)
+    with tempfile.TemporaryDirectory() as folder, readings_shared():
         path = Path(folder, "random.v")
         path.write_text(writer.text())
-        try:
-            with hidden(without):
-                circuit = VerilogReader().read_driven([path], Driving(clock="clk"))
-        except LifesynthError as error:
-            return "refused", str(error).partition("\n")[0]
         seen = simulate(path, writer, rows)
+        for without in settings:
+            try:
+                with hidden(without):
+                    circuit = VerilogReader().read_driven([path], Driving(clock="clk"))
+            except LifesynthError as error:
+                yield "refused", str(error).partition("\n")[0]
+            else:
+                yield compared(circuit, rows, seen)
+
+
+def compared(
+    circuit: Circuit, rows: Sequence[Mapping[str, int]], seen: Sequence[str]
+) -> tuple[str, str]:
     ticks = (
         {
             f"{name}[{place}]" if width > 1 else name: bool(row[name] >> place & 1)
@@ -66,7 +102,7 @@ def outcome(seed: int, without: Collection[str] = ()) -> tuple[str, str]:
     )
     for tick, (ours, theirs) in enumerate(zip(run(circuit, ticks), seen, strict=True)):
         for (name, value), digit in zip(ours.items(), theirs, strict=True):
-            if value is None or f"{value:d}" != digit:
+            if (value is None or f"{value:d}" != digit) and (name, digit) != ("stray", "x"):
                 return "DIFFERENT", f"{name} is {value}, not {digit}, in tick {tick}"
     return "same", ""
 
@@ -74,17 +110,20 @@ def outcome(seed: int, without: Collection[str] = ()) -> tuple[str, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Clocked Verilog against Icarus.")
     parser.add_argument("count", type=int, help="how many modules")
-    parser.add_argument("--without", nargs="+", choices=TOOLS, default=[])
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--show", action="store_true", help="print the modules that are not same")
     args = parser.parse_args()
-    tally: Counter[str] = Counter()
+    tallies = {setting: Counter[str]() for setting in SETTINGS}
     for seed in range(args.first, args.first + args.count):
-        result, details = outcome(seed, args.without)
-        tally[result] += 1
-        if result != "same":
-            print(result, "seed", seed, details, MachineWriter(seed).text() * args.show, flush=True)
-    print(", ".join(f"{count:,} {result}" for result, count in tally.most_common()))
+        for setting, (result, details) in zip(
+            SETTINGS, outcomes(seed, SETTINGS.values()), strict=True
+        ):
+            tallies[setting][result] += 1
+            if result != "same":
+                text = MachineWriter(seed).text() * args.show
+                print(result, "seed", seed, setting, details, text, flush=True)
+    for setting, tally in tallies.items():
+        print(f"{setting}:", ", ".join(f"{n:,} {result}" for result, n in tally.most_common()))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,16 @@
 """Random clocked Verilog: resets of every kind, both edges, derived and gated clocks, latches,
-memories and buses.
+buses, memories with signed and stray indices, and conditions that need a rare key.
 
 With `REFERENCE` defined, a module is what a simulator needs to follow the ticks' meaning: an
 asynchronous branch acts by level, every register starts at 0, and start-up makes no edges.
 """
 
 import random
+from collections.abc import Sequence
 
 from verilog_modules import ModuleWriter, Vector
 
-INPUTS = {"rst": 1, "set_n": 1, "gate": 1, "a": 3, "b": 2}
+INPUTS = {"rst": 1, "set_n": 1, "gate": 1, "a": 3, "b": 2, "key": 24}
 OUTPUT_BITS = 16
 
 _HEAD = """`ifdef REFERENCE
@@ -31,18 +32,21 @@ class MachineWriter(ModuleWriter):
         self.edge = self.rng.choice(("posedge", "posedge", "negedge"))
         self.registers: list[Vector] = []
         self.steady: list[Vector] = []  # assigned once on an edge, and so free of glitches
+        self.stray_read = "0"  # of a memory, at an index that may be out of range
+        self.keys = [self.rng.getrandbits(INPUTS["key"]) for _ in range(2)]
 
     def text(self) -> str:
         rng = self.rng
         ports = ", ".join(f"input [{width - 1}:0] {name}" for name, width in INPUTS.items())
-        lines = [f"module {self.name} (input clk, {ports}, output [{OUTPUT_BITS}:0] out);"]
+        lines = [f"module {self.name} (input clk, {ports}, output [{OUTPUT_BITS}:0] out,"]
+        lines.append("output stray);")
         self.registers = [self.vector(rng.randint(1, 4)) for _ in range(rng.randint(2, 4))]
         self.signals = [Vector("a", 2, 0, False), Vector("b", 1, 0, False), *self.registers]
         for register in self.registers:
             initial = rng.choice(("`ZERO", f"= {rng.getrandbits(register.width)}"))
             lines += [f"{register.declared('reg')} {initial};", *self.counters(register)]
-        for extra in (self.memory, self.bus, self.latch):
-            if rng.random() < 0.3:
+        for extra, chance in ((self.memory, 0.6), (self.bus, 0.3), (self.latch, 0.3)):
+            if rng.random() < chance:
                 lines += extra()
         for register in self.registers:
             lines += self.flip_flops(register, [*self.steady])
@@ -50,10 +54,16 @@ class MachineWriter(ModuleWriter):
         # The clock at an output settles that a tick is half a cycle, whatever else is unused.
         lines.append(f"assign out[{OUTPUT_BITS}] = {'a[0]' if self.plain else 'clk'};")
         lines.append(f"assign out[{OUTPUT_BITS - 1}:0] = {{{shown}}};")
+        lines.append(f"assign stray = {self.stray_read};")
         return _HEAD + "\n  ".join(lines) + "\nendmodule\n"
 
     def bit(self, register: Vector) -> str:
         return f"{register.name}[{register.low + self.rng.randrange(register.width)}]"
+
+    def condition(self) -> str:
+        if self.rng.random() < 0.3:
+            return f"key == {self.rng.choice(self.keys)}"
+        return self.expression(1)
 
     def clock(self, earlier: list[Vector]) -> tuple[list[str], str]:
         """Declarations, and the event."""
@@ -97,7 +107,7 @@ class MachineWriter(ModuleWriter):
             branches = (f"{self.select(target, 0)} <= {self.expression(2)};" for _ in range(2))
             first, second = branches
             otherwise = rng.choice(("", f"else {name} <= {name} + 1;"))
-            return f"begin {first} if ({self.expression(1)}) {second} {otherwise} end"
+            return f"begin {first} if ({self.condition()}) {second} {otherwise} end"
         self.steady.append(target)
         own = target._replace(name=f"{name}_own")
         declared = f"{own.declared('reg')}; {self.counters(own)[0]}"
@@ -105,20 +115,51 @@ class MachineWriter(ModuleWriter):
         return f"begin : {name}_block {declared} {steps} end"
 
     def memory(self) -> list[str]:
-        """Writes may miss it; reads do not."""
+        """Writes may miss it. So may one read, whose `x` goes nowhere but to `stray`."""
         rng, word = self.rng, self.vector(self.rng.randint(1, 3))
-        first, size, name = rng.choice((0, 0, 1)), rng.randint(2, 5), f"{word.name}_words"
+        first, name = rng.choice((0, 0, 0, 1, -2)), f"{word.name}_words"
+        size = rng.choice((2, 3, 4, 5, 24 if self.plain else 4))
+        first += (
+            first + size <= 0
+        )  # Icarus 11 lets an unsigned index wrap round if all rows are negative
+        ends = (
+            f"{first}:{first + size - 1}" if rng.random() < 0.7 else f"{first + size - 1}:{first}"
+        )
         lines, event = self.clock([])
-        lines.append(f"{word._replace(name=name).declared('reg')} [{first}:{first + size - 1}];")
-        fill = " ".join(f"{name}[{first + row}] = {rng.getrandbits(3)};" for row in range(size))
+        lines.append(f"{word._replace(name=name).declared('reg')} [{ends}];")
+        rows = range(first, first + size)
+        fill = " ".join(f"{name}[{row}] = {rng.getrandbits(3)};" for row in rows)
         writes = " ".join(
-            f"if ({self.expression(1)}) {name}[{rng.choice(('a', 'b', self.registers[0].name))}]"
+            f"if ({self.condition()}) {name}[{self.index()}]"
             f"{rng.choice(('', f'[{word.low}]'))} <= {self.expression(1)};"
             for _ in range(rng.randint(1, 2))
         )
-        lines += [f"initial begin {fill} end", f"always @({event}) `LIVE begin {writes} end"]
-        lines.append(f"{word.declared('wire')} = {name}[{rng.choice('ab')} % {size} + {first}];")
+        lines.append(f"initial begin {fill} end")
+        if size < 24 and rng.random() < 0.25:
+            clear = f"if (rst) begin {' '.join(f'{name}[{row}] <= 0;' for row in rows)} end"
+            lines += ["`ifdef REFERENCE", f"always @(rst or judge.live) `LIVE {clear}"]
+            lines += [f"always @({event}) `LIVE {clear} else begin {writes} end", "`else"]
+            lines += [f"always @({event} or posedge rst) {clear} else begin {writes} end", "`endif"]
+        else:
+            lines.append(f"always @({event}) `LIVE begin {writes} end")
+        inside = f"$signed({{1'b0, {rng.choice(('a', 'b', '{a, b}'))}}}) % {size} + ({first})"
+        lines.append(f"{word.declared('wire')} = {name}[{inside}];")
+        self.stray_read = f"{name}[{self.index()}][{word.low}]"
         return lines + self.shown(word)
+
+    def index(self) -> str:
+        register = self.registers[0].name
+        forms = (
+            "a",
+            "b",
+            "{b, a}",
+            "$signed(a)",
+            "$signed(b)",
+            "$signed({b, a})",
+            "a - 1",
+            register,
+        )
+        return self.rng.choice(forms)
 
     def bus(self) -> list[str]:
         bus = self.vector()
@@ -147,11 +188,12 @@ class MachineWriter(ModuleWriter):
         return [f"{copy.declared('reg')} `ZERO;", sample]
 
 
-def stimulus(seed: int, ticks: int) -> list[dict[str, int]]:
+def stimulus(seed: int, ticks: int, keys: Sequence[int]) -> list[dict[str, int]]:
     """The resets are seldom active. They are idle in the first tick, as `gate` is."""
     rng = random.Random(seed)
     rows = [{name: rng.getrandbits(bits) for name, bits in INPUTS.items()} for _ in range(ticks)]
     for tick, row in enumerate(rows):
         row["rst"], row["set_n"] = tick > 0 and rng.random() < 0.15, not tick or rng.random() > 0.15
+        row["key"] = rng.choice((row["key"], *keys))
     rows[0]["gate"] = 0
     return rows

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from lifesynth.core.circuit import FALSE, Circuit, Output
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.equivalence import CONFLICTS, decide
 from lifesynth.core.memories.comparison import compare_arrays
 from lifesynth.core.memories.forms import opened
 from lifesynth.core.sequential.correspondence import glance, inductive, refined
-from lifesynth.core.sequential.pdr import pdr
+from lifesynth.core.sequential.pdr import pdr, unreachable_cubes
 from lifesynth.core.sequential.product import (
     ZERO,
     Leaders,
@@ -89,6 +89,25 @@ def is_never_true(circuit: Circuit, output: str, conflicts: int, patient: bool =
     machine = cone(product(never, opened(circuit), {}))
     finding = pdr(machine, conflicts // 10)
     return (finding or (_settle(machine, {}, conflicts) if patient else None)) is True
+
+
+def unreachable_around(
+    circuit: Circuit, state: Mapping[str, bool], conflicts: int
+) -> list[dict[str, bool]]:
+    """Values of some registers that never occur together, whatever the memories give.
+
+    They rule out this state, and others like it. There are none if it may be reachable.
+    """
+    circuit = opened(circuit)
+    registers, builder = circuit.registers, CircuitBuilder(circuit.input_ports, circuit.registers)
+    nexts = builder.include(circuit, [*builder.inputs.values()])[len(circuit.output_ports) :]
+    there = (builder.inputs[r.now] ^ (not state[r.name]) for r in registers if r.name in state)
+    watched = builder.build(circuit.name, [Output("there", builder.fold(Op.AND, there)), *nexts])
+    never = Circuit(circuit.name, (), (), (Output("there", FALSE),))
+    return [
+        {registers[x >> 1].name: registers[x >> 1].initial == x & 1 for x in cube}
+        for cube in unreachable_cubes(product(never, watched, {}), conflicts)
+    ]
 
 
 def _numbered(

@@ -7,6 +7,7 @@ same. That frame is then an invariant, which a second solver checks.
 
 import heapq
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -62,6 +63,7 @@ class _Pdr:
         self._machine, self._conflicts = machine, conflicts
         self._questions = conflicts * TUNING.pdr_work // (len(machine.gates) + 300)
         self._frames: list[list[StateCube]] = [[], []]  # each cube in the last that it holds in
+        self.invariant: list[StateCube] = []  # once it is found
         self._restart()
 
     def _restart(self) -> None:
@@ -185,6 +187,7 @@ class _Pdr:
                         link = link.then
                     return trace
             if (invariant := self._propagate()) is not None:
+                self.invariant = invariant
                 return self._certify(invariant) or None
 
 
@@ -194,3 +197,14 @@ def pdr(machine: Circuit, conflicts: int) -> Trace | Literal[True] | None:
         return _Pdr(machine, conflicts).search()
     except _ExhaustedError:
         return None
+
+
+def unreachable_cubes(machine: Circuit, conflicts: int) -> list[StateCube]:
+    """Sets of states that are never reached, and hold every state that can raise an alarm.
+
+    None at all, unless that is proved.
+    """
+    search = _Pdr(machine, conflicts)
+    with suppress(_ExhaustedError):
+        return search.invariant if search.search() is True else []
+    return []

@@ -58,10 +58,17 @@ def _beside_unless_stale(path: Path, landmarks: Landmarks) -> FoundPins:
     Pins that were merely edited still note this pattern's guns, or have its ports.
     """
     source, own = pins_path(path), None
-    fit = best_fit(read_pins(source), landmarks, str(path))
+    beside = read_pins(source)
     with suppress(LifesynthError):  # damaged comments say nothing against the file
         pins = pins_in_comments(landmarks.pattern.comments, str(path))
         own = pins and best_fit(pins, landmarks, str(path))
+    stale = f"{source} is another pattern's, so the pins are those in its comments"
+    try:
+        fit = best_fit(beside, landmarks, str(path))
+    except LifesynthError:  # they fit several places equally, as a few pins may by chance
+        if own and _belongs(own, landmarks):
+            return FoundPins(own, path, stale)
+        raise
     if own and _cells_and_times(own.pins) == _cells_and_times(fit.pins):
         return FoundPins(fit, source)
     if own and _belongs(own, landmarks):
@@ -70,9 +77,7 @@ def _beside_unless_stale(path: Path, landmarks: Landmarks) -> FoundPins:
         if has_other_guns or (
             fit.misses > own.misses and (has_other_ports or fit.misses > fit.hits)
         ):
-            return FoundPins(
-                own, path, f"{source} is another pattern's, so the pins are those in its comments"
-            )
+            return FoundPins(own, path, stale)
         return FoundPins(
             fit, source, f"the pins are those of {source}, which differ from those in its comments"
         )

@@ -6,7 +6,7 @@ import pytest
 from helpers.memories import in_planes, ram, with_flipped_bit, with_output
 
 import lifesynth
-from lifesynth.core.circuit import FALSE, TRUE
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Output
 from lifesynth.core.errors import LimitError
 from lifesynth.core.memories.forms import flattened
 from lifesynth.core.memories.ports import ReadLoopError
@@ -140,3 +140,24 @@ def test_a_baseline_notices_other_contents():
     before = from_record(to_record(ram()))
     assert change(before, ram()) is None
     assert change(before, ram(initial=(1, 2, 2)))[0] == "altered"
+
+
+def test_a_dont_care_that_is_written_may_be_either_value():
+    """Where `a0` is true, the spec leaves open what is written, and the candidate writes 1."""
+    plain = ram(1, 9, [1])
+    (memory,), a0 = plain.memories, 2 * plain.inputs.index("a0") + 2
+    builder = CircuitBuilder(plain.input_ports, plain.registers, plain.memories)
+    outputs = {o.name: o for o in builder.include(plain, [*builder.inputs.values()])}
+    data = outputs[memory.write_data(0, 0)]
+
+    def with_data(literal, dont_care=0):
+        return builder.build(
+            "ram", (outputs | {data.name: Output(data.name, literal, dont_care)}).values()
+        )
+
+    spec = with_data(data.literal, a0)
+    assert compare_clocked(spec, in_planes(with_data(builder.or_(data.literal, a0)))).equal
+    assert (
+        compare_clocked(spec, in_planes(with_data(builder.or_(data.literal, a0 ^ 1)))).equal
+        is False
+    )

@@ -79,7 +79,17 @@ def lowering_mismatch(logic: Lowered, ticked: Ticked, steps: Sequence[TickStep])
     """Where the final circuit departs from the machine that it was made of."""
     wanted = EventRun(logic, ticked, steps).tick()
     found = (*_at_the_start(logic, ticked, steps, wanted), *_in_ticks(logic, ticked, steps, wanted))
-    return found[0] if found else None
+    return found[0] if found else _uneven_clocking(ticked, wanted)
+
+
+def _uneven_clocking(ticked: Ticked, wanted: TickOutcome) -> Mismatch | None:
+    """A tick may be a whole cycle only if all registers are clocked together, once in each."""
+    moments: set[tuple[int, bool]] = set()
+    for name, _ in ticked.circuit.registers if ticked.plan.port and not ticked.plan.halves else ():
+        moments |= wanted.clockings.get(ticked.literals.get(name, 0), set())
+        if len(moments) > 1 or not all(always for _, always in moments):
+            return Mismatch(name, "clocked once a tick", "by a clock of its own", None)
+    return None
 
 
 def _at_the_start(

@@ -8,6 +8,7 @@ an asynchronous set, reset or load only on an edge. Its test bench changes the i
 edges one after another, so that none races. And it has no 0 or 1 for a bus that floats.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -53,6 +54,9 @@ class TickOutcome(NamedTuple):
     changes: list[dict[WordPlace, WordChange]]  # of each step
     valid: int  # the steps that settle, with no race and no latch that is wrongly holding
     branches: list[int]  # the steps in which each is taken
+    # For each stored bit that is clocked, by its literal: the rounds in which that happens, each
+    # with whether it does so in every step.
+    clockings: dict[int, set[tuple[int, bool]]]
 
 
 def port_groups(logic: Lowered, ticked: Ticked) -> list[list[int]]:
@@ -134,6 +138,8 @@ class EventRun:
         self._state = [Reading(self._leaves[bit.now >> 1]) for bit in self._machine.storage]
         self._changes: list[dict[WordPlace, WordChange]] = [{} for _ in steps]
         self._vague_reads: dict[int, int] = {}  # by node
+        self._clockings: dict[int, set[tuple[int, bool]]] = defaultdict(set)
+        self._rounds = 0
         self._evaluate()
 
     def at_rest(self) -> tuple[list[int], int]:
@@ -164,7 +170,9 @@ class EventRun:
         pairs, changes = zip(machine.storage, self._state, strict=True), self._changes
         wires = plan.wires
         state = [Reading(0, 0, self._ones) if bit.now in wires else x for bit, x in pairs]
-        return TickOutcome(before, outputs, state, self._nodes, changes, self._valid, branches)
+        return TickOutcome(
+            before, outputs, state, self._nodes, changes, self._valid, branches, self._clockings
+        )
 
     def _value(self, literal: int, nodes: Sequence[int] = ()) -> int:
         return (nodes or self._nodes)[literal >> 1] ^ self._ones * (literal & 1)
@@ -230,6 +238,7 @@ class EventRun:
 
     def _round(self, before: Sequence[int], unknown_before: Sequence[int]) -> list[Reading]:
         machine, value, state = self._machine, self._value, []
+        self._rounds += 1
 
         def rises(literal: int) -> int:
             return value(literal) & ~value(literal, before) & self._valid
@@ -243,6 +252,8 @@ class EventRun:
             for clock, data, enable, unknown in bit.writes:
                 vague |= may_rise(clock)
                 if edge := rises(clock):
+                    if clock not in bit.resets:
+                        self._clockings[bit.now].add((self._rounds, edge == self._valid))
                     looks, taken = looks | edge, edge & value(enable)
                     for reset in machine.lingering(bit, clock) if bit.resets else ():
                         taken &= ~value(reset, before)

@@ -1,6 +1,7 @@
 """What a simulator is asked to try: each branch, write and stray index, and each gate both ways.
 
-A goal is a state and inputs, whether or not a run could reach that state soon.
+A goal is a state and inputs, whether or not a run could reach that state soon. Only the
+`unreachable` sets of states are avoided, each given as literals of stored bits that hold together.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -89,14 +90,23 @@ def next_name(bit: Storage) -> str:
     return f"{bit.name} (next)"
 
 
-def _coverer(logic: Lowered, ticked: Ticked, builder: CircuitBuilder, tick: _RoughTick) -> Coverer:
+def _coverer(
+    logic: Lowered,
+    ticked: Ticked,
+    builder: CircuitBuilder,
+    tick: _RoughTick,
+    unreachable: Sequence[Goal],
+) -> Coverer:
     wires = ticked.plan.wires
     opened = (tick.now(bit.active) for bit in logic.machine.storage if bit.now in wires)
-    assumed = builder.fold(Op.AND, [tick.now(logic.watched.collision) ^ 1, *opened])
+    outside = (builder.fold(Op.AND, cube) ^ 1 for cube in unreachable)
+    assumed = builder.fold(Op.AND, [tick.now(logic.watched.collision) ^ 1, *opened, *outside])
     return Coverer(builder, assumed, fixed_inputs(logic, ticked))
 
 
-def directed_vectors(logic: Lowered, ticked: Ticked, in_pairs: bool) -> list[int]:
+def directed_vectors(
+    logic: Lowered, ticked: Ticked, in_pairs: bool, unreachable: Sequence[Goal]
+) -> list[int]:
     """Values for the inputs of the machine's logic. With `in_pairs`, each two branches are also
     taken together, as a trap in the source may need."""
     builder = CircuitBuilder(logic.watched.logic.inputs)
@@ -108,7 +118,7 @@ def directed_vectors(logic: Lowered, ticked: Ticked, in_pairs: bool) -> list[int
         (x, edge) for edge in (TRUE, *derived) for x in (*branches, *corners, TRUE)
     ]
     goals += islice(combinations(branches, 2), _MOST_PAIRS * in_pairs)
-    coverer = _coverer(logic, ticked, builder, tick)
+    coverer = _coverer(logic, ticked, builder, tick, unreachable)
     vectors = coverer.cover(goals).vectors
     sinks = [*(x for sink in tick.sinks.values() for x in sink), *tick.pins]
     seen = [*enumerate(observabilities(builder, sinks))][:0:-1]
@@ -119,14 +129,16 @@ def directed_vectors(logic: Lowered, ticked: Ticked, in_pairs: bool) -> list[int
 class Differences:
     """Where another reading differs from one, given stored bits of the same names."""
 
-    def __init__(self, logic: Lowered, ticked: Ticked, rival: Lowered) -> None:
+    def __init__(
+        self, logic: Lowered, ticked: Ticked, rival: Lowered, unreachable: Sequence[Goal]
+    ) -> None:
         builder = self._builder = CircuitBuilder(logic.watched.logic.inputs)
         ours = _RoughTick(logic, ticked.plan.port, builder, {})
         own, other = _leaves_by_name(logic), _leaves_by_name(rival)
         given = dict.fromkeys(range(2, 2 * rival.watched.logic.first_gate, 2), FALSE)
         given |= {literal: own[name] for name, literal in other.items() if name in own}
         theirs = _RoughTick(rival, ticked.plan.port, builder, given)
-        self._coverer = _coverer(logic, ticked, builder, ours)
+        self._coverer = _coverer(logic, ticked, builder, ours, unreachable)
         self._definite: dict[str, int] = {}  # by signal: where both give 0 or 1, and differ
         self._any = [*map(builder.xor, ours.pins, theirs.pins)]
         for name, (value, unknown) in ours.sinks.items():

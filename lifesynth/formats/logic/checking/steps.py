@@ -8,8 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from lifesynth.core.circuit import transposed
 from lifesynth.core.memories.contents import number_at
 from lifesynth.core.memories.ports import wired
+from lifesynth.core.sequential.comparison import unreachable_around
 from lifesynth.core.sequential.stepping import Stepper
 from lifesynth.formats.logic.cells.lowering import Lowered
+from lifesynth.formats.logic.checking.covering import Goal
 from lifesynth.formats.logic.checking.events import EventRun, TickStep, port_groups
 from lifesynth.formats.logic.checking.goals import directed_vectors, fixed_inputs
 from lifesynth.formats.logic.clocking.ticks import Ticked
@@ -19,6 +21,7 @@ _VECTORS = range(64, 2**14 + 1)
 _TICK_WORK = 2**18  # gates and stored bits, times the ticks of the run from the start
 _TICKS = range(32, 513)
 _DIRECTED_BITS = 2**22  # of state and inputs, in all ticks from set states together
+_CONFLICTS = 20_000  # for showing that a state is never reached
 _SPELLS = (1, 4, 16, 48)  # ticks for which the inputs keep their leanings
 _LEANINGS = (0.5, 0.5, 0.5, 0.03, 0.97)  # how often an input is true
 _RESET_LIKE = re.compile(r"(?i)\w*?(?:rst|reset)(_?[nb])?(_?i)?")  # the group marks one that is low
@@ -32,6 +35,7 @@ class StepMaker:
     def __init__(self, logic: Lowered, ticked: Ticked) -> None:
         self._logic, self._ticked, self._machine = logic, ticked, logic.machine
         self._rng, self._fixed = random.Random(0), fixed_inputs(logic, ticked)
+        self.unreachable: list[Goal] = []  # sets of states that no step starts from
         self._ports = (1 << len(self._machine.ports)) - 1  # as a mask
         self._free = [x for x in range(len(self._machine.ports)) if x not in self._fixed]
         self._size = len(self._machine.logic.gates) + 4 * len(self._machine.logic.inputs)
@@ -47,7 +51,7 @@ class StepMaker:
             ordered = [columns.get(place, 0) for place in range(len(self._machine.ports))]
             vectors = transposed(ordered, len(rows))
             return [TickStep(0, self._with_fixed(vector), {}) for vector in vectors]
-        directed = directed_vectors(self._logic, self._ticked, has_traps)
+        directed = directed_vectors(self._logic, self._ticked, has_traps, self.unreachable)
         most = max(_DIRECTED_BITS // len(self._machine.logic.inputs), _VECTORS[0])
         if not self.has_state:
             return self.from_states([*self._random_vectors(), *directed[:most]])
@@ -76,8 +80,23 @@ class StepMaker:
         return [
             TickStep(start, vector & self._ports, {})
             for row, (start, vector) in enumerate(zip(starts, vectors, strict=True))
-            if settled >> row & 1
+            if settled >> row & 1 and not self._is_unreachable(start)
         ]
+
+    def _is_unreachable(self, start: int) -> bool:
+        return any(all((start >> x // 2 - 1 ^ x) & 1 for x in cube) for cube in self.unreachable)
+
+    def rule_out(self, step: TickStep) -> bool:
+        """If no run reaches the step's state, avoid it and those like it from now on."""
+        stored = {bit.now for bit in self._machine.storage}
+        literals = {name: x for name, x in self._ticked.literals.items() if x in stored}
+        state = {name: bool(step.start >> x // 2 - 1 & 1) for name, x in literals.items()}
+        for cube in unreachable_around(self._ticked.circuit, state, _CONFLICTS):
+            if cube.keys() <= literals.keys():
+                self.unreachable.append(
+                    tuple(literals[name] ^ (not bit) for name, bit in cube.items())
+                )
+        return self._is_unreachable(step.start)
 
     def from_the_start(self, ticks: Ticks) -> list[TickStep]:
         """These ticks from the initial state. The states are those of the tick's own circuit."""

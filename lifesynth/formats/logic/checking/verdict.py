@@ -4,7 +4,7 @@ A reading must agree with the simulator, if there is one, and with every other r
 readings differ, only a 0 or a 1 from the simulator, for that signal in that tick, settles it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit, Coverage
@@ -28,6 +28,7 @@ from lifesynth.formats.logic.checking.steps import StepMaker
 from lifesynth.formats.logic.clocking.ticks import Ticked
 from lifesynth.formats.messages import plural, printable, quote
 
+_MOST_RETRIES = 12  # each after another set of unreachable states is found
 _SHOWN_INPUTS = 2_000  # characters
 _SHOWN_TICKS = 6
 
@@ -60,8 +61,7 @@ class ReadingCheck:
     def simulate(self, has_traps: bool) -> None:
         if not (self._simulator or self._maker.has_state):
             return
-        steps = self._maker.usual(has_traps)
-        seen = self._followed(steps)
+        seen = self._tried(lambda: self._maker.usual(has_traps))
         if self._simulator and seen and (seen.coverage.output_bits or seen.is_whole):
             self.coverage, self.is_complete = (
                 seen.coverage,
@@ -78,7 +78,24 @@ class ReadingCheck:
                 f" {'on every input' if self._maker.is_exhaustive else extent}"
             )
 
-    def _followed(self, steps: Sequence[TickStep]) -> Agreement | None:
+    def _tried(self, make_steps: Callable[[], Sequence[TickStep]]) -> Agreement | None:
+        """A mismatch in a state that is proved unreachable does not count: other steps are made."""
+        for retries in reversed(range(_MOST_RETRIES + 1)):
+            seen = self._followed(make_steps())
+            if not isinstance(seen, Mismatch):
+                break
+            is_set = seen.step and seen.step.tick is None and not seen.step.is_reset
+            if not (
+                retries
+                and seen.step
+                and is_set
+                and self.circuit.registers
+                and self._maker.rule_out(seen.step)
+            ):
+                raise self._dispute(seen, self._simulator.name if self._simulator else "")
+        return seen if isinstance(seen, Agreement) else None
+
+    def _followed(self, steps: Sequence[TickStep]) -> Agreement | Mismatch | None:
         _, logic, ticked = self._reading
         if mismatch := lowering_mismatch(logic, ticked, steps):
             cause = self._described(
@@ -88,11 +105,9 @@ class ReadingCheck:
                 cause, logic.origin(mismatch.signal), "This is a fault in lifesynth."
             )
         seen = simulate(self._simulator, logic, ticked, steps) if self._simulator else None
-        if self._simulator and isinstance(seen, Mismatch):
-            raise self._dispute(seen, self._simulator.name)
         if isinstance(seen, Agreement) and seen.stores_values:
             self.circuit = without_dont_cares(self.circuit, also_at_ports=False)
-        return seen if isinstance(seen, Agreement) else None
+        return seen
 
     def compare(self, rival: SourceReading) -> None:
         ours, theirs = self._reading.ticked.circuit, rival.ticked.circuit
@@ -127,16 +142,18 @@ class ReadingCheck:
         """Have the simulator run the difference that was found, and then every other kind."""
         if difference:
             steps = self._maker.from_the_start(difference.ticks)
-            seen = self._followed(steps)
+            seen = self._tried(lambda: steps)
             if not (
                 seen
                 and seen.steps[-1] is steps[-1]
                 and seen.definite[difference.output] >> len(seen.steps) - 1
             ):
                 raise self._unsettled(difference, rival.reader)
-        differences = Differences(self._reading.logic, self._reading.ticked, rival.logic)
+        differences = Differences(
+            self._reading.logic, self._reading.ticked, rival.logic, self._maker.unreachable
+        )
         vectors, is_complete = differences.cover()
-        seen = self._followed(self._maker.from_states(vectors)) if vectors else None
+        seen = self._tried(lambda: self._maker.from_states(vectors)) if vectors else None
         if difference and (not is_complete or (vectors and not seen)):
             raise self._unsettled(difference, rival.reader)
         if difference and seen:

@@ -28,7 +28,8 @@ module lifesynth_bench;
   reg [0:{inputs}] in, next;
   wire [0:{outputs}] out;
   reg live = 0, spare = 0;
-  bit [{word}:0] word; // of two states, so that it takes 0 for x
+  bit [{word}:0] word; // these have two states, so that they take 0 for x
+  bit [{state}:0] others;
   integer number, command, memory, at, stop;
   {top} tested ({connections});
   initial begin
@@ -79,7 +80,10 @@ class IcarusBench:
         self._places = [ends[each.wire] - 1 - each.place for each in logic.variables]
         self._state = "{" + ",\n".join(["spare", *map(self._tested, widths)]) + "}"
         self._ports = max(len(self._machine.ports), 1)
+        stems = {re.sub(r"(\[-?\d+\])+$", "", name) for name in widths}
+        self._register_arrays = {name: array for name, array in arrays.items() if name in stems}
         words = [
+            *(x.width for x in self._register_arrays.values()),
             *(x.memory.width for x in self._memories.values()),
             *(x.width for x in logic.tables.values()),
         ]
@@ -144,6 +148,7 @@ class IcarusBench:
             inputs=self._ports - 1,
             outputs=taken["output"] - 1,
             word=self._word_bits - 1,
+            state=self._state_bits - 1,
             top=TOP,
             connections=",\n".join(connections),
             rows=ROWS_FILE,
@@ -156,6 +161,7 @@ class IcarusBench:
     def _start(self) -> str:
         lines = [f'{_WAIT}$display("@initial %b", {self._state});']
         arrays = {name: (x.size, x.offset) for name, x in self._logic.tables.items()}
+        arrays |= {name: (x.size, x.first_row) for name, x in self._register_arrays.items()}
         arrays |= {name: (x.memory.depth, x.first_row) for name, x in self._memories.items()}
         for name, (depth, first_row) in arrays.items():
             word = self._word(name, first_row)
@@ -170,12 +176,12 @@ class IcarusBench:
         stored = {place for place, bit in pairs if bit.now not in self._wires}
         kept = (1 << self._state_bits) - 1 - sum(1 << place for place in stored) - 1
         state = f"row[{first + 2 * ports} +: {self._state_bits}]"
-        if kept:  # bits of these variables that are no registers
-            state += f" | {self._state} & {self._state_bits}'b{_digits(kept, self._state_bits)}"
+        if kept:  # bits of these variables that are no registers; one that nothing assigns is 0
+            state += f" | others & {self._state_bits}'b{_digits(kept, self._state_bits)}"
         lines = [f"command = row[0 +: {first}];", f"if (command == {_TICK}) begin"]
         lines.append(f"live = 0; {{in, next}} = row[{first} +: {2 * ports}];")
         # A latch may open and close again while the registers are set, so they are set twice.
-        lines += [f"{_WAIT}{self._state} = {state};"] * 2
+        lines += [f"{_WAIT}others = {self._state}; {self._state} = {state};"] * 2
         lines.append(f"{_WAIT}live = 1;")
         for group in port_groups(self._logic, self._ticked):
             mask = f"{ports}'b{_digits(sum(1 << place for place in group), ports)}"

@@ -38,6 +38,7 @@ _KEYWORDS = re.compile(
 )
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 _BIT = re.compile(rf"({_IDENTIFIER.pattern})\[(0|-?[1-9][0-9]{{0,5}})\]")
+_EVENTS = {"rising": "posedge {0}", "falling": "negedge {0}", "both": "posedge {0} or negedge {0}"}
 _TEMPLATES = INFIX | {Operation.ZERO: "1'b0", Operation.ONE: "1'b1"}
 
 
@@ -125,14 +126,11 @@ class _Module:
         for name, operation, operands in named.steps:
             net, *fanins = (self._spelled.get(n) or _identifier(n) for n in (name, *operands))
             yield f"  assign {net} = {_TEMPLATES[operation].format(*fanins)};"
-        edge = (
-            f"always @({'neg' if self._interface.edge == 'falling' else 'pos'}edge"
-            f" {_identifier(self._clock)})"
-        )
-        if self._interface.edge == "both":
-            clock, level = _identifier(self._clock), _identifier(self._space.fresh("clock_level"))
-            edge = f"always @(posedge {clock} or negedge {clock}) if ({clock} === ~{level})"
-            yield from (f"  reg {level} = 1'b0;", f"  {edge} {level} <= {clock};")
+        edge = f"always @({_EVENTS[self._interface.edge].format(_identifier(self._clock))})"
+        if self._interface.edge != "rising":  # to a simulator, the clock's first 0 is a fall from x
+            started = _identifier(self._space.fresh("started"))
+            yield from (f"  reg {started};", f"  initial {started} <= 1;")
+            edge += f" if ({started})"
         for name, following, _ in named.latches:
             yield f"  {edge} {_identifier(name)} <= {_identifier(following)};"
         for name, slices in self._arrays.items():

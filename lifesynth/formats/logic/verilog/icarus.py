@@ -70,7 +70,17 @@ class Icarus:
             (design.folder / name).write_bytes(f"{content}\n".encode("utf-8", "replace"))
         compiler, runner = map(str, self._programs)
         commands = (
-            [compiler, "-g2012", "-o", _PROGRAM, "-s", "lifesynth_bench", _DESIGN, _BENCH],
+            [
+                compiler,
+                "-g2012",
+                "-gno-assertions",
+                "-o",
+                _PROGRAM,
+                "-s",
+                "lifesynth_bench",
+                _DESIGN,
+                _BENCH,
+            ],
             [runner, "-n", _PROGRAM],
         )
         for command in commands:

@@ -48,5 +48,5 @@ def test_verilog(path, tools, monkeypatch):
 def test_random_machines_follow_icarus(seed, monkeypatch):
     only(monkeypatch, "yosys", "icarus")
     monkeypatch.syspath_prepend(BENCHMARKS)
-    outcome = runpy.run_path(str(BENCHMARKS / "clocked_verilog.py"))["outcome"]
-    assert outcome(seed, ["icarus"]) == ("same", "")
+    outcomes = runpy.run_path(str(BENCHMARKS / "clocked_verilog.py"))["outcomes"]
+    assert [*outcomes(seed, [["icarus"], []])] == [("same", "")] * 2

@@ -6,6 +6,9 @@ skipped, and such a read gives `x`. They also disagree on arrays of several dime
 negative bounds, so those are renumbered as one dimension that starts at 0.
 
 As in Icarus, only that one number is tested: past the end of an inner dimension lies the next row.
+
+`read_verilog` may also select from a word as if its range were `[N:0]`. An array of other words is
+therefore declared again with that range, and such selects are worked out for it.
 """
 
 from collections import defaultdict
@@ -20,6 +23,7 @@ from lifesynth.formats.logic.verilog.analysis.elaboration import (
     Elaboration,
     SlangNode,
     each_use,
+    indices,
     nodes_in,
     select_chain,
     span,
@@ -29,6 +33,7 @@ from lifesynth.formats.logic.verilog.analysis.patches import Patch
 from lifesynth.formats.logic.verilog.analysis.traps import Trap
 from lifesynth.formats.messages import quote
 
+_PART_KINDS = {"Simple": ":", "IndexedUp": "+:", "IndexedDown": "-:"}
 _SIGNALS = (ast.SymbolKind.Variable, ast.SymbolKind.Net)
 
 
@@ -52,6 +57,15 @@ class _Access(NamedTuple):
     is_signed: bool
     statement: range | None  # if this is all that a statement assigns to
     is_written: bool
+    part: "_Part | None"  # a select from a word whose range is not `[N:0]`
+
+
+class _Part(NamedTuple):
+    kind: str  # what stands between its indices: nothing, `:`, `+:` or `-:`
+    indices: tuple[_Index, ...]
+    place: range  # from the first index to the last
+    left: int  # of the word's range
+    right: int
 
 
 def shape_of(symbol: SlangNode) -> ArrayShape | None:
@@ -89,6 +103,8 @@ class ArrayRepairs:
         self._arrays = [(each, shape) for each in symbols if (shape := shape_of(each))]
         for node in design.code() if self._arrays else ():
             self._find_accesses(node)
+        ports = (port.internalSymbol for port in design.symbols[ast.SymbolKind.Port])
+        self._used_whole |= {symbol.location.offset for symbol in ports if symbol}
         self._renumbered = self._choose_renumbered()
         self.shapes = {
             design.path(each): shape._replace(is_renumbered=renumbered)
@@ -135,6 +151,7 @@ class ArrayRepairs:
                 expression.type.isSigned,
                 by_expression.get(span(assignment)) if is_alone else None,
                 assignment is not None,
+                next((_part(x, counters) for x in parts[len(selects) :]), None),
             )
             self._accesses[access.word].add(access)
             if is_clocked and access.is_written:
@@ -147,22 +164,19 @@ class ArrayRepairs:
         shapes = defaultdict(set)
         for symbol, shape in self._arrays:
             shapes[symbol.location.offset].add(shape.dimensions)
-        ports = self._design.symbols[ast.SymbolKind.Port]
-        kept = self._used_whole | {
-            p.internalSymbol.location.offset for p in ports if p.internalSymbol
-        }
         chosen = {}
         for symbol, shape in self._arrays:
             array, written = symbol.location.offset, [*getattr(symbol.syntax, "dimensions", ())]
             is_awkward = len(shape.dimensions) > 1 or shape.first_row < 0
             is_plain = symbol.kind == ast.SymbolKind.Variable and not symbol.initializer
-            is_free = array not in kept and len(shapes[array]) == 1
+            is_free = array not in self._used_whole and len(shapes[array]) == 1
             if is_awkward and is_plain and is_free and len(written) == len(shape.dimensions):
                 place = range(span(written[0]).start, span(written[-1]).stop)
                 chosen[array] = Patch(place, [f"[0:{shape.size - 1}]"])
         return chosen
 
     def patches(self) -> Iterator[Patch]:
+        yield from self._word_patches()
         yield from self._renumbered.values()
         for versions in self._accesses.values():
             access = next(iter(versions))
@@ -180,9 +194,37 @@ class ArrayRepairs:
             if access.array in self._renumbered:
                 yield Patch(access.word, [access.name, "[0", *_row(access), "]"])
 
+    def _word_patches(self) -> Iterator[Patch]:
+        selected: dict[int, list[_Access]] = defaultdict(list)
+        for versions in self._accesses.values():
+            selected[next(iter(versions)).array] += (each for each in versions if each.part)
+        for array, (symbol, shape) in {x.location.offset: (x, s) for x, s in self._arrays}.items():
+            if not (accesses := selected[array]):
+                continue
+            parts = {each.part for each in accesses if each.part}
+            is_plain = symbol.kind == ast.SymbolKind.Variable and not symbol.initializer
+            if (
+                not is_plain
+                or len({(x.left, x.right) for x in parts}) > 1
+                or not symbol.syntax.dimensions
+            ):
+                continue  # read_slang is right about these
+            word = _word_type(symbol)
+            kind = (
+                f" {'reg' if word.isFourState else 'bit'}{' signed' * word.isSigned}"
+                f" [{shape.width - 1}:0] "
+            )
+            end = self._design.source.index(b";", span(symbol.syntax).stop)
+            declaration = span(symbol.syntax)
+            yield Patch(
+                range(declaration.start, end),
+                [f"lifesynth_unused_{array}", range(declaration.stop, end), ";", kind, declaration],
+            )
+            yield from map(_lowered_part, parts)
+
     def _tests(self, versions: list[_Access]) -> Iterator[str | range]:
         """Each comparison that the indices must pass, after an ` && `."""
-        access, indices = versions[0], [each.indices[0] for each in versions]
+        access, firsts = versions[0], [each.indices[0] for each in versions]
         if access.array in self._renumbered:
             strays = [
                 index.values[0] < min(rows[0], rows[-1])
@@ -196,18 +238,18 @@ class ArrayRepairs:
                 self.aliasing.append(access.word.start)
             return
         # Yosys is right about an index that it knows. It treats several dimensions as Icarus does.
-        if access.indices[1:] or indices[0].is_fixed:
+        if access.indices[1:] or firsts[0].is_fixed:
             return
-        if len({index.is_signed for index in indices}) > 1:
+        if len({index.is_signed for index in firsts}) > 1:
             self._trap(access, "has an index that is signed in some instances and not in others")
         lows = {each.shape.first_row for each in versions}
         highs = {each.shape.first_row + each.shape.size - 1 for each in versions}
         for sign, query, bounds, can_stray in (
-            (">=", "$low", lows, any(index.values[0] < max(lows) for index in indices)),
-            ("<=", "$high", highs, any(index.values[-1] > min(highs) for index in indices)),
+            (">=", "$low", lows, any(index.values[0] < max(lows) for index in firsts)),
+            ("<=", "$high", highs, any(index.values[-1] > min(highs) for index in firsts)),
         ):
             if can_stray:
-                yield from (" && ", *_signed(indices[0]), f" {sign} ")
+                yield from (" && ", *_signed(firsts[0]), f" {sign} ")
                 yield from (
                     (f"$signed({query}(", access.name, "))")
                     if len(bounds) > 1
@@ -238,6 +280,43 @@ def _index(selector: SlangNode, counters: set[int]) -> _Index:
     return _Index(span(selector), kind.isSigned, range(least, least + count), varying <= counters)
 
 
+def _word_type(symbol: SlangNode) -> SlangNode:
+    kind = symbol.type.canonicalType
+    while kind.isUnpackedArray:
+        kind = kind.elementType.canonicalType
+    return kind
+
+
+def _part(select: SlangNode, counters: set[int]) -> _Part | None:
+    word = select.value.type.canonicalType
+    if not (word.isPackedArray and word.elementType.bitWidth == 1):
+        return None
+    left, right = word.fixedRange.left, word.fixedRange.right
+    given = tuple(_index(each, counters) for each in indices(select))
+    kind = _PART_KINDS[select.selectionKind.name] if given[1:] else ""
+    place = range(given[0].place.start, given[-1].place.stop)
+    return _Part(kind, given, place, left, right) if right or left < right else None
+
+
+def _lowered_part(part: _Part) -> Patch:
+    """The same bits, of a word whose range is `[N:0]`."""
+    ascends = part.left < part.right
+
+    def place(index: _Index) -> tuple[str | range, ...]:
+        """Yosys 0.23 cannot write at a signed place."""
+        if ascends:
+            return f"$unsigned(({part.right}) - ", *_signed(index), ")"
+        return "$unsigned(", *_signed(index), f" - ({part.right}))"
+
+    first, *rest = part.indices
+    if part.kind in ("", ":"):
+        return Patch(
+            part.place, [*place(first), part.kind, *(x for each in rest for x in place(each))]
+        )
+    kind = {"+:": "-:", "-:": "+:"}[part.kind] if ascends else part.kind
+    return Patch(part.place, [*place(first), f" {kind} ", rest[0].place])
+
+
 def _signed(index: _Index) -> tuple[str | range, ...]:
     """The index at its own width, as a signed number of the same value."""
     if index.is_signed:
@@ -249,7 +328,9 @@ def _row(access: _Access) -> Iterator[str | range]:
     stride = access.shape.size
     for index, rows in zip(access.indices, access.shape.dimensions, strict=True):
         stride //= len(rows)
-        yield from (" + (", *_signed(index), f" - ({min(rows[0], rows[-1])})) * {stride}")
+        # Icarus works in 32 bits, so that to it an unsigned `a - 1` can be -1.
+        number = _signed(index._replace(is_signed=index.is_signed or index.values.stop >= 2**32))
+        yield from (" + (", *number, f" - ({min(rows[0], rows[-1])})) * {stride}")
 
 
 def _guarded_read(versions: set[_Access], tests: list[str | range]) -> Patch:

@@ -243,7 +243,7 @@ class _Flow:
 
     def _call(self, call: SlangNode) -> None:
         routine = None if call.isSystemCall else call.subroutine
-        if routine and routine.syntax and span(routine.syntax) not in self._routines:
+        if routine is not None and routine.syntax and span(routine.syntax) not in self._routines:
             self._routines.append(span(routine.syntax))
             self._statement(routine.body)
             self._routines.pop()
