@@ -119,9 +119,6 @@ class MachineWriter(ModuleWriter):
         rng, word = self.rng, self.vector(self.rng.randint(1, 3))
         first, name = rng.choice((0, 0, 0, 1, -2)), f"{word.name}_words"
         size = rng.choice((2, 3, 4, 5, 24 if self.plain else 4))
-        first += (
-            first + size <= 0
-        )  # Icarus 11 lets an unsigned index wrap round if all rows are negative
         ends = (
             f"{first}:{first + size - 1}" if rng.random() < 0.7 else f"{first + size - 1}:{first}"
         )
@@ -130,7 +127,7 @@ class MachineWriter(ModuleWriter):
         rows = range(first, first + size)
         fill = " ".join(f"{name}[{row}] = {rng.getrandbits(3)};" for row in rows)
         writes = " ".join(
-            f"if ({self.condition()}) {name}[{self.index()}]"
+            f"if ({self.condition()}) {name}[{self.index(first)}]"
             f"{rng.choice(('', f'[{word.low}]'))} <= {self.expression(1)};"
             for _ in range(rng.randint(1, 2))
         )
@@ -144,10 +141,10 @@ class MachineWriter(ModuleWriter):
             lines.append(f"always @({event}) `LIVE begin {writes} end")
         inside = f"$signed({{1'b0, {rng.choice(('a', 'b', '{a, b}'))}}}) % {size} + ({first})"
         lines.append(f"{word.declared('wire')} = {name}[{inside}];")
-        self.stray_read = f"{name}[{self.index()}][{word.low}]"
+        self.stray_read = f"{name}[{self.index(first)}][{word.low}]"
         return lines + self.shown(word)
 
-    def index(self) -> str:
+    def index(self, first_row: int) -> str:
         register = self.registers[0].name
         forms = (
             "a",
@@ -159,7 +156,10 @@ class MachineWriter(ModuleWriter):
             "a - 1",
             register,
         )
-        return self.rng.choice(forms)
+        index = self.rng.choice(forms)
+        # Against the standard, Icarus 11 wraps the largest unsigned indices round to negative rows.
+        may_wrap = first_row < 0 and index in ("a", "b", "{b, a}", register)
+        return f"{{1'b0, {index}}}" if may_wrap else index
 
     def bus(self) -> list[str]:
         bus = self.vector()
