@@ -20,11 +20,11 @@ from verilog import hidden
 from verilog_machines import INPUTS, OUTPUT_BITS, MachineWriter, stimulus
 
 from lifesynth import Circuit, LifesynthError
-from lifesynth.core.sequential.stepping import run
-from lifesynth.formats.logic.checking.verdict import SourceReading
-from lifesynth.formats.logic.clocking.ticks import Driving
-from lifesynth.formats.logic.verilog.reader import VerilogReader
-from lifesynth.formats.logic.verilog.yosys import FrontEnd, YosysReaders
+from lifesynth.core.contracts import Driving
+from lifesynth.formal.stepping import run
+from lifesynth.frontend.checking.verdict import SourceReading
+from lifesynth.frontend.verilog.reader import VerilogReader
+from lifesynth.frontend.verilog.yosys import FrontEnd, YosysReaders
 
 TICKS = 120
 SETTINGS = {"all": (), "yosys": ("icarus",), "pip": ("icarus", "yosys")}  # and what each hides

@@ -19,8 +19,8 @@ from pathlib import Path
 from refereeing import refereed
 
 import lifesynth
-from lifesynth.core.sequential.comparison import compare_clocked
-from lifesynth.core.sequential.stepping import run
+from lifesynth.formal.clocked import compare_clocked
+from lifesynth.formal.stepping import run
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
 

@@ -31,15 +31,15 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, outlets, taking
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.pinned.loading import with_words
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.clocked.watch import watch
 from lifesynth.verify.judge import judge
-from lifesynth.verify.proof.memory.cargo import moment
-from lifesynth.verify.proof.memory.contents import with_contents
-from lifesynth.verify.proof.memory.motions import SLOT
 from lifesynth.verify.proof.memory.ports import MemorySignals
+from lifesynth.verify.proof.memory.preloaded import moment
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.recover import analyse
+from lifesynth.verify.proof.symbolic import SLOT
 from lifesynth.verify.proof.wiring import SlotStream
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import matched_pins
@@ -164,7 +164,7 @@ def lengthen_loop(victim: Loaded, rng: random.Random) -> Damaged:
         cells -= site.transform.cells(site.part.envelope)
     pattern = Pattern.of(cells | Pattern(initial_cells(next(chain(*turns)))).to_set())
     with suppress(UnprovedError):
-        pattern = with_contents(pattern, victim.pins, {name: victim.spec.memories[0].initial})
+        pattern = with_words(pattern, victim.pins, {name: victim.spec.memories[0].initial})
     return pattern, victim.pins
 
 

@@ -21,8 +21,8 @@ from unittest import mock
 from verilog import hidden
 
 from lifesynth import Circuit, LifesynthError
-from lifesynth.core.sequential.comparison import compare_clocked
-from lifesynth.formats.logic.checking.verdict import ReadingCheck
+from lifesynth.formal.clocked import compare_clocked
+from lifesynth.frontend.checking.verdict import ReadingCheck
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
 

@@ -18,19 +18,21 @@ from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
 from lifesynth.core.contracts import Exporter, Reader
 from lifesynth.formats.logic import aiger, bench, blif, eqn
 from lifesynth.formats.logic.equations.language import BoolExporter, BoolReader
-from lifesynth.formats.logic.verilog.exporter import VerilogExporter
-from lifesynth.formats.logic.verilog.reader import VerilogReader
+from lifesynth.formats.logic.verilog import VerilogExporter
 from lifesynth.formats.netlist import netlist_json
+from lifesynth.frontend.blif.reader import BlifReader
+from lifesynth.frontend.json_reader import JsonReader
+from lifesynth.frontend.verilog.reader import VerilogReader
 from lifesynth.synth.library.libraries import Collision
 
 FORMATS: dict[str, tuple[Reader, Exporter | None]] = {
     ".bench": (bench.BenchReader(), None),
-    ".blif": (blif.BlifReader(), blif.BlifExporter()),
+    ".blif": (BlifReader(), blif.BlifExporter()),
     ".aig": (aiger.AigerReader(), aiger.AigerExporter()),
     ".aag": (aiger.AigerReader(), aiger.AagExporter()),
     ".eqn": (eqn.EqnReader(), eqn.EqnExporter()),
     ".bool": (BoolReader(), BoolExporter()),
-    ".json": (netlist_json.JsonReader(), netlist_json.JsonExporter()),
+    ".json": (JsonReader(), netlist_json.JsonExporter()),
     ".v": (VerilogReader(), VerilogExporter()),
 }
 CHAIN_INPUTS = 16

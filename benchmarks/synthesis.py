@@ -14,8 +14,8 @@ from pathlib import Path
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
 from lifesynth.formats.logic.bench import BenchReader
-from lifesynth.formats.logic.blif import BlifReader
 from lifesynth.formats.logic.pla import PlaReader
+from lifesynth.frontend.blif.reader import BlifReader
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.synthesis import synthesise
 from lifesynth.synth.tree.best import Best

@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output, Register
+    from lifesynth.core.cells import Register
+    from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output
     from lifesynth.core.contracts import Engine, Exporter, Library, Placer, Reader, Rewrite
     from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
     from lifesynth.core.layout import Layout

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lifesynth.core.displays import segment_names
 from lifesynth.core.geometry import Cell, Glider, Transform
 from lifesynth.core.layout import Lane, Layout, Placed, Step
 from lifesynth.core.netlist import Netlist
@@ -52,8 +51,9 @@ def assemble(
 
 def with_boxes(pins: Pins, netlist: Netlist, parts: Sequence[Placed]) -> Pins:
     """Of all its lamps."""
-    displays, lamps = boxes_of(parts, netlist.digits), lamps_of(parts, netlist.panel)
-    return replace(pins, displays=displays, lamps=lamps)
+    displays, lamps = boxes_of(parts, netlist.displays), lamps_of(parts, netlist.panel)
+    digits = tuple(display.digit for display in netlist.displays)
+    return replace(pins, displays=displays, digits=digits, lamps=lamps)
 
 
 def _lamps_settled(streams: Sequence[Stream], timing: Timing) -> int:
@@ -138,11 +138,10 @@ def probes(
 ) -> dict[str, Cell]:
     """For each output, a cell of the glider that is on its run in generation `read`."""
     detectors = {p.port: p for p in parts if p.kind == "detector"}
-    segments = segment_names(netlist.digits)
     return {
         name: _probe(runs[name], read, period) if name in runs else _idle(detectors[name])
         for name in netlist.output_ports
-        if name not in segments
+        if name not in netlist.lamps
     }
 
 

@@ -25,7 +25,11 @@ from lifesynth.place.trees.strip import arrange
 from lifesynth.place.trees.tuning import PACKER
 
 # The guns are fixed before placement, so that objective is the same as area.
-_HASTE = {"guns": PACKER.haste, "area": PACKER.haste, "latency": PACKER.latency_haste}
+_TIMING_WEIGHTS = {
+    "guns": PACKER.timing_weight,
+    "area": PACKER.timing_weight,
+    "latency": PACKER.latency_timing_weight,
+}
 
 _ShapesByForm = dict[int, list[Shape]]  # for the form of each tree
 
@@ -41,8 +45,8 @@ class Packed:
     objective: str = "guns"
 
     def __post_init__(self) -> None:
-        if self.objective not in _HASTE:
-            hint = f"choose one of: {', '.join(_HASTE)}"
+        if self.objective not in _TIMING_WEIGHTS:
+            hint = f"choose one of: {', '.join(_TIMING_WEIGHTS)}"
             raise LifesynthError(f"unknown objective {self.objective!r}", hint=hint)
 
     def place(self, netlist: Netlist) -> Layout:
@@ -71,7 +75,7 @@ class Packed:
                     width=int(width * math.sqrt(1 + done // usual)),
                     variety=rng.uniform(*PACKER.variety_range) if done else PACKER.variety,
                     credit=rng.uniform(*PACKER.credit_range) if done else PACKER.credit,
-                    haste=_HASTE[self.objective],
+                    timing_weight=_TIMING_WEIGHTS[self.objective],
                 )
                 for form, found in beam.finished(forest, advance).items():
                     shapes[form] = sorted(shapes[form] + found, key=self._rank)[:kept]

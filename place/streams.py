@@ -35,6 +35,13 @@ class Stream:
     def end(self) -> Glider:
         return self.start.ahead(self.length)
 
+    def lineage(self) -> list["Stream"]:
+        """The streams whose gliders it carries on, from a gun or a register up to this one."""
+        streams = [self]
+        while parent := streams[-1].parent:
+            streams.append(parent)
+        return streams[::-1]
+
 
 class Impact(NamedTuple):
     """Where a stream collides with `other`."""

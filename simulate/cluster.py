@@ -17,8 +17,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+from lifesynth.core.errors import WorkerError
 from lifesynth.simulate.remote import fingerprint
-from lifesynth.simulate.workers import WorkerError
 
 CONNECT_SECONDS = 10.0  # for any answer of the scheduler's, the first or a later one
 WORKER_SECONDS = 60.0  # how long a cluster may stay without any worker

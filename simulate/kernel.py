@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from lifesynth.core.jit import Function, cached
+from lifesynth.jit import Function, cached
 
 SIDE = 30  # cells along a tile
 WORDS = 32

@@ -18,14 +18,10 @@ from itertools import chain, count, islice
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
-from lifesynth.core.errors import LifesynthError
+from lifesynth.core.errors import LifesynthError, WorkerError
 
 Item = TypeVar("Item")
 Returned = TypeVar("Returned")
-
-
-class WorkerError(LifesynthError):
-    """The processes or the cluster failed, through no fault of the work that they were given."""
 
 
 def spread(

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library, Rewrite
-from lifesynth.core.equivalence import Equivalence, compare
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.formal.equivalence import Equivalence, compare
 
 _QUICK_CONFLICTS = 100_000
 

@@ -6,26 +6,21 @@ from functools import partial
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
-from lifesynth.core.displays import (
-    equations_with_lamps,
-    equations_with_segments,
-    lamp_boxes,
-    with_lamps,
-    with_segments,
-)
+from lifesynth.core.displays import lamp_boxes, with_segments
 from lifesynth.core.equations import Equations
-from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.formal.equivalence import Equivalence
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, VectorBudget
 from lifesynth.verify.clocked.judge import judge_clocked, without_state
+from lifesynth.verify.displays import equations_with_lamps, equations_with_segments, with_lamps
 from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.proof.prover import prove
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import check_by_simulation, matched_pins
-from lifesynth.verify.simulation.vectors import check_count
+from lifesynth.verify.vectors import check_count
 
 _METHODS = ("auto", "simulate", "prove")
 
@@ -60,13 +55,11 @@ def judge(
         hint = "`lifesynth flow` writes both."
         raise LifesynthError('the pins need one of "digits" for each of "displays"', hint=hint)
     if pins.digits:
-        ports = len(spec.output_ports)
-        equations = equations and equations_with_segments(equations, pins.digits, ports)
         spec = with_segments(spec, pins.digits)
+        equations = equations and equations_with_segments(equations, pins.digits, spec)
     if pins.lamps:
-        ports = len(spec.output_ports)
-        equations = equations and equations_with_lamps(equations, pins.lamps, ports)
         spec = with_lamps(spec, pins.lamps)
+        equations = equations and equations_with_lamps(equations, pins.lamps, spec)
     if pins.clock:
         verdict = _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
         return _of_ports(verdict, pins)

@@ -1,6 +1,6 @@
 """Whether a Circuit says just what its source's equations do, however many inputs they have.
 
-This audits `CircuitBuilder`, so unlike `core.equivalence` it must not use it. A sound circuit has
+This audits `CircuitBuilder`, so unlike `formal.equivalence` it must not use it. A sound circuit has
 the structure of its equations, which nearly always settles the matter before the SAT solver.
 """
 
@@ -10,7 +10,8 @@ from typing import assert_never
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, Op
 from lifesynth.core.equations import Equations
-from lifesynth.core.equivalence import Equivalence
+from lifesynth.formal.equivalence import Equivalence
+from lifesynth.formal.sat import new_solver
 
 _SPELLS, _SPELL_CONFLICTS = 100, 2_000  # signals are heard between spells
 
@@ -87,12 +88,12 @@ class _AuditMiter:
         """`equal` if the literal is never true."""
         if fault == FALSE:
             return Equivalence(True)
-        from pysat.solvers import Solver
 
         def signed(literal: int) -> int:
             return ((literal >> 1) + 1) * (-1 if literal & 1 else 1)
 
-        with Solver(name="glucose4", bootstrap_with=[[signed(TRUE)], [signed(fault)]]) as solver:
+        with new_solver() as solver:
+            solver.append_formula([[signed(TRUE)], [signed(fault)]])
             for (is_xor, *operands), literal in self._gates.items():
                 z, a, b = map(signed, (literal, *operands))
                 if is_xor:

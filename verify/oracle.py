@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Literal
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.equations import Equations
-from lifesynth.core.equivalence import Equivalence
+from lifesynth.formal.equivalence import Equivalence
 from lifesynth.simulate.batch import Flags
 from lifesynth.verify.miter import audit
-from lifesynth.verify.simulation.vectors import choose, digits, numbers
+from lifesynth.verify.vectors import choose, digits, numbers
 
 if TYPE_CHECKING:
     from lifesynth.verify.sympy_table import SympyTable

@@ -4,25 +4,34 @@ Node 0 is the constant false, nodes 1..n are the inputs, and the gates follow, e
 operands. A *literal* is `2 * node`, plus 1 when negated, so `literal ^ 1` is NOT. OR and XOR are
 kept as gates of their own, with operands in their order, so that a form can be built as written.
 
-A clocked circuit is the logic of one tick, with its registers as ports: the last inputs are their
-values in this tick, and the last outputs their values in the next. The pins of its memories stand
-between the real ports and those.
+A clocked circuit is the logic of one tick around its register and memory cells. `inputs` and
+`outputs` also list the pins of those cells, as `core.cells` describes.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from lifesynth.core import limits
+from lifesynth.core.cells import (
+    DisplayCell,
+    MemoryCell,
+    PortView,
+    Register,
+    RegisterCell,
+    memory_cell,
+)
 from lifesynth.core.equations import Call, Equations, Postfix, Wire, constant
 from lifesynth.core.errors import LimitError, Position
-from lifesynth.core.interface import Interface
-from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
+from lifesynth.core.memory import Memory
 from lifesynth.core.numbers import Bus
+from lifesynth.core.provenance import Provenance
 
 FALSE, TRUE = 0, 1
+LiteralMap = Callable[[int], int]  # from the literals of one circuit to those of another
 
 
 class Op(IntEnum):
@@ -42,70 +51,8 @@ class Output(NamedTuple):
     literal: int
     dont_care: int = FALSE  # where this literal is true, the output may have either value
 
-
-class Register(NamedTuple):
-    """One bit of state, which takes its next value at the end of every tick."""
-
-    name: str
-    initial: bool = False
-
-    @property
-    def now(self) -> str:
-        """The input that carries its value."""
-        return f"{self.name} (now)"
-
-    @property
-    def next(self) -> str:
-        """The output that decides its next value."""
-        return f"{self.name} (next)"
-
-
-def before_registers(names: Sequence[str], registers: Sequence[Register]) -> tuple[str, ...]:
-    return tuple(names[: len(names) - len(registers)])
-
-
-def check_ports(
-    inputs: Sequence[str],
-    outputs: Sequence[str],
-    registers: Sequence[Register],
-    memories: Sequence[Memory] = (),
-    in_netlist: bool = False,
-) -> None:
-    for names, last in (
-        (inputs, memory_inputs(memories, in_netlist) + [r.now for r in registers]),
-        (outputs, memory_outputs(memories, in_netlist) + [r.next for r in registers]),
-    ):
-        if len(set(names)) != len(names):
-            raise ValueError("two ports have one name")
-        if last and list(names[-len(last) :]) != last:
-            raise ValueError("the registers must be the last inputs and the last outputs")
-    if len({memory.name for memory in memories}) != len(memories):
-        raise ValueError("two memories have one name")
-
-
-def before_pins(names: Sequence[str], pins: Sequence[str], registers: int) -> tuple[str, ...]:
-    return tuple(names[: len(names) - len(pins) - registers])
-
-
-class Coverage(NamedTuple):
-    """How much of a source its simulator was seen to agree on."""
-
-    branches: int  # the arms of its `if`, `case` and `?:`
-    branches_taken: int
-    output_bits: int  # that were 0 or 1 in both, summed over all vectors or ticks
-    stored_bits: int  # likewise, of registers and memories
-
-
-class Provenance(NamedTuple):
-    """Where a circuit came from, and how its reading was checked."""
-
-    read_by: str | None = None
-    agreed: tuple[str, ...] = ()  # the second opinions, each with how far it was checked
-    files: tuple[str, ...] = ()  # every file that was opened for it
-    coverage: Coverage | None = None
-    interface: Interface = Interface()
-    # After `--reset`: gives the circuit as it would start, had its memories held these contents.
-    restart: "Callable[[Sequence[Memory]], Circuit] | None" = None
+    def mapped(self, new: LiteralMap) -> "Output":
+        return Output(self.name, new(self.literal), new(self.dont_care))
 
 
 @dataclass(frozen=True)
@@ -122,19 +69,24 @@ class Circuit:
     provenance: Provenance = field(default=Provenance(), compare=False)
     registers: tuple[Register, ...] = ()
     memories: tuple[Memory, ...] = ()
+    displays: tuple[DisplayCell, ...] = ()
 
     def __post_init__(self) -> None:
-        check_ports(self.inputs, self.output_names, self.registers, self.memories)
+        self._view.check(self.inputs, self.output_names)
         for node, (_, a, b) in enumerate(self.gates, self.first_gate):
             if not (0 <= a < 2 * node and 0 <= b < 2 * node):
                 raise ValueError(f"node {node} comes before its operands")
         end = 2 * (self.first_gate + len(self.gates))
         if not all(0 <= o.literal < end and 0 <= o.dont_care < end for o in self.outputs):
             raise ValueError("an output names no node")
-        pins = self.outputs[len(self.output_ports) : len(self.outputs) - len(self.registers)]
-        data = {pin for memory in self.memories for pin in memory.data_pins()}
-        if any(pin.dont_care != FALSE and pin.name not in data for pin in pins):
+        exact = {pin for memory in self.memories for pin in memory.outputs()}
+        exact.difference_update(*(memory.data_pins() for memory in self.memories))
+        if exact and any(o.dont_care != FALSE and o.name in exact for o in self.outputs):
             raise ValueError("a memory's address or enable is a don't-care")
+
+    @cached_property
+    def _view(self) -> PortView:
+        return PortView(self.registers, self.memories)
 
     @property
     def is_clocked(self) -> bool:
@@ -152,11 +104,49 @@ class Circuit:
     @cached_property
     def input_ports(self) -> tuple[str, ...]:
         """The inputs that come from no register or memory."""
-        return before_pins(self.inputs, memory_inputs(self.memories), len(self.registers))
+        return self._view.own_inputs(self.inputs)
+
+    @cached_property
+    def ports(self) -> tuple[Output, ...]:
+        """The outputs that go to no register or memory."""
+        return self._view.own_outputs(self.outputs)
 
     @cached_property
     def output_ports(self) -> tuple[str, ...]:
-        return before_pins(self.output_names, memory_outputs(self.memories), len(self.registers))
+        return tuple(port.name for port in self.ports)
+
+    @cached_property
+    def literals(self) -> Mapping[str, int]:
+        """The literal of each input."""
+        return {name: 2 * node for node, name in enumerate(self.inputs, 1)}
+
+    @cached_property
+    def register_cells(self) -> tuple[RegisterCell, ...]:
+        pins = {output.name: output[1:] for output in self.outputs}
+        return tuple(RegisterCell(r, self.literals[r.now], *pins[r.next]) for r in self.registers)
+
+    @cached_property
+    def memory_cells(self) -> tuple[MemoryCell, ...]:
+        if not self.memories:
+            return ()
+        values = {**self.literals, **{output.name: output.literal for output in self.outputs}}
+        free = values | {output.name: output.dont_care for output in self.outputs}
+        return tuple(
+            memory_cell(memory, values, False)._replace(
+                dont_cares=tuple(port.data for port in memory_cell(memory, free, False).writes)
+            )
+            for memory in self.memories
+        )
+
+    @property
+    def stores_dont_cares(self) -> bool:
+        written = (free for cell in self.memory_cells for free in cell.dont_cares)
+        return any(cell.dont_care for cell in self.register_cells) or any(map(any, written))
+
+    def cone(self, literals: Iterable[int], *, across_ticks: bool = False) -> set[int]:
+        """The nodes that these literals depend on, in this tick or also through the registers."""
+        behind = {c.now >> 1: (c.next,) for c in self.register_cells} if across_ticks else {}
+        return cone(self.gates, self.first_gate, literals, behind)
 
     def node_values(self, columns: Sequence[int], ones: int = 1) -> list[int]:
         """Every node on many vectors at once: bit j of `columns[i]` is input i in vector j.
@@ -197,6 +187,31 @@ class Circuit:
         return Equations(self.inputs, self.output_names, definitions, dont_cares, values)
 
 
+def literal_map(nodes: Sequence[int] | Mapping[int, int]) -> LiteralMap:
+    """The map that takes each node to its entry in `nodes`, which may still be filled in."""
+    return lambda literal: nodes[literal >> 1] ^ (literal & 1)
+
+
+def cone(
+    gates: Sequence[Gate],
+    first_gate: int,
+    literals: Iterable[int],
+    behind: Mapping[int, Sequence[int]] = MappingProxyType({}),
+) -> set[int]:
+    """The nodes that these literals depend on. `behind` gives literals to follow from a node."""
+    seen: set[int] = set()
+    stack = [literal >> 1 for literal in literals]
+    while stack:
+        if (node := stack.pop()) not in seen:
+            seen.add(node)
+            if node in behind:
+                stack += (literal >> 1 for literal in behind[node])
+            elif node >= first_gate:
+                _, a, b = gates[node - first_gate]
+                stack += a >> 1, b >> 1
+    return seen
+
+
 def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:
     """Append each gate's value to `values`, which holds those of the nodes before it."""
     for op, a, b in gates:
@@ -204,28 +219,6 @@ def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:
         y = values[b >> 1] ^ ones if b & 1 else values[b >> 1]
         values.append(x & y if op is Op.AND else x | y if op is Op.OR else x ^ y)
     return values
-
-
-def run_unknowns(
-    gates: Iterable[Gate],
-    values: Sequence[int],
-    unknowns: list[int],
-    ones: int,
-    forced: Mapping[int, int] | None = None,
-) -> list[int]:
-    """Three-valued simulation: append, for each gate, the vectors on which its value is unknown.
-
-    `values` is the result of `run_gates`, with any value standing in for an unknown one.
-    `forced` makes some gates unknown on more vectors, by their nodes.
-    """
-    for op, a, b in gates:
-        x, y = unknowns[a >> 1], unknowns[b >> 1]
-        unknown = x | y
-        if unknown and op is not Op.XOR:  # a known operand may decide the gate alone
-            for literal, own in (a, x), (b, y):
-                unknown &= own | values[literal >> 1] ^ ones * ((literal & 1) ^ (op is Op.OR))
-        unknowns.append(unknown | forced.get(len(unknowns), 0) if forced else unknown)
-    return unknowns
 
 
 def transposed(rows: Sequence[int], width: int) -> list[int]:
@@ -260,7 +253,7 @@ class CircuitBuilder:
         memories: Iterable[Memory] = (),
     ) -> None:
         self.registers, self.memories = tuple(registers), tuple(memories)
-        names = (*inputs, *memory_inputs(self.memories), *(r.now for r in self.registers))
+        names = (*inputs, *PortView(self.registers, self.memories).inputs)
         self.inputs = {name: 2 * node for node, name in enumerate(names, 1)}
         self.gates: list[Gate] = []
         self._first_gate = len(self.inputs) + 1
@@ -305,16 +298,40 @@ class CircuitBuilder:
             result = self.gate(op, result, literal)
         return result
 
-    def include(self, circuit: Circuit, inputs: Sequence[int]) -> list[Output]:
-        """Copy `circuit` in, with these literals for its inputs, and give its outputs."""
-        new = [FALSE, *inputs]
+    def choose(self, select: int, if_true: int, if_false: int) -> int:
+        """A multiplexer, or the one gate that does as well."""
+        if select <= TRUE or if_true == if_false:
+            return if_true if select else if_false
+        if if_true == if_false ^ 1:
+            return self.xor(select, if_false)
+        if if_true in (TRUE, select):
+            return self.or_(select, if_false)
+        if if_false in (TRUE, select ^ 1):
+            return self.or_(select ^ 1, if_true)
+        return self.mux(select, if_true, if_false)
 
-        def moved(literal: int) -> int:
-            return new[literal >> 1] ^ (literal & 1)
-
+    def copy(self, circuit: Circuit, inputs: Iterable[int] | None = None) -> LiteralMap:
+        """Copy the gates of `circuit` in. Its inputs get these literals, or else those by name."""
+        new = [FALSE, *(map(self.inputs.__getitem__, circuit.inputs) if inputs is None else inputs)]
         for op, a, b in circuit.gates:
-            new.append(self.gate(op, moved(a), moved(b)))
-        return [Output(o.name, moved(o.literal), moved(o.dont_care)) for o in circuit.outputs]
+            new.append(self.gate(op, new[a >> 1] ^ (a & 1), new[b >> 1] ^ (b & 1)))
+        return literal_map(new)
+
+    def include(self, circuit: Circuit, inputs: Iterable[int] | None = None) -> list[Output]:
+        """Copy `circuit` in as `copy` does, and give its outputs."""
+        moved = self.copy(circuit, inputs)
+        return [output.mapped(moved) for output in circuit.outputs]
+
+    def next_values(self, literals: Iterable[int]) -> list[Output]:
+        """The outputs that give this builder's registers these next values."""
+        return [Output(r.next, x) for r, x in zip(self.registers, literals, strict=True)]
+
+    def rebuild(self, original: Circuit, outputs: Iterable[Output]) -> Circuit:
+        """As `build`, with the name of `original`, its displays and all that it says of its
+        source."""
+        built = self.build(original.name, outputs)
+        parts = ("inputs", "gates", "outputs", "registers", "memories")
+        return replace(original, **{part: getattr(built, part) for part in parts})
 
     def build(
         self,
@@ -326,47 +343,30 @@ class CircuitBuilder:
         """The Circuit, without the gates that no output needs. Every input stays a port."""
         outputs = tuple(outputs)
         first = self._first_gate
-        needed = bytearray(first + len(self.gates))
-        for output in outputs:
-            needed[output.literal >> 1] = needed[output.dont_care >> 1] = 1
-        for node in range(len(needed) - 1, first - 1, -1):
-            if needed[node]:
-                _, a, b = self.gates[node - first]
-                needed[a >> 1] = needed[b >> 1] = 1
-        new = list(range(0, 2 * len(needed), 2))
-
-        def moved(literal: int) -> int:
-            return new[literal >> 1] | (literal & 1)
-
+        needed = cone(self.gates, first, (x for output in outputs for x in output[1:]))
+        new = list(range(0, 2 * (first + len(self.gates)), 2))
         gates: list[Gate] = []
         for node, (op, a, b) in enumerate(self.gates, first):
-            if needed[node]:
+            if node in needed:
                 new[node] = 2 * (first + len(gates))
-                gates.append(Gate(op, moved(a), moved(b)))
-        ports = tuple(Output(o.name, moved(o.literal), moved(o.dont_care)) for o in outputs)
+                gates.append(Gate(op, new[a >> 1] | (a & 1), new[b >> 1] | (b & 1)))
+        ports = tuple(output.mapped(literal_map(new)) for output in outputs)
         notes = dict(positions or {}), tuple(warnings)
         logic = name, tuple(self.inputs), tuple(gates), ports
         return Circuit(*logic, *notes, registers=self.registers, memories=self.memories)
 
 
-def as_toggles(circuit: Circuit) -> Circuit:
-    """Combinational logic whose last outputs are true where the registers keep their values."""
-    return replace(_against_now(circuit, circuit.registers), registers=(), memories=())
+def with_toggles(circuit: Circuit) -> Circuit:
+    """The circuit with each register's next value replaced by whether it equals its present one.
 
-
-def from_toggles(logic: Circuit, registers: Sequence[Register]) -> Circuit:
-    """The clocked circuit of which `logic` is `as_toggles`."""
-    return _against_now(logic, registers)
-
-
-def _against_now(logic: Circuit, registers: Sequence[Register]) -> Circuit:
-    """Each register's output compared with its value, which done twice changes nothing."""
-    if not registers:
-        return logic
-    builder = CircuitBuilder(before_registers(logic.inputs, registers), registers)
-    outputs = builder.include(logic, list(builder.inputs.values()))
-    for i, register in enumerate(registers, len(outputs) - len(registers)):
-        same = builder.xor(outputs[i].literal, builder.inputs[register.now]) ^ 1
-        outputs[i] = outputs[i]._replace(literal=same)
-    built = builder.build(logic.name, outputs)
-    return replace(logic, gates=built.gates, outputs=built.outputs, registers=built.registers)
+    That turns next values into hold signals, and hold signals back into next values.
+    """
+    if not circuit.registers:
+        return circuit
+    builder = CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories)
+    outputs = {output.name: output for output in builder.include(circuit)}
+    for register in circuit.registers:
+        output = outputs[register.next]
+        same = builder.xor(output.literal, builder.inputs[register.now]) ^ 1
+        outputs[register.next] = output._replace(literal=same)
+    return builder.rebuild(circuit, outputs.values())

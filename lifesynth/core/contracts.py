@@ -3,15 +3,34 @@
 A plugin is a frozen dataclass whose fields, all with defaults, are its options. A field named
 like an option of the run (`seed`, `effort`, `objective`, `dialect`, `top`) receives its value.
 The first line of its docstring describes it. It needs no base class.
+
+The six kinds come first. A plugin may also meet any of the protocols that follow them.
 """
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import ClassVar, Protocol, runtime_checkable
+from typing import ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.equations import Equations
 from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
+from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Pattern
+
+Setting = Callable[[Sequence[str], Mapping[str, Bus]], dict[str, bool]]
+
+
+def _nothing(_inputs: Sequence[str], _buses: Mapping[str, Bus]) -> dict[str, bool]:
+    return {}
+
+
+class Driving(NamedTuple):
+    """`--clock`, `--tie` and `--reset`. The last two give values to a design's inputs."""
+
+    clock: str | None = None
+    ties: Setting = _nothing
+    resets: Setting = _nothing
 
 
 @runtime_checkable
@@ -49,11 +68,52 @@ class Engine(Protocol):
 
 @runtime_checkable
 class Exporter(Protocol):
-    """It is given clocked netlists only if it has the attribute `has_registers = True`.
-
-    Memories reach it as flip-flops, unless it also has `has_memories = True`.
-    """
-
     suffixes: ClassVar[tuple[str, ...]]
 
     def export(self, netlist: Netlist) -> bytes: ...
+
+
+@runtime_checkable
+class MultiFileReader(Protocol):
+    def read_all(self, paths: Sequence[Path]) -> Circuit | Netlist:
+        """Read several files as one design."""
+
+
+@runtime_checkable
+class DrivenReader(Protocol):
+    def read_driven(self, paths: Sequence[Path], driving: Driving) -> Circuit | Netlist:
+        """Read a design and apply the clock, ties and resets, as its flip-flops may need."""
+
+
+@runtime_checkable
+class EquationReader(Protocol):
+    def read_equations(self, path: Path) -> tuple[Circuit, Equations | None]:
+        """Read a design, and give the equations as parsed too, for sympy to judge by."""
+
+
+@runtime_checkable
+class SelectiveReader(Protocol):
+    def claims(self, path: Path) -> bool:
+        """Whether a file that was found in a folder is a design at all."""
+
+
+@runtime_checkable
+class ListReader(Protocol):
+    def members(self, path: Path) -> Iterable[Path]:
+        """The real paths of the files that this one lists, which are no designs of their own."""
+
+
+@runtime_checkable
+class ClockedPlacer(Protocol):
+    def place_clocked(self, netlist: Netlist) -> Layout:
+        """Place a netlist whose inputs may change from tick to tick, with its registers."""
+
+
+@runtime_checkable
+class ClockedExporter(Protocol):
+    has_registers: ClassVar[bool]  # only if this is true is it given clocked netlists
+
+
+@runtime_checkable
+class MemoryExporter(Protocol):
+    has_memories: ClassVar[bool]  # unless this is true, memories reach it as flip-flops

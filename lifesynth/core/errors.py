@@ -33,3 +33,7 @@ class LimitError(LifesynthError):
 
 class GaveUpError(LifesynthError):
     """A rewrite declined a design as too large for its method. Others may still succeed."""
+
+
+class WorkerError(LifesynthError):
+    """The processes or the cluster failed, through no fault of the work that they were given."""

@@ -1,6 +1,7 @@
 """Parts with position, orientation and phase, and the lanes between them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
@@ -51,6 +52,8 @@ class Layout:
     pins: Pins
     longest_path: tuple[Step, ...] = ()
     logic: Circuit | None = None  # what the lanes carry; known when traced from a pattern
+    # For each loop of each memory, a generation in which word 0 passes the loop's pin.
+    first_words: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         registers = self.pins.clock.registers if self.pins.clock else ()

@@ -4,42 +4,34 @@ A node stands for a stream of gliders. A collision consumes its streams, so **a 
 at each use**: the graph is only a compact way to write a forest, which may be astronomically
 larger. The exception is a SHARE node, whose operand is built once and duplicated for each use.
 
-A register is a toggle. In a clocked netlist the last inputs are the registers' values, each built
-once. The last outputs are their *hold* streams: a register flips at the end of a tick unless its
-hold stream is true.
-
-A memory's pins stand between the ports and the registers. Each bit that is read is an input, built
-once: its `Memory.tally`. The outputs are the addresses, and each written bit's `keep` and `unset`.
+A register is a toggle: it flips at the end of a tick unless its *hold* stream is true. Its value
+is an input, built once, and so is each bit that a memory reads. `core.cells` has the cells of both.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple, assert_never
 
-from lifesynth.core.circuit import (
-    FALSE,
-    TRUE,
-    Circuit,
-    CircuitBuilder,
-    Output,
+from lifesynth.core.cells import (
+    DisplayCell,
+    MemoryCell,
+    PortView,
     Register,
-    before_pins,
-    check_ports,
-    from_toggles,
+    ToggleCell,
+    memory_cell,
 )
-from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
-from lifesynth.core.memories.tallies import untallied
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output, with_toggles
+from lifesynth.core.memory import Memory
 from lifesynth.core.pattern import PanelPort
+from lifesynth.core.read_latches import from_read_latches
 
 DUPLICATOR_GUNS = 2
 REGISTER_GUNS = 8  # with its own clock
 CLOCKED_INPUT_GUNS = 2  # only a p60 stream can be stopped again
 LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
-HOLD = "hold"  # the role of the stream that keeps a register from flipping
-OUTPUT, REGISTER, MEMORY = "output", "register", "memory"  # vertices that are no node
 
 
 class Kind(StrEnum):
@@ -83,7 +75,7 @@ class Netlist:
     outputs: tuple[tuple[str, int], ...]
     registers: tuple[Register, ...] = ()
     memories: tuple[Memory, ...] = ()
-    digits: int = 0  # each takes seven of the last output ports, true where a segment is dark
+    displays: tuple[DisplayCell, ...] = ()  # their lamps' outputs are true where they are dark
     panel: tuple[PanelPort, ...] = ()  # the ports that stand at the edge, from the top
 
     def __post_init__(self) -> None:
@@ -99,7 +91,11 @@ class Netlist:
         if not all(0 <= node < len(self.nodes) for _, node in self.outputs):
             raise ValueError("an output names no node")
         names = [name for name, _ in self.outputs]
-        check_ports(self.inputs, names, self.registers, self.memories, in_netlist=True)
+        self._view.check(self.inputs, names)
+
+    @cached_property
+    def _view(self) -> PortView:
+        return PortView(self.registers, self.memories, in_netlist=True)
 
     @property
     def is_clocked(self) -> bool:
@@ -107,17 +103,44 @@ class Netlist:
 
     @property
     def has_lamps(self) -> bool:
-        return bool(self.digits or self.panel)
+        return bool(self.displays or self.panel)
 
     @cached_property
     def input_ports(self) -> tuple[str, ...]:
         """The inputs that come from no register or memory."""
-        return before_pins(self.inputs, memory_inputs(self.memories), len(self.registers))
+        return self._view.own_inputs(self.inputs)
+
+    @cached_property
+    def ports(self) -> tuple[tuple[str, int], ...]:
+        """The outputs that go to no register or memory."""
+        return self._view.own_outputs(self.outputs)
 
     @cached_property
     def output_ports(self) -> tuple[str, ...]:
-        names = [name for name, _ in self.outputs]
-        return before_pins(names, memory_outputs(self.memories), len(self.registers))
+        return tuple(name for name, _ in self.ports)
+
+    @cached_property
+    def lamps(self) -> frozenset[str]:
+        """The output ports that only light the lamps of a display."""
+        return frozenset(lamp for display in self.displays for lamp in display.lamps)
+
+    @cached_property
+    def _pins(self) -> Mapping[str, int]:
+        return {name: port for port, name in enumerate(self.inputs)} | dict(self.outputs)
+
+    @cached_property
+    def register_cells(self) -> tuple[ToggleCell, ...]:
+        return tuple(ToggleCell(r, self._pins[r.now], self._pins[r.next]) for r in self.registers)
+
+    @cached_property
+    def memory_cells(self) -> tuple[MemoryCell, ...]:
+        return tuple(memory_cell(memory, self._pins, in_netlist=True) for memory in self.memories)
+
+    @cached_property
+    def stored(self) -> frozenset[int]:
+        """The indices of the inputs that a register or a memory drives."""
+        read = (bit for cell in self.memory_cells for port in cell.reads for bit in port.data)
+        return frozenset((*read, *(cell.port for cell in self.register_cells)))
 
     def _uses(self) -> Iterator[tuple[Node, int]]:
         """Each node, last first, with how many of its streams are consumed.
@@ -152,17 +175,15 @@ class Netlist:
     @cached_property
     def guns(self) -> int:
         """Sources, duplicators and registers. Exact for a forest; routing and loops add some."""
-        ports = len(self.input_ports)
-        guns = REGISTER_GUNS * (len(self.inputs) - ports)
-        holds = self.outputs[len(self.outputs) - len(self.registers) :]
-        guns -= 2 * sum(self.flip_lane(hold) is not None for _, hold in holds)
+        guns = REGISTER_GUNS * len(self.stored)
+        guns -= 2 * sum(self.flip_lane(cell.hold) is not None for cell in self.register_cells)
         input_guns = CLOCKED_INPUT_GUNS if self.is_clocked else 1
         for node, uses in self._uses():
             match node.kind:
                 case Kind.GUN:
                     guns += uses
                 case Kind.INPUT:
-                    guns += input_guns * uses * (node.port < ports)
+                    guns += input_guns * uses * (node.port not in self.stored)
                 case Kind.SHARE:
                     guns += DUPLICATOR_GUNS * max(0, uses - 1)
                 case Kind.ZERO | Kind.INHIBIT | Kind.MASK:
@@ -180,9 +201,8 @@ class Netlist:
             depths.append(max([own, *(depths[other] + 1 for other in operands[1:])]))
         return max((depths[node] for _, node in self.outputs), default=0)
 
-    def to_circuit(self) -> Circuit:
-        """The logic that this netlist computes, with the registers' next values."""
-        builder = CircuitBuilder(self.inputs)
+    def node_literals(self, builder: CircuitBuilder) -> list[int]:
+        """Build each node's logic in a builder that has this netlist's inputs."""
         literals: list[int] = []
         for kind, operands, port in self.nodes:
             x = [literals[operand] for operand in operands]
@@ -199,8 +219,15 @@ class Netlist:
                     literals.append(TRUE if kind is Kind.GUN else FALSE)
                 case _:
                     assert_never(kind)
-        logic = builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
-        return untallied(from_toggles(logic, self.registers), self.memories)
+        return literals
+
+    def to_circuit(self) -> Circuit:
+        """The logic that this netlist computes, with the registers' next values."""
+        builder = CircuitBuilder(self.inputs)
+        literals = self.node_literals(builder)
+        holds = builder.build(self.name, (Output(n, literals[node]) for n, node in self.outputs))
+        logic = with_toggles(replace(holds, registers=self.registers))
+        return from_read_latches(logic, self.memories)
 
     def to_networkx(self) -> Any:
         """A `networkx.MultiDiGraph` of the streams, as in a GraphML export.
@@ -215,59 +242,6 @@ class Netlist:
         for source, target, role, operand in edges(self):
             graph.add_edge(source, target, role=role, operand=operand)
         return graph
-
-
-class Vertex(NamedTuple):
-    id: str
-    kind: str
-    label: str
-    initial: bool | None = None  # of a register
-
-    def attributes(self) -> dict[str, str | bool]:
-        return {key: x for key, x in self._asdict().items() if key != "id" and x is not None}
-
-
-class Edge(NamedTuple):
-    source: str
-    target: str
-    role: str
-    operand: int
-
-
-def vertices(netlist: Netlist) -> Iterator[Vertex]:
-    """The inputs, used or not, then the registers, memories, other nodes and the outputs."""
-    for port, name in enumerate(netlist.input_ports):
-        yield Vertex(f"i{port}", Kind.INPUT.value, name)
-    for index, register in enumerate(netlist.registers):
-        yield Vertex(f"r{index}", REGISTER, register.name, register.initial)
-    for index, memory in enumerate(netlist.memories):
-        yield Vertex(f"m{index}", MEMORY, memory.name)
-    for index, node in enumerate(netlist.nodes):
-        if node.kind is not Kind.INPUT:
-            yield Vertex(f"n{index}", node.kind.value, node.kind.value)
-    for port, name in enumerate(netlist.output_ports):
-        yield Vertex(f"o{port}", OUTPUT, name)
-
-
-def edges(netlist: Netlist) -> Iterator[Edge]:
-    registers = [f"r{index}" for index in range(len(netlist.registers))]
-    memories = {f"m{index}": memory for index, memory in enumerate(netlist.memories)}
-    read = (vertex for vertex, memory in memories.items() for _ in memory.inputs())
-    inputs = [*(f"i{port}" for port in range(len(netlist.input_ports))), *read, *registers]
-    ids = [
-        inputs[node.port] if node.kind is Kind.INPUT else f"n{index}"
-        for index, node in enumerate(netlist.nodes)
-    ]
-    for index, (kind, operands, _) in enumerate(netlist.nodes):
-        for position, operand in enumerate(operands):
-            yield Edge(ids[operand], ids[index], operand_roles(kind)[position], position)
-    ends = [(f"o{port}", LANE) for port in range(len(netlist.output_ports))]
-    for vertex, memory in memories.items():
-        pins = memory.outputs(in_netlist=True)
-        ends += ((vertex, pin.removeprefix(memory.name).strip(" ()")) for pin in pins)
-    ends += ((register, HOLD) for register in registers)
-    for (target, role), (_, node) in zip(ends, netlist.outputs, strict=True):
-        yield Edge(ids[node], target, role, 0)
 
 
 class NetlistBuilder:
@@ -313,3 +287,63 @@ class NetlistBuilder:
         kept = (self.nodes[old] for old in new)
         nodes = tuple(n._replace(operands=tuple(new[o] for o in n.operands)) for n in kept)
         return Netlist(name, self.inputs, nodes, tuple((n, new[node]) for n, node in outputs))
+
+
+OUTPUT, REGISTER, MEMORY = "output", "register", "memory"  # the kinds of vertex that are no node
+HOLD = "hold"  # the role of the stream that keeps a register from flipping
+
+
+class Vertex(NamedTuple):
+    id: str
+    kind: str
+    label: str
+    initial: bool | None = None  # of a register
+
+    def attributes(self) -> dict[str, str | bool]:
+        return {key: x for key, x in self._asdict().items() if key != "id" and x is not None}
+
+
+class Edge(NamedTuple):
+    source: str
+    target: str
+    role: str
+    operand: int
+
+
+def vertices(netlist: Netlist) -> Iterator[Vertex]:
+    """The inputs, used or not, then the registers, memories, other nodes and the outputs."""
+    for port, name in enumerate(netlist.input_ports):
+        yield Vertex(f"i{port}", Kind.INPUT.value, name)
+    for index, register in enumerate(netlist.registers):
+        yield Vertex(f"r{index}", REGISTER, register.name, register.initial)
+    for index, memory in enumerate(netlist.memories):
+        yield Vertex(f"m{index}", MEMORY, memory.name)
+    for index, node in enumerate(netlist.nodes):
+        if node.kind is not Kind.INPUT:
+            yield Vertex(f"n{index}", node.kind.value, node.kind.value)
+    for port, name in enumerate(netlist.output_ports):
+        yield Vertex(f"o{port}", OUTPUT, name)
+
+
+def edges(netlist: Netlist) -> Iterator[Edge]:
+    sources = {cell.port: f"r{index}" for index, cell in enumerate(netlist.register_cells)}
+    for index, memory in enumerate(netlist.memory_cells):
+        sources |= {bit: f"m{index}" for port in memory.reads for bit in port.data}
+    ids = [
+        sources.get(node.port, f"i{node.port}") if node.kind is Kind.INPUT else f"n{index}"
+        for index, node in enumerate(netlist.nodes)
+    ]
+    for index, (kind, operands, _) in enumerate(netlist.nodes):
+        for position, operand in enumerate(operands):
+            yield Edge(ids[operand], ids[index], operand_roles(kind)[position], position)
+    for port, (_, node) in enumerate(netlist.ports):
+        yield Edge(ids[node], f"o{port}", LANE, 0)
+    for index, (_, reads, writes, _) in enumerate(netlist.memory_cells):
+        buses = {f"read {n} address": port.address for n, port in enumerate(reads)}
+        for n, (address, unset, keep) in enumerate(writes):
+            buses |= {f"write {n} address": address, f"write {n} keep": keep}
+            buses[f"write {n} unset"] = unset
+        for role, nodes in buses.items():
+            yield from (Edge(ids[x], f"m{index}", f"{role} {k}", 0) for k, x in enumerate(nodes))
+    for index, cell in enumerate(netlist.register_cells):
+        yield Edge(ids[cell.hold], f"r{index}", HOLD, 0)

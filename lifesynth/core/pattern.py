@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.geometry import Cell
-from lifesynth.core.interface import Interface
 from lifesynth.core.numbers import Bus
+from lifesynth.core.provenance import Interface
 
 Cells = NDArray[np.int64]  # one row (x, y) a cell
 Extent = tuple[int, int, int, int]  # left, top, width, height

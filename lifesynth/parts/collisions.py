@@ -49,3 +49,13 @@ def _zone(first: Glider, second: Glider) -> frozenset[Cell]:
     while cells := step(cells):
         seen |= cells
     return seen
+
+
+def contact(first: Glider, second: Glider) -> int:
+    """The last generation in which two gliders that collide are both whole."""
+    generation = first.at(second.lane).time - 2 * MISS
+    while step(first.cells(generation) | second.cells(generation)) == (
+        first.cells(generation + 1) | second.cells(generation + 1)
+    ):
+        generation += 1
+    return generation

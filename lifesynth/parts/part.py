@@ -1,5 +1,6 @@
 """One kind of part, in its own coordinates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,3 +70,15 @@ class Part:
                     cells -= outlet.cells(outlet.time)
             phases.append(cells)
         return tuple(phases)
+
+    def holding(self, ages: Sequence[int], phase: int) -> frozenset[Cell]:
+        """The part in this phase, if gliders entered it so many generations ago."""
+        assert self.inlet
+        oldest = max(ages, default=0)
+        cells = self.phases[(phase - oldest) % self.period]
+        for ago in range(oldest, 0, -1):
+            cells = step(cells | self.inlet.cells(self.inlet.time) if ago in ages else cells)
+            for outlet in self.outlets:
+                if outlet.time - self.inlet.time + ago - 1 in ages:
+                    cells -= outlet.cells(outlet.time)
+        return cells

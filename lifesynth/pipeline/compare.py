@@ -13,17 +13,12 @@ from lifesynth.core.errors import GaveUpError, LifesynthError, Position
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
-from lifesynth.pipeline.netlists import (
-    Synthesis,
-    shared_netlist,
-    synthesise,
-    unshared,
-    unshared_guns,
-)
+from lifesynth.pipeline.netlists import Synthesis, shared_netlist, synthesise, unshared_guns
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 from lifesynth.synth.clocked.toggles import without_registers
+from lifesynth.synth.script import unshared
 
 ComparisonRow = dict[str, Any]
 
@@ -165,7 +160,7 @@ def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
 def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> ComparisonRow:
     """`guns` are as `synth` counts them with these options: unshared, unless the placer shares
     or the design is clocked. All rows of a comparison have the same columns."""
-    from lifesynth.synth.shared.sharing import share_as_written
+    from lifesynth.synth.shared.choice import share_as_written
 
     design, options = case
     named = options.placer != "auto"

@@ -8,12 +8,19 @@ from pathlib import Path
 from typing import TypeGuard
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import (
+    DrivenReader,
+    EquationReader,
+    ListReader,
+    MultiFileReader,
+    SelectiveReader,
+)
 from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.netlist import Netlist
-from lifesynth.formats.logic.clocking.machine import SourceLogic
-from lifesynth.formats.logic.clocking.ticks import to_ticks
 from lifesynth.formats.messages import quote
+from lifesynth.frontend.clocking.machine import SourceLogic
+from lifesynth.frontend.clocking.ticks import to_ticks
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.settings import driving_of
@@ -108,14 +115,14 @@ def _read_files(paths: Sequence[Path], options: Options) -> Design:
     name = next(iter(names.values()), "verilog")
     reader = registry.create("reader", name, options)
     for path, own in names.items() if paths[1:] else ():
-        if own != name or not hasattr(reader, "read_all"):
+        if own != name or not isinstance(reader, MultiFileReader):
             hint = "Only Verilog files can be joined into one design."
             raise LifesynthError("this file must be given alone", Position(str(path)), hint)
     try:
         with registry.running(reader=name):
-            if driven := hasattr(reader, "read_driven"):
+            if driven := isinstance(reader, DrivenReader):
                 logic, equations = reader.read_driven(paths, driving_of(options)), None
-            elif hasattr(reader, "read_equations"):
+            elif isinstance(reader, EquationReader):
                 logic, equations = reader.read_equations(first)
             else:
                 logic, equations = reader.read_all(paths) if paths[1:] else reader.read(first), None
@@ -146,7 +153,7 @@ def designs_among(paths: Iterable[Path]) -> list[Path]:
     for path in paths:
         if name := readers.get(path.suffix.lower()):
             reader = registry.load("reader", name)()
-            if not hasattr(reader, "claims") or reader.claims(path):
+            if not isinstance(reader, SelectiveReader) or reader.claims(path):
                 designs.append(path)
-                listed.update(reader.members(path) if hasattr(reader, "members") else ())
+                listed.update(reader.members(path) if isinstance(reader, ListReader) else ())
     return [path for path in designs if Path(os.path.realpath(path)) not in listed]

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import FALSE, Circuit
-from lifesynth.core.displays import with_segments
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import SEGMENTS, Digit, PanelPort
 from lifesynth.formats.messages import plural, quote
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.options import unknown
+from lifesynth.synth.displays import with_decoders
 from lifesynth.view.buses import signals
 
 _CODES = ["hex", "segments"]
@@ -69,17 +69,9 @@ def panel_of(circuit: Circuit) -> tuple[PanelPort, ...]:
     return ports
 
 
-def with_decoders(design: Design, digits: Sequence[Digit]) -> Design:
-    """What is built. A lamp is lit unless gliders reach it, so its output is true where it is dark.
-
-    A port that is shown loses its don't-cares, or it and its digit might settle them differently.
-    """
+def with_displays(design: Design, digits: Sequence[Digit]) -> Design:
+    """The design with the decoders of these digits."""
     if design.netlist:
         cause = f"{design.name} is a netlist, which is placed as it stands, and so gets no display"
         raise LifesynthError(cause, hint="Compile the design that it was made from.")
-    shown = {port for digit in digits for port in digit.ports}
-    outputs = (
-        o._replace(dont_care=FALSE) if o.name in shown else o for o in design.circuit.outputs
-    )
-    circuit = with_segments(replace(design.circuit, outputs=tuple(outputs)), digits, to_build=True)
-    return replace(design, circuit=circuit, equations=None)
+    return replace(design, circuit=with_decoders(design.circuit, digits), equations=None)

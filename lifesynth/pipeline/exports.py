@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.contracts import Exporter
+from lifesynth.core.contracts import ClockedExporter, Exporter, MemoryExporter
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.core.interface import Interface
-from lifesynth.core.memories import memory_inputs
-from lifesynth.core.memories.forms import flattened, flip_flops, opened
-from lifesynth.core.memories.tallies import tallied
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import Bus
+from lifesynth.core.provenance import Interface
+from lifesynth.formal.memory_logic import flattened, flip_flops, opened
 from lifesynth.formats.logic.naming import ModuleExporter
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
@@ -38,10 +36,14 @@ def exporter_for(path: Path) -> str:
     return name
 
 
+def _keeps_memories(exporter: Exporter) -> bool:
+    return isinstance(exporter, MemoryExporter) and exporter.has_memories
+
+
 def exporter_of(choice: str, options: Options, logic: Circuit | Netlist) -> Exporter:
     """The plugin, if its format can hold this logic."""
     exporter: Exporter = registry.create("exporter", choice, options)
-    if logic.is_clocked and not getattr(exporter, "has_registers", False):
+    if logic.is_clocked and not (isinstance(exporter, ClockedExporter) and exporter.has_registers):
         raise LifesynthError(
             f"{logic.name} has registers, which the {choice} exporter cannot write",
             hint="Use blif, aiger, aag, verilog, bool, json, dot or graphml.",
@@ -53,8 +55,8 @@ def exported(netlist: Netlist, choice: str, options: Options, names: ModuleNames
     """A memory becomes flip-flops where the format has no other way, or that many are allowed."""
     exporter = exporter_of(choice, options, netlist)
     logic: Circuit | Netlist = replace(netlist, name=names.module or netlist.name)
-    if netlist.memories and not getattr(exporter, "has_memories", False):
-        from lifesynth.core.sequential.sweep import sweep
+    if netlist.memories and not _keeps_memories(exporter):
+        from lifesynth.formal.sequential.sweep import sweep
 
         logic = replace(sweep(netlist.to_circuit()), name=logic.name)
         if flip_flops(logic) <= limits.MEMORY_BITS:
@@ -101,16 +103,12 @@ def _written(
 def _as_netlist(logic: Circuit | Netlist, exporter: Exporter, options: Options) -> Netlist:
     """With the gates as they are written."""
     from lifesynth.synth.clocked.search import share_clocked
-    from lifesynth.synth.clocked.toggles import with_memories
 
     if isinstance(logic, Netlist):
         return logic
     library = registry.create("library", options.library, options)
-    if getattr(exporter, "has_memories", False):
-        tallies = len(memory_inputs(logic.memories))
-        return with_memories(
-            share_clocked(tallied(logic), library, 0, tallies=tallies), logic.memories
-        )
+    if _keeps_memories(exporter):
+        return share_clocked(logic, library, effort=0)
     try:
         return share_clocked(flattened(logic), library, effort=0)
     except LimitError as error:

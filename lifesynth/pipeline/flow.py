@@ -26,7 +26,7 @@ from lifesynth.pipeline.report.documents import flow_report
 from lifesynth.pipeline.report.summaries import result_table
 from lifesynth.pipeline.report.tables import to_json
 from lifesynth.pipeline.settings import set_bits
-from lifesynth.verify.simulation.vectors import check_count
+from lifesynth.verify.vectors import check_count
 from lifesynth.view.annotate import title
 from lifesynth.view.buses import unusual
 

@@ -5,25 +5,27 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lifesynth.core import limits, progress
-from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import ClockedPlacer
 from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.core.pattern import Digit, Pattern
+from lifesynth.parts.costs import PACKED_GUN_AREA
 from lifesynth.parts.render import count_guns, render
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
-from lifesynth.pipeline.displays import digits_of, panel_of, with_decoders
-from lifesynth.pipeline.netlists import shared_netlist, tree_netlist, unshared
+from lifesynth.pipeline.displays import digits_of, panel_of, with_displays
+from lifesynth.pipeline.netlists import shared_netlist, tree_netlist
 from lifesynth.pipeline.options import Options
+from lifesynth.place.memory.contents import with_contents
 from lifesynth.synth.logic.support import fewest_guns
+from lifesynth.synth.script import unshared
 from lifesynth.synth.shared.cost import routed_guns, wires
 
 # Rough figures, which only decide what work is worth doing. A routed wire takes the area of at
 # least a packed gun, and is far slower than a lane in a tree.
 _GUNS_A_WIRE = {"guns": 0, "area": 1, "latency": 50}
-_FEWEST_CELLS_A_GUN = 800
 _SEARCH_GAIN = 6  # how much smaller `best` may make a tree than a well-shared netlist unfolded
 _FEW_INPUTS = 12  # up to here it works from truth tables, and the gain has no bound
 _LONG_SEARCH_GATES = 300
@@ -42,10 +44,8 @@ class Placement:
     def pattern(self) -> Pattern:
         if not self.netlist.memories:
             return render(self.layout)
-        from lifesynth.verify.proof.memory.contents import with_contents
-
         contents = {memory.name: memory.initial for memory in self.netlist.memories}
-        return with_contents(render(self.layout), self.layout.pins, contents)
+        return with_contents(self.layout, contents)
 
     @property
     def area(self) -> int:
@@ -94,16 +94,13 @@ def _displayed(design: Design, digits: tuple[Digit, ...], options: Options) -> P
         cause = f"the {choice} placer cannot place a {'display' if digits else 'panel'}"
         raise LifesynthError(cause, hint="Use --placer routed.")
     panel = panel_of(design.circuit) if options.panel else ()
-    netlist = shared_netlist(with_decoders(design, digits) if digits else design, options)
-    netlist = replace(netlist, digits=len(digits), panel=panel)
-    placed = place(netlist, choice, options, clocked=design.circuit.is_clocked)
-    pins = replace(placed.layout.pins, digits=digits)
-    return replace(placed, layout=replace(placed.layout, pins=pins))
+    netlist = shared_netlist(with_displays(design, digits) if digits else design, options)
+    return place(replace(netlist, panel=panel), choice, options, design.circuit.is_clocked)
 
 
 def _clocked(design: Design, options: Options) -> Placement:
     choice = "routed" if options.placer == "auto" else options.placer
-    if not hasattr(registry.create("placer", choice, options), "place_clocked"):
+    if not isinstance(registry.create("placer", choice, options), ClockedPlacer):
         cause = f"{design.name} has registers, which the {choice} placer cannot place"
         raise LifesynthError(cause, hint="Use --placer routed.")
     return place(shared_netlist(design, options), choice, options, clocked=True)
@@ -136,20 +133,13 @@ def _refuse_a_hopeless_circuit(design: Design, options: Options) -> None:
     (placer, limit), circuit = _gun_limit(options), design.circuit
     if limit is None or options.effort > 1 or len(circuit.inputs) <= _TABLE_INPUTS:
         return
-    if (gates := _used_gates(circuit)) > _HOPELESS_GATES * limit:
+    used = circuit.cone(output.literal for output in circuit.outputs)
+    if (gates := sum(node >= circuit.first_gate for node in used)) > _HOPELESS_GATES * limit:
         raise LimitError(
             f"{design.name} as written has {gates:,} gates, "
             f"far past the {placer} placer's limit of {limit:,} guns",
             hint="Use --effort 2 to search for a smaller form all the same.",
         )
-
-
-def _used_gates(circuit: Circuit) -> int:
-    used = {output.literal >> 1 for output in circuit.outputs}
-    for node, gate in reversed(list(enumerate(circuit.gates, circuit.first_gate))):
-        if node in used:
-            used.update((gate.a >> 1, gate.b >> 1))
-    return sum(node >= circuit.first_gate for node in used)
 
 
 def _refuse_a_hopeless_tree(design: Design, options: Options) -> None:
@@ -202,4 +192,4 @@ def _tree_to_try(design: Design, options: Options, shared: Netlist, rival: int) 
 def _plainly_beats(routed: Placement, tree: Netlist, objective: str) -> bool:
     if objective == "guns":
         return count_guns(routed.layout) < tree.guns
-    return objective == "area" and routed.area < _FEWEST_CELLS_A_GUN * tree.guns
+    return objective == "area" and routed.area < PACKED_GUN_AREA * tree.guns

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
+from lifesynth.core.contracts import Driving, Setting
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.numbers import Bus, count
-from lifesynth.formats.logic.clocking.ticks import Driving, Setting
 from lifesynth.formats.messages import listing, quote, suggestion
 from lifesynth.pipeline.options import Options
 from lifesynth.view.buses import numbers

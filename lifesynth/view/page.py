@@ -9,7 +9,7 @@ from string import Template
 import numpy as np
 
 from lifesynth.core import limits
-from lifesynth.core.circuit import FALSE, Circuit
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout
@@ -147,9 +147,7 @@ def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
 
 def _logic(circuit: Circuit | None) -> dict[str, object] | None:
     """None where the page cannot follow it: through memories, or a stored don't-care."""
-    if circuit is None or circuit.memories:
-        return None
-    if any(output.dont_care != FALSE for output in circuit.outputs[len(circuit.output_ports) :]):
+    if circuit is None or circuit.memories or circuit.stores_dont_cares:
         return None
     gates = [int(number) for gate in circuit.gates for number in gate]
     inputs = [*circuit.input_ports, *(register.name for register in circuit.registers)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from lifesynth.core.circuit import Register
+from lifesynth.core.cells import Register
 from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
@@ -56,21 +56,12 @@ def clocked(
     draft: BlankLayout, register: Placed, initial: bool, flips: int, period: int, stages: int
 ) -> Substitutes:
     """So that the register's outlet can first change at the lag `flips`, and then each period."""
-    snarks = _lineage(draft.feeds[register])[:stages]
+    snarks = [stream.source for stream in draft.feeds[register].lineage()[1 : stages + 1]]
     late, skipped = divmod(flips - draft.answer(register), period)
     kinds = clock.counting(clock.divisors(stages)[period], skipped // SLOT)
     changes = {s: [clock.in_place_of(s, kind)] for s, kind in zip(snarks, kinds, strict=True)}
     changes[snarks[-1]] += [clock.fuse_after(snarks[-1])] * late
     return changes | {register: [register._replace(kind=f"register{initial:d}")]}
-
-
-def _lineage(stream: Stream) -> list[Placed]:
-    """The parts that the stream has passed, from its gun on."""
-    parts = []
-    while stream.parent:
-        parts.append(stream.source)
-        stream = stream.parent
-    return parts[::-1]
 
 
 def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan: Schedule) -> Pins:

@@ -9,6 +9,7 @@ from functools import cache
 from math import ceil
 from typing import NamedTuple
 
+from lifesynth.core.cells import DisplayCell
 from lifesynth.core.displays import segment_name, segment_names
 from lifesynth.core.geometry import Glider, Transform
 from lifesynth.core.layout import Placed
@@ -128,10 +129,12 @@ def _moved(parts: Iterable[Placed], move: Transform) -> list[Placed]:
     return [placed.moved(move) for placed in parts]
 
 
-def boxes_of(parts: Iterable[Placed], digits: int) -> tuple[Mapping[str, Extent], ...]:
+def boxes_of(
+    parts: Iterable[Placed], displays: Sequence[DisplayCell]
+) -> tuple[Mapping[str, Extent], ...]:
     """The pins' `displays`."""
     launchers = {placed.port: placed for placed in parts if placed.kind == "launcher"}
     return tuple(
-        {s: _DIGIT[s].lamp.box(launchers[segment_name(digit, s)]) for s in SEGMENTS}
-        for digit in range(digits)
+        {s: _DIGIT[s].lamp.box(launchers[x]) for s, x in zip(SEGMENTS, lamps, strict=True)}
+        for _, lamps in displays
     )

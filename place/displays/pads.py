@@ -19,10 +19,10 @@ class Pad(NamedTuple):
 def pads_of(netlist: Netlist) -> dict[PanelPort, Pad]:
     """The router ends an output's in a detector with its name, bearing left of the way out. An
     input's is a gun with its name, which fires the other way along such a lane."""
-    delays = pad_delays(netlist.digits)
+    delays = pad_delays(len(netlist.displays))
     segments = {
         PanelPort("output", name): Pad(NORTH, x, delays[name])
-        for name, x in pad_places(netlist.digits).items()
+        for name, x in pad_places(len(netlist.displays)).items()
     }
     rows = row_places(netlist.panel)
     return segments | {port: Pad(WEST, y, row_delay(port)) for port, y in rows.items()}

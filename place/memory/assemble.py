@@ -37,7 +37,7 @@ class _Timed(NamedTuple):
 def assemble_with_memories(
     netlist: Netlist, storage: Expanded, parts: Sequence[Placed], stages: int
 ) -> Layout | None:
-    """As `assemble_clocked`. The loops are empty, and must be filled before the pattern runs.
+    """As `assemble_clocked`. The loops are empty until `with_contents` draws them.
 
     Each line is the shortest, and its last reflector has its name.
     """
@@ -52,14 +52,24 @@ def assemble_with_memories(
     parts = changed(parts, changes)
     pins = pins_of(netlist, parts, draft, plan)
     assert pins.clock
-    memories = {}
+    memories, first_words = {}, {}
     for memory in netlist.memories:
         cuts = (outlets(lines[name][0])[0] for name in storage.loops[memory.name])
         loops = tuple(min(cut.cells(cut.time)) for cut in cuts)
         memories[memory.name] = MemoryPins(len(memory.initial), loops)
+        first_words[memory.name] = tuple(
+            timer.starts[name] + plan.times[name] - _transit(lines[name])
+            for name in storage.loops[memory.name]
+        )
     pins = replace(pins, clock=replace(pins.clock, memories=memories))
     parts.append(_cornerstone(parts))
-    return finished(netlist.name, parts, trace(parts, SLOT), pins, draft.longest_path())
+    layout = finished(netlist.name, parts, trace(parts, SLOT), pins, draft.longest_path())
+    return replace(layout, first_words=first_words)
+
+
+def _transit(reflectors: Sequence[Placed]) -> int:
+    """The generations from the outlet of a line's first reflector to that of its last."""
+    return outlets(reflectors[-1])[0].time - outlets(reflectors[0])[0].time
 
 
 def _cornerstone(parts: Sequence[Placed]) -> Placed:
@@ -86,18 +96,19 @@ class _Timer:
         self.storage = storage
         launches: dict[Stream, Spreads] = {}
         self.lines: dict[str, Placed] = {}
+        self.starts: dict[str, int] = {}  # the generation in which each line's slot 0 leaves it
         self._checked: dict[str, Stream] = {}  # where the streams of a line or tally have all met
         for stream in streams:
             name = stream.source.port or ""
             if helper := storage.helpers.get(name):
-                last = SLOT * (helper.words - 1) * (helper.role is Role.TALLY)
+                last = SLOT * (helper.words - 1) * (helper.role is Role.READ_LATCH)
                 launches[stream] = {name: Spread(0, last)}
                 if helper.role in _LINES:
                     assert stream.parent
                     self.lines[name], self._checked[name] = stream.source, stream.parent
-                    stream.parent = None
+                    stream.parent, self.starts[name] = None, stream.start.time
         self.draft = BlankLayout(streams, launches, has_lamps=has_lamps)
-        for name in storage.with_role(Role.TALLY):
+        for name in storage.with_role(Role.READ_LATCH):
             self._checked[name] = self.draft.feeds[self.draft.registers[name]]
 
     def plan(self, registers: Sequence[str], stages: int) -> _Timed | None:
@@ -128,7 +139,7 @@ class _Timer:
                 continue
             answer = self.draft.answer(self.draft.registers[name])
             yield Precedence(ORIGIN, name, answer)
-            if role is Role.TALLY:
+            if role is Role.READ_LATCH:
                 yield from _coinciding(_inlet(name), name, answer)
             elif role is Role.OPENING:  # its clock has half the tick, and one fuse
                 yield Precedence(name, ORIGIN, SLOT - answer, -1)
@@ -136,7 +147,7 @@ class _Timer:
     def _meeting(self, ends: Spreads, event: Hashable, words: int) -> Iterator[Precedence]:
         for launch, spread in ends.items():
             helper = self.storage.helpers.get(launch) if isinstance(launch, str) else None
-            if helper and helper.role is not Role.TALLY:
+            if helper and helper.role is not Role.READ_LATCH:
                 assert spread.least == spread.most
                 yield from _coinciding(launch, event, spread.most)
             else:
@@ -145,13 +156,13 @@ class _Timer:
     def helpers(self, plan: Schedule, stages: int) -> Substitutes:
         """The clocks of the waves. None of these registers keeps its name."""
         changes: Substitutes = {}
-        for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.TALLY):
+        for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.READ_LATCH):
             role, words, bit, _ = self.storage.helpers[name]
             register, event = self.draft.registers[name], plan.times[name]
             half = SLOT << bit if role is Role.WAVE else plan.tick // 2
             if role is Role.OPENING:
                 changes |= clocked(self.draft, register, False, event, half, stages)
-            elif role is not Role.TALLY:
+            elif role is not Role.READ_LATCH:
                 falls = event + (SLOT * words - half) * (role is Role.CLOSING)
                 halves = (falls - self.draft.answer(register)) // half
                 first = falls - half * halves

@@ -13,14 +13,15 @@ from itertools import chain, islice, repeat
 from math import sqrt
 from typing import NamedTuple
 
-from lifesynth.core.circuit import Register
-from lifesynth.core.memories import Memory
+from lifesynth.core.cells import Register
+from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Kind, Netlist, Node
+from lifesynth.parts.costs import ROUTED_GUN_AREA, SHORTEST_LOOP
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
 from lifesynth.place.memory.lines import PITCH
 
-FEWEST_ADDRESS_BITS = 7  # the wires of a loop alone are about so many slots long
-_CELLS_A_GUN, _GUNS_A_HEAD = 5500, 10  # of a routed layout, roughly
+FEWEST_ADDRESS_BITS = SHORTEST_LOOP.bit_length() - 1
+_GUNS_A_HEAD = 10  # that would take the same area
 _SLOTS_A_LINE = 80  # a shorter one saves less room than its ends take
 _MOST_LINES = 4  # that a loop is given for room's sake; more would draw its ports far apart
 
@@ -31,7 +32,7 @@ class Role(Enum):
     OPENING = auto()  # its rise begins a burst
     CLOSING = auto()  # and this one's ends it
     WAVE = auto()
-    TALLY = auto()  # a read port's pulse flips it, unless the loop's glider shoots that down
+    READ_LATCH = auto()  # a read port's pulse flips it, unless the loop's glider shoots that down
     LINE = auto()
     LAST_LINE = auto()  # of a loop, after its last write
 
@@ -79,7 +80,7 @@ def storage_of(netlist: Netlist) -> Expanded:
         return storage
     lines = len(storage.with_role(Role.LINE, Role.LAST_LINE))
     guns = storage.netlist.guns + _GUNS_A_HEAD * len(storage.heads)
-    a_wall = sqrt(_CELLS_A_GUN * guns) / PITCH
+    a_wall = sqrt(ROUTED_GUN_AREA * guns) / PITCH
     spare = a_wall * (1 if lines <= a_wall else 2) - lines
     return _Expansion(netlist, int(spare / sum(map(len, storage.loops.values())))).finish()
 
@@ -124,13 +125,13 @@ class _Expansion:
         stream = self._lines(self._outlet(last), extra - between)
         for port, pulse in enumerate(reads):
             stream = self._lines(stream, min(port, 1))
-            self.feeds[self._tally(port, bit)] = self._inhibit(pulse, stream)
+            self.feeds[self._read_latch(port, bit)] = self._inhibit(pulse, stream)
         stream = self._lines(stream, between + bool(reads and writes))
         for port, pulse in enumerate(writes):
             keep, unset = (self.pins[pin(port, bit)] for pin in (memory.keep, memory.unset))
             line = last if port == len(writes) - 1 else self._name(Role.LINE)
             if port == 0 and len(reads) < memory.reads:
-                head = Head((line, self._tally(len(reads), bit)), (stream, pulse, keep, unset))
+                head = Head((line, self._read_latch(len(reads), bit)), (stream, pulse, keep, unset))
             else:
                 head = Head((line,), (stream, self._enabled(pulse, keep), unset))
             self.storage.heads.append(head)
@@ -142,8 +143,8 @@ class _Expansion:
     def _useful_lines(self) -> int:
         return min(_MOST_LINES, (1 << self.bits) // _SLOTS_A_LINE)
 
-    def _tally(self, port: int, bit: int) -> str:
-        return self._name(Role.TALLY, name=self.memory.tally(port, bit))
+    def _read_latch(self, port: int, bit: int) -> str:
+        return self._name(Role.READ_LATCH, name=self.memory.read_latch(port, bit))
 
     def _address(self, pins: Iterable[str]) -> tuple[int, ...]:
         return tuple(islice(chain(map(self.pins.__getitem__, pins), repeat(self.zero)), self.bits))

@@ -8,7 +8,7 @@ from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from lifesynth.core.jit import Function, cached
+from lifesynth.jit import Function, cached
 
 Record: TypeAlias = Any  # kernels read its fields as attributes, and Python as `record["name"]`
 Records: TypeAlias = NDArray[Any]

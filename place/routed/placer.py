@@ -79,7 +79,7 @@ class Routed:
         self, netlist: Netlist, stages: int | None, storage: Expanded | None = None
     ) -> _Routing:
         """With clocks of at least so many stages, if it is clocked."""
-        pads, digits, panel = pads_of(netlist), netlist.digits, netlist.panel
+        pads, digits, panel = pads_of(netlist), len(netlist.displays), netlist.panel
         netlist = storage.netlist if storage else netlist
         if netlist.guns > limits.ROUTED_GUNS:
             raise LimitError(
@@ -87,7 +87,7 @@ class Routed:
                 f"the routed placer's limit is {limits.ROUTED_GUNS:,}",
                 hint="compile its outputs in smaller groups",
             )
-        from lifesynth.core.jit import announcing  # loads numba
+        from lifesynth.jit import announcing  # loads numba
 
         hurried = digits and self.objective == "guns"  # the way to a digit is long enough as it is
         tuning = tuning_for("latency" if hurried else self.objective, self.effort)

@@ -26,7 +26,7 @@ class Beam:
     width: int  # shapes kept of a small subtree
     variety: float  # how far their hulls must differ, as a share of their width
     credit: float  # the share of a useful corner that is taken off a shape's area
-    haste: float  # the cells of area that one generation of delay is worth
+    timing_weight: float  # the cells of area that one generation of delay is worth
 
     def finished(self, plan: Plan, advance: Advance) -> dict[int, list[Shape]]:
         """Shapes for the form of each tree, detector included. Advances once for each form."""
@@ -93,7 +93,7 @@ class _FormSearch:
         # A link itself is no strip.
         links = min(links, PACKER.long_chain) if guns > PACKER.link_guns else 0
         breadth = PACKER.link_length * max(0, links - PACKER.short_chain)
-        self._prices = ShapePrices(-beam.credit, corner, run, beam.haste, breadth)
+        self._prices = ShapePrices(-beam.credit, corner, run, beam.timing_weight, breadth)
 
     def build(self, kind: FormKind, operands: Sequence[Sequence[Shape]]) -> list[Shape]:
         if kind is FormKind.NOTHING:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core.jit import cached
+from lifesynth.jit import cached
 from lifesynth.place.trees.octagons import Octagons
 
 _NEAR = 40  # cells; detail within this distance of the outlet is all equally precious

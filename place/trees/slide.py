@@ -7,7 +7,7 @@ in every direction, the reach of one and the opposite reach of the other sum to 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core.jit import cached
+from lifesynth.jit import cached
 from lifesynth.place.trees.octagons import FAR, Ints, Octagons
 
 Floats = NDArray[np.float64]

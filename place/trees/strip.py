@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifesynth.core.geometry import ORIENTATIONS, Transform
-from lifesynth.core.jit import cached
+from lifesynth.jit import cached
 from lifesynth.place.trees import octagons
 from lifesynth.place.trees.octagons import EAST, FAR, NORTH, SOUTH, WEST, Ints
 from lifesynth.place.trees.shapes import Shape

@@ -8,7 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, Op, Output
-from lifesynth.core.equivalence import Canonical
+from lifesynth.formal.sat import Canonical
 
 _DEPTH = 8  # of the choices above the register's own value; it bounds the recursion
 
@@ -21,20 +21,21 @@ class _Written(NamedTuple):
 
 
 def with_enables(circuit: Circuit) -> Circuit:
-    """`as_toggles` of the circuit, in another structure."""
+    """The hold signals of the circuit, in another structure."""
     finder = _EnableFinder(circuit)
-    outputs, builder = finder.outputs, finder.builder
-    for index, register in enumerate(circuit.registers, len(circuit.output_ports)):
-        now, following = builder.inputs[register.now], outputs[index].literal
+    outputs, builder = {output.name: output for output in finder.outputs}, finder.builder
+    for register in circuit.registers:
+        now, following = builder.inputs[register.now], outputs[register.next].literal
         enable, data = finder.written(following, now, _DEPTH) or (TRUE, following)
-        outputs[index] = Output(register.next, builder.and_(enable, builder.xor(data, now)) ^ 1)
-    return builder.build(circuit.name, outputs)
+        flips = builder.and_(enable, builder.xor(data, now))
+        outputs[register.next] = Output(register.next, flips ^ 1)
+    return builder.build(circuit.name, outputs.values())
 
 
 class _EnableFinder:
     def __init__(self, circuit: Circuit) -> None:
         self.builder = builder = Canonical(circuit.inputs)
-        self.outputs = builder.include(circuit, list(builder.inputs.values()))
+        self.outputs = builder.include(circuit)
         self._first = circuit.first_gate
         self._uses = Counter(x >> 1 for _, a, b in builder.gates for x in (a, b))
         self._uses.update(output.literal >> 1 for output in self.outputs)

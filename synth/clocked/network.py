@@ -11,7 +11,7 @@ from lifesynth.synth.shared.tuning import SharingTuning
 
 
 class ClockedNetwork(Network):
-    """Its last inputs, `stored`, are tallies and registers: each use is a duplicator's and a wire.
+    """Its last inputs, `stored`, are latches and registers: each use is a duplicator's and a wire.
 
     A toggle holds a value or its complement alike, so a register has a `phase` as a shared gate
     does. In a netlist that is mapped from this, its input stands for the complement if that is 1.
@@ -20,13 +20,13 @@ class ClockedNetwork(Network):
     def __init__(
         self,
         logic: Circuit,
-        tallies: int,
+        latches: int,
         registers: int,
         prices: GatePrices,
         tuning: SharingTuning,
     ) -> None:
         super().__init__(logic, prices, tuning)
-        self.stored = range(logic.first_gate - tallies - registers, logic.first_gate)
+        self.stored = range(logic.first_gate - latches - registers, logic.first_gate)
         if prices.free_inhibit:
             self.holds = frozenset([*self.outputs][len(self.outputs) - registers :])
         port = quote_leaf(prices, stream=CLOCKED_INPUT_GUNS, slow=CLOCKED_INPUT_GUNS)

@@ -1,17 +1,19 @@
 """The search that weighs sharing, for the logic between registers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from random import Random
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
-from lifesynth.core.equivalence import compare
 from lifesynth.core.errors import LifesynthError
+from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Netlist
+from lifesynth.core.read_latches import to_read_latches
+from lifesynth.formal.equivalence import compare
 from lifesynth.synth.clocked.enables import with_enables
 from lifesynth.synth.clocked.network import ClockedNetwork
-from lifesynth.synth.clocked.toggles import complement, hold_logic, in_terms_of, with_registers
+from lifesynth.synth.clocked.toggles import complement, hold_logic, in_terms_of, with_state
 from lifesynth.synth.library.prices import GatePrices, prices_of
 from lifesynth.synth.shared.collapsing import collapsed
 from lifesynth.synth.shared.cost import timed_cost
@@ -23,25 +25,25 @@ from lifesynth.synth.shared.starts import other_starts
 from lifesynth.synth.shared.tuning import SharingTuning
 
 # The delay is paid in every tick, and the XORs with the registers leave more to find.
-_TUNING = SharingTuning(haste=0.15, work_a_pair=150, most_work_a_gate=20_000)
+_TUNING = SharingTuning(timing_weight=0.15, work_a_pair=150, most_work_a_gate=20_000)
 _POLISH_PARTS = 8  # the registers' last choice of polarity is followed by one part in so many
 
 
 def share_clocked(
-    circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns", tallies: int = 0
+    circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns"
 ) -> Netlist:
-    """As `share`, for a clocked circuit. Some registers may be replaced by their `complement`.
-
-    Its last input ports, so many, are the `tallies` of memories, which cost what registers do.
-    """
+    """As `share`, for a clocked circuit. Some registers may be replaced by their `complement`."""
+    memories, circuit = circuit.memories, to_read_latches(circuit)
     logic, prices = hold_logic(circuit), prices_of(library)
     as_written = share(logic, library, 0 if prices else effort, objective=objective)
-    plain = with_registers(as_written, circuit.registers, tallies)
+    plain = with_state(as_written, circuit.registers, memories)
     if prices is None or effort < 1 or len(logic.gates) > _TUNING.huge_gates:
         return plain
-    haste = _TUNING.latency_haste if objective == "latency" else _TUNING.haste
-    stages = _ClockedSearch(circuit, library, prices, haste, tallies).stages(effort)
-    found = min(plain, *stages, key=partial(timed_cost, haste=haste))
+    timing_weight = (
+        _TUNING.latency_timing_weight if objective == "latency" else _TUNING.timing_weight
+    )
+    stages = _ClockedSearch(circuit, library, prices, timing_weight, memories).stages(effort)
+    found = min(plain, *stages, key=partial(timed_cost, timing_weight=timing_weight))
     if found is plain:
         return plain
     equal = compare(logic, in_terms_of(circuit, found)).equal
@@ -55,14 +57,22 @@ def share_clocked(
 
 class _ClockedSearch:
     def __init__(
-        self, circuit: Circuit, library: Library, prices: GatePrices, haste: float, tallies: int
+        self,
+        circuit: Circuit,
+        library: Library,
+        prices: GatePrices,
+        timing_weight: float,
+        memories: Sequence[Memory],
     ) -> None:
         self._circuit, self._library, self._prices = circuit, library, prices
         self._logic = hold_logic(circuit)
         names = {register.name for register in circuit.registers}
-        self._tallies, self._invertible = tallies, [False] * tallies
+        self._memories, self._latches = memories, sum(m.reads * m.width for m in memories)
+        self._invertible = [False] * self._latches
         self._invertible += [complement(r).name not in names for r in circuit.registers]
-        self._anneal = partial(anneal, spec=self._logic, random=Random(0), haste=haste)
+        self._anneal = partial(
+            anneal, spec=self._logic, random=Random(0), timing_weight=timing_weight
+        )
 
     def stages(self, effort: int) -> Iterator[Netlist]:
         """A netlist after each stage, since annealing may end a little worse than it began."""
@@ -82,7 +92,7 @@ class _ClockedSearch:
 
     def _network(self, form: Circuit) -> ClockedNetwork:
         registers = len(self._circuit.registers)
-        network = ClockedNetwork(form, self._tallies, registers, self._prices, _TUNING)
+        network = ClockedNetwork(form, self._latches, registers, self._prices, _TUNING)
         choose_phases(network)
         network.choose_polarities(self._invertible)
         return network
@@ -95,7 +105,7 @@ class _ClockedSearch:
         netlist, own = to_netlist(network, self._library), self._circuit.registers
         registers = [
             complement(register) if network.phase[node] else register
-            for register, node in zip(own, network.stored[self._tallies :], strict=True)
+            for register, node in zip(own, network.stored[self._latches :], strict=True)
         ]
         ordered = latest_last(netlist) if self._prices.free_inhibit else netlist
-        return with_registers(ordered, registers, self._tallies)
+        return with_state(ordered, registers, self._memories)

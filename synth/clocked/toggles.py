@@ -8,15 +8,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifesynth.core.circuit import (
-    Circuit,
-    CircuitBuilder,
-    Output,
-    Register,
-    as_toggles,
-    before_registers,
-)
-from lifesynth.core.memories import Memory, memory_inputs
+from lifesynth.core.cells import PortView, Register
+from lifesynth.core.circuit import Circuit, CircuitBuilder, Output, with_toggles
+from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
 
 
@@ -24,9 +18,9 @@ def hold_logic(circuit: Circuit) -> Circuit:
     if not circuit.registers:
         return circuit
     inputs, names = _readable(circuit)
-    logic = as_toggles(circuit)
+    logic = with_toggles(circuit)
     outputs = (o._replace(name=name) for o, name in zip(logic.outputs, names, strict=True))
-    return replace(logic, inputs=inputs, outputs=tuple(outputs))
+    return replace(logic, inputs=inputs, outputs=tuple(outputs), registers=(), memories=())
 
 
 def complement(register: Register) -> Register:
@@ -50,76 +44,71 @@ def in_terms_of(source: Circuit, netlist: Netlist) -> Circuit:
     """
     inputs, names = _readable(source)
     builder = CircuitBuilder(inputs)
-    literals, count = list(builder.inputs.values()), len(source.input_ports)
-    places = {complement(register): (i, 1) for i, register in enumerate(source.registers)}
-    places |= {register: (i, 0) for i, register in enumerate(source.registers)}
-    held = [places[register] for register in netlist.registers]
-    given = literals[:count] + [literals[count + i] ^ negated for i, negated in held]
+    places = {complement(cell.register): cell.now ^ 1 for cell in source.register_cells}
+    places |= {cell.register: cell.now for cell in source.register_cells}
+    given = [source.literals[name] for name in source.input_ports]
+    given += (places[register] for register in netlist.registers)
     outputs = builder.include(without_registers(netlist).to_circuit(), given)
-    kept = [*source.output_ports, *(names[len(source.output_ports) + i] for i, _ in held)]
+    renamed = dict(zip(source.output_names, names, strict=True))
+    holds = {cell.now: renamed[cell.register.next] for cell in source.register_cells}
+    kept = [*source.output_ports, *(holds[places[r] & ~1] for r in netlist.registers)]
     return builder.build(source.name, map(Output, kept, (output.literal for output in outputs)))
 
 
-def with_registers(logic: Netlist, registers: Sequence[Register], tallies: int = 0) -> Netlist:
-    """The clocked netlist, in which a register's value is shared if it is used more than once.
+def with_state(
+    logic: Netlist, registers: Sequence[Register], memories: Sequence[Memory] = ()
+) -> Netlist:
+    """The clocked netlist whose pins are the last ports of this logic.
 
-    So are the `tallies`: that many inputs before the registers.
+    The value of a register or a read latch is built once, and shared if it has several uses.
     """
-    if not registers and not tallies:
+    if not registers and not memories:
         return logic
-    ports = before_registers(logic.inputs, registers)
+    view = PortView(registers, memories, in_netlist=True)
+    ports = view.own_inputs(logic.inputs)
     reads = Counter[int]()
     for node, uses in zip(logic.nodes, logic.uses, strict=True):
         reads[node.port] += uses
-    builder = NetlistBuilder([*ports, *(register.now for register in registers)])
+    builder = NetlistBuilder([*ports, *view.inputs])
     new: list[int] = []
     for kind, operands, port in logic.nodes:
         if kind is Kind.SHARE and builder.nodes[new[operands[0]]].kind is Kind.SHARE:
             new.append(new[operands[0]])
             continue
         index = builder.add(Node(kind, tuple(new[o] for o in operands), port))
-        once = port >= len(ports) - tallies
-        new.append(builder.share(index) if once and reads[port] > 1 else index)
-    names = before_registers([name for name, _ in logic.outputs], registers)
-    names += tuple(register.next for register in registers)
+        new.append(builder.share(index) if port >= len(ports) and reads[port] > 1 else index)
+    names = (*view.own_outputs([name for name, _ in logic.outputs]), *view.outputs)
     built = builder.build(logic.name, zip(names, (new[n] for _, n in logic.outputs), strict=True))
-    return replace(built, registers=tuple(registers))
-
-
-def with_memories(netlist: Netlist, memories: Sequence[Memory]) -> Netlist:
-    """The netlist whose last ports are the pins of these memories, with all state built once."""
-    shared = with_registers(netlist, netlist.registers, len(memory_inputs(memories)))
-    return replace(shared, memories=tuple(memories)) if memories else shared
+    return replace(built, registers=tuple(registers), memories=tuple(memories))
 
 
 def without_unread(netlist: Netlist) -> Netlist:
     """Without the registers that no output needs, as may show only once the logic is simpler."""
-    inputs, ports = len(netlist.input_ports), len(netlist.output_ports)
-    needed, read = set[int](), set[int]()
-    stack = [node for _, node in netlist.outputs[:ports]]
+    memories, netlist = netlist.memories, replace(netlist, memories=())
+    cells = {cell.port: cell for cell in netlist.register_cells}
+    needed, stack = set[int](), [node for _, node in netlist.ports]
     while stack:
         if (index := stack.pop()) not in needed:
             needed.add(index)
             _, operands, port = netlist.nodes[index]
-            stack += operands
-            if port >= inputs:
-                read.add(port - inputs)
-                stack.append(netlist.outputs[ports + port - inputs][1])
-    if len(read) == len(netlist.registers):
-        return netlist
-    outputs = netlist.outputs[:ports] + tuple(netlist.outputs[ports + i] for i in sorted(read))
+            stack += [cells[port].hold] if port in cells else operands
+    kept = [cells[port] for port in sorted(cells.keys() & {netlist.nodes[x].port for x in needed})]
+    if len(kept) == len(cells):
+        return replace(netlist, memories=memories)
+    outputs = (*netlist.ports, *((cell.register.next, cell.hold) for cell in kept))
     uses = replace(netlist, outputs=outputs, registers=()).uses
-    registers = tuple(netlist.registers[i] for i in sorted(read))
-    moved = {inputs + old: inputs + new for new, old in enumerate(sorted(read))}
+    registers = tuple(cell.register for cell in kept)
     builder = NetlistBuilder([*netlist.input_ports, *(register.now for register in registers)])
+    ports = {name: port for port, name in enumerate(builder.inputs)}
     new: dict[int, int] = {}
     for index in sorted(needed):
         kind, operands, port = netlist.nodes[index]
-        node = Node(kind, tuple(new[o] for o in operands), moved.get(port, port))
+        port = ports[netlist.inputs[port]] if kind is Kind.INPUT else port
+        node = Node(kind, tuple(new[o] for o in operands), port)
         alone = kind is Kind.SHARE and uses[index] == 1
         new[index] = node.operands[0] if alone else builder.add(node)
     built = builder.build(netlist.name, ((name, new[node]) for name, node in outputs))
-    return replace(built, registers=registers)
+    return replace(built, registers=registers, memories=memories)
 
 
 def _readable(logic: Circuit | Netlist) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.circuit import truth_columns
-from lifesynth.core.errors import LifesynthError
-from lifesynth.synth.library.prices import COLLISION, PAPER, GatePrices
+from lifesynth.synth.library.prices import COLLISION, PAPER
 from lifesynth.synth.logic.store import GateBuilder
 from lifesynth.synth.logic.truth import Demand, space
 
@@ -114,19 +113,3 @@ class ExactTable:
         if step == FormStep.XNOR:
             return builder.xor(a, b) ^ 1
         return builder.and_(a, b) if step == FormStep.AND else builder.and_(a ^ 1, b ^ 1) ^ 1
-
-
-@cache
-def exact_table(prices: GatePrices) -> ExactTable:
-    """Prices that have no stored table get one by a few seconds' search."""
-    if prices not in STORED:
-        from lifesynth.synth.exact.search import search
-
-        return ExactTable(search(prices))
-    with np.load(FILE) as stored:
-        if stored["format"] != FORMAT:
-            raise LifesynthError(
-                f"{FILE} is not of format {FORMAT}",
-                hint="Run python -m lifesynth.synth.exact_search to make it again.",
-            )
-        return ExactTable(stored[STORED[prices]])

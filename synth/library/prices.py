@@ -4,6 +4,7 @@ The rules here choose polarities and lanes, so the searches need only find good 
 """
 
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 from lifesynth.core.errors import LifesynthError
 
@@ -42,9 +43,14 @@ PAPER = GatePrices()
 COLLISION = GatePrices(free_inhibit=True, free_mask=True)
 
 
+@runtime_checkable
+class PricedLibrary(Protocol):
+    prices: GatePrices
+
+
 def prices_of(library: object) -> GatePrices | None:
     """The prices that a library states, if it does."""
-    prices = getattr(library, "prices", None)
+    prices = library.prices if isinstance(library, PricedLibrary) else None
     return prices if isinstance(prices, GatePrices) else None
 
 

@@ -9,10 +9,10 @@ from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError
 from lifesynth.core.netlist import Netlist
 from lifesynth.synth.library.prices import COLLISION, PAPER, prices_of
+from lifesynth.synth.library.selection import combined, output_sizes
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.derivation import Derived, FormAfter, one_output
 from lifesynth.synth.rules.tuning import RuleTuning
-from lifesynth.synth.tree.selection import combined, output_sizes
 
 if TYPE_CHECKING:
     from lifesynth.synth.rules.rulebook import Rule

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind, Netlist, NetlistBuilder, Node
+from lifesynth.parts.costs import USE
 from lifesynth.synth.library.prices import P60
-from lifesynth.synth.shared.cost import USE, cost
+from lifesynth.synth.shared.cost import cost
 
 _SWEEPS = 8  # two or three settle a real circuit
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
 from lifesynth.core.netlist import DUPLICATOR_GUNS
+from lifesynth.parts.costs import USE
 from lifesynth.synth.library.prices import (
     CONSTANT,
     FACTOR,
@@ -19,7 +20,6 @@ from lifesynth.synth.library.prices import (
     quote_leaf,
 )
 from lifesynth.synth.logic.store import GateStore, StoredGate, normalised
-from lifesynth.synth.shared.cost import USE
 from lifesynth.synth.shared.tuning import SharingTuning
 
 

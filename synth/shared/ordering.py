@@ -1,7 +1,7 @@
 """Order the collisions along each lane so that the latest streams have the least way to go."""
 
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
-from lifesynth.synth.shared.cost import node_delay
+from lifesynth.parts.costs import node_delay
 
 _COLLISIONS = Kind.INHIBIT, Kind.MASK
 

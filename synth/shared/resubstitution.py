@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.netlist import DUPLICATOR_GUNS
+from lifesynth.parts.costs import USE
 from lifesynth.synth.library.prices import P60, STREAM
 from lifesynth.synth.logic.store import GateBuilder
-from lifesynth.synth.shared.cost import USE
 from lifesynth.synth.shared.region import EditRegion
 
 _SECOND_USE = 2 * USE - DUPLICATOR_GUNS + P60  # what it costs to start sharing a signal

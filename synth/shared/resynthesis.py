@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from random import Random
 
+from lifesynth.synth.formulas.decomposition import Decomposer, OutOfWorkError, Work
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.logic.cuts import growing_cuts, new_leaves
-from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
-from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.store import GateBuilder
 from lifesynth.synth.logic.truth import projected
 from lifesynth.synth.shared.region import EditRegion

@@ -28,11 +28,16 @@ def choose_phases(network: Network) -> None:
 
 
 def anneal(
-    network: Network, spec: Circuit, work: int, random: Random, hot: bool = True, haste: float = 0
+    network: Network,
+    spec: Circuit,
+    work: int,
+    random: Random,
+    hot: bool = True,
+    timing_weight: float = 0,
 ) -> None:
     """Spend about `work` steps, each of a microsecond or two. `spec` gives the don't-cares."""
     start, shown, tuning = network.work, 0, network.tuning
-    slacks = Slacks(network, haste)
+    slacks = Slacks(network, timing_weight)
     with progress.task("Weighing shared signals", work) as advance:
         for region, node in _visits(network, spec, random):
             done = network.work - start
@@ -83,7 +88,9 @@ class _Visit:
 
     def run(self) -> None:
         region, node, network, random = self._region, self._node, self._network, self._random
-        urgent = self._slacks.stake(node) > network.tuning.least_stake * (1 + random.random())
+        urgent = self._slacks.criticality(node) > network.tuning.least_criticality * (
+            1 + random.random()
+        )
         if len(network.users[node]) > 1 and random.random() < network.tuning.flip_chance:
             network.flip(node)
             self._judge()
@@ -127,7 +134,7 @@ class _Visit:
         """Keep or undo the edit, by the Metropolis rule."""
         network, slacks = self._network, self._slacks
         tolerance = -self._heat * log(1 - self._random.random()) + network.tuning.least_tolerance
-        if kept := network.settle() + slacks.toll(replaced, by) <= tolerance:
+        if kept := network.settle() + slacks.timing_cost(replaced, by) <= tolerance:
             slacks.keep(replaced, by)
             network.keep()
         else:

@@ -10,14 +10,15 @@ from random import Random
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
-from lifesynth.core.equivalence import CONFLICTS, compare
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist
+from lifesynth.formal.equivalence import CONFLICTS, compare
+from lifesynth.parts.costs import USE
 from lifesynth.synth.library.prices import PAPER, prices_of
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.rewrites import AsWritten
 from lifesynth.synth.shared.choice import share_as_written
-from lifesynth.synth.shared.cost import USE, timed_cost, wires
+from lifesynth.synth.shared.cost import timed_cost, wires
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.ordering import latest_last
@@ -45,7 +46,7 @@ def share(
     """
     hurried = objective == "latency"
     search = _SharingSearch(
-        circuit, library, tuning, tuning.latency_haste if hurried else tuning.haste
+        circuit, library, tuning, tuning.latency_timing_weight if hurried else tuning.timing_weight
     )
     written = search.network(circuit)
     plain = share_as_written(synthesise(circuit, library, AsWritten()))
@@ -70,12 +71,12 @@ def share(
 
 class _SharingSearch:
     def __init__(
-        self, circuit: Circuit, library: Library, tuning: SharingTuning, haste: float
+        self, circuit: Circuit, library: Library, tuning: SharingTuning, timing_weight: float
     ) -> None:
         self._circuit, self._library, self._tuning = circuit, library, tuning
         self._prices = prices_of(library) or PAPER  # stand in where a library states none
-        self._anneal = partial(anneal, spec=circuit, random=Random(0), haste=haste)
-        self.price = partial(timed_cost, haste=haste)
+        self._anneal = partial(anneal, spec=circuit, random=Random(0), timing_weight=timing_weight)
+        self.price = partial(timed_cost, timing_weight=timing_weight)
 
     def network(self, form: Circuit) -> Network:
         network = Network(form, self._prices, self._tuning)

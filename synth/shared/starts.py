@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.library.prices import GatePrices, quote_leaf
 from lifesynth.synth.logic.aig import restructured
 from lifesynth.synth.logic.balancing import balanced
 from lifesynth.synth.logic.cones import output_functions
-from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.shared.collapsing import collapsed
 from lifesynth.synth.shared.tuning import SharingTuning
 from lifesynth.synth.tree.search import TreeSearch

@@ -8,7 +8,7 @@ it changes the shares of the paths through it. The times grow stale, and are ren
 from collections.abc import Iterable
 from math import exp, inf, log, log1p
 
-from lifesynth.synth.shared.cost import COLLISION_DELAY, MASK_DELAY, share_delay, spread
+from lifesynth.parts.costs import COLLISION_DELAY, MASK_DELAY, share_delay, spread
 from lifesynth.synth.shared.network import Network
 
 _GATE_DELAY = 1.5 * COLLISION_DELAY, MASK_DELAY  # about half of the ANDs need a NOT as well
@@ -17,10 +17,11 @@ _GREATEST_POWER = 200.0  # of e
 
 
 class Slacks:
-    """`haste` is the part of the cost that is worth paying to save the same part of the delay."""
+    """`timing_weight` is the part of the cost that is worth paying to save the same part of the
+    delay."""
 
-    def __init__(self, network: Network, haste: float) -> None:
-        self.network, self.haste = network, haste
+    def __init__(self, network: Network, timing_weight: float) -> None:
+        self.network, self.timing_weight = network, timing_weight
         self.delay = 0.0  # of the whole network
         self.softness = network.tuning.least_softness
         self.renew()
@@ -45,7 +46,9 @@ class Slacks:
             self.delay = later(self.delay, ready[root >> 1] + wait[root >> 1])
         for node in reversed(order):
             self._pass_down(node)
-        self._guns = self.haste * network.cost / (self.delay + spread(network.cost))  # a generation
+        self._guns = (
+            self.timing_weight * network.cost / (self.delay + spread(network.cost))
+        )  # a generation
         network.work += 2 * len(order)
         self.stale_at = network.work + network.tuning.renewal_work * len(order)
 
@@ -55,11 +58,11 @@ class Slacks:
         wait = share_delay(len(network.users[node])) if network.once[node] else 0
         return self._ready[node] + wait
 
-    def stake(self, node: int) -> float:
+    def criticality(self, node: int) -> float:
         """About the guns that it is worth to make this node much earlier."""
         return self._guns * self.softness * self._share(node, self._ready[node] + self._wait[node])
 
-    def toll(self, replaced: int | None = None, by: int = 0) -> float:
+    def timing_cost(self, replaced: int | None = None, by: int = 0) -> float:
         """In guns, the delay that the settled edit adds. The node `by` stands for `replaced`."""
         network, ready, wait = self.network, self._ready, self._wait
         known, change = len(wait), 0.0
@@ -75,7 +78,7 @@ class Slacks:
         return self._guns * self.softness * log(max(1 + change, _LEAST_SHARE))
 
     def keep(self, replaced: int | None = None, by: int = 0) -> None:
-        """Take in an edit whose `toll` was asked last, before the network keeps it."""
+        """Take in an edit whose `timing_cost` was asked last, before the network keeps it."""
         network = self.network
         made = range(len(self._wait), len(network.gates))
         self._wait += [0.0] * len(made)

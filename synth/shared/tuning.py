@@ -30,8 +30,10 @@ class SharingTuning:
     flip_chance: float = 0.5  # that a visit to a gate with several users tries how it is shared
     offers: int = 6  # for each visit to a gate, which pays for its care set once
 
-    haste: float = 0.06  # the part of the cost that is paid to save the same part of the delay
-    latency_haste: float = 0.6  # the same, where latency is the objective
+    timing_weight: float = (
+        0.06  # the part of the cost that is paid to save the same part of the delay
+    )
+    latency_timing_weight: float = 0.6  # the same, where latency is the objective
     latency_effort: int = 3  # there is then more to find
     latency_conflicts: int = 200_000  # a result that is harder to prove gives way to the usual one
     softness: float = 0.03  # slack, as a part of the delay, at which a path counts e times less
@@ -39,7 +41,9 @@ class SharingTuning:
     renewal_work: int = 40  # for each gate, after which the times are worked out again
     followed_gates: int = 8  # above an edit, whose times are worked out at once
     least_tolerance: float = 0.05  # guns; a trifling delay does not stop an edit that is free
-    least_stake: float = 0.1  # guns that a gate's delay must be worth for moves that only save time
+    least_criticality: float = (
+        0.1  # guns that a gate's delay must be worth for moves that only save time
+    )
     bypass_depth: int = 12  # the most gates that a late signal skips at once
     bypass_gates: int = 60  # the most that are built again for it
 

@@ -13,9 +13,9 @@ from random import Random
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE
+from lifesynth.synth.formulas.decomposition import Decomposer, OutOfWorkError, Work
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.logic.cuts import growing_cuts
-from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
-from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.truth import Demand, TruthTables, projected
 from lifesynth.synth.tree.tuning import TreeTuning
 

@@ -10,13 +10,15 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Netlist
+from lifesynth.synth.exact import lookup
 from lifesynth.synth.exact import tables as exact
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.library.objectives import OBJECTIVES, TreeSize
 from lifesynth.synth.library.prices import COLLISION, PAPER, GatePrices, prices_of, quote_leaf
+from lifesynth.synth.library.selection import combined, output_sizes
 from lifesynth.synth.logic.aig import restructured
 from lifesynth.synth.logic.balancing import balanced
 from lifesynth.synth.logic.cones import output_functions
-from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.gates import rebuilt
 from lifesynth.synth.logic.truth import Demand
 from lifesynth.synth.rules import derivation
@@ -26,7 +28,6 @@ from lifesynth.synth.rules.derivation import Derived, FormAfter, Steps, in_one_s
 from lifesynth.synth.rules.rewrites import PLAIN, DeMorgan, Xor9
 from lifesynth.synth.synthesis import quick_comparison
 from lifesynth.synth.tree.search import TreeSearch
-from lifesynth.synth.tree.selection import combined, output_sizes
 from lifesynth.synth.tree.tuning import TreeTuning
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class Best:
         functions, prices, tuning = output_functions(circuit), prices_of(library), self.tuning
         small = [f for f in functions if f and len(f.leaves) <= exact.INPUTS]
         if prices and len(small) == len(functions):
-            table = exact.exact_table(prices)
+            table = lookup.exact_table(prices)
             form = self._searched(prices, [circuit], functions)
             optimal = _Mapped.of(form, in_one_step(derivation.TABLE, form), library)
             if optimal.guns <= sum(table.rows[table.cheapest(f), exact.GUNS].item() for f in small):

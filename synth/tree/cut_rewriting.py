@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from random import Random
 
+from lifesynth.synth.formulas.decomposition import Decomposer, OutOfWorkError, Work
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.logic.cuts import Cut, growing_cuts, new_leaves
-from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
-from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.truth import Demand, TruthTables
 from lifesynth.synth.tree.tuning import TreeTuning
 

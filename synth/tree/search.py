@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from lifesynth.core import limits, progress
 from lifesynth.core.circuit import Circuit, CircuitBuilder
+from lifesynth.synth.exact import lookup
 from lifesynth.synth.exact import tables as exact
-from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
-from lifesynth.synth.logic.formulas import Formulas
+from lifesynth.synth.formulas.decomposition import Decomposer, OutOfWorkError, Work
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.logic.gates import finish
 from lifesynth.synth.logic.truth import Demand, narrowed
 from lifesynth.synth.tree.annealing import TreeAnnealer
@@ -39,7 +40,7 @@ class TreeSearch:
 
     def run(self, starts: Sequence[Circuit], functions: Sequence[Demand | None]) -> Circuit:
         """`starts` are forms of one design; `functions` are its outputs' truth tables."""
-        formulas, table = self._formulas, exact.exact_table(self._formulas.prices)
+        formulas, table = self._formulas, lookup.exact_table(self._formulas.prices)
         roots = {
             index: table.build(formulas, table.cheapest(function), function.leaves)
             for index, function in enumerate(functions)

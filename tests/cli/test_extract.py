@@ -8,7 +8,7 @@ from helpers.command_line import EXAMPLES, ROOT, cli
 from helpers.verilog import only
 
 import lifesynth
-from lifesynth.core.sequential.comparison import compare_clocked
+from lifesynth.formal.clocked import compare_clocked
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
 

@@ -31,7 +31,7 @@ STEPS = {
     "glucose": PIGEONS.replace("b = CircuitBuilder", "b = equivalence.Canonical")
     + "equivalence.SatSolver(b, 'glucose4').refute([fit], 10**9)",
     "kernel": """
-from lifesynth.core.jit import cached
+from lifesynth.jit import cached
 @cached()
 def spin(n):
     while n: n = n * 3 % 1_000_003

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from lifesynth.core.displays import segment_names
+from lifesynth.core.displays import display_cells, segment_names
 from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.netlist import Kind, Netlist, Node
+from lifesynth.core.pattern import Digit
 from lifesynth.parts.render import firing, inlet, taking
 from lifesynth.place.assemble import assemble
 from lifesynth.place.displays.digits import pad_places, with_digits
@@ -27,4 +28,5 @@ def bare_digits(digits, offset=lambda pad: (0, 0)):
         parts += [turn, taking("detector", glider, name)]
     nodes = tuple(Node(Kind.INPUT, port=n) for n in range(len(names)))
     netlist = Netlist("bare", inputs, nodes, tuple(zip(names, range(len(names)), strict=True)))
-    return assemble(replace(netlist, digits=digits), with_digits(parts, digits), 60)
+    shown = [Digit("segments", names[7 * n : 7 * n + 7]) for n in range(digits)]
+    return assemble(replace(netlist, displays=display_cells(shown)), with_digits(parts, digits), 60)

@@ -4,7 +4,7 @@ from helpers.logic_files import read
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.formats.logic import aiger, blif, eqn
 from lifesynth.formats.logic.equations.language import BoolExporter
-from lifesynth.formats.logic.verilog.exporter import VerilogExporter
+from lifesynth.formats.logic.verilog import VerilogExporter
 from lifesynth.formats.netlist import dot, graphml, netlist_json
 
 EXPORTERS = {

@@ -12,8 +12,8 @@ from lifesynth.core.netlist import Netlist, NetlistBuilder
 from lifesynth.formats.logic import aiger, bench, blif, eqn, pla
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.formats.logic.tables.reader import TableReader
-from lifesynth.formats.logic.verilog.reader import VerilogReader
 from lifesynth.formats.netlist import netlist_json
+from lifesynth.frontend.verilog.reader import VerilogReader
 
 READERS = {
     suffix: reader

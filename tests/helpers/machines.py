@@ -2,7 +2,8 @@
 
 from itertools import product
 
-from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, Output, Register
+from lifesynth.core.cells import Register
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, Output
 
 
 def is_number(builder, bits, number):

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from lifesynth.core.circuit import FALSE, CircuitBuilder, Output, Register
-from lifesynth.core.memories import Memory
-from lifesynth.core.memories.ports import WritePort, pin_outputs, wired
+from lifesynth.core.cells import Register, WritePort
+from lifesynth.core.circuit import FALSE, CircuitBuilder, Output
+from lifesynth.core.memory import Memory
 
 
 def ram(width=2, address_bits=3, initial=(1, 2, 3), chained=False):
@@ -41,7 +41,7 @@ def in_planes(circuit, more_bits=2, name=lambda memory, bit: f"{memory}[{bit}]")
             m.reads,
             2 * m.writes,
         )
-        for each in wired(circuit)
+        for each in circuit.memory_cells
         for m in [each.memory]
         for bit in reversed(range(m.width))
     }
@@ -73,3 +73,10 @@ def with_flipped_bit(circuit, index, row):
     words = tuple(word ^ (n == row) for n, word in enumerate(memories[index].initial))
     memories[index] = replace(memories[index], initial=words)
     return replace(circuit, memories=tuple(memories))
+
+
+def pin_outputs(memory, addresses, writes):
+    """A memory's part of a circuit's outputs. `addresses` are those of its read ports."""
+    literals = [x for address in addresses for x in address]
+    literals += (x for port in writes for pins in port for x in pins)
+    return [Output(*pair) for pair in zip(memory.outputs(), literals, strict=True)]

@@ -33,7 +33,7 @@ def module(body, ports="input a, b, output reg f"):
 
 def in_each_setting(monkeypatch, read):
     """What `read` gives or raises, by setting. Each front end runs only once."""
-    from lifesynth.formats.logic.verilog.yosys import YosysReaders
+    from lifesynth.frontend.verilog.yosys import YosysReaders
 
     def outcome(function, *arguments):
         try:

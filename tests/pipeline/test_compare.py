@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from helpers.command_line import EXAMPLES, cli
 from PIL import Image
 
-from lifesynth.core import equivalence
+from lifesynth.formal import equivalence
 from lifesynth.formats.logic.equations.language import parse_equations
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 

@@ -9,12 +9,13 @@ import pytest
 from helpers.command_line import ROOT, cli
 
 import lifesynth
-from lifesynth.core.displays import equations_with_segments, with_segments
-from lifesynth.core.displays.unseen import unseen_values
+from lifesynth.core.displays import with_segments
 from lifesynth.core.pattern import Digit
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.displays import digits_of
 from lifesynth.pipeline.options import Options
+from lifesynth.synth.displays import unseen_values
+from lifesynth.verify.displays import equations_with_segments
 from lifesynth.verify.oracle import Oracle
 
 _WIDE = "\n".join([*(f"y{n} = a" for n in range(7)), "p0 = a", "p1 = b", "q = a & b"])

@@ -4,8 +4,8 @@ import pytest
 from helpers.forests import deep_chain, forest, random_tree, wide_or, xor_chain
 from helpers.handmade import Sketch, crossing
 
-from lifesynth.core.equivalence import compare
 from lifesynth.core.geometry import Glider, Heading
+from lifesynth.formal.equivalence import compare
 from lifesynth.parts.render import inlet, render, taking
 from lifesynth.place.assemble import assemble
 from lifesynth.place.eaters import needless_eaters

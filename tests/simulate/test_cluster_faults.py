@@ -17,8 +17,9 @@ from pathlib import Path
 import pytest
 from helpers.command_line import ROOT, cli, process
 
+from lifesynth.core.errors import WorkerError
 from lifesynth.simulate import cluster
-from lifesynth.simulate.workers import WorkerError, spread
+from lifesynth.simulate.workers import spread
 
 pytest.importorskip("distributed", reason="needs the dask extra")
 

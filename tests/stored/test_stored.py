@@ -9,9 +9,9 @@ from helpers.command_line import cli
 from helpers.machines import first_difference
 from helpers.memories import ram
 
-from lifesynth.core.sequential.comparison import compare_clocked
+from lifesynth.formal.clocked import compare_clocked
 from lifesynth.formats.logic.equations.language import BoolReader
-from lifesynth.formats.netlist.netlist_json import JsonReader
+from lifesynth.frontend.json_reader import JsonReader
 
 
 @pytest.fixture(autouse=True)

@@ -8,10 +8,10 @@ from helpers.handmade import Sketch
 
 import lifesynth
 from lifesynth.core.circuit import CircuitBuilder, Op
-from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.pattern import Pattern
+from lifesynth.formal.equivalence import Equivalence
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.budgets import VerifierBudgets

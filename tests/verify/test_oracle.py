@@ -13,7 +13,7 @@ from helpers.command_line import cli
 
 import lifesynth
 from lifesynth.core.circuit import CircuitBuilder, Op, Output
-from lifesynth.core.equivalence import Equivalence
+from lifesynth.formal.equivalence import Equivalence
 from lifesynth.formats.logic.equations.expressions import FUNCTIONS
 from lifesynth.formats.logic.equations.language import parse_source
 from lifesynth.verify import oracle

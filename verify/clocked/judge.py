@@ -10,12 +10,11 @@ from dataclasses import replace
 from lifesynth.core import progress
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder
 from lifesynth.core.errors import LifesynthError
-from lifesynth.core.memories.forms import flattened
-from lifesynth.core.sequential.comparison import compare_clocked
-from lifesynth.core.sequential.stepping import TickInputs, initial_state, run
-from lifesynth.core.sequential.sweep import sweep
-from lifesynth.core.sequential.unknowns import run_cautiously
 from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.formal.clocked import compare_clocked
+from lifesynth.formal.memory_logic import flattened
+from lifesynth.formal.sequential.sweep import sweep
+from lifesynth.formal.stepping import TickInputs, initial_state, run, run_cautiously
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, TickBudget
 from lifesynth.verify.clocked.watch import random_ticks, watch
@@ -105,8 +104,8 @@ def without_state(spec: Circuit) -> Circuit:
         return swept
     swept = flattened(swept)
     builder = CircuitBuilder(swept.input_ports)
-    outputs = builder.include(swept, [*builder.inputs.values(), *initial_state(swept)])
-    at_first = builder.build(spec.name, outputs[: len(swept.output_ports)])
+    moved = builder.copy(swept, [*builder.inputs.values(), *initial_state(swept)])
+    at_first = builder.build(spec.name, (port.mapped(moved) for port in swept.ports))
     if all(o.dont_care == FALSE for o in swept.outputs) and compare_clocked(swept, at_first).equal:
         return at_first
     raise LifesynthError(

@@ -6,9 +6,8 @@ from dataclasses import replace
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.sequential.stepping import TickInputs
-from lifesynth.core.sequential.unknowns import run_cautiously
 from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.formal.stepping import TickInputs, run_cautiously
 from lifesynth.simulate.ticking import ClockedRun
 from lifesynth.verify.budgets import BUDGETS
 from lifesynth.verify.simulation.bench import FIRST_LOOK, Bench

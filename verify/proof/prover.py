@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.equivalence import CONFLICTS, compare
 from lifesynth.core.verdict import Trial, Verdict
+from lifesynth.formal.equivalence import CONFLICTS, compare
 from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.recover import analyse

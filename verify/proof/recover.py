@@ -12,8 +12,8 @@ from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
 from lifesynth.verify.proof.ends import all_collisions, check_ends
 from lifesynth.verify.proof.lamps import read_segments, trace_beams
-from lifesynth.verify.proof.memory.cargo import recognise_loaded
 from lifesynth.verify.proof.memory.ports import MemorySignals
+from lifesynth.verify.proof.memory.preloaded import recognise_loaded
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import recognise
 from lifesynth.verify.proof.signals import Signals, Slot
@@ -51,8 +51,10 @@ _latest: list[tuple[Pins, Cell, Pattern, Machine]] = []
 def analyse(pattern: Pattern, pins: Pins) -> Machine:
     """Raises UnprovedError at the first cell, part, lane or pin that breaks a rule."""
     with progress.task("Tracing the pattern", 4) as advance:
-        cargo = recognise_loaded(pattern) if pins.clock and pins.clock.memories else None
-        wiring = wire(cargo.parts if cargo else recognise(pattern, pins.clock is not None), pins)
+        preloaded = recognise_loaded(pattern) if pins.clock and pins.clock.memories else None
+        wiring = wire(
+            preloaded.parts if preloaded else recognise(pattern, pins.clock is not None), pins
+        )
         advance(1)
         collisions = all_collisions(wiring)
         advance(1)
@@ -60,8 +62,8 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         check_clearance(wiring, regions)
         advance(1)
         timetable = Timetable(wiring, collisions, pins, pins.clock) if pins.clock else None
-        if cargo and timetable:
-            signals: Signals = MemorySignals(wiring, collisions, pins, timetable, cargo)
+        if preloaded and timetable:
+            signals: Signals = MemorySignals(wiring, collisions, pins, timetable, preloaded)
         else:
             signals = Signals(wiring, collisions, pins.inputs, timetable)
         next_values = signals.next_values() if timetable else []
@@ -85,7 +87,10 @@ def recover(pattern: Pattern, pins: Pins) -> Layout:
     lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, machine.signals))
     parts = _parts(machine, _detectors(machine, pins))
     logic = replace(machine, segments={}).logic
-    return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=logic)
+    first_words = (
+        machine.signals.first_words() if isinstance(machine.signals, MemorySignals) else {}
+    )
+    return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=logic, first_words=first_words)
 
 
 def _detectors(machine: Machine, pins: Pins) -> dict[Site, str]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder, Output
 from lifesynth.verify.proof.meetings import Annihilation
-from lifesynth.verify.proof.memory.motions import Framed
 from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.symbolic import Framed
 from lifesynth.verify.proof.timetable import Timetable
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
@@ -31,13 +31,13 @@ class Signal(NamedTuple):
     settled: int
     until: float = inf
     partner: Slot | None = None  # the slot that it has just met
-    motion: Framed | None = None  # only in a pattern with memories
+    symbolic: Framed | None = None  # only in a pattern with memories
 
     def later(self, delay: int) -> "Signal":
         """With all its times counted so many generations further along."""
-        age, literal, settled, until, partner, motion = self
-        motion = motion and Framed(motion.motion, motion.frame + delay)
-        return Signal(age, literal, settled + delay, until + delay, partner, motion)
+        age, literal, settled, until, partner, symbolic = self
+        symbolic = symbolic and Framed(symbolic.symbolic, symbolic.frame + delay)
+        return Signal(age, literal, settled + delay, until + delay, partner, symbolic)
 
 
 class _Encounter(NamedTuple):

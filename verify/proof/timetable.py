@@ -6,7 +6,7 @@ All times are departures in tick 0. What is said of one holds of tick n, n ticks
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from lifesynth.core.circuit import Register
+from lifesynth.core.cells import Register
 from lifesynth.core.pattern import Clocking, Pins
 from lifesynth.parts.automata import Mechanism
 from lifesynth.verify.proof.meetings import Annihilation

@@ -22,7 +22,7 @@ from lifesynth.simulate.workers import spread
 from lifesynth.verify.budgets import BUDGETS
 from lifesynth.verify.oracle import Oracle
 from lifesynth.verify.simulation.bench import Bench, Chunk, ChunkResult
-from lifesynth.verify.simulation.vectors import check_count, choose, digits, numbers
+from lifesynth.verify.vectors import check_count, choose, digits, numbers
 
 TABLE_ROWS = 64
 

@@ -8,7 +8,6 @@ from typing import Any, get_args
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
-from lifesynth.core.interface import ClockEdge, Interface
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import (
     SEGMENTS,
@@ -21,6 +20,7 @@ from lifesynth.core.pattern import (
     Pins,
     RegisterProbe,
 )
+from lifesynth.core.provenance import ClockEdge, Interface
 from lifesynth.formats.text import read_text
 
 FORMAT = 2  # for a clocked pattern; the others keep format 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
-from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output, literal_map
 from lifesynth.core.netlist import Netlist
 from lifesynth.formats.logic.aiger_reading import read_aiger
 from lifesynth.formats.logic.naming import Namespace
@@ -45,9 +45,9 @@ class AagExporter:
 
     def export(self, netlist: Netlist) -> bytes:
         graph = _and_graph(netlist)
-        first_latch = 2 * (len(graph.input_ports) + 1)
-        lines = [_header("aag", graph), *map(str, range(2, first_latch, 2))]
-        lines += (f"{first_latch + 2 * n} {rest}" for n, rest in enumerate(_latches(graph)))
+        lines = [_header("aag", graph), *(str(graph.literals[x]) for x in graph.input_ports)]
+        latches = zip(graph.register_cells, _latches(graph), strict=True)
+        lines += (f"{cell.now} {rest}" for cell, rest in latches)
         lines += _outputs(graph)
         lines += (f"{out} {a} {b}" for out, a, b in _gates(graph))
         return _text([*lines, *_symbols(graph)])
@@ -58,10 +58,7 @@ def _and_graph(netlist: Netlist) -> Circuit:
     circuit = netlist.to_circuit()
     builder = CircuitBuilder(circuit.input_ports, circuit.registers)
     new = [FALSE, *builder.inputs.values()]
-
-    def moved(literal: int) -> int:
-        return new[literal >> 1] ^ (literal & 1)
-
+    moved = literal_map(new)
     for op, a, b in circuit.gates:  # a netlist's circuit has only AND and XOR
         a, b = moved(a), moved(b)
         if op is Op.XOR:
@@ -78,12 +75,11 @@ def _header(magic: str, graph: Circuit) -> str:
 
 def _latches(graph: Circuit) -> list[str]:
     """Each one's next value. A reset value of 0 goes unwritten, as before AIGER 1.9."""
-    pairs = zip(graph.outputs[len(graph.output_ports) :], graph.registers, strict=True)
-    return [f"{output.literal}{' 1' * register.initial}" for output, register in pairs]
+    return [f"{cell.next}{' 1' * cell.register.initial}" for cell in graph.register_cells]
 
 
 def _outputs(graph: Circuit) -> list[str]:
-    return [str(output.literal) for output in graph.outputs[: len(graph.output_ports)]]
+    return [str(output.literal) for output in graph.ports]
 
 
 def _gates(graph: Circuit) -> Iterator[tuple[int, int, int]]:

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output, Register
+from lifesynth.core.cells import Register
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.naming import Namespace, numbered
 from lifesynth.formats.logic.nets import BUFFER, INVERTER, Driver, Nets

@@ -3,17 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import ClassVar
 
-from lifesynth.core.circuit import Circuit
-from lifesynth.core.interface import Interface
-from lifesynth.core.memories import Memory
+from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import Bus
-from lifesynth.formats.logic.blif_hierarchy import flatten
-from lifesynth.formats.logic.blif_models import read_models
-from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
+from lifesynth.core.provenance import Interface
 from lifesynth.formats.logic.naming import Assignment, Operation, assignments
 from lifesynth.formats.messages import printable
 
@@ -26,20 +21,6 @@ _ON_SETS = {
     Operation.XNOR: ("00", "11"),
     Operation.MASK: ("100", "111"),
 }
-
-
-@dataclass(frozen=True)
-class BlifReader:
-    """BLIF, with latches, hierarchy, external don't-cares and Yosys's gates."""
-
-    suffixes: ClassVar[tuple[str, ...]] = (".blif", ".eblif")
-    top: str | None = None
-
-    def read(self, path: Path) -> Circuit:
-        return self.read_driven([path], Driving())
-
-    def read_driven(self, paths: Sequence[Path], driving: Driving) -> Circuit:
-        return to_ticks(flatten(read_models(paths[0]), self.top, str(paths[0])), driving).circuit
 
 
 @dataclass(frozen=True)

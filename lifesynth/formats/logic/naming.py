@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum, auto
 from typing import ClassVar, NamedTuple, Protocol, assert_never, runtime_checkable
 
-from lifesynth.core.interface import Interface
-from lifesynth.core.memories import Memory
+from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.core.numbers import Bus
+from lifesynth.core.provenance import Interface
 
 
 class Operation(Enum):
@@ -103,7 +103,7 @@ def assignments(
     No inner net gets one of the `reserved` names.
     """
     ports = [*netlist.input_ports, *netlist.output_ports]
-    shown = dict(netlist.outputs[: len(netlist.output_ports)])
+    shown = dict(netlist.ports)
     # A port `n1[0]` reserves `n1` too, which may become the name of a vector.
     space = Namespace([*ports, *(port.partition("[")[0] for port in ports), *reserved])
     notes: list[str] = []
@@ -118,7 +118,7 @@ def assignments(
     inputs = {name: port_name("input", name) for name in netlist.input_ports}
     source, clock = _sources(netlist), space.fresh("clk") if netlist.registers else ""
     held: dict[str, str] = {}
-    for port, register in enumerate(netlist.registers, len(inputs)):
+    for register, port, _ in netlist.register_cells:
         name = register.name
         is_shown = name in shown and netlist.nodes[source[shown[name]]] == Node(
             Kind.INPUT, (), port
@@ -141,7 +141,7 @@ def assignments(
         if nets.setdefault(source[node], net) != net:
             copies.append(Assignment(net, Operation.COPY, (nets[source[node]],)))
     latches = []
-    for register, (_, node) in zip(netlist.registers, netlist.outputs[len(shown) :], strict=True):
+    for register, _, node in netlist.register_cells:
         now, hold = held[register.now], source[node]
         if hold not in nets:
             nets[hold] = space.fresh(f"{now}_hold")

@@ -4,13 +4,16 @@ A reader says what drives each net. Undefined names, double drivers and loops ar
 that every format reports them alike.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import PurePath
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.provenance import Origin, Provenance, SourceSignals
 from lifesynth.formats.messages import check_nodes, quote, suggestion
 
 Build = Callable[[CircuitBuilder, Sequence[int]], int]  # from the fanins' literals to the net's
@@ -111,9 +114,13 @@ class Nets:
             raise LifesynthError(
                 "the design has no outputs", Position(self.file), "There is nothing to compute."
             )
-        return builder.build(
+        built = builder.build(
             PurePath(self.file).stem, outputs, self.outputs | self.inputs, warnings
         )
+        places = self.inputs | {name: driver.at for name, driver in self.drivers.items()}
+        everything = Circuit("", built.inputs, tuple(builder.gates), ())
+        signals = SourceSignals(everything, partial(_named, literals, places))
+        return replace(built, provenance=Provenance(signals=signals))
 
     def _add_port(self, ports: dict[str, Position], name: str, at: Position) -> None:
         if name in ports:
@@ -168,6 +175,14 @@ class Nets:
             self.drivers[names[0]].at,
             "\n  ".join([*hops, "Break the loop, with a register if it is meant."]),
         )
+
+
+def _named(
+    literals: Mapping[str, int], places: Mapping[str, Position]
+) -> Iterator[tuple[int, Origin]]:
+    for name in reversed([*places]):
+        if name in literals:
+            yield literals[name], Origin("", name, places[name])
 
 
 def _driven_input(name: str, declared: Position, driven: Position) -> LifesynthError:

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from lifesynth.core.circuit import Circuit, Register
+from lifesynth.core.cells import Register
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets
 from lifesynth.formats.messages import quote

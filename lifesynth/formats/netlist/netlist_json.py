@@ -3,21 +3,17 @@
 import json
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from lifesynth.core.circuit import Circuit, Register
+from lifesynth.core.cells import PortView, Register
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.core.memories import Memory, memory_inputs
-from lifesynth.core.memories.ports import has_read_loop
+from lifesynth.core.memory import Memory
+from lifesynth.core.memory_reads import has_read_loop
 from lifesynth.core.netlist import Kind, Netlist, Node
-from lifesynth.formats.logic.cells.yosys_json import from_yosys_json
-from lifesynth.formats.logic.clocking.ticks import Driving, to_ticks
-from lifesynth.formats.messages import check_nodes, listing, quote
+from lifesynth.formats.messages import listing, quote
 from lifesynth.formats.netlist.memory_records import memory_from, memory_record
-from lifesynth.formats.text import read_text
 
 FORMAT, CLOCKED_FORMAT, MEMORY_FORMAT = 1, 2, 3  # a netlist has the first that can hold it
 
@@ -33,42 +29,6 @@ _TYPE_NAMES = {
 
 
 @dataclass(frozen=True)
-class JsonReader:
-    """A netlist that lifesynth exported, which is placed as it stands, or one of Yosys's."""
-
-    suffixes: ClassVar[tuple[str, ...]] = (".json",)
-    top: str | None = None
-
-    def claims(self, path: Path) -> bool:
-        """False for sound JSON that is no netlist, as pins, reports and baselines are."""
-        with suppress(LifesynthError, ValueError, RecursionError, TypeError):
-            document = json.loads(read_text(path))
-            return "nodes" in document or _is_from_yosys(document)
-        return True
-
-    def read(self, path: Path) -> Netlist | Circuit:
-        return self.read_driven([path], Driving())
-
-    def read_driven(self, paths: Sequence[Path], driving: Driving) -> Netlist | Circuit:
-        text, at = read_text(paths[0]), Position(str(paths[0]))
-        check_nodes(max(text.count("{"), text.count("[")), at)  # a node has at most one of each
-        try:
-            document = json.loads(text)
-            if _is_from_yosys(document):
-                return to_ticks(
-                    from_yosys_json(document, self.top, at.file, driving), driving
-                ).circuit
-            return _netlist(document, at)
-        except json.JSONDecodeError as error:
-            where = Position(at.file, error.lineno, error.colno)
-            raise LifesynthError(f"this is not JSON: {error.msg}", where) from None
-        except RecursionError:
-            raise LifesynthError("the JSON is nested too deeply for a netlist", at) from None
-        except ValueError as error:
-            raise LifesynthError(f"the netlist is damaged: {error}", at) from None
-
-
-@dataclass(frozen=True)
 class JsonExporter:
     """The netlist itself, which lifesynth reads back and places."""
 
@@ -80,35 +40,38 @@ class JsonExporter:
         def rows(items: list[dict[str, object]]) -> str:
             return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in items) + "\n  ]"
 
-        names = [("port", name) for name in netlist.input_ports]
-        names += (("tally", name) for name in memory_inputs(netlist.memories, in_netlist=True))
-        names += (("register", register.name) for register in netlist.registers)
+        names = _sources(netlist.input_ports, netlist.registers, netlist.memories)
         nodes = [_entry(index, node, names) for index, node in enumerate(netlist.nodes)]
-        ports = len(netlist.output_ports)
-        driven, holds = dict(netlist.outputs), len(netlist.outputs) - len(netlist.registers)
+        driven = dict(netlist.outputs)
         memories = [
             memory_record(memory) | {"pins": [driven[x] for x in memory.outputs(in_netlist=True)]}
             for memory in netlist.memories
         ]
         registers: list[dict[str, object]] = [
             {"name": name, "initial": initial, "hold": node}
-            for (name, initial), (_, node) in zip(
-                netlist.registers, netlist.outputs[holds:], strict=True
-            )
+            for (name, initial), _, node in netlist.register_cells
         ]
         fields = {
             "format": str(MEMORY_FORMAT if memories else CLOCKED_FORMAT if registers else FORMAT),
             "name": json.dumps(netlist.name),
             "inputs": json.dumps(netlist.input_ports),
-            "outputs": rows(
-                [{"name": name, "node": node} for name, node in netlist.outputs[:ports]]
-            ),
+            "outputs": rows([{"name": name, "node": node} for name, node in netlist.ports]),
             **({"registers": rows(registers)} if netlist.is_clocked else {}),
             **({"memories": rows(memories)} if memories else {}),
             "nodes": rows(nodes),
         }
         body = ",\n".join(f'  "{key}": {value}' for key, value in fields.items())
         return f"{{\n{body}\n}}\n".encode()
+
+
+def _sources(
+    ports: Sequence[str], registers: Sequence[Register], memories: Sequence[Memory]
+) -> list[tuple[str, str]]:
+    """The key and the name by which a node refers to each input. A read latch is a `tally`."""
+    keys = {name: ("port", name) for name in ports}
+    keys |= {register.now: ("register", register.name) for register in registers}
+    inputs = (*ports, *PortView(registers, memories, in_netlist=True).inputs)
+    return [keys.get(name, ("tally", name)) for name in inputs]
 
 
 def _entry(index: int, node: Node, names: list[tuple[str, str]]) -> dict[str, object]:
@@ -120,14 +83,7 @@ def _entry(index: int, node: Node, names: list[tuple[str, str]]) -> dict[str, ob
     return entry
 
 
-def _is_from_yosys(document: Any) -> bool:
-    if not isinstance(document, dict) or not isinstance(document.get("modules"), dict):
-        return False
-    modules = document["modules"].values()
-    return "nodes" not in document and any(isinstance(m, dict) and "ports" in m for m in modules)
-
-
-def _netlist(document: Any, at: Position) -> Netlist:
+def parse_netlist(document: Any, at: Position) -> Netlist:
     """Raises ValueError where the document has the wrong shape, as Netlist itself does."""
     if not isinstance(document, dict) or "nodes" not in document:
         hint = "Write one with `lifesynth export SPEC -o netlist.json`, or Yosys's `write_json`."
@@ -145,10 +101,7 @@ def _netlist(document: Any, at: Position) -> Netlist:
     )
     arrays = _field(document, "memories", list) if version >= MEMORY_FORMAT else []
     memories = tuple(map(memory_from, arrays))
-    tallies = memory_inputs(memories, in_netlist=True)
-    names = [*(("port", name) for name in inputs), *(("tally", name) for name in tallies)]
-    names += (("register", register.name) for register in registers)
-    ports = {name: port for port, name in enumerate(names)}
+    ports = {name: port for port, name in enumerate(_sources(inputs, registers, memories))}
     entries = _field(document, "nodes", list)
     nodes = tuple(_node(index, entry, ports) for index, entry in enumerate(entries))
     outputs = tuple(
@@ -158,7 +111,7 @@ def _netlist(document: Any, at: Position) -> Netlist:
     if not outputs:
         raise ValueError("it has no outputs")
     name = _typed(document.get("name") or Path(at.file).stem, str, "`name` of the netlist")
-    inputs += (*tallies, *(register.now for register in registers))
+    inputs += tuple(PortView(registers, memories, in_netlist=True).inputs)
     for memory, entry in zip(memories, arrays, strict=True):
         outputs += _pins(memory, entry)
     holds = (_field(entry, "hold", int, "a register") for entry in held)

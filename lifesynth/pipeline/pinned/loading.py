@@ -1,11 +1,12 @@
 """Other contents for a memory: in a compiled pattern, and in the design that it is judged by."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from lifesynth.core.circuit import transposed
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.core.pattern import Pattern
+from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.formats.memory_files import read_contents
 from lifesynth.formats.messages import listing, quote
 from lifesynth.pipeline.designs import Design
@@ -36,13 +37,25 @@ def loaded_pattern(pinned: PinnedFile, data: Path, memory: str | None) -> tuple[
     memories = pins.clock.memories if pins.clock else {}
     name = chosen_memory(memories, memory, "pattern", pinned.at)
     words = read_contents(data, len(memories[name].loops), memories[name].words)
-
-    from lifesynth.verify.proof.memory.contents import with_contents
-
     try:
-        return name, with_contents(pattern, pins, {name: words})
+        return name, with_words(pattern, pins, {name: words})
     except LifesynthError as error:
         raise type(error)(error.cause, error.at or pinned.at, error.hint) from None
+
+
+def with_words(pattern: Pattern, pins: Pins, words: Mapping[str, Sequence[int]]) -> Pattern:
+    """The pattern drawn again with these words, and with its other memories as they are."""
+    from lifesynth.place.memory.contents import with_contents
+    from lifesynth.verify.proof.recover import recover
+
+    layout = recover(pattern, pins)
+    assert layout.logic and pins.clock
+    loops = (memory.plane(0) for memory in layout.logic.memories)
+    held = {}
+    for name, memory in pins.clock.memories.items():
+        planes = [next(loops) for _ in memory.loops]
+        held[name] = transposed(planes, max(planes).bit_length())
+    return replace(pattern, cells=with_contents(layout, {**held, **words}).cells + pattern.corner)
 
 
 def loaded_design(design: Design, data: Path | None, memory: str | None) -> Design:

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, Literal
 
-from lifesynth.core import equivalence
-from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output, Register
-from lifesynth.core.memories import Memory, memory_inputs, memory_outputs
-from lifesynth.core.memories.ports import has_read_loop
-from lifesynth.core.sequential.comparison import compare_clocked
-from lifesynth.core.sequential.stepping import TickInputs, run
+from lifesynth.core.cells import PortView, Register
+from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output
+from lifesynth.core.memory import Memory
+from lifesynth.core.memory_reads import has_read_loop
+from lifesynth.formal import equivalence
+from lifesynth.formal.clocked import compare_clocked
+from lifesynth.formal.stepping import TickInputs, run
 from lifesynth.formats.messages import listing, plural, quote
 from lifesynth.formats.netlist.memory_records import memory_from, memory_record
 
@@ -61,12 +62,8 @@ def from_record(record: object) -> Circuit:
         } if all(isinstance(name, str) for name in inputs + outputs):
             registers = _registers(record) if kind == CLOCKED else ()
             memories = _memories(record) if kind == CLOCKED else ()
-            inputs = [*inputs, *memory_inputs(memories), *(register.now for register in registers)]
-            outputs = [
-                *outputs,
-                *memory_outputs(memories),
-                *(register.next for register in registers),
-            ]
+            pins = PortView(registers, memories)
+            inputs, outputs = [*inputs, *pins.inputs], [*outputs, *pins.outputs]
             literals = [text.split() for text in (values, dont_cares)]
             if any(len(x) != len(outputs) or not all(map(str.isdecimal, x)) for x in literals):
                 raise ValueError("each output needs a number in values and in dont_cares")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lifesynth.core import progress
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.errors import LifesynthError
+from lifesynth.core.errors import LifesynthError, WorkerError
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design, read_design
 from lifesynth.pipeline.files import check_targets
@@ -26,7 +26,7 @@ from lifesynth.pipeline.regress.baseline import (
     recorded,
 )
 from lifesynth.pipeline.regress.search import DesignSearch
-from lifesynth.simulate.workers import WorkerError, spread
+from lifesynth.simulate.workers import spread
 
 Tolerance = Mapping[str, Fraction]  # by measure, in per cent
 

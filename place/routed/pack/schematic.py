@@ -239,18 +239,17 @@ class _Unfolding:
         """Each wire's source and sink. A node is built once all its uses are known."""
         nodes = self.netlist.nodes
         uses: dict[int, list[_Terminal]] = defaultdict(list)
-        outputs = len(self.netlist.output_ports)
-        for name, index in self.netlist.outputs[:outputs]:
+        for name, index in self.netlist.ports:
             family = Family.PAD if PanelPort("output", name) in self._pads else Family.DETECTOR
             uses[index].append(_Terminal(self._add(family, name), 0))
         lines = set(self._storage.with_role(Role.LINE, Role.LAST_LINE))
-        unclocked = lines.union(self._storage.with_role(Role.TALLY))
+        unclocked = lines.union(self._storage.with_role(Role.READ_LATCH))
         registers = [
             self._add(Family.LINE if name in lines else Family.REGISTER, name)
             for name, _ in self.netlist.registers
         ]
         readers: list[list[_Terminal]] = [[] for _ in registers]
-        for register, (_, hold) in zip(registers, self.netlist.outputs[outputs:], strict=True):
+        for register, (*_, hold) in zip(registers, self.netlist.register_cells, strict=True):
             if self.names[register] in unclocked:
                 uses[hold].append(_Terminal(register, REGISTER_INLET))
             else:

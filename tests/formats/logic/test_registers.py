@@ -13,10 +13,10 @@ from helpers.logic_files import ODD_NAMES, read, refusal
 from helpers.machines import first_difference, random_machine
 
 import lifesynth
-from lifesynth.core.circuit import Register
-from lifesynth.core.sequential.stepping import run
-from lifesynth.core.sequential.sweep import sweep
-from lifesynth.synth.clocked.toggles import hold_logic, with_registers
+from lifesynth.core.cells import Register
+from lifesynth.formal.sequential.sweep import sweep
+from lifesynth.formal.stepping import run
+from lifesynth.synth.clocked.toggles import hold_logic, with_state
 from lifesynth.synth.library.libraries import Collision
 
 VERILOG = pytest.param(".v", marks=pytest.mark.needs("yosys"))
@@ -50,7 +50,7 @@ def clocked_netlist(seed, names=("a", "b", "c", "d", "e")):
         logic, inputs=(*ports[:2], *logic.inputs[2:]), outputs=(*outputs, *logic.outputs[2:])
     )
     registers = [Register(name, r.initial) for name, r in zip(held, machine.registers, strict=True)]
-    return with_registers(logic, registers)
+    return with_state(logic, registers)
 
 
 @pytest.mark.parametrize("suffix", COUNTER)

@@ -5,8 +5,8 @@ import json
 import pytest
 from helpers.machines import counter
 
-from lifesynth.core import equivalence
 from lifesynth.core.circuit import CircuitBuilder, Output
+from lifesynth.formal import equivalence
 from lifesynth.formats.logic.equations.language import parse_equations
 from lifesynth.pipeline.regress.function import change, from_record, to_record
 

@@ -9,9 +9,10 @@ from helpers.command_line import cli
 from helpers.machines import first_difference, random_machine
 
 import lifesynth
-from lifesynth.core.circuit import Register, as_toggles
-from lifesynth.core.equivalence import compare
+from lifesynth.core.cells import Register
+from lifesynth.core.circuit import with_toggles
 from lifesynth.core.netlist import Kind
+from lifesynth.formal.equivalence import compare
 from lifesynth.formats.logic.equations.language import parse_equations
 from lifesynth.synth.clocked import search
 from lifesynth.synth.clocked.enables import with_enables
@@ -84,7 +85,9 @@ def test_a_wrong_polarity_is_caught(monkeypatch):
         return netlist
 
     monkeypatch.setattr(search, "to_netlist", mapped)
-    monkeypatch.setattr(search, "timed_cost", lambda netlist, haste: -netlist.registers[0].initial)
+    monkeypatch.setattr(
+        search, "timed_cost", lambda netlist, timing_weight: -netlist.registers[0].initial
+    )
     with pytest.raises(lifesynth.LifesynthError, match="changed what expression gives"):
         lifesynth.synthesise("q <= q ^ t; f = ~q")
 
@@ -95,7 +98,7 @@ def test_a_wrong_polarity_is_caught(monkeypatch):
 def test_a_register_with_an_enable_reads_itself_once(following):
     circuit = parsed(f"q <= {following}")
     logic = with_enables(circuit)
-    assert compare(as_toggles(circuit), logic).equal
+    assert compare(with_toggles(circuit), logic).equal
     assert sum(x >> 1 == len(logic.inputs) for _, a, b in logic.gates for x in (a, b)) == 1
 
 
@@ -103,7 +106,7 @@ def test_enables_change_no_function():
     rng = random.Random(0)
     for _ in range(300):
         machine = random_machine(rng, registers=2, gates=6)
-        assert compare(as_toggles(machine), with_enables(machine)).equal
+        assert compare(with_toggles(machine), with_enables(machine)).equal
 
 
 def test_every_step_is_the_hold_function():

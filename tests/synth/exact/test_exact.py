@@ -6,10 +6,11 @@ import pytest
 from helpers.random_logic import check_computes, example, from_table, parsed
 
 from lifesynth.synth.exact import tables as exact
+from lifesynth.synth.exact.lookup import exact_table
 from lifesynth.synth.exact.search import search
 from lifesynth.synth.library.libraries import Collision, Paper
+from lifesynth.synth.library.selection import output_sizes
 from lifesynth.synth.tree.best import Best
-from lifesynth.synth.tree.selection import output_sizes
 
 LIBRARIES = {"paper": Paper(), "collision": Collision()}
 
@@ -24,13 +25,13 @@ def test_the_stored_table_is_what_the_search_finds(name):
     ("name", "total", "worst"), [("paper", 1_494_567, 43), ("collision", 578_423, 14)]
 )
 def test_guns_over_all_functions_of_four_inputs(name, total, worst):
-    guns = exact.exact_table(LIBRARIES[name].prices).rows[1 : exact.ONES, exact.GUNS]
+    guns = exact_table(LIBRARIES[name].prices).rows[1 : exact.ONES, exact.GUNS]
     assert (guns.sum(), guns.max()) == (total, worst)
 
 
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_every_row_makes_its_function_from_its_operands_guns(name):
-    rows = exact.exact_table(LIBRARIES[name].prices).rows
+    rows = exact_table(LIBRARIES[name].prices).rows
     inner = rows[rows[:, exact.STEP] != exact.FormStep.LEAF]
     step, x, y = inner[:, exact.STEP], inner[:, exact.LEFT], inner[:, exact.RIGHT]
     made = np.choose(step - 1, [~x, x & y, x | y, ~(x ^ y)])
@@ -41,7 +42,7 @@ def test_every_row_makes_its_function_from_its_operands_guns(name):
 
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_best_builds_the_tables_guns_and_depth(name):
-    rows = exact.exact_table(LIBRARIES[name].prices).rows
+    rows = exact_table(LIBRARIES[name].prices).rows
     for table in [0, exact.ONES, *random.Random(0).sample(range(exact.ONES), 300)]:
         circuit = from_table(4, table)
         netlist = Best().rewrite(circuit, LIBRARIES[name])
@@ -52,7 +53,7 @@ def test_best_builds_the_tables_guns_and_depth(name):
 @pytest.mark.parametrize("name", LIBRARIES)
 def test_dont_cares_give_the_cheapest_completion(name):
     rng = random.Random(1)
-    guns = exact.exact_table(LIBRARIES[name].prices).rows[: exact.ONES + 1, exact.GUNS]
+    guns = exact_table(LIBRARIES[name].prices).rows[: exact.ONES + 1, exact.GUNS]
     for _ in range(40):
         table, free = rng.getrandbits(16), rng.getrandbits(16) & rng.getrandbits(16)
         circuit = from_table(4, table, free)

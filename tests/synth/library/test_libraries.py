@@ -12,13 +12,13 @@ from helpers.random_logic import (
 
 from lifesynth.core.circuit import Circuit, Gate, Op, Output
 from lifesynth.core.netlist import Kind
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.library.prices import COLLISION, PAPER, quote_leaf
-from lifesynth.synth.logic.formulas import Formulas
+from lifesynth.synth.library.selection import output_sizes
 from lifesynth.synth.logic.gates import rebuilt
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.rules.rulebook import xor_form
-from lifesynth.synth.tree.selection import output_sizes
 
 
 @pytest.mark.parametrize(

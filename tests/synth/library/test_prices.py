@@ -10,6 +10,7 @@ from helpers.random_logic import check_computes, example, from_table, random_cir
 import lifesynth
 from lifesynth import GatePrices, Kind, LifesynthError, NetlistBuilder, Op
 from lifesynth.synth.exact import tables as exact
+from lifesynth.synth.exact.lookup import exact_table
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.logic.gates import classical_xor, rebuilt
 from lifesynth.synth.shared.cost import cost, wires
@@ -59,7 +60,7 @@ PRICED = pytest.mark.parametrize("library", [NoAnd(), NoMasks()], ids=["no-and",
 
 @PRICED
 def test_best_builds_the_optimum_at_the_stated_prices(library):
-    guns = exact.exact_table(library.prices).rows[:, exact.GUNS]
+    guns = exact_table(library.prices).rows[:, exact.GUNS]
     for table in random.Random(0).sample(range(exact.ONES), 60):
         circuit = from_table(4, table)
         netlist = Best().rewrite(circuit, library)

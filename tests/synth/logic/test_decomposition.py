@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from lifesynth.synth.formulas.decomposition import Decomposer, OutOfWorkError, Work
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.library.prices import COLLISION, PAPER, quote_leaf
-from lifesynth.synth.logic.decomposition import Decomposer, OutOfWorkError, Work
-from lifesynth.synth.logic.formulas import Formulas
 from lifesynth.synth.logic.truth import Demand
 from lifesynth.synth.tree.annealing import TreeAnnealer
 from lifesynth.synth.tree.tuning import TreeTuning

@@ -13,8 +13,8 @@ from helpers.random_logic import (
 )
 
 from lifesynth.core.circuit import Op
-from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import GaveUpError, LifesynthError
+from lifesynth.formal.equivalence import Equivalence
 from lifesynth.synth import synthesis
 from lifesynth.synth.forms import ELLIPSIS, describe
 from lifesynth.synth.library.libraries import Collision, Paper

@@ -12,7 +12,7 @@ from helpers.random_logic import builder_of, check_computes, circuit_of, from_ta
 import lifesynth
 from lifesynth.core.circuit import Op
 from lifesynth.formats.logic.equations.rules import read_rules
-from lifesynth.synth.exact import tables
+from lifesynth.synth.exact import lookup, tables
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.library.prices import COLLISION
 from lifesynth.synth.logic.gates import rebuilt
@@ -108,7 +108,7 @@ def test_four_inputs_come_near_the_optimum_without_the_tables(library, monkeypat
     circuits = [from_table(4, table) for table in random.Random(3).sample(range(2**16), 4)]
     fewest = [Best().rewrite(circuit, library).guns for circuit in circuits]
     monkeypatch.delattr(tables.ExactTable, "cheapest")
-    monkeypatch.delattr(tables, "exact_table")
+    monkeypatch.delattr(lookup, "exact_table")
     for circuit, least in zip(circuits, fewest, strict=True):
         netlist = library.map(Rules().rewrite(circuit, library))
         check_computes(netlist, circuit)

@@ -4,7 +4,7 @@ import pytest
 from helpers.random_logic import builder_of, circuit_of
 
 from lifesynth.core.circuit import Op
-from lifesynth.core.equivalence import compare
+from lifesynth.formal.equivalence import compare
 from lifesynth.synth.shared.collapsing import collapsed
 
 

@@ -5,16 +5,17 @@ import pytest
 from helpers.random_logic import builder_of, check_computes, circuit_of, example, from_table, parsed
 
 from lifesynth.core.circuit import FALSE, TRUE, Op, Output
-from lifesynth.core.equivalence import Equivalence, compare
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Kind, NetlistBuilder
+from lifesynth.formal.equivalence import Equivalence, compare
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.shared import sharing
+from lifesynth.synth.shared.choice import share_as_written
 from lifesynth.synth.shared.cost import cost, routed_guns, timed_cost, wires
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.search import anneal
-from lifesynth.synth.shared.sharing import share, share_as_written
+from lifesynth.synth.shared.sharing import share
 from lifesynth.synth.shared.tuning import SharingTuning
 
 LIBRARIES = pytest.mark.parametrize("library", [Collision(), Paper()], ids=["collision", "paper"])
@@ -124,7 +125,7 @@ def test_annealing_keeps_the_function_and_knows_the_cost(library, width):
     for case in range(8):
         circuit = reconvergent(rng, width, rng.randint(5, 120), dont_cares=case % 2)
         network = Network(circuit, library.prices, SharingTuning())
-        anneal(network, circuit, 60_000, rng, haste=case // 2 % 2)
+        anneal(network, circuit, 60_000, rng, timing_weight=case // 2 % 2)
         netlist = to_netlist(network, library)
         check_computes(netlist, circuit)
         assert_shares_are_useful(netlist)
@@ -154,8 +155,11 @@ def test_share_is_right_and_never_worse_than_as_written(library):
         netlist = share(circuit, library)
         check_computes(netlist, circuit)
         assert_shares_are_useful(netlist)
-        written, haste = share_as_written(library.map(circuit)), SharingTuning().haste
-        assert timed_cost(netlist, haste) <= timed_cost(written, haste)
+        written, timing_weight = (
+            share_as_written(library.map(circuit)),
+            SharingTuning().timing_weight,
+        )
+        assert timed_cost(netlist, timing_weight) <= timed_cost(written, timing_weight)
         if library == Paper():
             assert_made_of_paper_gates(netlist)
 

@@ -1,7 +1,7 @@
 from helpers.random_logic import builder_of, check_computes, circuit_of, example
 
-from lifesynth.core.equivalence import Equivalence, compare
 from lifesynth.core.netlist import NetlistBuilder
+from lifesynth.formal.equivalence import Equivalence, compare
 from lifesynth.synth.library.libraries import Collision
 from lifesynth.synth.shared import sharing
 from lifesynth.synth.shared.cost import cost, delay, routed_guns
@@ -31,7 +31,7 @@ def test_only_a_gate_without_slack_has_a_stake_in_the_delay():
         chain = builder.xor(chain, literal)
     circuit = circuit_of(builder, chain, builder.and_(*inputs[:2]))
     network = Network(circuit, Collision.prices, SharingTuning())
-    slow, quick = (Slacks(network, 1).stake(root >> 1) for root in network.roots().values())
+    slow, quick = (Slacks(network, 1).criticality(root >> 1) for root in network.roots().values())
     assert slow > 1_000 * quick > 0
 
 

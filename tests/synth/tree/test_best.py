@@ -16,19 +16,19 @@ from helpers.random_logic import (
 )
 
 from lifesynth.core.circuit import Op, truth_columns
-from lifesynth.core.equivalence import Equivalence
 from lifesynth.core.errors import GaveUpError, LifesynthError
+from lifesynth.formal.equivalence import Equivalence
 from lifesynth.synth.forms import describe
+from lifesynth.synth.formulas.store import Formulas
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.library.objectives import OBJECTIVES
 from lifesynth.synth.library.prices import COLLISION, quote_leaf
-from lifesynth.synth.logic.formulas import Formulas
+from lifesynth.synth.library.selection import output_sizes
 from lifesynth.synth.logic.gates import classical_xor, rebuilt
 from lifesynth.synth.rules.rewrites import PLAIN
 from lifesynth.synth.synthesis import synthesise
 from lifesynth.synth.tree import best
 from lifesynth.synth.tree.best import Best
-from lifesynth.synth.tree.selection import output_sizes
 from lifesynth.synth.tree.tuning import TreeTuning
 
 

@@ -12,7 +12,7 @@ from helpers.delay_lines import delay_lines, saved
 import lifesynth
 from lifesynth.core.circuit import CircuitBuilder, Op
 from lifesynth.core.pattern import Pattern
-from lifesynth.core.sequential.comparison import ClockedEquivalence
+from lifesynth.formal.sequential.comparison import ClockedEquivalence
 from lifesynth.formats.life.patterns import dump_pattern, read_pattern
 from lifesynth.formats.life.pins import read_pins
 from lifesynth.formats.logic.equations.language import BoolReader

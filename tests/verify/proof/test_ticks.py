@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from lifesynth.core.pattern import Pattern
-from lifesynth.core.sequential.stepping import run
+from lifesynth.formal.stepping import run
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, taking
 from lifesynth.pipeline.api import synthesise

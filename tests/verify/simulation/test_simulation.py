@@ -14,7 +14,7 @@ from lifesynth.parts.render import render
 from lifesynth.simulate.golly import Golly
 from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
-from lifesynth.verify.simulation import vectors
+from lifesynth.verify import vectors
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import (
     TABLE_ROWS,

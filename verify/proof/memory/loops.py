@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lifesynth.verify.proof.memory.motions import SLOT, Inversion, Selection, Stored
 from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.symbolic import SLOT, Inversion, Selection, Stored
 from lifesynth.verify.proof.wiring import SlotStream
 
 

@@ -7,15 +7,18 @@ must come round to the cut again unchanged but for its writes.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from math import inf
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
-from lifesynth.core.memories import Memory
+from lifesynth.core.memory import Memory
 from lifesynth.core.pattern import Pins
 from lifesynth.verify.proof.meetings import Annihilation
-from lifesynth.verify.proof.memory.cargo import Cargo, loaded_slots
 from lifesynth.verify.proof.memory.loops import Loop, lineage
-from lifesynth.verify.proof.memory.motions import (
+from lifesynth.verify.proof.memory.preloaded import Preloaded, loaded_slots
+from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.signals import Signal, Signals, Slot
+from lifesynth.verify.proof.symbolic import (
     SLOT,
     Access,
     Burst,
@@ -27,14 +30,12 @@ from lifesynth.verify.proof.memory.motions import (
     selected,
     survivor,
 )
-from lifesynth.verify.proof.pieces import UnprovedError
-from lifesynth.verify.proof.signals import Signal, Signals, Slot
 from lifesynth.verify.proof.timetable import Timetable, answer
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
 
 class MemorySignals(Signals):
-    """A signal with a motion has no window, so that nothing takes it for a steady one.
+    """A signal with a symbolic has no window, so that nothing takes it for a steady one.
 
     A *tally* is a register that has no clock: what a read port lets through flips it.
     """
@@ -47,22 +48,23 @@ class MemorySignals(Signals):
         collisions: Sequence[Annihilation],
         pins: Pins,
         timetable: Timetable,
-        cargo: Cargo,
+        preloaded: Preloaded,
     ) -> None:
         if wiring.cycle != SLOT:
             raise UnprovedError("the parts of a memory are missing")
-        self._ports = tuple(pins.inputs)
+        assert pins.clock
+        self._ports, self._memories = tuple(pins.inputs), pins.clock.memories
         self._cuts = _cuts(wiring, pins)
         self._closings: dict[SlotStream, Framed | None] = {}
         self._reads: dict[SlotStream, list[tuple[Access, str]]] = defaultdict(list)
         self._flipping: dict[Site, int] = {}
         longest = max(map(len, [*pins.inputs, *(r.now for r in timetable.registers.values()), ""]))
-        tallies = (s for s in timetable.registers if s.feed and s.feed not in timetable.trains)
-        self._data = {site: f"{'?' * longest}{n}" for n, site in enumerate(tallies)}
+        latches = (s for s in timetable.registers if s.feed and s.feed not in timetable.trains)
+        self._data = {site: f"{'?' * longest}{n}" for n, site in enumerate(latches)}
         super().__init__(wiring, collisions, [*pins.inputs, *self._data.values()], timetable)
         self.loops = [self._loop(cut, name) for cut, name in self._cuts.items()]
-        self.loaded, self.busy = loaded_slots(cargo, wiring)
-        self._check_cargo(wiring)
+        self.loaded, self.busy = loaded_slots(preloaded, wiring)
+        self._check_preloaded(wiring)
 
     def closed(self, logic: Circuit) -> Circuit:
         """The circuit with its memories, given one that has their read data as inputs."""
@@ -89,21 +91,29 @@ class MemorySignals(Signals):
                 pins[memory.write_data(port, 0)] = TRUE if value else FALSE
                 pins[memory.write_enable(port, 0)] = enable
         ordered = (Output(n, pins[n]) for memory in memories for n in memory.outputs())
-        ports = len(logic.output_ports)
-        outputs = (*logic.outputs[:ports], *ordered, *logic.outputs[ports:])
+        nexts = builder.next_values(cell.next for cell in logic.register_cells)
+        outputs = (*logic.ports, *ordered, *nexts)
         inputs = [builder.inputs[names.get(name, name)] for name in logic.inputs]
         return builder.build(logic.name, builder.include(replace(logic, outputs=outputs), inputs))
+
+    def first_words(self) -> dict[str, tuple[int, ...]]:
+        """As `Layout.first_words`."""
+        pairs = zip(self._cuts, self.loops, strict=True)
+        times = (cut.start.time + SLOT * loop.first for cut, loop in pairs)
+        return {
+            name: tuple(islice(times, len(each.loops))) for name, each in self._memories.items()
+        }
 
     def _sources(self, stream: SlotStream) -> list[Signal]:
         first = stream.start.time
         if stream in self._cuts:
-            return [_moving(Framed(Stored(stream), first))]
+            return [_changing(Framed(Stored(stream), first))]
         if stream.source in self.timetable.waves:
-            return [_moving(self._wave(stream))]
+            return [_changing(self._wave(stream))]
         if stream.source in self._data:
             return []
         if stream.source.part.inlet is None and stream.spacing == SLOT:
-            return [Signal(0, TRUE, first, motion=Framed(Fired(stream), first))]
+            return [Signal(0, TRUE, first, symbolic=Framed(Fired(stream), first))]
         return super()._sources(stream)
 
     def _wave(self, stream: SlotStream) -> Framed:
@@ -122,23 +132,25 @@ class MemorySignals(Signals):
         steady = super()._survivor(own, other, age, partner)
         if _is_steady(own) and _is_steady(other):
             return steady
-        is_in_loop = other.motion and isinstance(other.motion.motion, Stored | Burst)
-        mine, theirs = own.motion if is_in_loop else _as_motion(own), _as_motion(other)
-        motion = mine and theirs and survivor(mine, theirs, partner[0], self.logic)
-        return steady._replace(literal=FALSE, until=-inf, motion=motion)
+        is_in_loop = other.symbolic and isinstance(other.symbolic.symbolic, Stored | Burst)
+        mine, theirs = own.symbolic if is_in_loop else _as_symbolic(own), _as_symbolic(other)
+        symbolic = mine and theirs and survivor(mine, theirs, partner[0], self.logic)
+        return steady._replace(literal=FALSE, until=-inf, symbolic=symbolic)
 
     def _pass_on(self, onward: SlotStream, signal: Signal) -> None:
-        framed = signal.motion
-        if framed and isinstance(framed.motion, Stored) and len(onward.source.streams) > 1:
-            framed = framed._replace(motion=replace(framed.motion, forks=framed.motion.forks + 1))
+        framed = signal.symbolic
+        if framed and isinstance(framed.symbolic, Stored) and len(onward.source.streams) > 1:
+            framed = framed._replace(
+                symbolic=replace(framed.symbolic, forks=framed.symbolic.forks + 1)
+            )
         if onward in self._cuts:
             self._closings[onward] = framed
         elif onward.source in self._data:
-            self._depart(onward, self._tally(onward, framed))
+            self._depart(onward, self._read_latch(onward, framed))
         else:
-            super()._pass_on(onward, signal._replace(motion=framed))
+            super()._pass_on(onward, signal._replace(symbolic=framed))
 
-    def _tally(self, stream: SlotStream, framed: Framed | None) -> Signal:
+    def _read_latch(self, stream: SlotStream, framed: Framed | None) -> Signal:
         """Its value after this tick's read, until the next tick's can begin."""
         site = stream.source
         burst, frame = framed or (None, 0)
@@ -179,7 +191,7 @@ class MemorySignals(Signals):
             raise UnprovedError(f"{name!r} is used before its guns have started")
         return Loop(name, length, closing, first, bits, tuple((a.selection, d) for a, d in reads))
 
-    def _check_cargo(self, wiring: Wiring) -> None:
+    def _check_preloaded(self, wiring: Wiring) -> None:
         """A fork may send a glider off the loop too, but nothing relies on that slot there."""
         streams = {stream for loop in self.loops for leg in loop.legs for stream in leg.streams}
         for site in self.busy:
@@ -210,16 +222,16 @@ def _cuts(wiring: Wiring, pins: Pins) -> dict[SlotStream, str]:
     return cuts
 
 
-def _moving(framed: Framed) -> Signal:
-    return Signal(0, FALSE, framed.frame, -inf, motion=framed)
+def _changing(framed: Framed) -> Signal:
+    return Signal(0, FALSE, framed.frame, -inf, symbolic=framed)
 
 
 def _is_steady(signal: Signal) -> bool:
     return signal.until > -inf
 
 
-def _as_motion(signal: Signal) -> Framed | None:
+def _as_symbolic(signal: Signal) -> Framed | None:
     if not _is_steady(signal):
-        return signal.motion
+        return signal.symbolic
     last = (signal.until - signal.settled) / SLOT
     return Framed(Varying(None, signal.literal, signal.literal, 0, last), signal.settled)

@@ -9,7 +9,8 @@ from typing import ClassVar
 
 from lark import Token
 
-from lifesynth.core.circuit import Circuit, Register
+from lifesynth.core.cells import Register
+from lifesynth.core.circuit import Circuit
 from lifesynth.core.equations import Equations, Postfix, Wire
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.netlist import Netlist

@@ -10,7 +10,6 @@ from typing import ClassVar
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.numbers import Bus
-from lifesynth.formats.logic.cells.ternary import choose
 from lifesynth.formats.logic.cubes import CubeRow, contradiction, refuse_contradictions
 from lifesynth.formats.logic.nets import product
 from lifesynth.formats.logic.tables.columns import TableColumn, column_bits, layout
@@ -139,8 +138,8 @@ def _diagram(builder: CircuitBuilder, vectors: Sequence[int], literals: Sequence
     level = dict.fromkeys(vectors, TRUE)
     for literal in reversed(literals):
         level = {
-            half: choose(
-                builder, literal, level.get(2 * half + 1, FALSE), level.get(2 * half, FALSE)
+            half: builder.choose(
+                literal, level.get(2 * half + 1, FALSE), level.get(2 * half, FALSE)
             )
             for half in dict.fromkeys(vector >> 1 for vector in level)
         }

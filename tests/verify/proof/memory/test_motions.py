@@ -5,7 +5,7 @@ import random
 from math import inf
 
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Output
-from lifesynth.verify.proof.memory.motions import Burst, Varying, Wave, selected
+from lifesynth.verify.proof.symbolic import Burst, Varying, Wave, selected
 
 OPEN = 8  # slots of the burst, before a wave ends it
 

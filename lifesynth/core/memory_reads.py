@@ -1,0 +1,46 @@
+"""The order in which memories are read within a tick, since one read may address another."""
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from lifesynth.core.cells import ReadPort
+from lifesynth.core.circuit import Circuit
+
+
+class ReadLoopError(ValueError):
+    """A read port's address depends on what it reads in that same tick."""
+
+
+def read_order(logic: Circuit, reads: Sequence[ReadPort]) -> list[list[int]]:
+    """The ports' places, in groups whose addresses need only the data of earlier groups.
+
+    Raises ReadLoopError if there is no such order.
+    """
+    needs = [0] * logic.first_gate  # of each node, a bit for each port
+    for place, port in enumerate(reads):
+        for literal in filter(None, port.data):  # a reader has FALSE for a bit that is unused
+            needs[literal >> 1] = 1 << place
+    for _, a, b in logic.gates:
+        needs.append(needs[a >> 1] | needs[b >> 1])
+    sorter, groups = TopologicalSorter(dict[int, list[int]]()), []
+    for place, port in enumerate(reads):
+        mask = 0
+        for literal in port.address:
+            mask |= needs[literal >> 1]
+        sorter.add(place, *(other for other in range(mask.bit_length()) if mask >> other & 1))
+    try:
+        sorter.prepare()
+    except CycleError:
+        raise ReadLoopError("a memory's read address depends on the word that it reads") from None
+    while ready := sorter.get_ready():
+        groups.append(sorted(ready))
+        sorter.done(*ready)
+    return groups
+
+
+def has_read_loop(circuit: Circuit) -> bool:
+    try:
+        read_order(circuit, [port for each in circuit.memory_cells for port in each.reads])
+    except ReadLoopError:
+        return True
+    return False

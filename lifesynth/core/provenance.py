@@ -1,0 +1,62 @@
+"""Where a circuit came from: who read it, how that was checked, and what its signals are called."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from lifesynth.core.errors import Position
+from lifesynth.core.memory import Memory
+
+if TYPE_CHECKING:
+    from lifesynth.core.circuit import Circuit
+ClockEdge = Literal["rising", "falling", "both"]
+
+
+class Interface(NamedTuple):
+    """What a test bench for the source relies on. A field that is not known is left empty."""
+
+    module: str = ""
+    ports: tuple[str, ...] = ()  # vectors and single bits in their declared order, with the clock
+    clock: str = ""
+    edge: ClockEdge = "rising"  # of the clock, on which a tick ends
+
+
+class Coverage(NamedTuple):
+    """How much of a source its simulator was seen to agree on."""
+
+    branches: int  # the arms of its `if`, `case` and `?:`
+    branches_taken: int
+    output_bits: int  # that were 0 or 1 in both, summed over all vectors or ticks
+    stored_bits: int  # likewise, of registers and memories
+
+
+class Origin(NamedTuple):
+    """What the source calls a signal, and where it gets its value."""
+
+    instance: str  # such as `core.alu`; empty in the top module
+    name: str  # with the instance, such as `core.alu.sum[3]`; empty if the source gives it none
+    at: Position
+
+
+class SourceSignals(NamedTuple):
+    """The source's signals as functions of a circuit's inputs, which no rewrite changes.
+
+    `formal.origins` finds them again in any later form of the design.
+    """
+
+    logic: "Circuit"  # its inputs have the names of the circuit's; its outputs do not matter
+    named: Callable[[], Iterable[tuple[int, Origin]]]  # literals of `logic`, the best names first
+    held: Mapping[str, bool] = MappingProxyType({})  # inputs that are ties, clocks or resets
+
+
+class Provenance(NamedTuple):
+    """Where a circuit came from, and how its reading was checked."""
+
+    read_by: str | None = None
+    agreed: tuple[str, ...] = ()  # the second opinions, each with how far it was checked
+    files: tuple[str, ...] = ()  # every file that was opened for it
+    coverage: Coverage | None = None
+    interface: Interface = Interface()
+    # After `--reset`: gives the circuit as it would start, had its memories held these contents.
+    restart: "Callable[[Sequence[Memory]], Circuit] | None" = None
+    signals: SourceSignals | None = None

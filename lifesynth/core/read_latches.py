@@ -1,0 +1,68 @@
+"""Converts between the pins of a circuit's memories and those of a netlist's.
+
+In cells, a bit that is read is gone again a moment later. So it flips a toggle, its *read latch*,
+if it is 0. A register, `seen`, holds the latch's value from the tick before: where the two agree,
+a 1 was read. The pins for writing are the inverses of a circuit's.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from lifesynth.core.cells import PortView, Register
+from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
+from lifesynth.core.memory import Memory
+
+
+def to_read_latches(circuit: Circuit) -> Circuit:
+    """The plain clocked circuit whose last ports are the pins that a netlist's memories have."""
+    if not (memories := circuit.memories):
+        return circuit
+    pins, seen = PortView((), memories, in_netlist=True), _registers(circuit, memories, "seen")
+    builder = CircuitBuilder([*circuit.input_ports, *pins.inputs], [*circuit.registers, *seen])
+    literals = dict(builder.inputs)
+    for pin, latch, register in zip(PortView((), memories).inputs, pins.inputs, seen, strict=True):
+        literals[pin] = builder.xor(literals[latch], literals[register.now]) ^ 1
+    outputs = {o.name: o for o in builder.include(circuit, [literals[x] for x in circuit.inputs])}
+    outputs |= {new: Output(new, outputs[old].literal ^ 1) for old, new in _write_pins(memories)}
+    for register, latch in zip(seen, pins.inputs, strict=True):
+        outputs[register.next] = Output(register.next, literals[latch])
+    order = (*circuit.output_ports, *PortView(builder.registers, memories, True).outputs)
+    return builder.rebuild(circuit, map(outputs.__getitem__, order))
+
+
+def from_read_latches(logic: Circuit, memories: Sequence[Memory]) -> Circuit:
+    """The circuit with memories, for logic with a netlist's pins. Each latch becomes a register."""
+    if not memories:
+        return logic
+    pins, toggles = PortView((), memories, in_netlist=True), _registers(logic, memories, "tally")
+    ports = pins.own_inputs(logic.input_ports)
+    builder = CircuitBuilder(ports, [*logic.registers, *toggles], memories)
+    literals, outputs = dict(builder.inputs), {}
+    for pin, latch, toggle in zip(PortView((), memories).inputs, pins.inputs, toggles, strict=True):
+        literals[latch] = builder.xor(literals[pin], literals[toggle.now]) ^ 1
+        outputs[toggle.next] = Output(toggle.next, literals[latch])
+    outputs |= {o.name: o for o in builder.include(logic, [literals[x] for x in logic.inputs])}
+    outputs |= {new: Output(new, outputs[old].literal ^ 1) for new, old in _write_pins(memories)}
+    order = (*pins.own_outputs(logic.output_ports), *PortView(builder.registers, memories).outputs)
+    return builder.build(logic.name, map(outputs.__getitem__, order))
+
+
+def _registers(circuit: Circuit, memories: Sequence[Memory], role: str) -> list[Register]:
+    """A register with a new name for each bit that is read."""
+    taken, registers = {register.name for register in circuit.registers}, []
+    for memory in memories:
+        for port, bit in product(range(memory.reads), range(memory.width)):
+            name = f"{memory.name}_{role}{port}[{bit}]"
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            registers.append(Register(name))
+    return registers
+
+
+def _write_pins(memories: Sequence[Memory]) -> Iterator[tuple[str, str]]:
+    """Each data and enable pin of a circuit's memories, with its inverse in a netlist."""
+    for memory in memories:
+        for port, bit in product(range(memory.writes), range(memory.width)):
+            yield memory.write_enable(port, bit), memory.keep(port, bit)
+            yield memory.write_data(port, bit), memory.unset(port, bit)

@@ -1,0 +1,1 @@
+"""SAT, simulation of logic, and equivalence: combinational, sequential and with memories."""

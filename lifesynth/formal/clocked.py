@@ -1,0 +1,27 @@
+"""Whether two clocked circuits give the same outputs, for every sequence of inputs, for ever."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from lifesynth.core.circuit import Circuit
+from lifesynth.formal.equivalence import CONFLICTS
+from lifesynth.formal.memories.comparison import compare_arrays
+from lifesynth.formal.sequential.comparison import ClockedEquivalence, compare_registers
+
+
+def compare_clocked(
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int = CONFLICTS,
+    hints: Iterable[tuple[str, str]] | None = None,
+) -> ClockedEquivalence:
+    """Compare each output port of `spec`, where it matters, with the candidate's of that name.
+
+    Either may have no registers. `conflicts` scales the work of every step. `hints` pair a
+    register of the spec with one of the candidate; by default, those with one name. A wrong hint
+    costs time, and never changes the answer.
+    """
+    plain = partial(compare_registers, conflicts=conflicts, hints=hints and [*hints])
+    if spec.memories or candidate.memories:
+        return ClockedEquivalence(*compare_arrays(spec, candidate, conflicts, plain))
+    return plain(spec, candidate)

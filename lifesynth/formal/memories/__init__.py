@@ -1,0 +1,1 @@
+"""Equivalence of circuits whose memories are kept as arrays."""

@@ -1,0 +1,164 @@
+"""Sequential equivalence of circuits whose state is all in registers.
+
+Registers that always agree are found by induction and merged. That settles a circuit against a
+resynthesis of itself, however deep its states lie. What is left is searched: state by state, by
+random walks, by unrolling and by property-directed reachability.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
+from lifesynth.formal.equivalence import decide
+from lifesynth.formal.memory_logic import opened
+from lifesynth.formal.sequential.correspondence import inductive, refined, simulate_randomly
+from lifesynth.formal.sequential.pdr import pdr, unreachable_cubes
+from lifesynth.formal.sequential.product import (
+    ZERO,
+    Classes,
+    Trace,
+    bad_logic,
+    cone_of_influence,
+    flagged,
+    input_names,
+    merged,
+    product,
+)
+from lifesynth.formal.stepping import run
+from lifesynth.formal.ternary import with_unknowns
+from lifesynth.formal.tuning import TUNING
+from lifesynth.formal.unrolling import unroll
+
+Finding = Trace | Literal[True] | None  # a way to a bad output; there is none; not known
+
+
+@dataclass(frozen=True)
+class ClockedEquivalence:
+    """`equal` is None when the budget ran out. When it is False, `ticks` gives every input in
+    each tick from the first, and some output differs in the last and in no earlier one."""
+
+    equal: bool | None
+    ticks: tuple[dict[str, bool], ...] = ()
+
+
+def compare_registers(
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int,
+    hints: Iterable[tuple[str, str]] | None,
+) -> ClockedEquivalence:
+    """As `formal.clocked.compare_clocked`, for circuits without memories."""
+    pairs = _numbered(spec, candidate, hints)
+    if spec.stores_dont_cares:
+        # One choice of the stored values is enough to be equal. To differ, all must.
+        for follow in [pairs, {}] if pairs else [{}]:
+            if _settle(product(spec, candidate, follow), pairs, conflicts // 2) is True:
+                return ClockedEquivalence(True)
+        spec = with_unknowns(spec)
+        pairs = _numbered(spec, candidate, hints)
+        finding = _settle(product(spec, candidate, {}), pairs, conflicts // 2)
+        finding = None if finding is True else finding
+    else:
+        finding = _settle(product(spec, candidate, {}), pairs, conflicts)
+    if finding is None or finding is True:
+        return ClockedEquivalence(finding)
+    names = input_names(spec, candidate)
+    ticks = [dict(zip(names, vector, strict=True)) for vector in finding]
+    for tick, (wanted, built) in enumerate(
+        zip(run(spec, ticks), run(candidate, ticks), strict=True)
+    ):
+        if any(value not in (None, built[name]) for name, value in wanted.items()):
+            return ClockedEquivalence(False, tuple(ticks[: tick + 1]))
+    raise AssertionError("a counterexample shows no difference")
+
+
+def is_never_true(circuit: Circuit, output: str, conflicts: int, patient: bool = True) -> bool:
+    """Whether the output is proved false in every tick, whatever the memories give."""
+    never = Circuit(circuit.name, (), (), (Output(output, FALSE),))
+    machine = cone_of_influence(product(never, opened(circuit), {}))
+    finding = pdr(machine, conflicts // 10)
+    return (finding or (_settle(machine, {}, conflicts) if patient else None)) is True
+
+
+def unreachable_around(
+    circuit: Circuit, state: Mapping[str, bool], conflicts: int
+) -> list[dict[str, bool]]:
+    """Values of some registers that never occur together, whatever the memories give.
+
+    They rule out this state, and others like it. There are none if it may be reachable.
+    """
+    circuit = opened(circuit)
+    registers, builder = circuit.registers, CircuitBuilder(circuit.input_ports, circuit.registers)
+    moved = builder.copy(circuit)
+    nexts = builder.next_values(moved(cell.next) for cell in circuit.register_cells)
+    there = (builder.inputs[r.now] ^ (not state[r.name]) for r in registers if r.name in state)
+    watched = builder.build(circuit.name, [Output("there", builder.fold(Op.AND, there)), *nexts])
+    never = Circuit(circuit.name, (), (), (Output("there", FALSE),))
+    return [
+        {registers[x >> 1].name: registers[x >> 1].initial == x & 1 for x in cube}
+        for cube in unreachable_cubes(product(never, watched, {}), conflicts)
+    ]
+
+
+def _numbered(
+    spec: Circuit, candidate: Circuit, hints: Iterable[tuple[str, str]] | None
+) -> dict[int, int]:
+    """The hints, by the registers' places in the product."""
+    first = {r.name: i for i, r in enumerate(spec.registers)}
+    second = {r.name: i for i, r in enumerate(candidate.registers, len(first))}
+    named = ((name, name) for name in first) if hints is None else hints
+    return {first[a]: second[b] for a, b in named if a in first and b in second}
+
+
+def _paired(machine: Circuit, pairs: Mapping[int, int]) -> Classes:
+    """A class for each pair, and one with the constant for all other registers."""
+    tags = {str(number): first + 1 for first, second in pairs.items() for number in (first, second)}
+    return refined(
+        [ZERO] * len(machine.registers), [tags.get(r.name, 0) for r in machine.registers]
+    )
+
+
+def _settle(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    machine = flagged(machine)
+    for hinted in [pairs, {}] if pairs else [{}]:
+        classes, trace = simulate_randomly(machine, _paired(machine, hinted))
+        if trace:
+            return trace
+        machine = merged(machine, inductive(machine, classes, conflicts))
+        if decide(bad_logic(machine), conflicts // 4 if hinted else conflicts) is True:
+            return True
+    return _search(cone_of_influence(machine), pairs, conflicts)
+
+
+def _search(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    """Registers that only seem equal are merged too, under bad outputs of their own. A trace that
+    raises one of those parts them, and is followed on in case it leads to a real difference."""
+    from lifesynth.formal.sequential.explicit import list_states, walk
+
+    finding = list_states(machine, conflicts * TUNING.listing_work)
+    if finding := finding or walk(machine, conflicts * TUNING.walking_work):
+        return finding
+    classes, _ = simulate_randomly(machine, [ZERO] * len(machine.registers))
+    # A register that has not moved may be a counter's top bit: only a hint speaks for it.
+    hinted = _paired(machine, pairs)
+    apart = [i if hint == ZERO else hint for i, hint in enumerate(hinted)]
+    classes = refined(classes, [apart[i] + 1 if x == ZERO else 0 for i, x in enumerate(classes)])
+    unmerged = list(range(len(classes)))
+    while True:
+        supposed = cone_of_influence(merged(machine, classes, checked=True))
+        finding = _unrolled(supposed, conflicts // 40) or pdr(supposed, conflicts // 2)
+        if finding is True or classes == unmerged:
+            return finding
+        if finding:
+            classes, trace = simulate_randomly(machine, classes, finding)
+            if trace:
+                return trace
+        conflicts = conflicts * 7 // 8
+        if not finding:
+            classes = unmerged
+
+
+def _unrolled(machine: Circuit, conflicts: int) -> Trace:
+    never = Circuit(machine.name, (), (), tuple(Output(x, FALSE) for x in machine.output_ports))
+    return [[*tick.values()] for tick in unroll(never, machine, conflicts, TUNING.unrolled_gates)]

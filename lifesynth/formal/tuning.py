@@ -1,0 +1,33 @@
+"""How hard the comparison of clocked circuits works."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SequentialTuning:
+    """These decide how soon an answer comes, or whether one does; never which it is.
+
+    A `work` is in gate evaluations for each conflict that the caller allows.
+    """
+
+    random_ticks: int = 64  # of random simulation, before any proof
+    refining_ticks: int = 4  # simulated from each state that parts two registers
+    pair_conflicts: int = 200  # for a pair of registers, before sweeping is tried
+    sweep_conflicts: int = 100_000  # for finding a source's constant and equal registers
+    longest: int = 2**18  # ticks in a counterexample
+    states: int = 2**21  # listed one by one
+    listing_work: int = 250
+    listed_inputs: int = 16
+    walking_work: int = 500
+    unrolled_ticks: int = 40
+    unrolled_gates: int = 200_000
+    pdr_work: int = 40
+    pdr_questions: int = 1_000  # after which a solver is made afresh
+    array_work: int = 2  # in simulation with memories
+    recent_ticks: int = 16  # whose inputs that simulation repeats
+    flip_flop_conflicts: int = 1_000  # for each bit of a memory that is compared as flip-flops
+    table_bits: int = 16  # of a ROM, that count as one such bit
+    spell_work: int = 2**25  # gate evaluations between two looks for a signal
+
+
+TUNING = SequentialTuning()

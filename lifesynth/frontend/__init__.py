@@ -1,0 +1,1 @@
+"""Reads hardware languages, and lowers them to the logic of one tick."""

@@ -1,0 +1,1 @@
+"""Reads BLIF, with its hierarchy and its latches."""

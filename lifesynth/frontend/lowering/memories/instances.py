@@ -1,0 +1,203 @@
+"""Memories: whole if they are large, or else tables if only read and flip-flops if written.
+
+A word that nothing fills is 0 in a design that has registers, and otherwise `x`.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+from lifesynth.core import limits
+from lifesynth.core.circuit import FALSE, TRUE, Op
+from lifesynth.core.errors import LifesynthError
+from lifesynth.formal.ternary import LOW, UNKNOWN, Trit, Trits, inverted, values
+from lifesynth.formats.messages import check_nodes, quote
+from lifesynth.frontend.lowering.arithmetic import less
+from lifesynth.frontend.lowering.memories.ports import (
+    WIDE_PORT,
+    ports_of,
+    registered_read,
+    writes_of,
+)
+from lifesynth.frontend.lowering.memories.whole import keeps_whole, read_whole, whole_memory
+from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.lowering.wiring import (
+    FlatDesign,
+    MemoryWrite,
+    NetLogic,
+    Obstacle,
+    Scope,
+    StoredBit,
+)
+from lifesynth.frontend.rtlil.modules import ONE, BitList, MemoryShape, YosysCell
+
+
+def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> None:
+    """Drive the read ports. `cells` are the `$mem...` cells of one instance."""
+    shapes = dict(scope.module.memories)
+    ports: dict[str, list[YosysCell]] = {}
+    for cell in cells:
+        name = cell.parameters["MEMID"]
+        if cell.kind in ("$mem", "$mem_v2"):
+            offset = (cell.number("OFFSET") + 2**31) % 2**32 - 2**31
+            shapes[name] = MemoryShape(cell.number("WIDTH"), cell.number("SIZE"), offset)
+            ports[name] = ports_of(cell, shapes[name])
+        else:
+            ports.setdefault(name, []).append(cell)
+    for name, own in ports.items():
+        fills = [cell for cell in own if cell.kind.startswith("$meminit")]
+        writes = writes_of(flat, scope, name, own)
+        table = _Array(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
+        reads = [cell for cell in own if cell.kind.startswith("$memrd")]
+        words = [*(port.connections["DATA"] for port in reads), *(port.data for port in writes)]
+        if any(len(word) != shapes[name].width for word in words):
+            raise ValueError(WIDE_PORT)
+        widths = [len(port.connections["ADDR"]) for port in reads]
+        table.note_writes(writes)
+        whole, content = None, [table.filled]
+        if not (fills or writes):
+            content = [flat.new_net(Obstacle("empty", 0, shapes[name].src, quote(table.name)))]
+        elif keeps_whole(flat, table.name, table.shape, widths, writes):
+            whole = whole_memory(flat, table.name, table.shape, table.filled, table.words, writes)
+        elif writes:
+            content = [*table.stored(writes)]
+        for number, port in enumerate(reads):
+            data, address = (scope.nets(port.connections[pin]) for pin in ("DATA", "ADDR"))
+            word = [flat.new_net() for _ in data] if port.number("CLK_ENABLE") else data
+            if whole:
+                read_whole(flat, whole, number, address, word, port.src)
+            else:
+                read = partial(table.read, port.src, len(address), bool(writes))
+                flat.add_logic(NetLogic([*address, *content], word, read, port.src))
+            if port.number("CLK_ENABLE"):
+                registered_read(flat, scope, port, word, writes)
+
+
+class _Array:
+    """`words`, the initial content, is complete once the net `filled` has been built."""
+
+    def __init__(
+        self, flat: FlatDesign, scope: Scope, name: str, shape: MemoryShape, fills: list[YosysCell]
+    ) -> None:
+        self.flat, self.name, self.shape = flat, name, shape
+        self.rows = range(shape.offset, shape.offset + shape.size)
+        self.words: dict[int, list[Trit]] = {}
+        self.fills = [
+            [
+                scope.nets(cell.connections.get(pin, [ONE] * shape.width))
+                for pin in ("ADDR", "EN", "DATA")
+            ]
+            for cell in sorted(fills, key=lambda cell: cell.number("PRIORITY"))
+        ]
+        needs = [net for fill in self.fills for pin in fill for net in pin]
+        self.filled = flat.derived(needs, self._fill, shape.src)
+
+    def _fill(self, _logic: CellLogic, trits: list[Trit]) -> Trits:
+        if any(max(trit) > TRUE for trit in trits):
+            cause = f"{quote(self.name)} is filled, once, with something that is no constant"
+            raise LifesynthError(cause, self.flat.locate(self.shape.src))
+        width, given = self.shape.width, iter(trits)
+        for fill in self.fills:
+            address, enable, data = ([next(given) for _ in pin] for pin in fill)
+            first = sum(value << place for place, (value, _) in enumerate(address))
+            if self.rows.start < 0 and address[-1][0]:
+                first -= 1 << len(address)
+            for index, trit in enumerate(data):
+                row, place = first + index // width, index % width
+                if row in self.rows and enable[place][0]:
+                    self.words.setdefault(row, [UNKNOWN] * width)[place] = trit
+        return [UNKNOWN]
+
+    def _initial(self, _logic: CellLogic, _trits: list[Trit]) -> Trits:
+        return [x for row in self.rows for x in self.words.get(row, [LOW] * self.shape.width)]
+
+    def stored(self, writes: Sequence[MemoryWrite]) -> BitList:
+        """A flip-flop for each bit, word after word; or one obstacle, if they are too many."""
+        flat, (width, size, _, src) = self.flat, self.shape
+        if flat.memory_bits + width * size > limits.MEMORY_BITS:
+            return [flat.new_net(Obstacle("memory", 0, src, f"{self.name} {width * size}"))]
+        flat.memory_bits += width * size
+        nets = [flat.new_net() for _ in range(width * size)]
+        initial = [flat.new_net() for _ in nets]
+        flat.add_logic(NetLogic([self.filled], initial, self._initial, src))
+        flat.initial.update(zip(nets, initial, strict=True))
+        for number, row in enumerate(self.rows):
+            enables = [
+                {
+                    net: flat.derived([net, *port.address], partial(_is_addressed, row))
+                    for net in dict.fromkeys(port.enable)
+                }
+                for port in writes
+            ]
+            for place, net in enumerate(nets[number * width : (number + 1) * width]):
+                variable = flat.word_bit(self.name, row, place, width)
+                own = [
+                    (port.clock, port.data[place], enable[port.enable[place]])
+                    for port, enable in zip(writes, enables, strict=True)
+                ]
+                flat.drive(net, flat.store(StoredBit(net, writes[0].src, own, variable=variable)))
+        return nets
+
+    def note_writes(self, writes: Sequence[MemoryWrite]) -> None:
+        """Tell the design what a check against a simulator should try, and what avoid."""
+        flat, width = self.flat, self.shape.width
+        if not writes:
+            flat.tables[self.name] = self.shape
+        for index, port in enumerate(writes):
+            nets = [flat.new_net(), flat.new_net()]
+            needs = [*port.enable, *port.address]
+            flat.add_logic(NetLogic(needs, nets, self._in_and_out_of_range, port.src))
+            flat.writings += nets
+            for other in (each for each in writes[:index] if each.src != port.src):
+                needs = [*port.enable, *other.enable, *port.address, *other.address]
+                flat.collisions.append(flat.derived(needs, partial(_collide, width, port)))
+
+    def _in_and_out_of_range(self, logic: CellLogic, trits: list[Trit]) -> Trits:
+        """Where a port is enabled with its address in range, and where with it outside."""
+        builder, width = logic.builder, self.shape.width
+        enable, address = logic.some(trits[:width])[0], [*values(trits[width:]), *[FALSE] * 33]
+        first, end = (
+            [bound >> place & 1 for place in range(len(address))]
+            for bound in (max(self.rows.start, 0), max(self.rows.stop, 0))
+        )
+        inside = builder.and_(
+            less(builder, address, first, False) ^ 1, less(builder, address, end, False)
+        )
+        inside = builder.and_(inside, logic.any_unknown(trits[width:]) ^ 1)
+        return [(builder.and_(enable, side), FALSE) for side in (inside, inside ^ 1)]
+
+    def read(
+        self, src: str, bits: int, written: bool, logic: CellLogic, trits: list[Trit]
+    ) -> Trits:
+        address, content, span, width = trits[:bits], trits[bits:], 1 << bits, self.shape.width
+        words: dict[int, Trits] = dict(self.words)
+        if len(content) < width * len(self.rows) and content != [UNKNOWN]:  # an obstacle
+            return content * width
+        if written:
+            words = {r: content[n * width : (n + 1) * width] for n, r in enumerate(self.rows)}
+        elif self.flat.stored:
+            check_nodes(len(self.rows), self.flat.locate(src))
+            zeros = [LOW] * width
+            words = {r: [LOW if x[1] else x for x in words.get(r, zeros)] for r in self.rows}
+        rows = {row % span: word for row, word in words.items() if row < span}
+        word = logic.look_up(rows, address, width)
+        logic.note(logic.any_unknown(word), src, f"{quote(self.name)} has no word at some address")
+        return word
+
+
+def _is_addressed(row: int, logic: CellLogic, trits: list[Trit]) -> Trits:
+    """Whether the row is written, given the enable and then the address.
+
+    It is `x` if either is, and a simulator then writes nothing. The address is decoded from its
+    high bits down, so that rows share gates.
+    """
+    (enable, _), *address = trits
+    if row >= 1 << len(address):
+        return [LOW]
+    bits = [value ^ 1 ^ (row >> place & 1) for place, (value, _) in enumerate(address)]
+    return [(logic.builder.fold(Op.AND, [enable, *bits[::-1]]), logic.any_unknown(trits))]
+
+
+def _collide(width: int, port: MemoryWrite, logic: CellLogic, trits: list[Trit]) -> Trits:
+    a, b = trits[2 * width :][: len(port.address)], trits[2 * width + len(port.address) :]
+    same = (inverted(logic.xor(*pair)) for pair in zip(a, b, strict=False))
+    return [logic.every([logic.some(trits[:width]), logic.some(trits[width : 2 * width]), *same])]

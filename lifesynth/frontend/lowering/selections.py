@@ -1,0 +1,121 @@
+"""Values that pass through copies and choices unchanged: the `z` of a bus, a latch's old value."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+from lifesynth.core.circuit import FALSE
+from lifesynth.formal.ternary import Trit, Trits, inverted
+from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.lowering.wiring import FlatDesign, NetLogic, Obstacle, StoredBit
+from lifesynth.frontend.rtlil.modules import FIRST_NET, ONE, ZERO, X, Z
+
+
+class _Tracer:
+    """Repeats the choices that lead from `leaf` to a net, with `instead` in its place and with
+    `other(net)` for whatever else may be chosen."""
+
+    def __init__(
+        self, flat: FlatDesign, leaf: int, instead: int, other: Callable[[int], int]
+    ) -> None:
+        self.flat, self.other = flat, other
+        self.traced: dict[int, int | None] = {leaf: instead}
+
+    def __call__(self, root: int) -> int | None:
+        """None if the leaf never reaches the root."""
+        stack = [(root, False)]
+        while stack:
+            net, ready = stack.pop()
+            if ready:
+                self.traced[net] = self._repeated(net)
+            elif net not in self.traced:
+                self.traced[net] = None
+                stack += (net, True), *((option, False) for option in self._options(net))
+        return self.traced[root]
+
+    def _options(self, net: int) -> list[int]:
+        source = self.flat.sources.get(net)
+        if net in self.flat.stored:
+            return [data for _, data, _ in self.flat.stored[net].writes]
+        if isinstance(source, NetLogic):
+            return [] if source.options is None else [*source.needs[source.options :]]
+        return [source] if isinstance(source, int) else []
+
+    def _repeated(self, net: int) -> int | None:
+        source, options = self.flat.sources.get(net), self._options(net)
+        found = [self.traced[option] for option in options]
+        if all(each is None for each in found):
+            return None
+        if not isinstance(source, NetLogic):
+            return found[0] if isinstance(source, int) else self.other(net)
+        given = (
+            self.other(x) if new is None else new for x, new in zip(options, found, strict=True)
+        )
+        needs = [*source.needs[: source.options], *given]
+        return self.flat.derived(needs, _all if source.make is _any else source.make, source.src)
+
+
+def _any(logic: CellLogic, trits: list[Trit]) -> Trits:
+    return [logic.some(trits)]
+
+
+def _all(logic: CellLogic, trits: list[Trit]) -> Trits:
+    return [logic.every(trits)]
+
+
+def _not_one_driver(is_pulled: bool, logic: CellLogic, floats: list[Trit]) -> Trits:
+    builder, seen, twice = logic.builder, FALSE, FALSE
+    for drives, _ in map(inverted, floats):
+        seen, twice = builder.or_(seen, drives), builder.or_(twice, builder.and_(seen, drives))
+    return [(twice if is_pulled else builder.or_(twice, seen ^ 1), FALSE)]
+
+
+def join_buses(flat: FlatDesign, inputs: Collection[int]) -> Callable[[int], int | None]:
+    """A net whose drivers can all give `z` is the OR of them. While they all do, it is 0, or 1 if
+    it is pulled up. The `inputs` are driven from outside.
+
+    The result gives, for a net, the one that is true while it floats, or None if it never does.
+    """
+    faults, drivers = {net: flat.sources[net] for net in flat.rivals}, {}
+    pulls = {net: value for net, value in flat.pulls.items() if net not in inputs}
+    for net in dict.fromkeys((*faults, *pulls)):
+        drivers[net], src = [Z], flat.origin(net)
+        if net in flat.sources:
+            drivers[net] = flat.detach(net)
+        # Nothing is traced through a pulled net, which is never `z`.
+        flat.sources[net] = NetLogic(drivers[net], [net], _any, src, None if net in pulls else 0)
+    floating = _Tracer(flat, Z, ONE, lambda _net: ZERO)
+    for net, own in drivers.items():
+        floats = [each for each in map(floating, own) if each is not None]
+        if len(floats) == len(own):
+            flat.doubts[flat.derived(floats, partial(_not_one_driver, net in pulls))] = net
+            if net in pulls:
+                driven = [flat.new_net(each) for each in own if each != Z]
+                idle = flat.derived([*floats, pulls[net]], _all)
+                flat.sources[net] = flat.derived([*driven, idle], _any, flat.origin(net))
+        elif net in faults:
+            flat.sources[net] = faults[net]
+    return floating
+
+
+def make_latch(flat: FlatDesign, obstacle: Obstacle) -> None:
+    """The variable keeps its value where its block chooses the old one."""
+    result, old = flat.latches[obstacle]
+    value = flat.sources[result]
+    assert isinstance(value, int) and old >= FIRST_NET
+    holds = _Tracer(flat, old, ONE, lambda _net: ZERO)(value) or ZERO
+    data = _Tracer(flat, old, X, lambda net: net)(value) or value
+    bit = StoredBit(obstacle.net, obstacle.src, (), flat.derived([holds], negation), data)
+    flat.sources[result] = flat.sources[old] = flat.store(bit)
+
+
+def negation(_logic: CellLogic, trits: list[Trit]) -> Trits:
+    return [inverted(trits[0])]
+
+
+def multiplexer(logic: CellLogic, trits: list[Trit]) -> Trits:
+    return [logic.mux(*trits)]
+
+
+def add_choice(flat: FlatDesign, needs: list[int], net: int, src: str) -> None:
+    """`needs` are a select, and the values for 1 and for 0."""
+    flat.add_logic(NetLogic(needs, [net], multiplexer, src, 1))

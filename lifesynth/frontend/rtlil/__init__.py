@@ -1,0 +1,1 @@
+"""Yosys's own description of a design, as text and as JSON."""

@@ -1,0 +1,1 @@
+"""Formulas priced in guns, and their search by decomposition of a truth table."""

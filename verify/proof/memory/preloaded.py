@@ -1,0 +1,98 @@
+"""The gliders that are under way at generation 0: on lanes, and within reflectors and forks.
+
+Their slots have negative numbers, since a gun's first glider is slot 0 of all that it feeds.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from lifesynth.core.geometry import Glider, Heading, Transform
+from lifesynth.core.layout import Placed
+from lifesynth.core.pattern import Pattern
+from lifesynth.parts.catalogue import PARTS
+from lifesynth.verify.proof.behaviour import behaviour
+from lifesynth.verify.proof.pieces import Piece, UnprovedError, cell_of
+from lifesynth.verify.proof.recognise import Prefix, idle_pictures, matches, pictures_of
+from lifesynth.verify.proof.symbolic import SLOT
+from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
+
+_GLIDER = Glider(Heading.SE, 0, 0, 0)
+
+
+class Preloaded(NamedTuple):
+    parts: list[Placed]
+    busy: dict[int, Piece]  # the own cells of those parts, by index, that hold gliders
+    gliders: list[Glider]
+
+
+def recognise_loaded(pattern: Pattern) -> Preloaded:
+    """As `recognise`, for a pattern that has gliders in it."""
+    preloaded = Preloaded([], {}, [])
+    for (x, y), picture in matches(pattern, _pictures()):
+        if picture is None:
+            raise UnprovedError(f"the live cell at {x, y} belongs to no known part")
+        placed = picture.part.moved(Transform(dx=x, dy=y))
+        if placed.kind not in PARTS:
+            preloaded.gliders.append(placed.transform.glider(_GLIDER))
+            continue
+        if picture.own not in PARTS[placed.kind].phases:
+            preloaded.busy[len(preloaded.parts)] = picture.own
+        preloaded.parts.append(placed)
+    return preloaded
+
+
+@cache
+def _pictures() -> Prefix:
+    pictures = idle_pictures(clocked=True)
+    for phase in range(2):  # the other two are mirror images of these
+        pictures += pictures_of("glider", phase, _GLIDER.cells(phase))
+    for kind, part in PARTS.items():
+        if part.inlet and part.outlets and not part.automaton:
+            for into, cells in behaviour(part, SLOT).frames:
+                if cells not in part.phases:
+                    pictures += pictures_of(kind, (part.inlet.time + into) % part.period, cells)
+    return Prefix(pictures, 0)
+
+
+def loaded_slots(
+    preloaded: Preloaded, wiring: Wiring
+) -> tuple[dict[SlotStream, set[int]], list[Site]]:
+    """Each stream's slots that hold a glider, on its lane or in its source; and the busy parts."""
+    if not all(stream.sink for stream in wiring.streams):
+        raise UnprovedError("a lane has no eater, which a pattern with memories needs")
+    lanes = defaultdict(list)
+    for stream in wiring.streams:
+        lanes[stream.start.heading, stream.start.lane].append(stream)
+    slots: dict[SlotStream, set[int]] = defaultdict(set)
+    for glider in preloaded.gliders:
+        for stream in lanes[glider.heading, glider.lane]:
+            departure = glider.at(stream.start.station).time
+            slot, off = divmod(departure - stream.start.time, SLOT)
+            if 0 <= -departure <= 2 * stream.length and not off and stream.spacing == SLOT:
+                slots[stream].add(slot)
+                break
+        else:
+            raise UnprovedError(f"the glider at {cell_of(glider)} is in no slot of any lane")
+    busy = [wiring.sites[index] for index in preloaded.busy]
+    for site, cells in zip(busy, preloaded.busy.values(), strict=True):
+        latest, into = moment(site)
+        if (taken := site.behaviour.frames.get((into, cells))) is None:
+            raise UnprovedError(f"the glider in {site} is out of step")
+        for stream in site.streams:
+            slots[stream].update(s for s in within(stream) if taken[latest - s])
+    return slots, busy
+
+
+def moment(site: Site) -> tuple[int, int]:
+    """The slot that reached its inlet last before generation 0, and how long before."""
+    if not (site.feed and site.feed.spacing == SLOT):
+        raise UnprovedError(f"{site} holds a glider, but no p60 lane feeds it")
+    latest, into = divmod(-(site.feed.start.time + 2 * site.feed.length) - 1, SLOT)
+    return latest, into + 1
+
+
+def within(stream: SlotStream) -> Iterator[int]:
+    """Its slots that are inside its source at generation 0."""
+    return iter(range(-stream.start.time // SLOT + 1, moment(stream.source)[0] + 1))

@@ -1,0 +1,205 @@
+"""What a stream carries if that changes from slot to slot, and what collisions make of it.
+
+A *symbolic* numbers its slots from a *frame*, which is the time of its slot 0 in tick 0. All that
+is said here of a slot holds again in every tick. A symbolic that fits none of these kinds is
+unknown.
+"""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import NamedTuple
+
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
+from lifesynth.verify.proof.wiring import SlotStream
+
+SLOT = 60
+
+
+class Wave(NamedTuple):
+    """A register that a clock flips every `half` slots. It is low from slot 0 on."""
+
+    half: int
+    opens: bool  # it rises once a tick, has been low since generation 0, and has met nothing
+
+
+@dataclass(frozen=True)
+class Varying:
+    """From slot `first` to slot `last`: `high` where the wave is, and elsewhere `low`."""
+
+    wave: Wave | None
+    low: int
+    high: int
+    first: int
+    last: float
+
+
+class Selection(NamedTuple):
+    """Of 2 ** len(address) slots, only the addressed one has a glider, and only if `enable`."""
+
+    address: tuple[int, ...]
+    enable: int
+
+
+class Overwrite(NamedTuple):
+    selection: Selection
+    slot: int  # that of address 0
+    value: bool = False
+
+
+@dataclass(frozen=True)
+class Fired:
+    """A gun's stream, less the gliders that selections have shot down. Slot 0 is its first."""
+
+    gun: SlotStream
+    writes: tuple[Overwrite, ...] = ()
+
+
+class Inversion(NamedTuple):
+    """Slot n of a loop, on the stream `hitter`, meets a gun's slot n + `slot`."""
+
+    gun: SlotStream
+    slot: int
+    hitter: SlotStream
+    generation: int  # for slot 0, the last in which both gliders are whole
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What has passed the `cut` of a loop in each slot, but inverted and written since."""
+
+    cut: SlotStream
+    inversions: tuple[Inversion, ...] = ()
+    writes: tuple[Overwrite, ...] = ()
+    forks: int = 0  # that it has passed, by which a loop's read ports are put in order
+
+    @property
+    def first(self) -> int:
+        """It holds from this slot on, which every gun on the way has fired for."""
+        return max([0, *(-inversion.slot for inversion in self.inversions)])
+
+    @property
+    def is_inverted(self) -> bool:
+        return len(self.inversions) % 2 == 1
+
+
+@dataclass(frozen=True)
+class Burst:
+    """Empty but for the first `count` slots, and in those where none of the `hitters` has a glider.
+
+    Each hitter comes with the number that it has for the burst's slot 0.
+    """
+
+    count: int
+    hitters: "tuple[tuple[Varying | Stored, int], ...]" = ()
+
+
+SymbolicStream = Varying | Fired | Stored | Burst
+
+
+class Framed(NamedTuple):
+    symbolic: SymbolicStream
+    frame: int
+
+
+class Access(NamedTuple):
+    """A burst as a selection, and the loop whose glider in the selected slot has shot it down."""
+
+    selection: Selection
+    stored: Stored | None
+    slot: int  # of that loop, for address 0
+
+    @property
+    def forks(self) -> int:
+        return self.stored.forks if self.stored else 0
+
+
+def survivor(
+    own: Framed, other: Framed, hitter: SlotStream, logic: CircuitBuilder
+) -> Framed | None:
+    """What is left of `own`. Both frames are generations at the collision."""
+    (mine, frame), theirs = own, other.symbolic
+    if isinstance(mine, Varying) and mine.wave and mine.wave.opens:
+        frame += SLOT * mine.wave.half
+        mine = Burst(mine.wave.half)
+    lead = (frame - other.frame) // SLOT  # their number for my slot 0
+    match mine, theirs:
+        case Burst(), Varying() | Stored():
+            return Framed(replace(mine, hitters=(*mine.hitters, (theirs, lead))), frame)
+        case Fired() | Stored(), Burst():
+            access = selected(theirs, logic)
+            if access is None or access.stored:
+                return None
+            write = Overwrite(
+                access.selection, -lead, isinstance(mine, Stored) and mine.is_inverted
+            )
+            return Framed(replace(mine, writes=(*mine.writes, write)), frame)
+        case Fired(), Stored():
+            inversion = Inversion(mine.gun, -lead, hitter, other.frame)
+            return _inverted(theirs, mine, inversion, other.frame)
+        case Varying(), Varying():
+            return _both_varying(Framed(mine, frame), other, logic)
+    return None
+
+
+def _inverted(stored: Stored, fired: Fired, inversion: Inversion, frame: int) -> Framed:
+    writes = (
+        Overwrite(selection, slot - inversion.slot, not stored.is_inverted)
+        for selection, slot, _ in fired.writes
+    )
+    inversions = (*stored.inversions, inversion)
+    return Framed(replace(stored, inversions=inversions, writes=(*stored.writes, *writes)), frame)
+
+
+def _both_varying(own: Framed, other: Framed, logic: CircuitBuilder) -> Framed | None:
+    """At most one of them may be a wave, whose frame the result has."""
+    mine, theirs = own.symbolic, other.symbolic
+    assert isinstance(mine, Varying) and isinstance(theirs, Varying)
+    if mine.wave and theirs.wave:
+        return None
+    wave, frame = (mine.wave, own.frame) if mine.wave else (theirs.wave, other.frame)
+    shifts = (own.frame - frame) // SLOT, (other.frame - frame) // SLOT
+    varying = Varying(
+        wave and wave._replace(opens=False),
+        logic.and_(mine.low, theirs.low ^ 1),
+        logic.and_(mine.high, theirs.high ^ 1),
+        max(mine.first + shifts[0], theirs.first + shifts[1]),
+        min(mine.last + shifts[0], theirs.last + shifts[1]),
+    )
+    return Framed(varying, frame)
+
+
+def selected(burst: Burst, logic: CircuitBuilder) -> Access | None:
+    """None unless waves, in step with the burst, leave just one slot for each address."""
+    closing = [(h, lead) for h, lead in burst.hitters if _closes(h, lead, burst.count)]
+    count = min([burst.count, *(burst.count - lead % (2 * burst.count) for _, lead in closing)])
+    if count.bit_count() != 1:
+        return None
+    bits = count.bit_length() - 1
+    spared = [[TRUE, TRUE] for _ in range(bits)]  # by each bit of the slot's number, and its value
+    enable, loops = TRUE, []
+    for hitter, lead in (each for each in burst.hitters if each not in closing):
+        if isinstance(hitter, Stored):
+            loops.append((hitter, lead))
+        elif lead < hitter.first or lead + count - 1 > hitter.last:
+            return None
+        elif hitter.wave is None:
+            enable = logic.and_(enable, hitter.low ^ 1)
+        else:
+            half = hitter.wave.half
+            if half.bit_count() != 1 or half >= count or lead % half:
+                return None
+            pair, is_high = spared[half.bit_length() - 1], lead // half % 2
+            pair[is_high] = logic.and_(pair[is_high], hitter.low ^ 1)
+            pair[1 - is_high] = logic.and_(pair[1 - is_high], hitter.high ^ 1)
+    if len(loops) > 1 or any(low != high ^ 1 for low, high in spared):
+        return None
+    selection = Selection(tuple(high for _, high in spared), enable)
+    return Access(selection, *loops[0]) if loops else Access(selection, None, 0)
+
+
+def _closes(hitter: Varying | Stored, lead: int, count: int) -> bool:
+    """Whether it is a bare wave that rises within the burst, and stays high until that is over."""
+    if isinstance(hitter, Stored) or not hitter.wave or hitter.wave.half != count:
+        return False
+    is_bare = (hitter.low, hitter.high, hitter.last) == (FALSE, TRUE, inf)
+    return is_bare and lead >= hitter.first and lead % (2 * count) < count
