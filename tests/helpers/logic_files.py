@@ -9,22 +9,23 @@ import pytest
 from lifesynth.core.circuit import truth_columns
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist, NetlistBuilder
-from lifesynth.formats.logic import aiger, bench, blif, eqn, pla
+from lifesynth.formats.logic import aiger, bench, eqn, pla
 from lifesynth.formats.logic.equations.language import BoolReader
 from lifesynth.formats.logic.tables.reader import TableReader
-from lifesynth.formats.netlist import netlist_json
+from lifesynth.frontend.blif.reader import BlifReader
+from lifesynth.frontend.json_reader import JsonReader
 from lifesynth.frontend.verilog.reader import VerilogReader
 
 READERS = {
     suffix: reader
     for reader in (
         BoolReader,
-        blif.BlifReader,
+        BlifReader,
         pla.PlaReader,
         bench.BenchReader,
         aiger.AigerReader,
         eqn.EqnReader,
-        netlist_json.JsonReader,
+        JsonReader,
         VerilogReader,
         TableReader,
     )
