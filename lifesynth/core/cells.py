@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from lifesynth.core.memory import Memory
-from lifesynth.core.pattern import Digit
 
 PinSignals = tuple[int, ...]  # the lowest bit first: literals of a Circuit, or nodes of a Netlist
 _Item = TypeVar("_Item")
@@ -23,13 +22,21 @@ class Register(NamedTuple):
 
     @property
     def now(self) -> str:
-        """The input that carries its value."""
+        """The name of the input that carries its value."""
         return f"{self.name} (now)"
 
     @property
     def next(self) -> str:
-        """The output that decides its next value."""
+        """The name of the output that decides its next value."""
         return f"{self.name} (next)"
+
+
+def claim_name(name: str, taken: set[str]) -> str:
+    """Add underscores to a name until it is new, and add it to `taken`."""
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
 
 
 class RegisterCell(NamedTuple):
@@ -55,7 +62,7 @@ class ReadPort(NamedTuple):
 
 
 class WritePort(NamedTuple):
-    """In a Netlist, the streams of `data` and `enable` are true where those bits are 0."""
+    """A memory's write port. In a Netlist, `data` and `enable` are inverted."""
 
     address: PinSignals
     data: PinSignals
@@ -72,6 +79,13 @@ class MemoryCell(NamedTuple):
     dont_cares: tuple[PinSignals, ...] = ()  # for each write port, of each bit of its data
 
 
+class Digit(NamedTuple):
+    """What a digit of a display shows."""
+
+    code: str  # "hex" or "segments"
+    ports: tuple[str, ...]  # outputs: up to four bits, the lowest first; or those of a to g
+
+
 class DisplayCell(NamedTuple):
     """A digit. Each of its lamps is driven by the output port of that name."""
 
@@ -80,7 +94,7 @@ class DisplayCell(NamedTuple):
 
 
 class PortView:
-    """The order of the names: the design's ports, the memories' pins, and then the registers."""
+    """The names that the cells add after a design's ports: memory pins, then registers."""
 
     def __init__(
         self, registers: Sequence[Register], memories: Sequence[Memory], in_netlist: bool = False
@@ -125,3 +139,6 @@ def memory_cell(memory: Memory, signals: Mapping[str, int], in_netlist: bool) ->
         for n in range(memory.writes)
     )
     return MemoryCell(memory, tuple(reads), tuple(writes))
+
+
+

@@ -57,7 +57,7 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True)
 class Circuit:
-    """An output may have the name of the input that it repeats."""
+    """A design's logic. An output may have the name of the input that it repeats."""
 
     name: str
     inputs: tuple[str, ...]
@@ -149,9 +149,9 @@ class Circuit:
         return cone(self.gates, self.first_gate, literals, behind)
 
     def node_values(self, columns: Sequence[int], ones: int = 1) -> list[int]:
-        """Every node on many vectors at once: bit j of `columns[i]` is input i in vector j.
+        """Simulate many vectors at once: bit j of `columns[i]` is input i in vector j.
 
-        `ones` has a bit set for each vector.
+        `ones` has a bit set for each vector. The result has each node's values in the same form.
         """
         return run_gates(self.gates, [0, *columns], ones)
 
@@ -172,7 +172,7 @@ class Circuit:
         return self.to_equations().to_sympy()
 
     def to_equations(self) -> Equations:
-        """An equation for each gate, whose wire is its node."""
+        """The circuit as one equation for each gate, with the node numbers as wires."""
 
         def read(literal: int) -> Postfix:
             node = literal >> 1
@@ -222,7 +222,7 @@ def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:
 
 
 def transposed(rows: Sequence[int], width: int) -> list[int]:
-    """A matrix of bits, turned: bit j of entry i of the result is bit i of `rows[j]`."""
+    """Transpose a matrix of bits: bit j of entry i of the result is bit i of `rows[j]`."""
     if not (rows and width):
         return [0] * width
     digits = "".join(f"{row:0{width}b}" for row in reversed(rows))
@@ -230,7 +230,7 @@ def transposed(rows: Sequence[int], width: int) -> list[int]:
 
 
 def truth_columns(width: int) -> tuple[list[int], int]:
-    """`columns` and `ones` for all 2**width vectors: input i is bit i of the vector's number."""
+    """The input columns and `ones` for all 2**width vectors. Input i is bit i of the row."""
     columns: list[int] = []
     for i in range(width):
         rows = 1 << i
@@ -292,14 +292,14 @@ class CircuitBuilder:
         return self.or_(self.and_(select, if_true), self.and_(select ^ 1, if_false))
 
     def fold(self, op: Op, literals: Iterable[int]) -> int:
-        """`op` over any number of literals, from left to right."""
+        """Combine any number of literals with `op`, from left to right."""
         result = TRUE if op is Op.AND else FALSE
         for literal in literals:
             result = self.gate(op, result, literal)
         return result
 
     def choose(self, select: int, if_true: int, if_false: int) -> int:
-        """A multiplexer, or the one gate that does as well."""
+        """A multiplexer, reduced to one gate or none where the operands allow it."""
         if select <= TRUE or if_true == if_false:
             return if_true if select else if_false
         if if_true == if_false ^ 1:
@@ -311,7 +311,7 @@ class CircuitBuilder:
         return self.mux(select, if_true, if_false)
 
     def copy(self, circuit: Circuit, inputs: Iterable[int] | None = None) -> LiteralMap:
-        """Copy the gates of `circuit` in. Its inputs get these literals, or else those by name."""
+        """Copy the gates in. Their inputs are these literals, or else are matched by name."""
         new = [FALSE, *(map(self.inputs.__getitem__, circuit.inputs) if inputs is None else inputs)]
         for op, a, b in circuit.gates:
             new.append(self.gate(op, new[a >> 1] ^ (a & 1), new[b >> 1] ^ (b & 1)))
@@ -327,8 +327,7 @@ class CircuitBuilder:
         return [Output(r.next, x) for r, x in zip(self.registers, literals, strict=True)]
 
     def rebuild(self, original: Circuit, outputs: Iterable[Output]) -> Circuit:
-        """As `build`, with the name of `original`, its displays and all that it says of its
-        source."""
+        """Build a Circuit that keeps the name, displays and source details of `original`."""
         built = self.build(original.name, outputs)
         parts = ("inputs", "gates", "outputs", "registers", "memories")
         return replace(original, **{part: getattr(built, part) for part in parts})
@@ -351,9 +350,16 @@ class CircuitBuilder:
                 new[node] = 2 * (first + len(gates))
                 gates.append(Gate(op, new[a >> 1] | (a & 1), new[b >> 1] | (b & 1)))
         ports = tuple(output.mapped(literal_map(new)) for output in outputs)
-        notes = dict(positions or {}), tuple(warnings)
-        logic = name, tuple(self.inputs), tuple(gates), ports
-        return Circuit(*logic, *notes, registers=self.registers, memories=self.memories)
+        return Circuit(
+            name,
+            tuple(self.inputs),
+            tuple(gates),
+            ports,
+            dict(positions or {}),
+            tuple(warnings),
+            registers=self.registers,
+            memories=self.memories,
+        )
 
 
 def with_toggles(circuit: Circuit) -> Circuit:

@@ -26,7 +26,7 @@ def _nothing(_inputs: Sequence[str], _buses: Mapping[str, Bus]) -> dict[str, boo
 
 
 class Driving(NamedTuple):
-    """`--clock`, `--tie` and `--reset`. The last two give values to a design's inputs."""
+    """The options `--clock`, `--tie` and `--reset`. The last two give values to inputs."""
 
     clock: str | None = None
     ties: Setting = _nothing
@@ -38,7 +38,7 @@ class Reader(Protocol):
     suffixes: ClassVar[tuple[str, ...]]  # in lower case, with the dot
 
     def read(self, path: Path) -> Circuit | Netlist:
-        """A Netlist is placed as it stands, without synthesis."""
+        """Read a design. A Netlist is placed as it stands, without synthesis."""
 
 
 @runtime_checkable

@@ -1,13 +1,13 @@
-"""The logic of lamps. Each is one more output, after the real ports: the digits' segments first."""
+"""The logic of lamps. Each is one more output after the real ports; segments come first."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from lifesynth.core.cells import DisplayCell
+from lifesynth.core.cells import Digit, DisplayCell
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.equations import MintermSum, Wire, interpret
 from lifesynth.core.errors import LifesynthError
-from lifesynth.core.pattern import SEGMENTS, Digit, Extent, Pins
+from lifesynth.core.pattern import SEGMENTS, Extent, Pins
 
 _GLYPHS = (
     *("abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "acdefg", "abc"),
@@ -24,15 +24,14 @@ def segment_names(digits: int) -> tuple[str, ...]:
 
 
 def lamp_boxes(pins: Pins) -> Mapping[str, Extent]:
-    """By name, in the order of `segment_names`; and then the panel's."""
+    """The box of each lamp by name: first the digits' segments, and then the panel's."""
     displays = enumerate(pins.displays)
     segments = {segment_name(n, s): boxes[s] for n, boxes in displays for s in SEGMENTS}
     return segments | {port.lamp: box for port, box in pins.lamps.items()}
 
 
 def segments(digits: Sequence[Digit]) -> Iterator[tuple[int, str, Sequence[str], MintermSum]]:
-    """Each one's digit and name, the ports that decide it with the highest first, and where it is
-    lit."""
+    """For each segment: its digit, its name, its ports (highest first), and where it is lit."""
     for digit, (code, ports) in enumerate(digits):
         for place, letter in enumerate(SEGMENTS):
             if code == "hex":
@@ -45,10 +44,10 @@ def segments(digits: Sequence[Digit]) -> Iterator[tuple[int, str, Sequence[str],
 def with_segments(
     circuit: Circuit, digits: Sequence[Digit], unseen: Sequence[Sequence[int]] | None = None
 ) -> Circuit:
-    """The circuit with a display for each digit. A segment has its ports' don't-cares.
+    """The circuit with a display for each digit. A segment inherits its ports' don't-cares.
 
-    A segment is true where it is lit. Given the values that each digit never shows, it is built
-    as the pattern needs it: true where it is dark, and a don't-care for those values.
+    A segment is true where it is lit. If `unseen` lists the values that each digit never shows,
+    it is built as the pattern needs it: true where it is dark, and a don't-care for those values.
     """
     builder = CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories)
     outputs = {output.name: output for output in builder.include(circuit)}
@@ -81,4 +80,5 @@ def with_lamp_outputs(
     if taken := {output.name for output in lamps}.intersection(circuit.output_names):
         raise LifesynthError(f"an output is named {min(taken)!r}, as a lamp's own signal is")
     pins = {output.name: output for output in outputs}
-    return *[*map(pins.pop, circuit.output_ports)], *lamps, *pins.values()
+    ports = [pins.pop(name) for name in circuit.output_ports]
+    return *ports, *lamps, *pins.values()

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from lifesynth.core.errors import LimitError, Position
 
-# Of one expression. sympy walks it as a tree at each new operator, and recurses on its depth.
+# Limits on one expression. sympy walks it as a tree at each operator, and recurses on its depth.
 SYMPY_SIZE, SYMPY_DEPTH = 50_000, 140
 
 
@@ -26,7 +26,7 @@ class Call(NamedTuple):
 
 
 class MintermSum(NamedTuple):
-    """True where the last `arity` values, highest bit first, spell one of `rows`."""
+    """A function that is true where the last `arity` values, highest first, spell a row."""
 
     rows: Sequence[int]
     arity: int
@@ -39,7 +39,7 @@ Meaning = TypeVar("Meaning")
 
 @dataclass(frozen=True)
 class Equations:
-    """An output is the input or the definition of its name. Definitions may be in any order."""
+    """A design as equations, in any order. An output is the input or definition of its name."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
@@ -48,7 +48,7 @@ class Equations:
     values: Mapping[str, Postfix] = field(default_factory=dict)  # of outputs that are no such wire
 
     def tied(self, values: Mapping[str, bool]) -> "Equations":
-        """With these inputs as constants, and no longer ports."""
+        """The same equations with these inputs as constants, and no longer ports."""
         constants: dict[Wire, Postfix] = {name: [constant(bit)] for name, bit in values.items()}
         inputs = tuple(name for name in self.inputs if name not in values)
         return replace(self, inputs=inputs, definitions={**self.definitions, **constants})
@@ -111,7 +111,7 @@ def constant(value: bool) -> Call:
 
 
 def wires(postfix: Postfix) -> list[Wire]:
-    """Those that an expression reads, in the order of their first use."""
+    """The wires that an expression reads, in the order of their first use."""
     return list(dict.fromkeys(item for item in postfix if isinstance(item, str | int)))
 
 

@@ -77,7 +77,7 @@ class Glider(NamedTuple):
         return Glider(self.heading, self.u, self.v, self.time + generations)
 
     def cells(self, generation: int) -> frozenset[Cell]:
-        """Its five cells in any generation."""
+        """The glider's five cells in the given generation."""
         flip = Transform(self.heading.dx, 0, 0, self.heading.dy)  # its own inverse
         _, u, v, time = flip.glider(self)
         if (u + v) % 2 == 0:
@@ -114,7 +114,10 @@ def meeting(first: Glider, second: Glider) -> Meeting:
 
 
 class Transform(NamedTuple):
-    """(x, y) -> (xx x + xy y + dx, yx x + yy y + dy), and everything `delay` generations later."""
+    """A symmetry of the plane, a shift and a delay.
+
+    It takes (x, y) to (xx x + xy y + dx, yx x + yy y + dy), `delay` generations later.
+    """
 
     xx: int = 1
     xy: int = 0

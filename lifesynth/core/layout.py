@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """Coordinates are those of the pins: (0, 0) is the top-left corner of the pattern."""
+    """A placed design. As in its pins, (0, 0) is the top-left corner of the pattern."""
 
     name: str
     parts: tuple[Placed, ...]

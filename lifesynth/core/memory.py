@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Memory:
-    """`2**address_bits` words. The first are the source's own, `initial`, and the rest start at 0.
+    """An array of `2**address_bits` words. It starts as `initial`, padded with zeros.
 
     A read is asynchronous, and sees the contents as the tick began. The writes happen as it ends,
     and the later port wins. The methods name the pins; bit 0 of a word or an address is the lowest.
@@ -36,7 +36,7 @@ class Memory:
         return self.depth * self.width
 
     def plane(self, bit: int) -> int:
-        """That bit of every initial word, the first word's lowest."""
+        """One bit of every initial word, packed into a number with word 0 lowest."""
         return int("".join("01"[word >> bit & 1] for word in reversed(self.initial)), 2)
 
     def read_address(self, port: int, k: int) -> str:
@@ -60,18 +60,18 @@ class Memory:
         return [self.write_data(port, bit) for port in ports for bit in range(self.width)]
 
     def read_latch(self, port: int, bit: int) -> str:
-        """In a netlist: a toggle that starts false and flips, during a tick, if a 0 is read.
+        """The netlist's pin for a toggle that starts false and flips whenever a 0 is read.
 
-        Stored netlists call it a tally.
+        The pin's name, which stored netlists hold, calls it a `tally`.
         """
         return f"{self.name} (read {port} tally {bit})"
 
     def keep(self, port: int, bit: int) -> str:
-        """In a netlist: unless this is true, the port writes the bit."""
+        """The netlist's pin for an inverted write enable: if true, the bit is not written."""
         return f"{self.name} (write {port} keep {bit})"
 
     def unset(self, port: int, bit: int) -> str:
-        """In a netlist: if this is true, what the port writes is 0."""
+        """The netlist's pin for inverted write data: if true, the port writes a 0."""
         return f"{self.name} (write {port} unset {bit})"
 
     def inputs(self, in_netlist: bool = False) -> list[str]:

@@ -12,11 +12,11 @@ class ReadLoopError(ValueError):
 
 
 def read_order(logic: Circuit, reads: Sequence[ReadPort]) -> list[list[int]]:
-    """The ports' places, in groups whose addresses need only the data of earlier groups.
+    """The ports' indices, in groups whose addresses need only the data of earlier groups.
 
     Raises ReadLoopError if there is no such order.
     """
-    needs = [0] * logic.first_gate  # of each node, a bit for each port
+    needs = [0] * logic.first_gate  # for each node, a bit mask of the ports that it depends on
     for place, port in enumerate(reads):
         for literal in filter(None, port.data):  # a reader has FALSE for a bit that is unused
             needs[literal >> 1] = 1 << place
@@ -38,9 +38,16 @@ def read_order(logic: Circuit, reads: Sequence[ReadPort]) -> list[list[int]]:
     return groups
 
 
+def read_groups(circuit: Circuit) -> list[list[tuple[int, ReadPort]]]:
+    """The circuit's read ports in their `read_order`, each after the index of its memory."""
+    reads = [(n, port) for n, cell in enumerate(circuit.memory_cells) for port in cell.reads]
+    order = read_order(circuit, [port for _, port in reads])
+    return [[reads[place] for place in group] for group in order]
+
+
 def has_read_loop(circuit: Circuit) -> bool:
     try:
-        read_order(circuit, [port for each in circuit.memory_cells for port in each.reads])
+        read_groups(circuit)
     except ReadLoopError:
         return True
     return False

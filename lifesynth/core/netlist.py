@@ -67,7 +67,7 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True)
 class Netlist:
-    """Nodes come after their operands. `outputs` pairs each output's name with its node."""
+    """A mapped design. Nodes follow their operands; `outputs` pairs names with nodes."""
 
     name: str
     inputs: tuple[str, ...]
@@ -174,7 +174,7 @@ class Netlist:
 
     @cached_property
     def guns(self) -> int:
-        """Sources, duplicators and registers. Exact for a forest; routing and loops add some."""
+        """The guns of sources, duplicators and registers. Routing and loops add some more."""
         guns = REGISTER_GUNS * len(self.stored)
         guns -= 2 * sum(self.flip_lane(cell.hold) is not None for cell in self.register_cells)
         input_guns = CLOCKED_INPUT_GUNS if self.is_clocked else 1

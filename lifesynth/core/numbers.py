@@ -26,5 +26,5 @@ class Bus(NamedTuple):
 
 
 def count(number: int) -> str:
-    """A tree's guns can run to thousands of digits, more than Python will print."""
+    """A number as text. A tree's guns can run to more digits than Python will print."""
     return f"{number:,}" if abs(number) < 10**12 else f"{Decimal(number):.1e}"

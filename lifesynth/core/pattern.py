@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lifesynth.core.cells import Digit
 from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Interface
@@ -80,7 +81,6 @@ class Pattern:
 
     @property
     def box(self) -> Extent:
-        """The bounding box: left, top, width, height."""
         return extent(self.cells) if self.population else (*self.corner, 0, 0)
 
     @property
@@ -113,15 +113,10 @@ class MemoryPins(NamedTuple):
     loops: tuple[Cell, ...]  # a cell by which to find the loop of each bit, the lowest first
 
 
-class Digit(NamedTuple):
-    """What a digit of a display shows."""
-
-    code: str  # "hex" or "segments"
-    ports: tuple[str, ...]  # outputs: up to four bits, the lowest first; or those of a to g
 
 
 class PanelPort(NamedTuple):
-    """An input and an output may have one name, so a panel tells them apart by their side."""
+    """A port on a panel. It needs its side, as an input and an output may share a name."""
 
     side: str  # "input" or "output"
     name: str
@@ -133,7 +128,7 @@ class PanelPort(NamedTuple):
 
 @dataclass(frozen=True)
 class Clocking:
-    """Tick n begins at generation `start + n * tick`."""
+    """The clock of a pattern. Tick n begins at generation `start + n * tick`."""
 
     start: int
     tick: int
@@ -145,15 +140,16 @@ class Clocking:
         return self.start + tick * self.tick
 
     def next_tick(self, generation: int) -> int:
-        """The first that begins at this generation or later."""
+        """The first tick that begins at this generation or later."""
         return max(0, -((self.start - generation) // self.tick))
 
 
 @dataclass(frozen=True)
 class Pins:
-    """An input is true if its entry cells are set alive at generation 0. An output is true if its
-    probe cell is alive at generation `read_at`, and every `period` generations after it.
+    """Where a pattern's inputs are set, and where and when its outputs are read.
 
+    An input is true if its entry cells are set alive at generation 0. An output is true if its
+    probe cell is alive at generation `read_at`, and every `period` generations after it.
     With a `clock`, entry cells are set as a tick begins, and `read_at` counts from then.
     """
 
@@ -166,7 +162,7 @@ class Pins:
     clock: Clocking | None = None
     displays: tuple[Mapping[str, Extent], ...] = ()  # the box of each segment, digit by digit
     digits: tuple[Digit, ...] = ()  # what each of those shows
-    lamps: Mapping[PanelPort, Extent] = field(default_factory=dict)  # the boxes of a panel's
+    lamps: Mapping[PanelPort, Extent] = field(default_factory=dict)  # the box of each panel lamp
     interface: Interface = field(default=Interface())  # of the source, for `extract`
 
     def __post_init__(self) -> None:

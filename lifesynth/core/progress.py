@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from typing import TypeVar
 
+_Value = TypeVar("_Value")
 Advance = Callable[[int], None]
 Listener = Callable[[str, int | None], AbstractContextManager[Advance]]
 
@@ -17,14 +19,9 @@ def task(title: str, total: int | None = None) -> AbstractContextManager[Advance
     return listener(title, total) if listener else nullcontext(lambda _steps: None)
 
 
-@contextmanager
-def listening(listener: Listener) -> Iterator[None]:
+def listening(listener: Listener) -> AbstractContextManager[None]:
     """Send the tasks opened within this block to `listener`."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+    return setting(_listener, listener)
 
 
 def notice(text: str) -> None:
@@ -33,11 +30,15 @@ def notice(text: str) -> None:
         reader(text)
 
 
-@contextmanager
-def reading_notices(reader: Callable[[str], None]) -> Iterator[None]:
+def reading_notices(reader: Callable[[str], None]) -> AbstractContextManager[None]:
     """Send the notices given within this block to `reader`."""
-    token = _reader.set(reader)
+    return setting(_reader, reader)
+
+
+@contextmanager
+def setting(variable: ContextVar[_Value], value: _Value) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _reader.reset(token)
+        variable.reset(token)

@@ -1,7 +1,6 @@
 """Where a circuit came from: who read it, how that was checked, and what its signals are called."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from lifesynth.core.errors import Position
@@ -46,14 +45,14 @@ class SourceSignals(NamedTuple):
 
     logic: "Circuit"  # its inputs have the names of the circuit's; its outputs do not matter
     named: Callable[[], Iterable[tuple[int, Origin]]]  # literals of `logic`, the best names first
-    held: Mapping[str, bool] = MappingProxyType({})  # inputs that are ties, clocks or resets
+    held: Mapping[str, bool] = {}  # inputs that are ties, clocks or resets
 
 
 class Provenance(NamedTuple):
     """Where a circuit came from, and how its reading was checked."""
 
     read_by: str | None = None
-    agreed: tuple[str, ...] = ()  # the second opinions, each with how far it was checked
+    agreed: tuple[str, ...] = ()  # the tools that cross-checked it, each with how far
     files: tuple[str, ...] = ()  # every file that was opened for it
     coverage: Coverage | None = None
     interface: Interface = Interface()

@@ -8,7 +8,7 @@ a 1 was read. The pins for writing are the inverses of a circuit's.
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from lifesynth.core.cells import PortView, Register
+from lifesynth.core.cells import PortView, Register, claim_name
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
 from lifesynth.core.memory import Memory
 
@@ -49,15 +49,12 @@ def from_read_latches(logic: Circuit, memories: Sequence[Memory]) -> Circuit:
 
 def _registers(circuit: Circuit, memories: Sequence[Memory], role: str) -> list[Register]:
     """A register with a new name for each bit that is read."""
-    taken, registers = {register.name for register in circuit.registers}, []
-    for memory in memories:
-        for port, bit in product(range(memory.reads), range(memory.width)):
-            name = f"{memory.name}_{role}{port}[{bit}]"
-            while name in taken:
-                name += "_"
-            taken.add(name)
-            registers.append(Register(name))
-    return registers
+    taken = {register.name for register in circuit.registers}
+    return [
+        Register(claim_name(f"{memory.name}_{role}{port}[{bit}]", taken))
+        for memory in memories
+        for port, bit in product(range(memory.reads), range(memory.width))
+    ]
 
 
 def _write_pins(memories: Sequence[Memory]) -> Iterator[tuple[str, str]]:

@@ -23,10 +23,13 @@ class Trial:
     # For a clocked design, the inputs in every tick from the first. The last is this trial's.
     ticks: tuple[Mapping[str, bool], ...] = ()
 
+    def wrong_outputs(self) -> list[str]:
+        return [name for name, bit in self.seen.items() if self.expected[name] not in (None, bit)]
+
 
 @dataclass(frozen=True)
 class Verdict:
-    """`proved` means that every input is covered, by simulation or by proof."""
+    """The result of a verification. `proved` covers every input, by simulation or proof."""
 
     verdict: Literal["proved", "sampled", "failed", "undecided"]
     method: Literal["simulate", "prove"]

@@ -8,8 +8,8 @@ does not fit, or which cannot be read, is compiled again.
 import hashlib
 import inspect
 import pickle
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -47,21 +47,17 @@ def cached(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
-@contextmanager
-def announcing(what: str, takes: str) -> Iterator[None]:
+def announcing(what: str, takes: str) -> AbstractContextManager[None]:
     """If a kernel must be compiled within this block, tell the user so, once.
 
     `with announcing("the router", "about half a minute"): ...`
     """
-    token = _unsaid.set([f"compiling {what}, which takes {takes}; later runs start at once"])
-    try:
-        yield
-    finally:
-        _unsaid.reset(token)
+    notice = f"compiling {what}, which takes {takes}; later runs start at once"
+    return progress.setting(_unsaid, [notice])
 
 
 class _SealedFiles:
-    """Stands before numba's index and data files. A key's first item is the argument types."""
+    """Wraps numba's cache files, and seals each kernel that is saved in them."""
 
     def __init__(self, files: Any, *sources: Any) -> None:
         self._files, self._sources = files, sources

@@ -20,7 +20,7 @@ _PLAIN = (int, float, complex, str, bytes, slice, type(None), Enum, np.generic, 
 
 
 def kernel_digest(function: FunctionType, *others: object) -> bytes:
-    """`others` are what else shapes the machine code: argument types, options, files."""
+    """Hash a kernel with all else that shapes its code: argument types, options, files."""
     packages = {"lifesynth", _package(function.__module__)}
     digest = hashlib.sha256()
     seen: dict[int, object] = {}  # holding each value keeps its id from being used again

@@ -25,7 +25,7 @@ def nearest(first: Glider, second: Glider, period: int) -> Meeting:
 
 
 def hitters(target: Glider, heading: Heading) -> list[Glider]:
-    """The gliders that cross at the target's own place and vanish with it."""
+    """The gliders with this heading that cross at the target's place and vanish with it."""
     gliders = (target._replace(heading=heading).delayed(n) for n in range(-MISS, MISS))
     return [glider for glider in gliders if meeting(target, glider) in VANISHING]
 

@@ -15,8 +15,8 @@ _LOOPS_AREA, _PORT_BIT_AREA, _SLOT_AREA = 1_500_000, 150_000, 1_000
 _FLIP_FLOP_AREA, _TABLE_BIT_AREA = 90_000, 3_000
 SHORTEST_LOOP = 128  # slots; the wires of a loop alone are about so long
 
-WIRE = 1.25  # no gun: it stands for the area of routing each use of a SHARE
-USE = DUPLICATOR_GUNS + WIRE  # of a SHARE; the first needs no duplicator
+WIRE = 1.25  # the area of routing one use of a SHARE, counted in guns
+USE = DUPLICATOR_GUNS + WIRE  # guns for each use of a SHARE; the first needs no duplicator
 # Generations, roughly, in a routed pattern. A source stands where it is needed, and takes none.
 COLLISION_DELAY = 60
 MASK_DELAY = 140
@@ -26,7 +26,7 @@ SPREAD_DELAY = 150  # to cross the ground of one gun
 
 
 def share_delay(uses: int) -> float:
-    """From a SHARE to any of its uses, through a balanced tree of duplicators."""
+    """The delay from a SHARE to any of its uses, through a balanced tree of duplicators."""
     return WIRE_DELAY + DUPLICATOR_DELAY * log2(uses or 1)
 
 
@@ -36,7 +36,7 @@ def spread(guns: float) -> float:
 
 
 def node_delay(kind: Kind, uses: int) -> float:
-    """From the last of a node's operands."""
+    """The delay from the latest of a node's operands to the node."""
     match kind:
         case Kind.ZERO | Kind.GUN | Kind.INPUT:
             return 0

@@ -72,7 +72,7 @@ class Part:
         return tuple(phases)
 
     def holding(self, ages: Sequence[int], phase: int) -> frozenset[Cell]:
-        """The part in this phase, if gliders entered it so many generations ago."""
+        """The part's cells in this phase, if gliders entered it `ages` generations ago."""
         assert self.inlet
         oldest = max(ages, default=0)
         cells = self.phases[(phase - oldest) % self.period]

@@ -1,4 +1,4 @@
-"""From placed parts to live cells."""
+"""Draws placed parts as live cells, and finds their ports."""
 
 from collections.abc import Iterable
 from functools import cache

@@ -33,7 +33,7 @@ class Ship(NamedTuple):
         return self.pose.cells((x + 2 * periods, y) for x, y in _PHASES[phase])
 
     def age_at(self, other: "Ship") -> int | None:
-        """The generations after which it has the cells of that port, if it ever does."""
+        """How many generations this ship takes to reach that port; None if it never does."""
         x, _ = self.pose.inverse().cell(other.pose.cell((0, 0)))
         there = other.cells(other.time)
         return 2 * x if x > 0 and self.cells(self.time + 2 * x) == there else None

@@ -23,13 +23,13 @@ class Convoy:
     """The slots of a stream that are a period apart. Slot 0 is the first that its gun can fill."""
 
     feed: "Convoy | None" = None  # whose slots it carries on, through a reflector or duplicator
-    input: str | None = None  # of its stopper
+    input: str | None = None  # the name of the input whose stopper stands on its lane
     varies: bool = False  # it comes from a part that remembers, or an input that may change
     clashes: list["Clash"] = field(default_factory=list)  # in order of age
 
 
 class Clash(NamedTuple):
-    """Slot n at `age` and slot n + `shift` of `other` vanish if both hold a glider."""
+    """A collision, in which slot n at `age` meets slot n + `shift` of `other`."""
 
     age: int  # any measure that grows along the lane
     other: Convoy
@@ -39,12 +39,12 @@ class Clash(NamedTuple):
 
 _AGE = attrgetter("age")
 
-# A slot that has passed so many of its convoy's clashes.
+# A convoy, the number of its clashes that have been passed, and a slot.
 _Passage = tuple[Convoy, int, int]
 
 
 def collide(a: Convoy, age_a: int, b: Convoy, age_b: int, shift: int) -> None:
-    """Slot n of `a` meets slot n + `shift` of `b`."""
+    """Record that slot n of `a` meets slot n + `shift` of `b`."""
     insort(a.clashes, Clash(age_a, b, age_b, shift), key=_AGE)
     insort(b.clashes, Clash(age_b, a, age_a, -shift), key=_AGE)
 
@@ -65,7 +65,7 @@ def first_survivor(
 
 
 class _Cone:
-    """The passages that lead to one point of a convoy. Their slots count from that convoy's."""
+    """The collisions that decide one point of a convoy. Slots are numbered as in that convoy."""
 
     def __init__(self, convoy: Convoy, age: float, depth: int, consulted: set[Convoy]) -> None:
         self._consulted = consulted
@@ -76,7 +76,10 @@ class _Cone:
             level = [p for each in level if each not in self._operands for p in self._open(each)]
 
     def first(self, slot: int) -> int | None:
-        """From `slot` on. Nothing changes between the slots at which a stream begins."""
+        """The first slot from this one on that may be filled.
+
+        Only the slots at which some stream begins are tried, as nothing changes between them.
+        """
         passages = [self._root, *(p for pair in self._operands.values() for p in pair)]
         leaves = [p for p in dict.fromkeys(passages) if p not in self._operands]
         unknowns = dict.fromkeys(filter(None, map(_unknown, leaves)))
