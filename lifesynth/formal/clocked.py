@@ -21,7 +21,7 @@ def compare_clocked(
     register of the spec with one of the candidate; by default, those with one name. A wrong hint
     costs time, and never changes the answer.
     """
-    plain = partial(compare_registers, conflicts=conflicts, hints=hints and [*hints])
+    by_registers = partial(compare_registers, conflicts=conflicts, hints=hints and [*hints])
     if spec.memories or candidate.memories:
-        return ClockedEquivalence(*compare_arrays(spec, candidate, conflicts, plain))
-    return plain(spec, candidate)
+        return compare_arrays(spec, candidate, conflicts, by_registers)
+    return by_registers(spec, candidate)

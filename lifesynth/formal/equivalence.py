@@ -7,30 +7,23 @@ Work is counted in conflicts, never by the clock, so the answer is the same on e
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from lifesynth.core.circuit import (
-    FALSE,
-    Circuit,
-    Op,
-    Output,
-    run_gates,
-    truth_columns,
-)
+from lifesynth.core.circuit import FALSE, Circuit, Op, Output, run_gates, truth_columns
 from lifesynth.formal.sat import Answer, Canonical, SatSolver, Vector, random_columns
 
 
 @dataclass(frozen=True)
 class EquivalenceTuning:
-    """These decide how soon an answer comes, or whether one does; never which it is."""
+    """Settings that decide how soon an answer comes, or whether one does; never which."""
 
     conflicts: int = 2_000_000  # of the SAT solvers in all, unless the caller says otherwise
     table_work: int = 2**32  # gates times vectors, up to which a truth table is quicker than SAT
     table_bits: int = 2**29  # held in memory at once
     pair_conflicts: tuple[int, ...] = (300, 10_000)  # for a pair of nodes, in successive sweeps
-    refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on parting nodes
+    refining_work: int = 20_000_000  # gate evaluations that a sweep may spend on refining classes
     neighbours: int = 63  # vectors one flip away from a counterexample, simulated with it
     # CaDiCaL is deaf to signals, so it works in spells of well under a second.
     spell_work: int = 4_000_000  # conflicts times gates
@@ -44,11 +37,10 @@ CONFLICTS = _TUNING.conflicts
 
 @dataclass(frozen=True)
 class Equivalence:
-    """`equal` is None when the budget ran out. When it is False, `counterexample` gives every
-    input a value on which some output differs."""
+    """The result of comparing two combinational circuits."""
 
-    equal: bool | None
-    counterexample: dict[str, bool] | None = None
+    equal: bool | None  # None if the budget ran out
+    counterexample: dict[str, bool] | None = None  # a value for every input, if they differ
 
 
 def compare(spec: Circuit, candidate: Circuit, conflicts: int = CONFLICTS) -> Equivalence:
@@ -63,10 +55,13 @@ def compare(spec: Circuit, candidate: Circuit, conflicts: int = CONFLICTS) -> Eq
     return Equivalence(False, dict(zip(miter.inputs, answer, strict=True)))
 
 
-def _miter(spec: Circuit, candidate: Circuit) -> Circuit:
-    missing = set(spec.output_names) - set(candidate.output_names)
-    if missing:
+def require_outputs(wanted: Iterable[str], offered: Iterable[str]) -> None:
+    if missing := set(wanted) - set(offered):
         raise ValueError(f"the candidate lacks the outputs {sorted(missing)}")
+
+
+def _miter(spec: Circuit, candidate: Circuit) -> Circuit:
+    require_outputs(spec.output_names, candidate.output_names)
     builder = Canonical(dict.fromkeys(spec.inputs + candidate.inputs))
     wanted, built = (builder.include(circuit) for circuit in (spec, candidate))
     literals = {output.name: output.literal for output in built}
@@ -170,7 +165,7 @@ class _Sweep(Canonical):
         return self._merged.get(node, 2 * node) ^ (literal & 1)
 
     def _normal(self, node: int) -> tuple[int, int]:
-        """The signature and the literal of the node's polarity that is false on one set vector."""
+        """A node's signature and literal, in the polarity whose signature has bit 0 clear."""
         signature = self._signatures[node]
         return (signature ^ self._ones, 2 * node + 1) if signature & 1 else (signature, 2 * node)
 

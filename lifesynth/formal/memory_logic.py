@@ -1,15 +1,24 @@
-"""Circuits without memories that stand for one with them."""
+"""Turns a circuit's memories into ports, or into plain logic and flip-flops."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
 from lifesynth.core import limits
-from lifesynth.core.cells import PinSignals, ReadPort, Register, WritePort
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, Output, literal_map
+from lifesynth.core.cells import PinSignals, Register, WritePort, claim_name
+from lifesynth.core.circuit import (
+    FALSE,
+    TRUE,
+    Circuit,
+    CircuitBuilder,
+    LiteralMap,
+    Op,
+    Output,
+    literal_map,
+)
 from lifesynth.core.errors import LimitError
 from lifesynth.core.memory import Memory
-from lifesynth.core.memory_reads import read_order
+from lifesynth.core.memory_reads import read_groups
 
 WordReader = Callable[[int, PinSignals], Sequence[int]]  # from a memory's index and an address
 
@@ -20,13 +29,13 @@ def opened(circuit: Circuit) -> Circuit:
 
 
 def same_address(builder: CircuitBuilder, a: Sequence[int], b: Sequence[int]) -> int:
-    """From the high bits down, so that the rows of a decoder share gates."""
+    """Whether two addresses are equal. High bits go first, so decoder rows share gates."""
     pairs = zip(reversed(a), reversed(b), strict=True)
     return builder.fold(Op.AND, (builder.xor(x, y) ^ 1 for x, y in pairs))
 
 
 def looked_up(builder: CircuitBuilder, planes: Sequence[int], address: PinSignals) -> list[int]:
-    """The bit at that address of each plane, a number whose lowest bit is at address 0."""
+    """Build a ROM: each plane's bit at that address. Bit n of a plane is at address n."""
 
     @cache
     def part(table: int, bits: int) -> int:
@@ -44,23 +53,19 @@ def looked_up(builder: CircuitBuilder, planes: Sequence[int], address: PinSignal
 
 def with_reads(
     builder: CircuitBuilder, circuit: Circuit, given: Sequence[int], read: WordReader
-) -> Callable[[int], int]:
-    """Copy the circuit in. `given` has its input ports and registers, and `read` makes the words
-    that it reads. Gives the function from its literals to the builder's."""
+) -> LiteralMap:
+    """Copy the circuit in. `given` has its inputs and registers; `read` builds each word read."""
     if not (memories := circuit.memory_cells):
         return builder.copy(circuit, given)
     names = (*circuit.input_ports, *(register.now for register in circuit.registers))
     literals = dict(zip(names, given, strict=True))
     new = [FALSE, *(literals.get(name, FALSE) for name in circuit.inputs)]
-    reads: list[tuple[int, ReadPort]] = [
-        (index, port) for index, each in enumerate(memories) for port in each.reads
-    ]
-    unknown = {x >> 1 for _, port in reads for x in port.data}
+    unknown = {x >> 1 for cell in memories for port in cell.reads for x in port.data}
     waiting = list(enumerate(circuit.gates, len(new)))
     new += [FALSE] * len(waiting)
     moved = literal_map(new)
-    for group in [[], *read_order(circuit, [port for _, port in reads])]:
-        for index, (address, data) in (reads[place] for place in group):
+    for group in [[], *read_groups(circuit)]:
+        for index, (address, data) in group:
             for literal, value in zip(data, read(index, tuple(map(moved, address))), strict=True):
                 new[literal >> 1] = value
                 unknown.remove(literal >> 1)
@@ -80,7 +85,7 @@ def flip_flops(circuit: Circuit) -> int:
 
 
 def flattened(circuit: Circuit, most: int = limits.MEMORY_BITS) -> Circuit:
-    """With a register for each bit of a memory that is written, and logic for a ROM.
+    """The circuit with a register for each bit of a RAM, and with logic for each ROM.
 
     Raises LimitError if that takes more than `most` registers.
     """
@@ -135,14 +140,12 @@ def written(
 
 
 def _rows(memory: Memory, taken: set[str]) -> list[list[Register]]:
-    """Named as the readers name the bits of a memory that they do not keep whole."""
+    """A RAM's registers, named as the readers name those of a memory that is not kept whole."""
 
     def register(row: int, bit: int) -> Register:
         name = f"{memory.name}[{row}]" + f"[{bit}]" * (memory.width > 1)
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        return Register(name, row < memory.depth and bool(memory.initial[row] >> bit & 1))
+        initial = row < memory.depth and bool(memory.initial[row] >> bit & 1)
+        return Register(claim_name(name, taken), initial)
 
     rows = range(1 << memory.address_bits if memory.writes else 0)
     return [[register(row, bit) for bit in range(memory.width)] for row in rows]

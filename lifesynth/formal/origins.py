@@ -29,10 +29,8 @@ def node_origins(logic: Circuit, design: Circuit) -> list[Origin | None]:
     def signatures(circuit: Circuit, inputs: Mapping[str, tuple[str, bool]]) -> list[int]:
         """Each node's values, in the polarity that is false on the first vector."""
         pairs = (inputs.get(name, (name, False)) for name in circuit.inputs)
-        values = circuit.node_values(
-            [vectors.get(key, 0) ^ ones * flip for key, flip in pairs], ones
-        )
-        return [value ^ ones * (value & 1) for value in values]
+        given = [vectors.get(key, 0) ^ ones * flip for key, flip in pairs]
+        return [value ^ ones * (value & 1) for value in circuit.node_values(given, ones)]
 
     wanted = signatures(source.logic, keys)
     named = {wanted[x >> 1]: origin for x, origin in reversed([*source.named()]) if wanted[x >> 1]}

@@ -9,11 +9,11 @@ from lifesynth.core.circuit import TRUE, CircuitBuilder, Op, run_gates
 _POSSIBILITY_CONFLICTS = 10_000  # for showing that one literal is never true
 
 Vector = Sequence[bool]
-Answer = Vector | Literal[True] | None  # a vector that refutes a claim; it holds; not known
+Answer = Vector | Literal[True] | None  # a counterexample; True if proved; None if undecided
 
 
 def new_solver(name: str = "glucose4") -> Any:
-    """An empty solver of python-sat. Every solver is made here."""
+    """An empty python-sat solver. Every solver is made here."""
     from pysat.solvers import Solver  # slow to load
 
     return Solver(name=name)
@@ -61,7 +61,7 @@ class SatSolver:
     def __init__(self, circuit: CircuitBuilder, name: str = "glucose4") -> None:
         self._gates, self._width = circuit.gates, len(circuit.inputs)
         self._solver = new_solver(name)
-        self._variables = {0: 1}  # of nodes
+        self._variables = {0: 1}  # the SAT variable of each node
         self._solver.add_clause([-1])
         self.conflicts = 0
 
@@ -93,7 +93,7 @@ class SatSolver:
         return [node for node in self._variables if node > 0]
 
     def core(self) -> set[int]:
-        """Those of the last assumptions that cannot hold together."""
+        """The unsatisfiable core: those of the last assumptions that cannot hold together."""
         return set(self._solver.get_core() or ())
 
     def fresh(self) -> int:
@@ -108,7 +108,7 @@ class SatSolver:
         return -variable if literal & 1 else variable
 
     def load(self, literal: int) -> int:
-        """The literal's signed variable."""
+        """Encode the literal's cone, if it is new, and give its signed variable."""
         fresh, stack = [], [literal >> 1]
         while stack:
             node = stack.pop()
@@ -126,7 +126,7 @@ class SatSolver:
 
 
 class Possibility:
-    """Whether a literal of a growing builder can be true. In doubt, it can."""
+    """Tells whether a literal of a growing builder can be true. In doubt, it can."""
 
     def __init__(self, builder: CircuitBuilder) -> None:
         self._builder = builder

@@ -1,24 +1,26 @@
-"""A clocked circuit run tick by tick."""
+"""Runs a clocked circuit tick by tick."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from lifesynth.core.cells import MemoryCell, PinSignals, WritePort
+from lifesynth.core.cells import PinSignals
 from lifesynth.core.circuit import Circuit, run_gates
-from lifesynth.core.memory_reads import read_order
+from lifesynth.core.memory_reads import read_groups
 from lifesynth.formal.ternary import run_unknowns
 
 TickInputs = Mapping[str, bool]
 
 
-def initial_state(circuit: Circuit, ones: int = 1) -> list[int]:
-    return [ones * register.initial for register in circuit.registers]
+def initial_state(circuit: Circuit) -> list[int]:
+    return [int(register.initial) for register in circuit.registers]
 
 
 def step(
-    circuit: Circuit, inputs: Sequence[int], state: Sequence[int], ones: int = 1
+    circuit: Circuit, inputs: Sequence[int], state: Sequence[int], ones: int
 ) -> tuple[list[tuple[int, int]], list[int]]:
-    """One tick of many runs at once: the ports as `Circuit.evaluate` gives them, and the next
-    state. A register takes its literal's value, even where that is a don't-care."""
+    """Run one tick of many runs. Gives the ports, as `Circuit.evaluate` does, and the next state.
+
+    A register takes its literal's value, even where that is a don't-care.
+    """
     if circuit.memories:
         raise ValueError("a circuit with memories is run by a Stepper")
     nodes = circuit.node_values([*inputs, *state], ones)
@@ -35,8 +37,8 @@ class Stepper:
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit, self.state = circuit, initial_state(circuit)
-        self.contents = Contents(circuit, circuit.memory_cells)
-        self.nodes: list[int] = []  # their values in the last tick
+        self.contents = Contents(circuit)
+        self.nodes: list[int] = []  # the value of each node in the last tick
 
     def tick(self, given: TickInputs) -> dict[str, bool | None]:
         circuit = self._circuit
@@ -65,47 +67,37 @@ def number_at(nodes: Sequence[int], literals: PinSignals) -> int:
 
 
 class Contents:
-    """`words` has a mapping for each memory; an address that it lacks holds 0."""
+    """The words of each memory, by address. An address that is missing holds 0."""
 
-    def __init__(self, logic: Circuit, memories: Sequence[MemoryCell]) -> None:
-        self._logic, self.memories = logic, memories
-        self.words = [dict(enumerate(each.memory.initial)) for each in memories]
-        pairs = zip(self.words, memories, strict=True)
-        reads = [(words, port) for words, each in pairs for port in each.reads]
-        order = read_order(logic, [port for _, port in reads])
-        self._groups = [[reads[place] for place in group] for group in order]
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit, self.read_groups = circuit, read_groups(circuit)
+        self.words = [dict(enumerate(memory.initial)) for memory in circuit.memories]
 
     def node_values(self, inputs: Sequence[int]) -> list[int]:
-        """As `Circuit.node_values` for one vector, with the words read in place of their inputs."""
+        """Simulate one vector, with the words that are read in place of their inputs."""
         given = [0, *inputs]
-        nodes = run_gates(self._logic.gates, [*given], 1)
-        for group in self._groups:
-            for words, (address, data) in group:
-                word = words.get(number_at(nodes, address), 0)
+        nodes = run_gates(self._circuit.gates, [*given], 1)
+        for group in self.read_groups:
+            for memory, (address, data) in group:
+                word = self.words[memory].get(number_at(nodes, address), 0)
                 for place, literal in enumerate(data):
                     given[literal >> 1] = word >> place & 1 if literal else 0
             if given != nodes[: len(given)]:
-                nodes = run_gates(self._logic.gates, [*given], 1)
+                nodes = run_gates(self._circuit.gates, [*given], 1)
         return nodes
 
-    def write(self, index: int, port: WritePort, nodes: Sequence[int]) -> int | None:
-        """Into the memory of that index. Gives the address, if any bit was enabled."""
-        if not (mask := number_at(nodes, port.enable)):
-            return None
-        words, address = self.words[index], number_at(nodes, port.address)
-        words[address] = words.get(address, 0) & ~mask | number_at(nodes, port.data) & mask
-        return address
-
     def end_tick(self, nodes: Sequence[int]) -> None:
-        for index, each in enumerate(self.memories):
-            for port in each.writes:
-                self.write(index, port, nodes)
+        for words, cell in zip(self.words, self._circuit.memory_cells, strict=True):
+            for address, data, enable in cell.writes:
+                if mask := number_at(nodes, enable):
+                    at = number_at(nodes, address)
+                    words[at] = words.get(at, 0) & ~mask | number_at(nodes, data) & mask
 
 
 def run_cautiously(
     circuit: Circuit, ticks: Iterable[TickInputs]
 ) -> Iterator[dict[str, bool | None]]:
-    """As `run`, but an output is also None wherever a stored don't-care may reach it."""
+    """Run the circuit, with None also for any output that a stored don't-care may reach."""
     if not circuit.stores_dont_cares:
         return run(circuit, ticks)
     return map(_CautiousStepper(circuit).tick, ticks)
@@ -115,16 +107,9 @@ class _CautiousStepper:
     """Runs one choice of the stored don't-cares, and marks what another choice could change."""
 
     def __init__(self, circuit: Circuit) -> None:
-        self._circuit, self._stepper, self._memories = (
-            circuit,
-            Stepper(circuit),
-            circuit.memory_cells,
-        )
-        self._state = [0] * len(circuit.registers)
+        self._circuit, self._stepper = circuit, Stepper(circuit)
+        self._state = [0] * len(circuit.registers)  # here and in the words, 1 marks an unknown bit
         self._words = [[0] * (1 << each.address_bits) for each in circuit.memories]
-        reads = [(n, port) for n, each in enumerate(self._memories) for port in each.reads]
-        order = read_order(circuit, [port for _, port in reads])
-        self._read_groups = [[reads[place] for place in group] for group in order]
 
     def tick(self, given: TickInputs) -> dict[str, bool | None]:
         circuit, shown = self._circuit, self._stepper.tick(given)
@@ -133,7 +118,7 @@ class _CautiousStepper:
         for cell, is_unknown in zip(circuit.register_cells, self._state, strict=True):
             leaves[cell.now >> 1] = is_unknown
         unknowns = run_unknowns(circuit.gates, values, [*leaves], 1)
-        for group in self._read_groups:
+        for group in self._stepper.contents.read_groups:
             for memory, (address, data) in group:
                 word = self._words[memory][number_at(values, address)]
                 for place, literal in enumerate(data):
@@ -148,13 +133,12 @@ class _CautiousStepper:
         return {name: None if is_free(x, free) else shown[name] for name, x, free in circuit.ports}
 
     def _write(self, values: Sequence[int], unknowns: Sequence[int]) -> None:
-        for words, each in zip(self._words, self._memories, strict=True):
+        for words, each in zip(self._words, self._circuit.memory_cells, strict=True):
             for (address, data, enable), free in zip(each.writes, each.dont_cares, strict=True):
                 on, maybe = number_at(values, enable), _marks(unknowns, enable)
                 if not _marks(unknowns, address):
-                    vague = (
-                        _marks(unknowns, data) | _marks(unknowns, free) | number_at(values, free)
-                    )
+                    vague = _marks(unknowns, data) | _marks(unknowns, free)
+                    vague |= number_at(values, free)
                     at = number_at(values, address)
                     words[at] = words[at] & ~on | vague & on | maybe
                 elif on | maybe:

@@ -5,6 +5,7 @@ be anything, so each operator picks the one that takes the fewest gates.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 
 from lifesynth.core.cells import Register
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op, Output
@@ -40,7 +41,7 @@ class Ternary:
         return self._decided(Op.OR, a, b)
 
     def _decided(self, op: Op, a: Trit, b: Trit) -> Trit:
-        """A known 0 decides an AND, and a known 1 an OR."""
+        """An AND, which a known 0 decides, or an OR, which a known 1 decides."""
         builder = self.builder
         value = builder.gate(op, a[0], b[0])
         if not (a[1] or b[1]):
@@ -52,22 +53,16 @@ class Ternary:
         return self.builder.xor(a[0], b[0]), (a[1] or b[1]) and self.builder.or_(a[1], b[1])
 
     def every(self, word: Iterable[Trit]) -> Trit:
-        result = HIGH
-        for trit in word:
-            result = self.and_(result, trit)
-        return result
+        return reduce(self.and_, word, HIGH)
 
     def some(self, word: Iterable[Trit]) -> Trit:
-        result = LOW
-        for trit in word:
-            result = self.or_(result, trit)
-        return result
+        return reduce(self.or_, word, LOW)
 
     def parity(self, word: Trits) -> Trit:
         return self.builder.fold(Op.XOR, values(word)), self.any_unknown(word)
 
     def identical(self, a: Trit, b: Trit) -> int:
-        """`===`, to which `x` is a value like the others."""
+        """Verilog's `===`, to which `x` is a value like the others."""
         builder = self.builder
         same = builder.xor(a[0], b[0]) ^ 1
         if not (a[1] or b[1]):
@@ -75,14 +70,14 @@ class Ternary:
         return builder.choose(builder.or_(a[1], b[1]), builder.and_(a[1], b[1]), same)
 
     def pick(self, select: int, if_true: Trit, if_false: Trit) -> Trit:
-        """A choice by a literal, which is never `x`."""
+        """A multiplexer whose select is a plain literal, and so never `x`."""
         unknown = self.builder.choose(select, if_true[1], if_false[1])
         if TRUE in (if_true[1], if_false[1]):
             return (if_false if if_true[1] == TRUE else if_true)[0], unknown
         return self.builder.choose(select, if_true[0], if_false[0]), unknown
 
     def mux(self, select: Trit, if_true: Trit, if_false: Trit) -> Trit:
-        """`?:`, which under an `x` gives what both sides agree on."""
+        """Verilog's `?:`. If the select is `x`, it gives what both sides agree on."""
         value, unknown = self.pick(select[0], if_true, if_false)
         if select[1]:
             differ = self.builder.or_(*self.xor(if_true, if_false))
@@ -90,7 +85,7 @@ class Ternary:
         return value, unknown
 
     def spoiled(self, word: Iterable[Trit], where: int) -> list[Trit]:
-        """All `x` where that literal is true."""
+        """The word, turned to all `x` where that literal is true."""
         return [(value, self.builder.or_(unknown, where)) for value, unknown in word]
 
     def look_up(self, table: dict[int, Trits], address: Trits, width: int) -> list[Trit]:
@@ -131,10 +126,9 @@ def run_unknowns(
 
 
 def with_unknowns(circuit: Circuit) -> Circuit:
-    """A circuit without memories whose outputs are don't-cares wherever a stored one may reach
-    them.
+    """The circuit, with each output a don't-care wherever a stored don't-care may reach it.
 
-    Each register gains a twin, which says that its value is unknown. An output that is left to
+    It must have no memories. Each register gains a twin that marks it as unknown. An output left to
     matter has its value whatever was stored. The converse is not so: `x ^ x` is unknown.
     """
     twins = [Register(f"{register.name} (unknown)") for register in circuit.registers]

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class SequentialTuning:
-    """These decide how soon an answer comes, or whether one does; never which it is.
+    """Settings that decide how soon an answer comes, or whether one does; never which.
 
     A `work` is in gate evaluations for each conflict that the caller allows.
     """
 
     random_ticks: int = 64  # of random simulation, before any proof
-    refining_ticks: int = 4  # simulated from each state that parts two registers
+    refining_ticks: int = 4  # simulated from each state that splits two registers
     pair_conflicts: int = 200  # for a pair of registers, before sweeping is tried
     sweep_conflicts: int = 100_000  # for finding a source's constant and equal registers
     longest: int = 2**18  # ticks in a counterexample
     states: int = 2**21  # listed one by one
     listing_work: int = 250
-    listed_inputs: int = 16
+    listed_inputs: int = 16  # the most with which states are listed
     walking_work: int = 500
     unrolled_ticks: int = 40
     unrolled_gates: int = 200_000

@@ -8,12 +8,12 @@ from helpers.machines import counter, disguised, first_difference, random_machin
 from lifesynth.core.cells import Register
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Output
 from lifesynth.formal.clocked import compare_clocked
+from lifesynth.formal.sequential.comparison import bmc
 from lifesynth.formal.sequential.explicit import list_states, walk
 from lifesynth.formal.sequential.pdr import pdr
 from lifesynth.formal.sequential.product import product
 from lifesynth.formal.sequential.sweep import sweep
 from lifesynth.formal.stepping import run
-from lifesynth.formal.unrolling import unroll
 
 
 def wrong_ticks(spec, candidate, ticks):
@@ -47,7 +47,7 @@ def test_random_machines_are_judged_as_by_listing_their_states():
 
 @pytest.mark.parametrize(
     ("search", "proves", "shortest"),
-    [(list_states, True, True), (pdr, True, False), (unroll, None, True), (walk, None, False)],
+    [(list_states, True, True), (pdr, True, False), (bmc, None, True), (walk, None, False)],
 )
 def test_each_search_is_right_alone(search, proves, shortest):
     for spec, candidate, depth in pairs_of_machines(120):

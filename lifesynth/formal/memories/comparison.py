@@ -1,6 +1,6 @@
 """Whether two circuits with memories give the same outputs for ever.
 
-The proof pairs their `planes`, and needs no variable for a word. It lets a memory give anything, so
+The proof pairs their bit planes, with no variable for a word. It lets a read return anything, so
 its failure is no counterexample. One is looked for by unrolling, by simulation with arrays, and at
 last, if the memories are small, with flip-flops.
 """
@@ -12,13 +12,8 @@ from itertools import chain, islice, tee
 from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.memory_reads import has_read_loop
-from lifesynth.formal.memories.planes import (
-    PlanePairs,
-    by_behaviour,
-    by_name,
-    could_pair,
-    without_planes,
-)
+from lifesynth.formal.equivalence import require_outputs
+from lifesynth.formal.memories.planes import PlanePairs, by_behaviour, by_name, without_planes
 from lifesynth.formal.memory_logic import flattened, flip_flops
 from lifesynth.formal.sequential.comparison import ClockedEquivalence
 from lifesynth.formal.sequential.product import input_names
@@ -27,50 +22,41 @@ from lifesynth.formal.tuning import TUNING
 from lifesynth.formal.unrolling import unroll
 
 InputTicks = tuple[dict[str, bool], ...]
+Comparison = Callable[[Circuit, Circuit], ClockedEquivalence]
 
 
 def compare_arrays(
-    spec: Circuit,
-    candidate: Circuit,
-    conflicts: int,
-    plain: Callable[[Circuit, Circuit], ClockedEquivalence],
-) -> tuple[bool | None, InputTicks]:
-    """As `compare_clocked`, which is given as `plain` for circuits without memories."""
-    if missing := set(spec.output_ports) - set(candidate.output_ports):
-        raise ValueError(f"the candidate lacks the outputs {sorted(missing)}")
+    spec: Circuit, candidate: Circuit, conflicts: int, by_registers: Comparison
+) -> ClockedEquivalence:
+    """Compare circuits with memories. `by_registers` compares two that have none."""
+    require_outputs(spec.output_ports, candidate.output_ports)
     if has_read_loop(spec) or has_read_loop(candidate):
-        return None, ()
+        return ClockedEquivalence(None)
     both = bool(spec.memories and candidate.memories)  # else only flip-flops can give a proof
     most = limits.MEMORY_BITS
     most = min(most, conflicts // TUNING.flip_flop_conflicts) if both else most
-    tables = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
-    small = max(flip_flops(spec), flip_flops(candidate), tables // TUNING.table_bits) <= most
+    rom_bits = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
+    small = max(flip_flops(spec), flip_flops(candidate), rom_bits // TUNING.table_bits) <= most
     if both or not small:
-        equal, ticks = _as_arrays(spec, candidate, conflicts, plain)
-        if equal is not None:
-            return equal, ticks
-    if not small:
-        return None, ()
-    verdict = plain(flattened(spec), flattened(candidate))
-    return verdict.equal, verdict.ticks
+        verdict = _as_arrays(spec, candidate, conflicts, by_registers)
+        if verdict.equal is not None or not small:
+            return verdict
+    return by_registers(flattened(spec), flattened(candidate))
 
 
 def _as_arrays(
-    spec: Circuit,
-    candidate: Circuit,
-    conflicts: int,
-    plain: Callable[[Circuit, Circuit], ClockedEquivalence],
-) -> tuple[bool | None, InputTicks]:
+    spec: Circuit, candidate: Circuit, conflicts: int, by_registers: Comparison
+) -> ClockedEquivalence:
     names, rng = input_names(spec, candidate), random.Random(0)
     size = len(spec.gates) + len(candidate.gates) + len(spec.outputs) + len(candidate.outputs)
     patience = min(conflicts * TUNING.array_work // size, TUNING.longest)
     found = _difference(spec, candidate, islice(_revisiting(names, rng), TUNING.random_ticks))
-    leads: list[InputTicks] = [()]
+    leads: list[InputTicks] = [()]  # inputs on which a proof failed, from which to simulate on
     stimulus = islice(_revisiting(names, rng), patience // 16)
     for pairs in () if found else _pairings(spec, candidate, stimulus):
-        verdict = plain(*without_planes(spec, candidate, pairs))
+        verdict = by_registers(*without_planes(spec, candidate, pairs))
         if verdict.equal:
-            return True, ()
+            return verdict
         leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
     # Every tick of a counterexample is run in cells, so the shortest is worth looking for.
     most_gates = min(TUNING.unrolled_gates, conflicts)
@@ -82,25 +68,23 @@ def _as_arrays(
     for lead in reversed(leads):
         ticks = islice(chain(lead, _revisiting(names, rng, lead)), patience // len(leads))
         found = found or _difference(spec, candidate, ticks)
-    return (False, found) if found else (None, ())
+    return ClockedEquivalence(False if found else None, found)
 
 
 def _pairings(
     spec: Circuit, candidate: Circuit, stimulus: Iterable[dict[str, bool]]
 ) -> Iterator[PlanePairs]:
-    """Names are only a hint."""
+    """The ways to pair the planes: by their names, and then by how they are used."""
     if named := by_name(spec, candidate):
         yield named
-    if not could_pair(spec, candidate):
-        return
-    if (seen := by_behaviour(spec, candidate, [*stimulus])) and seen != named:
+    if (seen := by_behaviour(spec, candidate, stimulus)) and seen != named:
         yield seen
 
 
 def _revisiting(
     names: Sequence[str], rng: random.Random, earlier: InputTicks = ()
 ) -> Iterator[dict[str, bool]]:
-    """Random inputs seldom read what they wrote. Half of these are much like recent ones."""
+    """Endless random inputs. Half resemble recent ones, so that written words get read."""
     recent = list(earlier[-TUNING.recent_ticks :])
     while True:
         like, odds = (rng.choice(recent), 0.1) if recent and rng.random() < 0.5 else ({}, 0.5)

@@ -1,8 +1,8 @@
-"""Two circuits' memories paired off, one bit of their width at a time, and then taken out.
+"""Pairs two circuits' memories off, one bit of their width at a time, and then takes them out.
 
-A *plane* is one bit of every word. If paired planes start equal, and both circuits give them the
-same addresses and writes *whatever* is read, then the circuits read the same, tick by tick: what
-one reads is also a solution for the other, which without a loop through its reads has no second.
+A *plane* is one bit of every word. Suppose that paired planes start equal, and that both circuits
+give them the same addresses and writes *whatever* is read. Then both read the same in every tick,
+provided that no read address depends on the word that it reads.
 """
 
 from collections import defaultdict
@@ -25,7 +25,7 @@ class BitPlane(NamedTuple):
 
     @property
     def names(self) -> set[str]:
-        """A memory of one bit may be named as a plane of another."""
+        """The names to pair it by. A memory of one bit may be named as a plane of another."""
         name = self.memory.name
         return {f"{name}[{self.bit}]", *[name] * (self.memory.width == 1)}
 
@@ -48,7 +48,10 @@ def planes(circuit: Circuit) -> list[BitPlane]:
 
 
 def _alike(a: BitPlane, b: BitPlane) -> bool:
-    """In ports and initial contents. Rows that only one has are shown never to be addressed."""
+    """Whether two planes have matching ports, and start equal in the rows that both have.
+
+    The proof goes on to show that the other rows are never addressed.
+    """
     fewer, more = sorted((len(a.writes), len(b.writes)))
     rows = 1 << min(a.memory.address_bits, b.memory.address_bits)
     differences = a.memory.plane(a.bit) ^ b.memory.plane(b.bit)
@@ -59,7 +62,10 @@ def _alike(a: BitPlane, b: BitPlane) -> bool:
 def _paired(
     ours: Sequence[BitPlane], theirs: Sequence[BitPlane], keys: Sequence[Iterable[Hashable]]
 ) -> PlanePairs | None:
-    """Each with the first left that shares a key. `keys` has ours, and then theirs."""
+    """Pair each of our planes with the first free one of theirs that shares a key.
+
+    `keys` has those of our planes, and then those of theirs. None unless all are paired.
+    """
     places: dict[Hashable, list[int]] = defaultdict(list)
     for place, own in enumerate(keys[len(ours) :]):
         for key in own:
@@ -74,30 +80,27 @@ def _paired(
     return [(plane, theirs[place]) for place, plane in pairs.items()] if whole else None
 
 
-def could_pair(spec: Circuit, candidate: Circuit) -> bool:
-    ours, theirs = planes(spec), planes(candidate)
-    return _paired(ours, theirs, [[0]] * (len(ours) + len(theirs))) is not None
-
-
 def by_name(spec: Circuit, candidate: Circuit) -> PlanePairs | None:
     ours, theirs = planes(spec), planes(candidate)
     return _paired(ours, theirs, [plane.names for plane in ours + theirs])
 
 
 def by_behaviour(
-    spec: Circuit, candidate: Circuit, ticks: Sequence[TickInputs]
+    spec: Circuit, candidate: Circuit, stimulus: Iterable[TickInputs]
 ) -> PlanePairs | None:
-    """Planes that are read at the same addresses and given the same 1s, in these ticks."""
-    keys = []
-    for circuit in spec, candidate:
-        stepper, own = Stepper(circuit), planes(circuit)
-        histories = [0] * len(own)
+    """Pair the planes that are read at the same addresses and given the same bits, in a run."""
+    ours, theirs = planes(spec), planes(candidate)
+    if _paired(ours, theirs, [[0]] * (len(ours) + len(theirs))) is None:
+        return None  # no keys could pair them, so nothing is simulated
+    ticks, keys = list(stimulus), []
+    for circuit, own in (spec, ours), (candidate, theirs):
+        stepper, histories = Stepper(circuit), [0] * len(own)
         for inputs in ticks:
             stepper.tick(inputs)
             pairs = zip(histories, own, strict=True)
             histories = [hash((past, _use(plane, stepper.nodes))) for past, plane in pairs]
         keys += [[history] for history in histories]
-    return _paired(planes(spec), planes(candidate), keys)
+    return _paired(ours, theirs, keys)
 
 
 def _use(plane: BitPlane, nodes: Sequence[int]) -> Hashable:
@@ -108,7 +111,7 @@ def _use(plane: BitPlane, nodes: Sequence[int]) -> Hashable:
 
 
 def without_planes(spec: Circuit, candidate: Circuit, pairs: PlanePairs) -> list[Circuit]:
-    """Plain clocked circuits, which have the words read as inputs and the pins as outputs."""
+    """Both circuits without memories: the words read are inputs, and the pins outputs."""
     names = [*spec.inputs, *spec.output_names, *candidate.inputs, *candidate.output_names]
     prefix = "#" * (max(len(name) - len(name.lstrip("#")) for name in names) + 1)
     return [
@@ -144,9 +147,9 @@ def _opened(circuit: Circuit, pairs: PlanePairs, prefix: str) -> Circuit:
 
 
 def _joined(builder: CircuitBuilder, first: WritePort, second: WritePort) -> tuple[WritePort, int]:
-    """One port for two, as in a loop, where one clears a bit and the next may set it.
+    """Merge two write ports, as in a loop, where one clears a bit and the next may set it.
 
-    It does what they do, except where the literal is true: there the second writes on its own.
+    Also gives a literal that is true where the second writes on its own, which one port cannot do.
     """
     (on,), (again,) = first.enable, second.enable
     together = builder.and_(on, same_address(builder, first.address, second.address))

@@ -30,25 +30,21 @@ from lifesynth.formal.ternary import with_unknowns
 from lifesynth.formal.tuning import TUNING
 from lifesynth.formal.unrolling import unroll
 
-Finding = Trace | Literal[True] | None  # a way to a bad output; there is none; not known
+Finding = Trace | Literal[True] | None  # a trace to a bad output; True if there is none
 
 
 @dataclass(frozen=True)
 class ClockedEquivalence:
-    """`equal` is None when the budget ran out. When it is False, `ticks` gives every input in
-    each tick from the first, and some output differs in the last and in no earlier one."""
+    """The result of comparing two clocked circuits."""
 
-    equal: bool | None
-    ticks: tuple[dict[str, bool], ...] = ()
+    equal: bool | None  # None if the budget ran out
+    ticks: tuple[dict[str, bool], ...] = ()  # the inputs in each tick, up to the first difference
 
 
 def compare_registers(
-    spec: Circuit,
-    candidate: Circuit,
-    conflicts: int,
-    hints: Iterable[tuple[str, str]] | None,
+    spec: Circuit, candidate: Circuit, conflicts: int, hints: Iterable[tuple[str, str]] | None
 ) -> ClockedEquivalence:
-    """As `formal.clocked.compare_clocked`, for circuits without memories."""
+    """Compare circuits that have no memories. `compare_clocked` explains the options."""
     pairs = _numbered(spec, candidate, hints)
     if spec.stores_dont_cares:
         # One choice of the stored values is enough to be equal. To differ, all must.
@@ -65,9 +61,8 @@ def compare_registers(
         return ClockedEquivalence(finding)
     names = input_names(spec, candidate)
     ticks = [dict(zip(names, vector, strict=True)) for vector in finding]
-    for tick, (wanted, built) in enumerate(
-        zip(run(spec, ticks), run(candidate, ticks), strict=True)
-    ):
+    runs = zip(run(spec, ticks), run(candidate, ticks), strict=True)
+    for tick, (wanted, built) in enumerate(runs):
         if any(value not in (None, built[name]) for name, value in wanted.items()):
             return ClockedEquivalence(False, tuple(ticks[: tick + 1]))
     raise AssertionError("a counterexample shows no difference")
@@ -75,8 +70,7 @@ def compare_registers(
 
 def is_never_true(circuit: Circuit, output: str, conflicts: int, patient: bool = True) -> bool:
     """Whether the output is proved false in every tick, whatever the memories give."""
-    never = Circuit(circuit.name, (), (), (Output(output, FALSE),))
-    machine = cone_of_influence(product(never, opened(circuit), {}))
+    machine = cone_of_influence(product(_always_false([output]), opened(circuit), {}))
     finding = pdr(machine, conflicts // 10)
     return (finding or (_settle(machine, {}, conflicts) if patient else None)) is True
 
@@ -94,11 +88,14 @@ def unreachable_around(
     nexts = builder.next_values(moved(cell.next) for cell in circuit.register_cells)
     there = (builder.inputs[r.now] ^ (not state[r.name]) for r in registers if r.name in state)
     watched = builder.build(circuit.name, [Output("there", builder.fold(Op.AND, there)), *nexts])
-    never = Circuit(circuit.name, (), (), (Output("there", FALSE),))
     return [
         {registers[x >> 1].name: registers[x >> 1].initial == x & 1 for x in cube}
-        for cube in unreachable_cubes(product(never, watched, {}), conflicts)
+        for cube in unreachable_cubes(product(_always_false(["there"]), watched, {}), conflicts)
     ]
+
+
+def _always_false(outputs: Iterable[str]) -> Circuit:
+    return Circuit("false", (), (), tuple(Output(name, FALSE) for name in outputs))
 
 
 def _numbered(
@@ -114,9 +111,8 @@ def _numbered(
 def _paired(machine: Circuit, pairs: Mapping[int, int]) -> Classes:
     """A class for each pair, and one with the constant for all other registers."""
     tags = {str(number): first + 1 for first, second in pairs.items() for number in (first, second)}
-    return refined(
-        [ZERO] * len(machine.registers), [tags.get(r.name, 0) for r in machine.registers]
-    )
+    values = [tags.get(register.name, 0) for register in machine.registers]
+    return refined([ZERO] * len(values), values)
 
 
 def _settle(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
@@ -132,8 +128,11 @@ def _settle(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Findi
 
 
 def _search(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
-    """Registers that only seem equal are merged too, under bad outputs of their own. A trace that
-    raises one of those parts them, and is followed on in case it leads to a real difference."""
+    """Search state by state, and then by unrolling and PDR after speculative reduction.
+
+    That merges the registers that only seem equal, with a bad output for each such guess. A trace
+    that refutes a guess splits its class, and is simulated on in case it leads to a real fault.
+    """
     from lifesynth.formal.sequential.explicit import list_states, walk
 
     finding = list_states(machine, conflicts * TUNING.listing_work)
@@ -147,7 +146,7 @@ def _search(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Findi
     unmerged = list(range(len(classes)))
     while True:
         supposed = cone_of_influence(merged(machine, classes, checked=True))
-        finding = _unrolled(supposed, conflicts // 40) or pdr(supposed, conflicts // 2)
+        finding = bmc(supposed, conflicts // 40) or pdr(supposed, conflicts // 2)
         if finding is True or classes == unmerged:
             return finding
         if finding:
@@ -159,6 +158,8 @@ def _search(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Findi
             classes = unmerged
 
 
-def _unrolled(machine: Circuit, conflicts: int) -> Trace:
-    never = Circuit(machine.name, (), (), tuple(Output(x, FALSE) for x in machine.output_ports))
-    return [[*tick.values()] for tick in unroll(never, machine, conflicts, TUNING.unrolled_gates)]
+def bmc(machine: Circuit, conflicts: int) -> Trace | None:
+    """Bounded model checking: the shortest trace to a bad output, or None if none is found."""
+    never = _always_false(machine.output_ports)
+    ticks = unroll(never, machine, conflicts, TUNING.unrolled_gates)
+    return [[*tick.values()] for tick in ticks] or None

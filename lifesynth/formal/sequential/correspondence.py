@@ -1,8 +1,8 @@
 """Which registers of a product are always equal, or always false (van Eijk's method).
 
-Registers start in one class, with the constant. Simulation parts most of them. Then, supposing
-that each class agrees in some tick, SAT looks for a way in which it disagrees in the next, and
-the classes are parted by that. What is left holds initially and by induction, so for ever.
+Registers start in one class, with the constant. Random simulation splits most of them off. Then,
+supposing that each class agrees in some tick, SAT looks for a way in which it disagrees in the
+next, which splits it again. What is left holds initially and by induction, so for ever.
 """
 
 import random
@@ -21,14 +21,16 @@ _ONES = (1 << _RUNS) - 1
 
 
 def refined(classes: Classes, values: Sequence[int]) -> Classes:
-    """Each class parted by its registers' values. The constant's is 0."""
+    """Split each class by its registers' values. The constant's value is 0."""
     firsts = {(ZERO, 0): ZERO}
     return [firsts.setdefault(key, i) for i, key in enumerate(zip(classes, values, strict=True))]
 
 
 def _random_ticks(width: int, rng: random.Random) -> Iterator[list[int]]:
-    """Enables and resets need patience: from one tick to the next, an input keeps its value in a
-    third of the runs, mostly has it in another third, and is random in the last."""
+    """Endless inputs for all the runs, many of them steady so that enables and resets can act.
+
+    Each input is fixed in a third of the runs, seldom flips in a third, and is random in the rest.
+    """
     third = _RUNS // 3
     usual = [rng.getrandbits(_RUNS) for _ in range(width)]
     while True:
@@ -52,7 +54,7 @@ def simulate_randomly(
     for tick, inputs in enumerate(ticks):
         ports, state = step(machine, inputs, state, _ONES)
         if runs := max((bad for bad, _ in ports), default=0):
-            run = runs.bit_length() - 1  # the steadiest
+            run = runs.bit_length() - 1  # the one with the steadiest inputs
             return classes, [[bool(x >> run & 1) for x in given] for given in ticks[: tick + 1]]
         classes = refined(classes, state)
     return classes, None
@@ -62,7 +64,7 @@ def inductive(machine: Circuit, classes: Classes, conflicts: int) -> Classes:
     """The coarsest classes within these that hold for ever; none, if a proof runs out of work."""
     rng = random.Random(0)
     width = len(machine.input_ports)
-    while (answer := _parting(machine, classes, conflicts)) is not True:
+    while (answer := _disagreement(machine, classes, conflicts)) is not True:
         if answer is None:
             return list(range(len(classes)))
         # One run takes the vector itself. In the others its inputs vary, and so do some classes.
@@ -75,18 +77,18 @@ def inductive(machine: Circuit, classes: Classes, conflicts: int) -> Classes:
     return classes
 
 
-def _parting(machine: Circuit, classes: Classes, conflicts: int) -> Answer:
-    """Inputs and classes' values after which some register differs from its first."""
+def _disagreement(machine: Circuit, classes: Classes, conflicts: int) -> Answer:
+    """Find inputs and a state after which some register differs from its representative."""
     builder = Canonical(machine.inputs)
     nexts = [*bad_and_next(machine, copy_merged(builder, machine, classes))[1], FALSE]
     pairs = sorted((first, i) for i, first in enumerate(classes))  # constants are least likely
-    partings = list(dict.fromkeys(builder.xor(nexts[first], nexts[i]) for first, i in pairs))
+    differences = list(dict.fromkeys(builder.xor(nexts[first], nexts[i]) for first, i in pairs))
     solver, hard = SatSolver(builder), []
-    for parting in partings:
-        if parting != FALSE:
+    for difference in differences:
+        if difference != FALSE:
             allowed = min(TUNING.pair_conflicts, conflicts // 20 - solver.conflicts)
-            if (answer := solver.refute([parting], allowed)) is None:
-                hard.append(Output(str(parting), parting))
+            if (answer := solver.refute([difference], allowed)) is None:
+                hard.append(Output(str(difference), difference))
             elif answer is not True:
                 return answer
     return decide(builder.build(machine.name, hard), conflicts)

@@ -1,4 +1,4 @@
-"""A product's states visited one by one, in compiled code: all of them, or along random walks.
+"""Visits a product's states one by one, in compiled code: all of them, or along random walks.
 
 These find differences that lie thousands of ticks deep, where SAT does not reach.
 """
@@ -69,7 +69,7 @@ def _expand(
     """Try moves breadth first, 64 in a round, and say whether one made a bad output true.
 
     Move `s << len(used) | v` is vector v in state s. A row of `found` is a state, and the move
-    that led there. `place` is the next move, or the one at fault, and the number of states.
+    that led there. `place` holds the next move, or the one at fault, and then the number of states.
     """
     first, bits, mask = len(values) - len(gates) - len(nexts), len(used), len(table) - 1
     for _ in range(rounds):
@@ -167,7 +167,7 @@ def walk(machine: Circuit, work: int) -> Trace | None:
                 with announcing(*_COMPILING):
                     tick, runs = _walk(*arrays, state, inputs)
                 if runs:
-                    run = (runs & -runs).bit_length() - 1  # the steadiest
+                    run = (runs & -runs).bit_length() - 1  # the one with the steadiest inputs
                     blocks = islice(_stimulus(width, seed), block + 1)
                     ticks = np.concatenate([(b >> run & 1).astype(bool) for b in blocks])
                     return list(ticks[: block * _BLOCK + tick + 1].tolist())

@@ -24,12 +24,18 @@ class _ExhaustedError(Exception):
 
 
 class _Obligation(NamedTuple):
-    """From every state of the cube, these inputs lead into the next obligation, or to a bad
-    output."""
+    """A cube to block. These inputs take all its states into `then`, or to a bad output."""
 
     cube: StateCube
     inputs: Vector
     then: "_Obligation | None"
+
+    def trace(self) -> Trace:
+        trace, link = [self.inputs], self
+        while link.then:
+            link = link.then
+            trace.append(link.inputs)
+        return trace
 
 
 def _initial(cube: StateCube) -> bool:
@@ -63,12 +69,12 @@ class _Pdr:
     def __init__(self, machine: Circuit, conflicts: int) -> None:
         self._machine, self._conflicts = machine, conflicts
         self._questions = conflicts * TUNING.pdr_work // (len(machine.gates) + 300)
-        self._frames: list[list[StateCube]] = [[], []]  # each cube in the last that it holds in
+        self._frames: list[list[StateCube]] = [[], []]  # each cube is in its last frame only
         self.invariant: list[StateCube] = []  # once it is found
         self._restart()
 
     def _restart(self) -> None:
-        """Spent clauses slow a solver down."""
+        """Start new solvers, since the clauses of past questions slow the old ones down."""
         self._main, self._lifting = _Transition(self._machine), _Transition(self._machine)
         self._switches = [self._main.solver.fresh() for _ in self._frames]
         for switch, cubes in zip(self._switches, self._frames, strict=True):
@@ -97,7 +103,7 @@ class _Pdr:
         return self._switches[k:] if k else self._main.now[1::2]
 
     def _blocked(self, cube: StateCube, k: int) -> StateCube | None:
-        """As much of the cube as shows that frame k - 1 cannot enter it; None if it can."""
+        """The part of the cube that shows that frame k - 1 cannot enter it; None if it can."""
         if self._main.questions > TUNING.pdr_questions:
             self._restart()
         main = self._main
@@ -124,7 +130,7 @@ class _Pdr:
         self._main.solver.add([-self._switches[k], *self._main.outside(cube)])
 
     def _generalise(self, cube: StateCube, k: int) -> int:
-        """Learn the widest cube found, in the latest frame that it holds in, and give that."""
+        """Widen the cube, learn it in the latest frame that it holds in, and give that frame."""
         for literal in sorted(cube):
             if literal in cube and not _initial(wider := cube - {literal}):
                 cube = self._blocked(wider, k) or cube
@@ -134,9 +140,9 @@ class _Pdr:
         return k
 
     def _block(self, goal: _Obligation) -> _Obligation | None:
-        """Block it in the last frame, or give a chain of obligations from the initial state.
+        """Block the goal in the last frame, or give a chain to it from the initial state.
 
-        Those blocked early are tried again later, so a chain may be far longer than the frames.
+        Obligations blocked early are tried again later, so a chain may outgrow the frames.
         """
         order, last = count(0, -1), len(self._frames) - 1
         queue = [(last, next(order), goal)]
@@ -170,8 +176,7 @@ class _Pdr:
         return None
 
     def _certify(self, invariant: list[StateCube]) -> bool:
-        """Whether the states outside these cubes hold the first, stay so, and make no bad output
-        true."""
+        """Whether the states outside these cubes are an inductive invariant that is safe."""
         tick = _Transition(self._machine)
         for cube in invariant:
             tick.solver.add(tick.outside(cube))
@@ -180,33 +185,26 @@ class _Pdr:
         return not any(map(_initial, invariant)) and not any(self._ask(tick, e) for e in escapes)
 
     def search(self) -> Trace | Literal[True] | None:
-        while True:
-            while self._ask(self._main, [self._switches[-1], self._main.bad]):
-                if link := self._block(self._lifted(None)):
-                    trace = []
-                    while link:
-                        trace.append(link.inputs)
-                        link = link.then
-                    return trace
-            if (invariant := self._propagate()) is not None:
-                self.invariant = invariant
-                return self._certify(invariant) or None
+        with suppress(_ExhaustedError):
+            while True:
+                while self._ask(self._main, [self._switches[-1], self._main.bad]):
+                    if chain := self._block(self._lifted(None)):
+                        return chain.trace()
+                if (invariant := self._propagate()) is not None:
+                    self.invariant = invariant
+                    return self._certify(invariant) or None
+        return None
 
 
 def pdr(machine: Circuit, conflicts: int) -> Trace | Literal[True] | None:
     """A trace that makes a bad output true; True if there is none; None if the work ran out."""
-    try:
-        return _Pdr(machine, conflicts).search()
-    except _ExhaustedError:
-        return None
+    return _Pdr(machine, conflicts).search()
 
 
 def unreachable_cubes(machine: Circuit, conflicts: int) -> list[StateCube]:
-    """Sets of states that are never reached, and hold every state that can makes a bad output true.
+    """Cubes that are never reached, and cover all states that can make a bad output true.
 
-    None at all, unless that is proved.
+    The list is empty unless that is proved.
     """
     search = _Pdr(machine, conflicts)
-    with suppress(_ExhaustedError):
-        return search.invariant if search.search() is True else []
-    return []
+    return search.invariant if search.search() is True else []

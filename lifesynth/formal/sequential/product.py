@@ -8,13 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from lifesynth.core.cells import Register
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, LiteralMap, Output
+from lifesynth.formal.equivalence import require_outputs
 from lifesynth.formal.sat import Canonical, Vector
 
 Trace = list[Vector]  # the input ports in each tick
-Classes = list[
-    int
-]  # for each register its representative: the first that always equals it, or ZERO
-ZERO = -1
+Classes = list[int]  # each register's representative: the first that always equals it, or ZERO
+ZERO = -1  # the representative of the registers that are always false
 
 
 def _close(builder: Canonical, bad: Iterable[int], nexts: Iterable[int]) -> Circuit:
@@ -53,11 +52,11 @@ def input_names(spec: Circuit, candidate: Circuit) -> tuple[str, ...]:
 
 
 def product(spec: Circuit, candidate: Circuit, follow: Mapping[int, int]) -> Circuit:
-    """The product, with the spec's registers first. Where the next value of its register `i` is a
-    don't-care, it takes that of register `follow[i]` if there is one, and otherwise its own."""
-    missing = set(spec.output_ports) - set(candidate.output_ports)
-    if missing:
-        raise ValueError(f"the candidate lacks the outputs {sorted(missing)}")
+    """The product machine, with the spec's registers first.
+
+    Where the next value of the spec's register `i` is a don't-care, it copies `follow[i]`, if any.
+    """
+    require_outputs(spec.output_ports, candidate.output_ports)
     own = len(spec.registers)
     builder, inputs, state = _open(input_names(spec, candidate), own + len(candidate.registers))
     wanted, first = _include(builder, spec, inputs, state[:own])
@@ -89,7 +88,7 @@ def copy_merged(builder: Canonical, machine: Circuit, classes: Classes) -> Liter
 def merged(machine: Circuit, classes: Classes, *, checked: bool = False) -> Circuit:
     """The product with each register read from its representative.
 
-    If `checked`, more bad outputs show where a register is about to differ from that one.
+    If `checked`, more bad outputs show where a register is about to differ from its representative.
     """
     builder = Canonical(machine.input_ports, machine.registers)
     bad, nexts = bad_and_next(machine, copy_merged(builder, machine, classes))
@@ -100,7 +99,7 @@ def merged(machine: Circuit, classes: Classes, *, checked: bool = False) -> Circ
 
 
 def flagged(machine: Circuit) -> Circuit:
-    """The same product. If a register is false only in tick 0, each is read ANDed with that one.
+    """The same product, with every register ANDed with one that is false only in tick 0, if any.
 
     That spares induction the states in which this flag is false and another register true.
     """

@@ -1,4 +1,4 @@
-"""A clocked circuit without its constant, repeated and unused registers."""
+"""Removes a clocked circuit's constant, repeated and unused registers."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from lifesynth.formal.tuning import TUNING
 
 
 def sweep(circuit: Circuit) -> Circuit:
-    """The same behaviour from the initial state. The registers left keep their names and order.
+    """A smaller circuit with the same behaviour. Its registers keep their names and order.
 
     Of registers that are always equal, or always opposite, the first stays. A register's next
     value is no longer a don't-care anywhere, so whatever is built from it holds the same values.
