@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from lifesynth.core.cells import Digit
 from lifesynth.core.circuit import FALSE, Circuit, truth_columns
 from lifesynth.core.displays import with_segments
-from lifesynth.core.pattern import Digit
 
 _WIDEST = 14  # inputs and registers; synthesis uses no don't-cares of a wider design
 
 
 def with_decoders(circuit: Circuit, digits: Sequence[Digit]) -> Circuit:
-    """The circuit to build. A lamp is lit unless gliders reach it, so its output means "dark".
+    """The circuit with a decoder for each digit. A segment's output is true where it is dark.
 
     A port that is shown loses its don't-cares, or it and its digit might settle them differently.
     """
@@ -37,7 +37,7 @@ def unseen_values(circuit: Circuit, digits: Sequence[Digit]) -> list[list[int]]:
     rows = 1 << len(circuit.inputs)
 
     def spelled(outputs: Sequence[str]) -> NDArray[np.int64]:
-        """By state, and then by the inputs' values."""
+        """The number that these outputs spell, indexed by state and then by input vector."""
         numbers = np.zeros(rows, dtype=np.int64)
         for place, name in enumerate(outputs):
             packed = np.frombuffer(tables[name].to_bytes(rows // 8 + 1, "little"), np.uint8)

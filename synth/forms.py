@@ -117,7 +117,7 @@ class _FormReader:
         return binding, [(a, binding), sign, (b, binding)]
 
     def _equal(self, p: int, q: int) -> _Operator:
-        """`~(p ^ q)`, as a plain XOR if one side is inverted."""
+        """Write `~(p ^ q)`, or a plain XOR if one side is inverted."""
         for side, other in (q, p), (p, q):
             if inverted := self._not(side):
                 return self._joined(_XOR, " ^ ", (other, *inverted))

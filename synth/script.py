@@ -44,7 +44,7 @@ class Script:
             return mapped(circuit, self.library, self.rewrite, form), steps
 
     def clocked_trees(self, circuit: Circuit) -> Netlist:
-        """Trees between the registers. Those are built once, so their values are still shared."""
+        """Map the logic between the registers as trees. Only the registers' values are shared."""
         latched = to_read_latches(swept(circuit))
         trees, _ = self.trees(hold_logic(latched))
         return without_unread(with_state(trees, latched.registers, circuit.memories))
@@ -56,15 +56,12 @@ class Script:
         """
         from lifesynth.synth.rules.rewrites import AsWritten
 
-        found = (self._searched if self.rewrite_name == "best" else self._rewritten)(swept(circuit))
-        if (
-            circuit.memories
-            and self.rewrite_name != "none"
-            and has_read_loop(found[0].to_circuit())
-        ):
+        method = self._searched if self.rewrite_name == "best" else self._rewritten
+        netlist, steps = method(swept(circuit))
+        if circuit.memories and self.rewrite_name != "none" and has_read_loop(netlist.to_circuit()):
             # An address was made of a signal that needs the word read, though its value does not.
             return replace(self, rewrite=AsWritten(), rewrite_name="none").shared(circuit)
-        return found
+        return netlist, steps
 
     def _rewritten(self, circuit: Circuit) -> tuple[Netlist, Steps | None]:
         """The rewrite's trees, shared. A rewrite sees only the logic between the registers."""

@@ -27,13 +27,9 @@ def synthesise(circuit: Circuit, library: Library, rewrite: Rewrite) -> Netlist:
 def mapped(
     circuit: Circuit, library: Library, rewrite: Rewrite, form: Circuit | Netlist
 ) -> Netlist:
-    """The same, for the form that the rewrite has given."""
+    """Map the form that the rewrite has given, and prove it equal to `circuit`."""
     netlist = form if isinstance(form, Netlist) else library.map(form)
-    _check(circuit, netlist, f"{type(rewrite).__name__} in the {type(library).__name__} library")
-    return netlist
-
-
-def _check(circuit: Circuit, netlist: Netlist, maker: str) -> None:
+    maker = f"{type(rewrite).__name__} in the {type(library).__name__} library"
     blame = "This is a fault in that rewrite or library, not in the design."
     outputs = tuple(name for name, _ in netlist.outputs)
     if (netlist.inputs, outputs) != (circuit.inputs, circuit.output_names):
@@ -51,3 +47,4 @@ def _check(circuit: Circuit, netlist: Netlist, maker: str) -> None:
     if not result.equal:
         inputs = ", ".join(f"{k}={v:d}" for k, v in (result.counterexample or {}).items())
         raise LifesynthError(f"{maker} changed what {circuit.name} gives for {inputs}", hint=blame)
+    return netlist

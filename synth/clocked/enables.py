@@ -10,7 +10,7 @@ from typing import NamedTuple
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, Op, Output
 from lifesynth.formal.sat import Canonical
 
-_DEPTH = 8  # of the choices above the register's own value; it bounds the recursion
+_DEPTH = 8  # multiplexers above the register's own value; it bounds the recursion
 
 
 class _Written(NamedTuple):
@@ -21,7 +21,7 @@ class _Written(NamedTuple):
 
 
 def with_enables(circuit: Circuit) -> Circuit:
-    """The hold signals of the circuit, in another structure."""
+    """The circuit's hold logic, rebuilt around each register's enable."""
     finder = _EnableFinder(circuit)
     outputs, builder = {output.name: output for output in finder.outputs}, finder.builder
     for register in circuit.registers:
@@ -68,7 +68,7 @@ class _EnableFinder:
         return [(x ^ 1, negated, y ^ negated) for x, y in _both_ways(operands)]
 
     def _operands(self, literal: int) -> tuple[int, ...]:
-        """Of an AND gate that nothing else needs."""
+        """The operands of an AND gate that nothing else needs; none for any other node."""
         node = literal >> 1
         if node < self._first or self._uses[node] > 1:
             return ()

@@ -11,10 +11,10 @@ from lifesynth.synth.shared.tuning import SharingTuning
 
 
 class ClockedNetwork(Network):
-    """Its last inputs, `stored`, are latches and registers: each use is a duplicator's and a wire.
+    """A Network whose last inputs, `stored`, are read latches and registers.
 
-    A toggle holds a value or its complement alike, so a register has a `phase` as a shared gate
-    does. In a netlist that is mapped from this, its input stands for the complement if that is 1.
+    Each use of one costs a duplicator and a wire. A toggle can hold a value or its complement
+    alike, so a register has a `phase` as a shared gate does: 1 if it stores the complement.
     """
 
     def __init__(
@@ -45,7 +45,4 @@ class ClockedNetwork(Network):
             self._old_quotes.append((node, old, 0))
             self.quotes[2 * node + 1], self.quotes[2 * node] = old
             self._stale += sorted(self.users[node])
-            if self.settle() < 0:
-                self.keep()
-            else:
-                self.undo()
+            self.keep_if(self.settle() < 0)

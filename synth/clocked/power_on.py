@@ -12,7 +12,7 @@ _Known = int | None  # FALSE, TRUE, or neither for sure
 
 
 def without_idle_resets(circuit: Circuit) -> Circuit:
-    """The same behaviour from the initial state, without the gates that no flag ever acts on."""
+    """The same circuit, without the reset gates that never change a value."""
     cells = circuit.register_cells
     settled = {
         c.now: c.next for c in cells if (c.next, c.dont_care) == (not c.register.initial, FALSE)

@@ -6,11 +6,9 @@ from random import Random
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
-from lifesynth.core.errors import LifesynthError
 from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.read_latches import to_read_latches
-from lifesynth.formal.equivalence import compare
 from lifesynth.synth.clocked.enables import with_enables
 from lifesynth.synth.clocked.network import ClockedNetwork
 from lifesynth.synth.clocked.toggles import complement, hold_logic, in_terms_of, with_state
@@ -20,39 +18,31 @@ from lifesynth.synth.shared.cost import timed_cost
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.ordering import latest_last
 from lifesynth.synth.shared.search import anneal, choose_phases
-from lifesynth.synth.shared.sharing import share
+from lifesynth.synth.shared.sharing import is_proved, share
 from lifesynth.synth.shared.starts import other_starts
 from lifesynth.synth.shared.tuning import SharingTuning
 
 # The delay is paid in every tick, and the XORs with the registers leave more to find.
 _TUNING = SharingTuning(timing_weight=0.15, work_a_pair=150, most_work_a_gate=20_000)
-_POLISH_PARTS = 8  # the registers' last choice of polarity is followed by one part in so many
+_POLISH_PARTS = 8  # a last, cold run after the polarities are chosen gets 1/8 of the work
 
 
 def share_clocked(
     circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns"
 ) -> Netlist:
-    """As `share`, for a clocked circuit. Some registers may be replaced by their `complement`."""
+    """Like `share`, for a clocked circuit. A register may be replaced by its `complement`."""
     memories, circuit = circuit.memories, to_read_latches(circuit)
     logic, prices = hold_logic(circuit), prices_of(library)
     as_written = share(logic, library, 0 if prices else effort, objective=objective)
     plain = with_state(as_written, circuit.registers, memories)
     if prices is None or effort < 1 or len(logic.gates) > _TUNING.huge_gates:
         return plain
-    timing_weight = (
-        _TUNING.latency_timing_weight if objective == "latency" else _TUNING.timing_weight
-    )
-    stages = _ClockedSearch(circuit, library, prices, timing_weight, memories).stages(effort)
-    found = min(plain, *stages, key=partial(timed_cost, timing_weight=timing_weight))
-    if found is plain:
-        return plain
-    equal = compare(logic, in_terms_of(circuit, found)).equal
-    if equal is False:
-        raise LifesynthError(
-            f"sharing in the {type(library).__name__} library changed what {circuit.name} gives",
-            hint="This is no fault of the design. Try --rewrite none.",
-        )
-    return found if equal else plain
+    weight = _TUNING.timing_weight_for(objective)
+    stages = _ClockedSearch(circuit, library, prices, weight, memories).stages(effort)
+    found = min(plain, *stages, key=partial(timed_cost, timing_weight=weight))
+    if found is not plain and is_proved(logic, in_terms_of(circuit, found), library):
+        return found
+    return plain
 
 
 class _ClockedSearch:
@@ -61,7 +51,7 @@ class _ClockedSearch:
         circuit: Circuit,
         library: Library,
         prices: GatePrices,
-        timing_weight: float,
+        weight: float,
         memories: Sequence[Memory],
     ) -> None:
         self._circuit, self._library, self._prices = circuit, library, prices
@@ -70,20 +60,16 @@ class _ClockedSearch:
         self._memories, self._latches = memories, sum(m.reads * m.width for m in memories)
         self._invertible = [False] * self._latches
         self._invertible += [complement(r).name not in names for r in circuit.registers]
-        self._anneal = partial(
-            anneal, spec=self._logic, random=Random(0), timing_weight=timing_weight
-        )
+        self._anneal = partial(anneal, spec=self._logic, random=Random(0), timing_weight=weight)
 
     def stages(self, effort: int) -> Iterator[Netlist]:
         """A netlist after each stage, since annealing may end a little worse than it began."""
         logic, enabled = self._logic, collapsed(with_enables(self._circuit))
-        gates, tuning = len(logic.gates), _TUNING
-        per_gate = min(tuning.work_a_pair * gates, tuning.most_work_a_gate)
-        work = effort * min(max(per_gate * gates, tuning.least_work), tuning.most_work)
-        starts = dict.fromkeys([logic, enabled, *other_starts(logic, self._prices, tuning)])
+        work = effort * _TUNING.work_for(len(logic.gates))
+        starts = dict.fromkeys([logic, enabled, *other_starts(logic, self._prices, _TUNING)])
         runners = sorted(map(self._network, starts), key=lambda each: each.cost)[:2]
         for network in runners:
-            self._improve(network, work // tuning.race_parts, hot=False)
+            self._improve(network, work // _TUNING.race_parts, hot=False)
         winner = min(runners, key=lambda each: each.cost)
         yield self._mapped(winner)
         self._improve(winner, work, hot=True)

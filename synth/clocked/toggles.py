@@ -83,7 +83,7 @@ def with_state(
 
 
 def without_unread(netlist: Netlist) -> Netlist:
-    """Without the registers that no output needs, as may show only once the logic is simpler."""
+    """The netlist without the registers that no output needs, once its logic is simpler."""
     memories, netlist = netlist.memories, replace(netlist, memories=())
     cells = {cell.port: cell for cell in netlist.register_cells}
     needed, stack = set[int](), [node for _, node in netlist.ports]
@@ -112,7 +112,7 @@ def without_unread(netlist: Netlist) -> Netlist:
 
 
 def _readable(logic: Circuit | Netlist) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The names of the inputs and outputs. Where a port has one of them, all stay as they are."""
+    """The port names of the hold logic. If one would clash, the cells' pin names stay."""
     inputs = (*logic.input_ports, *(register.name for register in logic.registers))
     outputs = (*logic.output_ports, *(f"{register.name} (hold)" for register in logic.registers))
     if len(set(outputs)) < len(outputs):

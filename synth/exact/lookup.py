@@ -11,7 +11,7 @@ from lifesynth.synth.library.prices import GatePrices
 
 @cache
 def exact_table(prices: GatePrices) -> ExactTable:
-    """Prices that have no stored table get one by a few seconds' search."""
+    """The table for these prices. If none is stored, a few seconds' search finds it."""
     if prices not in STORED:
         from lifesynth.synth.exact.search import search
 

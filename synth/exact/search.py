@@ -28,7 +28,7 @@ _PAIRS = 2**20  # tried at once
 
 
 class Production(NamedTuple):
-    """A way to make a state. `operands` gives each one's role and the collisions that it passes."""
+    """A rule that makes a state. Each operand has a role, and the collisions it passes."""
 
     role: int
     step: FormStep
@@ -52,7 +52,7 @@ def _productions(prices: GatePrices) -> list[Production]:
 
 
 def search(prices: GatePrices) -> FormRows:
-    """One row for each class of states."""
+    """Find the optimal form of every state, as one row for each class of states."""
     ways = _productions(prices)
     roles = sorted({way.role for way in ways})  # lanes first: a factor may be one of its level
     found = _Found(roles)
@@ -81,9 +81,8 @@ class _Found:
         free = [0, *([FACTOR, FACTOR | ONES] if FACTOR in roles else [])]
         self.open[free] = False
         self.classes = [_leaves(free, guns=0)]
-        self._levels: dict[
-            tuple[int, int], tuple[FormRows, FormRows]
-        ] = {}  # one of each class; all
+        # By role and guns: one state of each class, and all the states.
+        self._levels: dict[tuple[int, int], tuple[FormRows, FormRows]] = {}
 
     def settle(self, role: int, guns: int, tries: list[FormRows]) -> None:
         rows = _best_of_each(np.concatenate(tries))

@@ -25,7 +25,7 @@ class Work:
         self.left = steps
 
     def spend(self, steps: float, width: int = 0) -> None:
-        """Steps on truth tables of `width` variables, which slow down as they grow."""
+        """Charge for steps on truth tables of `width` variables, which slow as they grow."""
         self.left -= steps * (1 + (1 << width) / 4096)
         if self.left < 0:
             raise OutOfWorkError
@@ -46,7 +46,7 @@ class DecompositionTuning:
 
 
 class Decomposer:
-    """Every step takes a leaf or some rows away, so recursion is bounded by the table's width."""
+    """Splits functions recursively. Each split drops a leaf or some rows, so this ends."""
 
     tuning = DecompositionTuning()
 
@@ -134,7 +134,7 @@ class Decomposer:
                 yield Solution(literal ^ invert, state & ones ^ ones * invert)
 
     def _small(self, function: Demand, heaviest: int) -> Iterator[Solution]:
-        """The tables price all leaves alike, so one that is much dearer is also split off."""
+        """The exact forms, which price all leaves alike, and expansions about a dear leaf."""
         solutions = list(self._exact(function))
         yield from solutions
         weights = [self._formulas.weight(leaf) for leaf in function.leaves]

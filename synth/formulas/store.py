@@ -23,7 +23,9 @@ class Formulas(GateStore):
         super().__init__(len(leaves), has_xor=prices.free_mask)
         self.prices, self._objective = prices, objective
         self._mask_fee = objective.mask / 10 + _TIE
-        self.leaf_guns = 1 if prices.free_inhibit else 1 + prices.and_  # of one more leaf, roughly
+        self.leaf_guns = (
+            1 if prices.free_inhibit else 1 + prices.and_
+        )  # about what one more leaf adds
         self.quotes = [quote for pair in (CONSTANT, *leaves) for quote in pair]  # by literal
         self.size: list[float] = [0, *[1.0] * len(leaves)]  # by node: leaves in the tree
         self._levels = [0] * (len(leaves) + 1)  # of inhibition: close to the netlist's depth

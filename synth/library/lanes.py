@@ -36,7 +36,7 @@ class _LaneWay(NamedTuple):
 
 
 def map_onto_lanes(circuit: Circuit) -> Netlist:
-    """`circuit` must have no constant operands."""
+    """Map a circuit, which must have no constant operands, onto collisions."""
     ways = _LaneWays(circuit)
     builder = NetlistBuilder(circuit.inputs)
     streams = {FALSE: builder.zero(), TRUE: builder.gun()}
@@ -77,7 +77,7 @@ class _LaneWays:
                 self._price_and(*as_conjunction(node, gate))
 
     def hits(self, literal: int) -> list[LaneHit]:
-        """What the literal's lane meets after its head."""
+        """The hits that the literal's lane meets after its head."""
         hits = []
         stack = list(self.lane[literal].factors)
         while stack:
@@ -106,9 +106,8 @@ class _LaneWays:
         width = self._widths.get(a, 1) + self._widths.get(b, 1)
         if width <= SHARED_HITS or self._uses[both >> 1] <= 1:
             price = _sum(self.factor[a], self.factor[b])
-            self.factor[both] = _LaneWay(
-                price[0] - guns, price[1] - masks, price[2], factors=(a, b)
-            )
+            relative = price[0] - guns, price[1] - masks, price[2]
+            self.factor[both] = _LaneWay(*relative, factors=(a, b))
             self._widths[both] = width
 
     def _price_xor(self, node: int, gate: Gate) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class TreeSize(NamedTuple):
-    """Of one output's tree."""
+    """The size of one output's tree."""
 
     guns: int
     depth: int

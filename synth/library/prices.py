@@ -55,7 +55,7 @@ def prices_of(library: object) -> GatePrices | None:
 
 
 def quote_leaf(prices: GatePrices, stream: float = 1.0, slow: float = 1.0 + P60) -> Quotes:
-    """A signal that is at hand in one polarity, by default an input."""
+    """The quotes of a signal that is at hand in one polarity, by default an input."""
     negated = stream + prices.not_
     return (stream, slow, stream + prices.and_), (negated, negated + P60, stream)
 
@@ -63,7 +63,7 @@ def quote_leaf(prices: GatePrices, stream: float = 1.0, slow: float = 1.0 + P60)
 def quote_gate(
     prices: GatePrices, is_xor: bool, quotes: list[Quote], a: int, b: int, fee: float = 0
 ) -> Quotes:
-    """A gate of the literals `a` and `b`, which index `quotes`. A mask is charged `fee`."""
+    """The quotes of a gate, whose operands `a` and `b` index `quotes`. A mask costs `fee`."""
     (x, slow_x, factor_x), (y, slow_y, factor_y) = quotes[a], quotes[b]
     if prices.free_inhibit and not is_xor:  # on one operand's lane, which the other's hits cross
         on_x, on_y = x + factor_y, y + factor_x

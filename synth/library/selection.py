@@ -11,7 +11,7 @@ from lifesynth.synth.logic.gates import finish
 
 
 def output_sizes(netlist: Netlist) -> list[TreeSize]:
-    """A count may have as many digits as the graph is deep, so each is dropped once used."""
+    """The size of each output's tree. Counts can be huge, so each is dropped once used."""
     uses = Counter(operand for node in netlist.nodes for operand in node.operands)
     uses.update(node for _, node in netlist.outputs)
     sizes: dict[int, TreeSize] = {}
@@ -39,6 +39,5 @@ def output_sizes(netlist: Netlist) -> list[TreeSize]:
 def combined(forms: Sequence[Circuit], choices: Sequence[int]) -> Circuit:
     """A circuit whose output i is that of `forms[choices[i]]`."""
     builder = CircuitBuilder(forms[0].inputs)
-    inputs = list(builder.inputs.values())
-    outputs = {choice: builder.include(forms[choice], inputs) for choice in sorted(set(choices))}
+    outputs = {choice: builder.include(forms[choice]) for choice in sorted(set(choices))}
     return finish(builder, forms[0], (outputs[c][i].literal for i, c in enumerate(choices)))

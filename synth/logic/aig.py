@@ -46,7 +46,7 @@ def _to_aig(circuit: Circuit) -> "Aig":
 
 
 def _from_aig(aig: "Aig", original: Circuit) -> Circuit:
-    """`aig` must be clean, with each node after its operands."""
+    """Convert a graph back. It must be clean, with each node after its operands."""
     builder = CircuitBuilder(original.inputs)
     new = {0: FALSE} | dict(zip(aig.pis(), builder.inputs.values(), strict=True))
 

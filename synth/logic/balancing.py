@@ -8,7 +8,7 @@ from lifesynth.synth.logic.gates import as_conjunction, finish, rebuilt
 
 
 def balanced(circuit: Circuit) -> Circuit:
-    """A run ends at any gate with several uses, so the graph never grows.
+    """Balance each run of one operator. A gate with several uses ends a run, so none is copied.
 
     This matters most for XOR in the paper's library: each level of it doubles its operands.
     """

@@ -79,8 +79,8 @@ def _sympy_cover(function: Demand) -> CubeSum:
     )
 
 
-def irredundant_cover(function: Demand, limit: int = CUBES) -> CubeSum | None:
-    """Minato and Morreale's cover of prime cubes, none of them needless; None past `limit`."""
+def irredundant_cover(function: Demand) -> CubeSum | None:
+    """Minato and Morreale's cover of prime cubes, none of them needless; None past `CUBES`."""
     cubes: list[Cube] = []
 
     def cover(on: int, off: int, width: int, prefix: tuple[int, ...]) -> int:
@@ -88,7 +88,7 @@ def irredundant_cover(function: Demand, limit: int = CUBES) -> CubeSum | None:
         if not on:
             return 0
         if not off:
-            if len(cubes) == limit:
+            if len(cubes) == CUBES:
                 raise _TooLargeError
             cubes.append(Cube(prefix))
             return space(width).ones

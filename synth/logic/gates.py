@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Gate, Op, Output
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Gate, Op, Output, literal_map
 
 XorForm = Callable[[CircuitBuilder, int, int], int]
 
@@ -18,9 +18,8 @@ def rebuilt(circuit: Circuit, xor: XorForm = CircuitBuilder.xor) -> Circuit:
     for op, a, b in circuit.gates:
         x, y = new[a >> 1] ^ (a & 1), new[b >> 1] ^ (b & 1)
         new.append(xor(builder, x, y) if op is Op.XOR else builder.gate(op, x, y))
-    return finish(
-        builder, circuit, (new[o.literal >> 1] ^ (o.literal & 1) for o in circuit.outputs)
-    )
+    moved = literal_map(new)
+    return finish(builder, circuit, (moved(output.literal) for output in circuit.outputs))
 
 
 def finish(builder: CircuitBuilder, original: Circuit, literals: Iterable[int]) -> Circuit:

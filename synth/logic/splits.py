@@ -8,7 +8,7 @@ from lifesynth.synth.logic.truth import Demand, Space, space
 
 
 class Split(NamedTuple):
-    """The function, negated if `invert`, is `guard & first` OR or XOR a *rest*.
+    """A decomposition of a function, negated if `invert`, as `guard & first` OR or XOR a *rest*.
 
     `on` and `off` are what `first` must do. The rest is whatever the formula found for `first`
     leaves to be done, and can do without the variables `drop`. `guard` is TRUE, or twice a
@@ -28,7 +28,7 @@ def guard_rows(rows: Space, guard: int) -> int:
 
 
 def peel(function: Demand, variable: int) -> Split | None:
-    """The variable alone, if the function is its AND, OR or XOR with the other variables."""
+    """Split the variable off, if the function is its AND, OR or XOR with the other variables."""
     on, off, leaves = function
     rows = space(len(leaves))
     plain, drop = 2 * variable + 2, (variable,)

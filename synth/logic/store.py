@@ -20,7 +20,7 @@ class GateBuilder(Protocol):
 
 class GateStore:
     def __init__(self, leaves: int, has_xor: bool = True) -> None:
-        """Without `has_xor`, an XOR is spelled out in ANDs."""
+        """Start a store with so many leaves. Without `has_xor`, an XOR is built of ANDs."""
         self.has_xor = has_xor
         self.leaves = tuple(range(2, 2 * leaves + 2, 2))
         self.gates: list[StoredGate | None] = [None] * (leaves + 1)  # by node
@@ -63,7 +63,7 @@ class GateStore:
         return gate
 
     def include(self, circuit: Circuit) -> list[int]:
-        """The literal here of each literal of a circuit whose inputs are this store's leaves."""
+        """Copy in a circuit whose inputs are the leaves. Gives each literal's new literal."""
         new = list(range(2 * circuit.first_gate))
         for op, a, b in circuit.gates:
             flip = int(op is Op.OR)
@@ -100,7 +100,7 @@ class GateStore:
 
 
 def normalised(is_xor: bool, a: int, b: int) -> tuple[StoredGate, int]:
-    """What equal gates have in common, and 1 if this gate is the negation of that."""
+    """The key under which equal gates are stored, and 1 if this gate is its negation."""
     if a > b:
         a, b = b, a
     return ((True, a & ~1, b & ~1), (a ^ b) & 1) if is_xor else ((False, a, b), 0)

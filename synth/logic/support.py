@@ -17,7 +17,7 @@ _RANDOM_VECTORS = 2
 
 
 def fewest_guns(circuit: Circuit, enough: int, shared: bool) -> int:
-    """At least how many guns any netlist has. Counting stops once it passes `enough`.
+    """A lower bound on the guns of any netlist. Counting stops once it passes `enough`.
 
     Unless signals are `shared`, an input has a gun for each output that depends on it.
     """
@@ -65,7 +65,6 @@ def _sensitising(circuit: Circuit, first: bool) -> list[bool]:
             passing = op is Op.AND
             value = wanted.get(node, passing)
             for literal, deciding in (a, first), (b, not first):
-                wanted.setdefault(
-                    literal >> 1, (value if deciding else passing) ^ bool(literal & 1)
-                )
+                operand = value if deciding else passing
+                wanted.setdefault(literal >> 1, operand ^ bool(literal & 1))
     return [wanted.get(node, False) for node in range(1, circuit.first_gate)]

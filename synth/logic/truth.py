@@ -4,7 +4,7 @@ Variable i is bit i of the row's number, as in `truth_columns`.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import NamedTuple
 
 from lifesynth.core.circuit import TRUE, truth_columns
@@ -23,7 +23,7 @@ class Demand(NamedTuple):
 
 
 class TruthTables:
-    """The evaluator: the tables of a store's gates over the nodes `leaves`."""
+    """Works out the truth tables of a store's gates, over the nodes `leaves`."""
 
     def __init__(self, store: GateStore, leaves: Sequence[int]) -> None:
         rows = space(len(leaves))
@@ -80,12 +80,10 @@ class Space:
         return half | half << shift
 
     def exists_all(self, table: int, variables: Iterable[int]) -> int:
-        for variable in variables:
-            table = self.exists(table, variable)
-        return table
+        return reduce(self.exists, variables, table)
 
     def without(self, table: int, variable: int) -> int:
-        """`exists`, in the next smaller space. The last variable takes the freed place."""
+        """Quantify the variable out, as `exists` does, and move the last one into its place."""
         half = (table | table >> (1 << variable)) & self.low[variable]
         last = len(self.low) - 1
         if variable == last:
@@ -93,7 +91,7 @@ class Space:
         return half & self.low[last] | half >> (1 << last) << (1 << variable)
 
     def widened(self, table: int, variable: int) -> int:
-        """A table of the next smaller space, brought back from `without`."""
+        """Undo `without`: bring a table of the next smaller space back into this one."""
         shift, last = 1 << variable, len(self.low) - 1
         half = table & self.low[variable] | (table & self.high[variable]) >> shift << (1 << last)
         return half | half << shift

@@ -10,7 +10,7 @@ from lifesynth.synth.library.prices import GatePrices
 from lifesynth.synth.logic.gates import as_conjunction
 from lifesynth.synth.rules.terms import Terms
 
-Priced = tuple[float, int]  # a literal of the circuit being built, after its guns
+Priced = tuple[float, int]  # a price in guns, and a literal of the circuit being built
 
 
 def to_terms(terms: Terms, circuit: Circuit, work: int) -> list[tuple[int, int]]:
@@ -70,7 +70,7 @@ def write(terms: Terms, builder: CircuitBuilder, roots: Sequence[int]) -> list[i
 def _and(
     builder: CircuitBuilder, prices: GatePrices, pairs: list[tuple[Priced, Priced]]
 ) -> tuple[Priced, Priced]:
-    """An AND, or by De Morgan's law an OR. Where all cost the same, the one with fewest NOTs."""
+    """Build an AND and its negation, each the cheaper way by De Morgan's law."""
     gates = 0 if prices.free_inhibit else len(pairs) - 1
 
     def run(op: Op, price: int, ways: list[Priced]) -> Priced:
@@ -87,7 +87,7 @@ def _and(
 def _xor(
     builder: CircuitBuilder, prices: GatePrices, pairs: list[tuple[Priced, Priced]]
 ) -> tuple[Priced, Priced]:
-    """An XOR takes each operand in its cheaper polarity."""
+    """Build an XOR and its negation, with each operand in its cheaper polarity."""
     sign = sum(other[0] < own[0] for own, other in pairs) & 1
     ways = [other if other[0] < own[0] else own for own, other in pairs]
     if prices.free_mask:

@@ -43,7 +43,7 @@ def move_negations(circuit: Circuit, prices: GatePrices = PAPER) -> Circuit:
 
 
 def _xor(builder: CircuitBuilder, ways: list[_Polarity], gate: Gate) -> list[_Polarity]:
-    """An XOR builds each operand in both polarities, so it takes whichever is cheaper."""
+    """Both polarities of an XOR. It needs both of each operand, so it starts from the cheaper."""
     a, b = (min((x, x ^ 1), key=ways.__getitem__) for x in (gate.a, gate.b))
     x, y = ways[a].literal ^ a ^ gate.a, ways[b].literal ^ b ^ gate.b
     depth = max(ways[a].depth, ways[b].depth) + 5

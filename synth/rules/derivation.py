@@ -1,4 +1,4 @@
-"""How a rewrite tells the way by which it came to each output's form."""
+"""Derivations: the steps by which a rewrite came to each output's form."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -47,7 +47,7 @@ class Deriving(Rewrite, Protocol):
 
 
 def one_output(circuit: Circuit, index: int) -> Circuit:
-    """Just that output's gates, without its don't-cares."""
+    """The circuit cut down to one output, without its don't-cares."""
     name, root, _ = circuit.outputs[index]
     builder, first = CircuitBuilder(circuit.inputs), circuit.first_gate
     new, stack = {node: 2 * node for node in range(first)}, [root >> 1]
@@ -62,7 +62,7 @@ def one_output(circuit: Circuit, index: int) -> Circuit:
 
 
 def in_one_step(rule: str, form: Circuit | Netlist) -> Steps:
-    """For a method that has no steps to show between the source and its result."""
+    """The derivation of a method that has no steps between the source and its result."""
 
     @cache
     def circuit() -> Circuit:  # a netlist's own logic has only ANDs and NOTs, and reads badly

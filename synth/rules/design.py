@@ -34,7 +34,7 @@ class DesignRewriting:
         self._trails: dict[int, Trail] = {}  # by output; a hopeless one has none
 
     def run(self, effort: float) -> Circuit:
-        """A hopeless output keeps its gates, which also keeps it easy to prove equal."""
+        """Search each output. A hopeless one keeps its gates, and so stays easy to prove."""
         terms, tuning, circuit = self._terms, self._tuning, self._circuit
         work = tuning.design_work * max(effort, tuning.least_effort)
         end = terms.work + work
@@ -43,7 +43,7 @@ class DesignRewriting:
         self._search_regions(large, effort, work * tuning.regions_share)
         self._search_outputs(effort, end)
         builder = CircuitBuilder(circuit.inputs)
-        literals = [o.literal for o in builder.include(circuit, list(builder.inputs.values()))]
+        literals = [output.literal for output in builder.include(circuit)]
         found = write(terms, builder, [trail.term for trail in self._trails.values()])
         for index, literal in zip(self._trails, found, strict=True):
             literals[index] = literal
@@ -124,7 +124,7 @@ class DesignRewriting:
         return regions
 
     def _rebuilt(self, root: int, done: Mapping[int, int]) -> int:
-        """A term of the source, with these terms for these nodes."""
+        """A term of the source, with the nodes in `done` replaced by their new terms."""
         terms, new = self._terms, dict[int, int]()
 
         def moved(term: int) -> int:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import reduce
 
-from lifesynth.core.circuit import FALSE, TRUE
+from lifesynth.core.circuit import TRUE
 from lifesynth.synth.logic.covers import Cube, CubeSum
 
 _NESTING = 100  # brackets in a factored form; anything deeper stays a plain sum
@@ -18,10 +18,6 @@ def all_of(and_: And, literals: Iterable[int]) -> int:
     while len(level) > 1:
         level = [reduce(and_, level[i : i + 2]) for i in range(0, len(level), 2)]
     return level[0]
-
-
-def any_of(and_: And, literals: Iterable[int]) -> int:
-    return all_of(and_, (literal ^ 1 for literal in literals)) ^ 1
 
 
 def factored(and_: And, cover: CubeSum, nesting: int = _NESTING) -> int:
@@ -40,7 +36,7 @@ def factored(and_: And, cover: CubeSum, nesting: int = _NESTING) -> int:
         used = {x | y for x in quotient for y in divisor}
         cover = tuple(cube for cube in cover if cube not in used)
     terms += (all_of(and_, sorted(cube)) for cube in cover)
-    return any_of(and_, terms) if terms else FALSE
+    return all_of(and_, (term ^ 1 for term in terms)) ^ 1  # their OR
 
 
 def _commonest(cover: CubeSum, among: Cube | None = None) -> tuple[int, int]:

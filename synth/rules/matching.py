@@ -92,7 +92,7 @@ def build(terms: Terms, shape: Template, values: Sequence[int]) -> int:
 
 
 class _Test(NamedTuple):
-    """A *slot* is twice a register's number, plus 1 to negate what it holds.
+    """One instruction. Its operands are *slots*: twice a register's number, plus 1 if negated.
 
     `pick` parts the run in `source` into one operand and the rest, and `split` into any two parts;
     each fills two new registers. `drop` takes what `other` holds out of the run, and fills one with
@@ -110,7 +110,7 @@ class CompiledRule(NamedTuple):
     rule: Rule
     right: Template  # negated if the left side was, since a match is of either polarity
     slots: tuple[int | None, ...]  # of each variable; None if only the right side has it
-    growth: tuple[int, ...]  # of each: how much more often the right side reads it
+    growth: tuple[int, ...]  # for each variable, how much more often the right side reads it
 
 
 @dataclass

@@ -46,7 +46,7 @@ class Moves:
         self._inputs = inputs_of(self.terms.support(root)) or [TRUE]
 
     def close(self, term: int) -> None:
-        """From now on, a rule may look into this term, but not act inside it."""
+        """Close a term: from now on, a rule may look into it, but not act inside it."""
         nodes = self.terms.cone([term], self._closed)
         self._closed.update(nodes)
         self._sizes |= dict.fromkeys(nodes, 1.0)
@@ -56,7 +56,7 @@ class Moves:
         self._sizes = dict.fromkeys(range(self.terms.first_run), 1.0)  # a closed term is one read
 
     def every(self, root: int, end: float) -> Iterator[tuple[str, int]]:
-        """What the rules make of the term, until work `end`."""
+        """Every step that the rules offer from this term, until the work reaches `end`."""
         for path, part in self._places(root, end, thorough=True):
             for _, rank, new in self._offered(part)[0]:
                 yield self._rules[rank].name, self._put(path, new)
@@ -126,7 +126,7 @@ class Moves:
         return (name, self._put(path, new)) if dearer <= allowed + self._tuning.slack else None
 
     def _place(self, root: int) -> tuple[Descent, int]:
-        """Any gate is about as likely as another. Gives the way to it, and the part to replace."""
+        """Pick a gate at random. Gives the way down to it, and the part to replace."""
         terms, random, sizes = self.terms, self.rng.random, self._sizes
         path: Descent = []
         term = root
@@ -188,5 +188,5 @@ class Moves:
         return ranks
 
     def _input(self) -> int:
-        """For a variable that only a rule's right side has."""
+        """A random input, for a variable that only a rule's right side has."""
         return self.rng.choice(self._inputs)

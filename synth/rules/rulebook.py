@@ -31,7 +31,7 @@ _OPERATORS = {ast.BitAnd: "and", ast.BitOr: "or", ast.BitXor: "xor"}
 
 @dataclass(frozen=True)
 class Rule:
-    """`left` may become `right`. The symbols are numbered, so no user's text reaches sympy."""
+    """A rewrite of `left` to `right`. Its symbols are numbered, so no user's text reaches sympy."""
 
     name: str
     left: Any
@@ -70,7 +70,7 @@ def builtin_rules() -> tuple[Rule, ...]:
 
 @cache
 def xor_form(name: str) -> XorForm:
-    """The first rule of this name, whose left side must be `a ^ b`, as a builder of its right."""
+    """A builder of the right side of the first rule of this name, which rewrites `a ^ b`."""
     rule = proved(next(rule for rule in written_rules() if rule.name == name))
     assert rule.left == sympy.Xor(*rule.variables)
     gates = {sympy.And: Op.AND, sympy.Or: Op.OR}
@@ -86,7 +86,7 @@ def xor_form(name: str) -> XorForm:
 
 
 def written_rules() -> list[WrittenRule]:
-    """Synthesis stands apart from the readers, but this file's operators are also Python's."""
+    """Parse the built-in rules as Python, since synthesis may not import the readers."""
     rules = []
     lines = files(__package__).joinpath(FILE).read_text("utf-8").splitlines()
     for number, line in enumerate(lines, 1):

@@ -38,7 +38,7 @@ def rank(trail: Trail) -> tuple[float, int]:
 
 
 class RuleSearch:
-    """`price` is of a term. The formula's value matters only where the term `care` is true."""
+    """Minimises the `price` of a term, whose value matters only where `care` is true."""
 
     def __init__(
         self, moves: Moves, tuning: RuleTuning, price: Callable[[int], float], care: int = TRUE
@@ -47,7 +47,7 @@ class RuleSearch:
         self._price, self._care = price, care
 
     def starts(self, root: int, function: Demand | None, work: float) -> list[Trail]:
-        """The forms to walk from. `function` is that of a whole output."""
+        """The forms to walk from. A whole output's `function` adds sympy's normal forms."""
         source = Trail(self._price(root), 0, root)
         forms = list(self._moves.simplifiers.starts(function, work / 2)) if function else []
         descent = min(work / 2, self._tuning.descent_work if forms else inf)

@@ -43,7 +43,7 @@ class _Mask(NamedTuple):
 
 @cache
 def _masks(width: int) -> list[_Mask]:
-    """Those of products of one or two literals, each function once."""
+    """Every mask whose products have one or two literals, each function once."""
     rows, found = space(width), dict[int, _Mask]()
     tables = [table for high in rows.high for table in (high, high ^ rows.ones)]
     products: list[tuple[int, ...]] = [(x,) for x in range(2 * width)]
@@ -57,8 +57,7 @@ def _masks(width: int) -> list[_Mask]:
 
 @lru_cache(maxsize=2**13)
 def _implied_masks(on: int, off: int, width: int) -> list[tuple[_Mask, int]]:
-    """Masks that the function implies, or with 1 its negation. The first settle the most rows
-    for each literal."""
+    """The masks that the function (0) or its negation (1) implies, by rows settled per literal."""
     scored = [
         (-(false & ~mask.table).bit_count() / sum(map(len, mask.products)), mask, negated)
         for negated, (true, false) in enumerate([(on, off), (off, on)])
@@ -130,7 +129,7 @@ class Simplifiers:
     def _with_mask(
         self, method: str, function: Demand, mask: _Mask, negated: int
     ) -> tuple[str, int]:
-        """`m & g` or its negation, for a mask `m` and a two-level form `g` of the rest."""
+        """Build `m & g` or its negation, for a mask `m` and a two-level form `g` of the rest."""
         terms, (on, off, leaves) = self._terms, function.inverted() if negated else function
         products = ([leaves[x >> 1] ^ (x & 1) for x in product] for product in mask.products)
         passed = terms.parity([terms.joined(Op.AND, x) for x in products]) ^ mask.negated
@@ -138,7 +137,7 @@ class Simplifiers:
         return f"mask {method}", terms.joined(Op.AND, [passed, rest]) ^ negated
 
     def _with_xor(self, method: str, function: Demand, variable: int) -> tuple[str, int]:
-        """`x ^ g`, for an input `x` and a two-level form of `g = x ^ f`."""
+        """Build `x ^ g`, for an input `x` and a two-level form of `g = x ^ f`."""
         on, off, leaves = function
         flips = (on | off) & space(len(leaves)).high[variable]
         rest = self._form(method, Demand(on ^ flips, off ^ flips, leaves))

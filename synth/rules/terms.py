@@ -24,7 +24,7 @@ from lifesynth.synth.library.prices import (
 
 
 class Terms:
-    """A growing store. `work` counts the operands handled, by it and by its users."""
+    """A growing store of terms. `work` counts the operands that it and its users handle."""
 
     def __init__(self, inputs: int, prices: GatePrices) -> None:
         self.prices, self.work = prices, 0
@@ -65,7 +65,7 @@ class Terms:
         return self.parity(terms) if kind is Op.XOR else self.all_of(terms)
 
     def run(self, kind: Op | None, operands: tuple[int, ...]) -> int:
-        """The term for one or more of the operands of some run of this kind, in their order."""
+        """The term for some operands of a run of this kind. They must be sorted, and not empty."""
         self.work += len(operands)
         if len(operands) == 1:
             return operands[0]
@@ -114,7 +114,7 @@ class Terms:
         return known[node]
 
     def support(self, term: int) -> int:
-        """Bit n is set if the term reads the input whose node is n."""
+        """The inputs that the term reads, as a mask with bit n set for node n."""
         known = self._supports
         if term >> 1 not in known:
             for run in self._missing(term >> 1, known):
@@ -122,7 +122,7 @@ class Terms:
         return known[term >> 1]
 
     def size(self, term: int, known: dict[int, float] | None = None) -> float:
-        """How often it reads an input. `known` has the sizes so far, those of all inputs too."""
+        """How many times the term reads an input. `known` is a cache that has every input."""
         known = self._sizes if known is None else known
         if term >> 1 not in known:
             for run in self._missing(term >> 1, known):

@@ -49,7 +49,7 @@ def bypass(
 
 
 def _late_signal(region: EditRegion, node: int, slacks: Slacks, random: Random) -> int | None:
-    """Two or more gates down the slowest path from `node`, within the region."""
+    """A signal two or more gates down the slowest path from `node`, within the region."""
     network, path = region.network, []
     for _ in range(random.randint(2, network.tuning.bypass_depth)):
         if node in region.leaves:

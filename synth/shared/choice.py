@@ -83,7 +83,7 @@ class _ShareChoice:
 
 
 def with_shares(netlist: Netlist, shared: Sequence[bool] = ()) -> Netlist:
-    """`netlist` with a SHARE on the marked nodes and nowhere else. Equal nodes merge."""
+    """The netlist with a SHARE on the marked nodes and nowhere else. Equal nodes merge."""
     builder = NetlistBuilder(netlist.inputs)
     new: list[int] = []
     for (kind, operands, port), marked in zip_longest(netlist.nodes, shared):

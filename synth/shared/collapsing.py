@@ -5,7 +5,7 @@ Annealing finds these too, but one at a time, and a large design has thousands.
 
 from itertools import product
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op, literal_map
 from lifesynth.synth.logic.gates import finish
 
 _KEPT = 4  # pairs for each node, the deepest first
@@ -16,7 +16,7 @@ _Pair = tuple[int, int]  # nodes, in order
 
 
 def collapsed(circuit: Circuit) -> Circuit:
-    """Each gate is built anew from the deepest two nodes that determine it. Don't-cares go."""
+    """Rebuild each gate from the deepest two nodes that determine it. Don't-cares are dropped."""
     builder = CircuitBuilder(circuit.inputs)
     new = [FALSE, *builder.inputs.values()]
     tables: list[dict[_Pair, int]] = [{} for _ in new]
@@ -36,11 +36,12 @@ def collapsed(circuit: Circuit) -> Circuit:
         tables.append(found)
         (first, second), table = next(iter(found.items()))
         new.append(_gate(builder, table, new[first], new[second]))
-    return finish(builder, circuit, (new[x >> 1] ^ (x & 1) for _, x, _ in circuit.outputs))
+    moved = literal_map(new)
+    return finish(builder, circuit, (moved(output.literal) for output in circuit.outputs))
 
 
 def _gate(builder: CircuitBuilder, table: int, first: int, second: int) -> int:
-    """Any function of two literals is an XOR, or an AND of some of them, or the negation."""
+    """Build any function of two literals: an XOR or an AND of them, perhaps with negations."""
     if table in (_FIRST ^ _SECOND, _FIRST ^ _SECOND ^ _ONES):
         return builder.xor(first, second) ^ (table & 1)
     firsts = (TRUE, _ONES), (first, _FIRST), (first ^ 1, _FIRST ^ _ONES)

@@ -6,7 +6,7 @@ from lifesynth.synth.library.prices import P60
 
 
 def delay(netlist: Netlist) -> float:
-    """Of the slowest output."""
+    """The estimated delay of the slowest output, in generations."""
     times: list[float] = []
     for (kind, operands, _), uses in zip(netlist.nodes, netlist.uses, strict=True):
         times.append(max((times[o] for o in operands), default=0) + node_delay(kind, uses))
@@ -14,7 +14,7 @@ def delay(netlist: Netlist) -> float:
 
 
 def routed_guns(netlist: Netlist) -> int:
-    """`Netlist.guns`, and the guns that make the shared streams p60."""
+    """The netlist's guns, with those that make its shared streams p60."""
     from_gun: list[bool] = []
     doubled = 0
     for (kind, operands, _), uses in zip(netlist.nodes, netlist.uses, strict=True):
@@ -35,6 +35,6 @@ def cost(netlist: Netlist) -> float:
 
 
 def timed_cost(netlist: Netlist, timing_weight: float) -> float:
-    """At a `timing_weight` of 0.1, a tenth of the delay is worth a hundredth of the cost."""
+    """The cost with delay weighed in. At a weight of 0.1, 10% of delay is worth 1% of cost."""
     guns = cost(netlist)
     return float(guns * (delay(netlist) + spread(guns)) ** timing_weight)

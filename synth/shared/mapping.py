@@ -42,7 +42,7 @@ class _Mapper:
         self._built: dict[_Request, int] = {}
 
     def hold(self, literal: int) -> int:
-        """As `Netlist.flip_lane` knows it, unless one stream is all that must hit the clock."""
+        """Build a hold stream in the shape that `Netlist.flip_lane` saves guns on, if that pays."""
         flip, node = literal ^ 1, literal >> 1
         if not self._is_plain_gate(node) or (flip & 1 and not self._is_xor(flip)):
             return self.stream(literal)
@@ -98,7 +98,7 @@ class _Mapper:
         return self._copy(self._sample(Op.AND, flip), [(b, STREAM), (a, speed)])
 
     def _copy(self, sample: Netlist, inputs: list[_Request], node: int | None = None) -> _Building:
-        """A node of the sample, by default its output, over these inputs."""
+        """Copy a node of the sample, by default its output, over these inputs."""
         kind, operands, port = sample.nodes[sample.outputs[0][1] if node is None else node]
         if kind is Kind.INPUT:
             return (yield inputs[port])
@@ -120,7 +120,7 @@ class _Mapper:
         return (yield from self._hit((yield a, speed), b))
 
     def _hit(self, lane: int, literal: int) -> _Building:
-        """`lane` ANDed with the literal."""
+        """AND the literal onto the lane."""
         for factor in self._factors(literal):
             if self._is_plain_gate(factor >> 1) and self._is_xor(factor):
                 lane = yield from self._mask(lane, factor)
@@ -143,7 +143,7 @@ class _Mapper:
         return self.network.gate(literal >> 1)[0]
 
     def _mask(self, lane: int, literal: int) -> _Building:
-        """`lane` ANDed with a literal of an XOR gate. A mask passes where its pair agrees."""
+        """AND a literal of an XOR gate onto the lane. A mask passes where its pair agrees."""
         quotes = self.quotes
         _, p, q = self.network.gate(literal >> 1)
         q ^= ~literal & 1

@@ -24,7 +24,7 @@ from lifesynth.synth.shared.tuning import SharingTuning
 
 
 class Network(GateStore):
-    """Edit it with new gates, `replace` and flips; then `settle`, and `keep` or `undo`."""
+    """A mapped graph under edit. After an edit, call `settle` and then `keep` or `undo`."""
 
     def __init__(self, circuit: Circuit, prices: GatePrices, tuning: SharingTuning) -> None:
         super().__init__(len(circuit.inputs), has_xor=prices.free_mask)
@@ -116,6 +116,9 @@ class Network(GateStore):
         del self.gates[count:], self.users[count:], self.phase[count:], self.once[count:]
         del self.copied[count:], self.quotes[2 * count :]
         self.keep()
+
+    def keep_if(self, is_better: bool) -> None:
+        (self.keep if is_better else self.undo)()
 
     def roots(self) -> dict[str, int]:
         """Each output's literal."""

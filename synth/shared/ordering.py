@@ -7,7 +7,7 @@ _COLLISIONS = Kind.INHIBIT, Kind.MASK
 
 
 def latest_last(netlist: Netlist) -> Netlist:
-    """The same guns and SHARE nodes. Every collision only removes gliders, so any order will do."""
+    """Sort each lane's collisions by arrival. They only remove gliders, so any order will do."""
     nodes, builder = netlist.nodes, NetlistBuilder(netlist.inputs)
     ends = {node for _, node in netlist.outputs}  # where a lane is used as a whole
     ends.update(o for kind, operands, _ in nodes for o in operands[kind in _COLLISIONS :])

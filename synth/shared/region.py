@@ -28,7 +28,7 @@ class EditRegion:
 
     @classmethod
     def whole(cls, network: Network, spec: Circuit) -> "EditRegion":
-        """All of a network with few inputs. Only here can the don't-cares of `spec` be used."""
+        """The region that is all of a narrow network. Only it can use `spec`'s don't-cares."""
         region = cls(network, range(1, network.first_gate), network.live_gates())
         wanted = spec.evaluate(*truth_columns(len(spec.inputs)))
         region._cares = dict(zip(network.outputs, (care for _, care in wanted), strict=True))
@@ -51,7 +51,7 @@ class EditRegion:
         return cls(network, leaves, gates)
 
     def editable(self) -> list[int]:
-        """Never empty: the last gate in topological order feeds no leaf."""
+        """The gates that may be replaced. There is always one: the last feeds no leaf."""
         return [node for node in self.tables if node not in self._fixed]
 
     def above(self, node: int) -> list[int]:
@@ -98,7 +98,7 @@ class EditRegion:
         return new
 
     def refresh(self, above: Sequence[int], new: Sequence[int]) -> None:
-        """Follow an edit that replaced `above[0]`, and made the `new` nodes."""
+        """Update the tables after an edit that replaced `above[0]`, and made `new`."""
         users, stale = self.network.users, {*above}
         for node in [n for n in self.tables if n in stale or not users[n]]:
             if node not in self._fixed:

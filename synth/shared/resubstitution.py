@@ -23,7 +23,7 @@ _Divisor = tuple[float, int, int]  # weight, positive literal, table
 
 
 class _Link(NamedTuple):
-    """`literal op rest`, where the rest must be true in the rows `on` and false in `off`."""
+    """One step, `literal op rest`. The rest must be true in the rows `on` and false in `off`."""
 
     op: Op
     literal: int
@@ -101,9 +101,8 @@ class Guesser:
 
     def _next_step(self, onward: list[_Link], on: int, off: int) -> _Link | None:
         chance = self._random.random
-        if self._network.has_xor and chance() < (
-            self._network.tuning.xor_step_chance if onward else 0.5
-        ):
+        xor_chance = self._network.tuning.xor_step_chance if onward else 0.5
+        if self._network.has_xor and chance() < xor_chance:
             node = self._random.choice(self._own)
             moved = self._tables[node] & (on | off)
             return _Link(Op.XOR, 2 * node, self._weights[node], on ^ moved, off ^ moved)

@@ -21,10 +21,7 @@ def choose_phases(network: Network) -> None:
     for node in gates:
         if len(network.users[node]) > 1 and network.work < end:
             network.flip(node)
-            if network.settle() < 0:
-                network.keep()
-            else:
-                network.undo()
+            network.keep_if(network.settle() < 0)
 
 
 def anneal(
@@ -35,7 +32,7 @@ def anneal(
     hot: bool = True,
     timing_weight: float = 0,
 ) -> None:
-    """Spend about `work` steps, each of a microsecond or two. `spec` gives the don't-cares."""
+    """Anneal for about `work` steps of a microsecond or two. `spec` gives the don't-cares."""
     start, shown, tuning = network.work, 0, network.tuning
     slacks = Slacks(network, timing_weight)
     with progress.task("Weighing shared signals", work) as advance:
@@ -88,18 +85,17 @@ class _Visit:
 
     def run(self) -> None:
         region, node, network, random = self._region, self._node, self._network, self._random
-        urgent = self._slacks.criticality(node) > network.tuning.least_criticality * (
-            1 + random.random()
-        )
+        threshold = network.tuning.least_criticality * (1 + random.random())
+        is_critical = self._slacks.criticality(node) > threshold
         if len(network.users[node]) > 1 and random.random() < network.tuning.flip_chance:
             network.flip(node)
             self._judge()
-            if network.copied[node] or (urgent and network.once[node]):
+            if network.copied[node] or (is_critical and network.once[node]):
                 network.flip_copied(node)
                 self._judge()
         above = region.above(node)
         care = region.care(above)
-        if urgent:
+        if is_critical:
             draft = _Draft(network, node, random)
             if self._offer(bypass(region, node, care, self._slacks, draft, random), draft, above):
                 return
@@ -115,7 +111,7 @@ class _Visit:
                 return
 
     def _offer(self, literal: int | None, draft: "_Draft", above: list[int]) -> bool:
-        """Whether the literal has taken the gate's place."""
+        """Try the literal in the gate's place, and say whether the edit was kept."""
         network, node = self._network, self._node
         if literal is None or literal >> 1 == node or draft.is_circular:
             network.undo()
@@ -136,9 +132,7 @@ class _Visit:
         tolerance = -self._heat * log(1 - self._random.random()) + network.tuning.least_tolerance
         if kept := network.settle() + slacks.timing_cost(replaced, by) <= tolerance:
             slacks.keep(replaced, by)
-            network.keep()
-        else:
-            network.undo()
+        network.keep_if(kept)
         return kept
 
 

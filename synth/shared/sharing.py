@@ -1,8 +1,8 @@
 """Mapping that weighs sharing and delay, for the routed placer.
 
-A few `starts` race briefly, and the best is annealed. `network` keeps the cost and `timing` the
-slacks, `region` says what a gate may become, `resubstitution`, `resynthesis` and `bypass` offer
-replacements, and `mapping` and `ordering` write the result out.
+A few starting structures race briefly, and the best is annealed. Of the modules here, `network`
+keeps the cost and `timing` the slacks; `region` says what a gate may become; `resubstitution`,
+`resynthesis` and `bypass` offer replacements; and `mapping` and `ordering` write the result out.
 """
 
 from functools import partial
@@ -27,59 +27,52 @@ from lifesynth.synth.shared.starts import as_trees, other_starts, suits_trees
 from lifesynth.synth.shared.tuning import SharingTuning
 from lifesynth.synth.synthesis import synthesise
 
-__all__ = ["share", "share_as_written"]
-
 _TUNING = SharingTuning()
 
 
-def share(
-    circuit: Circuit,
-    library: Library,
-    effort: int = 1,
-    tuning: SharingTuning = _TUNING,
-    objective: str = "guns",
-) -> Netlist:
+def share(circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns") -> Netlist:
     """A netlist for `circuit`, with SHARE nodes wherever they beat building a signal again.
 
     The search's work is proportional to `effort`. Its result is used only if it is better than
     the gates as written, and proved equal to them. Every objective values time a little.
     """
-    hurried = objective == "latency"
-    search = _SharingSearch(
-        circuit, library, tuning, tuning.latency_timing_weight if hurried else tuning.timing_weight
-    )
+    for_latency = objective == "latency"
+    search = _SharingSearch(circuit, library, _TUNING.timing_weight_for(objective))
     written = search.network(circuit)
     plain = share_as_written(synthesise(circuit, library, AsWritten()))
     if prices_of(library):
         plain = min(plain, *search.mapped(written), key=search.price)
-    if effort < 1 or len(circuit.gates) > tuning.huge_gates:
+    if effort < 1 or len(circuit.gates) > _TUNING.huge_gates:
         return plain
-    found = search.best(written, effort * (tuning.latency_effort if hurried else 1))
+    found = search.best(written, effort * (_TUNING.latency_effort if for_latency else 1))
     if search.price(found) >= search.price(plain):
         return plain
-    conflicts = tuning.latency_conflicts if hurried else CONFLICTS
-    equal = compare(circuit, found.to_circuit(), conflicts).equal
+    conflicts = _TUNING.latency_conflicts if for_latency else CONFLICTS
+    if is_proved(circuit, found.to_circuit(), library, conflicts):
+        return found
+    return share(circuit, library, effort) if for_latency else plain
+
+
+def is_proved(circuit: Circuit, found: Circuit, library: Library, limit: int = CONFLICTS) -> bool:
+    """Whether a search's result is proved within `limit` conflicts. A wrong one is an error."""
+    equal = compare(circuit, found, limit).equal
     if equal is False:
         raise LifesynthError(
             f"sharing in the {type(library).__name__} library changed what {circuit.name} gives",
             hint="This is no fault of the design. Try --rewrite none.",
         )
-    if equal:
-        return found
-    return share(circuit, library, effort, tuning) if hurried else plain
+    return bool(equal)
 
 
 class _SharingSearch:
-    def __init__(
-        self, circuit: Circuit, library: Library, tuning: SharingTuning, timing_weight: float
-    ) -> None:
-        self._circuit, self._library, self._tuning = circuit, library, tuning
+    def __init__(self, circuit: Circuit, library: Library, timing_weight: float) -> None:
+        self._circuit, self._library = circuit, library
         self._prices = prices_of(library) or PAPER  # stand in where a library states none
         self._anneal = partial(anneal, spec=circuit, random=Random(0), timing_weight=timing_weight)
         self.price = partial(timed_cost, timing_weight=timing_weight)
 
     def network(self, form: Circuit) -> Network:
-        network = Network(form, self._prices, self._tuning)
+        network = Network(form, self._prices, _TUNING)
         choose_phases(network)
         return network
 
@@ -93,24 +86,24 @@ class _SharingSearch:
 
     def best(self, written: Network, effort: int) -> Netlist:
         """The best netlist of any stage, since annealing may end a little worse than it began."""
-        circuit, tuning, gates = self._circuit, self._tuning, len(self._circuit.gates)
-        per_gate = min(tuning.work_a_pair * gates, tuning.most_work_a_gate)
-        work = effort * min(max(per_gate * gates, tuning.least_work), tuning.most_work)
-        starts = other_starts(circuit, self._prices, tuning)
-        winner = self._race([written, *map(self.network, starts)], work // tuning.race_parts)
+        circuit = self._circuit
+        work = effort * _TUNING.work_for(len(circuit.gates))
+        starts = other_starts(circuit, self._prices, _TUNING)
+        winner = self._race([written, *map(self.network, starts)], work // _TUNING.race_parts)
         found = self.mapped(winner)
-        if suits_trees(circuit, tuning) and USE * wires(found[0]) < tuning.tree_like * winner.cost:
-            forms, tree_work = [winner.to_circuit(), *starts], int(work * tuning.tree_work)
-            trees = self.network(as_trees(circuit, forms, self._prices, tuning, tree_work))
+        shares_little = USE * wires(found[0]) < _TUNING.tree_like * winner.cost
+        if shares_little and suits_trees(circuit, _TUNING):
+            forms, tree_work = [winner.to_circuit(), *starts], int(work * _TUNING.tree_work)
+            trees = self.network(as_trees(circuit, forms, self._prices, _TUNING, tree_work))
             winner = min(winner, trees, key=lambda network: network.cost)
             found += self.mapped(trees)
         self._anneal(winner, work=work)
         return min(found + self.mapped(winner), key=self.price)
 
     def _race(self, networks: list[Network], work: int) -> Network:
-        """Between the two cheapest. Networks of one cost are most likely the same."""
+        """Anneal the two cheapest briefly, and give the winner. Equal costs count as one."""
         by_cost = {network.cost: network for network in reversed(networks)}
-        ceiling = self._tuning.race_handicap * min(by_cost)
+        ceiling = _TUNING.race_handicap * min(by_cost)
         runners = [by_cost[cost] for cost in sorted(by_cost)[:2] if cost <= ceiling]
         for network in runners if len(runners) > 1 else ():
             self._anneal(network, work=work, hot=False)

@@ -1,4 +1,4 @@
-"""Structures of a design that the local edits of annealing would not reach from one another."""
+"""Starting structures for annealing, whose local edits would not lead from one to another."""
 
 from collections.abc import Sequence
 
@@ -29,11 +29,7 @@ def suits_trees(circuit: Circuit, tuning: SharingTuning) -> bool:
 
 
 def as_trees(
-    circuit: Circuit,
-    forms: Sequence[Circuit],
-    prices: GatePrices,
-    tuning: SharingTuning,
-    work: int,
+    circuit: Circuit, forms: Sequence[Circuit], prices: GatePrices, tuning: SharingTuning, work: int
 ) -> Circuit:
     """The cheapest unshared form found from `forms`, with so much work of annealing."""
     preparing = tuning.tree_work_a_gate * len(circuit.gates)

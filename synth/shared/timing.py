@@ -13,12 +13,11 @@ from lifesynth.synth.shared.network import Network
 
 _GATE_DELAY = 1.5 * COLLISION_DELAY, MASK_DELAY  # about half of the ANDs need a NOT as well
 _LEAST_SHARE = 0.01  # that an edit leaves; stale times could take it below nothing
-_GREATEST_POWER = 200.0  # of e
+_GREATEST_POWER = 200.0  # the most that is passed to `exp`
 
 
 class Slacks:
-    """`timing_weight` is the part of the cost that is worth paying to save the same part of the
-    delay."""
+    """The arrival times and slacks of a Network. `SharingTuning` explains `timing_weight`."""
 
     def __init__(self, network: Network, timing_weight: float) -> None:
         self.network, self.timing_weight = network, timing_weight
@@ -46,24 +45,23 @@ class Slacks:
             self.delay = later(self.delay, ready[root >> 1] + wait[root >> 1])
         for node in reversed(order):
             self._pass_down(node)
-        self._guns = (
-            self.timing_weight * network.cost / (self.delay + spread(network.cost))
-        )  # a generation
+        whole_delay = self.delay + spread(network.cost)
+        self._guns = self.timing_weight * network.cost / whole_delay  # that a generation is worth
         network.work += 2 * len(order)
         self.stale_at = network.work + network.tuning.renewal_work * len(order)
 
     def arrival(self, node: int) -> float:
-        """When the users of a node have it, with the users that it has now."""
+        """The time at which a node reaches its present users."""
         network = self.network
         wait = share_delay(len(network.users[node])) if network.once[node] else 0
         return self._ready[node] + wait
 
     def criticality(self, node: int) -> float:
-        """About the guns that it is worth to make this node much earlier."""
+        """About how many guns it is worth to make this node much earlier."""
         return self._guns * self.softness * self._share(node, self._ready[node] + self._wait[node])
 
     def timing_cost(self, replaced: int | None = None, by: int = 0) -> float:
-        """In guns, the delay that the settled edit adds. The node `by` stands for `replaced`."""
+        """The price in guns of the delay that an edit adds. `by` took over from `replaced`."""
         network, ready, wait = self.network, self._ready, self._wait
         known, change = len(wait), 0.0
         ready[known:] = [0.0] * (len(network.gates) - known)
@@ -78,7 +76,7 @@ class Slacks:
         return self._guns * self.softness * log(max(1 + change, _LEAST_SHARE))
 
     def keep(self, replaced: int | None = None, by: int = 0) -> None:
-        """Take in an edit whose `timing_cost` was asked last, before the network keeps it."""
+        """Take in the edit that `timing_cost` last priced. Call it before `Network.keep`."""
         network = self.network
         made = range(len(self._wait), len(network.gates))
         self._wait += [0.0] * len(made)

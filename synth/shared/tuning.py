@@ -10,11 +10,11 @@ class SharingTuning:
     huge_gates: int = 20_000  # a larger design keeps its form
 
     # Work at effort 1. A gate gets more of it in a larger design, where there is more to find.
-    work_a_pair: int = 90  # of gates
+    work_a_pair: int = 90  # for each pair of gates
     most_work_a_gate: int = 5_200
     least_work: int = 20_000
     most_work: int = 9_000_000
-    race_parts: int = 16  # the two cheapest structures first get one part in so many of the work
+    race_parts: int = 16  # the two cheapest structures first race, each on 1/16 of the work
     race_handicap: float = 1.2  # unless one costs more than so many times the other
     edit_work: int = 60  # to make an edit, and perhaps undo it
     phase_work: int = 50  # for each gate; one flip may reprice a very deep tree
@@ -26,24 +26,20 @@ class SharingTuning:
 
     hot: float = 1.0  # guns by which a typical early edit may raise the cost
     cold: float = 0.25  # the same at the end
-    quench: float = 0.85  # share of the work; the last state is kept, so after it none may
+    quench: float = 0.85  # share of the work after which no edit may raise the cost
     flip_chance: float = 0.5  # that a visit to a gate with several users tries how it is shared
     offers: int = 6  # for each visit to a gate, which pays for its care set once
 
-    timing_weight: float = (
-        0.06  # the part of the cost that is paid to save the same part of the delay
-    )
+    timing_weight: float = 0.06  # the fraction of the cost paid to save that fraction of the delay
     latency_timing_weight: float = 0.6  # the same, where latency is the objective
-    latency_effort: int = 3  # there is then more to find
+    latency_effort: int = 3  # the work is then multiplied by this, as there is more to find
     latency_conflicts: int = 200_000  # a result that is harder to prove gives way to the usual one
     softness: float = 0.03  # slack, as a part of the delay, at which a path counts e times less
     least_softness: float = 100.0  # the same in generations
     renewal_work: int = 40  # for each gate, after which the times are worked out again
     followed_gates: int = 8  # above an edit, whose times are worked out at once
     least_tolerance: float = 0.05  # guns; a trifling delay does not stop an edit that is free
-    least_criticality: float = (
-        0.1  # guns that a gate's delay must be worth for moves that only save time
-    )
+    least_criticality: float = 0.1  # in guns; a gate above it also gets moves that only save time
     bypass_depth: int = 12  # the most gates that a late signal skips at once
     bypass_gates: int = 60  # the most that are built again for it
 
@@ -59,8 +55,15 @@ class SharingTuning:
 
     guess_depth: int = 4  # levels of a gate's own formula that give divisors; bounds the recursion
     other_divisors: int = 30  # from outside that formula; every step of a guess scans them
-    guess_gates: int = 5  # the most of a guess, but for a last XOR
+    guess_gates: int = 5  # the most gates in a guess, apart from a last XOR
     guess_slack: float = 1.5  # guns by which a guess may be dearer, as weights are rough
     shun_both_chance: float = 0.3  # that a guess avoids both operands of the gate, not just one
     xor_pair_chance: float = 0.3  # that it looks for a last XOR, which takes another scan
     xor_step_chance: float = 0.1  # that it steps by an XOR, which settles no row
+
+    def work_for(self, gates: int) -> int:
+        per_gate = min(self.work_a_pair * gates, self.most_work_a_gate)
+        return min(max(per_gate * gates, self.least_work), self.most_work)
+
+    def timing_weight_for(self, objective: str) -> float:
+        return self.latency_timing_weight if objective == "latency" else self.timing_weight

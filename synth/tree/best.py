@@ -112,7 +112,7 @@ class Best:
         library: Library,
         own: "Sequence[Rule]",
     ) -> Iterator[_Mapped]:
-        """Where every output is annealed whole, the built-in rules would only cost time."""
+        """The rule search's form, if the user has rules or some output is too wide to anneal."""
         wide = not all(map(self._is_whole, functions))
         if own or (wide and len(circuit.gates) <= self.tuning.rule_gates):
             with suppress(GaveUpError):
@@ -127,7 +127,7 @@ class Best:
     def _as_found(
         self, form: Circuit, functions: Sequence[Demand | None], library: Library
     ) -> _Mapped:
-        """A result of the tree search, which says what method it chose for each output."""
+        """Map a result of the tree search, with the name of the method behind each output."""
 
         def steps(index: int) -> list[FormAfter]:
             function, guns = functions[index], [size.guns for size in mapped.sizes]
@@ -153,7 +153,7 @@ class Best:
         return form if prices.free_inhibit else move_negations(form, prices)
 
     def _chosen(self, forms: list[_Mapped], plain: int, library: Library) -> _Mapped:
-        """The objective picks among the forms that need no more guns than the first `plain`."""
+        """Each output's best form that needs no more guns than the first `plain` forms do."""
         rows = zip(*(form.sizes for form in forms), strict=True)
         choices = [self._choice(sizes, plain) for sizes in rows]
         if len(set(choices)) == 1:

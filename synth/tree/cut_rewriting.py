@@ -45,10 +45,8 @@ def tight_cuts(formulas: Formulas, root: int, width: int, sign: int) -> Iterator
 
     def choose(cut: Collection[int]) -> int | None:
         inner = [n for n in cut if formulas.gates[n]] if len(cut) <= width else []
-        size = formulas.size
-        return min(
-            inner, key=lambda n: (new_leaves(formulas, n, cut), sign * size[n]), default=None
-        )
+        ranks = {n: (new_leaves(formulas, n, cut), sign * formulas.size[n]) for n in inner}
+        return min(ranks, key=ranks.__getitem__, default=None)
 
     return growing_cuts(formulas, root >> 1, choose, steps=width * width)
 

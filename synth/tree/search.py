@@ -32,14 +32,14 @@ class _Annealing(NamedTuple):
 
 
 class TreeSearch:
-    """`formulas` has the design's inputs as its leaves."""
+    """The search over one design, whose inputs are the leaves of `formulas`."""
 
     def __init__(self, formulas: Formulas, effort: int, tuning: TreeTuning) -> None:
         self._formulas, self._effort, self._tuning = formulas, effort, tuning
         self._rng = Random(0)
 
     def run(self, starts: Sequence[Circuit], functions: Sequence[Demand | None]) -> Circuit:
-        """`starts` are forms of one design; `functions` are its outputs' truth tables."""
+        """The best form found from these `starts`. `functions` has the outputs' truth tables."""
         formulas, table = self._formulas, lookup.exact_table(self._formulas.prices)
         roots = {
             index: table.build(formulas, table.cheapest(function), function.leaves)
@@ -75,7 +75,7 @@ class TreeSearch:
     def _annealed_all(
         self, roots: list[int], whole: dict[int, _Annealing], wide: list[int]
     ) -> list[int]:
-        """`whole` and `wide` give, by index, the roots to anneal whole and through windows."""
+        """Anneal the roots in `whole` at once, and those in `wide` through windows."""
         formulas, roots, widths = self._formulas, list(roots), self._tuning.window_leaves
         wide = [index for index in wide if formulas.guns(roots[index]) <= limits.TREE_GUNS]
         work = self._tuning.annealing_work * self._effort / (2 if whole and wide else 1)
@@ -136,7 +136,7 @@ class TreeSearch:
         return [new.get(root & ~1, root & ~1) ^ (root & 1) for root in roots]
 
     def _shares(self, jobs: list[_Annealing], work: float) -> list[float]:
-        """Work for each job. A formula that reads each leaf about once has little to gain."""
+        """Divide the work among the jobs. One that reads each leaf once has little to gain."""
         wants = []
         for job in jobs:
             store, root = self._alone(job, job.function.leaves)
