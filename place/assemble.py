@@ -24,7 +24,7 @@ PROBE_CLEARANCE = 12
 def assemble(
     netlist: Netlist, parts: Sequence[Placed], period: int, *, trim: bool = False
 ) -> Layout:
-    """Each output needs a "detector" with its name, and each input's lane a "stopper".
+    """Make a Layout. Each output needs a "detector" with its name, and each input a "stopper".
 
     A probe lies on the free run that ends at the detector's inlet, and all runs must hold a glider
     in one generation. A run of `PROBE_CLEARANCE + period / 2` stations always does. Where two
@@ -50,7 +50,7 @@ def assemble(
 
 
 def with_boxes(pins: Pins, netlist: Netlist, parts: Sequence[Placed]) -> Pins:
-    """Of all its lamps."""
+    """The pins with the boxes of the netlist's digits and panel lamps."""
     displays, lamps = boxes_of(parts, netlist.displays), lamps_of(parts, netlist.panel)
     digits = tuple(display.digit for display in netlist.displays)
     return replace(pins, displays=displays, digits=digits, lamps=lamps)
@@ -65,7 +65,7 @@ def _lamps_settled(streams: Sequence[Stream], timing: Timing) -> int:
 def trimmed(
     parts: Sequence[Placed], streams: list[Stream], period: int, clocked: bool = False
 ) -> tuple[list[Placed], list[Stream]]:
-    """Without the eaters that no glider reaches. Their streams end at their last collisions."""
+    """Drop the eaters that no glider reaches, and end their streams at the last collision."""
     needless = needless_eaters(parts, streams, period, clocked)
     for stream in streams:
         if stream.sink in needless:
@@ -127,7 +127,7 @@ def results(streams: Sequence[Stream], period: int) -> dict[str, Stream]:
 
 
 def _free_run(stream: Stream, glider: Glider) -> Lane:
-    """Where an output may be probed, as this glider of the stream passes it."""
+    """The stretch of the stream where an output may be probed, timed by this glider."""
     skipped = 0 if stream.last_obstacle is None else stream.last_obstacle + PROBE_CLEARANCE
     skipped = min(skipped, stream.length)
     return Lane(glider.ahead(skipped), stream.length - skipped)
@@ -172,7 +172,7 @@ def entries(inputs: Sequence[str], parts: Sequence[Placed]) -> dict[str, tuple[C
 
 
 def _lanes(streams: Sequence[Stream]) -> tuple[Lane, ...]:
-    """Runs between collisions. Streams that share a lane make one."""
+    """The runs between collisions. Streams that share a lane give it only once."""
     cuts: dict[Glider, tuple[Glider, set[int]]] = {}
     for stream in streams:
         _, at = cuts.setdefault(stream.start._replace(time=0), (stream.start, {0}))

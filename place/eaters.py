@@ -12,7 +12,7 @@ from lifesynth.place.streams import Stream
 def needless_eaters(
     parts: Sequence[Placed], streams: Sequence[Stream], period: int, clocked: bool = False
 ) -> set[Placed]:
-    """Those that nothing reaches for any input, even while the pattern starts."""
+    """The eaters that nothing reaches for any input, even while the pattern starts."""
     convoys = _convoys(streams, period, clocked)
     fed = {part for stream in streams for part in (stream.sink, stream.stopper)}
     # The proof would take a lane without an eater for the feed of an idle part in line with it.
@@ -27,8 +27,10 @@ def needless_eaters(
 
 
 def _is_shot_down(convoy: Convoy) -> bool:
-    """At its last collision. A lane that is empty sooner, as only redundant logic makes one, keeps
-    its eater: the proof would not follow it to its other collisions, on which others may rely."""
+    """Whether the lane is empty after its last collision, and no sooner.
+
+    If it were empty sooner, the proof would not follow it to later collisions that others need.
+    """
     if not convoy.clashes or first_survivor(convoy) is not None:
         return False
     return all(first_survivor(convoy, clash.age) is not None for clash in convoy.clashes[1:])

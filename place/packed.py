@@ -31,7 +31,7 @@ _TIMING_WEIGHTS = {
     "latency": PACKER.latency_timing_weight,
 }
 
-_ShapesByForm = dict[int, list[Shape]]  # for the form of each tree
+_ShapesByForm = dict[int, list[Shape]]  # the shapes found for the form of each tree
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ class _PlacedInlets:
 
 
 def trace(parts: Sequence[Placed], period: int) -> list[Stream]:
-    """Every stream, each after its parent. A broken layout is a placer's bug: ValueError."""
+    """Every stream, each after its parent. Raises ValueError if a placer broke the layout."""
     inlets = _PlacedInlets(parts)
     streams: list[Stream] = []
     for placed in parts:
@@ -111,10 +111,8 @@ def _meet(streams: list[Stream], period: int) -> None:
     for stream in streams:
         if stream.start.heading.along_u:
             first, last = sorted((stream.start.station, stream.end.station))
-            v, strip = (
-                stream.start.lane,
-                slice(bisect_left(lanes, first), bisect_right(lanes, last)),
-            )
+            v = stream.start.lane
+            strip = slice(bisect_left(lanes, first), bisect_right(lanes, last))
             for index in np.flatnonzero((low[strip] <= v) & (v <= high[strip])).tolist():
                 _record(stream, across[strip.start + index], period)
     for stream in streams:

@@ -32,18 +32,20 @@ def stretch_graph(streams: Sequence[Stream]) -> "nx.DiGraph[Stretch]":
 
 
 class Timing:
-    """The longest paths through the streams. A piece's *lag* is how many generations after
-    `stream.start` its first settled glider set out."""
+    """The longest paths through the streams.
+
+    A stretch's *lag* is how long after `stream.start` its first settled glider set out.
+    """
 
     def __init__(self, streams: Sequence[Stream]) -> None:
         graph = stretch_graph(streams)
         self._lag: dict[Stretch, int] = {}
         self._cause: dict[Stretch, Stretch] = {}
-        for piece in nx.topological_sort(graph):
-            lags = {p: self._lag[p] + edge["lag"] for p, edge in graph.pred[piece].items()}
-            self._lag[piece] = max(lags.values(), default=0)
+        for stretch in nx.topological_sort(graph):
+            lags = {p: self._lag[p] + edge["lag"] for p, edge in graph.pred[stretch].items()}
+            self._lag[stretch] = max(lags.values(), default=0)
             if lags:
-                self._cause[piece] = max(lags, key=lags.__getitem__)
+                self._cause[stretch] = max(lags, key=lags.__getitem__)
 
     def settled(self, stream: Stream) -> Glider:
         """The first glider that is right at the stream's end, as it sets out."""
@@ -52,14 +54,14 @@ class Timing:
     def path(self, stream: Stream) -> tuple[Step, ...]:
         """The parts and collisions that decide when `stream` settles, from a gun onwards."""
         steps = [_step(_title(stream.sink), self.settled(stream).ahead(stream.length))]
-        piece: Stretch | None = (stream, len(stream.collisions))
-        while piece:
-            stream, n = piece
-            glider = stream.start.delayed(self._lag[piece])
-            piece = self._cause.get(piece)
+        stretch: Stretch | None = (stream, len(stream.collisions))
+        while stretch:
+            stream, n = stretch
+            glider = stream.start.delayed(self._lag[stretch])
+            stretch = self._cause.get(stretch)
             if n == 0:
                 steps.append(_step(_title(stream.stopper or stream.source), glider))
-            elif piece and piece[0] is not stream:
+            elif stretch and stretch[0] is not stream:
                 steps.append(_step("collision", glider.ahead(stream.collisions[n - 1][0])))
         return tuple(reversed(steps))
 

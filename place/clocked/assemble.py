@@ -17,16 +17,16 @@ from lifesynth.place.streams import Stream, trace
 
 _SHORTEST_TICK = 2 * SLOT
 
-Substitutes = dict[Placed, list[Placed]]  # what is to stand in place of some parts of a draft
+Substitutes = dict[Placed, list[Placed]]  # the parts that replace each of some parts of a draft
 
 
 def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> Layout | None:
-    """As `assemble`, or None if clocks of so many stages are too quick for these paths.
+    """Make a clocked Layout, or give None if `stages` dividers make too short a tick.
 
     Each register is a "register0" with its name. A blank clock feeds it, past its hold stream.
     Each stopper has its room to slide in, and each detector a free run.
     """
-    draft = BlankLayout(trace(parts, SLOT), has_lamps=netlist.has_lamps)
+    draft = BlankLayout(trace(parts, SLOT), {}, netlist.has_lamps)
     ticks = [tick for tick in clock.divisors(stages) if tick >= _SHORTEST_TICK]
     if not (plan := shortest([*draft.rules(name for name, _ in netlist.registers)], ticks)):
         return None
@@ -43,7 +43,7 @@ def changed(parts: Sequence[Placed], changes: Substitutes) -> list[Placed]:
 def scheduled(
     draft: BlankLayout, registers: Iterable[Register], plan: Schedule, stages: int
 ) -> Substitutes:
-    """For the stoppers, and for these registers and their clocks."""
+    """The parts that replace the stoppers, and these registers with their blank clocks."""
     changes = {stopper: [moved] for stopper, moved in draft.slid.items()}
     for name, initial in registers:
         register = draft.registers[name]
@@ -55,7 +55,7 @@ def scheduled(
 def clocked(
     draft: BlankLayout, register: Placed, initial: bool, flips: int, period: int, stages: int
 ) -> Substitutes:
-    """So that the register's outlet can first change at the lag `flips`, and then each period."""
+    """Set a register's clock, so that its outlet can change at lag `flips` and each period."""
     snarks = [stream.source for stream in draft.feeds[register].lineage()[1 : stages + 1]]
     late, skipped = divmod(flips - draft.answer(register), period)
     kinds = clock.counting(clock.divisors(stages)[period], skipped // SLOT)
@@ -70,20 +70,17 @@ def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan:
     lowers: dict[str, list[Cell]] = {name: [] for name in netlist.input_ports}
     for kind, transform, port in draft.slid.values():
         lowers[port or ""] += transform.cells(PARTS[kind].cells)
-    shown = {name: draft.registers[name] for name, _ in netlist.registers}
-    clocking = Clocking(
-        start,
-        plan.tick,
-        {name: tuple(sorted(cells)) for name, cells in lowers.items()},
-        {n: _register_probe(draft.values[r], plan.times[r], plan) for n, r in shown.items()},
-    )
+    sites = {name: draft.registers[name] for name, _ in netlist.registers}
+    shown = {n: _register_probe(draft.values[r], plan.times[r], plan) for n, r in sites.items()}
+    ordered = {name: tuple(sorted(cells)) for name, cells in lowers.items()}
+    clocking = Clocking(start, plan.tick, ordered, shown)
     outputs = probes(netlist, parts, runs, read, SLOT)
     pins = Pins(SLOT, read - start, entries(netlist.input_ports, parts), outputs, clock=clocking)
     return with_boxes(pins, netlist, parts)
 
 
 def _register_probe(stream: Stream, launch: int, plan: Schedule) -> RegisterProbe:
-    """At the outlet, as near to the reading of the outputs as the register's own tick allows."""
+    """A probe at the register's outlet, timed as near to the outputs' as its tick allows."""
     lag = min(max(plan.times[READ] - SLOT, launch, 0), launch + plan.tick - SLOT)
     glider = stream.start.delayed(lag)
     return RegisterProbe(*min(glider.cells(glider.time)), glider.time - plan.times[START])

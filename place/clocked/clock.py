@@ -17,7 +17,7 @@ from lifesynth.parts.render import firing, inlet, outlets
 SLOT = PARTS["gun60"].period
 _DIVIDERS = {2: "semi", 3: "tremi", 4: "quadri"}
 
-STAGES = range(2, 10)  # the longest tick is 60 * 4 ** stages
+STAGES = range(2, 10)  # a clock's possible numbers of stages; its longest tick is 60 * 4 ** stages
 
 # Stations from the clock's outlet back to the last turn, from turn to turn, and on to the gun. They
 # are the least at which any stage can be any divider, and make the lane wind from side to side.
@@ -25,12 +25,12 @@ _TAIL, _ZIGZAG, _LEAD = 39, (43, 42), 30
 
 
 def stage_kinds() -> list[str]:
-    """All that may stand at a turn of a clock."""
+    """Every kind of part that may stand at a turn of a clock."""
     return ["snark", *(f"{name}{n}" for states, name in _DIVIDERS.items() for n in range(states))]
 
 
 def blank_clock(outlet: Glider, stages: int) -> list[Placed]:
-    """The snarks from the last to the first, and then the gun."""
+    """A clock that does not divide yet: its snarks from last to first, and then its gun."""
     parts, glider = [], outlet
     for gap in islice(chain([_TAIL], cycle(_ZIGZAG)), stages):
         parts.append(Placed("snark", carrying(_turn("snark"), glider.ahead(-gap))))
@@ -43,7 +43,7 @@ def in_place_of(snark: Placed, kind: str) -> Placed:
 
 
 def fuse_after(snark: Placed) -> Placed:
-    """Just before the outlet of the clock whose last stage this is."""
+    """The fuse that stands just before the outlet of the clock whose last stage this is."""
     return firing("fuse", snark.transform.glider(_turn("snark")).ahead(_TAIL))
 
 

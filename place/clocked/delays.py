@@ -10,7 +10,7 @@ from lifesynth.place.timing import Stretch, stretch_graph
 
 
 class Spread(NamedTuple):
-    """A change that is launched at lag n reaches the slots from n + `least` to n + `most`."""
+    """The least and greatest delay of a change, in generations of lag."""
 
     least: int
     most: int
@@ -20,7 +20,7 @@ Spreads = Mapping[Hashable, Spread]  # by the event that launches the change
 
 
 def spreads(streams: Sequence[Stream], launches: Mapping[Stream, Spreads]) -> dict[Stream, Spreads]:
-    """`launches` has an entry for each stream that has no parent."""
+    """The spreads at each stream's end. `launches` has those of each stream without a parent."""
     graph = stretch_graph(streams)
     known: dict[Stretch, Spreads] = {}
     for stretch in nx.topological_sort(graph):

@@ -23,14 +23,10 @@ START, READ = "tick 0 begins", "tick 0 is read"  # both at multiples of a slot
 
 
 class BlankLayout:
-    """`launches` says when streams change that are neither a register's nor an input's."""
+    """The timing view of a layout. `launches` times the streams of memories' helpers."""
 
     def __init__(
-        self,
-        streams: Sequence[Stream],
-        launches: Mapping[Stream, Spreads] | None = None,
-        *,
-        has_lamps: bool = False,
+        self, streams: Sequence[Stream], launches: Mapping[Stream, Spreads], has_lamps: bool
     ) -> None:
         self.streams, self._has_lamps = streams, has_lamps
         self.feeds = {s.sink: s for s in streams if PARTS[s.sink.kind].is_register}
@@ -44,7 +40,7 @@ class BlankLayout:
                 self.slid[stopper], self._first_new[stream] = inputs.in_step(stopper, arrival)
         self.registers = {register.port: register for register in self.feeds}
         roots = {stream: self._launch(stream) for stream in streams if not stream.parent}
-        self.ends = spreads(streams, {**roots, **(launches or {})})
+        self.ends = spreads(streams, {**roots, **launches})
 
     def answer(self, register: Placed) -> int:
         """The lag at which the value flips, if a clock glider comes in the feed's first slot."""
@@ -52,10 +48,11 @@ class BlankLayout:
         return self.feeds[register].end.time + transit - self.values[register].start.time
 
     def rules(self, registers: Iterable[str]) -> Iterator[Precedence]:
-        """For the ports, and for these registers."""
+        """The timing constraints of the ports, and of these registers."""
         ends = self.ends
         yield Precedence(ORIGIN, START, SLOT - min(self._first_new.values(), default=SLOT))
-        yield from _between(START, READ, SLOT)
+        yield Precedence(START, READ, SLOT)
+        yield Precedence(READ, START, 0, -1)  # the outputs are read within the tick
         for stream in self.results.values():
             run = last_run(stream)
             yield from sampling(ends[stream], READ, -run.start.time // SLOT * SLOT, ticks=0)
@@ -71,14 +68,14 @@ class BlankLayout:
             yield Precedence(START, register, SLOT, -1)
 
     def _lamp_rules(self) -> Iterator[Precedence]:
-        """All the ships that a lamp has when it is read must be those of one tick."""
+        """Constraints that make all the ships in a lamp, when it is read, those of one tick."""
         yield Precedence(ORIGIN, READ, SLOT * (LONGEST_FILLING // SLOT + 1))  # one may have no feed
         for feed in (stream for stream in self.streams if stream.sink.kind == "launcher"):
             first, last = (-(first_launch(feed) + age) // SLOT for age in (LONGEST_FILLING, 0))
             yield from sampling(self.ends[feed], READ, SLOT * first, 0, slots=last - first + 1)
 
     def _launch(self, stream: Stream) -> Spreads:
-        """No stream has a value before its first slot."""
+        """The events that change a stream at its source. Its first slot is always one."""
         launch: dict[Hashable, Spread] = {ORIGIN: Spread(0, 0)}
         if stream.stopper:
             launch[START] = Spread(self._first_new[stream], self._first_new[stream])
@@ -87,22 +84,16 @@ class BlankLayout:
         return launch
 
     def longest_path(self) -> tuple[Step, ...]:
-        """To a register or an output, as if all changed at once."""
+        """The slowest path to a register or an output, as if all sources changed at once."""
         timing, ends = Timing(self.streams), [*self.results.values(), *self.feeds.values()]
         slowest = max(ends, key=lambda s: timing.settled(s).time + 2 * s.length, default=None)
         return timing.path(slowest) if slowest else ()
 
 
-def _between(earlier: Hashable, later: Hashable, least: int) -> Iterator[Precedence]:
-    """And at most a tick."""
-    yield Precedence(earlier, later, least)
-    yield Precedence(later, earlier, 0, -1)
-
-
 def sampling(
     ends: Spreads, event: Hashable, lag: int, ticks: int, slots: int = 1
 ) -> Iterator[Precedence]:
-    """The slots from so much later than the event on must carry the values of tick 0."""
+    """Set-up and hold constraints: `slots` slots, from `lag` after the event, carry tick 0."""
     for launch, (least, most) in ends.items():
         yield Precedence(launch, event, most - lag, -ticks)  # set-up
         if launch != ORIGIN:
@@ -110,5 +101,5 @@ def sampling(
 
 
 def last_run(stream: Stream) -> Lane:
-    """One slot's length before the detector, which no lane crosses and no stopper slides into."""
+    """The last slot's length before a detector, which no lane crosses and no stopper enters."""
     return Lane(stream.end.ahead(-SLOT // 2), SLOT // 2)

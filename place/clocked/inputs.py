@@ -20,9 +20,9 @@ def places(stopper: Placed) -> list[Placed]:
 
 
 def in_step(stopper: Placed, arrival: int) -> tuple[Placed, int]:
-    """The stopper where it can be drawn, given when a glider reaches its inlet as it stands.
+    """Slide a stopper to where it can be drawn. A glider reaches it, unmoved, at `arrival`.
 
-    Also by how much the first glider that a drawing in generation 0 affects is later than that one.
+    Also gives the lag, from that glider, of the first one that a drawing at generation 0 affects.
     """
     for slide, moved in zip(_SLIDES, places(stopper), strict=True):
         due = arrival + 2 * slide

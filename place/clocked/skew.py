@@ -7,6 +7,7 @@ met unless they make a cycle that gains time, which Bellman and Ford's search fi
 
 from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import networkx as nx
@@ -15,7 +16,7 @@ ORIGIN = "generation 0"  # the one event whose time is fixed
 
 
 class Precedence(NamedTuple):
-    """`later` comes at least `generations` and `ticks` after `earlier`. Both may be negative."""
+    """A constraint: `later` is at least `generations` plus `ticks` after `earlier`."""
 
     earlier: Hashable
     later: Hashable
@@ -29,15 +30,10 @@ class Schedule(NamedTuple):
 
 
 def shortest(rules: Sequence[Precedence], ticks: Sequence[int]) -> Schedule | None:
-    """With the first of the ascending `ticks` that will do. A longer one must never do harm."""
-    found: dict[int, Schedule | None] = {}
-
-    def will_do(tick: int) -> bool:
-        found[tick] = schedule(rules, tick)
-        return found[tick] is not None
-
-    index = bisect_left(ticks, True, key=will_do)
-    return found[ticks[index]] if index < len(ticks) else None
+    """The schedule for the first of the ascending `ticks` that works, as all later ones must."""
+    plan = cache(partial(schedule, rules))
+    index = bisect_left(ticks, True, key=lambda tick: plan(tick) is not None)
+    return plan(ticks[index]) if index < len(ticks) else None
 
 
 def schedule(rules: Sequence[Precedence], tick: int) -> Schedule | None:

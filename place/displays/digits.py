@@ -15,7 +15,7 @@ from lifesynth.core.geometry import Glider, Transform
 from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import SEGMENTS, Extent
 from lifesynth.parts.render import initial_cells, inlet, outlets
-from lifesynth.place.displays.feeds import corner, joining, zigzag
+from lifesynth.place.displays.feeds import joining, zigzag
 from lifesynth.place.displays.lamps import EAST, NORTH, SOUTH, WEST, Lamp
 
 _WIDE, _HALF = 280, 290  # between the joints
@@ -59,7 +59,7 @@ LONGEST_FILLING = max(segment.lamp.filling for segment in _DIGIT.values())
 
 
 def _left(digit: int, digits: int) -> int:
-    """From the middle of the wall, about which the pads are even."""
+    """The x of a digit's left side, from the middle of the wall. The pads are centred on that."""
     pads = [segment.pad for segment in _DIGIT.values()]
     return (_PITCH * (2 * digit + 1 - digits) - min(pads) - max(pads)) // 2
 
@@ -84,14 +84,14 @@ def pad_delays(digits: int) -> dict[str, int]:
 
 @cache
 def _own_parts(letter: str) -> list[Placed]:
-    """In the order of flight."""
+    """The parts of one segment, in the order of flight."""
     lamp, columns, _ = _DIGIT[letter]
     launcher, eater = lamp.parts()
     return [*zigzag(launcher, columns), eater]
 
 
 def with_digits(parts: Sequence[Placed], digits: int) -> list[Placed]:
-    """Each pad, a detector with a segment's name, gives way to a feed and a lamp.
+    """Replace each pad, a detector with a segment's name, by a feed and a lamp.
 
     The launcher takes that name.
     """
@@ -121,8 +121,8 @@ def _rise(pad: Glider, entry: Glider, top: float) -> int:
 
     Two cells raise the corner by one, and lengthen each of its legs by two stations.
     """
-    run = corner(entry, pad).distance_to(entry.station)
-    return max(_LEAST_RUN - run, ceil(2 * (corner(pad, entry).point[1] - top + _HEADROOM)))
+    run = entry.at(pad.lane).distance_to(entry.station)
+    return max(_LEAST_RUN - run, ceil(2 * (pad.at(entry.lane).point[1] - top + _HEADROOM)))
 
 
 def _moved(parts: Iterable[Placed], move: Transform) -> list[Placed]:
@@ -132,7 +132,7 @@ def _moved(parts: Iterable[Placed], move: Transform) -> list[Placed]:
 def boxes_of(
     parts: Iterable[Placed], displays: Sequence[DisplayCell]
 ) -> tuple[Mapping[str, Extent], ...]:
-    """The pins' `displays`."""
+    """The box of each segment, digit by digit, as `Pins.displays` has them."""
     launchers = {placed.port: placed for placed in parts if placed.kind == "launcher"}
     return tuple(
         {s: _DIGIT[s].lamp.box(launchers[x]) for s, x in zip(SEGMENTS, lamps, strict=True)}

@@ -12,7 +12,7 @@ _PAST_THE_CORNER = 7  # stations from where its lanes meet to its outlet
 
 
 def zigzag(end: Placed, columns: Iterable[int]) -> list[Placed]:
-    """This part, and before it reflectors that lead up to it, turning at about these x.
+    """The part `end`, after reflectors that lead up to it by turning at about these x.
 
     The columns are given from the part downwards, and the parts in the order of flight.
     """
@@ -26,22 +26,14 @@ def zigzag(end: Placed, columns: Iterable[int]) -> list[Placed]:
 
 
 def turning(glider: Glider, coming: Heading) -> Placed:
-    """The reflector that makes this glider, here or a station back, of one with that heading."""
+    """The reflector that turns a glider with the heading `coming` into this one."""
     turns = (firing(_TURN, glider.ahead(-n)) for n in (0, 1))
     return next(turn for turn in turns if inlet(turn).heading is coming)
-
-
-def corner(glider: Glider, onward: Glider) -> Glider:
-    """The glider where its lane meets the other's."""
-    return glider.at(onward.lane)
 
 
 def joining(glider: Glider, onward: Glider) -> Placed:
     """The reflector that turns the glider onto the other's lane. Their colours decide its kind."""
     wanted: tuple[Heading, int] = onward.heading, onward.lane
-    turns = (
-        taking(kind, corner(glider, onward).ahead(-n))
-        for n in count()
-        for kind in (_TURN, "bouncer")
-    )
+    corner = glider.at(onward.lane)
+    turns = (taking(kind, corner.ahead(-n)) for n in count() for kind in (_TURN, "bouncer"))
     return next(t for t in turns if (outlets(t)[0].heading, outlets(t)[0].lane) == wanted)

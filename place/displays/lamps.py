@@ -39,7 +39,7 @@ class Lamp(NamedTuple):
         )
 
     def box(self, launcher: Placed) -> Extent:
-        """What only its ships can enter, wherever its launcher has come to stand."""
+        """The box that only this lamp's ships can enter, given where its launcher stands."""
         near, top, rows = _BOX
         pose = _port(_LAUNCHER.launches).moved(launcher.transform).pose
         corners = (near, top), (self.length - near, top + rows)
@@ -48,7 +48,7 @@ class Lamp(NamedTuple):
 
     @property
     def filling(self) -> int:
-        """Generations in which the ships of one slot leave, and fly to the end."""
+        """The generations that one slot's ships take to leave and fly to the end."""
         return _LAUNCHER.period + 2 * self.length
 
 

@@ -17,7 +17,7 @@ _LONGEST = 24  # characters
 
 
 def legible(name: str) -> str:
-    """In printable ASCII: x₁ becomes x1, and ω \\u03c9. A long name loses its middle."""
+    """The name in printable ASCII: x₁ becomes x1, and ω \\u03c9. A long one loses its middle."""
     plain = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     text = "".join(c if c.isascii() and c.isprintable() else ascii(c)[1:-1] for c in plain)
     kept = _LONGEST // 2 - 1
@@ -37,7 +37,7 @@ def _glyphs() -> dict[str, list[Cell]]:
 
 
 def lettered(text: str, end: Cell, size: int = 1) -> list[Placed]:
-    """One line, whose right end has its middle at that cell. A pixel is `size` blocks across."""
+    """The blocks of a line of text that ends at that cell. A pixel is `size` blocks across."""
     pixels = (
         (_ADVANCE * n + x, y - _MIDDLE)
         for n, character in enumerate(text, -len(text))

@@ -17,8 +17,11 @@ class Pad(NamedTuple):
 
 
 def pads_of(netlist: Netlist) -> dict[PanelPort, Pad]:
-    """The router ends an output's in a detector with its name, bearing left of the way out. An
-    input's is a gun with its name, which fires the other way along such a lane."""
+    """The pad of each segment and panel port.
+
+    The router makes an output's pad a named detector, whose lane bears left of the way out. An
+    input's pad is a named gun, which fires the other way along such a lane.
+    """
     delays = pad_delays(len(netlist.displays))
     segments = {
         PanelPort("output", name): Pad(NORTH, x, delays[name])

@@ -33,7 +33,7 @@ class _PanelRow(NamedTuple):
 
 
 def _indicator() -> list[Placed]:
-    """In the order of flight backwards, and so the fork last."""
+    """A row's lamp and what drives it, against the order of flight: the fork is last."""
     launcher, eater = _LAMP.parts()
     dark = inlet(launcher).ahead(-48)
     hitter = hitters(dark, Heading.SW)[0]
@@ -74,7 +74,7 @@ def _rows(ports: Sequence[PanelPort]) -> dict[PanelPort, int]:
 
 
 def with_panel(parts: Sequence[Placed], ports: Sequence[PanelPort]) -> list[Placed]:
-    """Each pad, a gun or a detector with a port's name, gives way to that port's row."""
+    """Replace each pad, a gun or a detector with a port's name, by that port's row."""
     if not ports:
         return list(parts)
     sides = {"gun60": "input", "detector": "output"}
@@ -91,7 +91,7 @@ def with_panel(parts: Sequence[Placed], ports: Sequence[PanelPort]) -> list[Plac
 
 
 def _moves(lanes: Mapping[PanelPort, Glider], wall: float) -> dict[PanelPort, Transform]:
-    """The rows stand clear of that column, and as low as leaves each link ahead of its corner."""
+    """Where each row goes: clear of the column `wall`, and as low as its link allows."""
     widths = (initial_cells(_row(side).parts)[:, 0].max() for side in ("input", "output"))
     left, rows = int(wall - _MARGIN - max(widths)), _rows([*lanes])
     links = {p: Transform(dx=left, dy=y).glider(_row(p.side).link) for p, y in rows.items()}
@@ -124,6 +124,6 @@ def _lettering(port: PanelPort, ports: Sequence[PanelPort]) -> Iterator[Placed]:
 
 
 def lamps_of(parts: Sequence[Placed], ports: Sequence[PanelPort]) -> dict[PanelPort, Extent]:
-    """The pins' `lamps`."""
+    """The box of each port's lamp, as `Pins.lamps` has them."""
     launchers = {placed.port: placed for placed in parts if placed.kind == "launcher"}
     return {port: _LAMP.box(launchers[port.lamp]) for port in ports}

@@ -1,13 +1,12 @@
 """Completes a layout with memories: brings each pulse and its word together, and draws the lines.
 
-A helper's event is the lag, at its outlet, of the slot that stands for address 0 in tick 0. Where
-such streams meet, those slots must coincide, and steady signals must last for the whole burst.
+Each helper of `storage` has a timing event: the lag, at its outlet, of the slot for address 0 in
+tick 0. Where such streams meet those slots must coincide, and steady signals must last the burst.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import lcm
-from typing import NamedTuple
 
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Layout, Placed
@@ -28,24 +27,21 @@ from lifesynth.place.streams import Stream, trace
 _LINES = Role.LINE, Role.LAST_LINE
 _MARGIN = 8  # cells from the cornerstone to all that can ever be alive
 
-
-class _Timed(NamedTuple):
-    plan: Schedule
-    longer: dict[str, int]  # by line: its slots beyond those of the shortest
+_Timed = tuple[Schedule, dict[str, int]]  # with each line's slots beyond those of the shortest
 
 
 def assemble_with_memories(
     netlist: Netlist, storage: Expanded, parts: Sequence[Placed], stages: int
 ) -> Layout | None:
-    """As `assemble_clocked`. The loops are empty until `with_contents` draws them.
+    """Like `assemble_clocked`. The loops are empty until `with_contents` fills them.
 
-    Each line is the shortest, and its last reflector has its name.
+    In `parts`, each line is still the shortest there is, and its last reflector has its name.
     """
     timer = _Timer(storage, trace(parts, SLOT), netlist.has_lamps)
     if not (timed := timer.plan([name for name, _ in netlist.registers], stages)):
         return None
-    draft, plan = timer.draft, timed.plan
-    lines = {name: _as_placed(line(timed.longer[name]), last) for name, last in timer.lines.items()}
+    draft, (plan, longer) = timer.draft, timed
+    lines = {name: _as_placed(line(longer[name]), last) for name, last in timer.lines.items()}
     changes = scheduled(draft, netlist.registers, plan, stages) | timer.helpers(plan, stages)
     for name, last in timer.lines.items():
         changes |= {placed: [] for placed in _as_placed(line(), last)} | {last: lines[name]}
@@ -73,7 +69,7 @@ def _transit(reflectors: Sequence[Placed]) -> int:
 
 
 def _cornerstone(parts: Sequence[Placed]) -> Placed:
-    """An idle eater. Pins count from the pattern's corner, which no contents may then move."""
+    """An idle eater that marks the pattern's corner, so that no contents can move the pins."""
     boxes = {kind: _corners(PARTS[kind].envelope) for kind in {placed.kind for placed in parts}}
     cells = [cell for kind, transform, _ in parts for cell in transform.cells(boxes[kind])]
     left, top = map(min, zip(*cells, strict=True))
@@ -86,33 +82,35 @@ def _corners(cells: Iterable[Cell]) -> tuple[Cell, Cell]:
 
 
 def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
-    """Moved as the shortest line was, of which this is the last reflector."""
+    """A line's reflectors, moved to where the shortest line that ends in `last` stands."""
     move = line()[-1].transform.inverse().then(last.transform)
     return [placed.moved(move) for placed in reflectors]
 
 
 class _Timer:
+    """Schedules the clocks and the lengths of the delay lines together."""
+
     def __init__(self, storage: Expanded, streams: Sequence[Stream], has_lamps: bool) -> None:
         self.storage = storage
         launches: dict[Stream, Spreads] = {}
         self.lines: dict[str, Placed] = {}
         self.starts: dict[str, int] = {}  # the generation in which each line's slot 0 leaves it
-        self._checked: dict[str, Stream] = {}  # where the streams of a line or tally have all met
+        self._checked: dict[str, Stream] = {}  # where the streams into a line or latch have all met
         for stream in streams:
             name = stream.source.port or ""
             if helper := storage.helpers.get(name):
-                last = SLOT * (helper.words - 1) * (helper.role is Role.READ_LATCH)
+                last = SLOT * (helper.words - 1) if helper.role is Role.READ_LATCH else 0
                 launches[stream] = {name: Spread(0, last)}
                 if helper.role in _LINES:
                     assert stream.parent
                     self.lines[name], self._checked[name] = stream.source, stream.parent
                     stream.parent, self.starts[name] = None, stream.start.time
-        self.draft = BlankLayout(streams, launches, has_lamps=has_lamps)
+        self.draft = BlankLayout(streams, launches, has_lamps)
         for name in storage.with_role(Role.READ_LATCH):
             self._checked[name] = self.draft.feeds[self.draft.registers[name]]
 
     def plan(self, registers: Sequence[str], stages: int) -> _Timed | None:
-        """With the shortest loops that will do, then the shortest tick, then the evenest lines."""
+        """Schedule for the shortest loops, then the shortest tick, then the evenest lines."""
         rules, periods = [*self.draft.rules(registers)], divisors(stages)
         sizes = {helper.words for helper in self.storage.helpers.values()}
         for length in _loop_lengths(min(sizes), max(periods) // SLOT):
@@ -125,9 +123,9 @@ class _Timer:
         return None
 
     def _turn(self, name: str, length: int) -> int:
-        """Generations by which a line's event is counted short: after the last, a word is new."""
+        """One turn of the loop, in generations, for the line that closes it; 0 for others."""
         role, words, *_ = self.storage.helpers[name]
-        return SLOT * max(words, length) * (role is Role.LAST_LINE)
+        return SLOT * max(words, length) if role is Role.LAST_LINE else 0
 
     def _rules(self, turns: Mapping[str, int]) -> Iterator[Precedence]:
         for name, (role, words, *_) in self.storage.helpers.items():
@@ -154,7 +152,7 @@ class _Timer:
                 yield from sampling({launch: spread}, event, 0, ticks=0, slots=words)
 
     def helpers(self, plan: Schedule, stages: int) -> Substitutes:
-        """The clocks of the waves. None of these registers keeps its name."""
+        """Set the clocks of the helper registers, and take away their names."""
         changes: Substitutes = {}
         for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.READ_LATCH):
             role, words, bit, _ = self.storage.helpers[name]
@@ -163,7 +161,7 @@ class _Timer:
             if role is Role.OPENING:
                 changes |= clocked(self.draft, register, False, event, half, stages)
             elif role is not Role.READ_LATCH:
-                falls = event + (SLOT * words - half) * (role is Role.CLOSING)
+                falls = event + SLOT * words - half if role is Role.CLOSING else event
                 halves = (falls - self.draft.answer(register)) // half
                 first = falls - half * halves
                 own = min(stages, self.storage.most_stages(name))
@@ -173,7 +171,7 @@ class _Timer:
 
 
 def _evened(rules: list[Precedence], plan: Schedule, turns: Mapping[str, int]) -> _Timed:
-    """The longest line decides the pattern's width."""
+    """Reschedule so that the longest line, which sets the pattern's width, is about least."""
     least, most = 0, max(_longer(plan, turns).values())
     while most - least > most // 32:
         limit = (least + most) // 2
@@ -182,7 +180,7 @@ def _evened(rules: list[Precedence], plan: Schedule, turns: Mapping[str, int]) -
             plan, most = better, limit
         else:
             least = limit + 1
-    return _Timed(plan, _longer(plan, turns))
+    return plan, _longer(plan, turns)
 
 
 def _longer(plan: Schedule, turns: Mapping[str, int]) -> dict[str, int]:

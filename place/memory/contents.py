@@ -20,7 +20,7 @@ from lifesynth.place.streams import Impact, Stream, trace
 
 
 class _Leg(NamedTuple):
-    """Times are those of the gun's first glider, which is the leg's slot 0."""
+    """One leg of a loop. Its times are those of its gun's first glider, which is slot 0."""
 
     streams: list[Stream]  # from the gun on
     inverted_at: int  # the last generation in which it is whole, where the leg before meets it
@@ -35,9 +35,8 @@ def with_contents(layout: Layout, contents: Mapping[str, Sequence[int]]) -> Patt
     cuts = {cell: s for s in streams if s.parent for cell in s.start.cells(s.start.time)}
     filled: dict[Stream, set[int]] = {}
     for name, memory in layout.pins.clock.memories.items():
-        for bit, (cell, first) in enumerate(
-            zip(memory.loops, layout.first_words[name], strict=True)
-        ):
+        loops = zip(memory.loops, layout.first_words[name], strict=True)
+        for bit, (cell, first) in enumerate(loops):
             bits = [word >> bit & 1 for word in contents.get(name, ())]
             filled |= _filled(_legs(cuts[cell]), bits, first - cuts[cell].start.time)
     busy = {stream.source for stream in filled if stream.parent}
@@ -52,19 +51,20 @@ def _legs(cut: Stream) -> list[_Leg]:
     path = cut.lineage()
     while not inversions or path[0] is not inversions[0][0].lineage()[0]:
         meetings = ((stream, impact) for stream in path for impact in stream.collisions)
-        inversions.append(
-            next(m for m in meetings if PARTS[m[1].other.lineage()[0].source.kind].is_gun)
-        )
-        path = inversions[-1][1].other.lineage()
+        stream, impact = next(pair for pair in meetings if _is_from_gun(pair[1].other))
+        inversions.append((stream, impact))
+        path = impact.other.lineage()
     legs = []
-    for (stream, own), (onward, (_, last, lag)) in zip(
-        inversions, [inversions[-1], *inversions], strict=False
-    ):
+    for number, (stream, own) in enumerate(inversions):
+        onward, (_, last, lead) = inversions[number - 1]  # the inversion that ends this leg
         inverted_at = contact(stream.start, own.other.start.delayed(-own.lag))
-        legs.append(
-            _Leg(last.lineage(), inverted_at, contact(onward.start.delayed(lag), last.start), lag)
-        )
+        ends_at = contact(onward.start.delayed(lead), last.start)
+        legs.append(_Leg(last.lineage(), inverted_at, ends_at, lead))
     return legs
+
+
+def _is_from_gun(stream: Stream) -> bool:
+    return PARTS[stream.lineage()[0].source.kind].is_gun
 
 
 def _filled(legs: Sequence[_Leg], bits: Sequence[int], first: int) -> dict[Stream, set[int]]:
@@ -84,7 +84,7 @@ def _filled(legs: Sequence[_Leg], bits: Sequence[int], first: int) -> dict[Strea
 
 
 def _cells(stream: Stream, slots: set[int]) -> Iterator[Cell]:
-    """The gliders on the stream's lane, and the part that it leaves, with the gliders in that."""
+    """The live cells of these slots: on the stream's lane, and within the part that it leaves."""
     start = stream.start
     for slot in range(-(stream.end.time // SLOT), -start.time // SLOT + 1):
         if slot in slots:

@@ -15,7 +15,7 @@ _SE, _SW, _NE, _NW = Heading.SE, Heading.SW, Heading.NE, Heading.NW
 
 class HeadDesign(NamedTuple):
     parts: tuple[Placed, ...]
-    collisions: tuple[tuple[Glider, Glider], ...]  # but for that of the last inlet
+    collisions: tuple[tuple[Glider, Glider], ...]  # all but that of the last inlet
     outlets: tuple[Glider, ...]
     inlets: tuple[Glider, ...]  # the last is `unset`, at the very time of `SETTING`
 
@@ -54,7 +54,7 @@ _WHOLE_PULSE, _UNREAD = Glider(_SE, -90, -5, -175), Glider(_SW, 81, 122, -7)
 _KEEP = Glider(_SW, -28, 0, -67)
 _READING, _COPY = Glider(_NE, -48, 148, 322), Glider(_NW, -48, 148, 311)
 
-# Before that, copies of the pulse and the loop meet, and `keep` may shoot down the pulse itself.
+# The same head after a read: copies of the pulse and the loop meet, and `keep` may stop the pulse.
 READING_AND_WRITING = HeadDesign(
     parts=(
         taking("duplicator", _WHOLE_PULSE),

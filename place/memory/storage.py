@@ -6,35 +6,32 @@ address, once *waves* that count in binary have shot down all those where they d
 address. In the order of the loop, pulses read the slot, and then write it.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from itertools import chain, islice, repeat
 from math import sqrt
 from typing import NamedTuple
 
-from lifesynth.core.cells import Register
-from lifesynth.core.memory import Memory
+from lifesynth.core.cells import MemoryCell, PinSignals, Register
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.parts.costs import ROUTED_GUN_AREA, SHORTEST_LOOP
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
 from lifesynth.place.memory.lines import PITCH
 
 FEWEST_ADDRESS_BITS = SHORTEST_LOOP.bit_length() - 1
-_GUNS_A_HEAD = 10  # that would take the same area
+_GUNS_A_HEAD = 10  # a head takes about the area of so many guns
 _SLOTS_A_LINE = 80  # a shorter one saves less room than its ends take
-_MOST_LINES = 4  # that a loop is given for room's sake; more would draw its ports far apart
+_MOST_LINES = 4  # in a loop, unless its ports need more; more would draw them far apart
 
 
 class Role(Enum):
-    """Of what the router takes for a register, but is none of the design's."""
+    """The job of a *helper*: what the router takes for a register, but the design lacks."""
 
     OPENING = auto()  # its rise begins a burst
-    CLOSING = auto()  # and this one's ends it
-    WAVE = auto()
+    CLOSING = auto()  # its rise ends the burst
+    WAVE = auto()  # one bit of the count through the burst
     READ_LATCH = auto()  # a read port's pulse flips it, unless the loop's glider shoots that down
-    LINE = auto()
-    LAST_LINE = auto()  # of a loop, after its last write
+    LINE = auto()  # a delay line
+    LAST_LINE = auto()  # the line that closes a loop, after its last write
 
 
 class Helper(NamedTuple):
@@ -45,17 +42,17 @@ class Helper(NamedTuple):
 
 
 class Head(NamedTuple):
-    """In the order of the ports in `heads.py`."""
+    """What is wired to a write head, in the order of its ports in `heads.py`."""
 
-    fed: tuple[str, ...]  # a line, and a tally if it also reads
+    fed: tuple[str, ...]  # the helpers that it feeds: a line, and a read latch if it reads
     inlets: tuple[int, ...]
 
 
 @dataclass
 class Expanded:
-    """`netlist` has no memories. Its registers are the design's, and then the `helpers`.
+    """A netlist with its memories written out. The `helpers` follow the design's registers.
 
-    A tally or a line has no clock: its stream is that which would be its hold stream, or a head's.
+    A read latch or a line has no clock. A head feeds it, or else its hold stream does.
     """
 
     netlist: Netlist
@@ -65,7 +62,7 @@ class Expanded:
     heads: list[Head] = field(default_factory=list)
 
     def most_stages(self, register: str) -> int:
-        """That its clock can need."""
+        """The most divider stages that this register's clock can need."""
         helper = self.helpers.get(register)
         return stages_for(SLOT << helper.bit) if helper and helper.role is Role.WAVE else STAGES[-1]
 
@@ -74,53 +71,50 @@ class Expanded:
 
 
 def storage_of(netlist: Netlist) -> Expanded:
-    """Loops get more lines than their ports need while the walls have room, as each is shorter."""
+    """Expand the memories. While the walls have room, loops get more lines, each shorter."""
     storage = _Expansion(netlist, 0).finish()
     if not storage.loops:
         return storage
     lines = len(storage.with_role(Role.LINE, Role.LAST_LINE))
     guns = storage.netlist.guns + _GUNS_A_HEAD * len(storage.heads)
-    a_wall = sqrt(ROUTED_GUN_AREA * guns) / PITCH
-    spare = a_wall * (1 if lines <= a_wall else 2) - lines
+    lines_a_wall = sqrt(ROUTED_GUN_AREA * guns) / PITCH
+    spare = lines_a_wall * (1 if lines <= lines_a_wall else 2) - lines
     return _Expansion(netlist, int(spare / sum(map(len, storage.loops.values())))).finish()
 
 
 class _Expansion:
     def __init__(self, netlist: Netlist, spare: int) -> None:
         self.spare = spare  # lines that each loop may have beyond one for each port
-        self.source, self.pins = netlist, dict(netlist.outputs)
-        self.nodes = [*netlist.nodes]
+        self.source, self.nodes = netlist, [*netlist.nodes]
         self.storage = Expanded(netlist, len(self.nodes))
         self.feeds: dict[str, int] = {}
         self.readers: dict[int, str] = {}  # the helper whose outlet each new INPUT node is
         self.enabled: dict[tuple[int, int], int] = {}
         self.group = 0
         self.zero, self.gun = self._node(Kind.ZERO), self._node(Kind.GUN)
-        for memory in netlist.memories:
-            self._add(memory)
+        for cell in netlist.memory_cells:
+            self._add(cell)
 
-    def _add(self, memory: Memory) -> None:
+    def _add(self, cell: MemoryCell) -> None:
+        memory, self.write_ports = cell.memory, cell.writes
         self.memory, self.bits = memory, max(memory.address_bits, FEWEST_ADDRESS_BITS)
-        self.trunks: dict[tuple[int, ...], int] = {}
+        self.trunks: dict[PinSignals, int] = {}  # the latest pulse made for each address
         self.group += 1
-        pins = range(memory.address_bits)
-        reads = [
-            self._address(memory.read_address(n, k) for k in pins) for n in range(memory.reads)
-        ]
-        writes = [
-            self._address(memory.write_address(n, k) for k in pins) for n in range(memory.writes)
-        ]
+        padding = (self.zero,) * (self.bits - memory.address_bits)
+        reads = [port.address + padding for port in cell.reads]
+        writes = [port.address + padding for port in cell.writes]
         # The last read and the first write share a head and a pulse if they can.
         is_joint = bool(reads) and reads[-1:] == writes[:1]
         pulses = [*map(self._pulse, reads[: len(reads) - is_joint])], [*map(self._pulse, writes)]
         self.storage.loops[memory.name] = [self._loop(bit, *pulses) for bit in range(memory.width)]
 
     def _loop(self, bit: int, reads: list[int], writes: list[int]) -> str:
-        """A line before each pulse lets the word get there at the same time."""
+        """Build one bit's loop, and name its last line. A line before each port aligns it."""
         self.group += 1
         memory, last = self.memory, self._name(Role.LAST_LINE)
         ports = len(reads) + len(writes)
-        extra = max(min(self.spare, self._useful_lines() - ports), 0)
+        useful = min(_MOST_LINES, (1 << self.bits) // _SLOTS_A_LINE)
+        extra = max(min(self.spare, useful - ports), 0)
         between = extra // 2 if reads and writes else 0
         stream = self._lines(self._outlet(last), extra - between)
         for port, pulse in enumerate(reads):
@@ -128,7 +122,7 @@ class _Expansion:
             self.feeds[self._read_latch(port, bit)] = self._inhibit(pulse, stream)
         stream = self._lines(stream, between + bool(reads and writes))
         for port, pulse in enumerate(writes):
-            keep, unset = (self.pins[pin(port, bit)] for pin in (memory.keep, memory.unset))
+            keep, unset = self.write_ports[port].enable[bit], self.write_ports[port].data[bit]
             line = last if port == len(writes) - 1 else self._name(Role.LINE)
             if port == 0 and len(reads) < memory.reads:
                 head = Head((line, self._read_latch(len(reads), bit)), (stream, pulse, keep, unset))
@@ -136,27 +130,21 @@ class _Expansion:
                 head = Head((line,), (stream, self._enabled(pulse, keep), unset))
             self.storage.heads.append(head)
             stream = self._outlet(line)
-        if not writes:  # as every stream, it comes from a gun
+        if not writes:  # a ROM's loop is still inverted twice, so that it comes from a gun
             self.feeds[last] = self._inhibit(self.gun, self._inhibit(self.gun, stream))
         return last
-
-    def _useful_lines(self) -> int:
-        return min(_MOST_LINES, (1 << self.bits) // _SLOTS_A_LINE)
 
     def _read_latch(self, port: int, bit: int) -> str:
         return self._name(Role.READ_LATCH, name=self.memory.read_latch(port, bit))
 
-    def _address(self, pins: Iterable[str]) -> tuple[int, ...]:
-        return tuple(islice(chain(map(self.pins.__getitem__, pins), repeat(self.zero)), self.bits))
-
     def _enabled(self, pulse: int, keep: int) -> int:
-        """Bits that are written together share this gate."""
+        """The pulse unless `keep` stops it. Bits that are written together share this gate."""
         if (pulse, keep) not in self.enabled:
             self.enabled[pulse, keep] = self._node(Kind.SHARE, self._inhibit(pulse, keep))
         return self.enabled[pulse, keep]
 
-    def _pulse(self, address: tuple[int, ...]) -> int:
-        """One that has been made for this address already only needs to be delayed."""
+    def _pulse(self, address: PinSignals) -> int:
+        """A pulse for this address: a new one, or an earlier one through a delay line."""
         if address in self.trunks:
             pulse = self._lines(self.trunks[address], 1)
         else:
@@ -209,10 +197,8 @@ class _Expansion:
             else node
             for n, node in enumerate(self.nodes)
         )
-        kept = (*source.output_ports, *(register.next for register in source.registers))
-        outputs = (
-            *((name, self.pins[name]) for name in kept),
-            *((helper.next, self.feeds.get(helper.name, self.zero)) for helper in helpers),
-        )
+        holds = ((cell.register.next, cell.hold) for cell in source.register_cells)
+        feeds = ((helper.next, self.feeds.get(helper.name, self.zero)) for helper in helpers)
+        outputs = (*source.ports, *holds, *feeds)
         self.storage.netlist = Netlist(source.name, inputs, tuple(nodes), outputs, registers)
         return self.storage

@@ -81,8 +81,6 @@ def _links(plan: Plan) -> dict[int, int]:
 
 
 class _FormSearch:
-    """The search for one form."""
-
     def __init__(self, beam: Beam, guns: int, company: float, links: int) -> None:
         self._size = min(guns, company or guns)
         widening = max(1, math.sqrt(self._size / PACKER.widen_from))
@@ -111,7 +109,7 @@ class _FormSearch:
         return cheapest(trials, self._prices, self._count, self._variety)
 
     def turn(self, shapes: Sequence[Shape]) -> list[Shape]:
-        """The same subtree with buckaroos on its outlet. They never pay at once, but often next."""
+        """The subtree with buckaroos on its outlet, which may pay at the next joint."""
         turned: list[Shape] = []
         for _ in range(2 if self._size >= PACKER.turn_twice_from else 1):
             trials = _ends(joints.turns(), shapes)

@@ -56,7 +56,7 @@ def cheapest(
 
 
 class _Slider:
-    """Calls `slide`, keeping what trials have in common. Their shapes must outlive it."""
+    """Calls `slide`, and caches what trials share. Their shapes must outlive it."""
 
     def __init__(self, prices: ShapePrices) -> None:
         self._prices = np.array(prices, dtype=np.float64)

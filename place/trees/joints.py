@@ -75,7 +75,7 @@ class Joint:
 
     @cached_property
     def slopes(self) -> Octagons:
-        """Those of the main and the side dock; without a side, the main's again."""
+        """The slopes of the main dock and the side dock, or of the main dock twice."""
         return np.array([self.docks[0].slope, self.docks[-1].slope])
 
 
@@ -103,7 +103,7 @@ class _Sketch:
         self.room.append(np.maximum(around(start), around(end)))
 
     def dock(self, starts: Lanes, ends: Lanes, late: int = 0) -> None:
-        """The gliders `starts` last bear on the result that leaves `late` generations late."""
+        """Add a dock for the gliders `starts`, which act on the result `late` generations late."""
         self.docks.append((starts, ends, late))
 
     def finish(self, *lanes: Glider, origin: Glider | None = None) -> Joint:
@@ -139,7 +139,7 @@ def sources(switched: bool) -> tuple[Joint, ...]:
 
 @cache
 def detectors() -> tuple[Joint, ...]:
-    """An output's end. Its frame puts the detector's inlet at `OUTLET`."""
+    """The joints that end an output. Their frame puts the detector's inlet at `OUTLET`."""
     return tuple(_ending("detector", flip) for flip in (0, 1))
 
 
@@ -159,7 +159,7 @@ def _ending(kind: str, flip: int) -> Joint:
 
 @cache
 def crossings(side: Lanes) -> tuple[Joint, ...]:
-    """A main lane crosses all the `side` lanes and goes on; they end in eaters just beyond."""
+    """The joints in which a main lane crosses all the `side` lanes, which then end in eaters."""
     joints = []
     for main in _crossing_lanes(side):
         if timed := _timed(main, side):
@@ -183,7 +183,7 @@ def _crossing(main: Glider, side: Lanes, flip: int) -> Joint:
 
 @cache
 def pairs() -> tuple[Joint, ...]:
-    """Two lanes collide, and one product is turned to run beside the other, as a mask needs."""
+    """The joints in which two lanes collide, and leave side by side as a mask needs."""
     joints = []
     for main in _crossing_lanes(SINGLE):
         for turned in (0, 1):
@@ -219,7 +219,7 @@ def _crossing_lanes(side: Lanes) -> Iterator[Glider]:
 
 
 def _timed(main: Glider, side: Sequence[Glider]) -> list[Glider]:
-    """`main` at each phase in which it vanishes with every side lane, smallest collisions first."""
+    """The main lane at each phase that vanishes with every side lane, smallest zones first."""
     found = []
     on_time = main.at(side[0].lane)._replace(time=side[0].at(main.lane).time)
     for timed in map(on_time.delayed, range(-PERIOD // 2, PERIOD // 2)):

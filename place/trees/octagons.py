@@ -54,7 +54,7 @@ def _cut(reaches: Octagons) -> list[Octagons]:
 
 
 def area(octagons: Octagons) -> Ints:
-    """The cells in each: its box, less four corners."""
+    """The number of cells in each octagon: its box, less four corners."""
     sides = octagons[..., 0::2]
     cuts = sides + sides[..., [1, 2, 3, 0]] - octagons[..., 1::2]
     width, height = sides[..., 0] + sides[..., 2] + 1, sides[..., 1] + sides[..., 3] + 1
@@ -99,7 +99,7 @@ def overlap(first: Octagons, second: Octagons) -> bool:
 
 
 def spans(octagons: Octagons) -> Ints:
-    """Their cells as disjoint runs (y, left, right), both ends included. No x may be negative."""
+    """The octagons' cells as disjoint, inclusive runs (y, left, right). No x may be negative."""
     heights = octagons[:, NORTH] + octagons[:, SOUTH] + 1
     reach = np.repeat(octagons, heights, axis=0).T
     y = np.arange(heights.sum()) - np.repeat(heights.cumsum() - heights, heights) - reach[NORTH]

@@ -10,7 +10,7 @@ _NEAR = 40  # cells; detail within this distance of the outlet is all equally pr
 
 
 def simplified(room: Octagons, count: int) -> Octagons:
-    """`count` octagons that hold all of `room`, and fit it best near the outlet."""
+    """Merge `room` into `count` octagons that hold it, and fit it best near the outlet."""
     room, alive = room.copy(), np.ones(len(room), dtype=np.bool_)
     _merge(room, alive, count)
     return room[alive]

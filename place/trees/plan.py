@@ -4,7 +4,6 @@ Where a part stands does not depend on which input a stopper belongs to. So subt
 only in their inputs are one *form*, which is laid out once however often it occurs.
 """
 
-from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple, assert_never
 
@@ -35,14 +34,14 @@ class Tree(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """`graph` has a node for each form, with its `form` and `guns`, and an edge to each user."""
+    """A forest's forms. `graph` has each one's `form` and `guns`, and an edge to each user."""
 
     graph: "nx.DiGraph[int]"
     trees: tuple[Tree, ...]
 
     @property
     def guns(self) -> int:
-        """The constant 0 counts as one here, as it too takes room."""
+        """The forest's guns. The constant 0 counts as one here, as it too takes room."""
         return sum(self.graph.nodes[tree.form]["guns"] for tree in self.trees)
 
 
@@ -58,12 +57,10 @@ def refuse_past(limit: int, placer: str, netlist: Netlist) -> None:
 
 
 def plan(netlist: Netlist, reorder: bool) -> Plan:
-    """Lanes that hit one lane may do so in any order. `reorder` puts the small ones first."""
+    """Find the netlist's forms. With `reorder`, the small subtrees hit each lane first."""
     if not netlist.outputs:
         raise LifesynthError(f"{netlist.name} has no outputs, so there is nothing to place")
-    guns = _guns(netlist)
-    weight = (lambda hit: sum(guns[node] for node in hit)) if reorder else (lambda _hit: 0)
-    lanes = _lanes(netlist, weight)
+    lanes = _lanes(netlist, _guns(netlist) if reorder else [0] * len(netlist.nodes))
     graph: nx.DiGraph[int] = nx.DiGraph()
     known: dict[TreeForm, int] = {}
 
@@ -80,10 +77,9 @@ def plan(netlist: Netlist, reorder: bool) -> Plan:
     for head, (source, hits) in sorted(lanes.items()):
         form = add(_source(netlist.nodes[source].kind))
         for hit in hits:
-            side = [forms[node] for node in hit]
-            form = add(
-                FormKind.CROSS, form, side[0] if len(side) == 1 else add(FormKind.PAIR, *side)
-            )
+            sides = [forms[node] for node in hit]
+            side = sides[0] if len(sides) == 1 else add(FormKind.PAIR, *sides)
+            form = add(FormKind.CROSS, form, side)
         forms[head] = form
     trees = (Tree(name, forms[n], _ports(netlist, lanes, n)) for name, n in netlist.outputs)
     return Plan(graph, tuple(trees))
@@ -113,7 +109,7 @@ def _guns(netlist: Netlist) -> list[int]:
     return guns
 
 
-def _lanes(netlist: Netlist, weight: Callable[[_Hit], int]) -> _HitsByLane:
+def _lanes(netlist: Netlist, weights: list[int]) -> _HitsByLane:
     lanes: _HitsByLane = {}
     pending = [root for _, root in netlist.outputs]
     while pending:
@@ -127,7 +123,7 @@ def _lanes(netlist: Netlist, weight: Callable[[_Hit], int]) -> _HitsByLane:
                 hits.append(tuple(hit))
                 pending += hit
         hits.reverse()  # from the gun onwards, which a stable sort keeps among equals
-        lanes[head] = node, sorted(hits, key=weight)
+        lanes[head] = node, sorted(hits, key=lambda hit: sum(weights[x] for x in hit))
     return lanes
 
 

@@ -31,15 +31,13 @@ class Recipe(NamedTuple):
             for kind, transform, _ in joint.parts:
                 port = next(names[kind]) if kind in names else None
                 parts.append(Placed(kind, transform.then(frame), port))
-            frames = (
-                dock.at(run).then(frame) for dock, run in zip(joint.docks, runs, strict=False)
-            )
-            pending += reversed(list(zip(operands, frames, strict=True)))
+            docked = zip(operands, joint.docks, runs, strict=False)
+            pending += reversed([(each, dock.at(run).then(frame)) for each, dock, run in docked])
         return parts
 
 
 class Shape(NamedTuple):
-    """In the frame of its last joint. Nothing of it stands in the way of its outgoing lanes."""
+    """A subtree in the frame of its last joint. None of it blocks its outgoing lanes."""
 
     recipe: Recipe
     room: Octagons  # the last joint's come first

@@ -171,9 +171,9 @@ def _escape(
     run: int,
     start: int,
 ) -> tuple[int, int]:
-    """`run` if `moving` is clear of `still` at its own run, else the run that ends one overlap.
+    """Give `run` if `moving` is clear of `still` there, or else the run that ends one overlap.
 
-    Also which of `still` was in the way. It probably will be again, so scans `start` there.
+    Also gives the octagon of `still` that was in the way, at which the next scan should `start`.
     """
     for n in range(start, start + len(still)):
         i = n if n < len(still) else n - len(still)
@@ -183,18 +183,14 @@ def _escape(
         for j in range(len(moving) if signs >= 0 else 0):
             signs = 0
             for k in range(8):
-                signs |= (
-                    still[i, k ^ 4] - still_run * still_slope[k] + run * slope[k] + moving[j, k]
-                )
+                reach = still[i, k ^ 4] - still_run * still_slope[k]
+                signs |= reach + run * slope[k] + moving[j, k]
             if signs >= 0:
                 last = FAR
                 for k in range(8):
                     if slope[k] < 0:
-                        last = min(
-                            last,
-                            (still[i, k ^ 4] - still_run * still_slope[k] + moving[j, k])
-                            // -slope[k],
-                        )
+                        depth = still[i, k ^ 4] - still_run * still_slope[k] + moving[j, k]
+                        last = min(last, depth // -slope[k])
                 return last + 1, i
     return run, start
 

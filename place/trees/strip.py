@@ -77,7 +77,7 @@ def _landscape(spots: list[Spot], width: int, height: int) -> list[Spot]:
 
 
 class _Strip:
-    """A tree goes where its centre is furthest left; widening the box costs `greed` times more."""
+    """A strip that puts each tree's centre furthest left. Widening it costs `greed` more."""
 
     def __init__(self, rows: int, greed: float) -> None:
         self.width = self.height = 0
@@ -92,21 +92,17 @@ class _Strip:
         least, choice = float(FAR), (stances[0], 0, 0)
         for stance in stances:
             spare = self.width - stance.width  # how far right it may stand without widening the box
-            limit = int(
-                min(least - stance.centre, (least - stance.centre + greed * spare) / (1 + greed))
-            )
-            x, y = _leftmost(
-                self._runs, self._counts, stance.spans, top, bottom - stance.height, limit
-            )
+            slack = least - stance.centre
+            limit = int(min(slack, (slack + greed * spare) / (1 + greed)))  # the last x to win
+            lowest = bottom - stance.height
+            x, y = _leftmost(self._runs, self._counts, stance.spans, top, lowest, limit)
             score = x + stance.centre + greed * max(0, x - spare)
             if y >= 0 and score < least:
                 least, choice = score, (stance, x, y)
         stance, x, y = choice
         _occupy(self._runs, self._counts, self._front, stance.spans, x, y)
-        self.width, self.height = (
-            max(self.width, x + stance.width),
-            max(self.height, y + stance.height),
-        )
+        self.width = max(self.width, x + stance.width)
+        self.height = max(self.height, y + stance.height)
         return stance.spot.moved(Transform(dx=x, dy=y))
 
     def _band(self, rows: int) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Quota:
-    """Work shared out over a design, so that a small one is searched harder: that costs little."""
+    """A fixed amount of work divided by a design's size, so that small ones are searched harder."""
 
     least: int
     work: float
@@ -31,9 +31,7 @@ class PackerTuning:
     variety_range: tuple[float, float] = (0.05, 0.25)
     credit: float = 0.85
     credit_range: tuple[float, float] = (0.3, 1.0)
-    timing_weight: float = (
-        1.0  # cells of area that a generation of delay is worth: only a tie-break
-    )
+    timing_weight: float = 1.0  # cells of area that a generation is worth: only a tie-break
     latency_timing_weight: float = 2_000.0  # the same, where latency is the objective
 
     gun_side: int = 40  # cells; about the side of the square that a gun takes up, with its lane
@@ -41,7 +39,7 @@ class PackerTuning:
     foresight: float = 0.8  # how much of its user's company counts as a subtree's own
     turn_from: int = 3  # guns; a smaller subtree is hardly larger than the turn itself
     turn_twice_from: int = 20  # guns
-    widen_from: int = 8  # guns; a larger subtree has more at criticality, so its beam is wider
+    widen_from: int = 8  # guns; a larger subtree matters more, so its beam is wider
     widest: int = 4  # times the beam's width
     link_guns: int = 8  # a join with so few is a link of a chain
     short_chain: int = 20  # links; fewer count for nothing
