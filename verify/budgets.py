@@ -36,7 +36,7 @@ class VerifierBudgets:
     patient_ticks: TickBudget = TickBudget(2 * 10**11, 4, 512)
     unbatched_tick_cost: int = 30
     replay_work: int = 10**14  # for a counterexample, most of whose ticks are much like others
-    unread_ticks: int = 256  # of one, that are passed in a leap
+    unread_ticks: int = 256  # of a counterexample, that are simulated in one leap
 
 
 BUDGETS = VerifierBudgets()

@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from lifesynth.core.cells import Digit
 from lifesynth.core.circuit import Circuit, Output
 from lifesynth.core.displays import segments, with_lamp_outputs
 from lifesynth.core.equations import Call, Equations, constant
-from lifesynth.core.pattern import Digit, PanelPort
+from lifesynth.core.pattern import PanelPort
 
 
 def with_lamps(circuit: Circuit, panel: Iterable[PanelPort]) -> Circuit:
-    """Each is its port once more."""
-    inputs = [Output(name, 2 * n) for n, name in enumerate(circuit.input_ports, 1)]
+    """The circuit with an output for each lamp of the panel, which repeats that lamp's port."""
+    inputs = [Output(name, circuit.literals[name]) for name in circuit.input_ports]
     ports = {PanelPort("input", each.name): each for each in inputs}
     ports |= {PanelPort("output", each.name): each for each in circuit.outputs}
     added = [ports[port]._replace(name=port.lamp) for port in panel]
@@ -21,7 +22,7 @@ def with_lamps(circuit: Circuit, panel: Iterable[PanelPort]) -> Circuit:
 def equations_with_segments(
     equations: Equations, digits: Sequence[Digit], shown: Circuit
 ) -> Equations:
-    """As `with_segments`, for the source of the circuit `shown`, which has those segments."""
+    """The equations with the outputs that `with_segments` has given the circuit `shown`."""
     values, free = dict(equations.values), dict(equations.dont_cares)
     for _, name, ports, rows in segments(digits):
         values[name] = [*(x for port in ports for x in values.get(port, [port])), rows]
@@ -34,7 +35,7 @@ def equations_with_segments(
 def equations_with_lamps(
     equations: Equations, panel: Iterable[PanelPort], shown: Circuit
 ) -> Equations:
-    """As `with_lamps`, for the source of the circuit `shown`, which has those lamps."""
+    """The equations with the outputs that `with_lamps` has given the circuit `shown`."""
     values, free = dict(equations.values), dict(equations.dont_cares)
     for port in panel:
         is_output = port.side == "output"

@@ -69,31 +69,28 @@ def judge(
     simulate = partial(
         check_by_simulation, bench, spec, seed=seed, jobs=jobs, scheduler=scheduler, oracle=oracle
     )
-    verdict = _by_method(bench, spec, oracle, simulate, method, vectors)
+    verdict = _by_method(bench, oracle, simulate, method, vectors)
     return _of_ports(replace(verdict, oracle=oracle.name), pins)
 
 
 def _of_ports(verdict: Verdict, pins: Pins) -> Verdict:
-    """Lamps are no ports. They leave the trials, but for the wrong ones of a counterexample."""
-    segments = lamp_boxes(pins).keys()
+    """The verdict without the lamps in its trials, except those that a counterexample got wrong."""
+    lamps = lamp_boxes(pins).keys()
 
     def without(trial: Trial, names: Container[str]) -> Trial:
         expected = {name: bit for name, bit in trial.expected.items() if name not in names}
         seen = {name: bit for name, bit in trial.seen.items() if name not in names}
         return replace(trial, expected=expected, seen=seen)
 
-    if not segments:
+    if not lamps:
         return verdict
     if trial := verdict.counterexample:
-        wrong = {
-            name for name, bit in trial.seen.items() if trial.expected[name] not in (None, bit)
-        }
-        verdict = replace(verdict, counterexample=without(trial, segments - wrong))
-    return replace(verdict, table=tuple(without(row, segments) for row in verdict.table))
+        verdict = replace(verdict, counterexample=without(trial, lamps - trial.wrong_outputs()))
+    return replace(verdict, table=tuple(without(row, lamps) for row in verdict.table))
 
 
 def _audited(verdict: Verdict, spec: Circuit, equations: Equations | None) -> Verdict:
-    """A clocked verdict rests on `spec`, so the logic of its tick must be the source's own."""
+    """A clocked verdict, if the source's equations bear out the `spec` that it rests on."""
     verdict, oracle = replace(verdict, clocked=True), Oracle(spec, equations)
     if oracle.review(Equivalence(True), spec).equal:
         return replace(verdict, oracle=oracle.name)
@@ -102,14 +99,9 @@ def _audited(verdict: Verdict, spec: Circuit, equations: Equations | None) -> Ve
 
 
 def _by_method(
-    bench: Bench,
-    spec: Circuit,
-    oracle: Oracle,
-    simulate: Callable[..., Verdict],
-    method: str,
-    vectors: int | None,
+    bench: Bench, oracle: Oracle, simulate: Callable[..., Verdict], method: str, vectors: int | None
 ) -> Verdict:
-    table = 1 << len(spec.inputs)
+    table = 1 << len(oracle.spec.inputs)
     quick = _affordable(BUDGETS.quick, bench) if vectors is None else vectors
     patient = _affordable(BUDGETS.patient, bench) if vectors is None else vectors
     if method == "simulate":
@@ -118,9 +110,9 @@ def _by_method(
         whole = simulate(vectors=quick)
         if whole.verdict != "undecided":
             return whole
-        proof = prove(bench, spec, oracle=oracle)
+        proof = prove(bench, oracle)
         return whole if proof.verdict == "undecided" else _combined(proof, whole)
-    proof = prove(bench, spec, replay=vectors != 0, oracle=oracle)
+    proof = prove(bench, oracle, replay=vectors != 0)
     if proof.verdict == "undecided" and method == "auto" and patient >= table:
         return simulate(vectors=patient)
     settled = proof.verdict == "failed" or (proof.verdict == "proved" and method == "prove")
@@ -139,7 +131,7 @@ def _affordable(budget: VectorBudget, bench: Bench) -> int:
 
 
 def _combined(proof: Verdict, sample: Verdict) -> Verdict:
-    """A failure seen in the cells outranks anything; a clean sample adds nothing to a proof."""
+    """Join two verdicts. A failure in the cells outranks all; a clean sample proves nothing."""
     vectors = proof.vectors + sample.vectors
     if sample.verdict == "failed":
         reason = f"{sample.reason} ({proof.reason})" if proof.reason else sample.reason

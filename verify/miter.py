@@ -13,11 +13,11 @@ from lifesynth.core.equations import Equations
 from lifesynth.formal.equivalence import Equivalence
 from lifesynth.formal.sat import new_solver
 
-_SPELLS, _SPELL_CONFLICTS = 100, 2_000  # signals are heard between spells
+_SPELLS, _SPELL_CONFLICTS = 100, 2_000  # Ctrl-C is noticed between spells of solving
 
 
 def audit(circuit: Circuit, equations: Equations) -> Equivalence:
-    """Wherever the equations care, the circuit must care too, and agree."""
+    """Check that wherever the equations care, the circuit cares too, and agrees."""
     miter = _AuditMiter(len(equations.inputs))
     inputs = {name: 2 * node for node, name in enumerate(equations.inputs, 1)}
     wanted = equations.interpret(inputs.values(), miter.call)
@@ -85,7 +85,7 @@ class _AuditMiter:
         raise ValueError(f"there is no function {function!r}")
 
     def refute(self, fault: int, inputs: dict[str, int]) -> Equivalence:
-        """`equal` if the literal is never true."""
+        """Look for inputs that make `fault` true. The result is `equal` if there are none."""
         if fault == FALSE:
             return Equivalence(True)
 

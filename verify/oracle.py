@@ -18,18 +18,18 @@ if TYPE_CHECKING:
     from lifesynth.verify.sympy_table import SympyTable
 
 TABLE_INPUTS = 16  # up to here a proof is held against sympy's whole truth table
-_SAMPLE = 4096  # vectors, above that; also the most that are evaluated at once
+_SAMPLE = 4096  # vectors that are sampled above that; also the most that are evaluated at once
 # Without equations, sympy evaluates the gates of a circuit up to this size.
 _SMALL_INPUTS, _SMALL_GATES = 8, 64
 
 
 class Oracle:
-    """`equations` are those that `spec` was built from, with the same ports in the same order."""
+    """Gives the expected outputs. `equations` are the source of `spec`, with the same ports."""
 
     def __init__(self, spec: Circuit, equations: Equations | None = None) -> None:
         if equations and (equations.inputs, equations.outputs) != (spec.inputs, spec.output_names):
             raise ValueError("the equations do not have the circuit's ports")
-        self._spec, self._equations = spec, equations
+        self.spec, self._equations = spec, equations
 
     @property
     def name(self) -> Literal["sympy", "circuit"]:
@@ -37,25 +37,25 @@ class Oracle:
 
     def expect(self, vectors: Sequence[int]) -> tuple[Flags, Flags]:
         """For each vector and output, its value and whether that matters."""
-        rows = digits(vectors, len(self._spec.inputs))
-        return self._table.evaluate(rows) if self._table else self._by_gates(self._spec, rows)
+        rows = digits(vectors, len(self.spec.inputs))
+        return self._table.evaluate(rows) if self._table else self._by_gates(self.spec, rows)
 
     def expected(self, inputs: Mapping[str, bool]) -> dict[str, bool | None]:
         """The outputs for one vector. None is don't-care."""
         values, cared = (rows[0].tolist() for rows in self.expect([self._number(inputs)]))
-        ports = zip(self._spec.output_names, values, cared, strict=True)
+        ports = zip(self.spec.output_names, values, cared, strict=True)
         return {name: value if matters else None for name, value, matters in ports}
 
     def review(self, answer: Equivalence, logic: Circuit) -> Equivalence:
-        """The answer to whether `logic` meets the spec, if the source's equations bear it out.
+        """Cross-check an answer to whether `logic` meets the spec with the source's equations.
 
-        Otherwise a vector on which `logic` breaks them, or no answer at all.
+        Unless they bear it out, the result is a vector on which `logic` breaks them, or undecided.
         """
         if self._equations is None:
             return answer
-        inputs, narrow = self._spec.inputs, len(self._spec.inputs) <= TABLE_INPUTS
+        inputs, narrow = self.spec.inputs, len(self.spec.inputs) <= TABLE_INPUTS
         # A sample is no proof, so a wide one rests on the spec's saying what the source does.
-        audited = Equivalence(True) if narrow else audit(self._spec, self._equations)
+        audited = Equivalence(True) if narrow else audit(self.spec, self._equations)
         suspects = (x.counterexample for x in (answer, audited) if x.counterexample is not None)
         vectors = [
             *(self._number(suspect) for suspect in suspects),
@@ -70,25 +70,25 @@ class Oracle:
                 vector = rows[wrong.argmax()].tolist()
                 return Equivalence(False, dict(zip(inputs, vector, strict=True)))
             # What built a wrong spec also built `logic`, which is then no evidence either.
-            sound = sound and not (cared & (values != self._by_gates(self._spec, rows)[0])).any()
+            sound = sound and not (cared & (values != self._by_gates(self.spec, rows)[0])).any()
         return Equivalence(True if sound else None)
 
     def _number(self, inputs: Mapping[str, bool]) -> int:
-        return sum(inputs[name] << bit for bit, name in enumerate(reversed(self._spec.inputs)))
+        return sum(inputs[name] << bit for bit, name in enumerate(reversed(self.spec.inputs)))
 
     def _by_gates(self, circuit: Circuit, rows: Flags) -> tuple[Flags, Flags]:
-        """As `expect`, for any circuit with the spec's ports."""
-        columns = dict(zip(self._spec.inputs, numbers(rows.T), strict=True))
+        """Evaluate any circuit that has the spec's ports, with results as in `expect`."""
+        columns = dict(zip(self.spec.inputs, numbers(rows.T), strict=True))
         pairs = circuit.evaluate([columns[name] for name in circuit.inputs], (1 << len(rows)) - 1)
         outputs = dict(zip(circuit.output_names, pairs, strict=True))
-        answers = digits([x for name in self._spec.output_names for x in outputs[name]], len(rows))
+        answers = digits([x for name in self.spec.output_names for x in outputs[name]], len(rows))
         return answers.T[:, 0::2], answers.T[:, 1::2]
 
     @cached_property
     def _table(self) -> "SympyTable | None":
-        small = len(self._spec.inputs) <= _SMALL_INPUTS and len(self._spec.gates) <= _SMALL_GATES
+        small = len(self.spec.inputs) <= _SMALL_INPUTS and len(self.spec.gates) <= _SMALL_GATES
         if self._equations is None and not small:
             return None
         from lifesynth.verify.sympy_table import SympyTable  # sympy is slow to load
 
-        return SympyTable(self._equations or self._spec.to_equations())
+        return SympyTable(self._equations or self.spec.to_equations())

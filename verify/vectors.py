@@ -30,7 +30,7 @@ def check_count(vectors: int | None, width: int | None, method: str) -> None:
 
 
 def choose(width: int, most: int, seed: int) -> Sequence[int]:
-    """All the vectors if they fit. Otherwise `most` different ones, up to half of them corners."""
+    """All the vectors if they fit, or else `most` different ones, up to half of them corners."""
     if 1 << width <= most:
         return range(1 << width)
     chosen = dict.fromkeys(islice(_corners(width), (most + 1) // 2))
@@ -41,7 +41,7 @@ def choose(width: int, most: int, seed: int) -> Sequence[int]:
 
 
 def _corners(width: int) -> Iterator[int]:
-    """All on, all off, stripes, and each input differing from all the others."""
+    """The corner cases: all on, all off, stripes, and each input unlike all the others."""
     ones = (1 << width) - 1
     yield from (ones, 0, ones // 3, ones ^ ones // 3)
     for bit in reversed(range(width)):
@@ -56,6 +56,6 @@ def digits(numbers: Sequence[int], width: int) -> Flags:
 
 
 def numbers(rows: Flags) -> list[int]:
-    """The inverse of `digits`."""
+    """The number that each row of binary digits spells: the inverse of `digits`."""
     padding = -rows.shape[1] % 8
     return [int.from_bytes(row.tobytes(), "big") >> padding for row in np.packbits(rows, axis=1)]

@@ -19,22 +19,19 @@ from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, TickBudget
 from lifesynth.verify.clocked.watch import random_ticks, watch
 from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.prover import confirmed, undecided
 from lifesynth.verify.proof.recover import analyse
 from lifesynth.verify.simulation.bench import Bench
-
-
-def recovered_logic(bench: Bench) -> Circuit:
-    """What the cells do in every tick, for every sequence of inputs. Raises UnprovedError."""
-    return analyse(bench.pattern, bench.pins).logic
 
 
 def judge_clocked(
     bench: Bench, spec: Circuit, method: str, ticks: int | None, seed: int
 ) -> Verdict:
-    """`ticks` is the length of the random stimulus. The pins must have the spec's ports."""
+    """Judge a clocked pattern, whose pins have the spec's ports, with `ticks` random ticks."""
 
     def sample(budget: TickBudget) -> Verdict:
-        count = _affordable(budget, bench) if ticks is None else ticks
+        affordable = min(max(budget.fewest, budget.work // _tick_work(bench)), budget.most)
+        count = affordable if ticks is None else ticks
         return watch(bench, spec, list(random_ticks(spec.input_ports, count, seed)))
 
     if method == "simulate":
@@ -55,40 +52,28 @@ def _tick_work(bench: Bench) -> int:
     return work if shares else work * BUDGETS.unbatched_tick_cost
 
 
-def _affordable(budget: TickBudget, bench: Bench) -> int:
-    return min(max(budget.fewest, budget.work // _tick_work(bench)), budget.most)
-
-
-def _undecided(cause: str, ticks: int = 0) -> Verdict:
-    return Verdict("undecided", "prove", ticks, f"no proof: {cause}")
-
-
 def _prove(bench: Bench, spec: Circuit, *, replay: bool) -> Verdict:
     try:
-        logic = recovered_logic(bench)
+        logic = analyse(bench.pattern, bench.pins).logic
     except UnprovedError as error:
-        return _undecided(error.cause)
+        return undecided(error.cause)
     with progress.task("Proving"):
         answer = compare_clocked(spec, logic)
     if answer.equal:
         return Verdict("proved", "prove", 0)
     if answer.equal is None:
-        return _undecided(
+        return undecided(
             "the pattern keeps every design rule, but its logic was shown neither to follow "
             "the specification for ever nor to differ from it"
         )
-    differs = (
-        f"the pattern's logic differs from the specification in tick {len(answer.ticks) - 1:,}"
-    )
+    last = len(answer.ticks) - 1
+    differs = f"the pattern's logic differs from the specification in tick {last:,}"
     if not replay:
         reason = f"{differs}; this was not simulated"
         return Verdict("failed", "prove", 0, reason, _predict(spec, logic, answer.ticks))
     if len(answer.ticks) * _tick_work(bench) > BUDGETS.replay_work:
-        return _undecided(f"{differs}, which is too far to simulate; --vectors 0 gives the inputs")
-    seen = watch(bench, spec, answer.ticks, only_last=True)
-    if seen.verdict != "failed":
-        return _undecided("the simulator does not confirm the counterexample", seen.vectors)
-    return replace(seen, method="prove")
+        return undecided(f"{differs}, which is too far to simulate; --vectors 0 gives the inputs")
+    return confirmed(watch(bench, spec, answer.ticks, only_last=True))
 
 
 def _predict(spec: Circuit, logic: Circuit, ticks: Sequence[TickInputs]) -> Trial:
@@ -97,8 +82,7 @@ def _predict(spec: Circuit, logic: Circuit, ticks: Sequence[TickInputs]) -> Tria
 
 
 def without_state(spec: Circuit) -> Circuit:
-    """The combinational circuit that a clocked one always equals, to judge a pattern that has
-    no clock. It is an error if none is found."""
+    """The combinational circuit that a clocked one always equals. It is an error if none does."""
     swept = sweep(spec)
     if not swept.is_clocked:
         return swept

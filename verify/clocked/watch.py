@@ -1,4 +1,4 @@
-"""A clocked pattern's cells run on a sequence of inputs, beside the specification."""
+"""Runs a clocked pattern's cells on a sequence of inputs, beside the specification."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -17,8 +17,7 @@ _SPELL = 16  # ticks in which the inputs keep one habit
 
 
 def random_ticks(names: Sequence[str], count: int, seed: int) -> Iterator[dict[str, bool]]:
-    """Every other spell is random. In the rest each input mostly keeps a value, so that a
-    design with an enable or a reset gets somewhere."""
+    """Random inputs. In every other spell they are mostly steady, so enables and resets can act."""
     rng = random.Random(seed)
     for tick in range(count):
         if tick % _SPELL == 0:
@@ -29,7 +28,7 @@ def random_ticks(names: Sequence[str], count: int, seed: int) -> Iterator[dict[s
 def watch(
     bench: Bench, spec: Circuit, ticks: Sequence[TickInputs], *, only_last: bool = False
 ) -> Verdict:
-    """`failed` at the first wrong output or escape, and otherwise `sampled`.
+    """Simulate these ticks. The verdict is `failed` at the first wrong output or escape.
 
     With `only_last`, the ticks before the last are not read, and so pass in long leaps.
     """
@@ -47,15 +46,16 @@ def watch(
             if fault := _wrong_output(trial, tick) or cells.escaped:
                 failure = replace(trial, ticks=tuple(ticks[: tick + 1]))
                 return Verdict("failed", "simulate", tick + 1, fault, failure, tuple(table))
-            table += [trial] * (len(table) < TABLE_ROWS and not only_last)
+            if len(table) < TABLE_ROWS and not only_last:
+                table.append(trial)
     return Verdict("sampled", "simulate", len(ticks), table=tuple(table))
 
 
 def _wrong_output(trial: Trial, tick: int) -> str:
-    for name, seen in trial.seen.items():
-        if trial.expected[name] not in (None, seen):
-            return f"output {name} is {int(seen)} in tick {tick:,}, and should be {int(not seen)}"
-    return ""
+    if not (wrong := trial.wrong_outputs()):
+        return ""
+    seen = trial.seen[wrong[0]]
+    return f"output {wrong[0]} is {int(seen)} in tick {tick:,}, and should be {int(not seen)}"
 
 
 class _Fenced:
@@ -88,7 +88,7 @@ class _Fenced:
         return seen
 
     def _reach(self, generation: int) -> bool:
-        """Whether the run may go on to there. A long way is gone in stages."""
+        """Approach that generation in doublings, and say whether nothing has escaped."""
         while 2 * self._look <= generation and not self.escaped:
             self._run.advance_to(max(self._look, self._run.generation))
             self._search()

@@ -31,12 +31,14 @@ Frame = tuple[int, Piece]  # generations into a slot, from 1, and the part's cel
 
 @dataclass(frozen=True, eq=False)
 class Behaviour:
-    """Each glider that is claimed to leave does so on time, and nothing else does."""
+    """A part's proved behaviour: each claimed glider leaves on time, and nothing else does."""
 
     footprints: tuple[Piece, ...]  # the cells that may be alive, by generation modulo their number
     envelope: Piece  # all of those, and whatever its gliders cover on its side of the ports
     memory: int | None  # generations after which it has forgotten all earlier gliders, if ever
-    frames: Mapping[Frame, tuple[bool, ...]]  # and which recent slots, latest first, are to leave
+    frames: Mapping[
+        Frame, tuple[bool, ...]
+    ]  # each with the recent slots, latest first, that are full
 
 
 class _State(NamedTuple):
@@ -56,8 +58,7 @@ class Turn(NamedTuple):
 
 @cache
 def behaviour(part: Part, spacing: int | None, ships: bool = False) -> Behaviour:
-    """`spacing` is that of the stream at the inlet, or None if no lane feeds the part.
-    With `ships`, that is a stream of ships, at the inlet that it has for those.
+    """Explore a part that is fed by a stream of this `spacing`, or by none. It may be of `ships`.
 
     Raises UnprovedError unless the part does what its ports say, whatever that stream holds.
     Its cause completes the sentence "The part ...".
@@ -72,9 +73,8 @@ class Closure:
         self.part, self.spacing = part, spacing or part.period
         self.inlet = (part.eats if ships else part.inlet) if spacing else None
         self.origin = self.inlet.time if self.inlet else 0  # the generation at which a slot starts
-        self.outlets: Sequence[Glider | Ship] = (
-            part.outlets if self.inlet or part.has_own_stream else ()
-        )
+        is_active = self.inlet or part.has_own_stream
+        self.outlets: Sequence[Glider | Ship] = part.outlets if is_active else ()
         if ship := part.launches:
             self.outlets = [ship.delayed(late) for late in range(0, self.spacing, part.period)]
         self.footprints = [NOTHING] * self.spacing
@@ -82,7 +82,7 @@ class Closure:
         self.frames: dict[Frame, tuple[bool, ...]] = {}
 
     def turns(self, mode: int) -> list[Turn]:
-        """The first is what happens if the part is left alone."""
+        """All that may happen in one slot. The first is what happens if nothing arrives."""
         arrivals = (False, True) if self.inlet else (False,)
         if automaton := self.part.automaton:
             after = [automaton.after(mode, arrives) for arrives in arrivals]
@@ -102,12 +102,10 @@ class Closure:
         return Behaviour(tuple(self.footprints), envelope, memory, self.frames)
 
     def _start(self) -> _State:
-        """The idle state. It leads through every phase in which the part is recognised, so
-        start-up adds no other."""
+        """The idle state. It passes every phase that is recognised, so it covers any start-up."""
         phases, period = self.part.phases, self.part.period
-        slots = max(
-            (abs(o.time - self.origin) // self.spacing + 1 for o in self.outlets), default=0
-        )
+        transits = (abs(outlet.time - self.origin) for outlet in self.outlets)
+        slots = max((transit // self.spacing + 1 for transit in transits), default=0)
         mode = self.part.automaton.state if self.part.automaton else 0
         start = _State(phases[self.origin % period], (self.part.fires,) * slots, mode)
         for generation, cells in self._frames(start, self.turns(mode)[0]):
@@ -172,7 +170,7 @@ class Closure:
         return [*inlets, *((outlet, 1) for outlet in self.outlets)]
 
     def _port_cells(self) -> set[Cell]:
-        """A lane's band stops at the port's centre; its gliders overhang that by a cell or two."""
+        """The cells by which gliders at the ports overhang the ends of their lanes' bands."""
         return {
             (x, y)
             for port, outward in self._ports()
@@ -183,18 +181,16 @@ class Closure:
         }
 
     def _check_lanes(self, envelope: Piece) -> None:
-        """Gliders on the part's own lanes disturb neither it nor each other, wherever they are."""
+        """Check that gliders on the part's own lanes disturb neither it nor each other."""
         xs, ys = zip(*envelope, strict=True)
         far = 2 * (max(xs) - min(xs) + max(ys) - min(ys) + 16)  # generations to clear it all
         for generation, cells in self.steps:
-            gliders = [
-                flying(port, port.time + outward * age)
-                for port, outward in self._ports()
-                for age in range(
-                    (generation - port.time) * outward % self.spacing, far, self.spacing
-                )
-                if age or outward > 0  # at the inlet itself, a glider has joined the part
-            ]
+            gliders = []
+            for port, outward in self._ports():
+                nearest = (generation - port.time) * outward % self.spacing
+                for age in range(nearest, far, self.spacing):
+                    if age or outward > 0:  # at the inlet itself, a glider has joined the part
+                        gliders.append(flying(port, port.time + outward * age))
             if not independent([*gliders, cells]):
                 raise UnprovedError("touches the gliders on its own lanes")
 

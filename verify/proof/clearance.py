@@ -26,22 +26,16 @@ class Region(NamedTuple):
 def regions_of(
     sites: Sequence[Site], collisions: Sequence[Annihilation], beams: Sequence[ShipLane] = ()
 ) -> list[Region]:
-    ships = [Region(beam, Stamp(beam.zone), Transform(), ()) for beam in beams]
-    return (
-        [
-            Region(
-                s, shape_of(s.envelope, s.transform.orientation), s.transform, (s.feed, *s.streams)
-            )
-            for s in sites
-        ]
-        + [Region(c, shape_of(c.zone, Transform()), c.at, c.streams) for c in collisions]
-        + ships
-    )
+    regions = []
+    for site in sites:
+        shape = shape_of(site.envelope, site.transform.orientation)
+        regions.append(Region(site, shape, site.transform, (site.feed, *site.streams)))
+    regions += (Region(c, shape_of(c.zone, Transform()), c.at, c.streams) for c in collisions)
+    return regions + [Region(beam, Stamp(beam.zone), Transform(), ()) for beam in beams]
 
 
 def check_clearance(wiring: Wiring, regions: Sequence[Region]) -> None:
-    """Raise UnprovedError unless regions, and parallel lanes, keep away from each other, and
-    lanes from the regions that are not their own."""
+    """Check that no two regions or parallel lanes are near, nor a lane and another's region."""
     boxes = [region.box for region in regions]
     for index, nearby in near_pairs(boxes, boxes):
         a = regions[index]

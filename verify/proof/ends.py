@@ -62,10 +62,9 @@ class _Traffic:
             if stream.parent:
                 self.of[stream] = [Convoy(convoy) for convoy in self.of[stream.parent]]
             else:
-                name = stream.stopper.input if stream.stopper else None
-                varies = bool(
-                    stream.source.part.automaton or (stream.stopper and stream.stopper.drawn)
-                )
+                stopper = stream.stopper
+                name = stopper.input if stopper else None
+                varies = bool(stream.source.part.automaton or (stopper and stopper.drawn))
                 slots = range(self._cycle // stream.spacing)
                 self.of[stream] = [Convoy(None, name, varies) for _ in slots]
         for collision in collisions:
@@ -80,7 +79,7 @@ class _Traffic:
                 collide(convoy, age_a, self.of[b][within // b.spacing], age_b, shift)
 
     def first_departure(self, stream: SlotStream, seen: set[Convoy] | None = None) -> int | None:
-        """Of a glider that may pass all the stream's collisions, or None if none ever does."""
+        """When the first glider that may pass all the stream's collisions sets out, if any."""
         departures = [
             stream.start.time + index * stream.spacing + slot * self._cycle
             for index, convoy in enumerate(self.of[stream])
@@ -156,7 +155,7 @@ class _Growth:
         self._schedule(stream)
 
     def _meet(self, collision: Annihilation) -> None:
-        """Whichever lane comes second finds the collision."""
+        """Record a collision, once the second of its two lanes has grown as far as it."""
         a, b = collision.streams
         distances = a.start.distance_to(_lane(b)), b.start.distance_to(_lane(a))
         if distances[0] > a.length or distances[1] > b.length or frozenset((a, b)) in self._met:
@@ -173,7 +172,7 @@ class _Growth:
                         self._schedule(relying)
 
     def _stops_of(self, stream: SlotStream) -> Iterator[tuple[int, Annihilation | None]]:
-        """By distance, each collision that it may have, and a stop for every stride between."""
+        """Each collision that the stream may have, by distance, with a stop at each stride."""
         start = stream.start
         axis = not start.heading.along_u
         across, lanes = self._by_lane[axis], self._lanes[axis]

@@ -42,7 +42,7 @@ def trace_beams(sites: Sequence[Site]) -> list[ShipLane]:
 
 
 def _track(ship: Ship) -> tuple[Cell, int]:
-    """Its direction, and the middle of the rows or columns that it covers."""
+    """The line that a ship flies along: its direction, and its middle row or column."""
     x, y = ship.pose.cell((0, 2))
     return ship.direction, y if ship.direction[0] else x
 
@@ -86,7 +86,7 @@ def _cells(box: Extent) -> Piece:
 
 
 def _inside(beam: ShipLane, box: Piece, generation: int) -> Iterator[int]:
-    """For each ship that would then have a cell in the box, how long after the first it leaves."""
+    """The lag behind the first ship of each that would have a cell in the box at that time."""
     first, period = beam.first, beam.source.part.period
     for age in range((generation - first.time) % period, beam.flight + 1, period):
         if not box.isdisjoint(first.cells(first.time + age)):
@@ -94,7 +94,7 @@ def _inside(beam: ShipLane, box: Piece, generation: int) -> Iterator[int]:
 
 
 def _launched(name: str, beam: ShipLane, lag: int, signals: Signals) -> int:
-    """The literal that is true if that ship is there."""
+    """The literal that is true if the ship with this lag was launched."""
     feed = beam.source.feed
     if feed is None:
         if beam.first.time + lag < 1:

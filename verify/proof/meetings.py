@@ -26,7 +26,7 @@ WINDOW = 20
 
 @dataclass(frozen=True, eq=False)
 class Annihilation:
-    """Where a slot of each stream, at these ages, vanishes if both hold a glider."""
+    """A collision: a slot of each stream, at these ages, vanishes if both hold a glider."""
 
     streams: tuple[SlotStream, SlotStream]
     ages: tuple[int, int]  # the last at which the gliders are whole
@@ -59,9 +59,9 @@ class _Clock(NamedTuple):
 def find_collisions(
     first: Sequence[SlotStream], second: Sequence[SlotStream]
 ) -> list[Annihilation]:
-    """Of the `first` that run along u with the `second` that run along v.
+    """The collisions of the `first` streams along u with the `second` streams along v.
 
-    Raises UnprovedError if two of them cross in any other way than these, or a miss.
+    Raises UnprovedError if two of them cross in any way but a vanishing collision or a miss.
     """
     on_u = [_Clock.of(stream) for stream in first if stream.start.heading.along_u]
     on_v = [_Clock.of(stream) for stream in second if not stream.start.heading.along_u]
@@ -91,7 +91,7 @@ def _collision(on_u: _Clock, on_v: _Clock) -> Annihilation | None:
     if b.source in ends or (b.sink and b.sink in ends):
         return None  # two lanes of one part: its behaviour covers them
     delay = (zero_b + rate_b * v - zero_a - rate_a * u) % gcd(a.spacing, b.spacing)
-    reaction = _outcome(rate_a, rate_b, (u + v) % 2, delay, a.spacing, b.spacing)
+    reaction = _crossing(rate_a, rate_b, (u + v) % 2, delay, a.spacing, b.spacing)
     if reaction is None:
         return None
     if isinstance(reaction, str):
@@ -103,28 +103,18 @@ def _collision(on_u: _Clock, on_v: _Clock) -> Annihilation | None:
 
 
 @cache
-def _outcome(*way: int) -> _Reaction | str | None:
-    """`_crossing`, or why it is refused, which is worth remembering too."""
-    try:
-        return _crossing(*way)
-    except UnprovedError as error:
-        return error.cause
-
-
 def _crossing(
     rate_a: int, rate_b: int, u: int, delay: int, spacing_a: int, spacing_b: int
-) -> _Reaction | None:
-    """Two streams that cross at (u, 0), one along u at generation 0 and one along v at `delay`.
+) -> _Reaction | str | None:
+    """Simulate two streams that cross at (u, 0): along u at time 0, and along v at `delay`.
 
-    Each glider must miss all of the other stream's, or all but one, with which it vanishes.
+    Each glider must miss all of the other stream's, which gives None, or all but one, with which
+    it vanishes. Anything else gives the reason to refuse the crossing, so that it is cached too.
     """
     first = Glider(Heading.SE if rate_a > 0 else Heading.NW, u, 0, 0)
     second = Glider(Heading.NE if rate_b > 0 else Heading.SW, u, 0, 0)
-    lags = (
-        k
-        for k in range(-2 * WINDOW, 2 * WINDOW + 1)
-        if (k - delay) % gcd(spacing_a, spacing_b) == 0
-    )
+    period = gcd(spacing_a, spacing_b)
+    lags = (k for k in range(-2 * WINDOW, 2 * WINDOW + 1) if (k - delay) % period == 0)
     contacts = [(k, t) for k in lags if (t := _contact(first, second.delayed(k))) is not None]
     if not contacts:
         return None
@@ -133,7 +123,7 @@ def _crossing(
     wreck = step(flying(first, begins) | flying(second, begins))
     frames = dying(wreck, lcm(spacing_a, spacing_b) - 1)
     if others or not frames:
-        raise UnprovedError("neither miss each other nor vanish")
+        return "neither miss each other nor vanish"
     zone = NOTHING.union(*frames)
     far = 2 * max(abs(x) + abs(y) for x, y in zone) + 3 * WINDOW + len(frames)
     bystanders = [
@@ -144,7 +134,7 @@ def _crossing(
     ]
     for generation, frame in enumerate(frames, begins + 1):
         if not independent([*(flying(glider, generation) for glider in bystanders), frame]):
-            raise UnprovedError("collide too slowly for their next gliders")
+            return "collide too slowly for their next gliders"
     return _Reaction((begins, begins - lag), zone)
 
 

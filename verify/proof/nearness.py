@@ -43,14 +43,13 @@ def band(start: Glider, length: int) -> Diamond:
 
 
 class Stamp:
-    """Cells that stand in many places. Of a Transform that places them, only the shift is used."""
+    """A set of cells that stands in many places. Only the shift of a placing Transform counts."""
 
     def __init__(self, cells: Piece) -> None:
         self.cells = cells
         self._u, self._v = np.array([(x + y, x - y) for x, y in cells]).T
-        self._box = Diamond(
-            *(int(n) for axis in (self._u, self._v) for n in (axis.min(), axis.max()))
-        )
+        bounds = self._u.min(), self._u.max(), self._v.min(), self._v.max()
+        self._box = Diamond(*map(int, bounds))
 
     @cached_property
     def _reach(self) -> Piece:

@@ -22,9 +22,7 @@ class UnprovedError(LifesynthError):
     """The pattern breaks a rule that the proof needs. It may still work."""
 
 
-@lru_cache(maxsize=4096)
-def step(piece: Piece) -> Piece:
-    return life.step(piece)
+step = lru_cache(maxsize=4096)(life.step)
 
 
 @lru_cache(maxsize=4096)

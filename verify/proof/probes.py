@@ -22,7 +22,7 @@ class Reading(NamedTuple):
 def read_probes(
     pins: Pins, streams: Sequence[SlotStream], regions: Sequence[Region], signals: Signals
 ) -> dict[str, Reading]:
-    """Raises UnprovedError if a probe may show anything but one settled slot of one stream."""
+    """Read each probe. Raises UnprovedError unless it shows one settled slot of one stream."""
     if pins.period % signals.cycle:
         raise UnprovedError(
             f"the parts repeat every {signals.cycle} generations, not {pins.period}"

@@ -14,41 +14,39 @@ from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import check_vectors
 
 
-def prove(
-    bench: Bench, spec: Circuit, *, replay: bool = True, oracle: Oracle | None = None
-) -> Verdict:
-    """`proved`, `failed` or `undecided`. The engine serves only to replay a counterexample.
+def prove(bench: Bench, oracle: Oracle, *, replay: bool = True) -> Verdict:
+    """Prove that the pattern meets the oracle's spec. Only a counterexample is ever simulated.
 
     The bench's pins must have the specification's ports.
     """
     try:
         machine = analyse(bench.pattern, bench.pins)
     except UnprovedError as error:
-        return _undecided(error.cause)
-    logic, oracle = machine.logic, oracle or Oracle(spec)
+        return undecided(error.cause)
+    logic, spec = machine.logic, oracle.spec
     with progress.task("Proving"):
         claim = compare(spec, logic, CONFLICTS)
         answer = oracle.review(claim, logic)
     if answer.counterexample is not None:
         if replay:
-            return _replay(bench, spec, answer.counterexample, oracle)
+            return confirmed(check_vectors(bench, spec, [answer.counterexample], oracle))
         reason = "the pattern's logic differs from the specification; this was not simulated"
         return Verdict("failed", "prove", 0, reason, _predict(logic, oracle, answer.counterexample))
     if answer.equal is None and claim.equal is not None:
-        return _undecided("the source's own equations do not bear out the circuit read from them")
+        return undecided("the source's own equations do not bear out the circuit read from them")
     if not answer.equal:
-        return _undecided(f"the SAT solver gave up after {CONFLICTS:,} conflicts")
+        return undecided(f"the SAT solver gave up after {CONFLICTS:,} conflicts")
     return Verdict("proved", "prove", 0)
 
 
-def _undecided(cause: str, vectors: int = 0) -> Verdict:
+def undecided(cause: str, vectors: int = 0) -> Verdict:
     return Verdict("undecided", "prove", vectors, f"no proof: {cause}")
 
 
-def _replay(bench: Bench, spec: Circuit, inputs: Mapping[str, bool], oracle: Oracle) -> Verdict:
-    seen = check_vectors(bench, spec, [inputs], oracle)
+def confirmed(seen: Verdict) -> Verdict:
+    """A proof's verdict, given that of simulating its counterexample."""
     if seen.verdict != "failed":
-        return _undecided("the simulator does not confirm the counterexample", seen.vectors)
+        return undecided("the simulator does not confirm the counterexample", seen.vectors)
     return replace(seen, method="prove")
 
 

@@ -46,21 +46,24 @@ def recognise(pattern: Pattern, clocked: bool = False) -> list[Placed]:
     Kinds that share their cells, such as eater and stopper, come back as the first of them.
     Only a `clocked` pattern is searched for parts that remember.
     """
-    parts = []
-    for found in survey(pattern, clocked):
-        if not isinstance(found, Placed):
-            raise UnprovedError(f"the live cell at {found} belongs to no known part")
-        parts.append(found)
-    return parts
+    return [placed for placed, _ in whole_matches(pattern, _pictures(clocked))]
+
+
+def whole_matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Placed, Piece]]:
+    """Each thing in the pattern, with its own cells. Raises UnprovedError at any other cell."""
+    for (x, y), picture in _matches(pattern, pictures):
+        if picture is None:
+            raise UnprovedError(f"the live cell at {x, y} belongs to no known part")
+        yield picture.part.moved(Transform(dx=x, dy=y)), picture.own
 
 
 def survey(pattern: Pattern, clocked: bool = False) -> Iterator[Placed | Cell]:
     """The parts, and each cell that belongs to none, in reading order."""
-    for cell, picture in matches(pattern, _pictures(clocked)):
+    for cell, picture in _matches(pattern, _pictures(clocked)):
         yield picture.part.moved(Transform(dx=cell[0], dy=cell[1])) if picture else cell
 
 
-def matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Cell, Picture | None]]:
+def _matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Cell, Picture | None]]:
     """The first cell of each thing in the pattern, and its picture if it has one."""
     left, top, width, height = pattern.box
     if max(width, height) > limits.EXTENT or pattern.population > limits.PROOF_POPULATION:
@@ -80,7 +83,7 @@ def matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Cell, Picture 
 
 
 def _largest_match(first: int, unclaimed: set[int], pictures: Prefix) -> Picture | None:
-    """The largest, because a duplicator or reflector has smaller parts within it."""
+    """The largest picture that starts at this cell, since a part may contain smaller ones."""
     best = pictures
     stack = [best]
     while stack:
@@ -109,7 +112,7 @@ def idle_pictures(clocked: bool) -> list[Picture]:
 
 
 def pictures_of(kind: str, phase: int, cells: Piece) -> Iterator[Picture]:
-    """In each orientation."""
+    """The pictures of these cells in all eight orientations."""
     array = np.array(list(cells))
     for xx, xy, yx, yy, *_ in ORIENTATIONS:
         codes = np.sort(array @ (xx + yx * _ROW, xy + yy * _ROW))

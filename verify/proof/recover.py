@@ -49,12 +49,11 @@ _latest: list[tuple[Pins, Cell, Pattern, Machine]] = []
 
 
 def analyse(pattern: Pattern, pins: Pins) -> Machine:
-    """Raises UnprovedError at the first cell, part, lane or pin that breaks a rule."""
+    """Recover the logic. Raises UnprovedError at the first thing that breaks a design rule."""
     with progress.task("Tracing the pattern", 4) as advance:
         preloaded = recognise_loaded(pattern) if pins.clock and pins.clock.memories else None
-        wiring = wire(
-            preloaded.parts if preloaded else recognise(pattern, pins.clock is not None), pins
-        )
+        parts = preloaded.parts if preloaded else recognise(pattern, pins.clock is not None)
+        wiring = wire(parts, pins)
         advance(1)
         collisions = all_collisions(wiring)
         advance(1)
@@ -84,12 +83,11 @@ def recover(pattern: Pattern, pins: Pins) -> Layout:
     machine = next((m for *of, m in _latest if of == [pins, pattern.corner, pattern]), None)
     machine = machine or analyse(pattern, pins)
     _latest.clear()
-    lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, machine.signals))
+    signals = machine.signals
+    lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, signals))
     parts = _parts(machine, _detectors(machine, pins))
     logic = replace(machine, segments={}).logic
-    first_words = (
-        machine.signals.first_words() if isinstance(machine.signals, MemorySignals) else {}
-    )
+    first_words = signals.first_words() if isinstance(signals, MemorySignals) else {}
     return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=logic, first_words=first_words)
 
 

@@ -16,14 +16,14 @@ from lifesynth.verify.proof.symbolic import Framed
 from lifesynth.verify.proof.timetable import Timetable
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
-Slot = tuple[SlotStream, int]  # and the departure modulo the cycle
+Slot = tuple[SlotStream, int]  # a stream, and a departure modulo the cycle
 
 
 class Signal(NamedTuple):
-    """From `age` to the next Signal's, a slot that departs at generation `settled` or any number
-    of cycles later holds a glider just when `literal` is true.
+    """What a slot carries, from `age` up to the age of the slot's next Signal.
 
-    In a clocked pattern that goes on up to the departure `until`, and holds again in each tick.
+    If it departs at `settled`, or whole cycles later, it holds a glider just when `literal` is
+    true. In a clocked pattern that lasts up to the departure `until`, and again in each tick.
     """
 
     age: int
@@ -31,13 +31,13 @@ class Signal(NamedTuple):
     settled: int
     until: float = inf
     partner: Slot | None = None  # the slot that it has just met
-    symbolic: Framed | None = None  # only in a pattern with memories
+    framed: Framed | None = None  # its symbolic stream; only in a pattern with memories
 
     def later(self, delay: int) -> "Signal":
-        """With all its times counted so many generations further along."""
-        age, literal, settled, until, partner, symbolic = self
-        symbolic = symbolic and Framed(symbolic.symbolic, symbolic.frame + delay)
-        return Signal(age, literal, settled + delay, until + delay, partner, symbolic)
+        """The same signal, with all its times so many generations later."""
+        age, literal, settled, until, partner, framed = self
+        framed = framed and Framed(framed.symbolic, framed.frame + delay)
+        return Signal(age, literal, settled + delay, until + delay, partner, framed)
 
 
 class _Encounter(NamedTuple):
@@ -73,14 +73,11 @@ class Signals:
                 raise UnprovedError(f"{stream} depends on a feedback loop")
 
     def next_values(self) -> list[Output]:
-        """Of the registers. Raises UnprovedError if a clock glider may meet a changing stream."""
+        """The registers' next values. Raises UnprovedError on a set-up or hold violation."""
         assert self.timetable
-        return [
-            Output(
-                register.next, self.logic.xor(self.logic.inputs[register.now], self._flips(site))
-            )
-            for site, register in self.timetable.registers.items()
-        ]
+        logic, registers = self.logic, self.timetable.registers
+        nexts = (logic.xor(logic.inputs[r.now], self._flips(site)) for site, r in registers.items())
+        return logic.next_values(nexts)
 
     def _flips(self, register: Site) -> int:
         assert self.timetable
@@ -104,7 +101,7 @@ class Signals:
         )
 
     def _memory(self, stream: SlotStream) -> int:
-        """Of whatever ends the stream. A collision is over within a cycle."""
+        """The generations in which the stream's end forgets its gliders; a cycle at a collision."""
         memory = stream.sink.behaviour.memory if stream.sink else self.cycle
         if memory is None:
             raise UnprovedError(f"{stream.sink} remembers its gliders")
@@ -117,15 +114,14 @@ class Signals:
         for stream, departure in found:  # the list grows
             linked = [signal.partner for signal in self.of[stream, departure] if signal.partner]
             if feed := stream.parent:
-                linked.append(
-                    (feed, (departure + feed.start.time - stream.start.time) % self.cycle)
-                )
+                earlier = departure + feed.start.time - stream.start.time
+                linked.append((feed, earlier % self.cycle))
             found += [slot for slot in dict.fromkeys(linked) if slot not in seen]
             seen.update(linked)
         return found
 
     def _sources(self, stream: SlotStream) -> list[Signal]:
-        """A signal for each of its slots in a cycle, unless they come from further upstream."""
+        """A signal for each of the stream's slots in a cycle; none if they come from upstream."""
         if stream.source.part.automaton:
             return [self._remembered(stream)]
         delays = () if stream.parent else range(0, self.cycle, stream.spacing)
@@ -162,13 +158,12 @@ class Signals:
         p, q = self.of[slot][-1].later(age), self.of[partner][-1].later(partner_age)
         for one, own, other in ((slot, p, q), (partner, q, p)):
             met = self._ahead[one].pop()
-            self.of[one].append(
-                self._survivor(own, other, met.age + 1, met.partner).later(-met.age)
-            )
+            survivor = self._survivor(own, other, met.age + 1, met.partner)
+            self.of[one].append(survivor.later(-met.age))
             self._ready.append(one)
 
     def _survivor(self, own: Signal, other: Signal, age: int, partner: Slot) -> Signal:
-        """All times are generations at the collision."""
+        """What is left of `own` after it meets `other`. Times are generations at the collision."""
         survives = self.logic.and_(own.literal, other.literal ^ 1)
         window = max(own.settled, other.settled), min(own.until, other.until)
         return Signal(age, survives, *window, partner)

@@ -1,5 +1,6 @@
 """A stopper that is destroyed and drawn again while its gun runs, simulated like any part."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -19,29 +20,23 @@ class Switching(NamedTuple):
 
 @cache
 def switch(stopper: Part, entry: Cell, spacing: int, drawn_after: int) -> Switching:
-    """For cells that are drawn so many generations after a glider has reached the inlet.
+    """Explore a stopper whose cells are drawn `drawn_after` generations into a slot.
 
     Raises UnprovedError unless the lane then opens or shuts cleanly, in any sequence of slots.
     """
-    assert stopper.inlet
-    lane = {cell for age in range(2 * _LENGTH) for cell in _passing(stopper, age)}
-    outlet = stopper.inlet.ahead(_LENGTH)
+    inlet = stopper.inlet
+    assert inlet
+    lane = {cell for age in range(2 * _LENGTH) for cell in inlet.cells(inlet.time + age)}
+    outlet = inlet.ahead(_LENGTH)
     part = replace(stopper, entry=entry, outlets=(outlet,), envelope=stopper.envelope | lane)
     for prompt in (False, True):
-        try:
+        with suppress(UnprovedError):
             return Switching(_SwitchClosure(part, spacing, drawn_after, prompt).explore(), prompt)
-        except UnprovedError:
-            continue
     raise UnprovedError("cannot be raised and lowered cleanly as a tick begins")
 
 
-def _passing(stopper: Part, age: int) -> frozenset[Cell]:
-    assert stopper.inlet
-    return stopper.inlet.cells(stopper.inlet.time + age)
-
-
 class _SwitchClosure(Closure):
-    """In mode 1 the stopper is gone. Nothing is drawn before the gun's first glider is there."""
+    """A stopper's states. In mode 1 it is gone. Nothing is drawn before the first glider."""
 
     def __init__(self, part: Part, spacing: int, drawn_after: int, prompt: bool) -> None:
         super().__init__(part, spacing)

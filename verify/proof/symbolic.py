@@ -1,8 +1,7 @@
 """What a stream carries if that changes from slot to slot, and what collisions make of it.
 
-A *symbolic* numbers its slots from a *frame*, which is the time of its slot 0 in tick 0. All that
-is said here of a slot holds again in every tick. A symbolic that fits none of these kinds is
-unknown.
+A *symbolic stream* numbers its slots from a *frame*, the time of its slot 0 in tick 0. All that is
+said here of a slot holds again in every tick. Of a stream that fits no kind here, nothing is known.
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +23,7 @@ class Wave(NamedTuple):
 
 @dataclass(frozen=True)
 class Varying:
-    """From slot `first` to slot `last`: `high` where the wave is, and elsewhere `low`."""
+    """A stream that, in slots `first` to `last`, is `high` where the wave is and else `low`."""
 
     wave: Wave | None
     low: int
@@ -34,7 +33,7 @@ class Varying:
 
 
 class Selection(NamedTuple):
-    """Of 2 ** len(address) slots, only the addressed one has a glider, and only if `enable`."""
+    """A pulse: of 2 ** len(address) slots the addressed one has a glider, if `enable`."""
 
     address: tuple[int, ...]
     enable: int
@@ -42,7 +41,7 @@ class Selection(NamedTuple):
 
 class Overwrite(NamedTuple):
     selection: Selection
-    slot: int  # that of address 0
+    slot: int  # the slot of address 0
     value: bool = False
 
 
@@ -50,14 +49,12 @@ class Overwrite(NamedTuple):
 class Fired:
     """A gun's stream, less the gliders that selections have shot down. Slot 0 is its first."""
 
-    gun: SlotStream
     writes: tuple[Overwrite, ...] = ()
 
 
 class Inversion(NamedTuple):
-    """Slot n of a loop, on the stream `hitter`, meets a gun's slot n + `slot`."""
+    """A collision in which slot n of a loop, on `hitter`, meets a gun's slot n + `slot`."""
 
-    gun: SlotStream
     slot: int
     hitter: SlotStream
     generation: int  # for slot 0, the last in which both gliders are whole
@@ -65,16 +62,16 @@ class Inversion(NamedTuple):
 
 @dataclass(frozen=True)
 class Stored:
-    """What has passed the `cut` of a loop in each slot, but inverted and written since."""
+    """A loop's stream: what passed its `cut` in each slot, as inverted and written since."""
 
     cut: SlotStream
     inversions: tuple[Inversion, ...] = ()
     writes: tuple[Overwrite, ...] = ()
-    forks: int = 0  # that it has passed, by which a loop's read ports are put in order
+    forks: int = 0  # how many it has passed, which puts a loop's read ports in order
 
     @property
     def first(self) -> int:
-        """It holds from this slot on, which every gun on the way has fired for."""
+        """The first slot for which this holds: every gun on the way has fired for it."""
         return max([0, *(-inversion.slot for inversion in self.inversions)])
 
     @property
@@ -84,9 +81,9 @@ class Stored:
 
 @dataclass(frozen=True)
 class Burst:
-    """Empty but for the first `count` slots, and in those where none of the `hitters` has a glider.
+    """A stream of `count` gliders, less those that one of the `hitters` shoots down.
 
-    Each hitter comes with the number that it has for the burst's slot 0.
+    Each hitter comes with its own number for the slot that meets the burst's slot 0.
     """
 
     count: int
@@ -108,15 +105,11 @@ class Access(NamedTuple):
     stored: Stored | None
     slot: int  # of that loop, for address 0
 
-    @property
-    def forks(self) -> int:
-        return self.stored.forks if self.stored else 0
-
 
 def survivor(
     own: Framed, other: Framed, hitter: SlotStream, logic: CircuitBuilder
 ) -> Framed | None:
-    """What is left of `own`. Both frames are generations at the collision."""
+    """What is left of `own` after it meets `other`. Frames are generations at the collision."""
     (mine, frame), theirs = own, other.symbolic
     if isinstance(mine, Varying) and mine.wave and mine.wave.opens:
         frame += SLOT * mine.wave.half
@@ -129,12 +122,11 @@ def survivor(
             access = selected(theirs, logic)
             if access is None or access.stored:
                 return None
-            write = Overwrite(
-                access.selection, -lead, isinstance(mine, Stored) and mine.is_inverted
-            )
+            value = isinstance(mine, Stored) and mine.is_inverted
+            write = Overwrite(access.selection, -lead, value)
             return Framed(replace(mine, writes=(*mine.writes, write)), frame)
         case Fired(), Stored():
-            inversion = Inversion(mine.gun, -lead, hitter, other.frame)
+            inversion = Inversion(-lead, hitter, other.frame)
             return _inverted(theirs, mine, inversion, other.frame)
         case Varying(), Varying():
             return _both_varying(Framed(mine, frame), other, logic)
@@ -151,7 +143,7 @@ def _inverted(stored: Stored, fired: Fired, inversion: Inversion, frame: int) ->
 
 
 def _both_varying(own: Framed, other: Framed, logic: CircuitBuilder) -> Framed | None:
-    """At most one of them may be a wave, whose frame the result has."""
+    """The survivor of two Varying streams. At most one may have a wave, which sets the frame."""
     mine, theirs = own.symbolic, other.symbolic
     assert isinstance(mine, Varying) and isinstance(theirs, Varying)
     if mine.wave and theirs.wave:
@@ -169,7 +161,7 @@ def _both_varying(own: Framed, other: Framed, logic: CircuitBuilder) -> Framed |
 
 
 def selected(burst: Burst, logic: CircuitBuilder) -> Access | None:
-    """None unless waves, in step with the burst, leave just one slot for each address."""
+    """Read a burst as a selection; None unless its waves leave just one slot for each address."""
     closing = [(h, lead) for h, lead in burst.hitters if _closes(h, lead, burst.count)]
     count = min([burst.count, *(burst.count - lead % (2 * burst.count) for _, lead in closing)])
     if count.bit_count() != 1:

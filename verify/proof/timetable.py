@@ -22,7 +22,7 @@ class Window(NamedTuple):
 
 
 class _Train(NamedTuple):
-    """The only slots that can hold a glider."""
+    """The only slots of a stream that can hold a glider."""
 
     first: int
     every: int
@@ -45,14 +45,14 @@ class Timetable:
         self.registers = dict(zip(sites, _named(sites, pins, clock), strict=True))
 
     def pulse(self, register: Site) -> int:
-        """The one slot of its feed, in each tick, that can hold a glider."""
+        """The one slot of the register's feed, in each tick, that can hold a glider."""
         train = self.trains.get(register.feed) if register.feed else None
         if train is None or train.every != self.tick:
             raise UnprovedError(f"{register} gets no clock glider every {self.tick} generations")
         return train.first
 
     def window(self, stream: SlotStream) -> Window:
-        """Of a stream that passes a stopper, or leaves a part that remembers."""
+        """The window of a stream that passes a stopper, or leaves a part that remembers."""
         if stream.spacing != self._cycle:
             raise UnprovedError(f"{stream} is too dense to change as the pattern runs")
         if stream.stopper:
@@ -70,13 +70,13 @@ class Timetable:
         return Window(settled, settled + self.tick - self._cycle)
 
     def _register_window(self, stream: SlotStream) -> Window:
-        """It ends with the slot that the pulse does not yet affect."""
+        """A register's window, which ends with the last slot that its pulse does not affect."""
         flips = answer(stream.source, self.pulse(stream.source))
         return Window(max(flips - self.tick, stream.start.time), flips - self._cycle)
 
 
 def answer(register: Site, departure: int) -> int:
-    """The first slot of its outlet that this slot of its feed affects."""
+    """The first slot of the register's outlet that this slot of its feed affects."""
     assert register.feed
     # The part's clock has been set so that its ports are the feed's first slot, and its answer.
     first = register.transform.glider(register.part.outlets[0]).time
@@ -86,9 +86,9 @@ def answer(register: Site, departure: int) -> int:
 def _trains(
     wiring: Wiring, colliding: set[SlotStream]
 ) -> tuple[dict[SlotStream, _Train], set[SlotStream]]:
-    """For the streams that come from guns. A part that counts must get its whole train.
+    """The train of each stream that comes from a gun, and the streams that lose none of theirs.
 
-    Also those streams at whose end no glider of the train is missing.
+    Raises UnprovedError unless each divider and fuse gets its whole train.
     """
     trains: dict[SlotStream, _Train] = {}
     whole: set[SlotStream] = set()
@@ -125,7 +125,7 @@ def _check_lowers(sites: Iterable[Site], clock: Clocking) -> None:
 
 
 def _named(sites: Sequence[Site], pins: Pins, clock: Clocking) -> list[Register]:
-    """A probe at a register's outlet names it. That is only a hint for the comparison."""
+    """Name each register after the probe at its outlet. That is only a hint for the comparison."""
     probed = {(probe.x, probe.y): name for name, probe in clock.registers.items()}
     taken = {*pins.inputs, *pins.outputs}
     registers = []

@@ -50,7 +50,7 @@ class Site:
 
     @property
     def switch(self) -> Switching:
-        """Of a stopper in a clocked pattern."""
+        """How this stopper of a clocked pattern opens and shuts."""
         assert self.drawn and self.part.inlet
         with self._blamed():
             if not self.feed:
@@ -111,9 +111,8 @@ class ShipLane:
     @cached_property
     def zone(self) -> Piece:
         """Every cell that they cover."""
-        return NOTHING.union(
-            *(self.first.cells(self.first.time + n) for n in range(self.flight + 1))
-        )
+        frames = (self.first.cells(self.first.time + age) for age in range(self.flight + 1))
+        return NOTHING.union(*frames)
 
 
 @dataclass(frozen=True)

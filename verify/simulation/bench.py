@@ -25,7 +25,7 @@ FIRST_LOOK = 7_680  # a long run is searched for escapes here, and at each doubl
 
 
 class Chunk(NamedTuple):
-    """A row for each vector; ports are in the order of the pins, and segments follow them."""
+    """A batch of vectors, one in each row. Ports are in the pins' order, and lamps follow."""
 
     inputs: Flags
     expected: Flags
@@ -33,12 +33,12 @@ class Chunk(NamedTuple):
 
 
 class ChunkResult(NamedTuple):
-    """The chunk as far as its first failing vector, which is then the last row."""
+    """The results of a chunk, which is cut off after its first failing vector."""
 
     chunk: Chunk
     seen: Flags
     fault: str | None
-    restless: bool = False  # whether any of them is
+    restless: bool = False  # whether any vector is restless
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Bench:
         }
 
     def segments(self) -> list[Cells]:
-        """The cells of each one's box."""
+        """The cells in the box of each lamp."""
         return [
             np.indices((width, height)).reshape(2, -1).T + self._on_plane([(x, y)])
             for x, y, width, height in lamp_boxes(self.pins).values()
@@ -86,7 +86,7 @@ class Bench:
         return read_at + period * (read_at // period + _SPARE_PERIODS + patience)
 
     def fence(self) -> Box:
-        """No two gliders from within the pattern can meet beyond this, so none is stopped."""
+        """A box beyond which no two of the pattern's gliders can meet, so none is stopped."""
         left, top, width, height = self.pattern.box
         across, down = height // 2 + _CLEARANCE, width // 2 + _CLEARANCE
         return Box(left - across, top - down, left + width + across, top + height + down)
@@ -96,7 +96,7 @@ class Bench:
 
 
 class _Run:
-    """Only the earliest failing vector counts, so those after it are dropped at once.
+    """A run of one chunk. Only its first failing vector counts, so later ones are dropped.
 
     What happens to a vector never depends on the others, nor on the engine.
     """

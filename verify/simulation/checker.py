@@ -41,19 +41,17 @@ def check_by_simulation(
     The first failing vector is the counterexample, however the work is spread.
     """
     check_count(vectors, len(spec.inputs), "simulate")
-    return _check(bench, spec, choose(len(spec.inputs), vectors, seed), jobs, scheduler, oracle)
+    chosen = choose(len(spec.inputs), vectors, seed)
+    return _check(bench, oracle or Oracle(spec), chosen, jobs, scheduler)
 
 
 def check_vectors(
-    bench: Bench,
-    spec: Circuit,
-    assignments: Sequence[Mapping[str, bool]],
-    oracle: Oracle | None = None,
+    bench: Bench, spec: Circuit, given: Sequence[Mapping[str, bool]], oracle: Oracle | None = None
 ) -> Verdict:
     """Simulate just these vectors, such as a proof's counterexample."""
-    rows = np.array([input_vector(bench.pins, inputs) for inputs in assignments], dtype=bool)
-    vectors = numbers(rows.reshape(len(assignments), len(spec.inputs)))
-    return _check(bench, spec, list(dict.fromkeys(vectors)), 1, None, oracle)
+    rows = np.array([input_vector(bench.pins, inputs) for inputs in given], dtype=bool)
+    vectors = numbers(rows.reshape(len(given), len(spec.inputs)))
+    return _check(bench, oracle or Oracle(spec), list(dict.fromkeys(vectors)), 1, None)
 
 
 def read_outputs(
@@ -90,16 +88,11 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _check(
-    bench: Bench,
-    spec: Circuit,
-    vectors: Sequence[int],
-    jobs: int,
-    scheduler: str | None,
-    oracle: Oracle | None,
+    bench: Bench, oracle: Oracle, vectors: Sequence[int], jobs: int, scheduler: str | None
 ) -> Verdict:
     table: list[Trial] = []
     done, restless = 0, False
-    chunks = _chunks(bench, oracle or Oracle(spec), vectors)
+    spec, chunks = oracle.spec, _chunks(bench, oracle, vectors)
     outcomes = _outcomes(bench, chunks, len(vectors), jobs, scheduler)
     with progress.task("Simulating", len(vectors)) as advance, closing(outcomes):
         for outcome in outcomes:
@@ -122,7 +115,7 @@ def _check(
 
 
 def _chunks(bench: Bench, oracle: Oracle, vectors: Sequence[int]) -> Iterator[Chunk]:
-    """They start small, so that a broken pattern fails before many copies of it have burnt."""
+    """The vectors in chunks that start small, so that a broken pattern fails cheaply."""
     largest = min(BUDGETS.chunk_work // bench.work + 1, BUDGETS.chunk_vectors)
     if not isinstance(bench.engine, BatchEngine):
         largest = 1
@@ -136,7 +129,7 @@ def _chunks(bench: Bench, oracle: Oracle, vectors: Sequence[int]) -> Iterator[Ch
 def _outcomes(
     bench: Bench, chunks: Iterator[Chunk], left: int, jobs: int, scheduler: str | None
 ) -> Generator[ChunkResult, None, None]:
-    """Work here for as long as the rest is too little to pay for more processes."""
+    """Run the chunks, in this process until the rest is enough to pay for more processes."""
     while jobs > 1 and scheduler is None and (chunk := next(chunks, None)) is not None:
         started = time.perf_counter()
         yield bench.run(chunk)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lifesynth.core.memory import Memory
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.symbolic import SLOT, Inversion, Selection, Stored
 from lifesynth.verify.proof.wiring import SlotStream
@@ -13,13 +14,13 @@ class Leg(NamedTuple):
     """The streams from a gun to where they invert the next gun's. Slots keep their numbers."""
 
     begins: Inversion
-    streams: tuple[SlotStream, ...]  # the last first
+    streams: tuple[SlotStream, ...]  # from the last back to the gun's own
     ends: int  # the last generation in which its slot 0 is whole, before that inversion
 
 
 @dataclass(frozen=True)
 class Loop:
-    """Slot n at the cut comes round to be slot n + `length`, with the writes of `closing`."""
+    """A memory's loop. Slot n at its cut comes round as n + `length`, written by `closing`."""
 
     name: str
     length: int
@@ -30,7 +31,7 @@ class Loop:
 
     @property
     def legs(self) -> list[Leg]:
-        """From the first gun after the cut. The cut itself lies on the last."""
+        """The legs in order, from the first gun after the cut. The cut lies on the last."""
         inversions = self.closing.inversions
         legs = []
         for begins, ends in zip(inversions, (*inversions[1:], inversions[0]), strict=True):
@@ -38,8 +39,12 @@ class Loop:
             legs.append(Leg(begins, tuple(lineage(ends.hitter)), ends.generation - SLOT * ahead))
         return legs
 
+    def memory(self, loaded: Mapping[SlotStream, Set[int]]) -> Memory:
+        ports = len(self.reads), len(self.closing.writes)
+        return Memory(self.name, 1, self.address_bits, self.contents(loaded), *ports)
+
     def contents(self, loaded: Mapping[SlotStream, Set[int]]) -> tuple[int, ...]:
-        """Follows each word's slot back, to where it is at generation 0."""
+        """Each word's initial bit, found by following its slot back to generation 0."""
         legs = self.legs
         held = [set().union(*(loaded.get(stream, ()) for stream in leg.streams)) for leg in legs]
         for leg in legs:

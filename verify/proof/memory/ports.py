@@ -11,7 +11,6 @@ from itertools import islice
 from math import inf
 
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
-from lifesynth.core.memory import Memory
 from lifesynth.core.pattern import Pins
 from lifesynth.verify.proof.meetings import Annihilation
 from lifesynth.verify.proof.memory.loops import Loop, lineage
@@ -35,9 +34,10 @@ from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
 
 class MemorySignals(Signals):
-    """A signal with a symbolic has no window, so that nothing takes it for a steady one.
+    """The signals of a pattern with memories, some of which are symbolic streams.
 
-    A *tally* is a register that has no clock: what a read port lets through flips it.
+    Those have an empty window, so that nothing takes one for a steady signal. A *read latch* is a
+    register that has no clock: what a read port lets through flips it.
     """
 
     timetable: Timetable
@@ -56,10 +56,11 @@ class MemorySignals(Signals):
         self._ports, self._memories = tuple(pins.inputs), pins.clock.memories
         self._cuts = _cuts(wiring, pins)
         self._closings: dict[SlotStream, Framed | None] = {}
-        self._reads: dict[SlotStream, list[tuple[Access, str]]] = defaultdict(list)
+        self._reads: dict[SlotStream, list[tuple[Stored, Access, str]]] = defaultdict(list)
         self._flipping: dict[Site, int] = {}
         longest = max(map(len, [*pins.inputs, *(r.now for r in timetable.registers.values()), ""]))
         latches = (s for s in timetable.registers if s.feed and s.feed not in timetable.trains)
+        # Each latch's read data is an input, whose name is too long to clash with any other.
         self._data = {site: f"{'?' * longest}{n}" for n, site in enumerate(latches)}
         super().__init__(wiring, collisions, [*pins.inputs, *self._data.values()], timetable)
         self.loops = [self._loop(cut, name) for cut, name in self._cuts.items()]
@@ -68,17 +69,7 @@ class MemorySignals(Signals):
 
     def closed(self, logic: Circuit) -> Circuit:
         """The circuit with its memories, given one that has their read data as inputs."""
-        memories = [
-            Memory(
-                loop.name,
-                1,
-                loop.address_bits,
-                loop.contents(self.loaded),
-                len(loop.reads),
-                len(loop.closing.writes),
-            )
-            for loop in self.loops
-        ]
+        memories = [loop.memory(self.loaded) for loop in self.loops]
         builder = CircuitBuilder(self._ports, logic.registers, memories)
         names: dict[str, str] = {}
         pins: dict[str, int] = {}
@@ -97,7 +88,7 @@ class MemorySignals(Signals):
         return builder.build(logic.name, builder.include(replace(logic, outputs=outputs), inputs))
 
     def first_words(self) -> dict[str, tuple[int, ...]]:
-        """As `Layout.first_words`."""
+        """For each loop of each memory, a generation in which word 0 passes its cut."""
         pairs = zip(self._cuts, self.loops, strict=True)
         times = (cut.start.time + SLOT * loop.first for cut, loop in pairs)
         return {
@@ -113,7 +104,7 @@ class MemorySignals(Signals):
         if stream.source in self._data:
             return []
         if stream.source.part.inlet is None and stream.spacing == SLOT:
-            return [Signal(0, TRUE, first, symbolic=Framed(Fired(stream), first))]
+            return [Signal(0, TRUE, first, framed=Framed(Fired(), first))]
         return super()._sources(stream)
 
     def _wave(self, stream: SlotStream) -> Framed:
@@ -132,33 +123,32 @@ class MemorySignals(Signals):
         steady = super()._survivor(own, other, age, partner)
         if _is_steady(own) and _is_steady(other):
             return steady
-        is_in_loop = other.symbolic and isinstance(other.symbolic.symbolic, Stored | Burst)
-        mine, theirs = own.symbolic if is_in_loop else _as_symbolic(own), _as_symbolic(other)
-        symbolic = mine and theirs and survivor(mine, theirs, partner[0], self.logic)
-        return steady._replace(literal=FALSE, until=-inf, symbolic=symbolic)
+        is_in_loop = other.framed and isinstance(other.framed.symbolic, Stored | Burst)
+        mine, theirs = own.framed if is_in_loop else _as_framed(own), _as_framed(other)
+        framed = mine and theirs and survivor(mine, theirs, partner[0], self.logic)
+        return steady._replace(literal=FALSE, until=-inf, framed=framed)
 
     def _pass_on(self, onward: SlotStream, signal: Signal) -> None:
-        framed = signal.symbolic
-        if framed and isinstance(framed.symbolic, Stored) and len(onward.source.streams) > 1:
-            framed = framed._replace(
-                symbolic=replace(framed.symbolic, forks=framed.symbolic.forks + 1)
-            )
+        framed = signal.framed
+        is_fork = len(onward.source.streams) > 1
+        if is_fork and framed and isinstance(stored := framed.symbolic, Stored):
+            framed = Framed(replace(stored, forks=stored.forks + 1), framed.frame)
         if onward in self._cuts:
             self._closings[onward] = framed
         elif onward.source in self._data:
             self._depart(onward, self._read_latch(onward, framed))
         else:
-            super()._pass_on(onward, signal._replace(symbolic=framed))
+            super()._pass_on(onward, signal._replace(framed=framed))
 
     def _read_latch(self, stream: SlotStream, framed: Framed | None) -> Signal:
-        """Its value after this tick's read, until the next tick's can begin."""
+        """A read latch's value after this tick's read, until the next tick's can begin."""
         site = stream.source
         burst, frame = framed or (None, 0)
         access = selected(burst, self.logic) if isinstance(burst, Burst) else None
         if not (access and access.stored) or access.stored.writes:
             raise UnprovedError(f"{site} has no clock, and reads no memory in time")
         assert site.feed
-        self._reads[access.stored.cut].append((access, self._data[site]))
+        self._reads[access.stored.cut].append((access.stored, access, self._data[site]))
         hits = self.logic.inputs[self._data[site]] ^ access.stored.is_inverted
         self._flipping[site] = self.logic.and_(access.selection.enable, hits ^ 1)
         now = self.logic.inputs[self.timetable.registers[site].now]
@@ -180,19 +170,23 @@ class MemorySignals(Signals):
             raise UnprovedError(f"what leaves on {cut} does not come round again as {name!r}")
         length = (frame - cut.start.time) // SLOT
         reads = sorted(self._reads[cut], key=lambda read: read[0].forks)
-        ports = {(len(a.selection.address), a.slot) for a, _ in reads}
+        ports = {(len(access.selection.address), access.slot) for _, access, _ in reads}
         ports |= {(len(w.selection.address), w.slot) for w in closing.writes}
         if len(ports) != 1:
             raise UnprovedError(f"the ports of {name!r} do not agree on where its words are")
         ((bits, first),) = ports
         if self.timetable.tick % (SLOT * length) or length < 1 << bits:
             raise UnprovedError(f"the loop of {name!r}, of {length} slots, does not suit the tick")
-        if first < max([closing.first, *(a.stored.first for a, _ in reads if a.stored)]):
+        if first < max([closing.first, *(stored.first for stored, _, _ in reads)]):
             raise UnprovedError(f"{name!r} is used before its guns have started")
-        return Loop(name, length, closing, first, bits, tuple((a.selection, d) for a, d in reads))
+        selections = tuple((access.selection, data) for _, access, data in reads)
+        return Loop(name, length, closing, first, bits, selections)
 
     def _check_preloaded(self, wiring: Wiring) -> None:
-        """A fork may send a glider off the loop too, but nothing relies on that slot there."""
+        """Check that the preloaded gliders are in loops, and reach no part that remembers.
+
+        A fork may send a copy of one off its loop, but nothing relies on that slot there.
+        """
         streams = {stream for loop in self.loops for leg in loop.legs for stream in leg.streams}
         for site in self.busy:
             if streams.isdisjoint(site.streams):
@@ -209,7 +203,7 @@ class MemorySignals(Signals):
 
 
 def _cuts(wiring: Wiring, pins: Pins) -> dict[SlotStream, str]:
-    """A loop's pin is a cell of the glider at the outlet of one of its reflectors."""
+    """The stream at which each loop is cut. Its pin is a cell of the glider at that outlet."""
     assert pins.clock
     starts = {cell: s for s in wiring.streams if s.parent for cell in s.start.cells(s.start.time)}
     cuts = {}
@@ -223,15 +217,15 @@ def _cuts(wiring: Wiring, pins: Pins) -> dict[SlotStream, str]:
 
 
 def _changing(framed: Framed) -> Signal:
-    return Signal(0, FALSE, framed.frame, -inf, symbolic=framed)
+    return Signal(0, FALSE, framed.frame, -inf, framed=framed)
 
 
 def _is_steady(signal: Signal) -> bool:
     return signal.until > -inf
 
 
-def _as_symbolic(signal: Signal) -> Framed | None:
+def _as_framed(signal: Signal) -> Framed | None:
     if not _is_steady(signal):
-        return signal.symbolic
+        return signal.framed
     last = (signal.until - signal.settled) / SLOT
     return Framed(Varying(None, signal.literal, signal.literal, 0, last), signal.settled)

@@ -1,20 +1,19 @@
-"""The gliders that are under way at generation 0: on lanes, and within reflectors and forks.
+"""The preloaded gliders, which are under way at generation 0 on lanes and within parts.
 
 Their slots have negative numbers, since a gun's first glider is slot 0 of all that it feeds.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from lifesynth.core.geometry import Glider, Heading, Transform
+from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.verify.proof.behaviour import behaviour
 from lifesynth.verify.proof.pieces import Piece, UnprovedError, cell_of
-from lifesynth.verify.proof.recognise import Prefix, idle_pictures, matches, pictures_of
+from lifesynth.verify.proof.recognise import Prefix, idle_pictures, pictures_of, whole_matches
 from lifesynth.verify.proof.symbolic import SLOT
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
 
@@ -23,22 +22,19 @@ _GLIDER = Glider(Heading.SE, 0, 0, 0)
 
 class Preloaded(NamedTuple):
     parts: list[Placed]
-    busy: dict[int, Piece]  # the own cells of those parts, by index, that hold gliders
+    busy: dict[int, Piece]  # by index in `parts`: the own cells of each that holds a glider
     gliders: list[Glider]
 
 
 def recognise_loaded(pattern: Pattern) -> Preloaded:
-    """As `recognise`, for a pattern that has gliders in it."""
+    """Recognise the parts and the gliders of a pattern that has preloaded gliders."""
     preloaded = Preloaded([], {}, [])
-    for (x, y), picture in matches(pattern, _pictures()):
-        if picture is None:
-            raise UnprovedError(f"the live cell at {x, y} belongs to no known part")
-        placed = picture.part.moved(Transform(dx=x, dy=y))
+    for placed, cells in whole_matches(pattern, _pictures()):
         if placed.kind not in PARTS:
             preloaded.gliders.append(placed.transform.glider(_GLIDER))
             continue
-        if picture.own not in PARTS[placed.kind].phases:
-            preloaded.busy[len(preloaded.parts)] = picture.own
+        if cells not in PARTS[placed.kind].phases:
+            preloaded.busy[len(preloaded.parts)] = cells
         preloaded.parts.append(placed)
     return preloaded
 
@@ -81,18 +77,14 @@ def loaded_slots(
         if (taken := site.behaviour.frames.get((into, cells))) is None:
             raise UnprovedError(f"the glider in {site} is out of step")
         for stream in site.streams:
-            slots[stream].update(s for s in within(stream) if taken[latest - s])
+            inside = range(-stream.start.time // SLOT + 1, latest + 1)
+            slots[stream].update(slot for slot in inside if taken[latest - slot])
     return slots, busy
 
 
 def moment(site: Site) -> tuple[int, int]:
-    """The slot that reached its inlet last before generation 0, and how long before."""
+    """The last slot to reach the part's inlet before generation 0, and how long before."""
     if not (site.feed and site.feed.spacing == SLOT):
         raise UnprovedError(f"{site} holds a glider, but no p60 lane feeds it")
     latest, into = divmod(-(site.feed.start.time + 2 * site.feed.length) - 1, SLOT)
     return latest, into + 1
-
-
-def within(stream: SlotStream) -> Iterator[int]:
-    """Its slots that are inside its source at generation 0."""
-    return iter(range(-stream.start.time // SLOT + 1, moment(stream.source)[0] + 1))
