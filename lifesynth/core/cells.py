@@ -139,6 +139,3 @@ def memory_cell(memory: Memory, signals: Mapping[str, int], in_netlist: bool) ->
         for n in range(memory.writes)
     )
     return MemoryCell(memory, tuple(reads), tuple(writes))
-
-
-

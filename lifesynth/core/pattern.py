@@ -113,8 +113,6 @@ class MemoryPins(NamedTuple):
     loops: tuple[Cell, ...]  # a cell by which to find the loop of each bit, the lowest first
 
 
-
-
 class PanelPort(NamedTuple):
     """A port on a panel. It needs its side, as an input and an output may share a name."""
 
