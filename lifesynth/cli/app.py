@@ -7,14 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lifesynth.cli import (
-    design_commands,
-    export_commands,
-    memory_commands,
-    netlist_commands,
-    pattern_commands,
-    project_commands,
-)
+from lifesynth.cli import design_commands, export_commands, pattern_commands, project_commands
 from lifesynth.cli.options import register
 from lifesynth.cli.signals import Terminated
 from lifesynth.cli.wildcards import expanded
@@ -33,13 +26,13 @@ app = typer.Typer(
 for _command in (
     design_commands.flow,
     design_commands.synth,
-    netlist_commands.compare,
+    design_commands.compare,
     export_commands.export,
     export_commands.extract,
     pattern_commands.simulate,
     pattern_commands.verify,
     pattern_commands.view,
-    memory_commands.load,
+    pattern_commands.load,
     project_commands.regress,
     project_commands.plugins,
 ):
@@ -86,7 +79,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _dispatch(first: str = "--help", *rest: str) -> int:
-    """A subcommand is entered directly: parsing the root's flags would double its help's time."""
+    """Run a subcommand directly, since parsing the root's flags would double its help's time."""
     group = typer.main.get_group(app)
     if first in group.commands:
         command, name, words = group.commands[first], f"lifesynth {first}", [*rest]
@@ -99,7 +92,7 @@ def _dispatch(first: str = "--help", *rest: str) -> int:
 
 
 def _stop_behind(error: BaseException | None) -> BaseException | None:
-    """Compiled libraries turn Ctrl-C and SIGTERM into errors of their own."""
+    """The Ctrl-C or SIGTERM that caused this error, if any. Compiled libraries wrap them."""
     while error and not isinstance(error, KeyboardInterrupt | Terminated):
         error = error.__cause__ or error.__context__
     return error

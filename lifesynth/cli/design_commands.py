@@ -1,15 +1,25 @@
-"""The commands that compile one design.
+"""The commands that start from a design.
 
 Each imports the pipeline only once it runs, so that `--help` and completion stay quick.
 """
 
 from collections.abc import Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lifesynth.cli.options import FLOW, PLACING, READING, SYNTHESIS, Reply
+from lifesynth.cli.options import (
+    FLOW,
+    PLACING,
+    READING,
+    SPREADING,
+    SYNTHESIS,
+    Reply,
+    completer,
+    output_option,
+)
 from lifesynth.pipeline.options import Options
 
 if TYPE_CHECKING:
@@ -25,6 +35,14 @@ Spec = Annotated[
     list[str],
     typer.Argument(metavar="SPEC...", help=f"{SPEC_HELP} Several Verilog files are one design."),
 ]
+_ONLY = "Only this one, instead of all. May be repeated."
+
+
+class TableFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    markdown = "markdown"
+    json = "json"
 
 
 def read_spec(spec: str | Sequence[str], options: Options) -> "Design":
@@ -38,12 +56,7 @@ def read_spec(spec: str | Sequence[str], options: Options) -> "Design":
 
 def flow(
     spec: Spec,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="Where to write.", show_default="build/STEM"
-        ),
-    ] = None,
+    output: Annotated[Path | None, output_option("Where to write.", "DIR", "build/STEM")] = None,
     *,
     options: Annotated[Options, (*FLOW, "display", "panel")],
 ) -> Reply:
@@ -90,3 +103,53 @@ def synth(
     synthesis = synthesise(read_spec(spec, options), options)
     report = synthesis.report | ({"steps": synthesis.derivation.steps} if explain else {})
     return Reply(report, lambda: show.synthesis(report))
+
+
+def compare(
+    specs: Annotated[list[str], typer.Argument(metavar="SPEC", help=SPEC_HELP)],
+    libraries: Annotated[
+        list[str] | None,
+        typer.Option("--library", metavar="NAME", help=_ONLY, autocompletion=completer("library")),
+    ] = None,
+    rewrites: Annotated[
+        list[str] | None,
+        typer.Option("--rewrite", metavar="NAME", help=_ONLY, autocompletion=completer("rewrite")),
+    ] = None,
+    place: Annotated[
+        bool, typer.Option("--place", help="Place each form, and add its area and read_at.")
+    ] = False,
+    format: Annotated[TableFormat, typer.Option(help="How to print.")] = TableFormat.table,
+    outputs: Annotated[
+        list[Path] | None,
+        output_option(
+            "Save the table (.csv .md .json) or a bar chart (.svg .png). May be repeated."
+        ),
+    ] = None,
+    *,
+    options: Annotated[Options, (*READING, *PLACING, "rules", "effort", "seed", *SPREADING)],
+) -> Reply:
+    """Compare the guns of every rewrite in every library, unshared and shared.
+
+    Example:
+        lifesynth compare examples/adder.bool -o build/guns.svg
+        lifesynth compare "a ^ b" --library paper --rewrite xor9 --place --format csv
+    """
+    from lifesynth.cli import show
+    from lifesynth.pipeline.compare import check_suffixes, compare_designs, document, encode
+    from lifesynth.pipeline.files import check_targets
+
+    targets: Sequence[Path] = outputs or ()
+    designs = [read_spec(spec, options) for spec in dict.fromkeys(specs)]
+    check_suffixes(targets)
+    check_targets(targets, [file for design in designs for file in design.sources])
+    comparison = compare_designs(designs, options, libraries or (), rewrites or (), place)
+    comparison.save(*targets)
+
+    def display() -> None:
+        if format is TableFormat.table:
+            show.comparison(comparison.rows)
+        else:
+            suffix = ".md" if format is TableFormat.markdown else f".{format}"
+            print(encode(comparison, suffix).decode(), end="")
+
+    return Reply(document(comparison), display)

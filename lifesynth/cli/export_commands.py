@@ -7,15 +7,13 @@ from typing import Annotated
 import typer
 
 from lifesynth.cli.design_commands import STATUS, Spec, read_spec
-from lifesynth.cli.options import PLACING, READING, SYNTHESIS, Reply, completer
+from lifesynth.cli.options import PLACING, READING, SYNTHESIS, Reply, completer, output_option
 from lifesynth.cli.pattern_commands import PatternFile, PinsFile, read_pinned
 from lifesynth.core.errors import LifesynthError
 from lifesynth.pipeline.options import Options
 
-Target = Annotated[
-    str,  # a Path would not tell ./- from -
-    typer.Option("--output", "-o", metavar="FILE", help="The netlist; - is standard output."),
-]
+# Text, because a Path would not tell ./- from -
+Target = Annotated[str, output_option("The netlist; - is standard output.")]
 Format = Annotated[
     str | None,
     typer.Option(
@@ -48,20 +46,19 @@ def export(
         lifesynth export examples/adder.bool --format verilog -o -
     """
     from lifesynth.core.numbers import count
-    from lifesynth.pipeline.exports import ModuleNames, exported, exporter_of
+    from lifesynth.pipeline.exports import exported, exporter_of
     from lifesynth.pipeline.files import check_targets
     from lifesynth.pipeline.netlists import synthesise
 
     path, exporter = _target(output, format, context, options)
     design = read_spec(spec, options)
     exporter_of(exporter, options, design.circuit)
-    check_targets([path] if path else [], design.sources)
+    check_targets([path], design.sources)
     synthesis = synthesise(design, options)
-    data = exported(synthesis.netlist, exporter, options, ModuleNames(module, clock_port))
+    data = exported(synthesis.netlist, exporter, options, module, clock_port)
     report = {"file": str(path or output), "exporter": exporter, "guns": synthesis.guns}
-    return _delivered(
-        data, path, design.sources, report, f"{exporter}, {count(synthesis.guns)} guns"
-    )
+    details = f"{exporter}, {count(synthesis.guns)} guns"
+    return _delivered(data, path, design.sources, report, details)
 
 
 def extract(
@@ -82,16 +79,16 @@ def extract(
     """
     from lifesynth.cli.terminal import say
     from lifesynth.pipeline import patterns
-    from lifesynth.pipeline.exports import ModuleNames, extracted
+    from lifesynth.pipeline.exports import extracted
     from lifesynth.pipeline.files import check_targets
     from lifesynth.verify.proof.pieces import UnprovedError
 
     target, exporter = _target(output, format, context, Options())
     pinned = read_pinned(path, pins)
-    check_targets([target] if target else [], pinned.sources)
+    check_targets([target], pinned.sources)
     try:
         with patterns.limits_of(path):
-            data = extracted(pinned, exporter, Options(), ModuleNames(module, clock_port))
+            data = extracted(pinned, exporter, module, clock_port)
     except UnprovedError as error:
         reason = f"no circuit can be recovered from {path}: {error.cause}"
         report = {"verdict": "undecided", "reason": reason}
@@ -103,7 +100,7 @@ def extract(
 def _target(
     output: str, format: str | None, context: typer.Context, options: Options
 ) -> tuple[Path | None, str]:
-    """The file, or None for standard output, and the exporter."""
+    """The output file, or None for standard output, and the name of the exporter."""
     from lifesynth.pipeline import registry
     from lifesynth.pipeline.exports import exporter_for
 

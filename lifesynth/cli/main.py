@@ -1,4 +1,4 @@
-"""The process: its streams and signals. It imports little, so that even an early stop is quiet."""
+"""The entry point. It imports little, so that even an early Ctrl-C prints no traceback."""
 
 import gc
 import io
@@ -7,18 +7,14 @@ import sys
 
 from lifesynth.cli.signals import Terminated, heed_signals
 
-# As a shell reports a process that a signal ended.
+# Exit statuses, as a shell gives them for a process that a signal ended.
 INTERRUPTED, PIPE_CLOSED, TERMINATED = 130, 141, 143
 
 
-def _start_lightly() -> None:
-    """Much of a short run goes in loading libraries, whose objects are no garbage to search for."""
+def main() -> None:
+    # Much of a short run goes in loading libraries, which leaves no garbage to collect.
     gc.set_threshold(100_000, 20, 20)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its thread pool
-
-
-def main() -> None:
-    _start_lightly()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -36,6 +32,6 @@ def main() -> None:
         status = PIPE_CLOSED
         # Python would flush again as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    if "pyslang" not in sys.modules:  # which reports every object of its own that is not freed
-        gc.freeze()  # or Python would search them all again as it exits
+    if "pyslang" not in sys.modules:  # pyslang reports each of its objects that is not freed
+        gc.freeze()  # spares the collector a pass over all objects at exit
     sys.exit(status)

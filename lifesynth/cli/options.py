@@ -62,11 +62,16 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and 
 
 @dataclass(frozen=True)
 class Reply:
-    """What a command found: a document for `--json`, and a way to show it to people."""
+    """A command's result: a document for `--json`, and a way to show it to people."""
 
     document: object
     show: Callable[[], None]
     status: int = 0
+
+
+def output_option(text: str, metavar: str = "FILE", default: str | bool = True) -> Any:
+    """A command's `--output` or `-o`, with this help. `default` is the default that it shows."""
+    return typer.Option("--output", "-o", metavar=metavar, help=text, show_default=default)
 
 
 def completer(name: str) -> Callable[[], list[str]]:
@@ -83,14 +88,21 @@ def completer(name: str) -> Callable[[], list[str]]:
 def register(app: typer.Typer, command: Callable[..., Reply]) -> None:
     """Add a command. Its docstring is its help, and what follows `Example:` closes the help."""
     own = dict(inspect.signature(command).parameters)
-    shared = dict.fromkeys(
-        own.pop("options").annotation.__metadata__[0] if "options" in own else ()
-    )
+    shared = set(own.pop("options").annotation.__metadata__[0] if "options" in own else ())
 
     def run(as_json: bool, **values: Any) -> int:
+        from lifesynth.cli import terminal
+
         if shared:
             values["options"] = Options(**{name: values.pop(name) for name in shared})
-        return _answer(lambda: command(**values), as_json)
+        # Whatever a plugin prints must not get into the document.
+        with contextlib.redirect_stdout(sys.stderr), terminal.progress_shown():
+            reply = command(**values)
+        if as_json:
+            terminal.show_json(reply.document)
+        else:
+            reply.show()
+        return reply.status
 
     parameters = [*own.values(), _keyword("as_json", Json, False)]
     parameters += [_shared(name) for name in _SHARED if name in shared]
@@ -117,16 +129,3 @@ def _shared(name: str) -> inspect.Parameter:
     if name in REPEATED:
         return _keyword(name, Annotated[list[str] | None, option], None)
     return _keyword(name, Annotated[Options.__annotations__[name], option], getattr(Options, name))
-
-
-def _answer(command: Callable[[], Reply], as_json: bool) -> int:
-    from lifesynth.cli import terminal
-
-    # Whatever a plugin prints must not get into the document.
-    with contextlib.redirect_stdout(sys.stderr), terminal.progress_shown():
-        answer = command()
-    if as_json:
-        terminal.show_json(answer.document)
-    else:
-        answer.show()
-    return answer.status

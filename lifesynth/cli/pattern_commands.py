@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lifesynth.cli.design_commands import STATUS, Spec, read_spec
-from lifesynth.cli.options import READING, SIMULATING, VERIFYING, Reply
+from lifesynth.cli.options import READING, SIMULATING, VERIFYING, Reply, output_option
 from lifesynth.core.errors import LifesynthError
 from lifesynth.pipeline.options import Options
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from lifesynth.core.pattern import Pattern
     from lifesynth.pipeline.pinned.files import PinnedFile
 
-_REPORTED_TICKS = 1024  # the last; a trace has them all
+_REPORTED_TICKS = 1024  # `--json` lists only the last ticks; a trace has them all
 
 PatternFile = Annotated[Path, typer.Argument(metavar="PATTERN", help="A Life pattern's file.")]
 PinsFile = Annotated[
@@ -70,7 +70,7 @@ def read_pinned(path: Path, pins: Path | None) -> "PinnedFile":
 
 
 def _pinned_if_any(path: Path, pattern: "Pattern") -> "PinnedFile | None":
-    """For work that any Life pattern can do without pins."""
+    """The pattern with its pins, or None if it has none, for work that does not need them."""
     from lifesynth.cli.terminal import warn
     from lifesynth.pipeline.pinned.sources import NoPinsError, TwoPinsError, may_have_pins
 
@@ -90,12 +90,9 @@ def simulate(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save the pattern (.rle .cells .mc), with its inputs set, at generation N or 0, "
-            "or after the last tick.",
+        output_option(
+            "Save the pattern (.rle .cells .mc), with its inputs set, at generation N or 0, "
+            "or after the last tick."
         ),
     ] = None,
     pins: PinsFile = None,
@@ -135,8 +132,8 @@ def simulate(
         raise LifesynthError(cause, hint="Save the last tick with -o, and run that file on.")
     sources = [path, pins_path(path), pins, stimulus]
     if output:
-        dump_pattern(Pattern.of([]), pattern_suffix(output))
-    check_targets(filter(None, [output, trace]), sources)
+        dump_pattern(Pattern.of([]), pattern_suffix(output))  # refuse a bad ending early
+    check_targets([output, trace], sources)
     pattern, pinned = _read(path), None
     report: dict[str, Any] = {}
     with patterns.limits_of(path):
@@ -232,17 +229,13 @@ def verify(
         design = loaded_design(read_spec(spec, options), data, memory)
         verdict = patterns.verify(*compiled, design, options)
     report = verdict_report(verdict) | reading_report(design.circuit) | {"pins": str(pinned.source)}
-    return Reply(
-        report, lambda: show.verdict(report, verdict, pinned.pins.buses), STATUS[verdict.verdict]
-    )
+    buses = pinned.pins.buses
+    return Reply(report, lambda: show.verdict(report, verdict, buses), STATUS[verdict.verdict])
 
 
 def view(
     path: PatternFile,
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FILE", help="A .html, .png, .svg, .gif or .lua."),
-    ],
+    output: Annotated[Path, output_option("A .html, .png, .svg, .gif or .lua.")],
     settings: Settings = None,
     spec: Annotated[
         list[str] | None,
@@ -293,11 +286,12 @@ def view(
     pattern = _read(path)
     needed = settings or spec or pins or ticks or stimulus
     pinned = _pinned(path, pattern, pins, settings) if needed else _pinned_if_any(path, pattern)
-    scene = Exhibit(path.stem, pattern, None, None)
+    scene = Exhibit(path.stem, pattern)
     if pinned and not pinned.later:
         scene = Exhibit(path.stem, pinned.cells, pinned.pins, design.circuit if design else None)
+    is_clocked_gif = suffix == ".gif" and scene.pins and scene.pins.clock
     with patterns.limits_of(path):
-        if pinned and (ticks or stimulus or (suffix == ".gif" and scene.pins and scene.pins.clock)):
+        if pinned and (ticks or stimulus or is_clocked_gif):
             content = clocked_gif(pinned, options, ticks, stimulus, generations)
         else:
             if pinned and pinned.later:
@@ -305,3 +299,41 @@ def view(
             content = scene.encode(suffix, options, generations)
         write_files({output: content}, sources)
     return Reply({"file": str(output)}, lambda: say(f"Wrote {output}"))
+
+
+def load(
+    path: PatternFile,
+    data: Annotated[
+        Path, typer.Option(metavar="FILE", help="Text as for $readmemh, or a raw binary (.bin).")
+    ],
+    output: Annotated[Path, output_option("The new pattern. Its pins go beside it.")],
+    memory: MemoryName = None,
+    pins: PinsFile = None,
+) -> Reply:
+    """Put other contents into a compiled pattern's memory. Nothing is placed again.
+
+    Example:
+        lifesynth flow examples/memory/ram.v -P WORDS=32 -P WIDTH=1 --vectors 0
+        lifesynth load build/ram/ram.rle --data examples/memory/primes.hex -o build/primes.rle
+    """
+    from lifesynth.cli.terminal import say
+    from lifesynth.core.pattern import Pattern
+    from lifesynth.formats.life.patterns import dump_pattern, pattern_suffix
+    from lifesynth.formats.life.pins import format_pins, pins_path
+    from lifesynth.pipeline import patterns
+    from lifesynth.pipeline.files import check_targets, write_files
+    from lifesynth.pipeline.pinned.loading import loaded_pattern
+
+    sources, beside = [path, pins_path(path), pins, data], pins_path(output)
+    dump_pattern(Pattern.of([]), suffix := pattern_suffix(output))  # refuse a bad ending early
+    check_targets([output, beside], sources)
+    pinned = read_pinned(path, pins)
+    with patterns.limits_of(path):
+        name, pattern = loaded_pattern(pinned, data, memory)
+        files = {
+            output: dump_pattern(pinned.annotated(pattern), suffix),
+            beside: format_pins(pinned.pins_of(pattern)).encode(),
+        }
+    write_files(files, [*sources, pinned.source])
+    report = {"memory": name, "file": str(output), "pins": str(beside)}
+    return Reply(report, lambda: say(f"Loaded {name}. Wrote {output} and {beside}"))

@@ -79,7 +79,7 @@ def regress(
     def display() -> None:
         show_table(reports.table(outcomes), ["red" if o.fails else "" for o in outcomes])
         say()
-        say(reports.tally(outcomes))
+        say(reports.status_counts(outcomes))
         if update:
             say(f"Wrote {file}")
         elif any(o.circuit and o.status != "same" for o in outcomes):

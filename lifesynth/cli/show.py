@@ -13,7 +13,6 @@ from lifesynth.formats.messages import plural
 from lifesynth.pipeline.report import summaries
 from lifesynth.pipeline.report.summaries import Report
 from lifesynth.pipeline.report.tables import ReportTable
-from lifesynth.view.buses import signals
 
 _COLOURS = {"proved": "green", "sampled": "yellow", "undecided": "yellow", "failed": "red"}
 _MOST_FORMS = 12
@@ -21,6 +20,11 @@ _FORM_LENGTH = 200
 _MOST_ROWS = 16
 _MOST_TICKS = 64
 _TABLE_WIDTH = 80
+_LEGEND = (
+    "unshared: each signal is built again wherever it is used, as row and packed do.",
+    "shared: it is built once and duplicated, as routed does; routing adds some guns.",
+    "flow builds whichever of the two comes out better.",
+)
 
 
 def synthesis(report: Report) -> None:
@@ -73,9 +77,8 @@ def _heading(report: Report) -> None:
     say((report["design"], "bold"), f": {ports}; {summaries.method_phrase(report)}")
     if "read_by" in report:
         agreed = "; ".join(report["agreed"])
-        say(
-            f"Read by {report['read_by']}; ", f"agreed: {agreed}" if agreed else "no second opinion"
-        )
+        cross_check = f"agreed: {agreed}" if agreed else "no second opinion"
+        say(f"Read by {report['read_by']}; {cross_check}")
     if "checked" in report:
         say(f"In the simulator: {summaries.coverage_phrase(report['checked'])}")
 
@@ -85,10 +88,10 @@ def verdict(report: Report, found: Verdict, buses: Mapping[str, Bus]) -> None:
         _truth_table(found, buses)
     word = (found.verdict, f"bold {_COLOURS[found.verdict]}")
     say(("Verdict  ", "bold"), word, f": {summaries.verdict_phrase(report)}")
-    if found.oracle == "sympy":
-        show_labelled([("Oracle", "sympy, from the source's own equations")])
-    else:
-        show_labelled([("Oracle", "the circuit as it was read")])
+    by_sympy = "sympy, from the source's own equations"
+    show_labelled(
+        [("Oracle", by_sympy if found.oracle == "sympy" else "the circuit as it was read")]
+    )
     if found.counterexample:
         _counterexample(found.counterexample)
 
@@ -98,9 +101,7 @@ def _truth_table(found: Verdict, buses: Mapping[str, Bus]) -> None:
     table = summaries.truth_table(trials)
     if found.clocked:
         rows = [Tick(number, trial.inputs, trial.seen) for number, trial in enumerate(trials)]
-        table = summaries.tick_table(
-            rows, signals(rows[0].inputs, buses), signals(rows[0].outputs, buses)
-        )
+        table = summaries.tick_table(rows, buses)
     if sum(len(name) + 2 for name in table.columns) <= _TABLE_WIDTH:
         show_table(table)
         if found.vectors > len(table.rows):
@@ -115,7 +116,7 @@ def _counterexample(trial: Trial) -> None:
 
 
 def _changes(ticks: Sequence[Mapping[str, bool]]) -> list[tuple[str, str]]:
-    """A line for each of the first ticks in which inputs change, from all being false."""
+    """A line for each of the first ticks in which an input changes. Inputs start false."""
     lines = []
     for number, (before, now) in enumerate(pairwise([{}, *ticks])):
         if changed := {name: bit for name, bit in now.items() if bit != before.get(name, False)}:
@@ -125,7 +126,7 @@ def _changes(ticks: Sequence[Mapping[str, bool]]) -> list[tuple[str, str]]:
 
 
 def _bits(bits: Mapping[str, bool | None]) -> str:
-    """In the form that `--set` takes."""
+    """Write the values in the form that `--set` takes."""
     return ",".join(f"{name}={'-' if bit is None else int(bit)}" for name, bit in bits.items())
 
 
@@ -148,9 +149,27 @@ def ticks(kept: Sequence[Tick], total: int, pins: Pins, written: Sequence[Path])
     shown = kept[-_MOST_TICKS:]
     if total > len(shown):
         say(f"The last {len(shown)} of {total:,} ticks; --trace writes them all.")
-    sides = signals(pins.inputs, pins.buses), signals(pins.outputs, pins.buses)
-    show_table(summaries.tick_table(shown, *sides))
+    show_table(summaries.tick_table(shown, pins.buses))
     show_labelled(("Wrote", str(path)) for path in written)
+
+
+def comparison(rows: Sequence[dict[str, Any]]) -> None:
+    """Print a table for each design. A row that has a note shows it in place of the form."""
+    from lifesynth.pipeline.compare import table_of
+
+    for design in dict.fromkeys(row["design"] for row in rows):
+        own = [row for row in rows if row["design"] == design]
+        table = table_of(own)
+        lines = [
+            [*figures, "*" if best else "", note or form]
+            for _design, *figures, best, form, note in table.rows
+        ]
+        styles = ["bold green" if row["best"] else "dim" if row["note"] else "" for row in own]
+        say((design, "bold"))
+        show_table(ReportTable(table.columns[1:-1], lines), styles, clip="form")
+        say()
+    for line in _LEGEND:
+        say(line)
 
 
 def plugins(rows: Sequence[Mapping[str, Any]]) -> None:

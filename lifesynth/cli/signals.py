@@ -20,7 +20,7 @@ _SHOW_CURSOR = b"\x1b[?25h\n"  # which a progress bar hides
 
 
 class Terminated(BaseException):
-    """SIGTERM."""
+    """Raised on SIGTERM, as KeyboardInterrupt is on Ctrl-C."""
 
 
 def heed_signals() -> None:

@@ -41,7 +41,7 @@ def show_labelled(lines: Iterable[tuple[str, str]]) -> None:
 
 
 def show_table(table: ReportTable, styles: Sequence[str] = (), clip: str = "") -> None:
-    """`styles` has one for each row. The column named `clip` is cut short to fit a terminal."""
+    """Print a table, with one style a row. The column `clip` is cut short to fit a terminal."""
     shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
     for index, name in enumerate(table.columns):
         shown.add_column(
@@ -67,7 +67,7 @@ def show_json(document: object) -> None:
 
 
 def show_bytes(data: bytes) -> None:
-    """Exactly these, whatever the stream's encoding and line ending."""
+    """Write exactly these bytes, whatever the stream's encoding and line ending."""
     if hasattr(sys.stdout, "buffer"):
         sys.stdout.buffer.write(data)
     else:

@@ -9,7 +9,7 @@ _EQUATION = re.compile(r"[\w']+(\*[\w']+)+|.*[=&|^].*")  # `*` is also AND
 
 
 def expanded(words: Sequence[str], valued: Collection[str]) -> list[str]:
-    """Each argument that has `*` or `?` becomes the files that it matches, if there are any.
+    """Replace each argument that has `*` or `?` with the files that it matches, if any.
 
     The word after one of the `valued` options stays as it is.
     """

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.formats.messages import plural, quote
+from lifesynth.formats.messages import plural, position_at, quote
 from lifesynth.formats.text import decode, read_bytes
 
 _TEXT = (".hex", ".mem", ".memh", ".vmem", ".txt")
@@ -31,9 +31,9 @@ _HINTS = {
 
 
 def read_contents(path: Path, width: int, depth: int) -> tuple[int, ...]:
-    """`depth` words; those that the file does not give are 0.
+    """Read `depth` words. Those that the file does not give are 0.
 
-    Unless its ending says which it is, a file is text if it could be.
+    Unless its ending names the format, a file is read as text if it could be text.
     """
     data, ending, at = read_bytes(path), path.suffix.lower(), Position(str(path))
     if data.startswith(b"\x7fELF"):
@@ -55,7 +55,7 @@ def _could_be_text(data: bytes) -> bool:
 
 
 def _raw_words(data: bytes, width: int, depth: int, at: Position) -> dict[int, int]:
-    """A word takes whole bytes, the lowest first."""
+    """Read a raw binary, in which each word takes whole bytes, little-endian."""
     size = (width + 7) // 8
     if len(data) > size * depth:
         cause = f"the file has {len(data):,} bytes, and the memory holds only {size * depth:,}"
@@ -78,16 +78,13 @@ class FileWord(NamedTuple):
 
 
 def file_words(text: str, file: str, is_binary: bool = False) -> Iterator[FileWord]:
-    """The one parser of such files, for `load` and for `$readmemh` and `$readmemb` alike."""
-
-    def position(start: int) -> Position:
-        return Position(file, text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start))
-
+    """Parse the words of a memory file, for `load`, `$readmemh` and `$readmemb` alike."""
     address = None
     for match in _TOKEN.finditer(text):
         if not (token := match["word"]):
             continue
-        is_address, at = token[0] == "@", partial(position, match.start())
+        is_address = token[0] == "@"
+        at = partial(position_at, text, match.start(), file, column=True)
         kind = "address" if is_address else "binary number" if is_binary else "hexadecimal number"
         if not _FORMS[kind].fullmatch(token):
             hint = _HINTS.get(token) or _HINTS.get(token[0], _FORM)
@@ -101,7 +98,7 @@ def file_words(text: str, file: str, is_binary: bool = False) -> Iterator[FileWo
 
 
 def _hex_words(text: str, width: int, depth: int, file: str) -> Iterator[tuple[int, int]]:
-    """Each with its address. A digit `x` or `z` is 0, as in a source."""
+    """Each address with its word. A digit `x` or `z` is read as 0, as in Verilog source."""
     address = 0
     for digits, given, at in file_words(text, file):
         address = address if given is None else given

@@ -1,7 +1,8 @@
 """Wording and checks that every logic reader shares."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
@@ -42,13 +43,30 @@ def _letters(name: str) -> str:
     return name.casefold().replace("[", "").replace("]", "")
 
 
+def position_at(text: str, index: int, file: str, *, column: bool = False) -> Position:
+    """The line of `text[index]`, and its column if that is asked for."""
+    line = text.count("\n", 0, index) + 1
+    return Position(file, line, index - text.rfind("\n", 0, index) if column else None)
+
+
+@contextmanager
+def errors_at(at: Position | None, kind: type[LifesynthError] = LifesynthError) -> Iterator[None]:
+    """Give this position to any error of this kind that is raised without one."""
+    try:
+        yield
+    except kind as error:
+        if error.at or at is None:
+            raise
+        raise type(error)(error.cause, at, error.hint) from None
+
+
 def check_nodes(count: int, at: Position) -> None:
     if count > limits.NODES:
         raise LimitError(f"the circuit passes the limit of {limits.NODES:,} nodes", at)
 
 
 def number(word: str, at: Position) -> int:
-    """A whole number that is not negative."""
+    """Parse a whole number that is not negative."""
     if not (word.isascii() and word.isdigit()):
         raise LifesynthError(f"expected a number, but found {quote(word)}", at)
     if len(word) > _NUMBER_DIGITS:

@@ -1,4 +1,4 @@
-"""The one place where files are opened and decoded, so that every format forgives the same."""
+"""Opens and decodes files, so that every format accepts the same encodings and line endings."""
 
 import codecs
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.formats.messages import position_at
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -26,7 +27,7 @@ _CHUNK_BYTES = 2**20
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's contents, unless it passes the size limit."""
+    """Read a file, and refuse one that passes the size limit."""
     at = Position(str(path))
     chunks: list[bytes] = []
     try:
@@ -53,7 +54,7 @@ def read_text(path: Path) -> str:
 
 
 def read_logic(path: Path) -> str:
-    """As `read_text`, for a reader that keeps an object for each word, however short."""
+    """As `read_text`, but also limit the words, since a logic reader makes an object of each."""
     text = read_text(path)
     if len(text) > limits.WORDS and next(islice(_WORD.finditer(text), limits.WORDS, None), None):
         cause = f"the file passes the limit of {limits.WORDS:,} words and signs"
@@ -62,7 +63,7 @@ def read_logic(path: Path) -> str:
 
 
 def decode(data: bytes, file: str) -> str:
-    """Tidy text from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and `tidy` the text."""
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -76,24 +77,21 @@ def decode(data: bytes, file: str) -> str:
         text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     text = tidy(text.rstrip("\0\x1a"))  # padding, and the end-of-file mark of DOS
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise LifesynthError(
-            "this is not a text file: it holds a zero byte",
-            Position(file, line),
-            "If it is compressed, unpack it first.",
-        )
+        at = position_at(text, text.index("\0"), file)
+        hint = "If it is compressed, unpack it first."
+        raise LifesynthError("this is not a text file: it holds a zero byte", at, hint)
     return text
 
 
 def tidy(text: str) -> str:
-    """Text whose only white space is newline, tab and space, without invisible characters."""
+    """Drop invisible characters, and reduce all white space to newlines, tabs and spaces."""
     if text.isascii():  # the usual case, and much quicker
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_ASCII_SPACE)
     return _INVISIBLE.sub("", _SPACE.sub(" ", _LINE_BREAK.sub("\n", text)))
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by its mark or by where the zero bytes of ASCII fall."""
+    """Detect UTF-16 or UTF-32, by its byte order mark or by where the zero bytes fall."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -13,7 +13,7 @@ from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.pipeline import netlists, patterns, registry
 from lifesynth.pipeline.compare import Comparison, compare_designs
 from lifesynth.pipeline.designs import read_design
-from lifesynth.pipeline.exports import ModuleNames, exporter_for, extracted
+from lifesynth.pipeline.exports import exporter_for, extracted
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.flow import Result, run_flow
 from lifesynth.pipeline.netlists import Synthesis
@@ -84,7 +84,7 @@ def extract(
     source, choice = Path(pattern), format or exporter_for(Path(path))
     pinned = pin_up(source, patterns.read_cells(source), Path(pins) if pins else None)
     with patterns.limits_of(source):
-        data = extracted(pinned, choice, Options(), ModuleNames(module, clock_port))
+        data = extracted(pinned, choice, module, clock_port)
     write_files({Path(path): data}, pinned.sources)
 
 
@@ -107,9 +107,9 @@ def run_ticks(
     """
     chosen, path = Options.of(options), Path(pattern)
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
-    pinned, file = pinned.with_settings((inputs or {}).items()), Path(trace) if trace else None
+    pinned = pinned.with_settings((inputs or {}).items())
     with patterns.limits_of(path):
-        return simulate_ticks(pinned, chosen, ticks, stimulus, file, keep=keep)[0]
+        return simulate_ticks(pinned, chosen, ticks, stimulus, trace, keep=keep)[0]
 
 
 def plugin(kind: str, name: str, **options: Any) -> Any:

@@ -10,12 +10,10 @@ from typing import Any
 
 from lifesynth.core import progress
 from lifesynth.core.errors import GaveUpError, LifesynthError, Position
-from lifesynth.pipeline import registry
+from lifesynth.pipeline import netlists, registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
-from lifesynth.pipeline.netlists import Synthesis, shared_netlist, synthesise, unshared_guns
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 from lifesynth.synth.clocked.toggles import without_registers
 from lifesynth.synth.script import unshared
@@ -33,7 +31,7 @@ _HEADINGS = {"unshared_guns": "unshared guns", "shared_guns": "shared guns"}
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """A row for each design, library and rewrite, as `compare --json` gives them."""
+    """The result of `compare`, with a row for each design, library and rewrite as in its JSON."""
 
     rows: list[ComparisonRow]
     _sources: Sequence[Path | None] = ()
@@ -69,7 +67,8 @@ def encode(comparison: Comparison, suffix: str) -> bytes:
     if suffix == ".json":
         return to_json(document(comparison)).encode()
     if suffix == ".csv":
-        return _csv_table(rows).csv().encode()
+        lines = [list(_marked(row, _CSV_FORM).values()) for row in rows]
+        return ReportTable(list(rows[0]), lines).csv().encode()
     if suffix == ".md":
         return table_of(rows).markdown().encode()
     from lifesynth.view import chart
@@ -82,16 +81,12 @@ def encode(comparison: Comparison, suffix: str) -> bytes:
 
 
 def table_of(rows: Sequence[ComparisonRow]) -> ReportTable:
-    """For people to read: the two counts side by side, each headed as what it is."""
+    """The rows as a table for people, with the unshared and the shared guns side by side."""
     first = ["design", "library", "rewrite", *_HEADINGS]
     keys = [*first, *(key for key in rows[0] if key not in (*first, "guns"))]
     marked = [_marked(row, _SHOWN_FORM) | {"unshared_guns": _unshared_guns(row)} for row in rows]
     lines = [[row[key] for key in keys] for row in marked]
     return ReportTable([_HEADINGS.get(key, key) for key in keys], lines)
-
-
-def _csv_table(rows: Sequence[ComparisonRow]) -> ReportTable:
-    return ReportTable(list(rows[0]), [list(_marked(row, _CSV_FORM).values()) for row in rows])
 
 
 def _marked(row: ComparisonRow, longest: int) -> ComparisonRow:
@@ -113,16 +108,17 @@ def compare_designs(
     rewrites: Sequence[str] = (),
     placed: bool = False,
 ) -> Comparison:
-    """No libraries, or no rewrites, means all that are installed."""
+    """Measure each design with each library and rewrite. Naming none means all installed ones."""
     from lifesynth.simulate.workers import spread
 
     for kind, chosen in (("library", libraries), ("rewrite", rewrites)):
         for choice in chosen:
             registry.create(kind, choice, options)
-    own_rules(options)  # a false rule is bad input, not a note in every row
+    netlists.own_rules(options)  # a false rule is bad input, not a note in every row
     if options.placer != "auto":
         registry.create("placer", options.placer, options)
-    shown = rewrites or sorted(registry.names("rewrite"), key=_as_written_first_and_best_last)
+    installed = registry.names("rewrite")
+    shown = rewrites or sorted(installed, key=lambda name: (name != AS_WRITTEN, name == "best"))
     tried = list(dict.fromkeys([AS_WRITTEN, *shown]))
     cases = [
         (design, replace(options, library=library, rewrite=rewrite))
@@ -142,12 +138,8 @@ def compare_designs(
     return Comparison(kept, [file for design in designs for file in design.sources])
 
 
-def _as_written_first_and_best_last(name: str) -> tuple[bool, bool]:
-    return name != AS_WRITTEN, name == "best"
-
-
 def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
-    """Each as plain logic. Where two share a stem, their paths or places tell them apart."""
+    """Strip designs to their circuits. Those with equal names get their paths or numbers."""
     stems = [design.name for design in designs]
     named = []
     for number, design in enumerate(designs, 1):
@@ -158,38 +150,27 @@ def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
 
 
 def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> ComparisonRow:
-    """`guns` are as `synth` counts them with these options: unshared, unless the placer shares
-    or the design is clocked. All rows of a comparison have the same columns."""
+    """Measure one case. `guns` is what `synth` would count, and all rows get the same columns."""
     from lifesynth.synth.shared.choice import share_as_written
 
     design, options = case
-    named = options.placer != "auto"
-    shares = (
-        registry.create("placer", options.placer, options).shares
-        if named
-        else design.circuit.is_clocked
-    )
-    row: ComparisonRow = {
-        "design": design.name,
-        "library": options.library,
-        "rewrite": options.rewrite,
-    }
-    row |= dict.fromkeys(
-        ["guns", "depth", *["area", "read_at"] * placed, *["tick"] * (placed and any_clocked)]
-    )
-    row |= dict.fromkeys(["saving", "best", "form", "note"])
-    row |= dict.fromkeys([*["unshared_guns"] * (shares or any_clocked), "shared_guns"])
+    shares = netlists.shares_signals(design, options)
+    placing = ["area", "read_at", *["tick"] * any_clocked] if placed else []
+    counts = ["unshared_guns", "shared_guns"] if shares or any_clocked else ["shared_guns"]
+    columns = ["guns", "depth", *placing, "saving", "best", "form", "note", *counts]
+    names = {"design": design.name, "library": options.library, "rewrite": options.rewrite}
+    row: ComparisonRow = {**names, **dict.fromkeys(columns)}
     netlist = None
     with _noting(row, "failed"):
-        synthesis = synthesise(design, options)
+        synthesis = netlists.synthesise(design, options)
         netlist = synthesis.netlist
         row |= {"guns": netlist.guns, "depth": netlist.depth, "form": _form(synthesis)}
     if options.rewrite == "best":  # sharing and trees each have a search of their own
         with _noting(row, "failed"):
             if shares:
-                row["unshared_guns"] = unshared_guns(design, options)
+                row["unshared_guns"] = netlists.unshared_guns(design, options)
             else:
-                row["shared_guns"] = shared_netlist(design, options).guns
+                row["shared_guns"] = netlists.shared_netlist(design, options).guns
     elif netlist and shares:
         row["unshared_guns"] = unshared(netlist).guns
     elif netlist:
@@ -200,15 +181,17 @@ def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> Compa
         from lifesynth.pipeline.placement import place
 
         with _noting(row, "not placed"):
-            placer = options.placer if named else "routed" if shares else "packed"
-            placement = place(netlist, placer, options)
+            usual = "routed" if shares else "packed"
+            placement = place(
+                netlist, usual if options.placer == "auto" else options.placer, options
+            )
             pins = placement.layout.pins
-            row |= {"area": placement.area, "read_at": pins.read_at}
+            row |= {"area": placement.pattern.area, "read_at": pins.read_at}
             row |= {"tick": pins.clock.tick} if pins.clock else {}
     return row
 
 
-def _form(synthesis: Synthesis) -> str:
+def _form(synthesis: netlists.Synthesis) -> str:
     from lifesynth.synth.forms import in_full
 
     forms = in_full(without_registers(synthesis.netlist), _WHOLE_FORM) or synthesis.forms
@@ -217,7 +200,7 @@ def _form(synthesis: Synthesis) -> str:
 
 @contextmanager
 def _noting(row: ComparisonRow, failure: str) -> Iterator[None]:
-    """The first step that cannot be done says why in the row."""
+    """Catch an error in one step, and make it the row's note unless there is one already."""
     try:
         yield
     except LifesynthError as error:
@@ -226,7 +209,7 @@ def _noting(row: ComparisonRow, failure: str) -> Iterator[None]:
 
 
 def _rank(rows: list[ComparisonRow], shown: Sequence[str]) -> None:
-    """Mark the best among the rows of one design and library, the first of which is as written."""
+    """Fill in `best` and `saving` for one design and library. The first row is as written."""
     written = rows[0]["guns"]
     counted = [row for row in rows if row["guns"] is not None and row["rewrite"] in shown]
     fewest = min((row["guns"] for row in counted), default=None)

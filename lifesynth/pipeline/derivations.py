@@ -15,14 +15,14 @@ from lifesynth.synth.rules.derivation import SOURCE, UNDERIVED, FormAfter, Steps
 FORM_LENGTH = 20_000  # characters; a longer form is cut short
 _TYPESET_LENGTH = 400  # of a form that is typeset
 
-_SIGNS = {Op.OR: (0, " | "), Op.XOR: (1, " ^ "), Op.AND: (2, " & ")}  # each with how it binds
+_SIGNS = {Op.OR: (0, " | "), Op.XOR: (1, " ^ "), Op.AND: (2, " & ")}  # each with its precedence
 _NOT = 3
 _TEX_SIGNS = {sign: f"\\{sign}" for sign in "_#%&{}"} | {"'": "{}'", "/": "/"}
 
 
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """`steps` are as `synth --explain --json` gives them."""
+    """The steps from each output's source to its form, as `synth --explain --json` gives them."""
 
     steps: list[dict[str, Any]]
     _forms: Sequence[Circuit]
@@ -41,7 +41,7 @@ class Derivation:
 
 
 def derivation(circuit: Circuit, library: Library, steps: Steps) -> Derivation:
-    """Each form's guns are counted afresh, by the library's own mapping of it as it is written."""
+    """List the steps, and count each form's guns by mapping it, as written, onto the library."""
     rows, forms = [], []
     for index, name in enumerate(circuit.output_names):
         for rule, form in _changes(FormAfter(SOURCE, one_output(circuit, index)), steps(index)):
@@ -52,7 +52,7 @@ def derivation(circuit: Circuit, library: Library, steps: Steps) -> Derivation:
 
 
 def _changes(last: FormAfter, steps: Sequence[FormAfter]) -> Iterator[FormAfter]:
-    """A rewrite that left an output as it was took no step."""
+    """The source, and then the steps, without those that left the form as it was."""
     yield last
     for step in steps:
         if step.form != last.form or step.rule in UNDERIVED:
@@ -115,7 +115,7 @@ def _latex_name(name: str) -> str:
 
 
 def _latex_text(text: str) -> str:
-    """A user's words, which must stay words: no sign in them is TeX's, or HTML's."""
+    """Escape a user's text, so that nothing in it is read as TeX or as HTML."""
     pieces = (
         rf"\text{{{piece}}}" if index % 2 == 0 else _TEX_SIGNS.get(piece, r"\text{?}")
         for index, piece in enumerate(re.split(r"([^\w ,.:+()\[\]-]|_)", text))

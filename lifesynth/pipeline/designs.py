@@ -18,7 +18,7 @@ from lifesynth.core.contracts import (
 from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.netlist import Netlist
-from lifesynth.formats.messages import quote
+from lifesynth.formats.messages import errors_at, quote
 from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import to_ticks
 from lifesynth.pipeline import registry
@@ -26,7 +26,7 @@ from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.settings import driving_of
 
 UNNAMED = "expression"
-_HEADERS = (".vh", ".svh")  # no designs by themselves
+_HEADERS = (".vh", ".svh")  # these are not designs by themselves
 
 # A bare word, or anything with a folder or an ending that no operator contradicts.
 _FILE_LIKE = re.compile(r"[\w.-]+|[^=&|^\n]*([/\\][^=&|^\n]*|\.[A-Za-z]\w*)")
@@ -39,7 +39,7 @@ class Design:
     netlist: Netlist | None = None  # one that was given, and so needs no synthesis
     source: Path | None = None  # the first file
     equations: Equations | None = None  # as they were parsed, if the source is made of them
-    extra_files: tuple[str, ...] = ()  # that the options name
+    extra_files: tuple[str, ...] = ()  # inputs that the options name, such as the rules
     driven: bool = False  # whether its reader has applied --clock, --reset and --tie
 
     @property
@@ -50,8 +50,7 @@ class Design:
 
 
 def read_design(spec: object, options: Options) -> Design:
-    """`spec` is a path or a list of them, equations as text, a Circuit or Netlist, or what
-    `from_sympy` takes."""
+    """Read a design from any `spec` that the API takes, and apply its clock, ties and resets."""
     design = replace(_read(spec, options), extra_files=(options.rules,) if options.rules else ())
     if design.driven or not (options.tie or options.reset or options.clock is not None):
         return design
@@ -109,25 +108,22 @@ def _reader_of(path: Path) -> str:
 
 
 def _read_files(paths: Sequence[Path], options: Options) -> Design:
-    """Several files are one design for a reader that has `read_all`, as Verilog's does."""
+    """Read one file or, with a MultiFileReader such as Verilog's, several as one design."""
     first, headers = paths[0], [p for p in paths if p.suffix.lower() in _HEADERS and p.is_file()]
     names = {path: _reader_of(path) for path in paths if path not in headers or len(paths) == 1}
     name = next(iter(names.values()), "verilog")
     reader = registry.create("reader", name, options)
-    for path, own in names.items() if paths[1:] else ():
-        if own != name or not isinstance(reader, MultiFileReader):
+    for path, own in names.items():
+        if len(paths) > 1 and (own != name or not isinstance(reader, MultiFileReader)):
             hint = "Only Verilog files can be joined into one design."
             raise LifesynthError("this file must be given alone", Position(str(path)), hint)
-    try:
-        with registry.running(reader=name):
-            if driven := isinstance(reader, DrivenReader):
-                logic, equations = reader.read_driven(paths, driving_of(options)), None
-            elif isinstance(reader, EquationReader):
-                logic, equations = reader.read_equations(first)
-            else:
-                logic, equations = reader.read_all(paths) if paths[1:] else reader.read(first), None
-    except LimitError as error:
-        raise LimitError(error.cause, error.at or Position(str(first)), error.hint) from None
+    with errors_at(Position(str(first)), LimitError), registry.running(reader=name):
+        if driven := isinstance(reader, DrivenReader):
+            logic, equations = reader.read_driven(paths, driving_of(options)), None
+        elif isinstance(reader, EquationReader):
+            logic, equations = reader.read_equations(first)
+        else:
+            logic, equations = reader.read_all(paths) if paths[1:] else reader.read(first), None
     driven &= not isinstance(logic, Netlist)
     return replace(_design(first.stem, logic, first), equations=equations, driven=driven)
 
@@ -142,10 +138,10 @@ def _design(name: str, logic: Circuit | Netlist, source: Path | None = None) -> 
 
 
 def designs_among(paths: Iterable[Path]) -> list[Path]:
-    """Those of the files found in a folder that are designs.
+    """Select the designs among the files that were found in a folder.
 
-    Readers of endings that also serve other ends tell which with `claims`. The files that one
-    design lists, as `members` gives them, are no designs of their own.
+    A SelectiveReader, whose ending other files have too, says which files it `claims`. A file that
+    another design lists among its `members` is not a design of its own.
     """
     readers = {s: registry.for_suffix("reader", s) for s in registry.suffixes("reader")}
     designs: list[Path] = []

@@ -17,13 +17,13 @@ _STOPS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr
 WRITING = threading.RLock()
 
 
-def check_targets(targets: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+def check_targets(targets: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     """Refuse targets that cannot be written. Call it before long work, to fail early."""
     sources = [path for path in inputs if path is not None and path.exists()]
     seen: set[Path] = set()
-    for target in targets:
+    for target in filter(None, targets):
         at, real = Position(str(target)), _real(target)
-        with _naming(target):
+        with writing_to(target):
             with suppress(FileNotFoundError):
                 real.stat()  # fails for a loop of links, or for a file taken as a folder
             if real.is_dir():
@@ -36,7 +36,7 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path | None]) -> Non
 
 
 def _real(path: Path) -> Path:
-    """Unlike `Path.resolve`, this never raises."""
+    """Resolve a path's links. Unlike `Path.resolve`, this never raises."""
     return Path(os.path.realpath(path))
 
 
@@ -53,11 +53,11 @@ def write_files(
     with _stops_deferred(), WRITING, ExitStack() as scratch:
         staged = []
         for target in (target for target in contents if target not in devices):
-            with _naming(target):
+            with writing_to(target):
                 staged.append(_stage(_real(target), contents[target], scratch))
         _swap(staged)
     for device in devices:  # a pipe or /dev/null is written to, never replaced
-        with _naming(device), device.open("wb") as file:
+        with writing_to(device), device.open("wb") as file:
             _copy(contents[device], file)
 
 
@@ -71,7 +71,7 @@ def _copy(data: bytes | IO[bytes], file: IO[bytes]) -> None:
 def _stage(
     target: Path, data: bytes | IO[bytes], scratch: ExitStack
 ) -> tuple[Path, Path, Path | None]:
-    """The target, its new content, and a second name for its old content if it has any."""
+    """Write new content beside a target. Gives the target, that file, and any backup of the old."""
     target.parent.mkdir(parents=True, exist_ok=True)
     new, old = (target.with_name(f".lifesynth-{os.urandom(8).hex()}") for _ in range(2))
     for path in (new, old):
@@ -93,7 +93,7 @@ def _stage(
 def _swap(staged: list[tuple[Path, Path, Path | None]]) -> None:
     with ExitStack() as undo:
         for target, new, old in staged:
-            with _naming(target):
+            with writing_to(target):
                 new.replace(target)
             if old is None:
                 undo.callback(target.unlink)
@@ -103,7 +103,8 @@ def _swap(staged: list[tuple[Path, Path, Path | None]]) -> None:
 
 
 @contextmanager
-def _naming(target: Path) -> Iterator[None]:
+def writing_to(target: Path) -> Iterator[None]:
+    """Report an OSError in the block as a failure to write this file."""
     try:
         yield
     except BrokenPipeError:

@@ -56,10 +56,10 @@ class Result:
     def run(self, inputs: Mapping[str, int] | None = None, /, **more: int) -> dict[str, bool]:
         """Set inputs, evolve the cells and read the outputs. Inputs not named are false.
 
-        Those of a clocked design are read in its first tick.
+        A clocked design's outputs are read in its first tick.
         """
         settings = [*(inputs or {}).items(), *more.items()]
-        bits = set_bits(self.pins.inputs, self.pins.buses, settings, "pattern")
+        bits = set_bits(self.pins.inputs, self.pins.buses, settings)
         if self.pins.clock:
             return dict(self.run_ticks(1, inputs=bits)[0].outputs)
         return patterns.outputs(self.pattern, self.pins, bits, self._options)
@@ -76,8 +76,8 @@ class Result:
         """Run a clocked design's cells from generation 0, as `lifesynth.run_ticks` does."""
         pinned = PinnedFile.fresh(self._design.name, self.pattern, self.pins)
         pinned = pinned.with_settings((inputs or {}).items())
-        file, sources = Path(trace) if trace else None, self._design.sources
-        return simulate_ticks(pinned, self._options, ticks, stimulus, file, None, keep, sources)[0]
+        sources = self._design.sources
+        return simulate_ticks(pinned, self._options, ticks, stimulus, trace, None, keep, sources)[0]
 
     def save(self, folder: str | Path) -> dict[str, Path]:
         """Write the pattern, pins, report and page, all or none, and give their paths."""
@@ -96,7 +96,7 @@ class Result:
     def _page(self) -> str:
         try:
             return Exhibit(self._design.name, self.pattern, self.pins, self._design.circuit).page()
-        except LimitError as error:  # the pattern is still good, and no earlier page may outlive it
+        except LimitError as error:  # the pattern is still good, so a stub replaces any old page
             return f"<!doctype html><title>No page</title><p>{html.escape(str(error))}</p>\n"
 
     def __repr__(self) -> str:
@@ -115,24 +115,20 @@ def result_paths(design: Design, folder: Path) -> dict[str, Path]:
 
 def run_flow(design: Design, options: Options) -> Result:
     registry.create("engine", options.engine, options)  # a bad name should not wait for placing
+    circuit = design.circuit
     with patterns.limits_of(design.source):
-        width = None if design.circuit.is_clocked else len(design.circuit.inputs)
+        width = None if circuit.is_clocked else len(circuit.inputs)
         check_count(options.vectors, width, options.method)
         placement = lay_out(design, options)
-        pins = parse_pins(format_pins(_pins(design, placement)), f"{design.name}.pins.json")
-        rle = format_rle(
-            with_pins(replace(placement.pattern, comments=(title(design.name),)), pins)
+        pins = replace(  # with what the placer cannot know
+            placement.layout.pins,
+            buses=unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses),
+            guns=Landmarks(placement.pattern).gun_phases(),
+            interface=circuit.provenance.interface,
         )
+        pins = parse_pins(format_pins(pins), f"{design.name}.pins.json")
+        titled = replace(placement.pattern, comments=(title(design.name),))
+        rle = format_rle(with_pins(titled, pins))
         pattern = parse_rle(rle, f"{design.name}.rle")
         verdict = patterns.verify(pattern, pins, design, options)
     return Result(pattern, pins, verdict, design, options, placement, rle)
-
-
-def _pins(design: Design, placement: Placement) -> Pins:
-    """The placer's, with what it cannot know."""
-    circuit = design.circuit
-    buses = unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses)
-    guns = Landmarks(placement.pattern).gun_phases()
-    return replace(
-        placement.layout.pins, buses=buses, guns=guns, interface=circuit.provenance.interface
-    )

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lifesynth.core.circuit import Circuit
+from lifesynth.core.equations import WrittenRule
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
 from lifesynth.core.read_latches import to_read_latches
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
-from lifesynth.pipeline.exports import ModuleNames, exported, exporter_for
+from lifesynth.pipeline.exports import exported, exporter_for
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.synth.clocked.toggles import (
     hold_logic,
     in_terms_of,
@@ -30,6 +30,7 @@ from lifesynth.synth.script import Script, swept, unshared
 
 if TYPE_CHECKING:
     from lifesynth.pipeline.derivations import Derivation
+    from lifesynth.synth.rules.rulebook import Rule
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,13 +63,12 @@ class Synthesis:
         if design.netlist:
             hint = "It is placed as it stands. Explain the design that it was made from."
             raise LifesynthError(f"{design.name} is a netlist, so no step rewrites it", hint=hint)
-        library = registry.create("library", options.library, options)
         source = to_read_latches(swept(design.circuit))
-        with registry.running(library=options.library):
+        with registry.using("library", options) as library:
             return derivation(hold_logic(source), library, self._steps or self._shared_by(source))
 
     def _shared_by(self, source: Circuit) -> Steps:
-        """The one step of the sharing search. A register that it has dropped has none."""
+        """Present the sharing search as one step, or as none for a register that it dropped."""
         form = move_negations(in_terms_of(source, self.netlist))
         steps, names = in_one_step(SHARING, form), hold_logic(source).output_names
         places = {name: index for index, name in enumerate(form.output_names)}
@@ -78,15 +78,17 @@ class Synthesis:
     def report(self) -> dict[str, Any]:
         given = self._design.netlist is not None
         clocked = self._design.circuit.is_clocked
-        memories, segments = self.netlist.memories, self.netlist.lamps
+        bits = sum(memory.bits for memory in self.netlist.memories)
         return {
             "design": self._design.name,
             "library": None if given else self._options.library,
             "rewrite": None if given else self._options.rewrite,
             "inputs": list(self.netlist.input_ports),
-            "outputs": [name for name in self.netlist.output_ports if name not in segments],
+            "outputs": [
+                name for name in self.netlist.output_ports if name not in self.netlist.lamps
+            ],
             **({"registers": len(self.netlist.registers)} if clocked else {}),
-            **({"memory_bits": bits} if (bits := sum(m.bits for m in memories)) else {}),
+            **({"memory_bits": bits} if bits else {}),
             "forms": self.forms,
             "guns": self.guns,
             "depth": self.netlist.depth,
@@ -105,7 +107,7 @@ class Synthesis:
     ) -> None:
         """Write the netlist for another tool. The format defaults from the file's ending."""
         choice = format or exporter_for(Path(path))
-        data = exported(self.netlist, choice, self._options, ModuleNames(module, clock_port))
+        data = exported(self.netlist, choice, self._options, module, clock_port)
         write_files({Path(path): data}, self._design.sources)
 
     def __repr__(self) -> str:
@@ -118,30 +120,35 @@ class Synthesis:
 
 
 def reading_report(circuit: Circuit) -> dict[str, Any]:
-    """Who read the source and who agreed, if outside tools did."""
+    """The report's fields for the outside tools that read the source and cross-checked it."""
     who = circuit.provenance
     checked = {"checked": who.coverage._asdict()} if who.coverage else {}
     return {"read_by": who.read_by, "agreed": list(who.agreed), **checked} if who.read_by else {}
 
 
+def shares_signals(design: Design, options: Options) -> bool:
+    """Whether the named placer shares signals or, if none is named, the design is clocked."""
+    if options.placer == "auto":
+        return design.circuit.is_clocked
+    return bool(registry.create("placer", options.placer, options).shares)
+
+
 def synthesise(design: Design, options: Options) -> Synthesis:
-    """Signals are shared only for a placer that was chosen by name and can share them."""
-    named = options.placer != "auto"
-    shares = named and registry.create("placer", options.placer, options).shares
-    if shares or (design.circuit.is_clocked and not named):
+    """Build the netlist that `synth` and `export` show."""
+    if shares_signals(design, options):
         return Synthesis(design, options, *_shared(design, options))
-    if design.netlist and not named:
+    if design.netlist and options.placer == "auto":
         return Synthesis(design, options, design.netlist)
     return Synthesis(design, options, *_tree(design, options))
 
 
 def tree_netlist(design: Design, options: Options) -> Netlist:
-    """A forest: each signal is built anew wherever it is used."""
+    """Synthesise a forest, in which each signal is built anew wherever it is used."""
     return _tree(design, options)[0]
 
 
 def shared_netlist(design: Design, options: Options) -> Netlist:
-    """A netlist that duplicates a signal wherever that is cheaper than building it again."""
+    """Synthesise a netlist that duplicates a signal where that is cheaper than rebuilding it."""
     return _shared(design, options)[0]
 
 
@@ -151,7 +158,7 @@ def is_shared(netlist: Netlist) -> bool:
 
 @contextmanager
 def _script(options: Options) -> Iterator[Script]:
-    """The script with the chosen plugins, which take the blame for what they raise in it."""
+    """The synthesis script with the chosen plugins. A crash in the block names the plugin."""
     rules, choices = own_rules(options), {"library": options.library, "rewrite": options.rewrite}
     library, rewrite = (registry.create(kind, name, options) for kind, name in choices.items())
     with registry.running(**choices):
@@ -168,9 +175,8 @@ def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
 
 def unshared_guns(design: Design, options: Options) -> int:
     with _script(options) as script:
-        return (
-            unshared(design.netlist) if design.netlist else script.clocked_trees(design.circuit)
-        ).guns
+        given = design.netlist
+        return (unshared(given) if given else script.clocked_trees(design.circuit)).guns
 
 
 def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
@@ -183,3 +189,19 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     with _script(options) as script:
         netlist, steps = script.shared(design.circuit)
     return replace(netlist, displays=design.circuit.displays), steps
+
+
+def own_rules(options: Options) -> "tuple[Rule, ...]":
+    """Read and prove the rules of `--rules FILE`. Raises if one is malformed or false."""
+    if options.rules is None:
+        return ()
+    from lifesynth.formats.logic.equations.rules import read_rules
+
+    return _proved(tuple(read_rules(Path(options.rules))))
+
+
+@lru_cache(maxsize=1)  # `compare` asks for each row
+def _proved(rules: tuple[WrittenRule, ...]) -> "tuple[Rule, ...]":
+    from lifesynth.synth.rules.rulebook import proved  # sympy is slow to load
+
+    return tuple(map(proved, rules))

@@ -25,7 +25,7 @@ def unknown(what: str, name: object, known: list[str]) -> LifesynthError:
 
 @dataclass(frozen=True)
 class Options:
-    """A plugin is named as `NAME`, or with options of its own as `NAME:FIELD=VALUE,...`."""
+    """The options of a run. A plugin is named as `NAME`, or as `NAME:FIELD=VALUE,...`."""
 
     library: str = "collision"
     rewrite: str = "best"
@@ -59,9 +59,8 @@ class Options:
                 raise LifesynthError("rules must be the path of a file")
             object.__setattr__(self, "rules", os.fspath(self.rules))
         if not isinstance(self.clock, str | None):
-            raise LifesynthError(
-                f'clock must be the name of an input or "none", not {self.clock!r}'
-            )
+            cause = f'clock must be the name of an input or "none", not {self.clock!r}'
+            raise LifesynthError(cause)
         if not isinstance(self.panel, bool):
             raise LifesynthError(f"panel must be True or False, not {self.panel!r}")
         for name in ("library", "rewrite", "placer", "engine"):
@@ -77,7 +76,7 @@ class Options:
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> "Options":
-        """From a caller's keywords, naming any that is misspelt."""
+        """Make the options from a caller's keywords, and refuse any that is misspelt."""
         known = [field.name for field in fields(cls)]
         for name in keywords:
             if name not in known:
@@ -86,7 +85,7 @@ class Options:
 
 
 def _texts(name: str, given: object) -> tuple[str, ...]:
-    """A repeated option, as the command line gives it."""
+    """Convert the value of a repeatable option to the texts that the command line would give."""
     if isinstance(given, Mapping):
         values = {key: int(v) if isinstance(v, bool) else v for key, v in given.items()}
         return tuple(str(key) if v is None else f"{key}={v}" for key, v in values.items())

@@ -12,10 +12,10 @@ from lifesynth.parts.render import inlet, outlets
 
 
 def netlist_origins(netlist: Netlist, design: Circuit) -> tuple[Origin | None, ...]:
-    """A gun carries no signal of its own, and so goes with the collision that it feeds."""
+    """The origin of each node. A gun carries no signal, so it takes that of its collision."""
     builder = CircuitBuilder(netlist.inputs)
     literals = netlist.node_literals(builder)
-    # With a circuit's names for the pins. A read latch stands for the bit that was read.
+    # Name the pins as a circuit does, so that a read latch stands for the bit that was read.
     pins = PortView(netlist.registers, netlist.memories)
     driven = {name: literals[node] for name, node in netlist.outputs}
     outputs = (Output(x, driven.get(x, FALSE)) for x in (*netlist.output_ports, *pins.outputs))
@@ -37,8 +37,10 @@ def netlist_origins(netlist: Netlist, design: Circuit) -> tuple[Origin | None, .
 
 
 def part_origins(layout: Layout, design: Circuit) -> tuple[Origin | None, ...]:
-    """For a layout that was traced from a pattern. A part goes with the first signal that leaves
-    it, and an eater with the last that reaches it."""
+    """The origin of each part, in a layout that was traced from a pattern.
+
+    A part takes that of the first signal to leave it, and an eater that of the last to reach it.
+    """
     assert layout.logic
     found = node_origins(layout.logic, design)
     starts = {lane.start._replace(time=0): lane for lane in layout.lanes if lane.length}
@@ -65,8 +67,7 @@ def part_origins(layout: Layout, design: Circuit) -> tuple[Origin | None, ...]:
             return downstream(leaving[0])
         if not PARTS[placed.kind].inlet:
             return None
-        return carried(ends.get(inlet(placed)._replace(time=0))) or downstream(
-            inlet(placed).ahead(1)
-        )
+        arriving = inlet(placed)
+        return carried(ends.get(arriving._replace(time=0))) or downstream(arriving.ahead(1))
 
     return tuple(map(origin, layout.parts))

@@ -1,7 +1,7 @@
 """Running and verifying a pattern with the engine that the options name."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict
 from lifesynth.formats.life.patterns import read_pattern
+from lifesynth.formats.messages import errors_at
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.options import Options
@@ -17,7 +18,7 @@ from lifesynth.view.buses import numbers
 
 
 def read_cells(path: Path) -> Pattern:
-    """A pattern file. A specification given in its place is told apart from a damaged pattern."""
+    """Read a pattern file. A specification given by mistake gets an error of its own."""
     try:
         return read_pattern(path)
     except LimitError:
@@ -30,19 +31,13 @@ def read_cells(path: Path) -> Pattern:
         raise
 
 
-@contextmanager
-def limits_of(file: Path | None) -> Iterator[None]:
-    """A limit that is passed within names this file, unless it has a place of its own."""
-    try:
-        yield
-    except LimitError as error:
-        if error.at or file is None:
-            raise
-        raise LimitError(error.cause, Position(str(file)), error.hint) from None
+def limits_of(file: Path | None) -> AbstractContextManager[None]:
+    """Name this file in any LimitError that has no position of its own."""
+    return errors_at(Position(str(file)) if file else None, LimitError)
 
 
 def port_report(side: str, bits: Mapping[str, bool], pins: Pins) -> dict[str, dict[str, int]]:
-    """The inputs or the outputs, singly and as the numbers that groups such as x0, x1 spell."""
+    """Report the inputs or the outputs, singly and as the numbers that x0, x1 and so on spell."""
     values = {name: bus.value(bits) for name, bus in numbers(bits, pins.buses).items()}
     return {f"{side}s": {name: int(bit) for name, bit in bits.items()}, f"{side}_numbers": values}
 
@@ -50,8 +45,7 @@ def port_report(side: str, bits: Mapping[str, bool], pins: Pins) -> dict[str, di
 def advance(pattern: Pattern, generations: int, options: Options) -> Pattern:
     if generations < 0:
         raise LifesynthError("Life runs only forwards: generations cannot be negative")
-    engine = registry.create("engine", options.engine, options)
-    with progress.task("Simulating"), registry.running(engine=options.engine):
+    with registry.using("engine", options) as engine, progress.task("Simulating"):
         later = Pattern(engine.advance(pattern, generations).cells)
     return replace(later, corner=later.box[:2], generation=pattern.generation + generations)
 
@@ -59,19 +53,17 @@ def advance(pattern: Pattern, generations: int, options: Options) -> Pattern:
 def outputs(
     pattern: Pattern, pins: Pins, inputs: Mapping[str, bool], options: Options
 ) -> dict[str, bool]:
-    """What the probe cells show at `read_at`."""
+    """Run the pattern with these inputs, and read its probe cells at `read_at`."""
     from lifesynth.verify.simulation.checker import read_outputs
 
-    engine = registry.create("engine", options.engine, options)
-    with progress.task("Simulating"), registry.running(engine=options.engine):
+    with registry.using("engine", options) as engine, progress.task("Simulating"):
         return read_outputs(pattern, pins, inputs, engine)
 
 
 def verify(pattern: Pattern, pins: Pins, design: Design, options: Options) -> Verdict:
     from lifesynth.verify.judge import judge
 
-    engine = registry.create("engine", options.engine, options)
-    with progress.task("Verifying"), registry.running(engine=options.engine):
+    with registry.using("engine", options) as engine, progress.task("Verifying"):
         return judge(
             pattern,
             pins,

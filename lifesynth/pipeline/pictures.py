@@ -1,10 +1,8 @@
 """Gathers what the views need, and picks the view that a file's ending asks for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-
-import numpy as np
 
 from lifesynth.core import limits, progress
 from lifesynth.core.circuit import Circuit
@@ -13,11 +11,11 @@ from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.pinned.files import PinnedFile
+from lifesynth.pipeline.pinned.files import PinnedFile, without_entries
 from lifesynth.pipeline.pinned.ticks import running, schedule
 
 SUFFIXES = (".html", ".png", ".svg", ".gif", ".lua")
-_USUAL_TICKS, _MOST_TICKS = 4, 256  # of a GIF, whose frames are all in memory at once
+_USUAL_TICKS, _MOST_TICKS = 4, 256  # in a GIF, whose frames are all in memory at once
 
 
 def view_suffix(path: Path) -> str:
@@ -29,12 +27,12 @@ def view_suffix(path: Path) -> str:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A pattern at generation 0, whose inputs may be set. Any Life pattern can do without pins."""
+    """A pattern to be shown, at generation 0 and perhaps with inputs set. It needs no pins."""
 
     title: str
     pattern: Pattern
-    pins: Pins | None
-    spec: Circuit | None
+    pins: Pins | None = None
+    spec: Circuit | None = None
 
     @cached_property
     def layout(self) -> Layout | None:
@@ -43,11 +41,8 @@ class Exhibit:
 
         if self.pins is None or self.pattern.population > limits.PROOF_POPULATION:
             return None
-        entries = {cell for cells in self.pins.inputs.values() for cell in cells}
-        cells = (self.pattern.cells - self.pattern.corner) @ (1, 1j)
-        unset = ~np.isin(cells, [complex(*cell) for cell in entries])
         try:
-            return recover(replace(self.pattern, cells=self.pattern.cells[unset]), self.pins)
+            return recover(without_entries(self.pattern, self.pins, self.pins.inputs), self.pins)
         except LifesynthError:
             return None
 
@@ -81,8 +76,7 @@ class Exhibit:
             shown = (self.pattern, self.pins, self.layout, self.title)
             if suffix != ".gif":
                 return pictures.png(*shown) if suffix == ".png" else pictures.svg(*shown)
-            engine = registry.create("engine", options.engine, options)
-            with registry.running(engine=options.engine):
+            with registry.using("engine", options) as engine:
                 return animation.gif(*shown, advance=engine.advance, generations=generations)
 
 
@@ -93,7 +87,7 @@ def clocked_gif(
     stimulus: Path | None,
     generations: int | None,
 ) -> bytes:
-    """The run that `simulate` would make of these ticks, or of so many generations."""
+    """Animate the run that `simulate` would make of these ticks, or of so many generations."""
     from lifesynth.view import animation
 
     ticks, inputs = schedule(pinned, count or (None if stimulus else _USUAL_TICKS), stimulus)
@@ -102,7 +96,7 @@ def clocked_gif(
         raise LimitError(cause, hint="Ask for fewer with --ticks.")
     title, pattern, pins = pinned.path.stem, pinned.pattern, pinned.pins
     with progress.task("Drawing"):
-        layout = None if pinned.later else Exhibit(title, pattern, pins, None).layout
+        layout = None if pinned.later else Exhibit(title, pattern, pins).layout
         levels = {tick: dict(each) for tick, each in inputs}
         with running(pinned, options) as run:
             return animation.clocked_gif(

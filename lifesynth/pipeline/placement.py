@@ -5,20 +5,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lifesynth.core import limits, progress
+from lifesynth.core.cells import Digit
 from lifesynth.core.contracts import ClockedPlacer
 from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
-from lifesynth.core.pattern import Digit, Pattern
+from lifesynth.core.pattern import Pattern
 from lifesynth.parts.costs import PACKED_GUN_AREA
 from lifesynth.parts.render import count_guns, render
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
-from lifesynth.pipeline.displays import digits_of, panel_of, with_displays
 from lifesynth.pipeline.netlists import shared_netlist, tree_netlist
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.settings import digits_of, panel_of
 from lifesynth.place.memory.contents import with_contents
+from lifesynth.synth.displays import with_decoders
 from lifesynth.synth.logic.support import fewest_guns
 from lifesynth.synth.script import unshared
 from lifesynth.synth.shared.cost import routed_guns, wires
@@ -27,10 +29,10 @@ from lifesynth.synth.shared.cost import routed_guns, wires
 # least a packed gun, and is far slower than a lane in a tree.
 _GUNS_A_WIRE = {"guns": 0, "area": 1, "latency": 50}
 _SEARCH_GAIN = 6  # how much smaller `best` may make a tree than a well-shared netlist unfolded
-_FEW_INPUTS = 12  # up to here it works from truth tables, and the gain has no bound
+_FEW_INPUTS = 12  # up to here `best` works from truth tables, and its gain has no bound
 _LONG_SEARCH_GATES = 300
 _HOPELESS_GUNS = 10**9
-_HOPELESS_GATES = 3  # for each gun that the placer takes
+_HOPELESS_GATES = 3  # gates for each gun of the placer's limit
 _TABLE_INPUTS = 20  # up to here a design may be a listed truth table, which can shrink to anything
 
 
@@ -47,22 +49,18 @@ class Placement:
         contents = {memory.name: memory.initial for memory in self.netlist.memories}
         return with_contents(self.layout, contents)
 
-    @property
-    def area(self) -> int:
-        return self.pattern.area
-
     def cost(self, objective: str) -> tuple[int, ...]:
-        """Less is better. The other measures break ties."""
+        """A sort key for this objective. Lower is better, and the other measures break ties."""
         costs = {
             "guns": count_guns(self.layout),
-            "area": self.area,
+            "area": self.pattern.area,
             "latency": self.layout.pins.read_at,
         }
         return costs[objective], *costs.values()
 
 
 def place(netlist: Netlist, choice: str, options: Options, clocked: bool = False) -> Placement:
-    """A design stays `clocked` even if synthesis has found all its registers needless."""
+    """Run a placer. A design stays `clocked` even if synthesis has removed all its registers."""
     placer = registry.create("placer", choice, options)
     with progress.task(f"Placing ({choice})"), registry.running(placer=choice):
         layout = placer.place_clocked(netlist) if clocked else placer.place(netlist)
@@ -94,7 +92,12 @@ def _displayed(design: Design, digits: tuple[Digit, ...], options: Options) -> P
         cause = f"the {choice} placer cannot place a {'display' if digits else 'panel'}"
         raise LifesynthError(cause, hint="Use --placer routed.")
     panel = panel_of(design.circuit) if options.panel else ()
-    netlist = shared_netlist(with_displays(design, digits) if digits else design, options)
+    if digits and design.netlist:
+        cause = f"{design.name} is a netlist, which is placed as it stands, and so gets no display"
+        raise LifesynthError(cause, hint="Compile the design that it was made from.")
+    if digits:
+        design = replace(design, circuit=with_decoders(design.circuit, digits), equations=None)
+    netlist = shared_netlist(design, options)
     return place(replace(netlist, panel=panel), choice, options, design.circuit.is_clocked)
 
 
@@ -107,14 +110,14 @@ def _clocked(design: Design, options: Options) -> Placement:
 
 
 def _gun_limit(options: Options) -> tuple[str, int | None]:
-    """The placer that takes most guns, of those that may run, and how many. None for a plugin."""
+    """The largest placer that may run, and its limit on guns, which is None for a plugin."""
     placer = "routed" if options.placer == "auto" else options.placer.partition(":")[0]
     most = {"row": limits.ROW_GUNS, "packed": limits.TREE_GUNS, "routed": limits.ROUTED_GUNS}
     return placer, most.get(placer)
 
 
 def _refuse_too_many_ports(design: Design, options: Options) -> None:
-    """Before any search: no form can do without the guns of the ports that matter."""
+    """Refuse, before any search, a design whose ports alone need too many guns."""
     (placer, limit), circuit = _gun_limit(options), design.circuit
     shared = placer == "routed"
     inputs, outputs = len(circuit.inputs), len(circuit.outputs)
@@ -129,7 +132,10 @@ def _refuse_too_many_ports(design: Design, options: Options) -> None:
 
 
 def _refuse_a_hopeless_circuit(design: Design, options: Options) -> None:
-    """A gate costs about a gun, and the search seldom leaves less than a third of them."""
+    """Refuse a design with far too many gates, before any search.
+
+    A gate costs about a gun, and the search seldom leaves less than a third of them.
+    """
     (placer, limit), circuit = _gun_limit(options), design.circuit
     if limit is None or options.effort > 1 or len(circuit.inputs) <= _TABLE_INPUTS:
         return
@@ -143,7 +149,7 @@ def _refuse_a_hopeless_circuit(design: Design, options: Options) -> None:
 
 
 def _refuse_a_hopeless_tree(design: Design, options: Options) -> None:
-    """The placer refuses any tree past its limit, but only after `best` has searched for long.
+    """Refuse a vast tree at once, rather than after `best` has searched for long.
 
     A small design is always searched: a chain of XORs made of NANDs shrinks from 2**n guns to 2n.
     """
@@ -161,9 +167,10 @@ def _refuse_a_hopeless_tree(design: Design, options: Options) -> None:
 
 
 def _better_of_two(design: Design, options: Options) -> Placement:
-    """The better of packed and routed. Neither runs where a rough count shows that it loses."""
+    """Place both packed and routed, and keep the better. One that must lose is not run."""
     shared = shared_netlist(design, options)
-    rival = _as_tree_guns(shared, options.objective)
+    # The guns of a packed tree that would do as well as the routed netlist at its best.
+    rival = routed_guns(shared) + _GUNS_A_WIRE[options.objective] * wires(shared)
     tree = _tree_to_try(design, options, shared, rival)
     if tree and (tree.guns <= rival or not wires(shared)):
         return place(tree, "packed", options)
@@ -171,11 +178,6 @@ def _better_of_two(design: Design, options: Options) -> Placement:
     if tree is None or _plainly_beats(routed, tree, options.objective):
         return routed
     return min(place(tree, "packed", options), routed, key=lambda p: p.cost(options.objective))
-
-
-def _as_tree_guns(shared: Netlist, objective: str) -> int:
-    """The guns of a packed tree that does as well as this netlist could hope to, routed."""
-    return routed_guns(shared) + _GUNS_A_WIRE[objective] * wires(shared)
 
 
 def _tree_to_try(design: Design, options: Options, shared: Netlist, rival: int) -> Netlist | None:
@@ -192,4 +194,4 @@ def _tree_to_try(design: Design, options: Options, shared: Netlist, rival: int) 
 def _plainly_beats(routed: Placement, tree: Netlist, objective: str) -> bool:
     if objective == "guns":
         return count_guns(routed.layout) < tree.guns
-    return objective == "area" and routed.area < PACKED_GUN_AREA * tree.guns
+    return objective == "area" and routed.pattern.area < PACKED_GUN_AREA * tree.guns

@@ -17,7 +17,7 @@ GROUP = "lifesynth.plugins"
 KINDS = ("reader", "rewrite", "library", "placer", "engine", "exporter")
 
 _TRUTH = {"true": True, "false": False}
-# A plugin may have a field of its own by one of these names, and keeps its default for it.
+# These options override a plugin's field of the same name only if the user has set them.
 _ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie", "reset", "clock")
 
 
@@ -27,7 +27,7 @@ class PluginError(LifesynthError):
 
 @cache
 def _entries() -> dict[str, list[EntryPoint]]:
-    """By `KIND.NAME`, lifesynth's own first. More than one entry under a name is a clash."""
+    """The entry points by `KIND.NAME`, lifesynth's own first. Two under one name are a clash."""
     found: dict[str, list[EntryPoint]] = {}
     ordered = sorted(entry_points(group=GROUP), key=lambda e: (_package(e) != "lifesynth", e.name))
     for entry in ordered:
@@ -51,7 +51,7 @@ def choices(kind: str) -> list[str]:
 
 @contextmanager
 def running(**choices: str) -> Iterator[None]:
-    """Name the outside plugin, of those chosen by kind, that an unforeseen exception came from."""
+    """Turn an unexpected exception into a PluginError, if an outside plugin was chosen."""
     try:
         yield
     except (LifesynthError, MemoryError):
@@ -83,9 +83,8 @@ def load(kind: str, name: str) -> Any:
         raise unknown(kind, name, choices(kind))
     if len(entries) > 1:
         packages = " and ".join(map(_package, entries))
-        raise PluginError(
-            f"{packages} both offer the {kind} {quote(name)}", hint="Uninstall one of them."
-        )
+        cause = f"{packages} both offer the {kind} {quote(name)}"
+        raise PluginError(cause, hint="Uninstall one of them.")
     try:
         plugin = entries[0].load()
         if not (inspect.isclass(plugin) and dataclasses.is_dataclass(plugin)):
@@ -98,7 +97,7 @@ def load(kind: str, name: str) -> Any:
 
 
 def create(kind: str, choice: str, options: Options) -> Any:
-    """The plugin chosen as `NAME[:FIELD=VALUE,...]`, given the run's options that it takes."""
+    """Create the plugin `NAME[:FIELD=VALUE,...]`, with those of the run's options that it has."""
     name, _, settings = choice.partition(":")
     plugin = load(kind, name)
     defaults = _defaults(plugin)
@@ -118,6 +117,14 @@ def create(kind: str, choice: str, options: Options) -> Any:
         return plugin(**values)
 
 
+@contextmanager
+def using(kind: str, options: Options) -> Iterator[Any]:
+    """Create the plugin of this kind that the options name, for a block that is `running` it."""
+    plugin = create(kind, choice := getattr(options, kind), options)
+    with running(**{kind: choice}):
+        yield plugin
+
+
 def _defaults(plugin: Any) -> dict[str, Any]:
     instance = plugin()
     return {f.name: getattr(instance, f.name) for f in dataclasses.fields(plugin) if f.init}
@@ -134,7 +141,7 @@ def _parsed(key: str, text: str, default: object) -> object:
 
 
 def _suffixes(kind: str) -> Iterator[tuple[str, str]]:
-    """Each file ending with the plugin that takes it, passing over broken plugins."""
+    """Each file ending with the plugin that takes it, skipping broken plugins."""
     for name in names(kind):
         with suppress(PluginError):
             yield from ((suffix, name) for suffix in load(kind, name).suffixes)
@@ -146,7 +153,7 @@ def suffixes(kind: str) -> list[str]:
 
 
 def for_suffix(kind: str, suffix: str) -> str | None:
-    """The reader or exporter of a file ending. One that bears the ending's name goes first."""
+    """The reader or exporter for a file ending. One named after the ending is preferred."""
     suffix = suffix.lower()
     if suffix[1:] in names(kind) and suffix in load(kind, suffix[1:]).suffixes:
         return suffix[1:]
@@ -159,16 +166,13 @@ def survey() -> list[dict[str, Any]]:
     for key, entries in _entries().items():
         kind, _, name = key.partition(".")
         row: dict[str, Any] = {"kind": kind, "name": name, "package": _package(entries[-1])}
+        row |= {"description": "", "suffixes": [], "options": {}, "error": None}
         try:
             plugin = load(kind, name)
         except LifesynthError as error:
-            row |= {"description": "", "suffixes": [], "options": {}, "error": error.cause}
+            row["error"] = error.cause
         else:
-            row |= {
-                "description": (inspect.getdoc(plugin) or "").partition("\n")[0],
-                "suffixes": list(getattr(plugin, "suffixes", ())),
-                "options": _defaults(plugin),
-                "error": None,
-            }
+            row["description"] = (inspect.getdoc(plugin) or "").partition("\n")[0]
+            row |= {"suffixes": list(getattr(plugin, "suffixes", ())), "options": _defaults(plugin)}
         rows.append(row)
     return sorted(rows, key=lambda row: (*KINDS, row["kind"]).index(row["kind"]))

@@ -26,7 +26,7 @@ _GATES: dict[type, Callable[[CircuitBuilder, list[int]], int]] = {
 
 
 def from_sympy(spec: object, name: str) -> Circuit:
-    """One expression gives the output `out`; a mapping gives an output for each key.
+    """Build a circuit. One expression gives the output `out`, and a mapping one for each key.
 
     The inputs are the symbols in natural order, so `x2` comes before `x10`.
     """
@@ -43,7 +43,7 @@ def from_sympy(spec: object, name: str) -> Circuit:
 
 
 def equations_of(spec: object) -> Equations:
-    """The expressions of a `spec` that `from_sympy` has taken, term by term."""
+    """Translate a `spec` that `from_sympy` has accepted into Equations, term by term."""
     roots = _roots(spec)
     terms = _operands_first(roots.values())
     inputs = _inputs(terms)

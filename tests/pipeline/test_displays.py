@@ -9,11 +9,11 @@ import pytest
 from helpers.command_line import ROOT, cli
 
 import lifesynth
+from lifesynth.core.cells import Digit
 from lifesynth.core.displays import with_segments
-from lifesynth.core.pattern import Digit
 from lifesynth.pipeline.designs import read_design
-from lifesynth.pipeline.displays import digits_of
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.settings import digits_of
 from lifesynth.synth.displays import unseen_values
 from lifesynth.verify.displays import equations_with_segments
 from lifesynth.verify.oracle import Oracle
@@ -68,7 +68,7 @@ def test_a_circuit_and_its_equations_decode_alike_and_keep_their_dont_cares():
     design = read_design("y0(a,b) = Σm(1) + d(3)\ny1(a,b) = Σm(2)", Options())
     digits = [Digit("hex", ("y0", "y1"))]
     circuit = with_segments(design.circuit, digits)
-    equations = equations_with_segments(design.equations, digits, 2)
+    equations = equations_with_segments(design.equations, digits, circuit)
     for oracle in Oracle(circuit), Oracle(circuit, equations):
         rows = ({"a": bool(n & 2), "b": bool(n & 1)} for n in range(4))
         shown = [[*oracle.expected(row).values()][2:] for row in rows]

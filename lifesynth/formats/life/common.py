@@ -10,7 +10,7 @@ from collections.abc import Container, Iterable, Iterator
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Cells, Extent, Pattern, extent
-from lifesynth.formats.messages import printable
+from lifesynth.formats.messages import position_at, printable
 
 # Golly's spellings of B3/S23. A torus or plane of size 0 is unbounded.
 _LIFE = re.compile(
@@ -23,7 +23,7 @@ _COMMENT_CHARS = 4_000  # Golly reads what follows byte 20,000 of a line as a ne
 
 
 def check_rule(rule: str, at: Position) -> int:
-    """The number of states of a rule that is Life. Words after the rule are a remark.
+    """Refuse any rule but Life, and give its number of states. Words after the rule are ignored.
 
     LifeHistory and LifeSuper are Life with marks: a cell is alive if its state is odd.
     """
@@ -39,8 +39,14 @@ def check_rule(rule: str, at: Position) -> int:
     raise LifesynthError(f"the rule {printable(rule.strip()[:80])} {cause}", at, hint)
 
 
+def stray_error(text: str, index: int, file: str, kind: str, hint: str) -> LifesynthError:
+    """The error for `text[index]`, a character that this kind of pattern cannot hold."""
+    at = position_at(text, index, file, column=True)
+    return LifesynthError(f"{text[index]!r} has no meaning in a {kind} pattern", at, hint)
+
+
 def state_warnings(states: Container[int], file: str) -> tuple[str, ...]:
-    """What a user should know of a pattern in which these states occur."""
+    """The warnings for a pattern in which these states occur."""
     if _BOUNDARY not in states:
         return ()
     cause = f"boundary cells (state {_BOUNDARY}) are read as dead; in Golly they kill neighbours"
@@ -64,7 +70,7 @@ def check_size(at: Position | None, population: int = 0, extent: int = 0) -> Non
 
 
 def coordinate(number: str | int, at: Position) -> int:
-    """A signed whole number that gives a position on the plane."""
+    """Parse a coordinate, and refuse one that lies too far from the origin."""
     if (isinstance(number, str) and len(number) > 100) or abs(int(number)) > limits.COORDINATE:
         raise LimitError(
             f"a position passes the limit of {limits.COORDINATE:,} cells from the origin", at
@@ -73,14 +79,14 @@ def coordinate(number: str | int, at: Position) -> int:
 
 
 def boxed(cells: Cells, comments: Iterable[str], file: str) -> Pattern:
-    """The pattern of a file that has no corner of its own: it gets that of its live cells."""
+    """Make a pattern whose corner is that of its live cells, for a file that gives none."""
     left, top, width, height = extent(cells) if len(cells) else (0, 0, 0, 0)
     check_size(Position(file), extent=max(width, height))
     return Pattern(cells, (left, top), tuple(comments))
 
 
 def frame(pattern: Pattern) -> Extent:
-    """Left, top, width and height of a file: from the corner, moved if cells lie beyond it."""
+    """The box that a file of the pattern covers. It holds the pattern's corner and its cells."""
     left, top, width, height = pattern.box
     x, y = min(left, pattern.corner[0]), min(top, pattern.corner[1])
     width, height = left + width - x, top + height - y
@@ -96,7 +102,7 @@ def read_comment(line: str) -> str:
 
 
 def comment_lines(pattern: Pattern) -> Iterator[str]:
-    """The comments, broken so that no reader can take a piece of one for cells."""
+    """The comments, split into lines so short that no reader takes the end of one for cells."""
     for comment in pattern.comments:
         for line in re.sub("[\0\x1a\ud800-\udfff]", "\ufffd", comment).splitlines() or [""]:
             for start in range(0, len(line) or 1, _COMMENT_CHARS):

@@ -13,8 +13,10 @@ from lifesynth.formats.life.common import (
     check_size,
     coordinate,
     read_comment,
+    stray_error,
 )
 from lifesynth.formats.life.plaintext import picture_cells
+from lifesynth.formats.messages import position_at
 
 _CHUNK = 2**20  # characters
 _NOTE = re.compile(r"^[ \t]*(#.*)", re.MULTILINE)
@@ -26,7 +28,7 @@ _NOT_PICTURE = re.compile(r"^[ \t]*+(?!#)[.*Oo \t]*+([^\n])", re.MULTILINE)
 
 
 def parse_lif(text: str, file: str) -> Pattern:
-    """Either version. Golly goes by the lines, whichever of them the header names."""
+    """Parse Life 1.05 or 1.06. As in Golly, the lines decide which, and not the header."""
     first = re.search(r"(?m)^[ \t]*+([^#\n])", text)
     return (parse_life105 if first and first[1] in ".*Oo" else parse_life106)(text, file)
 
@@ -38,11 +40,9 @@ def parse_life106(text: str, file: str) -> Pattern:
     for line in _UNUSUAL.finditer(body):
         pair = re.fullmatch(_PAIR, line[0].strip())
         if not pair:
-            raise LifesynthError(
-                f"a cell is two whole numbers, not {line[0].strip()[:40]!r}",
-                Position(file, body.count("\n", 0, line.start()) + 1),
-                "Write x and y with a space between them, such as -3 7",
-            )
+            cause = f"a cell is two whole numbers, not {line[0].strip()[:40]!r}"
+            hint = "Write x and y with a space between them, such as -3 7"
+            raise LifesynthError(cause, position_at(body, line.start(), file), hint)
         for number in pair.groups():
             coordinate(number, Position(file))
     if not body.strip():
@@ -62,17 +62,14 @@ def _cell_lines(text: str) -> int:
 
 
 def parse_life105(text: str, file: str) -> Pattern:
-    """Each `#P x y` starts a picture with its top-left corner there.
+    """Parse Life 1.05, in which each `#P x y` starts a picture with its top-left corner there.
 
     As in Golly, neither a blank line nor `#P` alone does anything.
     """
     comments = _comments(text, file)
     if stray := _NOT_PICTURE.search(text):
-        raise LifesynthError(
-            f"{stray[1]!r} has no meaning in a Life 1.05 pattern",
-            Position(file, text.count("\n", 0, stray.start()) + 1, len(stray[0])),
-            "Write . for a dead cell and * for a live one.",
-        )
+        hint = "Write . for a dead cell and * for a live one."
+        raise stray_error(text, stray.start(1), file, "Life 1.05", hint)
     fields = ["0", "0", *re.split(rf"(?m)^[ \t]*#P[ \t]*{_PAIR}.*\n?", text)]
     pictures = [re.sub(r"(?m)^[ \t]*+(#.*\n?|\n)", "", block) for block in fields[2::3]]
     at = Position(file)
@@ -85,26 +82,24 @@ def parse_life105(text: str, file: str) -> Pattern:
 
 
 def _comments(text: str, file: str) -> list[str]:
-    """The descriptions, once the other `#` lines are checked. `#N` alone means normal rules."""
+    """Collect the comments, and check the `#R` and `#P` lines. `#N` alone means normal rules."""
     comments = []
     start, line = 0, 1
     for match in _NOTE.finditer(text):
         start, line = match.start(), line + text.count("\n", start, match.start())
-        note = match[1].rstrip()
+        note, at = match[1].rstrip(), Position(file, line)
         if note.startswith("#R"):
-            check_rule(note[2:], Position(file, line))
+            check_rule(note[2:], at)
         elif note.startswith("#P"):
             if not re.fullmatch(rf"({_PAIR}(\s.*)?)?", note[2:].strip()):
-                raise LifesynthError(
-                    "the position is damaged", Position(file, line), "Write #P 3 -7"
-                )
+                raise LifesynthError("the position is damaged", at, "Write #P 3 -7")
         elif note != "#N" and not note.lower().startswith("#life"):
             comments.append(read_comment(note))
     return comments
 
 
 def format_life106(pattern: Pattern) -> str:
-    """The format has no comments."""
+    """Write Life 1.06, which has no comments."""
     blocks = (pattern.cells[i : i + 2**16] for i in range(0, pattern.population, 2**16))
     lines = ("%d %d\n" * len(block) % tuple(block.ravel().tolist()) for block in blocks)
     return "#Life 1.06\n" + "".join(lines)

@@ -25,6 +25,7 @@ from lifesynth.formats.life.common import (
     read_comment,
     state_warnings,
 )
+from lifesynth.formats.messages import position_at
 
 _LEAF_LEVEL = 3
 _VAST_LEVEL = 40  # above it, positions are Python's integers, since they may pass an int64
@@ -37,7 +38,7 @@ _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
 class _Quadtree(NamedTuple):
-    """One row for each node, node 0 included."""
+    """The nodes of a file, as arrays with one row for each node, node 0 included."""
 
     levels: NDArray[np.int64]
     children: NDArray[np.int64]  # NW, NE, SW, SE
@@ -45,13 +46,13 @@ class _Quadtree(NamedTuple):
 
 
 def parse_macrocell(text: str, file: str) -> Pattern:
-    """A short file can describe trillions of cells, so the tree is measured before it is spread."""
+    """Parse a tree. It is measured before it is expanded, as it may hold trillions of cells."""
     comments, timeline = [], False
     states, generation, at = 2, 0, Position(file)
     for note in _NOTE.finditer(text):
         line = note[1] or ""
         if line.startswith("#R"):
-            states = check_rule(line[2:], Position(file, text.count("\n", 0, note.start()) + 1))
+            states = check_rule(line[2:], position_at(text, note.start(), file))
         elif count := re.match(r"#G\s*([0-9]*)", line):
             generation = generation_count(count[1], at)
         elif line.startswith("#FRAME"):
@@ -75,7 +76,7 @@ def parse_macrocell(text: str, file: str) -> Pattern:
 
 
 def _last_frame(text: str, generation: int) -> int:
-    """The generation of a timeline's last node. `#G` gives it only if it is no frame."""
+    """The generation of a timeline's last node: that of its frame if it is one, else `#G`'s."""
     frames = re.search(r"#FRAMES +([0-9]{1,9}) +([0-9,]{1,99}) +([0-9]{1,9})\^([0-9]{1,2})", text)
     if not frames or not text.rstrip().rpartition("\n")[2].startswith("#FRAME"):
         return generation
@@ -84,7 +85,7 @@ def _last_frame(text: str, generation: int) -> int:
 
 
 def _with_leaves(tree: _Quadtree) -> _Quadtree:
-    """Nodes that list states, or are made of such, become rows of their live cells."""
+    """Convert the nodes of levels 1 to 3, which multi-state files have, to rows of live cells."""
     levels, children, rows = tree
     for level in range(1, _LEAF_LEVEL + 1):
         nodes = np.flatnonzero((levels == level) & children.any(axis=1))
@@ -100,16 +101,14 @@ def _with_leaves(tree: _Quadtree) -> _Quadtree:
 
 def _read_tree(body: str, states: int, file: str) -> _Quadtree:
     if damaged := _DAMAGED.search(body):
-        raise LifesynthError(
-            "a leaf is at most 8 rows of 8 cells, written with . * and $"
-            if damaged[0].lstrip()[0] in ".*$"
-            else "a node is five numbers: its level and its four quarters",
-            Position(file, body.count("\n", 0, damaged.start()) + 1),
-        )
+        cause = "a node is five numbers: its level and its four quarters"
+        if damaged[0].lstrip()[0] in ".*$":
+            cause = "a leaf is at most 8 rows of 8 cells, written with . * and $"
+        raise LifesynthError(cause, position_at(body, damaged.start(), file))
     data = body.encode("ascii")
     chars = np.frombuffer(b"\n" + data.translate(None, b" \t") + b"\n", np.uint8)
     firsts = chars[1:][chars[:-1] == ord("\n")]
-    lines = np.append(0, np.flatnonzero(firsts != ord("\n")) + 1)  # of each node, in the file
+    lines = np.append(0, np.flatnonzero(firsts != ord("\n")) + 1)  # each node's line number
     branch = np.append(False, firsts[lines[1:] - 1] >= ord("0"))
     leaf = ~branch & (lines > 0)
     numbers = np.zeros((len(lines), 5), dtype=np.int64)
@@ -125,7 +124,7 @@ def _read_tree(body: str, states: int, file: str) -> _Quadtree:
 
 
 def _leaf_rows(data: bytes, count: int) -> NDArray[np.uint8]:
-    """The rows of so many leaves, one to a line."""
+    """Parse `count` leaves, one to a line, into eight bytes each: one for each row."""
     chars = np.frombuffer(b"\n" + data, np.uint8)
     row_starts = np.flatnonzero((chars == ord("\n")) | (chars == ord("$")))
     first_rows = np.flatnonzero(chars[row_starts] == ord("\n"))
@@ -150,14 +149,12 @@ def _check_tree(
     earlier = children < np.arange(len(levels))[:, None]
     fits = earlier & (levels[children * earlier] == levels[:, None] - 1)
     for node, quarter in np.argwhere((children > 0) & ~fits & (levels[:, None] > 1))[:1]:
-        raise LifesynthError(
-            f"{children[node, quarter]} is not an earlier node of level {levels[node] - 1}",
-            Position(file, int(lines[node])),
-        )
+        cause = f"{children[node, quarter]} is not an earlier node of level {levels[node] - 1}"
+        raise LifesynthError(cause, Position(file, int(lines[node])))
 
 
 def _populations(tree: _Quadtree) -> NDArray[np.int64]:
-    """Of each node, counted only until it passes the limit."""
+    """The number of live cells under each node, capped just past the limit."""
     populations: NDArray[np.int64] = np.bitwise_count(tree.rows).sum(axis=1, dtype=np.int64)
     order = np.argsort(tree.levels)
     for nodes in np.split(order, np.flatnonzero(np.diff(tree.levels[order])) + 1):
@@ -167,7 +164,7 @@ def _populations(tree: _Quadtree) -> NDArray[np.int64]:
 
 
 def _spread(tree: _Quadtree, at: Position) -> Cells:
-    """Descend from the root, a level at a time, through the squares that have cells."""
+    """List the live cells, descending from the root through the squares that are not empty."""
     top_level = int(tree.levels[-1])
     squares, half = np.array([len(tree.levels) - 1]), 1 << top_level - 1
     places = np.array([[-half, 1 - half]], dtype=object if top_level > _VAST_LEVEL else np.int64)
@@ -194,7 +191,7 @@ def format_macrocell(pattern: Pattern) -> str:
 
 
 def _tree(cells: Cells) -> list[str]:
-    """The nodes, level by level, of the smallest square centred on the origin."""
+    """The lines of the smallest tree that holds the cells and is centred on the origin."""
     top_level = max(_LEAF_LEVEL, max(int(cells.max()), ~int(cells.min())).bit_length()) + 1
     cells = cells + (1 << top_level - 1)
     places, owner = _distinct(cells >> _LEAF_LEVEL)
@@ -217,7 +214,7 @@ def _tree(cells: Cells) -> list[str]:
 
 
 def _distinct(rows: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The different rows, and which each row is. Much faster than `np.unique(axis=0)`."""
+    """The distinct rows, and each row's index among them. Faster than `np.unique(axis=0)`."""
     order = np.lexsort(rows.T)
     rows = rows[order]
     fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))

@@ -6,6 +6,7 @@ from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.pattern import Pattern
 from lifesynth.formats.life.common import check_rule, check_size, read_comment, state_warnings
 from lifesynth.formats.life.rle import decode_runs
+from lifesynth.formats.messages import position_at
 
 _LINE = re.compile(r"^[ \t]*#(D|RULE|GOLLY|BOARD)\b(.*)", re.MULTILINE)
 _RUNS = re.compile(r"^[ \t]*#L\b(.*)", re.MULTILINE)
@@ -19,7 +20,7 @@ _TABLES = {
 
 
 def parse_mcell(text: str, file: str) -> Pattern:
-    """Under plain Life every state but 0 is alive, as in Golly. A board bounds the grid."""
+    """Parse MCell. Under plain Life every state but 0 is alive, as in Golly."""
     comments, states = [], 0
     board: tuple[str, Position] | None = None
     start, line = 0, 1
@@ -40,9 +41,10 @@ def parse_mcell(text: str, file: str) -> Pattern:
     body = body.translate(_ALL_ALIVE) if states <= 2 else body
     check_size(Position(file), body.count("A"))
     if damaged := _DAMAGED.search(text):
-        at = Position(file, text.count("\n", 0, damaged.start()) + 1)
         hint = "A run is a count and then . (dead), a capital letter, or $ (end of row)."
-        raise LifesynthError("these are no MCell runs", at, hint)
+        raise LifesynthError(
+            "these are no MCell runs", position_at(text, damaged.start(), file), hint
+        )
     warnings = state_warnings([6] if "F" in body else [], file)
     cells = decode_runs(body, (0, 0), Position(file))
     return Pattern(cells, comments=tuple(comments), warnings=warnings)

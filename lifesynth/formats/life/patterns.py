@@ -43,7 +43,7 @@ _OPENINGS: tuple[tuple[str, PatternParser], ...] = (
 
 
 def read_pattern(path: Path) -> Pattern:
-    """RLE, plaintext, Life 1.05, Life 1.06, MCell or macrocell."""
+    """Read RLE, plaintext, Life 1.05, Life 1.06, MCell or macrocell."""
     data, file = read_bytes(path), str(path)
     if data.startswith(b"\x1f\x8b"):
         data = _unpack(data, Position(file))
@@ -86,7 +86,7 @@ def pattern_suffix(path: Path) -> str:
 
 
 def dump_pattern(pattern: Pattern, suffix: str) -> bytes:
-    """The file for an ending that `pattern_suffix` gave."""
+    """Encode the pattern in the format of this ending, as `pattern_suffix` gives it."""
     writer = _WRITERS.get(suffix.lower().removesuffix(".gz"))
     if writer is None:
         raise LifesynthError(

@@ -1,4 +1,4 @@
-"""Pins in a pattern's comments: the pins file, whatever it holds, cut into lines.
+"""Pins in a pattern's comments: the JSON of the pins file, cut into short lines.
 
 White space in these lines means nothing, so that mail and forums may add or drop it.
 """
@@ -18,7 +18,7 @@ _TIMING = re.compile(r"at generation ([0-9]{1,18}), and again every ([0-9]{1,18}
 
 
 def pin_comments(document: str) -> list[str]:
-    """Lines in which LifeViewer finds no script, and a web page that holds them no tag."""
+    """Cut a pins file into comments, escaped so that none holds a LifeViewer script or a tag."""
     text = json.dumps(json.loads(document), separators=(",", ":"))
     text = text.replace(" ", r"\u0020").replace("<", r"\u003c")
     pieces = (text[start : start + _CHARS] for start in range(0, len(text), _CHARS))
@@ -34,7 +34,7 @@ def pins_in_comments(comments: Sequence[str], file: str) -> Pins | None:
     pieces = (line.lstrip().removeprefix(_TAG) for line in comments if is_pin_comment(line))
     document = "".join("".join(pieces).split())
     try:
-        if "{" in document:  # which a person's remark on pins would not have
+        if "{" in document:  # else it is only a remark that starts with the tag
             return parse_pins(document[document.index("{") :], file)
         return _described(comments, file)
     except LifesynthError as error:
@@ -43,7 +43,7 @@ def pins_in_comments(comments: Sequence[str], file: str) -> Pins | None:
 
 
 def _described(comments: Sequence[str], file: str) -> Pins | None:
-    """From the lines for people, which are all that lifesynth 0.1 wrote."""
+    """Read the pins from the comments meant for people, which are all that lifesynth 0.1 wrote."""
     text = re.sub(r"\n +", " ", "\n".join(comments))
     timing = _TIMING.search(text)
     outputs = re.findall(rf"(?m)^Output (.+): {_CELL}$", text)

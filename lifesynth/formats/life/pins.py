@@ -2,17 +2,18 @@
 
 import json
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
 from lifesynth.core import limits
+from lifesynth.core.cells import Digit
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import (
     SEGMENTS,
     Clocking,
-    Digit,
     Extent,
     GunPhase,
     MemoryPins,
@@ -27,60 +28,45 @@ FORMAT = 2  # for a clocked pattern; the others keep format 1
 _MOST_GUNS = 16
 _AGAIN = "`lifesynth flow` writes this file beside the pattern."
 
+_json = json.JSONEncoder(default=lambda x: x.tolist()).encode  # a placer may give numpy's types
+
 
 def pins_path(pattern_path: Path) -> Path:
-    """`adder.rle` and `adder.rle.gz` both have `adder.pins.json`."""
+    """The pins file beside a pattern: `adder.pins.json` for `adder.rle` or `adder.rle.gz`."""
     packed = pattern_path.suffix.lower() == ".gz"
     stem = Path(pattern_path.stem).stem if packed else pattern_path.stem
     return pattern_path.parent / f"{stem}.pins.json"
 
 
 def format_pins(pins: Pins) -> str:
-    """JSON with one port on each line."""
-
-    def ports(cells: dict[str, Any]) -> str:
-        lines = [f"\n    {json.dumps(name)}: {json.dumps(at)}" for name, at in cells.items()]
-        return "{" + ",".join(lines) + "\n  }" if lines else "{}"
-
-    def rows(entries: list[Any]) -> str:
-        return "[" + ",".join(f"\n    {json.dumps(entry)}" for entry in entries) + "\n  ]"
-
-    def listed(cells: tuple[Cell, ...]) -> list[list[int]]:
-        return [[int(x), int(y)] for x, y in cells]
-
+    """Write the pins as JSON, with one port on each line. What they lack is left out."""
     clock = pins.clock
-    inputs = {
-        name: {"raise": listed(at), "lower": listed(clock.lowers[name])} if clock else listed(at)
-        for name, at in pins.inputs.items()
+    fields: dict[str, object] = {"format": FORMAT if clock else 1, "period": pins.period}
+    inputs: Mapping[str, object] = pins.inputs
+    if clock:
+        fields |= {"start": clock.start, "tick": clock.tick}
+        inputs = {name: {"raise": at, "lower": clock.lowers[name]} for name, at in inputs.items()}
+    fields |= {"read_at": pins.read_at, "inputs": _block(inputs), "outputs": _block(pins.outputs)}
+    tables: dict[str, Mapping[str, object] | Sequence[object]] = {
+        "buses": {name: bus._asdict() for name, bus in pins.buses.items()},
+        "registers": clock.registers if clock else {},
+        "memories": {name: x._asdict() for name, x in clock.memories.items()} if clock else {},
+        "displays": [dict(boxes) for boxes in pins.displays],
+        "digits": [{code: ports} for code, ports in pins.digits],
+        "lamps": [{side: name, "box": box} for (side, name), box in pins.lamps.items()],
     }
-    outputs = {name: [int(x), int(y)] for name, (x, y) in pins.outputs.items()}
-    buses = {name: bus._asdict() for name, bus in pins.buses.items()}
-    declared = f',\n  "buses": {ports(buses)}' if buses else ""
-    if clock and clock.registers:
-        probes = {name: [*map(int, probe)] for name, probe in clock.registers.items()}
-        declared += f',\n  "registers": {ports(probes)}'
-    if clock and clock.memories:
-        loops = {n: {"words": x.words, "loops": listed(x.loops)} for n, x in clock.memories.items()}
-        declared += f',\n  "memories": {ports(loops)}'
-    if pins.displays:
-        boxes = [{s: [*map(int, box)] for s, box in digit.items()} for digit in pins.displays]
-        declared += f',\n  "displays": {rows(boxes)}'
-    if pins.digits:
-        declared += f',\n  "digits": {rows([{code: at} for code, at in pins.digits])}'
-    if pins.lamps:
-        lamps = [{side: name, "box": [*map(int, box)]} for (side, name), box in pins.lamps.items()]
-        declared += f',\n  "lamps": {rows(lamps)}'
-    if source := {
-        k: v for k, v in pins.interface._asdict().items() if v != getattr(Interface(), k)
-    }:
-        declared += f',\n  "source": {json.dumps(source)}'
-    declared += f',\n  "guns": {json.dumps(pins.guns)}' if pins.guns else ""
-    timing = f'  "start": {clock.start},\n  "tick": {clock.tick},\n' if clock else ""
-    return (
-        f'{{\n  "format": {FORMAT if clock else 1},\n  "period": {pins.period},\n{timing}'
-        f'  "read_at": {pins.read_at},\n'
-        f'  "inputs": {ports(inputs)},\n  "outputs": {ports(outputs)}{declared}\n}}\n'
-    )
+    fields |= {key: _block(table) for key, table in tables.items() if table}
+    source = {k: v for k, v in pins.interface._asdict().items() if v != getattr(Interface(), k)}
+    fields |= {key: _json(x) for key, x in (("source", source), ("guns", pins.guns)) if x}
+    return "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
+
+
+def _block(table: Mapping[str, object] | Sequence[object]) -> str:
+    """A JSON object or list, with one entry on each line."""
+    if not isinstance(table, Mapping):
+        return "[" + ",".join(f"\n    {_json(entry)}" for entry in table) + "\n  ]"
+    lines = [f"\n    {_json(name)}: {_json(entry)}" for name, entry in table.items()]
+    return "{" + ",".join(lines) + "\n  }" if lines else "{}"
 
 
 def read_pins(path: Path) -> Pins:
@@ -91,19 +77,16 @@ def read_pins(path: Path) -> Pins:
 
 
 def parse_pins(text: str, file: str) -> Pins:
-    """Keys that this version does not know are ignored."""
+    """Parse and check a pins file. Keys that this version does not know are ignored."""
     at = Position(file)
     document = _load(text, at)
     if not isinstance(document, dict) or "format" not in document:
         raise LifesynthError('this is not a pins file: it has no "format"', at, _AGAIN)
     version = document["format"]
     if type(version) is not int or not 1 <= version <= FORMAT:
-        newer = type(version) is int and version > FORMAT
-        raise LifesynthError(
-            f"the pins are in format {_shown(version)}, and this lifesynth reads 1 to {FORMAT}",
-            at,
-            "Upgrade lifesynth." if newer else _AGAIN,
-        )
+        cause = f"the pins are in format {_shown(version)}, and this lifesynth reads 1 to {FORMAT}"
+        is_newer = type(version) is int and version > FORMAT
+        raise LifesynthError(cause, at, "Upgrade lifesynth." if is_newer else _AGAIN)
     for key in ("period", "read_at", "inputs", "outputs", *["start", "tick"] * (version > 1)):
         if key not in document:
             raise LifesynthError(f'"{key}" is missing', at, _AGAIN)
@@ -131,11 +114,8 @@ def _interface(source: object, at: Position) -> Interface:
         case {"module": str(module), "ports": [*ports], "clock": str(clock), "edge": edge}:
             if edge in get_args(ClockEdge) and all(isinstance(port, str) for port in ports):
                 return Interface(module, tuple(ports), clock, edge)
-    cause = (
-        '"source" must give a "module", its "ports", a "clock" and its "edge",'
-        f" not {_shown(source)}"
-    )
-    raise LifesynthError(cause, at, _AGAIN)
+    cause = '"source" must give a "module", its "ports", a "clock" and its "edge"'
+    raise LifesynthError(f"{cause}, not {_shown(source)}", at, _AGAIN)
 
 
 def _list(
@@ -221,7 +201,7 @@ def _memory(name: str, entry: object, at: Position) -> MemoryPins:
 
 
 def _is_triple(value: object) -> bool:
-    """Guns and registers are only an aid, so one that is not three numbers is passed over."""
+    """Whether a gun or a register is three numbers. Both are only hints, so others are skipped."""
     numbers = value if isinstance(value, list) else []
     return len(numbers) == 3 and all(type(n) is int and abs(n) <= limits.EXTENT for n in numbers)
 
@@ -258,7 +238,7 @@ def _load(text: str, at: Position) -> object:
         return dict(pairs)
 
     def number(digits: str) -> float:
-        """JSON has one kind of number, and some tools write 30 as 30.0."""
+        """Parse 30.0 as 30, since some tools write whole numbers that way."""
         return int(value) if (value := float(digits)).is_integer() else value
 
     try:

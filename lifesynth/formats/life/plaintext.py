@@ -10,7 +10,7 @@ import numpy as np
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Cells, Pattern
-from lifesynth.formats.life.common import check_size, comment_lines, frame
+from lifesynth.formats.life.common import check_size, comment_lines, frame, stray_error
 from lifesynth.formats.life.rle import decode_runs
 
 _FIELDS = {"Name:": "#N", "Author:": "#O"}
@@ -20,15 +20,12 @@ _ALIVE = np.isin(np.arange(256), list(b"Oo*"))
 
 
 def parse_plaintext(text: str, file: str) -> Pattern:
-    """Short rows end in dead cells, and a blank line within the picture is an empty row."""
+    """Parse a picture. Short rows end in dead cells, and a blank line is an empty row."""
     if not text.strip():
         raise LifesynthError("the file holds no pattern", Position(file))
     if stray := _STRAY.search(text):
-        raise LifesynthError(
-            f"{stray[1]!r} has no meaning in a plaintext pattern",
-            Position(file, text.count("\n", 0, stray.start()) + 1, len(stray[0])),
-            "Write . for a dead cell and O for a live one, and start a comment with !",
-        )
+        hint = "Write . for a dead cell and O for a live one, and start a comment with !"
+        raise stray_error(text, stray.start(1), file, "plaintext", hint)
     picture = _COMMENT.sub("", text).lstrip("\n")
     comments = tuple(_read_comment(line) for line in _COMMENT.findall(text))
     if any(digit in picture for digit in "0123456789"):
@@ -39,7 +36,7 @@ def parse_plaintext(text: str, file: str) -> Pattern:
 
 
 def is_bare_picture(text: str) -> bool:
-    """Golly takes any text for a picture. Here it is one if it has at most two kinds of mark."""
+    """Whether text is a picture without a header: one with at most two kinds of live mark."""
     if re.match(r"\s*+([#x]|\Z)", text):
         return False
     rest = 0
@@ -54,7 +51,7 @@ def is_bare_picture(text: str) -> bool:
 
 
 def parse_bare_picture(text: str, file: str) -> Pattern:
-    """As in Golly: `.`, `,` and white space are dead, `$` is ten dead cells; a mark is alive."""
+    """Parse as Golly does: `.`, `,` and spaces are dead, `$` is ten dead cells, the rest live."""
     picture = re.sub(r"\A\s*\n", "", text)
     marks = {code: "O" for code in range(128) if chr(code) not in "., \t\n$"}
     picture = picture.translate(marks)
@@ -90,7 +87,7 @@ def _write_comment(line: str) -> str:
 
 
 def format_plaintext(pattern: Pattern) -> str:
-    """The format has no position: the corner becomes (0, 0)."""
+    """Write a picture. The format has no position, so the corner becomes (0, 0)."""
     left, top, width, height = frame(pattern)
     width, height = max(width, 1), max(height, 1)
     if (width + 1) * height > limits.FILE_BYTES:

@@ -19,6 +19,7 @@ from lifesynth.formats.life.common import (
     hash_comments,
     read_comment,
     state_warnings,
+    stray_error,
 )
 
 Numbers = NDArray[np.int64]
@@ -49,7 +50,7 @@ _POWERS = 10 ** np.arange(len(str(limits.EXTENT)), dtype=np.int64)
 
 
 def parse_rle(text: str, file: str) -> Pattern:
-    """The header is optional, and does not bound the cells, as in Golly. So is the closing `!`."""
+    """Parse RLE. As in Golly, the header and the `!` are optional, and the size is no bound."""
     body, notes, trailer = _split(text, file)
     corner: Cell = (0, 0)
     comments = []
@@ -85,7 +86,7 @@ def parse_rle(text: str, file: str) -> Pattern:
 
 
 def _split(text: str, file: str) -> tuple[str, list[tuple[str, Position]], str | None]:
-    """The runs, on their own lines; the header and comments; and whatever follows the `!`."""
+    """Split a file into its runs, its header and comments, and whatever follows the `!`."""
     pieces, notes = [], []
     start, line = 0, 1
     for note in _NOTE.finditer(text):
@@ -100,37 +101,27 @@ def _split(text: str, file: str) -> tuple[str, list[tuple[str, Position]], str |
 
 
 def _check_header(line: str, at: Position) -> int:
-    """The number of states of its rule."""
-    header = _HEADER.fullmatch(line)
-    if not header:
-        raise LifesynthError(
-            "the header is damaged",
-            at,
-            "Write it on a line of its own: x = 3, y = 3, rule = B3/S23",
-        )
+    """Check the header, and give the number of states of its rule."""
+    if not (header := _HEADER.fullmatch(line)):
+        hint = "Write it on a line of its own: x = 3, y = 3, rule = B3/S23"
+        raise LifesynthError("the header is damaged", at, hint)
     return check_rule((header[1] or "").rstrip(", \t"), at)
 
 
 def _check_body(body: str, states: int, file: str) -> None:
     plain = body.isascii() and not body.encode().translate(None, b"0123456789bo$ \t\n")
     if not plain and (stray := _STRAY[states].search(body)):
-        index, kind = stray.start(), "two" if states == 2 else states
-        raise LifesynthError(
-            f"{stray[0]!r} has no meaning in a {kind}-state RLE pattern",
-            Position(file, body.count("\n", 0, index) + 1, index - body.rfind("\n", 0, index)),
-            "A run is a count and then b (dead), o (alive) or $ (end of row).",
-        )
+        kind = f"{'two' if states == 2 else states}-state RLE"
+        hint = "A run is a count and then b (dead), o (alive) or $ (end of row)."
+        raise stray_error(body, stray.start(), file, kind, hint)
     body = body.rstrip()
     if body[-1:].isdigit():
-        raise LifesynthError(
-            "the last count has no b, o or $ after it",
-            Position(file, body.count("\n") + 1),
-            "The file may have been cut short.",
-        )
+        at, hint = Position(file, body.count("\n") + 1), "The file may have been cut short."
+        raise LifesynthError("the last count has no b, o or $ after it", at, hint)
 
 
 def decode_runs(body: str, corner: Cell, at: Position) -> Cells:
-    """The cells of odd state. Every run is counted and measured before any cell is made."""
+    """Decode runs into the cells of odd state. The limits are checked before any cell is made."""
     data = body.encode("ascii").translate(_EVEN_STATES, b" \t\n").replace(b"pA", b"o")
     check_size(at, data.count(b"o") + data.count(b"A"))
     population = 0
@@ -169,7 +160,7 @@ def _live_runs(data: bytes, at: Position) -> Iterator[tuple[Numbers, Numbers, Nu
 
 
 def _tokens(chars: NDArray[np.uint8], at: Position) -> tuple[NDArray[np.uint8], Numbers]:
-    """Each tag, and the count before it. Golly reads a count of 0 as 1."""
+    """Split runs into their tags (`b`, `o`, `$`) and counts. Golly reads a count of 0 as 1."""
     where = np.flatnonzero((chars < ord("0")) | (chars > ord("9")))
     digits = np.diff(where, prepend=-1) - 1
     if digits.max() > len(_POWERS):
@@ -182,7 +173,7 @@ def _tokens(chars: NDArray[np.uint8], at: Position) -> tuple[NDArray[np.uint8], 
 
 
 def format_rle(pattern: Pattern) -> str:
-    """Plain B3/S23 in lines of 70 characters. `#CXRLE` gives a corner or generation but 0."""
+    """Write lines of 70 characters. A `#CXRLE` line gives any corner or generation but 0."""
     left, top, width, height = frame(pattern)
     count = f" Gen={pattern.generation}" if pattern.generation else ""
     lines = [f"#CXRLE Pos={left},{top}{count}"] if left or top or count else []

@@ -74,7 +74,7 @@ def _header(magic: str, graph: Circuit) -> str:
 
 
 def _latches(graph: Circuit) -> list[str]:
-    """Each one's next value. A reset value of 0 goes unwritten, as before AIGER 1.9."""
+    """Each latch's next value and reset value. A reset of 0 is left out, as before AIGER 1.9."""
     return [f"{cell.next}{' 1' * cell.register.initial}" for cell in graph.register_cells]
 
 
@@ -99,7 +99,7 @@ def _symbols(graph: Circuit) -> list[str]:
 
 
 def _packed(value: int) -> bytes:
-    """Seven bits a byte, lowest first. The top bit says that another byte follows."""
+    """Encode a number in seven bits a byte, lowest first. The top bit says that more follow."""
     packed = bytearray()
     while value > 0x7F:
         packed.append(value & 0x7F | 0x80)

@@ -12,7 +12,6 @@ from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.naming import Namespace, numbered
 from lifesynth.formats.logic.nets import BUFFER, INVERTER, Driver, Nets
-from lifesynth.formats.logic.registers import RegisterNets
 from lifesynth.formats.messages import check_nodes, number, plural, quote
 from lifesynth.formats.text import decode, read_bytes
 
@@ -26,7 +25,7 @@ class _Header(NamedTuple):
     latches: int
     outputs: int
     gates: int
-    bad: int = 0  # properties, read as further outputs: ABC writes its outputs so, beside resets
+    bad: int = 0  # bad-state properties, read as outputs: ABC writes outputs so if it has resets
 
 
 class _AigerLine(NamedTuple):
@@ -52,7 +51,7 @@ def read_aiger(path: Path) -> Circuit:
 
 
 class _Source:
-    """A file, read from start to end."""
+    """A cursor that reads the sections of a file in order."""
 
     def __init__(self, data: bytes, file: str) -> None:
         self.file = file
@@ -63,7 +62,7 @@ class _Source:
         self.header = _header(words, self.binary, self.start)
 
     def words(self, what: str) -> tuple[list[str], Position]:
-        """The next line that is not blank."""
+        """The words and the position of the next line that is not blank."""
         for line in self._stream:
             self._line += 1
             if words := line.decode("utf-8", "replace").split():
@@ -74,7 +73,7 @@ class _Source:
         return [self._literals(what, width) for _ in range(count)]
 
     def latch(self, index: int) -> _AigerLine:
-        """Its own literal, its next value and its initial one. With none, it starts at 0."""
+        """Read a latch: its own literal, its next value, and its initial value (by default 0)."""
         implied = [2 * (self.header.inputs + index + 1)] * self.binary
         literals, at = self._literals("a latch", 2 - len(implied), optional=1)
         own, following, reset, *_ = *implied, *literals, 0
@@ -95,7 +94,7 @@ class _Source:
         return _AigerLine(literals, at)
 
     def packed_gates(self) -> list[_AigerLine]:
-        """Each gate is two differences: from its own literal to an operand, then to the other."""
+        """Read binary gates. Each is two deltas: from itself to one operand, then to the other."""
         at, gates = Position(self.file), []
         first = self.header.inputs + self.header.latches + 1
         for literal in range(2 * first, 2 * (first + self.header.gates), 2):
@@ -161,7 +160,7 @@ def _graph(
     outputs: list[_AigerLine],
     file: str,
 ) -> Circuit:
-    """The logic, with each port named by a literal or an index. A net is an even literal."""
+    """Build the logic, with numbers for names. Each net is named after its even literal."""
     nets = Nets(file)
     nets.drive("0", Driver((), lambda _builder, _literals: FALSE, Position(file)))
     for (literal, *_), at in (*inputs, *latches, *gates):
@@ -173,16 +172,15 @@ def _graph(
             cause = f"the input {literal} is defined twice: here and at {nets.inputs[str(literal)]}"
             raise LifesynthError(cause, at)
         nets.add_input(str(literal), at)
-    registers = RegisterNets(nets)
     for (literal, following, initial), at in latches:
-        registers.store(str(literal), Driver((str(following & ~1),), _COPIES[following & 1], at))
-        registers.initial[str(literal)] = bool(initial)
+        driver = Driver((str(following & ~1),), _COPIES[following & 1], at)
+        nets.store(str(literal), driver, bool(initial))
     for (literal, a, b), at in gates:
         nets.drive(str(literal), Driver((str(a & ~1), str(b & ~1)), _ANDS[a & 1][b & 1], at))
     for index, ((literal,), at) in enumerate(outputs):
         nets.drive(f"o{index}", Driver((str(literal & ~1),), _COPIES[literal & 1], at))
         nets.add_output(f"o{index}", at)
-    return registers.circuit()
+    return nets.circuit()
 
 
 def _and(not_a: int, not_b: int, builder: CircuitBuilder, literals: Sequence[int]) -> int:
@@ -202,10 +200,8 @@ def _named(graph: Circuit, symbols: dict[tuple[str, int], str]) -> Circuit:
     def names(letter: str, ports: Sequence[str]) -> tuple[str, ...]:
         found: dict[str, Position] = {}
         for index, default in enumerate(numbered(f"p{letter}", len(ports))):
-            name, at = (
-                symbols.get((letter, index)) or space.fresh(default),
-                graph.positions[ports[index]],
-            )
+            name = symbols.get((letter, index)) or space.fresh(default)
+            at = graph.positions[ports[index]]
             if name in found:
                 twin, name = name, space.fresh(name)
                 warnings.append(f"{at}: a second port {quote(twin)} is named {quote(name)}")

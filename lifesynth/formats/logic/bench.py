@@ -10,7 +10,6 @@ from typing import ClassVar
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.logic.nets import BUFFER, INVERTER, Build, Driver, Nets, gate
-from lifesynth.formats.logic.registers import RegisterNets
 from lifesynth.formats.messages import plural, quote
 from lifesynth.formats.text import read_logic
 
@@ -21,7 +20,7 @@ _GATE = re.compile(
     rf"(?:\(\s*+(?P<fanins>{_NAME}(?:\s*+,\s*+{_NAME})*+)?\s*+\))?"
 )
 _STORAGE = re.compile(r"\w*DFF\w*|D?LATCH", re.IGNORECASE)
-# What follows the data of each flip-flop. ABC gives an initial value by a digit.
+# Each kind of flip-flop's arguments after the data. A digit in its name is its initial value.
 _FLIP_FLOPS = {"DFF": [], "DFF0": [], "DFF1": [], "DFFRSE": ["gnd"] * 4}
 _TABLE_INPUTS = 16
 
@@ -52,12 +51,10 @@ class BenchReader:
 
     def read(self, path: Path) -> Circuit:
         nets = Nets(str(path))
-        registers = RegisterNets(nets)
         for number, raw in enumerate(read_logic(path).split("\n"), 1):
             line, at = raw.partition("#")[0].strip(), Position(nets.file, number)
             if (match := _GATE.fullmatch(line)) and _STORAGE.fullmatch(match["kind"]):
-                registers.store(match["net"], _next_value(match, at))
-                registers.initial[match["net"]] = match["kind"].endswith("1")
+                nets.store(match["net"], _next_value(match, at), match["kind"].endswith("1"))
             elif match:
                 nets.drive(match["net"], _driver(match, at))
             elif match := _PORT.fullmatch(line):
@@ -68,7 +65,7 @@ class BenchReader:
         for name, at in nets.undriven().items():
             if name in ("vdd", "gnd") and name not in nets.inputs:  # as ABC reads them
                 nets.drive(name, Driver([], _KINDS[name.upper()][0], at))
-        return registers.circuit()
+        return nets.circuit()
 
 
 def _kind_and_fanins(match: re.Match[str]) -> tuple[str, list[str]]:
@@ -104,7 +101,7 @@ def _driver(match: re.Match[str], at: Position) -> Driver:
 
 
 def _look_up(table: int, builder: CircuitBuilder, literals: Sequence[int]) -> int:
-    """Bit k of `table` is the value when the inputs, lowest first, spell k."""
+    """Build a LUT. Bit k of `table` is its value when the inputs, lowest first, spell k."""
     rows = 1 << len(literals)
     if table in (0, (1 << rows) - 1):
         return TRUE if table else FALSE

@@ -1,15 +1,12 @@
 """The Berkeley Logic Interchange Format."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Netlist
-from lifesynth.core.numbers import Bus
-from lifesynth.core.provenance import Interface
-from lifesynth.formats.logic.naming import Assignment, Operation, assignments
+from lifesynth.formats.logic.naming import Assignment, Declarations, Operation, assignments
 from lifesynth.formats.messages import printable
 
 _ON_SETS = {
@@ -32,16 +29,11 @@ class BlifExporter:
     has_arrays: ClassVar[bool] = False
 
     def export(self, netlist: Netlist) -> bytes:
-        return self.export_module(netlist, Interface(), {}, ())
+        return self.export_module(netlist, Declarations())
 
-    def export_module(
-        self,
-        netlist: Netlist,
-        interface: Interface,
-        buses: Mapping[str, Bus],
-        arrays: Sequence[Memory],
-    ) -> bytes:
-        clock = [_legal(interface.clock)] if interface.clock and netlist.registers else []
+    def export_module(self, netlist: Netlist, declared: Declarations) -> bytes:
+        clock_port = declared.interface.clock
+        clock = [_legal(clock_port)] if clock_port and netlist.registers else []
         named = assignments(netlist, _legal, reserved=clock)
         control = "".join(f" re {name}" for name in clock)
         lines = [f"# {note}" for note in named.notes]
@@ -55,7 +47,7 @@ class BlifExporter:
 
 
 def _legal(name: str) -> str:
-    """BLIF has no quoting. A space parts names, `#` starts a comment, a last `\\` joins lines."""
+    """Replace what BLIF cannot quote: a space, `#`, and a last backslash, which joins lines."""
     return re.sub(r"[ #]|\\$|^$", "_", printable(name))
 
 

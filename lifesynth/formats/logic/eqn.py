@@ -88,7 +88,7 @@ class EqnExporter:
 
 
 def _legal(name: str) -> str:
-    """ABC reads only ASCII, no quoted names, and takes a leading 0 or 1 for a constant."""
+    """The nearest name that ABC reads: ASCII, unquoted, and with no leading 0 or 1."""
     name = re.sub(rf"[{_SIGNS}\\]|[^!-~]", "_", unicodedata.normalize("NFKC", name))
     return f"_{name}" if re.match("(?i:INORDER|OUTORDER)|NAME$|END$|[01]|$", name) else name
 

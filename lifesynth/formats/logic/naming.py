@@ -1,7 +1,7 @@
 """A Netlist as assignments to named nets, for the exporters that write logic.
 
-Each node is assigned once however often it is used, so a file grows with the graph and not with
-the forest that the graph stands for.
+Each node is assigned once however often it is used, so a file grows with the graph and not with the
+forest that the graph stands for.
 """
 
 import json
@@ -58,20 +58,21 @@ class Assignments(NamedTuple):
     clock: str  # a name that no net has
 
 
+class Declarations(NamedTuple):
+    """What a module declares that its netlist does not hold."""
+
+    interface: Interface = Interface()
+    buses: Mapping[str, Bus] = {}
+    arrays: Sequence[Memory] = ()  # whose pins are ports of the netlist
+
+
 @runtime_checkable
 class ModuleExporter(Protocol):
     """An exporter whose format can name a clock, and perhaps hold memories as arrays."""
 
     has_arrays: ClassVar[bool]
 
-    def export_module(
-        self,
-        netlist: Netlist,
-        interface: Interface,
-        buses: Mapping[str, Bus],
-        arrays: Sequence[Memory],
-    ) -> bytes:
-        """The last ports of the netlist are the pins of the `arrays`, as in a circuit."""
+    def export_module(self, netlist: Netlist, declared: Declarations) -> bytes: ...
 
 
 class Namespace:
@@ -120,9 +121,8 @@ def assignments(
     held: dict[str, str] = {}
     for register, port, _ in netlist.register_cells:
         name = register.name
-        is_shown = name in shown and netlist.nodes[source[shown[name]]] == Node(
-            Kind.INPUT, (), port
-        )
+        driver = netlist.nodes[source[shown[name]]] if name in shown else None
+        is_shown = driver == Node(Kind.INPUT, (), port)
         is_output = feed_through and is_shown and name not in inputs and legal(name) == name
         wish = legal(f"{name}_reg" if name in shown else name)
         held[register.now] = name if is_output else space.fresh(wish)
@@ -162,7 +162,7 @@ def _sources(netlist: Netlist) -> list[int]:
 def _steps(
     netlist: Netlist, source: list[int], nets: dict[int, str], space: Namespace
 ) -> list[Assignment]:
-    """The assignments that the `nets` named so far need. Other nodes are named on the way."""
+    """The assignments that drive `nets`, in order. Nodes that they need are added to `nets`."""
     steps: list[Assignment] = []
     for index in reversed(range(len(netlist.nodes))):
         kind, operands, _ = netlist.nodes[index]
@@ -179,7 +179,7 @@ def _steps(
 
 
 def _operation(kind: Kind, on_gun: bool) -> Operation:
-    """`on_gun` says that the lane is a gun's, which is always 1 and so goes unwritten."""
+    """A node's operation. With `on_gun`, its first operand is the constant 1 and is left out."""
     match kind:
         case Kind.ZERO:
             return Operation.ZERO

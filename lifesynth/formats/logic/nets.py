@@ -11,6 +11,7 @@ from itertools import pairwise
 from pathlib import PurePath
 from typing import NamedTuple
 
+from lifesynth.core.cells import Register
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Op, Output
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.provenance import Origin, Provenance, SourceSignals
@@ -25,11 +26,11 @@ class Driver(NamedTuple):
     fanins: Sequence[str]
     build: Build
     at: Position
-    places: Sequence[Position] = ()  # of each fanin, in formats that know more than the line
+    places: Sequence[Position] = ()  # where each fanin is named, if columns are known
 
 
 def gate(op: Op, negated: bool = False) -> Build:
-    """`op` over all fanins, from left to right."""
+    """A gate that applies `op` to all its fanins, from left to right."""
     return lambda builder, literals: builder.fold(op, literals) ^ negated
 
 
@@ -37,19 +38,20 @@ BUFFER, INVERTER = gate(Op.AND), gate(Op.AND, negated=True)
 
 
 def product(builder: CircuitBuilder, cube: str, literals: Sequence[int]) -> int:
-    """The term of a cube such as `1-0`: the first literal, and not the third."""
+    """Build the product term of a cube: for `1-0`, the first literal and not the third."""
     pairs = zip(cube, literals, strict=True)
     return builder.fold(Op.AND, [x ^ (value == "0") for value, x in pairs if value != "-"])
 
 
 class Nets:
-    """The ports and drivers of one file."""
+    """The ports, drivers and registers of one file."""
 
     def __init__(self, file: str) -> None:
         self.file = file
         self.inputs: dict[str, Position] = {}
         self.outputs: dict[str, Position] = {}
         self.drivers: dict[str, Driver] = {}
+        self.registers: dict[str, bool] = {}  # initial values. Their drivers give the next ones
         self.warnings: list[str] = []
 
     def add_input(self, name: str, at: Position) -> None:
@@ -72,6 +74,11 @@ class Nets:
         self.drivers[name] = driver
         check_nodes(len(self.drivers), driver.at)
 
+    def store(self, name: str, next_value: Driver, initial: bool = False) -> None:
+        """Define a register. Until `circuit` is called, it is listed as a plain net."""
+        self.drive(name, next_value)
+        self.registers[name] = initial
+
     def undriven(self) -> dict[str, Position]:
         """The nets that are used but have no driver, each at its first use."""
         found: dict[str, Position] = {}
@@ -89,11 +96,12 @@ class Nets:
     def circuit(
         self, *, strict: bool = False, dont_cares: Mapping[str, str] | None = None
     ) -> Circuit:
-        """The logic of the outputs, named after the file.
+        """Build the circuit, named after the file. Call it once, when every port is declared.
 
         A fault in logic that no output needs is an error if `strict`, and otherwise a warning.
         `dont_cares` gives, for an output, the net that is true where its value does not matter.
         """
+        registers = self._cut_at_registers() if self.registers else ()
         builder = CircuitBuilder(self.inputs)
         literals = dict(builder.inputs)
         outputs = []
@@ -110,17 +118,35 @@ class Nets:
             if strict or isinstance(error, LimitError):
                 raise
             warnings.append(f"{error.at}: {error.cause}, but no output depends on it")
-        if not outputs:
-            raise LifesynthError(
-                "the design has no outputs", Position(self.file), "There is nothing to compute."
-            )
-        built = builder.build(
-            PurePath(self.file).stem, outputs, self.outputs | self.inputs, warnings
-        )
+        self._require_outputs()
+        stem = PurePath(self.file).stem
+        built = builder.build(stem, outputs, self.outputs | self.inputs, warnings)
         places = self.inputs | {name: driver.at for name, driver in self.drivers.items()}
         everything = Circuit("", built.inputs, tuple(builder.gates), ())
         signals = SourceSignals(everything, partial(_named, literals, places))
-        return replace(built, provenance=Provenance(signals=signals))
+        return replace(built, provenance=Provenance(signals=signals), registers=registers)
+
+    def _require_outputs(self) -> None:
+        if not self.outputs:
+            hint = "There is nothing to compute."
+            raise LifesynthError("the design has no outputs", Position(self.file), hint)
+
+    def _cut_at_registers(self) -> tuple[Register, ...]:
+        """Make each register's net repeat its input `now`, and move its driver to `next`."""
+        self._require_outputs()
+        registers = tuple(Register(name, initial) for name, initial in self.registers.items())
+        taken = self.undriven() | self.inputs | self.outputs
+        taken |= {name: driver.at for name, driver in self.drivers.items()}
+        for register in registers:
+            for name in filter(taken.__contains__, (register.now, register.next)):
+                cause = f"the name {quote(name)} is kept for the register {quote(register.name)}"
+                raise LifesynthError(cause, taken[name], "Choose another name.")
+            driver = self.drivers[register.name]
+            self.drivers[register.name] = Driver([register.now], BUFFER, driver.at)
+            self.add_input(register.now, driver.at)
+            self.drive(register.next, driver)
+            self.add_output(register.next, driver.at)
+        return registers
 
     def _add_port(self, ports: dict[str, Position], name: str, at: Position) -> None:
         if name in ports:
@@ -158,10 +184,9 @@ class Nets:
         return literals[root]
 
     def _undefined(self, name: str, at: Position) -> LifesynthError:
-        hint = suggestion(name, [*self.drivers, *self.inputs])
-        return LifesynthError(
-            f"{quote(name)} is undefined", at, hint or "Define it, or declare it as an input."
-        )
+        close = suggestion(name, [*self.drivers, *self.inputs])
+        hint = close or "Define it, or declare it as an input."
+        return LifesynthError(f"{quote(name)} is undefined", at, hint)
 
     def _loop(self, names: list[str]) -> LifesynthError:
         hops = [

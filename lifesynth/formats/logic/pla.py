@@ -46,14 +46,14 @@ class PlaReader:
 class _PlaTable:
     file: str
     kind: str = "fd"
-    counts: dict[str, int] = field(default_factory=dict)  # of .i, .o and .p
+    counts: dict[str, int] = field(default_factory=dict)  # the numbers after .i, .o and .p
     labels: dict[str, list[str]] = field(default_factory=dict)  # of .ilb and .ob
     places: dict[str, Position] = field(default_factory=dict)  # of each keyword
     rows: list[CubeRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unfinished: tuple[str, Position] | None = None  # a row may run over several lines
-    unlabelled: int = 0  # and so may the names of .ilb and .ob: this many are still to come
-    phase: tuple[str, Position] | None = None  # of Espresso's result: 0 for a complemented output
+    unlabelled: int = 0  # the names of .ilb or .ob that are still to come on later lines
+    phase: tuple[str, Position] | None = None  # from `#.phase`: 0 for a complemented output
 
     def feed(self, words: list[str], at: Position) -> None:
         if words[0].startswith("."):
@@ -72,16 +72,13 @@ class _PlaTable:
             raise LifesynthError("the design has no outputs", self.places[".o"])
         inputs, outputs = self._names(".ilb", "x", width), self._names(".ob", "z", height)
         if self.counts.get(".p", len(self.rows)) != len(self.rows):
-            claim = (
-                f".p says {self.counts['.p']:,}, but the table has {plural(len(self.rows), 'row')}"
-            )
-            self.warnings.append(f"{self.places['.p']}: {claim}")
+            claim = f".p says {self.counts['.p']:,}, but the table has"
+            self.warnings.append(f"{self.places['.p']}: {claim} {plural(len(self.rows), 'row')}")
         if self.phase and "0" in self.phase[0]:
-            flipped = [
-                name for name, bit in zip(outputs, self.phase[0], strict=False) if bit == "0"
-            ]
+            bits, at = self.phase
+            flipped = [output for output, bit in zip(outputs, bits, strict=False) if bit == "0"]
             self.warnings.append(
-                f"{self.phase[1]}: by this `#.phase`, the table gives {listing(flipped)} as the"
+                f"{at}: by this `#.phase`, the table gives {listing(flipped)} as the"
                 " complement of espresso's input; it is built as it stands"
             )
         builder = CircuitBuilder(inputs)
@@ -181,4 +178,6 @@ def _function(
     on, off, free = listed("f", "1"), listed("r", "0"), listed("d", "-")
     if "f" not in kind:
         return off ^ 1, free
-    return on, builder.or_(free, builder.or_(on, off) ^ 1) if "r" in kind else free
+    if "r" in kind:  # a vector that is listed as neither 1 nor 0 does not matter
+        free = builder.or_(free, builder.or_(on, off) ^ 1)
+    return on, free

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import ClassVar
@@ -10,12 +10,11 @@ from typing import ClassVar
 from lifesynth.core.circuit import transposed
 from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Netlist
-from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Interface
-from lifesynth.formats.logic.naming import INFIX, Namespace, Operation, assignments
+from lifesynth.formats.logic.naming import INFIX, Declarations, Namespace, Operation, assignments
 from lifesynth.formats.messages import printable
 
-# Of Verilog and SystemVerilog (IEEE 1800).
+# The reserved words of Verilog and SystemVerilog (IEEE 1800).
 _KEYWORDS = re.compile(
     "accept_on|alias|always(_comb|_ff|_latch)?|and|assert|assign|assume|automatic|before|begin|bind"
     "|bins(of)?|bit|break|buf(if[01])?|byte|case[xz]?|cell|chandle|checker|class|clocking|r?[cnp]mos"
@@ -51,74 +50,48 @@ class VerilogExporter:
     has_arrays: ClassVar[bool] = True
 
     def export(self, netlist: Netlist) -> bytes:
-        return self.export_module(netlist, Interface(), {}, ())
+        return self.export_module(netlist, Declarations())
 
-    def export_module(
-        self,
-        netlist: Netlist,
-        interface: Interface,
-        buses: Mapping[str, Bus],
-        arrays: Sequence[Memory],
-    ) -> bytes:
-        return "\n".join([*_Module(netlist, interface, buses, arrays).lines(), ""]).encode()
+    def export_module(self, netlist: Netlist, declared: Declarations) -> bytes:
+        return "\n".join([*_Module(netlist, declared).lines(), ""]).encode()
 
 
 class _Module:
-    def __init__(
-        self,
-        netlist: Netlist,
-        interface: Interface,
-        buses: Mapping[str, Bus],
-        arrays: Sequence[Memory],
-    ) -> None:
+    def __init__(self, netlist: Netlist, declared: Declarations) -> None:
+        interface, buses, arrays = declared
         self._netlist, self._interface, self._arrays = netlist, interface, _arrays_of(arrays)
         reserved = [_legal(interface.clock), *self._arrays]
         self._named = named = assignments(netlist, _legal, feed_through=False, reserved=reserved)
-        given = zip(
-            (*netlist.input_ports, *netlist.output_ports),
-            (*named.inputs, *named.outputs),
-            strict=True,
-        )
+        ports = (*netlist.input_ports, *netlist.output_ports)
+        nets_of_ports = zip(ports, (*named.inputs, *named.outputs), strict=True)
         pins = {pin for array in arrays for pin in (*array.inputs(), *array.outputs())}
-        self._pins = {pin: _identifier(net) for pin, net in given if pin in pins}
-        self._pin_nets = {*self._pins.values()}
+        self._pins = {pin: _identifier(net) for pin, net in nets_of_ports if pin in pins}
+        pin_nets = {*self._pins.values()}
         sides = {
-            side: [net for net in nets if _identifier(net) not in self._pin_nets]
+            side: [net for net in nets if _identifier(net) not in pin_nets]
             for side, nets in (("input", named.inputs), ("output", named.outputs))
         }
         self._ports = {net for nets in sides.values() for net in nets}
-        self._space = Namespace(
-            [
-                *reserved,
-                *map(_stem, self._ports),
-                *(x.name for x in named.steps),
-                *(x.name for x in named.latches),
-            ]
-        )
-        self._clock = (
-            _legal(interface.clock) if interface.clock else named.clock or self._space.fresh("clk")
-        )
+        inner = [x.name for x in named.steps] + [x.name for x in named.latches]
+        self._space = Namespace([*reserved, *map(_stem, self._ports), *inner])
+        self._clock = _legal(interface.clock or named.clock or self._space.fresh("clk"))
         has_clock = named.latches or arrays or interface.clock in interface.ports
         self._declared = {self._clock: "input"} if has_clock else {}
         self._spelled: dict[str, str] = {}  # the bits of vectors; any other net is one identifier
         stems = Counter(map(_stem, self._ports))
         for side, nets in sides.items():
             for port, bounds, bits in _ports(nets, stems, interface):
-                self._declared[port] = (
-                    side + " signed" * (port in buses and buses[port].signed) + bounds
-                )
+                is_signed = port in buses and buses[port].signed
+                self._declared[port] = side + " signed" * is_signed + bounds
                 self._spelled |= {bit: _identifier(port) + bit.removeprefix(port) for bit in bits}
 
     def lines(self) -> Iterator[str]:
         named, places = self._named, {port: n for n, port in enumerate(self._interface.ports)}
         ports = sorted(self._declared, key=lambda port: places.get(port, len(places)))
-        yield from (
-            f"// {note}" for note in named.notes if not any(f'"{x}"' in note for x in self._pins)
-        )
-        yield (
-            f"module {_identifier(_legal(self._netlist.name))}"
-            f" ({', '.join(map(_identifier, ports))});"
-        )
+        notes = (note for note in named.notes if not any(f'"{x}"' in note for x in self._pins))
+        yield from (f"// {note}" for note in notes)
+        module = _identifier(_legal(self._netlist.name))
+        yield f"module {module} ({', '.join(map(_identifier, ports))});"
         yield from (f"  {self._declared[port]} {_identifier(port)};" for port in ports)
         yield from (f"  reg {_identifier(x.name)} = 1'b{x.initial:d};" for x in named.latches)
         nets = dict.fromkeys((*named.inputs, *(step.name for step in named.steps)))
@@ -138,15 +111,14 @@ class _Module:
         yield "endmodule"
 
     def _array(self, name: str, slices: Sequence[Memory], edge: str) -> Iterator[str]:
-        """The slices are the bits of its words, from the lowest, each with its own ports."""
+        """Declare an array and its ports. `slices` hold the bits of its words, lowest first."""
         bits = [(memory, bit) for memory in slices for bit in range(memory.width)]
         depth, row = 1 << max(m.address_bits for m in slices), _identifier(self._space.fresh("row"))
         yield from (f"  reg [{len(bits) - 1}:0] {name} [0:{depth - 1}];", f"  integer {row};")
         yield "  initial begin"
         yield f"    for ({row} = 0; {row} < {depth}; {row} = {row} + 1) {name}[{row}] = 0;"
-        for address, value in enumerate(
-            transposed([memory.plane(bit) for memory, bit in bits], depth)
-        ):
+        words = transposed([memory.plane(bit) for memory, bit in bits], depth)
+        for address, value in enumerate(words):
             if value:
                 yield f"    {name}[{address}] = {len(bits)}'h{value:x};"
         yield "  end"
@@ -157,9 +129,8 @@ class _Module:
                 yield f"  assign {self._pins[memory.read_data(port, bit)]} = {word};"
             for port in range(memory.writes):
                 word = f"{name}[{self._address(memory, memory.write_address, port)}][{place}]"
-                enable, data = (
-                    self._pins[x(port, bit)] for x in (memory.write_enable, memory.write_data)
-                )
+                enable = self._pins[memory.write_enable(port, bit)]
+                data = self._pins[memory.write_data(port, bit)]
                 writes.append(f"    if ({enable}) {word} <= {data};")
         if writes:
             yield from (f"  {edge} begin", *writes, "  end")
@@ -170,7 +141,7 @@ class _Module:
 
 
 def _arrays_of(memories: Sequence[Memory]) -> dict[str, list[Memory]]:
-    """The proof recovers a memory as one for each bit, named `m[0]`, `m[1]` and so on."""
+    """Group memories into arrays. The proof recovers one for each bit: `m[0]`, `m[1]` and so on."""
     arrays: dict[str, list[Memory]] = {}
     for memory in memories:
         stem, _, bit = memory.name.rpartition("[")
@@ -180,7 +151,7 @@ def _arrays_of(memories: Sequence[Memory]) -> dict[str, list[Memory]]:
 
 
 def _legal(name: str) -> str:
-    """An escaped identifier ends at a space, and may hold anything else."""
+    """The nearest name that an escaped identifier can hold, which is anything but a space."""
     return printable(name).replace(" ", "_") or "_"
 
 
@@ -196,9 +167,10 @@ def _stem(name: str) -> str:
 def _ports(
     names: Sequence[str], stems: Counter[str], source: Interface
 ) -> Iterator[tuple[str, str, list[str]]]:
-    """Each port's name, bounds and bits. A whole run such as `a[3]`...`a[0]` is one vector.
+    """Group names into ports, and give each port's name, bounds and bits.
 
-    So is any that the source declares, though it ascend or have one bit.
+    A descending run such as `a[3]`...`a[0]` is one vector. So is any vector that the source
+    declares, even if it ascends or has one bit.
     """
     for stem, group in groupby(names, _stem):
         bits = list(group)
@@ -206,9 +178,8 @@ def _ports(
             indices = [int(bit[len(stem) + 1 : -1]) for bit in bits]
             left, right = indices[0], indices[-1]
             step = -1 if left > right else 1
-            if (left > right or stem in source.ports) and indices == [
-                *range(left, right + step, step)
-            ]:
+            is_gapless = indices == [*range(left, right + step, step)]
+            if is_gapless and (left > right or stem in source.ports):
                 yield stem, f" [{left}:{right}]", bits
                 continue
         yield from ((bit, "", []) for bit in bits)

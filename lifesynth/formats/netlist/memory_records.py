@@ -20,7 +20,7 @@ def memory_record(memory: Memory) -> dict[str, object]:
 
 
 def memory_from(record: object) -> Memory:
-    """Raises ValueError, saying what is wrong with it."""
+    """Read a memory from its record. Raises ValueError, saying what is wrong with the record."""
     match record:
         case {
             "name": str(name),

@@ -15,7 +15,7 @@ from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.formats.messages import listing, quote
 from lifesynth.formats.netlist.memory_records import memory_from, memory_record
 
-FORMAT, CLOCKED_FORMAT, MEMORY_FORMAT = 1, 2, 3  # a netlist has the first that can hold it
+FORMAT, CLOCKED_FORMAT, MEMORY_FORMAT = 1, 2, 3  # the lowest that fits is written
 
 _T = TypeVar("_T")
 _NAME = re.compile("[^\\ud800-\\udfff]+")
@@ -84,7 +84,7 @@ def _entry(index: int, node: Node, names: list[tuple[str, str]]) -> dict[str, ob
 
 
 def parse_netlist(document: Any, at: Position) -> Netlist:
-    """Raises ValueError where the document has the wrong shape, as Netlist itself does."""
+    """Read a netlist from parsed JSON. Raises ValueError if that has the wrong shape."""
     if not isinstance(document, dict) or "nodes" not in document:
         hint = "Write one with `lifesynth export SPEC -o netlist.json`, or Yosys's `write_json`."
         raise LifesynthError("this JSON is not a lifesynth netlist", at, hint)
@@ -93,12 +93,7 @@ def parse_netlist(document: Any, at: Position) -> Netlist:
         raise LifesynthError(cause, at, "Export it again, or update lifesynth.")
     inputs = tuple(_typed(name, str, "an input") for name in _field(document, "inputs", list))
     held = _field(document, "registers", list) if version >= CLOCKED_FORMAT else []
-    registers = tuple(
-        Register(
-            _field(entry, "name", str, "a register"), _field(entry, "initial", bool, "a register")
-        )
-        for entry in held
-    )
+    registers = tuple(map(_register, held))
     arrays = _field(document, "memories", list) if version >= MEMORY_FORMAT else []
     memories = tuple(map(memory_from, arrays))
     ports = {name: port for port, name in enumerate(_sources(inputs, registers, memories))}
@@ -120,6 +115,11 @@ def parse_netlist(document: Any, at: Position) -> Netlist:
     if memories and has_read_loop(netlist.to_circuit()):
         raise ValueError("a memory's read address depends on the word that it reads")
     return netlist
+
+
+def _register(entry: Any) -> Register:
+    owner = "a register"
+    return Register(_field(entry, "name", str, owner), _field(entry, "initial", bool, owner))
 
 
 def _pins(memory: Memory, entry: Any) -> tuple[tuple[str, int], ...]:

@@ -26,7 +26,7 @@ class StimulusRow(NamedTuple):
 
 
 class Stimulus:
-    """The rows are parsed each time that they are gone through, and never held."""
+    """A stimulus file. Its rows are parsed anew on each iteration, and never stored."""
 
     def __init__(self, text: str, file: str) -> None:
         self._text, self._file = text, file
@@ -79,7 +79,7 @@ def _bare(cell: str) -> str:
 
 
 def cell_value(cell: str, name: str) -> int:
-    """Decimal, unless it says otherwise as Python or Verilog would, or is a word such as TRUE."""
+    """Parse a decimal number, one with a base as in Python or Verilog, or a word such as TRUE."""
     word = _bare(cell).replace("−", "-")
     if WORDS.get(word, "-") != "-":
         return int(WORDS[word])

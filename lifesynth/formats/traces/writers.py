@@ -45,7 +45,7 @@ def csv_trace(file: IO[str], inputs: Sequence[str], outputs: Sequence[str]) -> I
 def vcd_trace(
     file: IO[str], scope: str, inputs: Mapping[str, Bus], outputs: Mapping[str, Bus]
 ) -> Iterator[Recorder]:
-    """A tick takes a nanosecond. Ports such as `q[3]` to `q[0]` are the vector `q [3:0]`."""
+    """Write a VCD with a nanosecond a tick. Ports `q[3]` to `q[0]` are the vector `q [3:0]`."""
     from vcd import VCDWriter
 
     writer = VCDWriter(file, timescale="1 ns", date="", version="lifesynth")
@@ -81,5 +81,5 @@ def _signals(buses: Mapping[str, Bus]) -> Iterator[tuple[str, str, Bus]]:
 
 
 def _word(name: str) -> str:
-    """VCD is ASCII, parts its words by spaces, and starts its keywords with `$`."""
+    """The nearest name that VCD can hold: ASCII, with no spaces and no leading `$`."""
     return re.sub(r"[^!-~]|^\$", "_", name) or "_"

@@ -1,1 +1,1 @@
-"""A pattern file with its pins: where they come from, where they lie, and whether they hold."""
+"""A pattern file with its pins: finding them, aligning them to the cells, and using them."""

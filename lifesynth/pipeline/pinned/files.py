@@ -27,16 +27,16 @@ _BACK = "Go back to generation 0 (in Golly, Control > Reset), and save it again.
 class PinnedFile:
     path: Path
     pattern: Pattern  # at generation 0, without the entry cells of the inputs that are set
-    pins: Pins  # from the corner of this file
-    source: Path  # of the pins
-    inputs: Mapping[str, bool]  # as the file has them
+    pins: Pins  # measured from the corner of this file
+    source: Path  # the file that the pins came from
+    inputs: Mapping[str, bool]  # their values, as the file's cells show them
     later: str  # says how far it has been run; empty at generation 0
     notes: tuple[str, ...]
-    raised: frozenset[str] = frozenset()  # the inputs that it has run with, and which are open
+    raised: frozenset[str] = frozenset()  # inputs that it has run with, so their stoppers are gone
 
     @classmethod
     def fresh(cls, name: str, pattern: Pattern, pins: Pins) -> "PinnedFile":
-        """A pattern that has just been compiled."""
+        """Wrap a pattern that has just been compiled, and has no file yet."""
         path = Path(f"{name}.rle")
         return cls(path, pattern, pins, path, dict.fromkeys(pins.inputs, False), "", ())
 
@@ -55,7 +55,7 @@ class PinnedFile:
             raise LifesynthError(f"{self.later}, but {needs} generation 0", self.at, _BACK)
 
     def as_compiled(self) -> tuple[Pattern, Pins]:
-        """The pattern and its pins, if every input can still be tried."""
+        """The pattern and its pins. Refuses a file that has been run, or has inputs set."""
         self.check_unrun()
         if true := [name for name, value in self.inputs.items() if value]:
             raise LifesynthError(
@@ -67,8 +67,8 @@ class PinnedFile:
         return self.pattern, self.pins
 
     def with_settings(self, settings: Iterable[tuple[str, int]]) -> "PinnedFile":
-        """Inputs that are not named stay as they are."""
-        bits = set_bits(self.pins.inputs, self.pins.buses, settings, "pattern")
+        """A copy with these inputs set. Those that are not named stay as they are."""
+        bits = set_bits(self.pins.inputs, self.pins.buses, settings)
         if bits and not self.pins.clock:
             self.check_unrun()
         return replace(self, inputs={**self.inputs, **bits})
@@ -86,13 +86,13 @@ class PinnedFile:
         return wait if wait >= 0 else wait % self.pins.period
 
     def annotated(self, pattern: Pattern) -> Pattern:
-        """These cells, or a later generation of them, with comments that hold the pins."""
+        """Give `pattern`, which is this one at any generation, comments that hold the pins."""
         pins = self.pins_of(pattern)
         true = [name for name, value in self.inputs.items() if value]
         return with_pins(replace(pattern, comments=self.pattern.comments), pins, true)
 
     def pins_of(self, pattern: Pattern) -> Pins:
-        """Measured from the corner of the file that those cells make."""
+        """The pins, measured from the corner of the file that `pattern` would be saved as."""
         (x, y), (left, top, _, _) = self.pattern.corner, frame(pattern)
         return moved(self.pins, Transform(dx=x - left, dy=y - top))
 
@@ -105,12 +105,11 @@ def with_pins(pattern: Pattern, pins: Pins, true: Iterable[str] = ()) -> Pattern
 
 
 def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFile:
-    """Find the pins of the pattern that was read from `path`, and lay them on its cells."""
+    """Find the pins of the pattern that was read from `path`, and align them to its cells."""
     if pattern.is_cut_short:
         hint = "Copy it again, or compile it again."
-        raise LifesynthError(
-            "the file is cut short, so it is no whole circuit", Position(str(path)), hint
-        )
+        cause = "the file is cut short, so it is no whole circuit"
+        raise LifesynthError(cause, Position(str(path)), hint)
     landmarks = Landmarks(pattern)
     try:
         fit, source, note = find_pins(path, named, landmarks)
@@ -119,20 +118,28 @@ def pin_up(path: Path, pattern: Pattern, named: Path | None = None) -> PinnedFil
         cause = f"{error.cause}; and {later}" if later else error.cause
         raise type(error)(cause, error.at, error.hint) from None
     pins, later = fit.pins, _later(landmarks, fit.pins)
-    notes = [note, _how_moved(fit), _stray_probes(fit, source) * landmarks.searched * (not later)]
+    notes = [note, _how_moved(fit)]
+    lost_probes, lost_entries = len(pins.outputs) - fit.probes, entry_cells(pins) - fit.entries
     lit = {cell for cell in fit.entries if landmarks.is_alive(cell)}
     true = {name for name, at in pins.inputs.items() if at and lit.issuperset(at)}
     raised = set()
     if later:  # a true input has lost its stoppers
         raised = {name for name, at in pins.inputs.items() if at and fit.entries.isdisjoint(at)}
         clock, now = pins.clock, pattern.generation
-        true = true if clock and clock.begins(clock.next_tick(now)) == now else set()
-        pattern, true = _without_entries(pattern, pins, true), true | raised
+        if not clock or clock.begins(clock.next_tick(now)) != now:
+            true = set()  # an entry cell only counts as set just as a tick begins
+        pattern, true = without_entries(pattern, pins, true), true | raised
     else:
         half = [n for n, at in pins.inputs.items() if n not in true and not lit.isdisjoint(at)]
-        notes += [f"only some entry cells of {listing(half)} are alive"] * bool(half)
-        notes += [_misfit(fit, source)] * landmarks.searched
-        pattern = _without_entries(pattern, pins, true)
+        if lost_probes and landmarks.searched:
+            notes.append(f"no lane passes {plural(lost_probes, 'probe cell')} of {source}")
+        if half:
+            notes.append(f"only some entry cells of {listing(half)} are alive")
+        if lost_entries and landmarks.searched:
+            notes.append(
+                f"no stopper stands at {plural(len(lost_entries), 'entry cell')} of {source}"
+            )
+        pattern = without_entries(pattern, pins, true)
         pins = replace(pins, guns=pins.guns or landmarks.gun_phases())
     inputs = {name: name in true for name in pins.inputs}
     said = tuple(f"{path}: {text}" for text in notes if text)
@@ -149,7 +156,8 @@ def _later(landmarks: Landmarks, pins: Pins | None) -> str:
     return "its guns show that it was saved some generations on" if has_run else ""
 
 
-def _without_entries(pattern: Pattern, pins: Pins, inputs: set[str]) -> Pattern:
+def without_entries(pattern: Pattern, pins: Pins, inputs: Iterable[str]) -> Pattern:
+    """The pattern with the entry cells of these inputs dead."""
     lit = [complex(*cell) for name in inputs for cell in pins.inputs[name]]
     if not lit:
         return pattern
@@ -162,13 +170,3 @@ def _how_moved(fit: PinFit) -> str:
         return "the circuit has been turned or flipped, and the pins follow it"
     shift = fit.move.dx, fit.move.dy
     return f"the circuit now lies {shift} from the corner, and the pins follow it" * any(shift)
-
-
-def _stray_probes(fit: PinFit, source: Path) -> str:
-    lost = len(fit.pins.outputs) - fit.probes
-    return f"no lane passes {plural(lost, 'probe cell')} of {source}" * bool(lost)
-
-
-def _misfit(fit: PinFit, source: Path) -> str:
-    lost = len(entry_cells(fit.pins) - fit.entries)
-    return f"no stopper stands at {plural(lost, 'entry cell')} of {source}" * bool(lost)

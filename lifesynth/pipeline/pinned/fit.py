@@ -1,6 +1,6 @@
-"""Where a circuit lies in a file that an editor has given another corner, or turned."""
+"""Aligns pins to a circuit that an editor has shifted, turned or flipped within its file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,17 +12,17 @@ from lifesynth.core.pattern import Extent, GunPhase, Pins, RegisterProbe
 from lifesynth.pipeline.pinned.landmarks import Landmarks
 
 _VOTERS = 16  # entry cells, each of which votes for every shift that takes it to a stopper
-_SHIFTS = 8  # of those with most votes, for each orientation
+_SHIFTS = 8  # how many of the most voted shifts are tried, for each orientation
 
 
 class PinFit(NamedTuple):
-    """Pins laid on a pattern, and how many of them meet what they should."""
+    """One alignment of pins to a pattern, and how many of them land where they should."""
 
     move: Transform
     pins: Pins  # once moved
-    entries: frozenset[Cell]  # those that are at a stopper
-    probes: int  # on a lane
-    guns: int  # of those that the pins note, in their places
+    entries: frozenset[Cell]  # the entry cells that land at a stopper
+    probes: int  # how many probe cells land on a lane
+    guns: int  # how many of the guns that the pins record are in their places
 
     @property
     def hits(self) -> int:
@@ -42,20 +42,18 @@ def entry_cells(pins: Pins) -> set[Cell]:
 
 
 def moved(pins: Pins, move: Transform) -> Pins:
+    def cells(given: Iterable[Cell]) -> tuple[Cell, ...]:
+        return tuple(map(move.cell, given))
+
     if clock := pins.clock:
-        lowers = {name: tuple(map(move.cell, cells)) for name, cells in clock.lowers.items()}
-        probes = {
-            n: RegisterProbe(*move.cell((x, y)), at) for n, (x, y, at) in clock.registers.items()
-        }
-        memories = {
-            name: each._replace(loops=tuple(map(move.cell, each.loops)))
-            for name, each in clock.memories.items()
-        }
+        lowers = {name: cells(at) for name, at in clock.lowers.items()}
+        probes = {n: RegisterProbe(*move.cell(p[:2]), p.at) for n, p in clock.registers.items()}
+        memories = {name: x._replace(loops=cells(x.loops)) for name, x in clock.memories.items()}
         clock = replace(clock, lowers=lowers, registers=probes, memories=memories)
     return replace(
         pins,
         clock=clock,
-        inputs={name: tuple(map(move.cell, cells)) for name, cells in pins.inputs.items()},
+        inputs={name: cells(at) for name, at in pins.inputs.items()},
         outputs={name: move.cell(cell) for name, cell in pins.outputs.items()},
         guns=tuple(GunPhase(*move.cell((x, y)), phase) for x, y, phase in pins.guns),
         displays=tuple({s: _moved_box(b, move) for s, b in d.items()} for d in pins.displays),
@@ -70,9 +68,10 @@ def _moved_box(box: Extent, move: Transform) -> Extent:
 
 
 def best_fit(pins: Pins, landmarks: Landmarks, file: str) -> PinFit:
-    """At the file's corner, at the origin of Golly's plane, or where the stoppers are found.
+    """Find the alignment at which most pins land on stoppers, lanes and guns.
 
-    The pins leave the places that the file states only for one that is better than all others.
+    The file's corner and Golly's origin are tried first. Another alignment, found by a vote of the
+    stoppers and guns, replaces them only if it beats every other.
     """
     at_corner = _laid(pins, Transform(), landmarks)
     if at_corner.entries and not at_corner.misses:
@@ -81,21 +80,21 @@ def best_fit(pins: Pins, landmarks: Landmarks, file: str) -> PinFit:
     at_origin = _laid(pins, Transform(dx=-left, dy=-top), landmarks)
     # Golly opens a compiled file at its origin, and the circuit touches both axes there.
     stayed = landmarks.pattern.generation or (landmarks.pattern.cells == 0).any(axis=0).all()
-    stated = max((at_origin, at_corner) if stayed else (at_corner, at_origin), key=_merit)
+    stated = max((at_origin, at_corner) if stayed else (at_corner, at_origin), key=_score)
     found = [_laid(pins, move, landmarks) for move in _voted_moves(pins, landmarks)]
-    found = [fit for fit in found if _merit(fit) > _merit(stated) and fit.hits > fit.misses]
+    found = [fit for fit in found if _score(fit) > _score(stated) and fit.hits > fit.misses]
     if stated.hits:  # then it may be a damaged circuit, and a weak match elsewhere mere chance
         turned = 3 if stated.entries else 2
         found = [f for f in found if len(f.entries) + f.guns >= (2 if f.upright else turned)]
-    found.sort(key=_merit, reverse=True)
-    best = [fit for fit in found if _merit(fit) == _merit(found[0])]
+    found.sort(key=_score, reverse=True)
+    best = [fit for fit in found if _score(fit) == _score(found[0])]
     if len(best) > 1 and not best[0].misses and not stated.entries:
         hint = "Keep one copy of the circuit, the way up that it was compiled."
         raise LifesynthError("the pins fit its cells in more than one way", Position(file), hint)
     return best[0] if len(best) == 1 else stated
 
 
-def _merit(fit: PinFit) -> tuple[int, bool]:
+def _score(fit: PinFit) -> tuple[int, bool]:
     return fit.hits + fit.guns, fit.upright
 
 

@@ -1,4 +1,4 @@
-"""What stands in a pattern that pins can be matched to: stoppers, lanes and guns.
+"""Finds the parts of a pattern that pins can be matched to: stoppers, lanes and guns.
 
 Coordinates count from the corner of the pattern's file.
 """
@@ -21,12 +21,12 @@ from lifesynth.parts.render import inlet, outlets
 from lifesynth.verify.proof.recognise import survey
 
 _ROW = 2 * limits.EXTENT  # a cell is coded as y * _ROW + x, so that offsets add
-_SURVEYED_CELLS = 20_000  # the first, in reading order: some hundreds of guns
+_SURVEYED_CELLS = 20_000  # only the first cells are searched for guns, which finds some hundreds
 _GUN_REACH = 48  # cells from where a gun stands: more than its size
 _PART_REACH = 96  # more than the size of a register, which is the largest
 NOTED_GUNS = 4
 _FIRED_SHARE = 1 / 8  # of the guns; the others' last gliders may have been eaten already
-_MEAL = range(-10, 20)  # the generations in which an eater takes a glider
+_EATING = range(-10, 20)  # the generations in which an eater takes a glider
 
 
 class Landmarks:
@@ -36,7 +36,7 @@ class Landmarks:
 
     @cached_property
     def entries(self) -> frozenset[Cell]:
-        """The entry cell that each eater has, should it be a stopper."""
+        """The cells that would be entry cells if every eater were a stopper."""
         entry = PARTS["stopper"].entry or (0, 0)
         return frozenset(eater.transform.cell(entry) for eater in self._eaters)
 
@@ -57,7 +57,7 @@ class Landmarks:
         return _guns_among(self._surveyed)
 
     def gun_at(self, place: Cell) -> Placed | None:
-        """Any gun, whether or not it is among the first."""
+        """The gun that stands at this place, even if it is not among the first."""
         if place in self.guns or self.pattern.population <= _SURVEYED_CELLS:
             return self.guns.get(place)
         cells, corner = self.pattern.cells, self.pattern.corner
@@ -67,7 +67,7 @@ class Landmarks:
         return _guns_among(survey(Pattern(near, corner))).get(place)
 
     def gun_phases(self) -> tuple[GunPhase, ...]:
-        """What pins note of a pattern at generation 0."""
+        """The places and phases of the first few guns, which pins record to know the pattern."""
         first = islice(self.guns.items(), NOTED_GUNS)
         return tuple(GunPhase(*at, -gun.transform.delay) for at, gun in first)
 
@@ -87,7 +87,7 @@ class Landmarks:
         return len(fired) >= max(2, _FIRED_SHARE * len(self.guns))
 
     def guns_lag(self, noted: tuple[GunPhase, ...]) -> bool:
-        """Whether these guns are all in a later phase, and by the same amount."""
+        """Whether the recorded guns have all moved on in phase, and by the same amount."""
         lags = set()
         for x, y, phase in noted:
             gun = self.gun_at((x, y))
@@ -96,12 +96,12 @@ class Landmarks:
 
     @cached_property
     def _surveyed(self) -> list[Placed | Cell]:
-        """The first rows. More are searched, lest a piece of a part pass for a smaller one."""
+        """The parts and stray cells in the first rows. A margin below keeps parts whole."""
         cells, corner = self.pattern.cells, self.pattern.corner
         last = int(cells[:_SURVEYED_CELLS, 1].max(initial=corner[1]))
         first_rows = Pattern(cells[: np.searchsorted(cells[:, 1], last + 2 * _PART_REACH)], corner)
         bottom = last - corner[1] + _GUN_REACH
-        for clocked in (False, True):  # few patterns have the parts that remember
+        for clocked in (False, True):  # few patterns have clocked parts, so try without them first
             found = [each for each in survey(first_rows, clocked) if _place(each)[1] < bottom]
             if all(isinstance(each, Placed) for each in found):
                 break
@@ -119,9 +119,8 @@ class Landmarks:
     def _eaters(self) -> list[Placed]:
         eaters = []
         for turn in ORIENTATIONS:
-            live, dead = (
-                np.array(sorted(turn.cells(c))) @ (1, _ROW) for c in _eater_at_all_times()
-            )
+            turned = (np.array(sorted(turn.cells(cells))) for cells in _eater_at_all_times())
+            live, dead = (cells @ (1, _ROW) for cells in turned)
             places = self._codes[:-1] - live[0]
             for offset in live[1:]:
                 places = places[self._alive(places + offset)]
@@ -160,7 +159,7 @@ def _diagonals(heading: Heading, cell: Cell) -> tuple[int, int]:
 
 
 def _last_glider(gun: Placed) -> frozenset[Cell]:
-    """Where the glider would be that left the gun last."""
+    """The cells of the glider that this gun would have fired last."""
     outlet = outlets(gun)[0]
     return outlet.cells(outlet.time + -outlet.time % PARTS[gun.kind].period)
 
@@ -170,7 +169,7 @@ def _eater_at_all_times() -> tuple[frozenset[Cell], frozenset[Cell]]:
     """The cells of an eater that stay alive while it eats, and those about it that stay dead."""
     stopper = PARTS["stopper"]
     glider = inlet(Placed("stopper", Transform()))
-    frames = [stopper.cells | glider.cells(_MEAL.start)]
-    frames += [step(frames[0], later) for later in range(1, len(_MEAL))]
+    frames = [stopper.cells | glider.cells(_EATING.start)]
+    frames += [step(frames[0], later) for later in range(1, len(_EATING))]
     dead = halo(stopper.cells).difference([stopper.entry], *frames)
     return stopper.cells.intersection(*frames), dead

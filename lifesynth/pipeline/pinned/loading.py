@@ -1,4 +1,4 @@
-"""Other contents for a memory: in a compiled pattern, and in the design that it is judged by."""
+"""Loads new contents into a memory: of a compiled pattern, or of the design that it must match."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from lifesynth.core.circuit import transposed
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.formats.memory_files import read_contents
-from lifesynth.formats.messages import listing, quote
+from lifesynth.formats.messages import errors_at, listing, quote
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.pinned.files import PinnedFile
 
@@ -16,7 +16,7 @@ _SMALL = "A small memory is built of flip-flops or logic: compile it with the co
 
 
 def chosen_memory(names: Collection[str], asked: str | None, owner: str, at: Position) -> str:
-    """`core.ram.mem` may be asked for as `mem`, if that is clear."""
+    """The full name of the memory asked for. `mem` means `core.ram.mem`, if that is unique."""
     if not names:
         raise LifesynthError(f"the {owner} has no memory that can be loaded", at, _SMALL)
     if asked in names:
@@ -32,15 +32,13 @@ def chosen_memory(names: Collection[str], asked: str | None, owner: str, at: Pos
 
 
 def loaded_pattern(pinned: PinnedFile, data: Path, memory: str | None) -> tuple[str, Pattern]:
-    """The memory's full name, and the cells."""
+    """Load a file into a pattern's memory. Gives the memory's full name and the new pattern."""
     pattern, pins = pinned.as_compiled()
     memories = pins.clock.memories if pins.clock else {}
     name = chosen_memory(memories, memory, "pattern", pinned.at)
     words = read_contents(data, len(memories[name].loops), memories[name].words)
-    try:
+    with errors_at(pinned.at):
         return name, with_words(pattern, pins, {name: words})
-    except LifesynthError as error:
-        raise type(error)(error.cause, error.at or pinned.at, error.hint) from None
 
 
 def with_words(pattern: Pattern, pins: Pins, words: Mapping[str, Sequence[int]]) -> Pattern:

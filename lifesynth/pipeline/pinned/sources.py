@@ -12,8 +12,8 @@ from lifesynth.formats.messages import listing
 from lifesynth.pipeline.pinned.fit import PinFit, best_fit, entry_cells
 from lifesynth.pipeline.pinned.landmarks import NOTED_GUNS, Landmarks
 
-_DAMAGE = 1 / 8  # of the pins may miss, in a circuit that is still taken for theirs
-_DAMAGE_IF_KNOWN = 1 / 3  # once the guns that they note have been found
+_DAMAGE = 1 / 8  # the share of the pins that may miss in a damaged circuit
+_DAMAGE_IF_KNOWN = 1 / 3  # the same, once the guns that the pins record have been found
 
 
 class NoPinsError(LifesynthError):
@@ -21,7 +21,7 @@ class NoPinsError(LifesynthError):
 
 
 class TwoPinsError(NoPinsError):
-    """More than one pins file fits it."""
+    """More than one pins file fits the pattern."""
 
 
 class FoundPins(NamedTuple):
@@ -53,9 +53,9 @@ def find_pins(path: Path, named: Path | None, landmarks: Landmarks) -> FoundPins
 
 
 def _beside_unless_stale(path: Path, landmarks: Landmarks) -> FoundPins:
-    """`STEM.pins.json` may be left from another pattern that had this name.
+    """Take `STEM.pins.json`, unless it is left over from another pattern of this name.
 
-    Pins that were merely edited still note this pattern's guns, or have its ports.
+    Pins that were merely edited still record this pattern's guns, or have its ports.
     """
     source, own = pins_path(path), None
     beside = read_pins(source)
@@ -73,21 +73,20 @@ def _beside_unless_stale(path: Path, landmarks: Landmarks) -> FoundPins:
         return FoundPins(fit, source)
     if own and _belongs(own, landmarks):
         has_other_guns = own.pins.guns and fit.pins.guns and own.pins.guns != fit.pins.guns
-        has_other_ports = _port_names(own.pins).isdisjoint(_port_names(fit.pins))
-        if has_other_guns or (
-            fit.misses > own.misses and (has_other_ports or fit.misses > fit.hits)
-        ):
+        ports = {*own.pins.inputs, *own.pins.outputs}
+        has_other_ports = ports.isdisjoint([*fit.pins.inputs, *fit.pins.outputs])
+        fits_worse = fit.misses > own.misses and (has_other_ports or fit.misses > fit.hits)
+        if has_other_guns or fits_worse:
             return FoundPins(own, path, stale)
-        return FoundPins(
-            fit, source, f"the pins are those of {source}, which differ from those in its comments"
-        )
+        note = f"the pins are those of {source}, which differ from those in its comments"
+        return FoundPins(fit, source, note)
     if _belongs(fit, landmarks):
         return FoundPins(fit, source)
-    for other, better in fits.items() if len(fits := _fits_in(path.parent, landmarks)) == 1 else ():
-        return FoundPins(
-            better, other, f"{source} does not fit its cells, so the pins are those of {other}"
-        )
-    return FoundPins(fit, source, f"{source} does not fit its cells, and may be another pattern's")
+    misfit, others = f"{source} does not fit its cells", _fits_in(path.parent, landmarks)
+    if len(others) == 1:
+        other, better = others.popitem()
+        return FoundPins(better, other, f"{misfit}, so the pins are those of {other}")
+    return FoundPins(fit, source, f"{misfit}, and may be another pattern's")
 
 
 def _cells_and_times(pins: Pins) -> object:
@@ -95,12 +94,8 @@ def _cells_and_times(pins: Pins) -> object:
     return pins.inputs, pins.outputs, pins.read_at, clock
 
 
-def _port_names(pins: Pins) -> set[str]:
-    return {*pins.inputs, *pins.outputs}
-
-
 def may_have_pins(path: Path, pattern: Pattern) -> bool:
-    """Whether there are any to try, which is known without a look at the cells."""
+    """Whether the folder or the comments hold any pins to try. It does not look at the cells."""
     return bool(_pins_files(path.parent) or pins_in_comments(pattern.comments, str(path)))
 
 
@@ -109,7 +104,7 @@ def _pins_files(folder: Path) -> list[Path]:
 
 
 def _fits_in(folder: Path, landmarks: Landmarks) -> dict[Path, PinFit]:
-    """The pins files that fit, less those that match only a piece, or fit worse than another."""
+    """The pins files that fit, without those that match only a piece or fit worse than another."""
     fits = {}
     for file in _pins_files(folder):
         with suppress(LifesynthError):  # a damaged file fits nothing
@@ -126,14 +121,14 @@ def _fits_in(folder: Path, landmarks: Landmarks) -> dict[Path, PinFit]:
 
 
 def _flaws(fit: PinFit, landmarks: Landmarks) -> tuple[int, ...]:
-    """What speaks against pins that fit, the gravest first."""
+    """A sort key of a fit's defects, the most serious first. Lower is better."""
     noted = len(fit.pins.guns)
     other_guns = fit.guns < noted or 0 < noted < min(len(landmarks.guns), NOTED_GUNS)
     return fit.misses > 0, other_guns, -len(fit.entries), not fit.upright
 
 
 def _belongs(fit: PinFit, landmarks: Landmarks) -> bool:
-    """Whether these are the pattern's pins, though it be damaged or run on."""
+    """Whether these are the pattern's pins, allowing for its being damaged or run on."""
     pins, misses = fit.pins, fit.misses
     if fit.guns < max(len(pins.guns) - 1, bool(pins.guns)) or not _covers(fit, landmarks):
         return False
@@ -142,9 +137,8 @@ def _belongs(fit: PinFit, landmarks: Landmarks) -> bool:
     if landmarks.pattern.generation or landmarks.has_run(pins.guns, bool(pins.clock)):
         opened = (cells for cells in pins.inputs.values() if fit.entries.isdisjoint(cells))
         misses -= sum(len(set(cells)) for cells in opened)  # the stoppers of true inputs are gone
-    return fit.hits > 0 and misses <= (_DAMAGE_IF_KNOWN if fit.guns else _DAMAGE) * (
-        fit.hits + misses
-    )
+    allowed = _DAMAGE_IF_KNOWN if fit.guns else _DAMAGE
+    return fit.hits > 0 and misses <= allowed * (fit.hits + misses)
 
 
 def _covers(fit: PinFit, landmarks: Landmarks) -> bool:
@@ -152,7 +146,7 @@ def _covers(fit: PinFit, landmarks: Landmarks) -> bool:
     guns, pins = landmarks.guns, fit.pins
     if len(guns) < min(len(entry_cells(pins)), 2):
         return False
-    if 0 < len(pins.guns) < NOTED_GUNS:  # then they are all that it has, outside its registers
+    if 0 < len(pins.guns) < NOTED_GUNS:  # then the pins record every gun outside the registers
         return len(guns) <= len(pins.guns) * (4 if pins.clock else 1) + 1
     if not entry_cells(pins):
         return len(guns) <= len(pins.outputs)

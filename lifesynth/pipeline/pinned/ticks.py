@@ -1,14 +1,14 @@
 """Running a clocked pattern: its stimulus, its ticks and its trace."""
 
-import io
 import os
-import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import lru_cache
+from io import TextIOWrapper
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO
 
 from lifesynth.core import limits, progress
@@ -16,12 +16,12 @@ from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Clocking, Pattern, Pins
 from lifesynth.core.verdict import Tick
 from lifesynth.formats.life.patterns import dump_pattern, pattern_suffix
-from lifesynth.formats.messages import listing, quote, suggestion
+from lifesynth.formats.messages import errors_at, listing, quote, suggestion
 from lifesynth.formats.text import read_text
 from lifesynth.formats.traces import writers
 from lifesynth.formats.traces.stimulus import Stimulus, cell_value
 from lifesynth.pipeline import registry
-from lifesynth.pipeline.files import check_targets, write_files
+from lifesynth.pipeline.files import check_targets, write_files, writing_to
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import PinnedFile
 from lifesynth.pipeline.settings import set_bits
@@ -43,7 +43,7 @@ def clock_of(pinned: PinnedFile) -> Clocking:
 
 
 class _Changes:
-    """A stimulus as changes of single inputs. Outputs may have columns, which are passed over."""
+    """A stimulus as the input bits that each tick sets. Columns of outputs are skipped."""
 
     def __init__(self, stimulus: Stimuli, pins: Pins) -> None:
         self._pins, self.sources = pins, list[Path]()
@@ -62,13 +62,13 @@ class _Changes:
         pins = self._pins
         if not isinstance(self._rows, Stimulus):
             for tick, given in enumerate(self._rows):
-                with _at(Position(f"tick {tick}")):
-                    bits = set_bits(pins.inputs, pins.buses, given.items(), "pattern")
+                with errors_at(Position(f"tick {tick}")):
+                    bits = set_bits(pins.inputs, pins.buses, given.items())
                 yield tick, bits
             return
         for at, tick, cells in self._rows:
             bits = {}
-            with _at(at):
+            with errors_at(at):
                 for name, cell in zip(self._columns, cells, strict=True):
                     for port, bit in self._bits(name, cell) if cell and name is not None else ():
                         if bits.setdefault(port, bit) != bit:
@@ -79,18 +79,11 @@ class _Changes:
         if not name:
             raise LifesynthError(f"{quote(cell)} stands in a column that has no name")
         setting = name, cell_value(cell, name)
-        return [*set_bits(self._pins.inputs, self._pins.buses, [setting], "pattern").items()]
+        return [*set_bits(self._pins.inputs, self._pins.buses, [setting]).items()]
 
     def _inputs_among(self, names: Sequence[str], at: Position) -> list[str | None]:
         """For each column, the input or the vector of them that it names, or None for outputs."""
-        inputs, outputs = (
-            {
-                spelt: name
-                for name in (*numbers(ports, self._pins.buses), *ports)
-                for spelt in (writers.column_name(name).strip(), name)
-            }
-            for ports in (self._pins.inputs, self._pins.outputs)
-        )
+        inputs, outputs = self._spellings(self._pins.inputs), self._spellings(self._pins.outputs)
         columns: dict[int, str | None] = {}
         for index, name in enumerate(names):
             alike = {other for other in (*inputs, *outputs) if other.casefold() == name.casefold()}
@@ -107,13 +100,10 @@ class _Changes:
                 raise LifesynthError(f"the pattern has no port {quote(name)}", at, hint)
         return list(columns.values())
 
-
-@contextmanager
-def _at(at: Position) -> Iterator[None]:
-    try:
-        yield
-    except LifesynthError as error:
-        raise LifesynthError(error.cause, at, error.hint) from None
+    def _spellings(self, ports: Collection[str]) -> dict[str, str]:
+        """Each port and vector, under its own name and under the one that a CSV trace gives it."""
+        names = (*numbers(ports, self._pins.buses), *ports)
+        return {x: name for name in names for x in (writers.column_name(name).strip(), name)}
 
 
 def simulate_ticks(
@@ -121,7 +111,7 @@ def simulate_ticks(
     options: Options,
     count: int | None,
     stimulus: Stimuli = None,
-    trace: Path | None = None,
+    trace: str | Path | None = None,
     output: Path | None = None,
     keep: int | None = None,
     sources: Sequence[Path] = (),
@@ -134,12 +124,17 @@ def simulate_ticks(
     ticks = _span(clock.next_tick(pinned.pattern.generation), count, changes)
     if keep is not None and (type(keep) is not int or keep < 0):
         raise LifesynthError(f"keep must be a whole number from 0 up, not {keep!r}")
+    trace = Path(trace) if trace else None
     sources = [*sources, *pinned.sources, *changes.sources]
-    check_targets(filter(None, [trace, output]), sources)
+    check_targets([trace, output], sources)
     kept: deque[Tick] = deque(maxlen=keep)
     files: dict[Path, bytes | IO[bytes]] = {}
     with ExitStack() as stack:
-        spool = stack.enter_context(_spool(trace)) if trace else None
+        spool = None  # a file on disk in which the trace grows until it is whole
+        if trace:
+            stack.enter_context(writing_to(trace))
+            scratch = stack.enter_context(TemporaryFile())
+            spool = stack.enter_context(TextIOWrapper(scratch, "utf-8", newline=""))
         with (
             running(pinned, options) as run,
             _recorder(spool, trace, pinned) as record,
@@ -164,14 +159,14 @@ def simulate_ticks(
 def schedule(
     pinned: PinnedFile, count: int | None, stimulus: Stimuli
 ) -> tuple[range, Iterator[InputChange]]:
-    """The ticks that `simulate_ticks` would run, and all the inputs in each."""
+    """The ticks that `simulate_ticks` would run, and the value of every input in each."""
     clock, changes = clock_of(pinned), _Changes(stimulus, pinned.pins)
     ticks = _span(clock.next_tick(pinned.pattern.generation), count, changes)
     return ticks, _each_tick(changes, pinned.inputs, ticks)
 
 
 def _span(first: int, count: int | None, changes: Iterable[InputChange]) -> range:
-    """The whole stimulus is read here, so that a fault in it is not met after a long run."""
+    """The ticks to run. It reads the whole stimulus, so that a fault shows before a long run."""
     last = max((tick for tick, _ in changes), default=None)
     if count is None:
         count = USUAL_TICKS if last is None else max(last + 1 - first, 1)
@@ -199,10 +194,9 @@ def _each_tick(
 def running(pinned: PinnedFile, options: Options) -> Iterator[ClockedRun]:
     if not pinned.pattern.generation:
         pinned.check_unrun()
-    roomy = f"tiles:cache_megabytes={LONG_RUN_MEGABYTES}"
-    choice = roomy if options.engine == "tiles" else options.engine
-    engine = registry.create("engine", choice, options)
-    with registry.running(engine=options.engine):
+    if options.engine == "tiles":
+        options = replace(options, engine=f"tiles:cache_megabytes={LONG_RUN_MEGABYTES}")
+    with registry.using("engine", options) as engine:
         yield ClockedRun(engine, pinned.pattern, pinned.pins, pinned.raised)
 
 
@@ -218,21 +212,8 @@ def _recorder(
     return writers.vcd_trace(file, pinned.path.stem, *sides)
 
 
-@contextmanager
-def _spool(trace: Path) -> Iterator["io.TextIOWrapper[IO[bytes]]"]:
-    """A file on disk in which a trace grows until it is whole."""
-    try:
-        with io.TextIOWrapper(tempfile.TemporaryFile(), encoding="utf-8", newline="") as file:
-            yield file
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        cause = f"cannot be written: {error.strerror or error}"
-        raise LifesynthError(cause, Position(str(trace))) from error
-
-
 def advanced(pinned: PinnedFile, generations: int, options: Options) -> Pattern:
-    """The pattern so much later, with its inputs set as its next tick begins."""
+    """Advance a clocked pattern by so many generations. Its inputs change at its next tick."""
     if generations < 0:
         raise LifesynthError("Life runs only forwards: generations cannot be negative")
     clock, end = clock_of(pinned), pinned.pattern.generation + generations

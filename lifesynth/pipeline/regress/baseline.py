@@ -13,7 +13,7 @@ from lifesynth.pipeline.regress.function import from_record, to_record
 from lifesynth.pipeline.report.tables import to_json
 
 FORMAT = 2
-FORMATS = (1, 2)  # that are read. The first records no functions
+FORMATS = (1, 2)  # those that can be read. Format 1 records no functions
 MEASURES = ("guns", "area", "read_at", "tick")
 ACCEPTED = ("proved", "sampled")
 
@@ -39,17 +39,17 @@ class Figures:
 class Baseline:
     options: dict[str, Any]
     designs: dict[str, Figures]  # by path from the baseline's own folder
-    functions: dict[str, Circuit] = field(default_factory=dict)  # of some or all of those
+    functions: dict[str, Circuit] = field(default_factory=dict)  # of some or all of the designs
 
 
 def recorded(options: Options) -> dict[str, Any]:
-    """As they are after a trip through JSON."""
+    """The options that affect results, as they would be read back from JSON."""
     kept = ((key, v) for key, v in asdict(options).items() if key not in _LEAVE_RESULTS_ALONE)
     return {key: list(v) if isinstance(v, tuple) else v for key, v in kept}
 
 
 def differences(baseline: Baseline, options: Options) -> list[str]:
-    """A warning for each option that the baseline was made with another value of."""
+    """A warning for each option whose value differs from the baseline's."""
     return [
         f"the baseline was made with {_FLAGS.get(key, f'--{key}')} {_shown(baseline.options[key])},"
         f" and this run has {_shown(value)}"
@@ -110,6 +110,5 @@ def _function(name: str, record: object, at: Position) -> Circuit:
 
 
 def figures_of(report: dict[str, Any]) -> Figures:
-    return Figures(
-        **{key: report[key] for key in (*MEASURES, "verdict", "vectors") if key in report}
-    )
+    keys = (*MEASURES, "verdict", "vectors")
+    return Figures(**{key: report[key] for key in keys if key in report})

@@ -11,7 +11,6 @@ from typing import Any, Literal
 
 from lifesynth.core.cells import PortView, Register
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output
-from lifesynth.core.memory import Memory
 from lifesynth.core.memory_reads import has_read_loop
 from lifesynth.formal import equivalence
 from lifesynth.formal.clocked import compare_clocked
@@ -23,14 +22,14 @@ COMBINATIONAL, CLOCKED = "combinational", "clocked"
 
 _SIGNS = "&|^"  # in the order of `Op`
 _GATE = re.compile(r"([0-9]{1,12})([&|^])([0-9]{1,12})")
-_NAMED_INPUTS = 16  # of those in a counterexample
-_SHOWN_RUNS = 6  # of ticks with the same inputs, at the end of a counterexample
+_NAMED_INPUTS = 16  # the most inputs that a counterexample lists in full
+_SHOWN_RUNS = 6  # a counterexample shows only its last runs of ticks with equal inputs
 
 Change = tuple[Literal["altered", "undecided"], str]  # a status, and its note
 
 
 def to_record(circuit: Circuit) -> dict[str, Any]:
-    """Numbers are the literals of `core.circuit`. Each list of them is one line of the file."""
+    """The circuit as JSON. Its numbers are literals, and each list of them is one string."""
     registers = {
         "registers": [register.name for register in circuit.registers],
         "initial": " ".join(f"{register.initial:d}" for register in circuit.registers),
@@ -47,8 +46,8 @@ def to_record(circuit: Circuit) -> dict[str, Any]:
     }
 
 
-def from_record(record: object) -> Circuit:
-    """Raises ValueError, saying what is wrong with it."""
+def from_record(record: Any) -> Circuit:
+    """Read a circuit from its record. Raises ValueError, saying what is wrong with the record."""
     match record:
         case {"kind": kind} if kind not in (COMBINATIONAL, CLOCKED):
             raise ValueError(f"this lifesynth knows no kind {quote(str(kind))}")
@@ -61,7 +60,8 @@ def from_record(record: object) -> Circuit:
             "dont_cares": str(dont_cares),
         } if all(isinstance(name, str) for name in inputs + outputs):
             registers = _registers(record) if kind == CLOCKED else ()
-            memories = _memories(record) if kind == CLOCKED else ()
+            stored = record.get("memories") if kind == CLOCKED else None
+            memories = tuple(map(memory_from, stored)) if isinstance(stored, list) else ()
             pins = PortView(registers, memories)
             inputs, outputs = [*inputs, *pins.inputs], [*outputs, *pins.outputs]
             literals = [text.split() for text in (values, dont_cares)]
@@ -87,13 +87,6 @@ def _registers(record: object) -> tuple[Register, ...]:
     raise ValueError("it needs the names of its registers, and a 0 or 1 for each in initial")
 
 
-def _memories(record: object) -> tuple[Memory, ...]:
-    match record:
-        case {"memories": list(entries)}:
-            return tuple(map(memory_from, entries))
-    return ()
-
-
 def _gate(text: str) -> Gate:
     if not (parts := _GATE.fullmatch(text)):
         raise ValueError(f"{quote(text)} is no gate")
@@ -101,13 +94,13 @@ def _gate(text: str) -> Gate:
 
 
 def change(before: Circuit, now: Circuit) -> Change | None:
-    """None if the ports have the same names, in any order, and the same function.
+    """How the design has changed: None if it has the same ports, in any order, and function.
 
     Registers may change in any way that no sequence of inputs shows at an output.
     """
     if ports := _changed_ports(before, now):
         return "altered", "; ".join(ports)
-    old, new = _whole(before), _whole(now)
+    old, new = _with_care_sets(before), _with_care_sets(now)
     if before.is_clocked or now.is_clocked:
         clocked = compare_clocked(old, new, equivalence.CONFLICTS)
         equal, ticks = clocked.equal, clocked.ticks
@@ -132,20 +125,16 @@ def _changed_ports(before: Circuit, now: Circuit) -> list[str]:
     ]
 
 
-def _whole(circuit: Circuit) -> Circuit:
-    """Where each output matters, and where it is true there: both must stay as they were."""
-    builder, count = (
-        CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories),
-        len(circuit.output_ports),
-    )
-    ports, outputs = builder.include(circuit, list(builder.inputs.values())), []
-    for name, literal, dont_care in ports[:count]:
-        outputs += [
-            Output(f"free {name}", dont_care),
-            Output(f"true {name}", builder.and_(literal, dont_care ^ 1)),
-        ]
-    outputs += (Output(name, literal) for name, literal, _ in ports[count:])  # as they are built
-    return builder.build(circuit.name, outputs)
+def _with_care_sets(circuit: Circuit) -> Circuit:
+    """The circuit with two outputs for each port: its don't-care set and its on-set."""
+    builder = CircuitBuilder(circuit.input_ports, circuit.registers, circuit.memories)
+    moved, outputs = builder.copy(circuit), []
+    for name, literal, dont_care in (port.mapped(moved) for port in circuit.ports):
+        outputs.append(Output(f"free {name}", dont_care))
+        outputs.append(Output(f"true {name}", builder.and_(literal, dont_care ^ 1)))
+    values = {output.name: moved(output.literal) for output in circuit.outputs}
+    pins = PortView(circuit.registers, circuit.memories).outputs  # their don't-cares are dropped
+    return builder.build(circuit.name, [*outputs, *(Output(pin, values[pin]) for pin in pins)])
 
 
 def _shown(before: Circuit, now: Circuit, ticks: Sequence[TickInputs]) -> str:

@@ -14,14 +14,14 @@ FORMAT = 1
 
 
 def exit_status(outcomes: Sequence[Outcome]) -> int:
-    """3 if the only trouble is that designs which the baseline lacks are undecided."""
+    """The exit status: 0 for a pass, 3 if only new designs are undecided, and otherwise 1."""
     failures = [outcome for outcome in outcomes if outcome.fails]
     if any(outcome.status != "undecided" or outcome.before for outcome in failures):
         return 1
     return 3 if failures else 0
 
 
-def tally(outcomes: Sequence[Outcome]) -> str:
+def status_counts(outcomes: Sequence[Outcome]) -> str:
     counts = Counter(outcome.status for outcome in outcomes)
     listed = ", ".join(f"{number} {status}" for status, number in counts.most_common())
     return f"{plural(len(outcomes), 'design')}: {listed}"
@@ -58,7 +58,8 @@ def log_line(outcome: Outcome, number: int, total: int) -> str:
 
 def markdown(outcomes: Sequence[Outcome]) -> str:
     result = "failed" if exit_status(outcomes) else "passed"
-    return f"## lifesynth regress: {result}\n\n{tally(outcomes)}\n\n{table(outcomes).markdown()}"
+    heading = f"## lifesynth regress: {result}"
+    return f"{heading}\n\n{status_counts(outcomes)}\n\n{table(outcomes).markdown()}"
 
 
 def junit(outcomes: Sequence[Outcome]) -> str:

@@ -45,7 +45,7 @@ class DesignSearch:
         return dict(sorted(found.items()))
 
     def name(self, path: Path) -> str:
-        """Its path from the baseline's folder, or in full if no such path leads to it."""
+        """A design's name: its path from the baseline's folder, or else its absolute path."""
         whole = path.parent.resolve() / path.name
         try:
             return Path(os.path.relpath(whole, self.file.parent.resolve())).as_posix()
@@ -57,7 +57,7 @@ class DesignSearch:
         return not there and not self.excludes(name)
 
     def excludes(self, name: str) -> bool:
-        """Whether a glob covers this design of the baseline's, or a searched folder of its."""
+        """Whether a glob matches this baseline design, or a searched folder that holds it."""
         path = Path(os.path.normpath(self.file.parent.resolve() / name))
         roots = [root.resolve() for root in self.paths]
         below = (f for f in path.parents if any(root in f.parents for root in roots))
@@ -90,7 +90,7 @@ class DesignSearch:
 
 
 def _result_folders(designs: list[Path], files: Collection[Path]) -> set[Path]:
-    """Those that `flow` wrote into, but for one that is the only home of a design built there."""
+    """The folders that `flow` wrote into, unless a design built there has no source elsewhere."""
     homes: dict[str, set[Path]] = {}
     for path in designs:
         homes.setdefault(path.stem, set()).add(path.parent)
@@ -101,7 +101,8 @@ def _result_folders(designs: list[Path], files: Collection[Path]) -> set[Path]:
         and path.with_name(stem + _PINS) in files
     ]
     folders = {folder for folder, _ in results}
-    return folders - {f for f, stem in results if {f} <= homes.get(stem, set()) <= folders}
+    needed = {folder for folder, stem in results if {folder} <= homes.get(stem, set()) <= folders}
+    return folders - needed
 
 
 def _ends(parts: Sequence[str], glob: Sequence[str]) -> bool:

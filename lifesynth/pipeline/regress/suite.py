@@ -14,8 +14,8 @@ from lifesynth.core.errors import LifesynthError, WorkerError
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design, read_design
 from lifesynth.pipeline.files import check_targets
+from lifesynth.pipeline.netlists import own_rules
 from lifesynth.pipeline.options import Options, unknown
-from lifesynth.pipeline.own_rules import own_rules
 from lifesynth.pipeline.regress import function
 from lifesynth.pipeline.regress.baseline import (
     ACCEPTED,
@@ -41,7 +41,7 @@ class Outcome:
     now: Figures | None = None
     before: Figures | None = None
     notes: tuple[str, ...] = ()
-    seconds: float = 0  # by the clock, to read, compile and check it
+    seconds: float = 0  # the wall time to read, compile and check it
     circuit: Circuit | None = None  # if it was verified, and so may be recorded
 
     @property
@@ -49,14 +49,14 @@ class Outcome:
         return self.status in _FAILURES
 
     def accepted(self) -> "Outcome":
-        """As it stands after `--update`."""
+        """The outcome as it stands after `--update`."""
         if self.status == "missing":
             return replace(self, status="removed")
         return replace(self, status="changed") if self.fails and self.circuit else self
 
 
 def parse_tolerance(settings: Sequence[str]) -> Tolerance:
-    """From settings such as `5` (per cent, for every measure) and `area=10%`."""
+    """Parse settings such as `5` (per cent, for every measure) and `area=10%`."""
     tolerance = dict.fromkeys(MEASURES, Fraction(0))
     parts = [part for setting in settings for part in setting.split(",")]
     for part in sorted(parts, key=lambda part: "=" in part):
@@ -78,7 +78,7 @@ def run_regress(
     allowed: Tolerance,
     targets: Sequence[Path],
 ) -> Iterator[Outcome]:
-    """An outcome for each design that was found or that the baseline lists, as it is finished.
+    """Yield an outcome for each design that was found or is in the baseline, as it finishes.
 
     `targets` are the files that the caller means to write; none may be one that a design reads.
     """
@@ -91,7 +91,7 @@ def run_regress(
 
 
 def updated(baseline: Baseline, outcomes: Sequence[Outcome], options: Options) -> Baseline:
-    """What `--update` writes. A design that was not verified keeps the record that it had."""
+    """The baseline that `--update` writes. A design that was not verified keeps its old record."""
     designs, functions = dict(baseline.designs), dict(baseline.functions)
     for outcome in outcomes:
         if outcome.now and outcome.circuit:
@@ -139,7 +139,7 @@ def _check_all(
 
 
 def _not_found(search: DesignSearch, found: Mapping[str, Path]) -> Iterator[Outcome]:
-    """The outcomes of the baseline's other designs."""
+    """The outcomes of the baseline's designs that the search did not find."""
     for name in sorted(set(search.known) - set(found)):
         if search.is_missing(name):
             yield Outcome(name, "missing", notes=("no such file",))

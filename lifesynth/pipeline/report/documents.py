@@ -16,7 +16,7 @@ FORMAT = 1
 def flow_report(
     synthesis: dict[str, Any], options: Options, layout: Layout, pattern: Pattern, verdict: Verdict
 ) -> dict[str, Any]:
-    """`guns` are those that stand in the pattern; routing may add some to the netlist's."""
+    """The report of a flow. `guns` counts those in the pattern, including any that routing adds."""
     _, _, width, height = pattern.box
     clock = layout.pins.clock
     return {

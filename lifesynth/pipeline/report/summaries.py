@@ -7,6 +7,7 @@ from lifesynth.core.numbers import Bus, count
 from lifesynth.core.verdict import Tick, Trial
 from lifesynth.formats.messages import plural
 from lifesynth.pipeline.report.tables import ReportTable, Value
+from lifesynth.view.buses import signals
 
 Report = Mapping[str, Any]
 
@@ -23,14 +24,14 @@ def method_phrase(report: Report) -> str:
 
 
 def verdict_phrase(report: Report) -> str:
-    """The evidence for a verdict, and whether the source's reading had no second opinion."""
+    """The evidence for a verdict, with a caveat if no second tool cross-checked the source."""
     if "read_by" in report and not report["agreed"]:
         return f"{_evidence(report)}; but only {report['read_by']} could read the source"
     return _evidence(report)
 
 
 def coverage_phrase(checked: Mapping[str, int]) -> str:
-    """How much of the source a simulator has agreed on."""
+    """How much of the source the cross-check in a simulator has covered."""
     stored = f" and {plural(checked['stored_bits'], 'stored bit')}" * bool(checked["stored_bits"])
     branches = "{branches_taken:,} of {branches:,} branches taken; ".format_map(checked)
     compared = f"{plural(checked['output_bits'], 'output bit')}{stored} compared"
@@ -73,17 +74,16 @@ def facts(report: Report) -> list[tuple[str, str]]:
 
 
 def truth_table(trials: Sequence[Trial]) -> ReportTable:
-    """What the probe cells showed for each vector."""
+    """A table of what the probe cells showed for each input vector."""
     rows: list[list[Value]] = [
         [*map(int, t.inputs.values()), "->", *map(int, t.seen.values())] for t in trials
     ]
     return ReportTable([*trials[0].inputs, "", *trials[0].seen], rows)
 
 
-def tick_table(
-    ticks: Sequence[Tick], inputs: Mapping[str, Bus], outputs: Mapping[str, Bus]
-) -> ReportTable:
-    """A row for each tick, and a column for each of these numbers."""
+def tick_table(ticks: Sequence[Tick], buses: Mapping[str, Bus]) -> ReportTable:
+    """A row for each tick, and a column for each vector and each single port."""
+    inputs, outputs = signals(ticks[0].inputs, buses), signals(ticks[0].outputs, buses)
     rows: list[list[Value]] = [
         [
             tick.number,

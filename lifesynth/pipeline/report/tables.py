@@ -1,4 +1,4 @@
-"""Tables of results as CSV, Markdown or HTML. Whatever a user named stays text in each."""
+"""Tables of results as CSV, Markdown or HTML, with the user's names escaped in each."""
 
 import csv
 import html
@@ -12,11 +12,11 @@ from decimal import Decimal
 
 from lifesynth.core.numbers import count
 from lifesynth.formats.messages import printable
+from lifesynth.formats.traces.writers import column_name
 
 Value = str | int | float | None
 
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
-_FORMULA = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,7 @@ def markdown_text(text: str) -> str:
 def _csv_cell(value: Value) -> str:
     if isinstance(value, int | float):
         return str(Decimal(value)) if isinstance(value, int) else str(value)
-    text = cell(value)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA) else text
+    return column_name(value or "")
 
 
 def to_json(document: object) -> str:

@@ -54,22 +54,13 @@ class _Apply(NamedTuple):
 
 
 class _Reducer(Transformer[Token, _Apply]):
-    """Applied as the parser reduces, so that nothing recurses."""
+    """Builds the syntax tree as the parser reduces each rule, so that nothing recurses."""
 
-    def not_(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply("not", operands)
-
-    def and_(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply("and", operands)
-
-    def or_(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply("or", operands)
-
-    def xor(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply("xor", operands)
-
-    def xnor(self, operands: list[_Apply | Token]) -> _Apply:
-        return _Apply("xnor", operands)
+    not_ = staticmethod(partial(_Apply, "not"))
+    and_ = staticmethod(partial(_Apply, "and"))
+    or_ = staticmethod(partial(_Apply, "or"))
+    xor = staticmethod(partial(_Apply, "xor"))
+    xnor = staticmethod(partial(_Apply, "xnor"))
 
     def call(self, children: list[Token]) -> _Apply:
         function = children[0]
@@ -81,7 +72,7 @@ def place(token: Token, file: str) -> Position:
 
 
 def with_implied_ands(tokens: Sequence[Token]) -> list[Token]:
-    """For the languages in which `a b` is AND."""
+    """Insert an AND between adjacent operands, for the languages in which `a b` means that."""
     joined = list(tokens[:1])
     for before, token in pairwise(tokens):
         if before.type in ENDS_OPERAND and token.type in STARTS_OPERAND:
@@ -93,7 +84,7 @@ def with_implied_ands(tokens: Sequence[Token]) -> list[Token]:
 def expression(
     tokens: Sequence[Token], at: Position, advice: Advice, binding: Binding = "ranked"
 ) -> tuple[Driver, Postfix]:
-    """The expression in `tokens`, which must not be empty: to build, and as it was parsed.
+    """Parse `tokens`, which must not be empty, into a net's driver and a postfix expression.
 
     A NAME's text is the name. A CONSTANT's text is `0`, `1`, `false` or `true`.
     """

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -33,7 +33,6 @@ from lifesynth.formats.logic.equations.tokens import (
 )
 from lifesynth.formats.logic.naming import INFIX, assignments
 from lifesynth.formats.logic.nets import Driver, Nets
-from lifesynth.formats.logic.registers import RegisterNets
 from lifesynth.formats.messages import listing, printable, quote, suggestion
 from lifesynth.formats.text import read_logic, tidy
 
@@ -83,11 +82,10 @@ def parse_equations(text: str, file: str, dialect: str = "bool") -> Circuit:
 
 
 def parse_source(text: str, file: str, dialect: str = "bool") -> tuple[Circuit, Equations]:
-    """That circuit, and the equations as they were parsed."""
+    """As `parse_equations`, and also give the equations as they were parsed."""
     if dialect not in DIALECTS:
-        raise LifesynthError(
-            f"no dialect {quote(dialect)}", hint=f"Choose from {listing(DIALECTS)}."
-        )
+        hint = f"Choose from {listing(DIALECTS)}."
+        raise LifesynthError(f"no dialect {quote(dialect)}", hint=hint)
     check_size(text, file)
     text = tidy(text)
     design = _Statements(Nets(file), dialect)
@@ -106,7 +104,7 @@ def parse_source(text: str, file: str, dialect: str = "bool") -> tuple[Circuit, 
 
 
 def parse_expression(text: str, at: Position) -> Postfix:
-    """One expression of the default dialect, which stands in a file at this place."""
+    """Parse one expression of the default dialect. `at` is where it starts in its file."""
     line = " " * ((at.column or 1) - 1) + unicodedata.normalize("NFC", tidy(text))
     tokens = mark_functions(list(words(line, at.line or 1)))
     if not tokens:
@@ -119,14 +117,14 @@ class _Statements:
 
     def __init__(self, nets: Nets, dialect: str) -> None:
         self.nets, self.dialect = nets, dialect
-        self.registers = RegisterNets(nets)
         self.initialised: dict[str, Position] = {}
+        self.initial: dict[str, bool] = {}
         self.parsed: dict[Wire, Postfix] = {}
         self.dont_cares: dict[str, minterms.ListedRows] = {}
-        self.variables: dict[str, dict[str, Position]] = {}  # of each `F(A, B) =`
-        self.products: list[Token] = []  # names that a textbook would read otherwise
+        self.variables: dict[str, dict[str, Position]] = {}  # listed in each `F(A, B) =`
+        self.textbook_names: list[Token] = []  # that a textbook would read as products
         self.bare: Position | None = None  # the line that is only an expression
-        self.suspects: list[Token] = []  # names that LogiCell would read as several variables
+        self.logicell_names: list[Token] = []  # that LogiCell would read as several variables
 
     def declare(self, keyword: Token, tokens: Sequence[Token]) -> None:
         add = self.nets.add_input if keyword.type == "INPUT" else self.nets.add_output
@@ -149,7 +147,7 @@ class _Statements:
             cause = f"{quote(name)} has two initial values: here and at {self.initialised[name]}"
             raise LifesynthError(cause, at, "Remove one of them.")
         self.initialised[name] = at
-        self.registers.initial[name] = tokens[3].lower() in ("1", "true")
+        self.initial[name] = tokens[3].lower() in ("1", "true")
 
     def define(self, tokens: Sequence[Token]) -> None:
         at = self._at(tokens[0])
@@ -171,7 +169,7 @@ class _Statements:
                 raise LifesynthError(cause, at, "Name each output: `f = expression`.")
             self.bare = at
         if head and tokens[1].type == "BECOMES":
-            self.registers.store(name, definition)
+            self.nets.store(name, definition)
             self.parsed |= {name: [Register(name).now], Register(name).next: parsed}
         else:
             self.nets.drive(name, definition)
@@ -184,7 +182,7 @@ class _Statements:
         if not nets.drivers and not nets.outputs:
             hint = "Write one, such as `f = a & ~b`."
             raise LifesynthError("there is no equation", Position(nets.file), hint)
-        self._check_initial_values()
+        self._set_initial_values()
         if not nets.inputs:
             self._infer_inputs()
         unused = nets.unused()
@@ -199,19 +197,20 @@ class _Statements:
         free = {name: f"{name}\0 does not matter" for name in self.dont_cares}
         for name, rows in self.dont_cares.items():
             nets.drive(free[name], rows.driver(nets.drivers[name].at))
-        return self.registers.circuit(strict=True, dont_cares=free)
+        return nets.circuit(strict=True, dont_cares=free)
 
-    def _check_initial_values(self) -> None:
-        stored = self.registers.next_values
+    def _set_initial_values(self) -> None:
+        stored = self.nets.registers
         for name, at in self.initialised.items():
             if name not in stored:
                 hint = f"Give it a next value: {quote(f'{spell(name)} <= expression')}."
                 cause = f"{quote(name)} has an initial value, but is no register"
                 raise LifesynthError(cause, at, suggestion(name, stored) or hint)
+        stored.update(self.initial)
 
     def _infer_outputs(self, unused: Collection[str]) -> None:
-        """What nothing else uses. If that is no plain equation, every register."""
-        drivers, stored = self.nets.drivers, self.registers.next_values
+        """Make outputs of the unused signals or, if those are all registers, of every register."""
+        drivers, stored = self.nets.drivers, self.nets.registers
         names = {name for name, each in drivers.items() if name in unused or each.at == self.bare}
         if names <= stored.keys():
             names = set(stored)
@@ -226,8 +225,10 @@ class _Statements:
         if self.dialect == "textbook":
             return expression(with_implied_ands(body), at, textbook_advice)
         both = expression(body, at, bool_advice)
-        self._note_suspects(body)
-        self.products += textbook.suspects(body)
+        is_logicell = looks_like_logicell(body)
+        names = (token for token in body if token.type == "NAME" and len(token) > 2)
+        self.logicell_names += (n for n in names if is_logicell or _JOINED_CAPITALS.fullmatch(n))
+        self.textbook_names += textbook.suspects(body)
         return both
 
     def _variables(self, tokens: Sequence[Token]) -> dict[str, Position]:
@@ -239,7 +240,7 @@ class _Statements:
         return variables
 
     def _infer_inputs(self) -> None:
-        """The variables that functions list, and then the other names that nothing defines."""
+        """Make inputs of the variables that functions list, then of the other undefined names."""
         nets = self.nets
         for name, variables in self.variables.items():
             nets.inputs |= {v: at for v, at in variables.items() if v not in nets.drivers}
@@ -256,34 +257,27 @@ class _Statements:
 
     def _check_head(self, tokens: Sequence[Token], length: int) -> None:
         if tokens[0].type != "NAME":
-            raise LifesynthError(
-                f"{quote(tokens[0])} cannot be defined: it is not a name",
-                self._at(tokens[0]),
-                "Choose another name, or put it in double quotes.",
-            )
+            cause = f"{quote(tokens[0])} cannot be defined: it is not a name"
+            hint = "Choose another name, or put it in double quotes."
+            raise LifesynthError(cause, self._at(tokens[0]), hint)
         if len(tokens) == length:
             hint = "Write an expression after it, such as `a & ~b`."
             raise LifesynthError(f"nothing follows `{tokens[-1]}`", self._at(tokens[-1]), hint)
 
-    def _note_suspects(self, body: Sequence[Token]) -> None:
-        whole = looks_like_logicell(body)
-        names = (token for token in body if token.type == "NAME" and len(token) > 2)
-        self.suspects += (name for name in names if whole or _JOINED_CAPITALS.fullmatch(name))
+    def _doubtful_names(self) -> Iterator[tuple[Token, str, str]]:
+        yield from ((n, "one name, and `^` as XOR", LOGICELL_HINT) for n in self.logicell_names)
+        yield from ((n, "one name", textbook.HINT) for n in self.textbook_names)
 
     def _warn_of_dialects(self) -> None:
-        doubts = (
-            (self.suspects, f"one name, and `^` as XOR. {LOGICELL_HINT}"),
-            (self.products, f"one name. {textbook.HINT}"),
-        )
-        for names, reading in doubts:
-            for name in names:
-                if name in self.nets.inputs:
-                    warning = f"{self._at(name)}: {quote(name)} is read as {reading}"
-                    self.nets.warnings.append(warning)
-                    return
+        """Warn of the first input whose name another dialect would read as several."""
+        for name, reading, hint in self._doubtful_names():
+            if name in self.nets.inputs:
+                warning = f"{self._at(name)}: {quote(name)} is read as {reading}. {hint}"
+                self.nets.warnings.append(warning)
+                return
 
     def _refuse_dialects(self) -> None:
-        for names, hint in ((self.suspects, LOGICELL_HINT), (self.products, textbook.HINT)):
-            for name in names:
-                if name not in self.nets.inputs and name not in self.nets.drivers:
-                    raise LifesynthError(f"{quote(name)} is undefined", self._at(name), hint)
+        """Refuse such a name if nothing defines it, and suggest the dialect."""
+        for name, _, hint in self._doubtful_names():
+            if name not in self.nets.inputs and name not in self.nets.drivers:
+                raise LifesynthError(f"{quote(name)} is undefined", self._at(name), hint)

@@ -23,8 +23,7 @@ _HINT = "Write `F(A,B,C) = Σm(1,2,4) + d(7)` or `F(A,B,C) = ΠM(0,3)`."
 
 
 class ListedRows(NamedTuple):
-    """The rows on which a function is true or, if `negated`, false. The first variable is the
-    highest bit of a row's number."""
+    """A function's minterms or, if `negated`, maxterms. The first variable is the highest bit."""
 
     variables: Sequence[str]
     rows: Sequence[int]
@@ -53,7 +52,7 @@ def lists_rows(body: Sequence[Token]) -> bool:
 def read_rows(
     variables: Sequence[str], body: Sequence[Token], file: str
 ) -> tuple[ListedRows, ListedRows]:
-    """The function and its don't-cares."""
+    """Parse lists such as `Σm(1,2) + d(7)` into the function and its don't-cares."""
     if not variables:
         cause = "minterms and maxterms need the function's variables, in order"
         raise LifesynthError(cause, place(body[0], file), _HINT)
@@ -80,7 +79,7 @@ def read_rows(
 
 
 def _numbers(tokens: Sequence[Token], width: int, file: str) -> dict[int, Token]:
-    """Numbers and ranges such as `4-7`, parted by commas."""
+    """Parse numbers and ranges such as `4-7`, separated by commas."""
     items: list[list[Token]] = [[]]
     for token in tokens:
         if token == ",":

@@ -12,7 +12,7 @@ from lifesynth.formats.text import read_logic
 RULES = 200  # the most in a file
 
 _NAME = re.compile(r"\s*(\w(?:[\w .'+-]{0,58}[\w'+])?)\s*:")
-_PIECE = re.compile(r'"(?:[^"\\]|\\.)*+"|#.*|->|→')  # an arrow in quotes or a comment is none
+_PIECE = re.compile(r'"(?:[^"\\]|\\.)*+"|#.*|->|→')  # skips arrows in quotes and comments
 _EXAMPLE = "Write one rule a line, such as `xor9: a ^ b -> (a | b) & ~(a & b)`."
 
 

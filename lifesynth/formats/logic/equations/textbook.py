@@ -1,4 +1,4 @@
-"""Formulas as textbooks print them, such as `F = ĀB + A(B + C)'`, and how to tell one."""
+"""Formulas as textbooks print them, such as `F = ĀB + A(B + C)'`, and how to recognise them."""
 
 import re
 import unicodedata
@@ -31,7 +31,7 @@ _NEIGHBOURS = 5  # a textbook's variables lie this close in the alphabet: A to E
 
 
 def tokens(text: str, line: int, column: int, kinds: dict[str, str]) -> Iterator[Token]:
-    """The words of an expression that starts at this column. An overbar becomes a prime."""
+    """The tokens of an expression that starts at this column. An overbar becomes a prime."""
     columns, letters = [], ""
     for place, letter in enumerate(text, column):
         parts = unicodedata.normalize("NFD", letter)
@@ -50,7 +50,7 @@ def tokens(text: str, line: int, column: int, kinds: dict[str, str]) -> Iterator
 
 
 def has_bar(word: str) -> bool:
-    """Whether it is an overbar, or a textbook's name under one."""
+    """Whether a word is an overbar, or a textbook's variable under one."""
     letters = unicodedata.normalize("NFD", word)
     return bool(_BARRED.search(letters)) and not re.search("[a-z]{2}", _BARRED.sub("", letters))
 

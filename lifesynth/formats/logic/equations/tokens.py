@@ -1,4 +1,4 @@
-"""The words of the .bool language and of its dialects, grouped into statements."""
+"""The tokens of the .bool language and of its dialects, grouped into statements."""
 
 import json
 import re
@@ -132,7 +132,7 @@ def _letters(line: str, number: int, dialect: str) -> Iterator[Token]:
 
 
 def _split(tokens: Sequence[Token]) -> list[list[Token]]:
-    """The pieces between semicolons. A keyword is one only before a name."""
+    """Split a line at semicolons, and mark `input`, `output` and `init` where they are keywords."""
     pieces: list[list[Token]] = [[]]
     for token in tokens:
         if token.type == "SEMICOLON":
@@ -171,7 +171,7 @@ def _depth_change(token: Token) -> int:
 
 
 def mark_functions(tokens: list[Token]) -> list[Token]:
-    """Tell `And(a, b)` from `a and (b)`: a function's name stands where an operand may."""
+    """Mark the names of functions, as in `And(a, b)` but not in `a and (b)`."""
     for index, token in enumerate(tokens[:-1]):
         called = tokens[index + 1] == "(" and token.lower() in FUNCTIONS
         if called and not (index and tokens[index - 1].type in ENDS_OPERAND):

@@ -11,7 +11,7 @@ from lifesynth.formats.messages import check_nodes, listing, quote
 
 _BUS = re.compile(r"(.+?)\s*[\[(<](\d{1,7})\s*(?:\.\.|:|-|downto)\s*(\d{1,7})[\])>]")
 _WIDTH = re.compile(r"(.+)\[(\d{1,7})\]")  # Logisim's A[4], over four columns
-_BIT = re.compile(r"(.+):(\d{1,7})")  # and its A:3
+_BIT = re.compile(r"(.+):(\d{1,7})")  # Logisim's A:3, which is one bit
 _COUNTER = re.compile(r"#|n[or]\.?|row|line|index|m|minterm|dec(imal)?|", re.IGNORECASE)
 _SPLIT_HINT = "Put an empty column, or one that holds `|`, between the inputs and the outputs."
 
@@ -39,16 +39,12 @@ def layout(table: TableText, file: str, warnings: list[str]) -> TableLayout:
     for column in columns:
         if not column.ports[0] or plain(column.ports[0]) in ("0", "1"):
             raise LifesynthError(f"column {column.place + 1} has no name", at, EXAMPLE)
-    marked = [
-        place
-        for row in (table.header, *table.rows[:1])
-        for place, cell in enumerate(row.cells)
-        if cell == DIVIDER
-    ]
+    first_rows = (table.header, *table.rows[:1])
+    dividers = {n for row in first_rows for n, cell in enumerate(row.cells) if cell == DIVIDER}
     if len(groups) == 2:
         count = len(groups[0])
-    elif len(set(marked)) == 1:
-        count = sum(column.place < marked[0] for column in columns)
+    elif len(dividers) == 1:
+        count = sum(column.place < min(dividers) for column in columns)
     else:
         count = _under_titles(table, columns) or _complete(table, columns, at, warnings)
     if not 0 < count < len(columns):
@@ -76,7 +72,7 @@ def _groups(table: TableText, at: Position) -> list[list[TableColumn]]:
             groups.append([])
             place += 1
             continue
-        bus, ports = _ports(names[place], bool(unnamed[place + 1 :][:1] == [True]), at)
+        bus, ports = _ports(names[place], any(unnamed[place + 1 : place + 2]), at)
         if ports[1:] and unnamed[place + 1 : place + len(ports)] == [True] * (len(ports) - 1):
             groups[-1] += (TableColumn([port], place + n, bus) for n, port in enumerate(ports))
             place += len(ports)
@@ -90,16 +86,15 @@ def _check_blank(table: TableText, place: int, at: Position) -> None:
     for row, cell in zip(table.rows, cells(table, place), strict=True):
         if cell not in ("", DIVIDER):
             cause = f"this row has {quote(cell)} where the names have `|`"
-            raise LifesynthError(
-                cause, Position(at.file, row.line), "Give each row the same columns."
-            )
+            hint = "Give each row the same columns."
+            raise LifesynthError(cause, Position(at.file, row.line), hint)
 
 
-def _ports(name: str, spreads: bool, at: Position) -> tuple[str | None, list[str]]:
-    """A bus's name, if this is one, and the ports."""
+def _ports(name: str, spans_columns: bool, at: Position) -> tuple[str | None, list[str]]:
+    """Parse a heading into the name of its bus, if it is one, and its ports."""
     if bus := _BUS.fullmatch(name):
         left, right = int(bus[2]), int(bus[3])
-    elif spreads and (bus := _WIDTH.fullmatch(name)) and int(bus[2]):
+    elif spans_columns and (bus := _WIDTH.fullmatch(name)) and int(bus[2]):
         left, right = int(bus[2]) - 1, 0
     else:
         return None, [_BIT.sub(r"\1[\2]", name) if _BIT.fullmatch(name) else name]
@@ -115,7 +110,7 @@ def _counts_rows(table: TableText, column: TableColumn) -> bool:
 
 
 def _under_titles(table: TableText, columns: Sequence[TableColumn]) -> int:
-    """How many columns are inputs, by a row such as `Inputs,,,Outputs`, or else 0."""
+    """The number of input columns according to a title row such as `Inputs,,,Outputs`, or 0."""
     for row in table.titles[-1:]:
         words = [cell.lower().rstrip("s:") for cell in row.filled]
         if words == ["input", "output"] and row.cells.index(row.filled[0]) <= columns[0].place:
@@ -128,7 +123,7 @@ def _under_titles(table: TableText, columns: Sequence[TableColumn]) -> int:
 def _complete(
     table: TableText, columns: Sequence[TableColumn], at: Position, warnings: list[str]
 ) -> int:
-    """How many columns, from the left, go through every input just once, or else 0."""
+    """The number of leading columns that list every input vector exactly once, or 0."""
     vectors = [""] * len(table.rows)
     for count, column in enumerate(columns[:-1], 1):
         bits = column_bits(table, column, at.file)
@@ -155,17 +150,10 @@ def column_bits(table: TableText, column: TableColumn, file: str) -> list[str]:
     }
     for row, cell in zip(table.rows, found, strict=True):
         if best[cell] is None:
-            cause = (
-                f"{quote(cell)} is no value for {name}"
-                if cell
-                else f"this row has no value for {name}"
-            )
-            hint = (
-                "Write 0, 1, or x if it does not matter."
-                if width == 1
-                else f"Write {width} bits, or a number that fits them."
-            )
-            raise LifesynthError(cause, Position(file, row.line), hint)
+            fault = f"{quote(cell)} is no value" if cell else "this row has no value"
+            wide_hint = f"Write {width} bits, or a number that fits them."
+            hint = "Write 0, 1, or x if it does not matter." if width == 1 else wide_hint
+            raise LifesynthError(f"{fault} for {name}", Position(file, row.line), hint)
         if cell in doubtful:
             cause = f"{quote(cell)} under {name} may be {' or '.join(whole)}"
             hint = f"Write all {width} bits, or start the number with 0b or 0x."

@@ -1,4 +1,4 @@
-"""From text to a table's titles, header and rows, whatever parts their cells."""
+"""Splits text into a table's titles, header and rows, whatever separates the cells."""
 
 import csv
 import re
@@ -13,7 +13,7 @@ from lifesynth.formats.logic.tables.values import LETTERS, is_value
 DIVIDER = "|"
 EXAMPLE = "Write the names `A,B,,F`, and then a row such as `0,1,,1` for each input."
 
-_SEPARATORS = (",", ";", "\t", ":", " ")  # of two that fit as well, the first
+_SEPARATORS = (",", ";", "\t", ":", " ")  # the earlier wins a tie
 _SAMPLE = 200  # lines that decide the separator
 _RULE = re.compile(r"(?=.*[~=_─═+:]|.*---|.*--\||.*\|-)[\s|+:,;~=_─═┼╪-]+")
 # A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment.
@@ -49,18 +49,16 @@ def read_grid(text: str, file: str) -> TableText:
     except csv.Error as error:
         raise LifesynthError(f"this is no truth table: {error}", Position(file), EXAMPLE) from None
     first = next((index for index, row in enumerate(rows) if _holds_values(row)), None)
-    if first is None:  # all is in letters, and so the names are in the row before them
+    if first is None:  # the values may be letters such as T and F, under a row of names
         first = next((n for n, row in enumerate(rows) if n and _holds_letters(row)), None)
     if first is None:
-        raise LifesynthError(
-            "this is no truth table: it has no rows of 0 and 1", Position(file), EXAMPLE
-        )
+        cause = "this is no truth table: it has no rows of 0 and 1"
+        raise LifesynthError(cause, Position(file), EXAMPLE)
     while first > 1 and {*rows[first - 1].filled} <= {"x", "X"}:
         first -= 1
     if not first:
-        raise LifesynthError(
-            "no row of names stands above this one", Position(file, rows[0].line), EXAMPLE
-        )
+        at = Position(file, rows[0].line)
+        raise LifesynthError("no row of names stands above this one", at, EXAMPLE)
     header, body, notes = rows[first - 1], list[GridRow](), list[GridRow]()
     for row in rows[first:]:
         if row.cells != header.cells:
@@ -70,11 +68,9 @@ def read_grid(text: str, file: str) -> TableText:
 
 
 def _holds_values(row: GridRow) -> bool:
-    """`X` alone may as well be a name."""
+    """Whether a row is mostly values. One that has only `X` for a value may be the header."""
     values = [cell for cell in row.filled if _is_value(cell)]
-    hexadecimal = sum(
-        re.fullmatch("[a-fA-F][0-9a-fA-FxX]*", cell) is not None for cell in row.filled
-    )
+    hexadecimal = sum(bool(re.fullmatch("[a-fA-F][0-9a-fA-FxX]*", cell)) for cell in row.filled)
     mostly = 2 * len(values) > len(row.filled) or len(values) + hexadecimal == len(row.filled)
     return mostly and len(row.filled) > 1 and not {*values} <= {"x", "X"}
 
@@ -89,7 +85,7 @@ def _score(lines: Sequence[str], separator: str) -> int:
 
 
 def _rows(lines: Sequence[str], separator: str) -> Iterator[GridRow]:
-    """Those that hold anything. `|` becomes a cell of its own."""
+    """The rows that are not blank. Each `|` becomes a cell of its own."""
     for number, line in enumerate(lines, 1):
         if _RULE.fullmatch(line):  # a row of only don't-cares would say nothing either
             continue
@@ -104,8 +100,5 @@ def _rows(lines: Sequence[str], separator: str) -> Iterator[GridRow]:
 
 
 def _around_divider(cell: str) -> list[str]:
-    return [
-        part[:1] if part[:1] == DIVIDER else part
-        for part in re.split(r"(\|+)", cell)
-        if part.strip()
-    ] or [""]
+    parts = (part for part in re.split(r"(\|+)", cell) if part.strip())
+    return [DIVIDER if part.startswith(DIVIDER) else part for part in parts] or [""]

@@ -17,8 +17,8 @@ from lifesynth.formats.logic.tables.grid import TableText, read_grid
 from lifesynth.formats.messages import check_nodes, quote
 from lifesynth.formats.text import read_logic
 
-_AS_WRITTEN = 256  # rows, up to which an output is the sum of its rows' products
-_SPELLED_OUT = 2**18  # inputs that rows with don't-cares may stand for, beside one a row
+_AS_WRITTEN = 256  # the most rows for which an output is built as a sum of products
+_SPELLED_OUT = 2**18  # the most extra vectors to which rows with don't-cares are expanded
 _HINT = "Correct one of the two rows."
 
 
@@ -54,7 +54,7 @@ class TableReader:
         return replace(circuit, buses=_buses([*sides.inputs, *sides.outputs]))
 
     def claims(self, path: Path) -> bool:
-        """Whether it has a truth table's columns, and its first row is one of such a table."""
+        """Whether the file has a truth table's header, and a first row that fits it."""
         with suppress(LifesynthError):
             table = read_grid(read_logic(path), str(path))
             sides = layout(table, str(path), [])
@@ -81,7 +81,7 @@ def _buses(columns: Sequence[TableColumn]) -> dict[str, Bus]:
 def _functions(
     builder: CircuitBuilder, rows: Sequence[CubeRow], names: Sequence[str]
 ) -> tuple[list[Output], bool]:
-    """The outputs, and whether some input is known to have no row."""
+    """Build the outputs. Also say whether some input vector is known to have no row."""
     literals = list(builder.inputs.values())
     covered = sum(1 << row.cube.count("-") for row in rows)
     table = _spelled_out(rows, names) if covered <= len(rows) + _SPELLED_OUT else None
@@ -89,21 +89,17 @@ def _functions(
         refuse_contradictions(rows, names, _HINT)
     as_written = table is None or len(rows) <= _AS_WRITTEN
     terms = [product(builder, row.cube, literals) for row in rows] if as_written else []
-    outputs = []
-    for column, name in enumerate(names):
 
-        def listed(marks: str, column: int = column) -> int:
-            if table is None or (as_written and marks == "1"):
-                pairs = zip(terms, rows, strict=True)
-                return builder.fold(
-                    Op.OR, [term for term, row in pairs if row.marks[column] in marks]
-                )
-            return _diagram(
-                builder, [n for n, row in table.items() if row[column] in marks], literals
-            )
+    def marked(column: int, marks: str) -> int:
+        """The literal that is true where this output has one of these marks."""
+        if table is None or (as_written and marks == "1"):
+            pairs = zip(terms, rows, strict=True)
+            return builder.fold(Op.OR, [term for term, row in pairs if row.marks[column] in marks])
+        return _diagram(builder, [n for n, row in table.items() if row[column] in marks], literals)
 
-        outputs.append(Output(name, listed("1"), listed("01") ^ 1))
-    return outputs, (covered if table is None else len(table)) < 1 << len(literals)
+    outputs = [Output(name, marked(n, "1"), marked(n, "01") ^ 1) for n, name in enumerate(names)]
+    listed = covered if table is None else len(table)
+    return outputs, listed < 1 << len(literals)
 
 
 def _vectors(cube: str) -> Iterator[int]:
@@ -116,7 +112,7 @@ def _vectors(cube: str) -> Iterator[int]:
 
 
 def _spelled_out(rows: Sequence[CubeRow], names: Sequence[str]) -> dict[int, str]:
-    """The outputs' marks for each input that has a row. A 0 or 1 wins over another row's `-`."""
+    """Expand the rows into the outputs' marks for each vector. A 0 or 1 wins over a `-`."""
     table: dict[int, str] = {}
     for row in rows:
         for vector in _vectors(row.cube):
@@ -134,13 +130,10 @@ def _spelled_out(rows: Sequence[CubeRow], names: Sequence[str]) -> dict[int, str
 
 
 def _diagram(builder: CircuitBuilder, vectors: Sequence[int], literals: Sequence[int]) -> int:
-    """True on these vectors: a tree of choices, whose equal branches the builder merges."""
+    """Build a decision diagram that is true on these vectors. The builder merges equal nodes."""
     level = dict.fromkeys(vectors, TRUE)
     for literal in reversed(literals):
-        level = {
-            half: builder.choose(
-                literal, level.get(2 * half + 1, FALSE), level.get(2 * half, FALSE)
-            )
-            for half in dict.fromkeys(vector >> 1 for vector in level)
-        }
+        halves = dict.fromkeys(vector >> 1 for vector in level)
+        branches = ((n, level.get(2 * n + 1, FALSE), level.get(2 * n, FALSE)) for n in halves)
+        level = {n: builder.choose(literal, high, low) for n, high, low in branches}
     return level.get(0, FALSE)

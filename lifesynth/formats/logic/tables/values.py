@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[01x-]+|-?\d[\da-fx_]*")
 
 
 def plain(cell: str) -> str:
-    """Without what spreadsheets add: `'0011`, `="0011"`, `1.00`, `1,0` and `1.00E+00`."""
+    """A cell without what spreadsheets add, as in `'0011`, `="0011"`, `1,0` and `1.00E+00`."""
     return re.sub(r"""^'|^="|"$|(?<=\d)([.,]0+)?e\+00$|(?<=\d)[.,]0+$""", "", cell.lower())
 
 
@@ -25,7 +25,7 @@ def is_value(cell: str) -> bool:
 
 
 def _binary(word: str, width: int) -> str | None:
-    """A spreadsheet drops the zeros at the front of a number."""
+    """Read a binary number, restoring the leading zeros that a spreadsheet drops."""
     if re.fullmatch("[01]+", word) and len(word) <= width:
         return word.zfill(width)
     return None
@@ -38,7 +38,7 @@ def _decimal(word: str, width: int) -> str | None:
 
 
 def _hexadecimal(word: str, width: int) -> str | None:
-    """Logisim's, which has every digit."""
+    """Read a hexadecimal number that has all its digits, as Logisim writes it."""
     if len(word) != (width + 3) // 4 or not re.fullmatch("[0-9a-fx-]+", word):
         return None
     bits = "".join("----" if digit in "x-" else f"{int(digit, 16):04b}" for digit in word)
@@ -46,7 +46,7 @@ def _hexadecimal(word: str, width: int) -> str | None:
 
 
 def _certain(word: str, width: int) -> str | None:
-    """What can be read in only one way."""
+    """Read a cell that means the same in any base, or give None."""
     if WORDS.get(word) == "-":
         return "-" * width
     if len(word) == width and re.fullmatch("[01x-]+", word):
