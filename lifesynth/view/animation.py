@@ -36,7 +36,7 @@ _USUAL_SIDE, _LONGEST_SIDE = 720, 1_300  # of the pattern, in pixels
 
 
 class Ticking(Protocol):
-    """A clocked pattern on its way through the generations."""
+    """A run of a clocked pattern, as `simulate.ticking.ClockedRun` offers it."""
 
     generation: int
     inputs: dict[str, bool]
@@ -51,7 +51,7 @@ class _Moment(NamedTuple):
     generation: int
     cells: Cells
     outputs: Mapping[str, bool]  # as the probes last showed them
-    inputs: Mapping[str, bool] | None = None  # of a clocked pattern, in which they can change
+    inputs: Mapping[str, bool] | None = None  # only for a clocked pattern
     read_in: int | None = None  # the tick of the outputs
 
 
@@ -64,7 +64,7 @@ def gif(
     advance: Evolve,
     generations: int | None = None,
 ) -> bytes:
-    """Run `pattern`, with its entry cells as they stand, by default until the outputs are read."""
+    """Animate `pattern` with its inputs as they stand, by default until the outputs are read."""
     if generations is None:
         generations = pins.read_at + 2 * pins.period if pins else _PLAIN_GENERATIONS
     if generations < 0:
@@ -89,10 +89,10 @@ def clocked_gif(
     inputs: Mapping[int, Mapping[str, bool]],
     generations: int | None = None,
 ) -> bytes:
-    """Go on with a run of `pattern`, with these `inputs` from each of those ticks on.
+    """Animate a run of a clocked pattern. `inputs` gives the inputs for each tick.
 
-    It ends as the last of them is read, or after `generations`. Where motion could not be
-    followed, as the cells are scaled down or the ticks many, each reading has one frame.
+    It ends as the last tick is read, or after `generations`. If the cells are scaled down or the
+    ticks are many, motion could not be followed, so each tick gets just one frame.
     """
     assert pins.clock
     figure = Figure(scene_of(pattern, pins, layout), title, _USUAL_SIDE, _LONGEST_SIDE)
@@ -115,10 +115,10 @@ def _film(frames: list[Image.Image], milliseconds: int) -> bytes:
 
 
 def _stride(generations: int, pins: Pins | None) -> int:
-    """Generations between frames.
+    """The number of generations between frames.
 
-    Like the spokes of a filmed wheel, gliders 30 generations apart seem to run forwards only if a
-    stride takes them less than halfway to where the next one was.
+    To avoid the wagon-wheel effect, a stride takes each glider less than halfway to where the next
+    one was. Gliders are 30 generations apart.
     """
     least = max(1, -(-generations // _MOST_FRAMES))
     if pins is None:
@@ -127,7 +127,7 @@ def _stride(generations: int, pins: Pins | None) -> int:
 
 
 def _moments(pattern: Pattern, pins: Pins, shown: list[int], advance: Evolve) -> Iterator[_Moment]:
-    """On the way to each frame, stop where the probes were last due, and read them."""
+    """The state at each frame. The run also stops wherever the probes were last due."""
     corner, now, outputs = pattern.corner, 0, dict[str, bool]()
     for generation in shown:
         due = generation - (generation - pins.read_at) % pins.period
@@ -146,7 +146,7 @@ def _clocked_moments(
     shown: list[int],
     corner: Cell,
 ) -> Iterator[_Moment]:
-    """As `_moments`, and stop also to change inputs as a tick begins."""
+    """As `_moments`, but the run also stops to change inputs as a tick begins."""
     clock, outputs, read_in = pins.clock, dict[str, bool](), None
     assert clock
     changes = deque(inputs.items())
@@ -184,7 +184,7 @@ def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[
 
 
 def _caption(figure: Figure, moment: _Moment) -> Iterator[Mark]:
-    """The generation; under it the answer, and the inputs in the room that this leaves."""
+    """Draw the generation, the outputs under it, and the inputs in the room that is left."""
     scene, muted = figure.scene, COLOURS["muted"]
     right, room = figure.width - 24, figure.width - 72.0
     yield Text(right, 28, f"generation {moment.generation:,}", 14, muted, "end")
@@ -202,7 +202,7 @@ def _caption(figure: Figure, moment: _Moment) -> Iterator[Mark]:
 
 
 def _values(ports: Mapping[str, bool], pins: Pins) -> str:
-    """Such as `x = 3, y = 2, cin = 0`."""
+    """Write ports as numbers, such as `x = 3, y = 2, cin = 0`."""
     numbers = []
     for stem, group in groups(ports, pins.buses):
         for name, bus in [(stem, group)] if stem else [(bit, Bus((bit,))) for bit in group.ports]:

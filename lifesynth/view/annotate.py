@@ -48,8 +48,8 @@ def comments(pins: Pins, box: Extent, true: Iterable[str] = ()) -> tuple[str, ..
     if count := len(list(true)):
         lines.append(_SET.format(count, len(pins.inputs)))
     for name, cells in pins.inputs.items():
-        pencils = {", raise": cells, ", lower": clock.lowers[name]} if clock else {"": cells}
-        for action, drawn in pencils.items():
+        entries = {", raise": cells, ", lower": clock.lowers[name]} if clock else {"": cells}
+        for action, drawn in entries.items():
             places = " ".join(f"({x},{y})" for x, y in drawn) or "unused"
             lines += _wrap(f"Input {_plain(name)}{action}: {places}")
     for name, (x, y) in pins.outputs.items():
@@ -72,14 +72,14 @@ def _wrap(text: str) -> list[str]:
 
 
 def _plain(name: str) -> str:
-    """One line in which LifeViewer finds no script, and a web page that holds the RLE no tag."""
+    """A name on one line, escaped so that it holds no LifeViewer script and no HTML tag."""
     text = "".join(char if char.isprintable() else " " for char in name[:_NAME_CHARS])
     text = re.sub(r"(?<=\[)\[|(?<=\])\]", r" \g<0>", text)
     return " ".join(text.replace("<", "‹").split()) or "?"
 
 
 def _label(name: str, cell: Cell) -> str:
-    """Within a label, LifeViewer gives a meaning to " # \\n and braces."""
+    """A LifeViewer label, with look-alikes for the characters that are special in one."""
     special = str.maketrans({'"': "”", "#": "##", "\\": "⧵", "{": "❴", "}": "❵"})
     return f'[[ LABEL {cell[0]} {cell[1] - 5} 2 "{_plain(name).translate(special)}" ]]'
 

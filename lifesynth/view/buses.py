@@ -47,7 +47,7 @@ def signals(ports: Collection[str], declared: Mapping[str, Bus]) -> dict[str, Bu
 
 
 def unusual(ports: Iterable[str], declared: Mapping[str, Bus]) -> dict[str, Bus]:
-    """The declared buses that the names alone would not give, and which pins must so record."""
+    """The declared buses that could not be guessed from the names, so pins must record them."""
     guessed = buses(ports)
     return {name: bus for name, bus in declared.items() if bus != Bus(guessed.get(name, ()))}
 

@@ -31,7 +31,7 @@ class Rectangle(NamedTuple):
 
 
 class Text(NamedTuple):
-    """`y` is the middle of the line."""
+    """A line of text. `y` is its vertical middle."""
 
     x: float
     y: float

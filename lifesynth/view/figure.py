@@ -18,16 +18,17 @@ from lifesynth.view.theme import COLOURS, shade
 
 # Lengths in units, which are pixels on a small sheet and grow with a large one.
 _HEADER, _FOOTER, _MARGIN, _INSET, _NARROWEST = 72, 44, 44, 24, 780
-_RULER = 190  # with its caption, and both insets
+_RULER = 190  # the scale bar's width, with its caption and both insets
 _UNITS_ACROSS = 1_400
 _LARGEST_CELL = 10  # in pixels
 _DOT = 4  # in pixels: a cell of a lamp, where cells are scaled down
 
 
 class Figure:
-    """The pattern's longer side is about `usual` pixels, with a whole number of them to a cell.
+    """A scene scaled and laid out on a sheet.
 
-    Cells shrink below a pixel only to keep that side within `longest`.
+    The pattern's longer side is about `usual` pixels, with a whole number of them to a cell. Cells
+    shrink below a pixel only to keep that side within `longest`.
     """
 
     def __init__(self, scene: Scene, title: str, usual: int, longest: int) -> None:
@@ -107,7 +108,7 @@ class Figure:
     def ports(
         self, outputs: Mapping[str, bool], inputs: Mapping[str, bool] | None = None
     ) -> Iterator[Mark]:
-        """The labels, lit for these outputs, and for these inputs or else those that are set."""
+        """The ports' labels, lit where true. The inputs default to those set in the scene."""
         for label in self._labels:
             yield from leader_marks(label)
         for label in self._labels:
@@ -149,7 +150,7 @@ class Figure:
         return place_labels(pins, np.asarray(clutter), self._plot, ring, size)
 
     def _lane(self, lane: Track, running: bool) -> Iterator[Mark]:
-        """A line, with an arrowhead halfway along if there is room."""
+        """Draw a lane as a line, with an arrowhead halfway along if there is room."""
         (x1, y1), (x2, y2) = self._at(*lane.start), self._at(*lane.end)
         width = min(1.5, max(0.5, self.scale))
         yield Line([(x1, y1), (x2, y2)], shade("glider", 0.2 if running else 0.4), width)
@@ -168,7 +169,7 @@ class Figure:
             x += text_width(caption, size) + 30 * unit
 
     def _ruler(self) -> Iterator[Mark]:
-        """A power of ten cells, or half of one, in the footer's right corner."""
+        """Draw a scale bar in the footer: a power of ten cells, or five times one."""
         unit, most = self.unit, 70 * self.unit / self.scale
         count = 10 ** floor(log10(most))
         count *= 5 if 5 * count <= most else 1

@@ -22,7 +22,7 @@ def _is_bundled(text: str) -> bool:
 
 
 def text_width(text: str, size: float) -> float:
-    """Never depends on the machine's fonts, so that a picture's layout does not either."""
+    """Measure text without the machine's fonts, so that a picture's layout is the same anywhere."""
     if _is_bundled(text):
         return _bundled_font(100).getlength(text.replace("×", "x")) * size / 100
     return size * sum(1 if unicodedata.east_asian_width(char) in "WF" else 0.64 for char in text)
@@ -37,7 +37,7 @@ def clipped(text: str, size: float, room: float) -> str:
 
 
 def typeset(text: str, size: float) -> tuple[str, Font]:
-    """Text beyond ASCII takes an installed font. Failing that, x₁ becomes x1, and ω \\u03c9."""
+    """Choose a font for the text. If none is installed, the text is spelt in ASCII instead."""
     if not _is_bundled(text):
         if font := _installed_font(size):
             return text, font

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from lifesynth.core.circuit import TRUE, Circuit, Op
+from lifesynth.core.circuit import TRUE, Op
 from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Layout
 from lifesynth.parts.catalogue import PARTS
@@ -17,17 +17,18 @@ class GateSite(NamedTuple):
     """A node of `Layout.logic`, with indices into the layout's lanes and parts."""
 
     node: int
-    lanes: list[int]  # that carry it, or its negation
-    feeds: list[int]  # that lead to those, and to the collisions in which they begin
-    parts: list[int]  # at which any of these begin, or at which it is probed
+    lanes: list[int]  # the lanes that carry it or its negation
+    feeds: list[int]  # the lanes that lead to those, or to the collisions in which they begin
+    parts: list[int]  # the parts at which any of these lanes begin, or at which it is probed
 
 
 def gate_sites(layout: Layout) -> list[GateSite]:
-    """For the inputs, and the gates that an output needs. Empty if those are too many to draw."""
+    """The sites of the inputs and of the gates in use. Empty if there are too many to draw."""
     logic = layout.logic
     if logic is None or logic.memories:
         return []
-    nodes = _needed(logic)
+    needed = logic.cone(output.literal for output in logic.outputs)
+    nodes = sorted(needed.union(range(logic.first_gate)) - {0})
     if len(nodes) + len(logic.outputs) > MOST_GATES:
         return []
     streams = _Streams(layout)
@@ -38,14 +39,6 @@ def gate_sites(layout: Layout) -> list[GateSite]:
             parts = [i for i in own.parts if PARTS[layout.parts[i].kind].is_register]
             sites[node] = GateSite(node, [], flips.lanes, parts)
     return list(sites.values())
-
-
-def _needed(logic: Circuit) -> list[int]:
-    needed = {*range(1, logic.first_gate), *(output.literal >> 1 for output in logic.outputs)}
-    for node, (_, a, b) in reversed(list(enumerate(logic.gates, logic.first_gate))):
-        if node in needed:
-            needed |= {a >> 1, b >> 1}
-    return sorted(needed - {0})
 
 
 def _spot(glider: Glider) -> _GatePlace:

@@ -34,7 +34,7 @@ class Label(NamedTuple):
 def place_labels(
     pins: Sequence[Pin], clutter: NDArray[np.uint8], area: Rectangle, ring: float, size: float
 ) -> list[Label]:
-    """`clutter` is above 0 on parts and lanes. Each port is served before any repeat."""
+    """Place labels greedily, repeats last. `clutter` is above 0 on parts and lanes."""
     taken = np.ones(clutter.shape, dtype=bool)
     taken[_pixels(area)] = False
     for x, y in (pin.at for pin in pins):
@@ -58,7 +58,7 @@ def place_labels(
 
 
 def _candidates(pin: Pin, ring: float, size: float) -> Iterator[tuple[float, Rectangle]]:
-    """Nearest first. A port's only label may stray far, on a leader line."""
+    """The boxes that a label may take, nearest first. A port's first label may stray far."""
     width, height = text_width(printable(pin.name, _NAME_CHARS), size) + 0.9 * size, 1.5 * size
     x, y = pin.at
     for step, (i, j) in product(range(3 if pin.repeat else 16), _AROUND):

@@ -30,7 +30,7 @@ _SCRIPTS = (
 def page(
     pattern: Pattern, pins: Pins | None, layout: Layout | None, spec: Circuit | None, title: str
 ) -> str:
-    """The switches start as the entry cells stand in `pattern`.
+    """Write the page. Its switches start as the entry cells stand in `pattern`.
 
     Expected values come from `spec`, or else from the logic traced in `layout`.
     """
@@ -84,7 +84,7 @@ def _check_ports(spec: Circuit, pins: Pins) -> None:
 
 
 def _design(scene: Scene) -> dict[str, object]:
-    """What the scripts read. Ports are lists, since JavaScript reorders keys that are numbers."""
+    """The data for the scripts. Ports are lists, since JavaScript reorders numeric keys."""
     pins, clock = scene.pins, scene.pins.clock
     lowers = clock.lowers if clock else {}
     shapes = {shape: n for n, shape in enumerate(dict.fromkeys(p.shape for p in scene.parts))}
@@ -116,7 +116,7 @@ def _design(scene: Scene) -> dict[str, object]:
 
 
 def _clock(clock: Clocking, pins: Pins) -> dict[str, object]:
-    """A register `~q` is stored inverted, and shown as `q`."""
+    """The clock and registers, for the scripts. A register `~q` is inverted, and shown as `q`."""
     plain = {name: name.removeprefix("~") for name in clock.registers}
     names = {name: name if own in plain else own for name, own in plain.items()}
     registers = [
@@ -128,7 +128,7 @@ def _clock(clock: Clocking, pins: Pins) -> dict[str, object]:
 
 
 def _gates(layout: Layout) -> list[dict[str, object]]:
-    """The scene has only the lanes with a length, so they are numbered again."""
+    """The gates' sites, with lanes numbered as in the scene, which omits those of length 0."""
     long = (index for index, lane in enumerate(layout.lanes) if lane.length)
     numbers = {index: number for number, index in enumerate(long)}
 
@@ -146,7 +146,7 @@ def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
 
 
 def _logic(circuit: Circuit | None) -> dict[str, object] | None:
-    """None where the page cannot follow it: through memories, or a stored don't-care."""
+    """The circuit for the scripts, or None if it has memories or stores a don't-care."""
     if circuit is None or circuit.memories or circuit.stores_dont_cares:
         return None
     gates = [int(number) for gate in circuit.gates for number in gate]

@@ -67,15 +67,11 @@ class Scene:
     facts: str
 
     @property
-    def lit(self) -> Cells:
-        """The entry cells of the inputs that are true."""
-        cells = [cell for name, at in self.pins.inputs.items() if self.inputs[name] for cell in at]
-        return np.array(cells, dtype=np.int64).reshape(-1, 2)
-
-    @property
     def bare(self) -> Cells:
-        """The cells without those."""
-        kept: Cells = self.cells[~np.isin(self.cells @ (1, 1j), self.lit @ (1, 1j))]
+        """The cells, without the entry cells of the inputs that are true."""
+        true = (at for name, at in self.pins.inputs.items() if self.inputs[name])
+        entries = [complex(*cell) for at in true for cell in at]
+        kept: Cells = self.cells[~np.isin(self.cells @ (1, 1j), entries)]
         return kept
 
     @property
@@ -153,9 +149,9 @@ def _role(kind: str) -> str:
 
 @cache
 def _shape(kind: str, orientation: Transform) -> Silhouette:
-    """The outline is the envelope's box, with its corners cut off along the diagonals."""
+    """A part's silhouette. Its outline is the envelope's box with the corners cut off."""
     cells = np.array(list(orientation.cells(PARTS[kind].envelope)))
-    if kind == "block":  # so wide that those of a letter join up
+    if kind == "block":  # widen it, so that the blocks of a letter join up
         cells = (cells[:, np.newaxis] + [(-1, -1), (-1, 1), (1, -1), (1, 1)]).reshape(-1, 2)
     left, top, width, height = box = box_of(cells)
     x, y = (cells - (left, top)).T
@@ -166,9 +162,8 @@ def _shape(kind: str, orientation: Transform) -> Silhouette:
         *((width, height - se), (width - se, height), (sw, height), (0, height - sw)),
     )
     idle = orientation.cells(frozenset[Cell]().union(*PARTS[kind].phases))
-    return Silhouette(
-        kind, _role(kind), box, outline, _staircase(np.array(list(idle)) - (left, top))
-    )
+    body = _staircase(np.array(list(idle)) - (left, top))
+    return Silhouette(kind, _role(kind), box, outline, body)
 
 
 def _staircase(cells: Cells) -> tuple[Cell, ...]:

@@ -62,7 +62,7 @@ def _points(points: Sequence[Point]) -> str:
 
 
 def _cells(squares: Squares) -> str:
-    """Each run of cells is a stroke, one cell wide, in the pattern's own coordinates."""
+    """Draw each run of cells as a stroke one cell wide, in the pattern's own coordinates."""
     cells, (left, top), scale, colour = squares
     starts = np.flatnonzero(np.append(True, (np.diff(cells, axis=0) != (1, 0)).any(axis=1)))
     lengths = np.diff(starts, append=len(cells))

@@ -18,7 +18,7 @@ _HEADING = """\
 
 
 def script(scene: Scene, title: str, rle: str) -> bytes:
-    """`rle` holds the scene's bare cells, and no comment. The inputs start as in the scene."""
+    """Write the script. `rle` holds `scene.bare`, without comments; inputs start as in `scene`."""
     design = _design(scene, title)
     fields = "".join(f"  {key} = {_lua(value)},\n" for key, value in design.items())
     sources = (files(__package__).joinpath(f"{name}.lua").read_text("ascii") for name in _SOURCES)
@@ -52,7 +52,7 @@ def _design(scene: Scene, title: str) -> dict[str, object]:
 
 
 def _groups(ports: Collection[str], pins: Pins) -> list[dict[str, object]]:
-    """Each lists its ports by their places, from the left: a number's highest bit is first."""
+    """The groups of ports, each with its ports' 1-based indices. A number's top bit is first."""
     place = {name: index for index, name in enumerate(ports, 1)}
     return [
         {
@@ -69,7 +69,7 @@ def _name(name: str) -> str:
 
 
 def _byte(byte: int) -> str:
-    """One that could mean something in a string, or in an encoding, is written as its number."""
+    """Write a byte for a Lua string: as itself if it is plain ASCII, and else as an escape."""
     return chr(byte) if 32 <= byte < 127 and byte not in b'"\\' else f"\\{byte:03}"
 
 
