@@ -38,7 +38,7 @@ class Batch(Protocol):
         """Which copies have a live cell outside the box."""
 
     def keep(self, wanted: Flags) -> None:
-        """Drop the other copies."""
+        """Keep these copies, and drop the others."""
 
 
 @runtime_checkable
@@ -48,7 +48,7 @@ class BatchEngine(Protocol):
 
 
 def start(engine: Engine, pattern: Pattern, entries: Sequence[Cells], vectors: Flags) -> Batch:
-    """A batch on any engine, as `BatchEngine.batch`."""
+    """Start a batch as `BatchEngine.batch` does, on any engine."""
     if isinstance(engine, BatchEngine):
         return engine.batch(pattern, entries, vectors)
     cells = (np.concatenate([pattern.cells, *compress(entries, vector)]) for vector in vectors)

@@ -1,7 +1,7 @@
-"""The memory behind the squares: it grows up to a bound, and then forgets what is least used.
+"""The hash tables of squares. They grow up to a bound, and then evict what is least used.
 
-Forgetting costs time and never exactness. The bound gives way only to a pattern that itself
-needs more.
+Eviction costs time and never exactness. The bound is passed only for a pattern that itself needs
+more.
 """
 
 from collections.abc import Callable
@@ -25,16 +25,16 @@ from lifesynth.simulate.squares import (
 from lifesynth.simulate.sweeping import sweep
 
 _FIRST_ROWS, _MOST_ROWS = 4 * SPARE, 1 << ID_BITS
-_ROWS_A_CALL = 2**20  # compiled code hands back this often, so that Ctrl-C is heard
+_ROWS_A_CALL = 2**20  # compiled code returns to Python this often, so that Ctrl-C works
 
 
 class Cache:
-    """Forgetting changes ids. Only those in arrays given to `hold` stay valid across a call."""
+    """A bounded table of squares. Eviction changes ids: only those from `hold` stay valid."""
 
     def __init__(self, megabytes: float) -> None:
         self._budget = megabytes * 2**20
         self._held: WeakValueDictionary[int, Ids] = WeakValueDictionary()
-        self.sweeps = 0  # how often it has had to forget
+        self.sweeps = 0  # how often it has had to evict
         self.sound = True  # false for good, if Ctrl-C or an error stopped it while making room
         self.table = Table(
             np.zeros((_FIRST_ROWS, COLUMNS), dtype=np.int32),
@@ -47,11 +47,11 @@ class Cache:
 
     @property
     def size(self) -> int:
-        """In bytes."""
+        """The size of the tables, in bytes."""
         return sum(array.nbytes for array in self.table)
 
     def hold(self, ids: object) -> Ids:
-        """A copy of `ids` that is kept valid for as long as it exists."""
+        """Copy `ids` into an array that keeps its squares from eviction, and its ids valid."""
         held = np.array(ids, dtype=np.int32, order="C")
         self._held[id(held)] = held
         return held
@@ -62,7 +62,7 @@ class Cache:
             self._make_room()
 
     def join(self, quarters: Ids) -> Ids:
-        """The held ids of the nodes whose quarters are along the last axis."""
+        """Make the nodes whose quarters lie along the last axis, and give their held ids."""
         rows, joined = self.hold(quarters.reshape(-1, 4)), self.hold(np.zeros(quarters.shape[:-1]))
         self.finish(join_rows, rows, joined.reshape(-1), np.zeros(1, dtype=np.int64))
         return joined
@@ -92,9 +92,9 @@ class Cache:
         return (tiles, tile_index) if of_tiles else (nodes, node_index)
 
     def _affordable(self, of_tiles: bool) -> int:
-        """The rows that one side may grow to. The two share the bound as they use it so far.
+        """The rows that the tiles, or the nodes, may grow to. They share the bound by their use.
 
-        It grows by far, to copy and index the rows less often. Unused rows cost nothing.
+        Growth is in large steps, to copy and index the rows less often. Unused rows cost nothing.
         """
         rows, index = self._side(of_tiles)
         own = rows.nbytes + index.nbytes
@@ -103,11 +103,11 @@ class Cache:
         room = min(share * self._budget, self._budget - (self.size - own))
         if 8 * own <= min(room, 2**29):
             return min(4 * len(rows), _MOST_ROWS)
-        halves = 1 << np.arange(ID_BITS + 1)  # of each index that it could have
+        halves = 1 << np.arange(ID_BITS + 1)  # the most rows for each size of index
         return int(np.minimum(halves, (room - 2 * halves * index.itemsize) // rows[0].nbytes).max())
 
     def _grow(self, of_tiles: bool, count: int) -> None:
-        """Each array is let go before the next is written to, to stay within the bound."""
+        """Grow the tiles or the nodes. The old index is freed first, to stay within the bound."""
         if of_tiles:
             self.table = self.table._replace(tile_index=_empty_index(count))
             self.table = self.table._replace(tiles=_longer(self.table.tiles, count))

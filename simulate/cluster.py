@@ -20,11 +20,11 @@ from typing import Any
 from lifesynth.core.errors import WorkerError
 from lifesynth.simulate.remote import fingerprint
 
-CONNECT_SECONDS = 10.0  # for any answer of the scheduler's, the first or a later one
+CONNECT_SECONDS = 10.0  # the timeout for each answer from the scheduler
 WORKER_SECONDS = 60.0  # how long a cluster may stay without any worker
 
-_PULSE_SECONDS = 0.5
-_AHEAD = 1024  # items handed out before their turn: enough to keep a large cluster busy
+_POLL_SECONDS = 0.5
+_AHEAD = 1024  # the most items in flight: enough to keep a large cluster busy
 _HOW = "start one with `dask scheduler`, and its workers with `dask worker ADDRESS`"
 _SAME = "install the same lifesynth and plugins on every worker, and start it again"
 
@@ -57,7 +57,7 @@ def on_cluster(
 
 
 class _Session:
-    """One client's dealings with a scheduler."""
+    """One client's connection to a scheduler, and its tasks in flight."""
 
     def __init__(self, address: str) -> None:
         self.address = address
@@ -67,7 +67,7 @@ class _Session:
     async def open(self, packed: bytes) -> None:
         await self._connect()
         self._trouble = asyncio.ensure_future(self._watch())
-        await self._vet_workers()
+        await self._check_workers()
         # A task and not scattered data: the scheduler can run it again if its worker is lost.
         self._packed = self._client.submit(io.BytesIO, packed, pure=False)
 
@@ -81,7 +81,7 @@ class _Session:
     async def close(self) -> None:
         if self._client is not None:
             with suppress(Exception):
-                await _within(_PULSE_SECONDS, self._client.close())
+                await _within(_POLL_SECONDS, self._client.close())
 
     async def _connect(self) -> None:
         from distributed import Client
@@ -104,19 +104,19 @@ class _Session:
             raise WorkerError(f"no Dask scheduler answers at {self.address}", hint=_HOW) from None
 
     async def _watch(self) -> WorkerError:
-        """Ends when the cluster can do no more work, and says why."""
+        """Poll the scheduler until the cluster can do no more work, and give the error for that."""
         clock = asyncio.get_running_loop().time
-        manned = clock()
-        while clock() - manned < WORKER_SECONDS:
+        had_workers_at = clock()
+        while clock() - had_workers_at < WORKER_SECONDS:
             try:
                 if await _within(CONNECT_SECONDS, self._client.nthreads()):
-                    manned = clock()
+                    had_workers_at = clock()
             except TimeoutError:
                 silence = f"has not answered for {CONNECT_SECONDS:g} s"
                 return WorkerError(f"the Dask scheduler at {self.address} {silence}")
             except Exception:
                 return self._lost()
-            await asyncio.sleep(_PULSE_SECONDS)
+            await asyncio.sleep(_POLL_SECONDS)
             if self._client.status != "running":
                 return self._lost()
         return WorkerError(f"the Dask scheduler at {self.address} has no workers", hint=_HOW)
@@ -130,9 +130,8 @@ class _Session:
             raise self._trouble.result()
         return next(future for future in futures if future.done())
 
-    async def _vet_workers(self) -> None:
-        """Name a worker with no lifesynth or another. One that is slow or late is not waited for:
-        each task makes the same check."""
+    async def _check_workers(self) -> None:
+        """Refuse a worker that lacks this lifesynth. Each task checks too, for late workers."""
         asked = self._client.run(eval, _FINGERPRINT, {}, on_error="return")
         done = await self._first_of([asyncio.ensure_future(_within(CONNECT_SECONDS, asked))])
         for worker, answer in sorted(({} if done.exception() else done.result()).items()):
@@ -153,14 +152,14 @@ class _Session:
             hint = "they may have run out of memory: raise `dask worker --memory-limit`"
             raise WorkerError("one task ended several Dask workers", hint=hint) from None
         except ImportError as error:
-            await self._vet_workers()
+            await self._check_workers()
             raise WorkerError(f"a Dask worker says: {error}", hint=_SAME) from None
         except (CancelledError, asyncio.CancelledError, CommClosedError):
             raise self._lost() from None
 
 
 async def _within(seconds: float, work: Awaitable[Any]) -> Any:
-    """Unlike `asyncio.wait_for`, this does not wait for Dask to heed a cancellation."""
+    """Await with a timeout. Unlike `asyncio.wait_for`, it does not wait for the cancellation."""
     task = asyncio.ensure_future(work)
     await asyncio.wait([task], timeout=seconds)
     if task.cancel():
@@ -180,7 +179,7 @@ def _event_loop() -> Iterator[Callable[[Coroutine[Any, Any, Any]], Any]]:
         if left := asyncio.all_tasks(loop):
             for task in left:
                 task.cancel()
-            loop.run_until_complete(asyncio.wait(left, timeout=_PULSE_SECONDS))
+            loop.run_until_complete(asyncio.wait(left, timeout=_POLL_SECONDS))
         loop.close()
 
     thread = threading.Thread(target=serve, daemon=True)
@@ -189,12 +188,12 @@ def _event_loop() -> Iterator[Callable[[Coroutine[Any, Any, Any]], Any]]:
         yield lambda work: asyncio.run_coroutine_threadsafe(work, loop).result()
     finally:
         loop.call_soon_threadsafe(loop.stop)
-        thread.join(2 * _PULSE_SECONDS)
+        thread.join(2 * _POLL_SECONDS)
 
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """Dask logs tracebacks for faults that we report in a line."""
+    """Silence Dask's log, which has tracebacks for faults that lifesynth reports in a line."""
     names = [n for n in logging.root.manager.loggerDict if n.startswith(("distributed", "tornado"))]
     with warnings.catch_warnings(), ExitStack() as restore:
         warnings.filterwarnings("ignore", module="distributed")

@@ -22,7 +22,7 @@ _INNER = ([0, 1, 2, 3], [3, 2, 1, 0])  # of each quarter, the quarter that touch
 
 
 class Forest:
-    """The roots have one level and one centre. The level is the lowest that holds every copy."""
+    """A quadtree for each copy. The roots share a centre, and the lowest level that holds all."""
 
     def __init__(
         self, cache: Cache, pattern: Pattern, entries: Sequence[Cells], vectors: Flags
@@ -30,8 +30,8 @@ class Forest:
         left, top, width, height = pattern.box
         corners = [(left, top), (left + width - 1, top + height - 1)] * bool(pattern.population)
         bounds = np.concatenate([np.array(corners, dtype=np.int64).reshape(-1, 2), *entries])
-        low, extent = bounds.min(0).tolist() if len(bounds) else [0, 0], 1
-        extent += int(np.ptp(bounds, axis=0).max()) if len(bounds) else 0
+        bounds = bounds if len(bounds) else np.zeros((1, 2), dtype=np.int64)
+        low, extent = bounds.min(0).tolist(), int(np.ptp(bounds, axis=0).max()) + 1
         if extent > limits.EXTENT:
             raise LimitError(f"the pattern passes the limit of {limits.EXTENT:,} cells across")
         self._cache = cache
@@ -72,7 +72,7 @@ class Forest:
         return np.array(tiles[-squares, row] >> column & 1, dtype=bool)
 
     def outside(self, box: Box) -> Flags:
-        """Descend only into the squares that are not wholly within the box."""
+        """Which copies have a cell outside the box. Squares wholly within it are skipped."""
         found = np.zeros(len(self._roots), dtype=bool)
         copies = np.flatnonzero(self._roots)
         squares, corners = self._roots[copies], np.tile(self._corner(), (len(copies), 1))
@@ -114,7 +114,7 @@ class Forest:
             raise LimitError(f"the pattern reaches more than 2^{_DEEPEST} tiles from its start")
 
     def _widened(self, roots: Ids, levels: int) -> Ids:
-        """The same cells about the same centre, within an empty border."""
+        """The roots so many levels higher: the same cells, centred within an empty border."""
         for _ in range(levels):
             sixteenths = np.zeros((len(roots), 4, 4), dtype=np.int32)
             sixteenths[:, *_INNER] = self._cache.table.nodes[roots, :FUTURE]
@@ -136,7 +136,7 @@ class Forest:
     def _quarters(
         self, squares: Ids, corners: Cells, level: int
     ) -> tuple[NDArray[np.intp], Ids, Cells]:
-        """The quarters, of this level, that are not empty: their parents' rows, ids and corners."""
+        """Split squares into their non-empty quarters. Gives their parents, ids and corners."""
         quarters = self._cache.table.nodes[squares, :FUTURE]
         parents, which = np.nonzero(quarters)
         offsets = np.column_stack([which & 1, which >> 1]) * (SIDE << level)
@@ -151,7 +151,7 @@ class Forest:
         return parents[rows], corners[parents[rows]] + np.column_stack([xs, ys[rows]])
 
     def _check_population(self) -> None:
-        """Count on the shared squares, without listing a cell."""
+        """Refuse too many live cells. They are counted on the shared squares, and not listed."""
         nodes, _, tiles, _, _ = self._cache.table
         squares, links = self._roots, []
         for _ in range(self._level):
@@ -161,6 +161,5 @@ class Forest:
         for link in reversed(links):
             counts = counts[link].sum(axis=1)
         if (counts > limits.POPULATION).any():
-            raise LimitError(
-                f"the pattern grows past the limit of {limits.POPULATION:,} live cells"
-            )
+            cause = f"the pattern grows past the limit of {limits.POPULATION:,} live cells"
+            raise LimitError(cause)

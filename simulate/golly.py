@@ -56,7 +56,7 @@ class Golly:
 
 
 def _rle(cells: Cells, left: int, top: int) -> Iterator[str]:
-    """Lines for cells in reading order, with this corner at the origin."""
+    """Write cells, which are in reading order, as RLE with this corner at the origin."""
     yield "#CXRLE Pos=0,0\nx = 0, y = 0, rule = B3/S23\n"
     x, y = left, top
     for start in range(0, len(cells), _BLOCK):
@@ -73,7 +73,7 @@ def _rle(cells: Cells, left: int, top: int) -> Iterator[str]:
 
 
 def _macrocell(text: str) -> Cells:
-    """Each line is an 8 x 8 leaf, or a level and four earlier lines. The last is the root."""
+    """Parse macrocell: 8 x 8 leaves, and nodes of four earlier lines. The last is the root."""
     lines = [line for line in text.splitlines() if line and line[0] not in "[#"]
     bits = np.zeros((len(lines) + 1, 8, 8), dtype=bool)
     quarters = np.zeros((len(lines) + 1, 4), dtype=np.int64)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import compress
 
 import numpy as np
 
@@ -12,13 +13,8 @@ from lifesynth.core.pattern import Pattern, Pins
 
 def with_inputs(pattern: Pattern, pins: Pins, inputs: Mapping[str, bool]) -> Pattern:
     """The pattern with the entry cells of its true inputs alive. An input left out is false."""
-    values = input_vector(pins, inputs)
-    entries = [
-        cell
-        for value, cells in zip(values, pins.inputs.values(), strict=True)
-        if value
-        for cell in cells
-    ]
+    true = compress(pins.inputs.values(), input_vector(pins, inputs))
+    entries = [cell for cells in true for cell in cells]
     lit = np.array(entries, dtype=np.int64).reshape(-1, 2) + pattern.corner
     return replace(pattern, cells=np.concatenate([pattern.cells, lit])) if entries else pattern
 

@@ -19,7 +19,7 @@ from lifesynth.jit import Function, cached
 
 SIDE = 30  # cells along a tile
 WORDS = 32
-REACH = SIDE // 2  # generations for which the middle of a block owes nothing to the outside
+REACH = SIDE // 2  # generations for which a block's middle depends on the block alone
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _BANDS = _LANES = 8
@@ -27,7 +27,7 @@ _TILE, _BAND = ir.VectorType(_I32, WORDS), ir.VectorType(_I64, _LANES)
 
 
 def compiled(function: Function) -> Function:
-    """numba's njit, cached on disk. The function must not allocate: it counts no references."""
+    """numba's njit, cached on disk. Reference counting is off, so the function cannot allocate."""
     return cached(nogil=True, _nrt=False, no_cfunc_wrapper=True)(function)
 
 

@@ -60,7 +60,7 @@ class _Stack(NamedTuple):
     waiting: NDArray[np.uint32]  # the places in the list where those stand
     counts: NDArray[np.int64]  # _DONE and _LENGTH of the list, _MEMBERS of the group, _WAITING
     quarters: Ids  # scratch: the squares that are about to be looked up
-    level: NDArray[np.int64]  # the one at work
+    level: NDArray[np.int64]  # the level that is being worked on
 
 
 def generations_of(step: int) -> int:
@@ -73,7 +73,7 @@ def longest_step(generations: int) -> int:
 
 
 def leap(cache: Cache, squares: Ids, level: int, step: int) -> None:
-    """Replace these held squares by their middles, one step later, or their futures if sooner."""
+    """Replace held squares by their middles one step later, or by their futures if sooner."""
     stack = _Stack(
         cache.hold(np.zeros((level + 1, _LIST), dtype=np.int32)),
         cache.hold(np.zeros((level + 1, _GROUP), dtype=np.int32)),
@@ -93,7 +93,7 @@ def leap(cache: Cache, squares: Ids, level: int, step: int) -> None:
 
 @compiled
 def _leap(table: Table, stack: _Stack, step: int) -> bool:
-    """False if it must be called again."""
+    """Run the recursion. Gives False if it must be called again, once the cache has made room."""
     counts, level = stack.counts, stack.level[0]
     while not crowded(table):
         if counts[level, _DONE] < counts[level, _LENGTH]:
@@ -117,7 +117,7 @@ def _leap(table: Table, stack: _Stack, step: int) -> bool:
 
 @helper
 def _gather(table: Table, stack: _Stack, level: int, step: int) -> None:
-    """Go on through the list, replacing what is known, until the others fill a group."""
+    """Replace listed squares whose futures are cached, until the others fill a group."""
     squares, group, counts = stack.lists[level], stack.groups[level], stack.counts[level]
     place, length = counts[_DONE], counts[_LENGTH]
     nodes, era = table.nodes, this_era(table)
@@ -144,10 +144,10 @@ def _gather(table: Table, stack: _Stack, level: int, step: int) -> None:
 
 @helper
 def _first_half(table: Table, stack: _Stack, level: int, moving: bool) -> None:
-    """List the nine of each member of the group above.
+    """List the nine overlapping squares of each node in the group above.
 
-    For a step shorter than their full leap, this half is not `moving` in time: it lists the
-    middles of the nine, as done.
+    For a step shorter than their full leap, this half is not `moving` in time: it lists the middles
+    of the nine, and marks them done.
     """
     nodes, quarters, squares = table.nodes, stack.quarters, stack.lists[level]
     count = stack.counts[level + 1, _MEMBERS]
@@ -180,7 +180,7 @@ def _sixteenth(nodes: Ids, node: Whole, i: int, quarter: int) -> Whole:
 
 @helper
 def _lowest(table: Table, stack: _Stack, generations: int) -> None:
-    """The nodes of level 1 have no halves: list their futures at level 0, as done."""
+    """Evolve the nodes of level 1 by the rule itself, and list their futures at level 0 as done."""
     count = stack.counts[1, _MEMBERS]
     for member in range(count):
         for quarter in range(4):
@@ -200,7 +200,7 @@ def _evolve_all(table: Table, quarters: Ids, middles: Ids, count: int, generatio
 
 @helper
 def _second_half(table: Table, stack: _Stack, level: int) -> None:
-    """List the four of each member of the group above, now that the nine are done."""
+    """List the four squares of each node in the group above, from the futures of its nine."""
     squares, count = stack.lists[level], stack.counts[level + 1, _MEMBERS]
     for member in range(count):
         for i in range(4):

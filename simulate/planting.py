@@ -42,10 +42,10 @@ def _plant(
     path: Ids,
     cursor: NDArray[np.int64],
 ) -> bool:
-    """Walk from tile to tile, climbing only as far as the square that holds both.
+    """Set the cells tile by tile, climbing only as far as the square that holds both tiles.
 
-    `path[k]` has the quarters of the open square of level k, and an open tile is the draft.
-    `cursor` is the root and the cell to go on from. False if it must be called again.
+    `path[k]` has the quarters of the open square of level k, and the open tile is the draft of
+    `keep_draft`. `cursor` is the root and the cell to resume at. Gives False if it must be resumed.
     """
     top = len(path) - 1
     for root in range(cursor[0], len(roots)):

@@ -8,7 +8,7 @@ from lifesynth.core import limits
 from lifesynth.core.errors import LimitError
 from lifesynth.core.pattern import Pattern
 
-_TRIAL_WORK = 10**7  # done before a long run is refused, since the pattern may die
+_TRIAL_WORK = 10**7  # work done before a long run is refused, since the pattern may die
 _STEP_CELLS = 5_000  # what a generation costs besides its cells
 
 
@@ -35,7 +35,7 @@ class Scipy:
 
 
 def _array_cells(pattern: Pattern) -> int:
-    """What a generation costs. However thin the box, its array is five cells thick."""
+    """The cost of a generation, in cells. However thin the box, its array is five cells thick."""
     _, _, width, height = pattern.box
     if max(width, 5) * max(height, 5) > limits.DENSE_CELLS:
         raise LimitError(

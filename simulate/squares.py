@@ -32,13 +32,13 @@ _HALF = np.uint64(32)
 
 
 class Table(NamedTuple):
-    """Each index is an open-addressed hash table, a power of two long, at most half full."""
+    """The squares and their indexes: open-addressed, a power of two long, at most half full."""
 
     nodes: Ids  # north-west, north-east, south-west, south-east, FUTURE, STEP
     node_index: NDArray[np.uint32]
     tiles: NDArray[np.uint32]
     tile_index: NDArray[np.uint32]
-    used: NDArray[np.int64]  # rows of nodes and of tiles; then the counts at which to hand back
+    used: NDArray[np.int64]  # rows in use, of nodes and of tiles; then `crowded`'s limits for each
 
 
 @inlined
@@ -48,7 +48,7 @@ def crowded(table: Table) -> bool:
 
 @inlined
 def this_era(table: Table) -> Whole:
-    """Its bit in STEP."""
+    """The bit in STEP that marks a use in the present era."""
     return 1 << STEP_BITS + table.used[0] * ERAS // len(table.nodes)
 
 
@@ -129,7 +129,7 @@ def fetch(nodes: Ids, node: Whole) -> None:
 
 @inlined
 def keep_draft(table: Table) -> Whole:
-    """The id of the draft: the tile just written to the first unused row of `tiles`."""
+    """Intern the draft, the tile just written to the first unused row of `tiles`. Gives its id."""
     tiles, index = table.tiles, table.tile_index
     draft = np.uint64(table.used[1])
     alive = 0
@@ -156,7 +156,7 @@ def keep_draft(table: Table) -> Whole:
 
 @compiled
 def join_rows(table: Table, quarters: Ids, joined: Ids, cursor: NDArray[np.int64]) -> bool:
-    """`join` each row of `quarters`, from row `cursor[0]`. False if it must be called again."""
+    """`join` each row of `quarters` from `cursor[0]` on. Gives False if it must be resumed."""
     for start in range(cursor[0], len(joined), SPARE // 2):
         if crowded(table):
             cursor[0] = start

@@ -1,4 +1,4 @@
-"""What a full cache forgets.
+"""The eviction policy of a full cache.
 
 A long run meets the same squares again and again, among many that it meets only once. So each
 future has a *history*, with a bit for every *era* in which it was wanted, and those with the
@@ -28,14 +28,14 @@ _LEVELS_AN_ERA = 3  # in rank, being so much smaller is worth as much as one mor
 
 
 class _Ranks(NamedTuple):
-    """For each row, how much it is worth keeping. None ranks below a square that it is part of."""
+    """How much each row is worth keeping. No square ranks below one that it is part of."""
 
     nodes: NDArray[np.uint8]
     tiles: NDArray[np.uint8]
 
 
 def sweep(table: Table, held: list[Ids]) -> None:
-    """Keep the held squares, with new ids, and the best of the others in up to half the rows."""
+    """Evict all but the held squares and the best others, up to half the rows. Ids change."""
     # The indexes must be filled again anyway. Until then, each has the new rows and the ranks.
     indexes, used = (table.node_index, table.tile_index), table.used[:2].tolist()
     table.node_index[:] = table.tile_index[:] = 0
@@ -57,7 +57,7 @@ def sweep(table: Table, held: list[Ids]) -> None:
 
 @compiled
 def _rank(table: Table, ranks: _Ranks, counts: NDArray[np.int64]) -> None:
-    """Also counts the nodes, and the tiles, of each rank."""
+    """Rank every square, and count the nodes and the tiles of each rank."""
     nodes = table.nodes
     for node in range(np.uint64(1), np.uint64(table.used[0])):
         step = nodes[node, STEP] & STEP_MASK
@@ -85,7 +85,7 @@ def _raise(ranks: _Ranks, square: Whole, rank: Whole) -> None:
 
 @inlined
 def _eras(nodes: Ids, node: Whole) -> Whole:
-    """In how many its future was wanted."""
+    """The number of eras in which this node's future was wanted."""
     return bit_count(nodes[node, STEP] >> STEP_BITS)
 
 

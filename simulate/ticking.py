@@ -21,7 +21,7 @@ class Drawable(batch.Batch, Protocol):
 
 
 class ClockedRun:
-    """It starts at the pattern's own generation, where the inputs `raised` are true already."""
+    """A run from the pattern's own generation, at which the inputs `raised` are already true."""
 
     def __init__(
         self, engine: Engine, pattern: Pattern, pins: Pins, raised: Collection[str] = ()
@@ -47,8 +47,8 @@ class ClockedRun:
         changes = {name: value for name, value in inputs.items() if value != self.inputs[name]}
         if changes:
             self.advance_to(self._clock.begins(tick))
-            pencils = self._clock.lowers, self._pins.inputs
-            cells = (cell for name, value in changes.items() for cell in pencils[value][name])
+            entries = {False: self._clock.lowers, True: self._pins.inputs}
+            cells = (cell for name, value in changes.items() for cell in entries[value][name])
             self._cells.draw(self._on_plane(cells))
             self.inputs = self.inputs | changes
 

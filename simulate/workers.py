@@ -32,7 +32,7 @@ def spread(
     scheduler: str | None = None,
     ordered: bool = True,
 ) -> Generator[Returned, None, None]:
-    """`map(function, items)`: on the cluster at `scheduler`, else on `jobs` processes.
+    """Do `map(function, items)` on the cluster at `scheduler`, or else on `jobs` processes.
 
     Unless they are `ordered`, results come as they are finished.
     The function, the items and the results must pickle. The function travels to each worker once,
@@ -123,7 +123,7 @@ def _attempt(function: Callable[[Any], Any], item: Any) -> tuple[Any, BaseExcept
 
 
 def _end_with_parent() -> None:
-    """A parent that is killed cannot end its workers."""
+    """Exit when the parent does, since a parent that is killed cannot end its workers."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
