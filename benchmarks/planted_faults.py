@@ -82,7 +82,7 @@ class Fault(NamedTuple):
     design: str
 
 
-_CELLS, _CLOCKING = "formats.logic.cells", "formats.logic.clocking"
+_CELLS, _CLOCKING = "frontend.lowering", "frontend.clocking"
 FAULTS = (
     Fault(f"{_CELLS}.arithmetic:subtract", "TRUE)", "FALSE)", "arithmetic"),
     Fault(
@@ -95,7 +95,7 @@ FAULTS = (
     Fault(
         f"{_CELLS}.operators:_comparison", '"$nex", "$ge", "$le")', '"$nex", "$le")', "comparisons"
     ),
-    Fault(f"{_CELLS}.ternary:Ternary.parity", "Op.XOR", "Op.OR", "comparisons"),
+    Fault("formal.ternary:Ternary.parity", "Op.XOR", "Op.OR", "comparisons"),
     Fault(f"{_CELLS}.operators:_shift", 'kind == "$sshr" and signed', "False", "shifts"),
     Fault(f"{_CELLS}.operators:_shifted", "amount[stages:]", "amount[stages:-1]", "shifts"),
     Fault(f"{_CELLS}.processes:_given", "not cube.mask & place or", "", "case"),
@@ -117,10 +117,10 @@ FAULTS = (
         "logic.builder.and_(enable, inside ^ 1)",
         "large memory",
     ),
-    Fault(f"{_CELLS}.memories.whole:_add_write", "on, new, old)", "on, old, new)", "large memory"),
+    Fault(f"{_CELLS}.memories.whole:add_write", "on, new, old)", "on, old, new)", "large memory"),
     Fault(f"{_CELLS}.selections:make_latch", "flat.derived([holds], negation)", "holds", "latch"),
     Fault(
-        f"{_CLOCKING}.memories:pin_literals",
+        f"{_CLOCKING}.memories:memory_pins",
         "for x in port.address)",
         "for x in port.address[::-1])",
         "large memory",
@@ -157,13 +157,13 @@ FAULTS = (
         "derived clock",
     ),
     Fault(
-        f"{_CLOCKING}.ticks:_TickMaker._literals",
-        "[*inputs.values(),",
-        "[*[FALSE] * len(inputs),",
+        f"{_CLOCKING}.ticks:_TickMaker._outputs",
+        "r.next, inputs[port])",
+        "r.next, FALSE)",
         "edges of an input",
     ),
     Fault(
-        f"{_CLOCKING}.ticks:_TickMaker._literals",
+        f"{_CLOCKING}.ticks:_TickMaker._outputs",
         "[TRUE, FALSE] * plan.moves",
         "[TRUE]",
         "--reset and --tie",
@@ -181,25 +181,20 @@ FAULTS = (
         "--reset and --tie",
     ),
     Fault(
-        "core.equivalence:gate_clauses",
+        "formal.sat:gate_clauses",
         "[[z, -a], [z, -b], [-z, a, b]]",
         "gate_clauses(Op.XOR, z, a, b)",
         "derived clock",
     ),
+    Fault("formal.sat:gate_clauses", "[-z, a], [-z, b]", "[-z, a], [-z, -b]", "derived clock"),
     Fault(
-        "core.equivalence:gate_clauses", "[-z, a], [-z, b]", "[-z, a], [-z, -b]", "derived clock"
-    ),
-    Fault(
-        "core.equivalence:gate_clauses",
+        "formal.sat:gate_clauses",
         "[z, -a, b], [z, a, -b]",
         "[-z, -a, b], [-z, a, -b]",
         "derived clock",
     ),
-    Fault(
-        "core.equivalence:SatSolver._signed", "-variable if literal & 1 else ", "", "derived clock"
-    ),
-    Fault("core.equivalence:Possibility.__call__", "is not True", "is None", "derived clock"),
-    # Fmt: skip.
+    Fault("formal.sat:SatSolver._signed", "-variable if literal & 1 else ", "", "derived clock"),
+    Fault("formal.sat:Possibility.__call__", "is not True", "is None", "derived clock"),
 )
 
 

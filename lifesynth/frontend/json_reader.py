@@ -28,7 +28,7 @@ class JsonReader:
     top: str | None = None
 
     def claims(self, path: Path) -> bool:
-        """False for sound JSON that is no netlist, as pins, reports and baselines are."""
+        """Whether it may be a design. Pins, reports and baselines are JSON too, but are none."""
         with suppress(LifesynthError, ValueError, RecursionError, TypeError):
             document = json.loads(read_text(path))
             return "nodes" in document or _is_from_yosys(document)
@@ -43,9 +43,7 @@ class JsonReader:
         try:
             document = json.loads(text)
             if _is_from_yosys(document):
-                return to_ticks(
-                    from_yosys_json(document, self.top, at.file, driving), driving
-                ).circuit
+                return to_ticks(_lowered(document, self.top, at, driving), driving).circuit
             return parse_netlist(document, at)
         except json.JSONDecodeError as error:
             where = Position(at.file, error.lineno, error.colno)
@@ -63,12 +61,9 @@ def _is_from_yosys(document: Any) -> bool:
     return "nodes" not in document and any(isinstance(m, dict) and "ports" in m for m in modules)
 
 
-def from_yosys_json(
-    document: dict[str, Any], top: str | None, file: str, driving: Driving | None = None
-) -> SourceLogic:
-    at = Position(file)
+def _lowered(document: Any, top: str | None, at: Position, driving: Driving) -> SourceLogic:
     try:
-        return lower(hierarchy_of(document, top, at), driving=driving).machine
+        return lower(hierarchy_of(document, top, at), driving).machine
     except (LookupError, TypeError, AttributeError, ValueError) as error:
         what = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         hint = "Write it again with Yosys's `write_json`."

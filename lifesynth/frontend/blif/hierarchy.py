@@ -12,12 +12,13 @@ from lifesynth.core.provenance import Interface, Provenance
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, gate
 from lifesynth.formats.messages import check_nodes, listing, quote, suggestion
 from lifesynth.frontend.blif.latches import BlifLatch, machine_of
-from lifesynth.frontend.blif.models import Instance, Model
+from lifesynth.frontend.blif.models import Model
 from lifesynth.frontend.clocking.clocks import GLOBAL_CLOCK
 from lifesynth.frontend.clocking.flip_flops import gate_flip_flop
 from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.lowering.operators import GATE_CELLS
 from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.rtlil.modules import module_graph
 
 
 def flatten(models: Mapping[str, Model], top: str | None, file: str) -> SourceLogic:
@@ -48,7 +49,7 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> SourceLo
 
 
 def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
-    """Yosys's gates, and its constants `$true` and `$false`, need no definition in the file."""
+    """Replace instances of Yosys's gates, and its constants such as `$true`, by their logic."""
     instances, model.instances = model.instances, []
     for instance in instances:
         kind, connections, at, _ = instance
@@ -61,9 +62,8 @@ def _expand_yosys_cells(model: Model, models: Mapping[str, Model]) -> None:
             raise LifesynthError(f"{quote(kind)} has the ports {listing([*sorted(pins), out])}", at)
         build = BlifLatch(flip_flop) if flip_flop else partial(_yosys_gate, kind)
         model.nets.drive(connections[out], Driver([connections[pin] for pin in pins], build, at))
-    used = model.nets.undriven().keys() | {
-        n for i in model.instances for n in i.connections.values()
-    }
+    connected = {net for instance in model.instances for net in instance.connections.values()}
+    used = model.nets.undriven().keys() | connected
     for name, op in (("$true", Op.AND), ("$false", Op.OR), ("$undef", Op.OR)):
         if name in used and name not in model.nets.inputs and name not in model.nets.drivers:
             model.nets.drive(name, Driver((), gate(op), model.at))
@@ -86,15 +86,8 @@ def _main_model(models: Mapping[str, Model], top: str | None, file: str) -> Mode
 
 
 def _hierarchy(main: Model, models: Mapping[str, Model]) -> list[Model]:
-    """The models that `main` needs, innermost first, once it is known that their copies fit."""
-    children: dict[str, list[str]] = {}
-    pending = [main]
-    for model in pending:
-        if model.name not in children:
-            if model.refusal:
-                raise model.refusal
-            children[model.name] = [instance.model for instance in model.instances]
-            pending += (_model_of(instance, models) for instance in model.instances)
+    """The models that `main` needs, innermost first. Raises if their copies pass a limit."""
+    children = module_graph([main.name], partial(_instantiated, models))
     try:
         order = [models[name] for name in TopologicalSorter(children).static_order()]
     except CycleError as error:
@@ -114,13 +107,17 @@ def _hierarchy(main: Model, models: Mapping[str, Model]) -> list[Model]:
     return order
 
 
-def _model_of(instance: Instance, models: Mapping[str, Model]) -> Model:
-    if instance.model in models:
-        return models[instance.model]
-    hint = suggestion(instance.model, models) or "Add its .model, or name its file with .search."
-    if instance.model.startswith("$"):
-        hint = "This is a cell of Yosys: run `techmap` before `write_blif`."
-    raise LifesynthError(f"the model {quote(instance.model)} is undefined", instance.at, hint)
+def _instantiated(models: Mapping[str, Model], name: str) -> list[str]:
+    """The model of each instance in this one. Raises if it is refused, or lacks one of them."""
+    if refusal := models[name].refusal:
+        raise refusal
+    for inner, _, at, _ in models[name].instances:
+        if inner not in models:
+            hint = suggestion(inner, models) or "Add its .model, or name its file with .search."
+            if inner.startswith("$"):
+                hint = "This is a cell of Yosys: run `techmap` before `write_blif`."
+            raise LifesynthError(f"the model {quote(inner)} is undefined", at, hint)
+    return [instance.model for instance in models[name].instances]
 
 
 def _connect(model: Model, models: Mapping[str, Model]) -> None:
@@ -142,9 +139,8 @@ def _connect(model: Model, models: Mapping[str, Model]) -> None:
     nets = model.nets
     if ".inputs" not in model.declares:
         sources = nets.undriven() | read
-        nets.inputs = {
-            n: at for n, at in sources.items() if n not in driven and n not in nets.drivers
-        }
+        inside = driven.keys() | nets.drivers.keys()
+        nets.inputs = {n: at for n, at in sources.items() if n not in inside}
     if ".outputs" not in model.declares:
         used = {name for driver in nets.drivers.values() for name in driver.fanins}
         sinks = nets.unused() | driven

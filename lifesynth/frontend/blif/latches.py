@@ -22,7 +22,7 @@ _USAGE = "Write `.latch INPUT OUTPUT [re|fe|ah|al CLOCK] [0|1|2|3]`."
 
 @dataclass(frozen=True)
 class BlifLatch:
-    """Stands as the driver of its output, with its pins as fanins, until the design is flat."""
+    """A placeholder that drives a latch's output from its pins, until the design is flat."""
 
     kind: FlipFlop
     initial: bool = False
@@ -32,7 +32,7 @@ class BlifLatch:
 
 
 def add_latch(nets: Nets, words: Sequence[str], at: Position) -> None:
-    """The initial values 2 (any) and 3 (unknown) are read as 0."""
+    """Add the latch of a `.latch` line. The initial values 2 (any) and 3 (unknown) become 0."""
     if not 2 <= len(words) <= 5:
         raise LifesynthError("this is no latch", at, _USAGE)
     initial = words[-1] if len(words) % 2 else "3"
@@ -48,8 +48,11 @@ def add_latch(nets: Nets, words: Sequence[str], at: Position) -> None:
 
 
 def machine_of(nets: Nets, dont_cares: dict[str, str], clocks: Sequence[str]) -> SourceLogic:
-    """A clock that nothing drives is an input, as `.clock` makes it. No net's name holds a `#`
-    with no space before it, so those that are made here clash with none."""
+    """The state machine of a flat model. A clock that nothing drives becomes an input.
+
+    Each latch is cut out: its value becomes the input `NAME#`, and its pins the outputs `NAME#0`
+    and so on. These clash with no other name, where a `#` only ever follows a space.
+    """
     latches = {n: (d, d.build) for n, d in nets.drivers.items() if isinstance(d.build, BlifLatch)}
     if not nets.outputs:
         hint = "There is nothing to compute."
@@ -64,7 +67,7 @@ def machine_of(nets: Nets, dont_cares: dict[str, str], clocks: Sequence[str]) ->
                 nets.add_input(name, at)
             if name != net:
                 nets.drive(net, Driver([name], BUFFER, at))
-    ports, shown = tuple(nets.inputs), len(nets.outputs)
+    ports, shown = tuple(nets.inputs), tuple(nets.outputs)
     for name, (driver, _) in latches.items():
         nets.add_input(f"{name}#", driver.at)
         nets.drivers[name] = Driver([f"{name}#"], BUFFER, driver.at)
@@ -73,14 +76,13 @@ def machine_of(nets: Nets, dont_cares: dict[str, str], clocks: Sequence[str]) ->
             nets.add_output(f"{name}#{number}", driver.at)
     logic = nets.circuit(dont_cares=dont_cares)
     builder = CircuitBuilder(logic.inputs)
-    outputs = builder.include(logic, [*builder.inputs.values()])
-    pins, storage = iter(outputs[shown:]), []
+    outputs, storage = {output.name: output for output in builder.include(logic)}, []
     for name, (driver, latch) in latches.items():
         kind = latch.kind
-        given = {pin: next(pins).literal for pin in kind.pins}
+        given = {pin: outputs[f"{name}#{n}"].literal for n, pin in enumerate(kind.pins)}
         clock, data, enable, active, value = kind.controls(builder, given)
         write = Write(THE_CLOCK if kind.family == "FF" else clock, data, enable)
         now, writes = builder.inputs[f"{name}#"], (write,) * (not kind.is_latch)
         storage.append(Storage(name, driver.at, now, latch.initial, writes, active, value))
-    logic = replace(logic, gates=tuple(builder.gates), outputs=tuple(outputs[:shown]))
+    logic = replace(logic, gates=tuple(builder.gates), outputs=tuple(outputs[n] for n in shown))
     return SourceLogic(logic, ports, tuple(storage), tuple(clocks))

@@ -19,17 +19,7 @@ _IGNORED = re.compile(
     r"|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load)"
     r"|and_gate_delay|input_required|output_arrival)"
 )
-_COMMANDS = (
-    ".model",
-    ".inputs",
-    ".outputs",
-    ".names",
-    ".latch",
-    ".subckt",
-    ".exdc",
-    ".search",
-    ".end",
-)
+_COMMANDS = ".model .inputs .outputs .names .latch .subckt .exdc .search .end"  # to suggest
 _WIRES = (".conn", ".barbuf", ".short")
 _CUBE = re.compile("[01-]*")
 
@@ -172,16 +162,15 @@ class _BlifParser:
             model.refusal = LifesynthError(f"the model {quote(model.name)} is a black box", at)
         elif command == ".start_kiss":
             cause = f"the model {quote(model.name)} holds a KISS state table, which is not read"
-            raise LifesynthError(
-                cause, at, "Encode it as latches and covers, and remove the table."
-            )
+            hint = "Encode it as latches and covers, and remove the table."
+            raise LifesynthError(cause, at, hint)
         elif command in (*_WIRES, ".names", ".subckt", ".latch", ".mlatch", ".gate"):
             if not arguments:
                 raise LifesynthError(f"{command} names nothing", at)
             self._logic(model, command, arguments, at)
         else:
-            hint = suggestion(command, _COMMANDS)
-            raise LifesynthError(f"{quote(command)} is not a BLIF command", at, hint)
+            cause = f"{quote(command)} is not a BLIF command"
+            raise LifesynthError(cause, at, suggestion(command, _COMMANDS.split()))
 
     def _logic(self, model: Model, command: str, arguments: list[str], at: Position) -> None:
         nets = model.dont_cares or model.nets
@@ -193,7 +182,9 @@ class _BlifParser:
                 raise LifesynthError(f"{command} takes two nets", at)
             nets.drive(arguments[1], Driver(arguments[:1], BUFFER, at))
         elif command == ".mlatch" or (command == ".gate" and not arguments[0].startswith("$_")):
-            model.refusal = model.refusal or _refusal(arguments, at)
+            cause = f"the gate {quote(arguments[0])} comes from a cell library, which is not read"
+            hint = "Write the file unmapped: `unmap; write_blif` in ABC."
+            model.refusal = model.refusal or LifesynthError(cause, at, hint)
         elif model.dont_cares:
             raise LifesynthError(f"an .exdc network cannot hold a {command}", at)
         elif command == ".latch":
@@ -201,11 +192,6 @@ class _BlifParser:
         else:
             self.instance = Instance(arguments[0], _connections(arguments[1:], at), at, [])
             model.instances.append(self.instance)
-
-
-def _refusal(arguments: list[str], at: Position) -> LifesynthError:
-    cause = f"the gate {quote(arguments[0])} comes from a cell library, which is not read"
-    return LifesynthError(cause, at, "Write the file unmapped: `unmap; write_blif` in ABC.")
 
 
 def _connections(words: list[str], at: Position) -> dict[str, str]:

@@ -1,1 +1,1 @@
-"""Checks a reading of a design against its language's own simulator, and against other readings."""
+"""Cross-checks one reading of a design against a simulator, and against other readings."""

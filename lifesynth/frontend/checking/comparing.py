@@ -1,4 +1,4 @@
-"""Holds a tick's final circuit against the source's machine, and that against a simulator.
+"""Compares a tick's final circuit with the source's machine, and that with a simulator.
 
 The machine is run twice: as a tick means it, and as a simulator does. The two runs differ only in
 the ways that `events` lists. Everywhere else the circuit is thus compared with the simulator.
@@ -10,8 +10,9 @@ from typing import NamedTuple, Protocol
 from lifesynth.core.circuit import transposed
 from lifesynth.core.provenance import Coverage
 from lifesynth.frontend.checking.events import (
+    DesignUnderTest,
     EventRun,
-    Reading,
+    Signal,
     TickOutcome,
     TickStep,
     WordChange,
@@ -24,9 +25,8 @@ from lifesynth.frontend.checking.events import (
 from lifesynth.frontend.checking.goals import next_name
 from lifesynth.frontend.checking.steps import StepMaker
 from lifesynth.frontend.clocking.ticks import Ticked
-from lifesynth.frontend.lowering.lower import Lowered
 
-_DUMPED_WORDS = 2**17  # in all the looks at whole memories together
+_DUMPED_WORDS = 2**17  # the most words in all dumps of whole memories together
 
 
 class Mismatch(NamedTuple):
@@ -37,7 +37,7 @@ class Mismatch(NamedTuple):
     is_stored: bool = False  # the values are those after the step
 
 
-class Seen(NamedTuple):
+class Observed(NamedTuple):
     """What a simulator showed: a column, or the bits of a word."""
 
     value: int
@@ -45,45 +45,45 @@ class Seen(NamedTuple):
 
 
 class Script(NamedTuple):
-    """What a simulator is to do. Before each step it sets the words and the start."""
+    """The steps for a simulator to run. Before each, it sets the step's words and start."""
 
     steps: Sequence[TickStep]
     shown: Sequence[Sequence[WordPlace]]  # for each step, the words to show after it
 
 
 class Transcript(NamedTuple):
-    initial: Sequence[Seen]  # each stored bit, before anything is set
-    contents: Mapping[WordPlace, Seen]  # likewise
-    outputs: Sequence[Seen]
-    state: Sequence[Seen]  # after each step
-    old_words: Sequence[Sequence[Seen]]  # of each step: its words, just before they are set
-    new_words: Sequence[Sequence[Seen]]  # and those that were to be shown
+    initial: Sequence[Observed]  # each stored bit, before anything is set
+    contents: Mapping[WordPlace, Observed]  # each word of each memory, at that time
+    outputs: Sequence[Observed]
+    state: Sequence[Observed]  # after each step
+    old_words: Sequence[Sequence[Observed]]  # each step's words, just before they are set
+    new_words: Sequence[Sequence[Observed]]  # the words that were to be shown after each step
 
 
 class Simulator(Protocol):
     name: str
 
-    def run(self, logic: Lowered, ticked: Ticked, script: Script) -> Transcript | None:
-        """None if it cannot run the design, or if it reports an error."""
+    def run(self, dut: DesignUnderTest, script: Script) -> Transcript | None:
+        """What the simulator shows, or None if it cannot run the design or reports an error."""
 
 
 class Agreement(NamedTuple):
     coverage: Coverage
-    steps: Sequence[TickStep]  # that were run
+    steps: Sequence[TickStep]  # those that the simulator ran
     definite: Mapping[str, int]  # for each output and next value, the steps that compared it
     is_whole: bool  # whether the simulator gave 0 or 1 wherever an output is no don't-care
     stores_values: bool  # whether it stored 0 or 1 somewhere that the reading has `x`
 
 
-def lowering_mismatch(logic: Lowered, ticked: Ticked, steps: Sequence[TickStep]) -> Mismatch | None:
-    """Where the final circuit departs from the machine that it was made of."""
-    wanted = EventRun(logic, ticked, steps).tick()
-    found = (*_at_the_start(logic, ticked, steps, wanted), *_in_ticks(logic, ticked, steps, wanted))
-    return found[0] if found else _uneven_clocking(ticked, wanted)
+def lowering_mismatch(dut: DesignUnderTest, steps: Sequence[TickStep]) -> Mismatch | None:
+    """The first difference between the final circuit and the machine that it was made from."""
+    wanted = EventRun(dut, steps).tick()
+    found = (*_at_the_start(dut, steps, wanted), *_in_ticks(dut, steps, wanted))
+    return found[0] if found else _uneven_clocking(dut.ticked, wanted)
 
 
 def _uneven_clocking(ticked: Ticked, wanted: TickOutcome) -> Mismatch | None:
-    """A tick may be a whole cycle only if all registers are clocked together, once in each."""
+    """A register that is not clocked once a tick with the others, if ticks are whole cycles."""
     moments: set[tuple[int, bool]] = set()
     for name, _ in ticked.circuit.registers if ticked.plan.port and not ticked.plan.halves else ():
         moments |= wanted.clockings.get(ticked.literals.get(name, 0), set())
@@ -93,19 +93,17 @@ def _uneven_clocking(ticked: Ticked, wanted: TickOutcome) -> Mismatch | None:
 
 
 def _at_the_start(
-    logic: Lowered, ticked: Ticked, steps: Sequence[TickStep], wanted: TickOutcome
+    dut: DesignUnderTest, steps: Sequence[TickStep], wanted: TickOutcome
 ) -> Iterator[Mismatch]:
-    resets = [row for row, step in enumerate(steps) if step.is_reset]
+    ticked, resets = dut.ticked, [row for row, step in enumerate(steps) if step.is_reset]
     if ticked.resets and not resets:
         return
-    first = [TickStep(StepMaker(logic, ticked).initial(), 0, {})]
-    nodes, row = (
-        (wanted.after, resets[-1]) if resets else (EventRun(logic, ticked, first).tick().before, 0)
-    )
+    first = [TickStep(StepMaker(dut).initial(), 0, {})]
+    nodes, row = (wanted.after, resets[-1]) if resets else (EventRun(dut, first).tick().before, 0)
     for name, initial in ticked.circuit.registers:
         if (x := ticked.literals.get(name)) and nodes[x >> 1] >> row & 1 ^ x & 1 != initial:
             yield Mismatch(name, f"{initial:d}", f"{not initial:d}", None)
-    sources = {each.memory.name: each.memory for each in logic.machine.memories}
+    sources = {each.memory.name: each.memory for each in dut.machine.memories}
     for memory in ticked.circuit.memories:
         words = [*sources[memory.name].initial]
         for (name, address), (mask, word) in (x for n in resets for x in wanted.changes[n].items()):
@@ -117,9 +115,9 @@ def _at_the_start(
 
 
 def _in_ticks(
-    logic: Lowered, ticked: Ticked, steps: Sequence[TickStep], wanted: TickOutcome
+    dut: DesignUnderTest, steps: Sequence[TickStep], wanted: TickOutcome
 ) -> Iterator[Mismatch]:
-    circuit, machine, count = ticked.circuit, logic.machine, len(steps)
+    circuit, machine, count = dut.ticked.circuit, dut.machine, len(steps)
     ones, memories = (1 << count) - 1, circuit.memory_cells
     asked = wanted.valid & transposed([not step.is_reset for step in steps], 1)[0]
 
@@ -128,7 +126,7 @@ def _in_ticks(
 
     inputs = transposed([step.inputs for step in steps], len(machine.ports))
     given = dict(zip(machine.ports, inputs, strict=True))
-    literals = {r: x for r in circuit.registers if (x := ticked.literals.get(r.name))}
+    literals = {r: x for r in circuit.registers if (x := dut.ticked.literals.get(r.name))}
     given |= {register.now: value(wanted.before, x) for register, x in literals.items()}
     reads = [(each.memory.name, port) for each in memories for port in each.reads]
     nodes = with_words_read(circuit, reads, [0, *(given.get(x, 0) for x in circuit.inputs)], steps)
@@ -136,75 +134,72 @@ def _in_ticks(
     readings = dict(zip(machine.logic.output_names, wanted.outputs, strict=True))
     registers = {register.next: register.name for register in literals}
     for register, x in literals.items():
-        readings[register.next] = stored.get(x) or Reading(value(wanted.after, x))
+        readings[register.next] = stored.get(x) or Signal(value(wanted.after, x))
     for name, literal, dont_care in (o for o in circuit.outputs if o.name in readings):
-        ours, theirs = Reading(value(nodes, literal), value(nodes, dont_care)), readings[name]
+        ours, theirs = Signal(value(nodes, literal), value(nodes, dont_care)), readings[name]
         if wrong := asked & ~theirs.is_x & (ours.is_x | ours.value ^ theirs.value):
-            yield _mismatch(name, ours, theirs.value, wrong, steps, registers)
+            shown = registers.get(name, name)
+            yield _mismatch(shown, ours, theirs.value, wrong, steps, name in registers)
     changes: list[dict[WordPlace, WordChange]] = [{} for _ in steps]
     for each in memories:
         for port, free in zip(each.writes, each.dont_cares, strict=True):
             address, data, enable, is_x = (numbers(nodes, pins, count) for pins in (*port, free))
-            note_writes(changes, each.memory.name, address, enable, map(Reading, data, is_x))
-    names = {memory.name for memory in circuit.memories}
+            note_writes(changes, each.memory.name, address, enable, map(Signal, data, is_x))
+    names, unchanged = {memory.name for memory in circuit.memories}, WordChange(0, Signal(0))
     for row in (row for row in range(count) if asked >> row & 1):
         for place in (x for x in {**changes[row], **wanted.changes[row]} if x[0] in names):
-            (mask, ours), (other, theirs) = (
-                each[row].get(place, WordChange(0, Reading(0)))
-                for each in (changes, wanted.changes)
-            )
+            mask, ours = changes[row].get(place, unchanged)
+            other, theirs = wanted.changes[row].get(place, unchanged)
             if mask != other or ~theirs.is_x & (ours.is_x | ours.value ^ theirs.value):
-                shown = (
-                    f"{x.value:#x} in the bits {m:#x}" for x, m in ((ours, mask), (theirs, other))
-                )
-                yield Mismatch(
-                    f"{place[0]}[{place[1]}]", next(shown), next(shown), steps[row], True
-                )
+                own = f"{ours.value:#x} in the bits {mask:#x}"
+                right = f"{theirs.value:#x} in the bits {other:#x}"
+                yield Mismatch(f"{place[0]}[{place[1]}]", own, right, steps[row], True)
 
 
 def _mismatch(
-    name: str,
-    ours: Reading,
-    theirs: int,
-    wrong: int,
-    steps: Sequence[TickStep],
-    stored: Mapping[str, str],
+    name: str, ours: Signal, theirs: int, wrong: int, steps: Sequence[TickStep], is_stored: bool
 ) -> Mismatch:
+    """The mismatch in the first step that is `wrong`."""
     row = (wrong & -wrong).bit_length() - 1
     own = "x" if ours.is_x >> row & 1 else str(ours.value >> row & 1)
-    return Mismatch(stored.get(name, name), own, str(theirs >> row & 1), steps[row], name in stored)
+    return Mismatch(name, own, str(theirs >> row & 1), steps[row], is_stored)
 
 
 def simulate(
-    simulator: Simulator, logic: Lowered, ticked: Ticked, steps: Sequence[TickStep]
+    simulator: Simulator, dut: DesignUnderTest, steps: Sequence[TickStep]
 ) -> Agreement | Mismatch | None:
-    """None if the simulator has no opinion."""
-    valid = (wanted := EventRun(logic, ticked, steps, as_simulator=True).tick()).valid
+    """Compare the machine with the simulator. None if the simulator could run no step."""
+    valid = (wanted := EventRun(dut, steps, as_simulator=True).tick()).valid
     if valid.bit_count() < len(steps):
         steps = [step for row, step in enumerate(steps) if valid >> row & 1]
-        wanted = EventRun(logic, ticked, steps, as_simulator=True).tick()
-    starts = transposed(wanted.before[1 : logic.machine.logic.first_gate], len(steps))
-    memories = _MemoryCheck(logic, steps, wanted)
+        wanted = EventRun(dut, steps, as_simulator=True).tick()
+    starts = transposed(wanted.before[1 : dut.machine.logic.first_gate], len(steps))
+    memories = _MemoryCheck(dut, steps, wanted)
     script = Script(memories.trimmed(starts), memories.shown)
-    if not steps or (seen := simulator.run(logic, ticked, script)) is None:
+    if not steps or (seen := simulator.run(dut, script)) is None:
         return None
-    storage, outputs = logic.machine.storage, logic.machine.logic.output_names
-    found = [*_initial_mismatches(logic, wanted, seen), *memories.mismatches(script, seen)]
+    storage, outputs, found = dut.machine.storage, dut.machine.logic.output_names, []
+    for bit, (value, known) in zip(storage, seen.initial, strict=True):
+        # A latch that is open in the first step may have been so from the very start.
+        is_open = not bit.writes and (wanted.before[bit.active >> 1] ^ bit.active) & 1
+        if known and value != bit.initial and not is_open:
+            found.append(Mismatch(bit.name, f"{bit.initial:d}", str(value), None))
+    found += memories.mismatches(script, seen)
     definite, is_whole, stores_values = {}, True, memories.stores_values
     stored = {next_name(bit): bit.name for bit in storage}
     names = [*outputs, *map(next_name, storage)]
-    signals = zip(
-        names, [*wanted.outputs, *wanted.state], [*seen.outputs, *seen.state], strict=True
-    )
-    for place, (name, ours, theirs) in enumerate(signals):
-        definite[name] = sure = theirs.known & ~ours.is_vague
+    pairs = zip([*wanted.outputs, *wanted.state], [*seen.outputs, *seen.state], strict=True)
+    for place, (name, (ours, theirs)) in enumerate(zip(names, pairs, strict=True)):
+        definite[name] = sure = theirs.known & ~ours.is_masked
         if place < len(outputs):
             is_whole &= (sure | ours.is_x).bit_count() == len(steps)
             wrong = sure & (ours.is_x | ours.value ^ theirs.value)
         else:
             stores_values |= bool(sure & ours.is_x)
             wrong = sure & (ours.value ^ theirs.value)
-        found += [_mismatch(name, ours, theirs.value, wrong, steps, stored)] if wrong else []
+        if wrong:
+            shown = stored.get(name, name)
+            found.append(_mismatch(shown, ours, theirs.value, wrong, steps, name in stored))
     if found:
         rows = {id(step): row for row, step in enumerate(steps)}
         return min(found, key=lambda each: rows.get(id(each.step), -1))
@@ -214,16 +209,6 @@ def simulate(
     return Agreement(coverage, steps, definite, is_whole, stores_values)
 
 
-def _initial_mismatches(
-    logic: Lowered, wanted: TickOutcome, seen: Transcript
-) -> Iterator[Mismatch]:
-    """A latch that is open in the first step may have been so from the very start."""
-    for bit, (value, known) in zip(logic.machine.storage, seen.initial, strict=True):
-        is_open = not bit.writes and (wanted.before[bit.active >> 1] ^ bit.active) & 1
-        if known and value != bit.initial and not is_open:
-            yield Mismatch(bit.name, f"{bit.initial:d}", str(value), None)
-
-
 class _MemoryCheck:
     """Keeps the contents that the simulator's memories should have, step by step.
 
@@ -231,52 +216,47 @@ class _MemoryCheck:
     as that is cheap.
     """
 
-    def __init__(self, logic: Lowered, steps: Sequence[TickStep], wanted: TickOutcome) -> None:
-        self._steps, self._changes = steps, wanted.changes
-        memories = [each.memory for each in logic.machine.memories]
-        self._words = {(m.name, at): Reading(x) for m in memories for at, x in enumerate(m.initial)}
+    def __init__(self, dut: DesignUnderTest, steps: Sequence[TickStep], run: TickOutcome) -> None:
+        self._steps, self._changes = steps, run.changes
+        memories = [each.memory for each in dut.machine.memories]
+        self._words = {place: Signal(word) for place, word in dut.initial_words().items()}
         written = [(m.name, at) for m in memories if m.writes for at in range(m.depth)]
         period = 1 + len(written) * len(steps) // _DUMPED_WORDS
         self.shown: list[Sequence[WordPlace]] = [
             [*changes] if (len(steps) - 1 - row) % period else written
-            for row, changes in enumerate(wanted.changes)
+            for row, changes in enumerate(run.changes)
         ]
         self.compared, self.stores_values = 0, False
 
     def trimmed(self, starts: Sequence[int]) -> list[TickStep]:
         """The steps with these starts, and only the words that exist and are not yet as wanted."""
         words, steps = dict(self._words), []
-        for step, start, changes in zip(self._steps, starts, self._changes, strict=True):
-            new = {at: x for at, x in step.words.items() if words.get(at, Reading(x)) != Reading(x)}
+        for row, (step, start) in enumerate(zip(self._steps, starts, strict=True)):
+            new = {at: x for at, x in step.words.items() if words.get(at, Signal(x)) != Signal(x)}
             steps.append(step._replace(start=start, words=new))
-            self._advance(words, new, changes)
+            self._advance(words, steps[row], row)
         return steps
 
-    @staticmethod
-    def _advance(
-        words: dict[WordPlace, Reading],
-        new: Mapping[WordPlace, int],
-        changes: Mapping[WordPlace, WordChange],
-    ) -> None:
-        words |= {place: Reading(word) for place, word in new.items()}
-        words |= {place: overwritten(words[place], *change) for place, change in changes.items()}
+    def _advance(self, words: dict[WordPlace, Signal], step: TickStep, row: int) -> None:
+        """Update `words` with those that the step sets, and then with its writes."""
+        words |= {place: Signal(word) for place, word in step.words.items()}
+        words |= {at: overwritten(words[at], *change) for at, change in self._changes[row].items()}
 
     def mismatches(self, script: Script, seen: Transcript) -> Iterator[Mismatch]:
         yield from self._compared(seen.contents.items(), None)
         for row, (step, shown) in enumerate(zip(*script, strict=True)):
             before = self._steps[row - 1] if row else None
             yield from self._compared(zip(step.words, seen.old_words[row], strict=True), before)
-            self._advance(self._words, step.words, self._changes[row])
-            yield from self._compared(
-                zip(shown, seen.new_words[row], strict=True), self._steps[row]
-            )
+            self._advance(self._words, step, row)
+            after = zip(shown, seen.new_words[row], strict=True)
+            yield from self._compared(after, self._steps[row])
 
     def _compared(
-        self, words: Iterable[tuple[WordPlace, Seen]], step: TickStep | None
+        self, words: Iterable[tuple[WordPlace, Observed]], step: TickStep | None
     ) -> Iterator[Mismatch]:
         for (name, address), (value, known) in words:
             ours = self._words[name, address]
-            sure = known & ~ours.is_vague
+            sure = known & ~ours.is_masked
             self.compared += sure.bit_count()
             self.stores_values |= bool(sure & ours.is_x)
             if sure & (ours.value ^ value):

@@ -27,7 +27,7 @@ class Cover(NamedTuple):
 
 
 def observabilities(builder: CircuitBuilder, sinks: Iterable[int]) -> list[int]:
-    """For each node so far, a literal that is true where some path leads its value to a sink."""
+    """For each node so far, a literal that is true when a sensitised path leads it to a sink."""
     first = len(builder.inputs) + 1
     seen = [FALSE] * (first + len(builder.gates))
     for sink in sinks:
@@ -40,8 +40,15 @@ def observabilities(builder: CircuitBuilder, sinks: Iterable[int]) -> list[int]:
     return seen
 
 
+def literal_columns(builder: CircuitBuilder, vectors: Sequence[int]) -> list[int]:
+    """The value of every literal on these vectors, with a bit for each vector."""
+    ones, columns = (1 << len(vectors)) - 1, transposed(vectors, len(builder.inputs))
+    nodes = run_gates(builder.gates, [0, *columns], ones)
+    return [column ^ flip for column in nodes for flip in (0, ones)]
+
+
 class Coverer:
-    """`assumed` must hold in every vector. `fixed` gives some inputs their values, by place."""
+    """Makes test vectors in which `assumed` is true, and the `fixed` inputs have their values."""
 
     def __init__(self, builder: CircuitBuilder, assumed: int, fixed: dict[int, bool]) -> None:
         self._builder, self._fixed, self._rng = builder, fixed, random.Random(0)
@@ -56,8 +63,8 @@ class Coverer:
         columns, ones = random_columns(self._width, self._rng)
         left = self._unmet(left, transposed(columns, ones.bit_length()), keep=True)
         size = len(self._builder.gates) + 1
-        questions = _clamped(_SOLVER_WORK // size, _QUESTIONS)
-        fillings = _clamped(_FILL_WORK // (size * len(left) + 1), _FILLINGS)
+        questions = clamped(_SOLVER_WORK // size, _QUESTIONS)
+        fillings = clamped(_FILL_WORK // (size * len(left) + 1), _FILLINGS)
         solver, is_complete = SatSolver(self._builder), True
         given = [self._assumed, *(2 * place + 3 - bit for place, bit in self._fixed.items())]
         while left and questions > 0:
@@ -74,21 +81,14 @@ class Coverer:
         self._audit(solver)
         return Cover(self._found[begun:], is_complete and not left)
 
-    def _simulated(self, vectors: Sequence[int]) -> tuple[list[int], int]:
-        """The column of each literal, and the vectors that meet the assumptions."""
-        ones, columns = (1 << len(vectors)) - 1, transposed(vectors, self._width)
-        nodes = run_gates(self._builder.gates, [0, *columns], ones)
-        literals = [column ^ flip for column in nodes for flip in (0, ones)]
-        return literals, literals[self._assumed]
-
     def _unmet(self, goals: list[Goal], vectors: Sequence[int], keep: bool) -> list[Goal]:
-        """With `keep`, the vectors are fixed up first, and two are kept for each goal."""
+        """The goals that no vector meets. With `keep`, two vectors are kept for each other goal."""
         if not (goals and vectors):
             return goals
         vectors = [*map(self._with_fixed, vectors)]
-        (literals, allowed), kept, left = self._simulated(vectors), 0, []
+        literals, kept, left = literal_columns(self._builder, vectors), 0, []
         for goal in goals:
-            met = allowed
+            met = literals[self._assumed]
             for literal in goal:
                 met &= literals[literal]
             if not met:
@@ -106,10 +106,10 @@ class Coverer:
     def _filled(self, solved: Sequence[tuple[Goal, int]], fillings: int) -> list[int]:
         if not solved:
             return []
-        literals, allowed = self._simulated([vector for _, vector in solved])
+        literals = literal_columns(self._builder, [vector for _, vector in solved])
         vectors: list[int] = []
         for row, (goal, vector) in enumerate(solved):
-            if not all(column >> row & 1 for column in (allowed, *(literals[x] for x in goal))):
+            if not all(literals[x] >> row & 1 for x in (self._assumed, *goal)):
                 raise _solver_fault()
             needed = self._needed((self._assumed, *goal), literals, row)
             others = (self._rng.getrandbits(self._width) & ~needed for _ in range(fillings))
@@ -117,7 +117,7 @@ class Coverer:
         return vectors
 
     def _needed(self, goal: Goal, literals: Sequence[int], row: int) -> int:
-        """The inputs whose values in that row are enough for the goal."""
+        """A mask of the inputs whose values in that row are enough to meet the goal."""
         first, needed, seen = self._width + 1, 0, {0}
         stack = [literal >> 1 for literal in goal]
         while stack:
@@ -128,25 +128,23 @@ class Coverer:
                 needed |= 1 << node - 1
                 continue
             op, a, b = self._builder.gates[node - first]
-            deciding = [
-                x for x in (a, b) if op is not Op.XOR and literals[x] >> row & 1 == (op is Op.OR)
-            ]
+            controlling = None if op is Op.XOR else op is Op.OR  # the value that decides alone
+            deciding = [x for x in (a, b) if literals[x] >> row & 1 == controlling]
             deciding.sort(key=lambda x: x >> 1 not in seen)
             stack += (x >> 1 for x in deciding[:1] or (a, b))
         return needed
 
     def _audit(self, solver: SatSolver) -> None:
-        """A solver that wrongly says no would leave goals untried. So it must allow what the
-        simulator gives, for every gate that it has been told of."""
+        """Check that the solver allows what simulation gives: a wrong no would skip goals."""
         vectors = [self._rng.getrandbits(self._width) for _ in range(4)] if solver.nodes() else []
-        literals, _ = self._simulated(vectors)
+        literals = literal_columns(self._builder, vectors)
         for row in range(len(vectors)):
             seen = [2 * node + (literals[2 * node + 1] >> row & 1) for node in solver.nodes()]
             if solver.refute(seen, _CONFLICTS) is True:
                 raise _solver_fault()
 
 
-def _clamped(number: int, allowed: range) -> int:
+def clamped(number: int, allowed: range) -> int:
     return min(max(number, allowed[0]), allowed[-1])
 
 

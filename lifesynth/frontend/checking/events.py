@@ -1,27 +1,70 @@
-"""Runs one tick of a source's machine, event by event, from many states at once.
+"""An event-driven simulator for one tick of a source's machine, from many states at once.
 
-It shares nothing with `clocking`, whose result it is held against. Every value is a *column*: an
-integer with one bit for each step.
+It shares no code with `clocking`, whose result it checks. Every value is a *column*: an integer
+with one bit for each step.
 
-A simulator departs from a tick in three known ways, which a run `as_simulator` follows. It looks at
-an asynchronous set, reset or load only on an edge. Its test bench changes the inputs that make
-edges one after another, so that none races. And it has no 0 or 1 for a bus that floats.
+A Verilog simulator departs from a tick in three known ways, which a run `as_simulator` follows. It
+looks at an asynchronous set, reset or load only on an edge. Its test bench changes the inputs that
+make edges one after another, so that none races. And it has no 0 or 1 for a bus that floats.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from lifesynth.core.cells import PinSignals, ReadPort, WritePort
 from lifesynth.core.circuit import Circuit, run_gates, transposed
 from lifesynth.core.memory_reads import read_order
 from lifesynth.formal.ternary import run_unknowns
+from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import Ticked
 from lifesynth.frontend.lowering.lower import Lowered
 
 _MOST_ROUNDS = 200
 
 WordPlace = tuple[str, int]  # a memory's name, and an address
+
+
+@dataclass(frozen=True, eq=False)
+class DesignUnderTest:
+    """A design as it was lowered, and the circuit of one tick that was made from that."""
+
+    logic: Lowered
+    ticked: Ticked
+
+    @property
+    def machine(self) -> SourceLogic:
+        return self.logic.machine
+
+    @property
+    def has_state(self) -> bool:
+        return self.machine.has_state or bool(self.ticked.plan.port)
+
+    def initial_words(self) -> dict[WordPlace, int]:
+        memories = (each.memory for each in self.machine.memories)
+        return {(m.name, address): word for m in memories for address, word in enumerate(m.initial)}
+
+    def fixed_inputs(self) -> dict[int, bool]:
+        """The ports that have the same value as every tick begins, by their places."""
+        _, plan, ties, resets, _ = self.ticked
+        fixed = {**ties, **{name: not bit for name, bit in resets.items()}}
+        if plan.port and not plan.halves:
+            fixed[plan.port] = False
+        return {self.machine.ports.index(name): bit for name, bit in fixed.items()}
+
+    def port_groups(self) -> list[list[int]]:
+        """The places of the inputs that make no edge, and then those of each port that can."""
+        machine, clock = self.machine, self.ticked.plan.port
+        edges = {*machine.ports_in([*machine.clocks(), *(bit.active for bit in machine.storage)])}
+        places = {name: place for place, name in enumerate(machine.ports) if name != clock}
+        groups = [[place for name, place in places.items() if name not in edges]]
+        for port in (port for port in self.logic.ports if port.direction == "input"):
+            names = map(port.bit_name, range(len(port.bits)))
+            groups.append([places[name] for name in names if name in edges and name in places])
+        return [groups[0], *filter(None, groups[1:])]
 
 
 class TickStep(NamedTuple):
@@ -35,25 +78,25 @@ class TickStep(NamedTuple):
     is_reset: bool = False  # it belongs to the cycle of `--reset`
 
 
-class Reading(NamedTuple):
-    """What a signal is in each step, as columns; or the bits of one word, as numbers."""
+class Signal(NamedTuple):
+    """A signal's value in each step, as columns; or the bits of one word, as numbers."""
 
     value: int
-    is_x: int = 0  # by the source's own rules, and so a don't-care
-    is_vague: int = 0  # it hangs on something of which a simulator has another value
+    is_x: int = 0  # where the source itself gives `x`, which is a don't-care
+    is_masked: int = 0  # not to be compared: it depends on a value that a simulator lacks
 
 
 class WordChange(NamedTuple):
     mask: int
-    word: Reading
+    word: Signal
 
 
 class TickOutcome(NamedTuple):
     before: list[int]  # every node as the tick begins
-    outputs: list[Reading]
-    state: list[Reading]  # of the stored bits, as it ends
+    outputs: list[Signal]
+    state: list[Signal]  # the stored bits as the tick ends
     after: list[int]  # every node then
-    changes: list[dict[WordPlace, WordChange]]  # of each step
+    changes: list[dict[WordPlace, WordChange]]  # the writes to memories in each step
     valid: int  # the steps that settle, with no race and no latch that is wrongly holding
     branches: list[int]  # the steps in which each is taken
     # For each stored bit that is clocked, by its literal: the rounds in which that happens, each
@@ -61,16 +104,9 @@ class TickOutcome(NamedTuple):
     clockings: dict[int, set[tuple[int, bool]]]
 
 
-def port_groups(logic: Lowered, ticked: Ticked) -> list[list[int]]:
-    """The places of the inputs that make no edge, and then those of each port that can."""
-    machine = logic.machine
-    edgy = {*machine.ports_in([*machine.clocks(), *(bit.active for bit in machine.storage)])}
-    places = {name: place for place, name in enumerate(machine.ports) if name != ticked.plan.port}
-    groups = [[place for name, place in places.items() if name not in edgy]]
-    for port in (port for port in logic.ports if port.direction == "input"):
-        names = map(port.bit_name, range(len(port.bits)))
-        groups.append([places[name] for name in names if name in edgy and name in places])
-    return [groups[0], *filter(None, groups[1:])]
+def value_in(start: int, literal: int) -> bool:
+    """The value of an input's literal in a `TickStep.start`."""
+    return bool((start >> literal // 2 - 1 ^ literal) & 1)
 
 
 def with_words_read(
@@ -79,7 +115,7 @@ def with_words_read(
     leaves: list[int],
     steps: Sequence[TickStep],
 ) -> list[int]:
-    """Every node, once the words that the ports address are put among the `leaves`.
+    """The column of every node, once the words that the ports read are put among the `leaves`.
 
     A word that a step does not have yet is taken to be what the leaves say.
     """
@@ -87,12 +123,8 @@ def with_words_read(
     nodes = run_gates(logic.gates, [*leaves], ones)
     for group in read_order(logic, [port for _, port in reads]) if reads else ():
         for name, (address, data) in (reads[place] for place in group):
-            given = zip(
-                steps,
-                numbers(nodes, address, len(steps)),
-                numbers(nodes, data, len(steps)),
-                strict=True,
-            )
+            addresses, found = (numbers(nodes, pins, len(steps)) for pins in (address, data))
+            given = zip(steps, addresses, found, strict=True)
             words = [step.words.setdefault((name, at), word) for step, at, word in given]
             for literal, column in zip(data, transposed(words, len(data)), strict=True):
                 leaves[literal >> 1] = column if literal else 0
@@ -101,7 +133,7 @@ def with_words_read(
 
 
 def numbers(nodes: Sequence[int], literals: PinSignals, count: int) -> list[int]:
-    """The number that the literals spell in each of so many steps."""
+    """The number that the literals spell in each of `count` steps."""
     ones = (1 << count) - 1
     return transposed([nodes[x >> 1] ^ ones * (x & 1) for x in literals], count)
 
@@ -111,57 +143,53 @@ def note_writes(
     name: str,
     addresses: Iterable[int],
     masks: Iterable[int],
-    words: Iterable[Reading],
+    words: Iterable[Signal],
 ) -> None:
     """Add one port's write in each step to those before it."""
     for own, address, mask, word in zip(changes, addresses, masks, words, strict=True):
         if mask:
-            old = own.get((name, address), WordChange(0, Reading(0)))
+            old = own.get((name, address), WordChange(0, Signal(0)))
             own[name, address] = WordChange(old.mask | mask, overwritten(old.word, mask, word))
 
 
-def overwritten(old: Reading, mask: int, new: Reading) -> Reading:
-    return Reading(*(a & ~mask | b & mask for a, b in zip(old, new, strict=True)))
+def overwritten(old: Signal, mask: int, new: Signal) -> Signal:
+    return Signal(*(a & ~mask | b & mask for a, b in zip(old, new, strict=True)))
 
 
 class EventRun:
     def __init__(
-        self, logic: Lowered, ticked: Ticked, steps: Sequence[TickStep], as_simulator: bool = False
+        self, dut: DesignUnderTest, steps: Sequence[TickStep], as_simulator: bool = False
     ) -> None:
-        self._logic, self._ticked, self._steps = logic, ticked, steps
-        self._machine, self._watched, self._as_simulator = (
-            logic.machine,
-            logic.watched,
-            as_simulator,
-        )
+        self._dut, self._steps, self._as_simulator = dut, steps, as_simulator
+        self._machine, self._watched, self._plan = dut.machine, dut.logic.watched, dut.ticked.plan
         self._ones = self._valid = (1 << len(steps)) - 1
         circuit = self._watched.logic
         self._leaves = [0, *transposed([step.start for step in steps], len(circuit.inputs))]
-        self._state = [Reading(self._leaves[bit.now >> 1]) for bit in self._machine.storage]
+        self._state = [Signal(self._leaves[bit.now >> 1]) for bit in self._machine.storage]
         self._changes: list[dict[WordPlace, WordChange]] = [{} for _ in steps]
-        self._vague_reads: dict[int, int] = {}  # by node
+        self._masked_reads: dict[int, int] = {}  # by node
         self._clockings: dict[int, set[tuple[int, bool]]] = defaultdict(set)
         self._rounds = 0
         self._evaluate()
 
     def at_rest(self) -> tuple[list[int], int]:
-        """Each step's start once every level has acted, and the steps in which that ends."""
+        """Each step's start after its resets and open latches have acted, and which settle."""
         self._settle(has_edges=False)
         return transposed(self._leaves[1:], len(self._steps)), self._valid
 
     def tick(self) -> TickOutcome:
-        plan, machine = self._ticked.plan, self._machine
+        plan, machine = self._plan, self._machine
         if self._as_simulator:
             self._settle(has_edges=False)
-            self._state = [Reading(bit.value) for bit in self._state]  # as the bench sets them
+            self._state = [Signal(bit.value) for bit in self._state]  # as the bench sets them
             self._evaluate()
         before = self._nodes
         inputs = transposed([step.inputs for step in self._steps], len(machine.ports))
-        groups = port_groups(self._logic, self._ticked)
+        groups = self._dut.port_groups()
         for group in groups if self._as_simulator else [[x for each in groups for x in each]]:
             self._drive({place: inputs[place] for place in group})
         self._read_memories()
-        outputs = [self._reading(x, free) for _, x, free in self._watched.logic.outputs]
+        outputs = [self._signal(x, free) for _, x, free in self._watched.logic.outputs]
         branches = [*map(self._value, self._watched.branches)]
         self._check_assumptions()
         for _ in range(0 if plan.port is None else 1 if plan.halves else 2):
@@ -169,53 +197,46 @@ class EventRun:
             self._drive({place: self._leaves[place + 1] ^ self._ones})
             self._check_assumptions()
         # A wire is no state, and may follow a word that only the next tick reads.
-        pairs, changes = zip(machine.storage, self._state, strict=True), self._changes
-        wires = plan.wires
-        state = [Reading(0, 0, self._ones) if bit.now in wires else x for bit, x in pairs]
-        return TickOutcome(
-            before, outputs, state, self._nodes, changes, self._valid, branches, self._clockings
-        )
+        pairs, wires = zip(machine.storage, self._state, strict=True), plan.wires
+        state = [Signal(0, 0, self._ones) if bit.now in wires else x for bit, x in pairs]
+        observed = self._changes, self._valid, branches, self._clockings
+        return TickOutcome(before, outputs, state, self._nodes, *observed)
 
     def _value(self, literal: int, nodes: Sequence[int] = ()) -> int:
         return (nodes or self._nodes)[literal >> 1] ^ self._ones * (literal & 1)
 
-    def _reading(self, literal: int, unknown: int) -> Reading:
-        vague = self._unknowns[literal >> 1] | self._unknowns[unknown >> 1]
-        return Reading(self._value(literal), self._value(unknown), vague)
+    def _signal(self, literal: int, unknown: int) -> Signal:
+        masked = self._unknowns[literal >> 1] | self._unknowns[unknown >> 1]
+        return Signal(self._value(literal), self._value(unknown), masked)
 
     def _evaluate(self) -> None:
         gates, unknown_leaves = self._watched.logic.gates, [0] * len(self._leaves)
-        for bit, (value, is_x, is_vague) in zip(self._machine.storage, self._state, strict=True):
-            self._leaves[bit.now >> 1], unknown_leaves[bit.now >> 1] = value, is_x | is_vague
+        for bit, (value, is_x, is_masked) in zip(self._machine.storage, self._state, strict=True):
+            self._leaves[bit.now >> 1], unknown_leaves[bit.now >> 1] = value, is_x | is_masked
         self._nodes = run_gates(gates, [*self._leaves], self._ones)
-        forced = dict(self._vague_reads)
-        for when, bus in self._watched.doubts:
+        forced = dict(self._masked_reads)
+        for when, bus in self._watched.bus_faults:
             forced[bus >> 1] = forced.get(bus >> 1, 0) | self._value(when)
         self._unknowns = [0] * len(self._nodes)
         if self._as_simulator and (any(unknown_leaves) or any(forced.values())):
-            leaves = [
-                column | forced.get(n, 0) * bool(n) for n, column in enumerate(unknown_leaves)
-            ]
+            leaves = [x | forced.get(node, 0) * bool(node) for node, x in enumerate(unknown_leaves)]
             self._unknowns = run_unknowns(gates, self._nodes, leaves, self._ones, forced)
 
     def _read_memories(self) -> None:
         reads = [(each.memory.name, port) for each in self._machine.memories for port in each.reads]
-        is_indirect = self._watched.doubts or self._ticked.plan.unclocked
+        is_indirect = self._watched.bus_faults or self._plan.unclocked
         for _ in reads if is_indirect else reads[:1]:  # one word may lead to another's address
             with_words_read(self._watched.logic, reads, self._leaves, self._steps)
             for _, (address, data) in reads:
-                vague = self._any_unknown(address)
-                self._vague_reads |= dict.fromkeys((x >> 1 for x in data), vague)
+                masked = self._any_unknown(address)
+                self._masked_reads |= dict.fromkeys((x >> 1 for x in data), masked)
             self._settle(has_edges=True)
 
     def _any_unknown(self, literals: Iterable[int]) -> int:
-        column = 0
-        for literal in literals:
-            column |= self._unknowns[literal >> 1]
-        return column
+        return reduce(or_, (self._unknowns[literal >> 1] for literal in literals), 0)
 
     def _check_assumptions(self) -> None:
-        wires = self._ticked.plan.wires
+        wires = self._plan.wires
         self._valid &= ~self._value(self._watched.collision)
         for bit in self._machine.storage:
             self._valid &= self._value(bit.active) if bit.now in wires else self._ones
@@ -238,7 +259,7 @@ class EventRun:
             self._valid &= ~(was.value ^ now.value)
         self._state = old
 
-    def _round(self, before: Sequence[int], unknown_before: Sequence[int]) -> list[Reading]:
+    def _round(self, before: Sequence[int], unknown_before: Sequence[int]) -> list[Signal]:
         machine, value, state = self._machine, self._value, []
         self._rounds += 1
 
@@ -250,22 +271,22 @@ class EventRun:
 
         for bit, new in zip(machine.storage, self._state, strict=True):
             looks = 0 if bit.writes and self._as_simulator else self._valid
-            vague = self._unknowns[bit.active >> 1]
+            masked = self._unknowns[bit.active >> 1]
             for clock, data, enable, unknown in bit.writes:
-                vague |= may_rise(clock)
+                masked |= may_rise(clock)
                 if edge := rises(clock):
                     if clock not in bit.resets:
                         self._clockings[bit.now].add((self._rounds, edge == self._valid))
                     looks, taken = looks | edge, edge & value(enable)
-                    for reset in machine.lingering(bit, clock) if bit.resets else ():
+                    for reset in machine.delayed_resets(bit, clock) if bit.resets else ():
                         taken &= ~value(reset, before)
-                    new = overwritten(new, taken, self._reading(data, unknown))
-                    vague |= edge & self._unknowns[enable >> 1]
+                    new = overwritten(new, taken, self._signal(data, unknown))
+                    masked |= edge & self._unknowns[enable >> 1]
             for reset in bit.resets:
-                looks, vague = looks | rises(reset), vague | may_rise(reset)
+                looks, masked = looks | rises(reset), masked | may_rise(reset)
             if acts := looks & value(bit.active):
-                new = overwritten(new, acts, self._reading(bit.value, bit.value_unknown))
-            state.append(new._replace(is_vague=new.is_vague | vague) if vague else new)
+                new = overwritten(new, acts, self._signal(bit.value, bit.value_unknown))
+            state.append(new._replace(is_masked=new.is_masked | masked) if masked else new)
         for each in machine.memories:
             for clock, port, unknowns in zip(each.clocks, each.writes, each.unknowns, strict=True):
                 if edge := rises(clock):
@@ -279,7 +300,7 @@ class EventRun:
         for column in enables:
             unsure |= column & self._any_unknown(port.address)
         self._valid &= ~(edge & unsure)  # a simulator may change any word
-        bits = [self._reading(*pair) for pair in zip(port.data, unknowns, strict=True)]
-        words = map(Reading, *(transposed(rail, count) for rail in zip(*bits, strict=True)))
+        bits = [self._signal(*pair) for pair in zip(port.data, unknowns, strict=True)]
+        words = map(Signal, *(transposed(rail, count) for rail in zip(*bits, strict=True)))
         addresses = numbers(self._nodes, port.address, count)
         note_writes(self._changes, name, addresses, transposed(enables, count), words)

@@ -1,4 +1,4 @@
-"""What a simulator is asked to try: each branch, write and stray index, and each gate both ways.
+"""Directed tests for a simulator: each branch, write and stray index, and each gate both ways.
 
 A goal is a state and inputs, whether or not a run could reach that state soon. Only the
 `unreachable` sets of states are avoided, each given as literals of stored bits that hold together.
@@ -8,28 +8,26 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
 from lifesynth.core.cells import Register
-from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, run_gates, transposed
-from lifesynth.frontend.checking.covering import Cover, Coverer, Goal, observabilities
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Op, cone
+from lifesynth.frontend.checking.covering import (
+    Cover,
+    Coverer,
+    Goal,
+    literal_columns,
+    observabilities,
+)
+from lifesynth.frontend.checking.events import DesignUnderTest
 from lifesynth.frontend.clocking.machine import Storage, Substitution
-from lifesynth.frontend.clocking.ticks import Ticked
 from lifesynth.frontend.lowering.lower import Lowered
 
-_MOST_PAIRS = 4_000  # of branches
-_MOST_CLOCKS = 8  # derived ones, with whose edges each branch is tried
+_MOST_PAIRS = 4_000  # pairs of branches that are taken together
+_MOST_CLOCKS = 8  # derived clocks with whose edges each branch is tried
 
 Sink = tuple[int, int]  # a literal, and where it is `x`
 
 
-def fixed_inputs(logic: Lowered, ticked: Ticked) -> dict[int, bool]:
-    """By place, the ports that have one value as every tick begins."""
-    fixed = {**ticked.ties, **{name: not bit for name, bit in ticked.resets.items()}}
-    if ticked.plan.port and not ticked.plan.halves:
-        fixed[ticked.plan.port] = False
-    return {logic.machine.ports.index(name): bit for name, bit in fixed.items()}
-
-
-class _RoughTick:
-    """A reading's logic in a builder, with a rough next value for each stored bit.
+class _ApproximateTick:
+    """A design's logic in a builder, with an approximate next value for each stored bit.
 
     It only chooses what to try. So it ignores rounds, and is not made by `clocking`, whose faults
     it should lead to.
@@ -50,9 +48,16 @@ class _RoughTick:
         self.sinks |= {next_name(bit): self._next(bit) for bit in self._machine.storage}
         self.pins = [*self._memory_pins()]
 
+    def coverer(self, dut: DesignUnderTest, unreachable: Sequence[Goal]) -> Coverer:
+        """One that avoids races, unreachable states, and unclocked latches that hold."""
+        builder, wires = self._builder, dut.ticked.plan.wires
+        opened = (self.now(bit.active) for bit in dut.machine.storage if bit.now in wires)
+        outside = (builder.fold(Op.AND, cube) ^ 1 for cube in unreachable)
+        assumed = [self.now(dut.logic.watched.collision) ^ 1, *opened, *outside]
+        return Coverer(builder, builder.fold(Op.AND, assumed), dut.fixed_inputs())
+
     def _find_edges(self) -> dict[int, int]:
-        """Where each clock rises in this tick. One that is made of inputs may do so if it is
-        high."""
+        """When each clock rises in this tick. One made of inputs is taken to rise if it is high."""
         machine, self.edges = self._machine, {}
         stored = {bit.now: bit for bit in machine.storage}
         needs = {clock: machine.leaves([clock]) for clock in machine.clocks()}
@@ -90,35 +95,16 @@ def next_name(bit: Storage) -> str:
     return Register(bit.name).next
 
 
-def _coverer(
-    logic: Lowered,
-    ticked: Ticked,
-    builder: CircuitBuilder,
-    tick: _RoughTick,
-    unreachable: Sequence[Goal],
-) -> Coverer:
-    wires = ticked.plan.wires
-    opened = (tick.now(bit.active) for bit in logic.machine.storage if bit.now in wires)
-    outside = (builder.fold(Op.AND, cube) ^ 1 for cube in unreachable)
-    assumed = builder.fold(Op.AND, [tick.now(logic.watched.collision) ^ 1, *opened, *outside])
-    return Coverer(builder, assumed, fixed_inputs(logic, ticked))
-
-
-def directed_vectors(
-    logic: Lowered, ticked: Ticked, in_pairs: bool, unreachable: Sequence[Goal]
-) -> list[int]:
-    """Values for the inputs of the machine's logic. With `in_pairs`, each two branches are also
-    taken together, as a trap in the source may need."""
-    builder = CircuitBuilder(logic.watched.logic.inputs)
-    tick = _RoughTick(logic, ticked.plan.port, builder, {})
-    branches = [*map(tick.now, logic.watched.branches)]
-    corners = [*map(tick.now, logic.watched.corners)]
+def directed_vectors(dut: DesignUnderTest, in_pairs: bool, unreachable: list[Goal]) -> list[int]:
+    """Values for the machine's inputs. `in_pairs` also takes each two branches together."""
+    watched = dut.logic.watched
+    builder = CircuitBuilder(watched.logic.inputs)
+    tick = _ApproximateTick(dut.logic, dut.ticked.plan.port, builder, {})
+    branches, corners = [*map(tick.now, watched.branches)], [*map(tick.now, watched.corners)]
     derived = [edge for edge in dict.fromkeys(tick.edges.values()) if edge > TRUE][:_MOST_CLOCKS]
-    goals: list[Goal] = [
-        (x, edge) for edge in (TRUE, *derived) for x in (*branches, *corners, TRUE)
-    ]
+    goals = [(x, edge) for edge in (TRUE, *derived) for x in (*branches, *corners, TRUE)]
     goals += islice(combinations(branches, 2), _MOST_PAIRS * in_pairs)
-    coverer = _coverer(logic, ticked, builder, tick, unreachable)
+    coverer = tick.coverer(dut, unreachable)
     vectors = coverer.cover(goals).vectors
     sinks = [*(x for sink in tick.sinks.values() for x in sink), *tick.pins]
     seen = [*enumerate(observabilities(builder, sinks))][:0:-1]
@@ -127,18 +113,16 @@ def directed_vectors(
 
 
 class Differences:
-    """Where another reading differs from one, given stored bits of the same names."""
+    """A miter of two readings of a design, whose stored bits are matched by name."""
 
-    def __init__(
-        self, logic: Lowered, ticked: Ticked, rival: Lowered, unreachable: Sequence[Goal]
-    ) -> None:
+    def __init__(self, dut: DesignUnderTest, other: Lowered, unreachable: Sequence[Goal]) -> None:
+        logic, clock = dut.logic, dut.ticked.plan.port
         builder = self._builder = CircuitBuilder(logic.watched.logic.inputs)
-        ours = _RoughTick(logic, ticked.plan.port, builder, {})
-        own, other = _leaves_by_name(logic), _leaves_by_name(rival)
-        given = dict.fromkeys(range(2, 2 * rival.watched.logic.first_gate, 2), FALSE)
-        given |= {literal: own[name] for name, literal in other.items() if name in own}
-        theirs = _RoughTick(rival, ticked.plan.port, builder, given)
-        self._coverer = _coverer(logic, ticked, builder, ours, unreachable)
+        ours, own = _ApproximateTick(logic, clock, builder, {}), _leaves_by_name(logic)
+        given = dict.fromkeys(other.watched.logic.literals.values(), FALSE)
+        given |= {x: own[name] for name, x in _leaves_by_name(other).items() if name in own}
+        theirs = _ApproximateTick(other, clock, builder, given)
+        self._coverer = ours.coverer(dut, unreachable)
         self._definite: dict[str, int] = {}  # by signal: where both give 0 or 1, and differ
         self._any = [*map(builder.xor, ours.pins, theirs.pins)]
         for name, (value, unknown) in ours.sinks.items():
@@ -146,38 +130,27 @@ class Differences:
             either = builder.or_(unknown, other_unknown)
             self._definite[name] = builder.and_(builder.xor(value, other_value), either ^ 1)
             self._any += self._definite[name], builder.and_(unknown, other_unknown ^ 1)
-        self._branches = [
-            *map(ours.now, logic.watched.branches),
-            *map(theirs.now, rival.watched.branches),
-        ]
+        self._branches = [*map(ours.now, logic.watched.branches)]
+        self._branches += map(theirs.now, other.watched.branches)
 
     def cover(self) -> Cover:
-        """Each signal's difference: alone, in each branch, and with each gate of it both ways."""
+        """Vectors for each difference: alone, in each branch, and with its gates both ways."""
         builder, first = self._builder, len(self._builder.inputs) + 1
         possible = [literal for literal in dict.fromkeys(self._any) if literal != FALSE]
         cover = self._coverer.cover((literal,) for literal in possible)
-        real = self._columns(cover.vectors, possible)
+        columns = literal_columns(builder, cover.vectors)
         goals: list[Goal] = []
-        for literal in (x for x, column in zip(possible, real, strict=True) if column):
-            cone = {literal >> 1}
-            for node in range(literal >> 1, first - 1, -1):
-                if node in cone:
-                    cone.update(x >> 1 for x in builder.gates[node - first][1:])
+        for literal in (x for x in possible if columns[x]):
+            nodes = sorted(cone(builder.gates, first, [literal]), reverse=True)
             goals += ((literal, branch) for branch in self._branches)
-            goals += ((literal, 2 * node + sign) for node in sorted(cone)[::-1] for sign in (0, 1))
+            goals += ((literal, 2 * node + sign) for node in nodes for sign in (0, 1))
         more = self._coverer.cover(goals)
         return Cover(cover.vectors + more.vectors, cover.is_complete and more.is_complete)
 
     def definite(self, vectors: Sequence[int]) -> dict[str, int]:
         """For each output and next value, the vectors in which the readings give 0 and 1."""
-        return dict(
-            zip(self._definite, self._columns(vectors, [*self._definite.values()]), strict=True)
-        )
-
-    def _columns(self, vectors: Sequence[int], literals: Sequence[int]) -> list[int]:
-        ones, width = (1 << len(vectors)) - 1, len(self._builder.inputs)
-        nodes = run_gates(self._builder.gates, [0, *transposed(vectors, width)], ones)
-        return [nodes[x >> 1] ^ ones * (x & 1) for x in literals]
+        columns = literal_columns(self._builder, vectors)
+        return {name: columns[literal] for name, literal in self._definite.items()}
 
 
 def _leaves_by_name(logic: Lowered) -> dict[object, int]:

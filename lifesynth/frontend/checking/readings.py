@@ -1,4 +1,4 @@
-"""Holds one reading of a design against another, for every input."""
+"""Compares two readings of a design formally, for every input."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,7 +16,7 @@ _CONFLICTS = 50_000
 
 
 class ReadingDifference(NamedTuple):
-    """After these ticks from the start, an output is 0 in one reading and 1 in the other."""
+    """A run from the start, after which an output is 0 in one reading and 1 in the other."""
 
     ticks: tuple[Mapping[str, bool], ...]
     output: str
@@ -27,21 +27,22 @@ class Reconciled(NamedTuple):
     circuit: Circuit  # ours, with a value wherever only the other reading has one
     equal: bool | None  # None if the work ran out
     difference: ReadingDifference | None
-    shares_dont_cares: bool  # whether the circuit's are known to be the other reading's too
+    shares_dont_cares: bool  # whether the other reading is known to have the same don't-cares
 
 
 def reconcile(ours: Circuit, theirs: Circuit) -> Reconciled:
-    """An `x` may be a misreading too. Where one reading has a value for it, that suits both."""
+    """Compare two readings, after filling each `x` of ours for which theirs has a value.
+
+    An `x` may be a misreading too, and a value suits both.
+    """
     has_their_state = {*theirs.inputs} <= {*ours.inputs}
     circuit = _filled(ours, theirs) if has_their_state else ours
     is_alike = {*ours.registers} == {*theirs.registers} and {*ours.memories} == {*theirs.memories}
     verdict = compare(theirs, circuit, _CONFLICTS) if is_alike else None
     ticks: tuple[Mapping[str, bool], ...]
     if verdict and (verdict.equal or not ours.is_clocked):
-        equal, ticks = (
-            verdict.equal,
-            (verdict.counterexample,) if verdict.counterexample is not None else (),
-        )
+        equal = verdict.equal
+        ticks = () if verdict.counterexample is None else (verdict.counterexample,)
     elif is_alike and _agree_where_reached(circuit, theirs):
         equal, ticks = True, ()
     else:
@@ -60,11 +61,9 @@ def _agree_where_reached(ours: Circuit, theirs: Circuit) -> bool:
     builder = Canonical(opened(ours).input_ports, ours.registers)
     own, other = (builder.include(each) for each in (ours, theirs))
     literals = {output.name: output.literal for output in own}
-    differences = (
-        builder.and_(builder.xor(x, literals[name]), free ^ 1) for name, x, free in other
-    )
-    bad = Output("differs", builder.fold(Op.OR, differences))
-    nexts = (Output(register.next, literals[register.next]) for register in ours.registers)
+    differ = (builder.and_(builder.xor(x, literals[name]), free ^ 1) for name, x, free in other)
+    bad = Output("differs", builder.fold(Op.OR, differ))
+    nexts = builder.next_values(literals[register.next] for register in ours.registers)
     miter = builder.build(ours.name, [bad, *nexts])
     return is_never_true(miter, bad.name, 4 * _CONFLICTS, patient=False)
 
@@ -93,7 +92,7 @@ def _dont_cares(circuit: Circuit) -> Circuit:
 
 
 def without_dont_cares(circuit: Circuit, also_at_ports: bool) -> Circuit:
-    """The circuit that must give its own values there, which is always safe."""
+    """The circuit with no don't-care in its state, or none at all, which is always safe."""
     kept = () if also_at_ports else {*circuit.output_ports}
     outputs = (o if o.name in kept else o._replace(dont_care=FALSE) for o in circuit.outputs)
     return replace(circuit, outputs=tuple(outputs))

@@ -1,4 +1,4 @@
-"""Which input is the clock, and whether a tick is a whole cycle of it or half of one."""
+"""Finds the clock input, and decides whether a tick is a whole cycle of it or half of one."""
 
 import re
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from lifesynth.core.provenance import ClockEdge
 from lifesynth.formal.equivalence import compare
 from lifesynth.formats.messages import listing, quote, suggestion
 from lifesynth.frontend.clocking.machine import THE_CLOCK, SourceLogic, Storage
+from lifesynth.frontend.clocking.rewriting import cofactor
 
 NO_CLOCK = "none"
 GLOBAL_CLOCK = "NIL"  # BLIF's word for a clock that has no name
@@ -17,10 +18,12 @@ _CLOCK_LIKE = re.compile("cl(oc)?k(?!_?(en|gate|sel))", re.IGNORECASE)
 
 
 class ClockPlan(NamedTuple):
+    """The design's clock, and what it does in one tick."""
+
     port: str | None = None
-    moves: bool = False  # a clock may move without being a port, as AIGER's does
-    halves: bool = False
-    falling: bool = False  # whether whole cycles end on the falling edge
+    moves: bool = False  # the clock toggles; it may do so without being a port, as AIGER's does
+    halves: bool = False  # a tick is half a cycle
+    falling: bool = False  # whole cycles end on the falling edge
     unclocked: tuple[Storage, ...] = ()  # the latches that no clock opens
 
     @property
@@ -29,11 +32,12 @@ class ClockPlan(NamedTuple):
 
     @property
     def wires(self) -> frozenset[int]:
-        """The literals of those latches, which are read as wires."""
+        """The literals of the unclocked latches, which are read as wires."""
         return frozenset(bit.now for bit in self.unclocked)
 
 
 def plan_clock(machine: SourceLogic, chosen: str | None) -> ClockPlan:
+    """The plan for this design. `chosen` is the value of `--clock`."""
     edges: dict[int, Position] = {}
     for bit in machine.storage:
         for clock, *_ in bit.writes:
@@ -51,16 +55,13 @@ def plan_clock(machine: SourceLogic, chosen: str | None) -> ClockPlan:
     used = {clock if edge == THE_CLOCK else edge for edge in edges}
     halves = not (used <= {clock} or used <= {clock ^ 1})
     if port and not halves:
-        levels = (x for bit in machine.storage for x in (bit.active, bit.value))
-        halves = clock in machine.leaves(levels) or _is_shown(machine, clock)
-    moves = bool(port) or THE_CLOCK in edges
-    return ClockPlan(
-        port, moves, moves and halves, used == {clock ^ 1}, _unclocked_latches(machine, clock)
-    )
+        halves = clock in machine.leaves(machine.levels()) or _affects_outputs(machine, clock)
+    moves, falling = bool(port) or THE_CLOCK in edges, used == {clock ^ 1}
+    return ClockPlan(port, moves, moves and halves, falling, _unclocked_latches(machine, clock))
 
 
 def _find_clock(machine: SourceLogic, edges: dict[int, Position]) -> str | None:
-    """Of the inputs that go into a gated clock or a latch's enable, a name may tell the clock."""
+    """The input that is the clock. Among those of a gated clock or a latch, its name decides."""
 
     def named(ports: list[str]) -> list[str]:
         declared = [port for port in ports if port in machine.named_clocks]
@@ -88,17 +89,13 @@ def _unclocked_latches(machine: SourceLogic, clock: int) -> tuple[Storage, ...]:
     return tuple(bit for bit in latches if bit.active not in clocked)
 
 
-def _is_shown(machine: SourceLogic, clock: int) -> bool:
+def _affects_outputs(machine: SourceLogic, clock: int) -> bool:
     logic = machine.logic
     if clock not in machine.leaves(x for o in logic.outputs for x in (o.literal, o.dont_care)):
         return False
     builder = CircuitBuilder(logic.inputs)
     low, high = (
-        builder.include(logic, [level if x == clock else x for x in builder.inputs.values()])
-        for level in (FALSE, TRUE)
-    )
-    a, b = (
         builder.build("", [Output(n, builder.and_(x, free ^ 1)) for n, x, free in outputs])
-        for outputs in (low, high)
+        for outputs in [cofactor(builder, logic, clock, level) for level in (FALSE, TRUE)]
     )
-    return not compare(a, b).equal
+    return not compare(low, high).equal

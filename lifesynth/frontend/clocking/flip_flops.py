@@ -1,10 +1,11 @@
 """What each of Yosys's flip-flops and latches does."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder
+from lifesynth.frontend.rtlil.modules import YosysCell
 
 # The pins whose polarities end a name such as `$_DFFE_PN0P_`. `v` is what R resets to.
 _FAMILIES = {
@@ -36,7 +37,7 @@ _WORD_FAMILIES = {"ADFF": "DFF", "ADFFE": "DFFE", "ADLATCH": "DLATCH"}
 
 
 class Controls(NamedTuple):
-    """As in `Storage` and `Write`."""
+    """The literals that drive a stored bit, with the meanings of `Write` and `Storage`."""
 
     clock: int
     data: int
@@ -47,7 +48,7 @@ class Controls(NamedTuple):
 
 class FlipFlop(NamedTuple):
     family: str
-    polarities: Mapping[str, bool]  # of each pin that controls it: whether 1 acts
+    polarities: Mapping[str, bool]  # whether each control pin is active high
     reset_value: bool = False
 
     @property
@@ -56,7 +57,7 @@ class FlipFlop(NamedTuple):
 
     @property
     def pins(self) -> list[str]:
-        """Its inputs. The output is Q."""
+        """The names of its input pins. The output is Q."""
         data = ["D"] * (self.family != "SR") + ["AD"] * ("L" in self.polarities)
         return [*self.polarities, *data]
 
@@ -79,7 +80,7 @@ class FlipFlop(NamedTuple):
 
 
 def gate_flip_flop(kind: str) -> FlipFlop | None:
-    """The cell of one bit that has this name, if there is one."""
+    """The one-bit flip-flop or latch of a cell type such as `$_DFF_P_`, if it is one."""
     match = re.fullmatch(r"\$_([A-Z]+)_(?:([NP01]+)_)?", kind)
     family, signs = (match[1], match[2] or "") if match else ("", "")
     for pins in _FAMILIES.get(family, ()):
@@ -90,10 +91,10 @@ def gate_flip_flop(kind: str) -> FlipFlop | None:
     return None
 
 
-def word_flip_flop(kind: str, has: Callable[[str], bool | None]) -> FlipFlop | None:
-    """`has` gives a pin's polarity, or None if the cell lacks that pin."""
-    family = _WORD_FAMILIES.get(kind[1:].upper(), kind[1:].upper())
-    if not (kind.startswith("$") and family in _FAMILIES):
+def word_flip_flop(cell: YosysCell) -> FlipFlop | None:
+    """The flip-flop or latch of each bit of a cell such as `$adffe`, if it is one."""
+    family = _WORD_FAMILIES.get(cell.kind[1:].upper(), cell.kind[1:].upper())
+    if not (cell.kind.startswith("$") and family in _FAMILIES):
         return None
-    found = ((short, has(pin)) for pin, short in WORD_PINS.items())
-    return FlipFlop(family, {pin: high for pin, high in found if high is not None})
+    pins = (pin for pin in WORD_PINS if pin in cell.connections)
+    return FlipFlop(family, {WORD_PINS[pin]: bool(cell.number(f"{pin}_POLARITY")) for pin in pins})

@@ -1,4 +1,4 @@
-"""Latches that no clock opens, read as the wires that they are if they never hold.
+"""Turns latches that no clock opens into wires, which is right if they never hold a value.
 
 An incomplete `case` whose missing items are never reached gives such a latch. Whoever calls
 `as_wires` must prove that it never holds.
@@ -24,7 +24,7 @@ def unclocked_latch_error(latch: Storage) -> LifesynthError:
 def as_wires(
     machine: SourceLogic, latches: Sequence[Storage]
 ) -> tuple[SourceLogic, dict[int, Storage]]:
-    """The machine without these latches, and the literals that are true where one would hold."""
+    """The design without these latches, and for each a literal that is true if it would hold."""
     by_literal = {bit.now: bit for bit in latches}
     needs = {x: machine.leaves(bit.literals()) & by_literal.keys() for x, bit in by_literal.items()}
     try:

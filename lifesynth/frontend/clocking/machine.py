@@ -5,16 +5,16 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
-from lifesynth.core.cells import MemoryCell, PinSignals, ReadPort, WritePort
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op, Output, cone
+from lifesynth.core.cells import PinSignals, ReadPort, WritePort
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op, cone
 from lifesynth.core.errors import Position
 from lifesynth.core.memory import Memory
 
-THE_CLOCK = -2  # as a literal: whichever clock the design has. It need not be an input
+THE_CLOCK = -2  # a literal that stands for the design's clock, which need not be an input
 
 
 class Write(NamedTuple):
-    """When `clock` rises and `enable` is true, the bit takes `data`."""
+    """A clocked write: when `clock` rises and `enable` is true, the bit takes `data`."""
 
     clock: int
     data: int
@@ -23,9 +23,10 @@ class Write(NamedTuple):
 
 
 class Storage(NamedTuple):
-    """One bit of state. While `active` is true it is `value`, whatever is written.
+    """A flip-flop or a latch. While `active` is true it is `value`, whatever is written.
 
-    Of writes at one moment, the last wins. A latch has none.
+    Those two model an asynchronous reset, or an open latch. A latch has no writes. Of several
+    writes at one moment, the last wins.
     """
 
     name: str
@@ -39,7 +40,7 @@ class Storage(NamedTuple):
     value_unknown: int = FALSE  # where `value` is `x`
 
     def literals(self) -> list[int]:
-        """All that its next value hangs on."""
+        """Every literal that its next value depends on."""
         written = (x for write in self.writes for x in write if x != THE_CLOCK)
         return [*written, self.active, self.value, *self.resets, self.value_unknown]
 
@@ -51,19 +52,19 @@ class Storage(NamedTuple):
 
 
 class SourceMemory(NamedTuple):
-    """A memory that is kept whole. Read ports may share an address, and a bit that nothing reads
-    is FALSE; `memory.reads` counts the different addresses."""
+    """A memory that is kept whole, and not turned into flip-flops or logic.
+
+    Read ports may share an address; `memory.reads` counts the different addresses. A data bit that
+    nothing reads is FALSE.
+    """
 
     memory: Memory
     at: Position
     reads: tuple[ReadPort, ...]
     writes: tuple[WritePort, ...]
-    clocks: tuple[int, ...]  # of the writes
-    unknowns: tuple[PinSignals, ...]  # of the writes: where each bit of the data is `x`
+    clocks: tuple[int, ...]  # one for each write port
+    unknowns: tuple[PinSignals, ...]  # for each write port, where each bit of its data is `x`
     first_row: int = 0  # the source's number for address 0
-
-    def wired(self) -> MemoryCell:
-        return MemoryCell(self.memory, self.reads, self.writes, self.unknowns)
 
     def addresses(self) -> list[tuple[int, ...]]:
         return [*dict.fromkeys(port.address for port in self.reads)]
@@ -72,7 +73,7 @@ class SourceMemory(NamedTuple):
         return [x for port in self.reads for x in port.data if x != FALSE]
 
     def literals(self) -> list[int]:
-        """All that the words read hang on."""
+        """Every literal that the words read depend on."""
         pins = [*self.addresses(), *(pins for port in self.writes for pins in port), self.clocks]
         return [x for each in (*pins, *self.unknowns) for x in each if x != THE_CLOCK]
 
@@ -88,11 +89,14 @@ class SourceMemory(NamedTuple):
 
 
 class SourceLogic(NamedTuple):
-    """The inputs of `logic` are the ports, and then the stored bits and those read from memories.
-    Its outputs are the ports, but it has the gates of the storage's literals too."""
+    """A state machine: combinational logic, and the flip-flops, latches and memories around it.
+
+    The inputs of `logic` are the ports, then the stored bits and the bits read from memories. Its
+    outputs are only the output ports, but it also holds the gates that drive the state.
+    """
 
     logic: Circuit
-    ports: tuple[str, ...]  # the inputs
+    ports: tuple[str, ...]  # the input ports
     storage: tuple[Storage, ...] = ()
     named_clocks: tuple[str, ...] = ()  # inputs that the source calls clocks
     memories: tuple[SourceMemory, ...] = ()
@@ -105,6 +109,10 @@ class SourceLogic(NamedTuple):
         """The literal of every edge that writes something."""
         stored = (write.clock for bit in self.storage for write in bit.writes)
         return [*dict.fromkeys([*stored, *(x for each in self.memories for x in each.clocks)])]
+
+    def levels(self) -> list[int]:
+        """The literals of every asynchronous control and its value, which need no edge to act."""
+        return [x for bit in self.storage for x in (bit.active, bit.value)]
 
     @classmethod
     def of(cls, circuit: Circuit, file: str) -> "SourceLogic":
@@ -120,18 +128,18 @@ class SourceLogic(NamedTuple):
         return cls(logic, circuit.input_ports, tuple(storage), memories=tuple(memories))
 
     def substituted(self, builder: CircuitBuilder, new: Callable[[int], int]) -> "SourceLogic":
-        """The same machine with other literals, whose gates `new` makes in the builder."""
+        """The same machine with its literals mapped by `new` to gates of `builder`."""
         storage = tuple(bit.mapped(new) for bit in self.storage)
         memories = tuple(each.mapped(new) for each in self.memories)
-        outputs = tuple(Output(name, new(x), new(free)) for name, x, free in self.logic.outputs)
+        outputs = tuple(output.mapped(new) for output in self.logic.outputs)
         logic = replace(self.logic, gates=tuple(builder.gates), outputs=outputs)
         return self._replace(logic=logic, storage=storage, memories=memories)
 
     def literal(self, port: str) -> int:
         return 2 * self.ports.index(port) + 2
 
-    def lingering(self, bit: Storage, clock: int) -> list[int]:
-        """The resets that gates make, if the clock comes straight from a stored bit.
+    def delayed_resets(self, bit: Storage, clock: int) -> list[int]:
+        """The bit's resets that come through gates, if its clock comes straight from a stored bit.
 
         Gates take time. So such a reset, though it ends as that clock rises, still holds the bit.
         """
@@ -140,7 +148,7 @@ class SourceLogic(NamedTuple):
         return [reset for reset in bit.resets if stored and reset >> 1 >= first]
 
     def leaves(self, literals: Iterable[int]) -> set[int]:
-        """The ports and stored bits, as literals, that these are made of."""
+        """The literals of the ports and stored bits in the cones of these literals."""
         return leaves(self.logic.gates, self.logic.first_gate, literals)
 
     def ports_in(self, literals: Iterable[int]) -> list[str]:
@@ -154,14 +162,13 @@ def leaves(
     literals: Iterable[int],
     behind: Mapping[int, Sequence[int]] = MappingProxyType({}),
 ) -> set[int]:
-    """The inputs in the cones of these literals. `behind` gives more literals to follow from a
-    node; such a node counts as an input."""
+    """The inputs in the cones of these literals, with the nodes met that are keys of `behind`."""
     nodes = cone(gates, first, (literal for literal in literals if literal != THE_CLOCK), behind)
     return {2 * node for node in nodes if 0 < node < first or node in behind}
 
 
 class Substitution:
-    """Copies literals into a builder on demand, with other literals in place of some nodes.
+    """Copies logic into a builder on demand, with the literals of `given` replaced by its values.
 
     An input that `given` leaves out stays as it is.
     """

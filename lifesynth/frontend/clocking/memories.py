@@ -1,8 +1,8 @@
-"""Which memories can stay whole in a design's tick, and what their pins then are."""
+"""Decides which memories can stay whole within a tick, and gives the logic of their pins."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from lifesynth.core.circuit import FALSE, TRUE
+from lifesynth.core.circuit import FALSE, TRUE, Output
 from lifesynth.core.memory_reads import ReadLoopError, read_order
 from lifesynth.frontend.clocking.clocks import ClockPlan
 from lifesynth.frontend.clocking.machine import THE_CLOCK, SourceLogic, SourceMemory
@@ -10,18 +10,20 @@ from lifesynth.frontend.clocking.settling import Settler
 from lifesynth.parts.costs import loops_are_smaller
 
 
-def unfit(machine: SourceLogic, plan: ClockPlan) -> set[str]:
-    """The names of those that cannot stay whole, or do not pay."""
+def too_small(machine: SourceLogic) -> set[str]:
+    """The names of the memories that take less area as flip-flops or logic."""
     memories = [each.memory for each in machine.memories]
     if not machine.storage and not any(memory.writes for memory in memories):
         return {memory.name for memory in memories}
-    small = {m.name for m in memories if not loops_are_smaller(m.width, m.depth, m.reads, m.writes)}
-    return small | {each.memory.name for each in untimely(machine, plan)}
+    return {m.name for m in memories if not loops_are_smaller(m.width, m.depth, m.reads, m.writes)}
 
 
-def untimely(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
-    """A whole memory is read once in a tick, and written by the edge that ends it. What it gives
-    must therefore reach no clock, and no set or reset that does not wait for that edge."""
+def wrongly_timed(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
+    """The memories whose timing does not let them stay whole.
+
+    A whole memory is read once in a tick, and written by the edge that ends it. Its read data must
+    therefore reach no clock, and no asynchronous set or reset.
+    """
     memories = list(machine.memories)
     if not memories or plan.halves or (not plan.moves and machine.clocks()):
         return memories
@@ -31,9 +33,8 @@ def untimely(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
         return memories
     clock = {machine.literal(plan.port)} if plan.port else set()
     ends = {THE_CLOCK, *clock, *(literal ^ 1 for literal in clock)}
-    levels = [x for bit in machine.storage for x in (bit.active, bit.value)]
     early = (w for bit in machine.storage for w in bit.writes if w.clock not in ends)
-    at_once = machine.leaves([*levels, *(x for write in early for x in write)])
+    at_once = machine.leaves([*machine.levels(), *(x for write in early for x in write)])
     return [
         each
         for each in memories
@@ -43,17 +44,15 @@ def untimely(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
     ]
 
 
-def pin_literals(settler: Settler, inputs: Mapping[str, int], plan: ClockPlan) -> list[int]:
-    """Each pin and then its don't-care, in the order of `Memory.outputs`, once the tick's inputs
-    have settled."""
+def memory_pins(settler: Settler, inputs: Mapping[str, int], plan: ClockPlan) -> Iterator[Output]:
+    """The outputs that drive the memories' pins, once the tick's inputs have settled."""
     low, high = (settler.view(inputs, level) for level in (FALSE, TRUE))
     falling = settler.machine.literal(plan.port) ^ 1 if plan.port else None
-    pins: list[tuple[int, int]] = []
     for each in settler.machine.memories:
-        pins += ((low(x), FALSE) for address in each.addresses() for x in address)
+        pins = [(low(x), FALSE) for address in each.addresses() for x in address]
         for clock, port, unknowns in zip(each.clocks, each.writes, each.unknowns, strict=True):
             at_edge = low if clock == falling else high
             pins += ((at_edge(x), FALSE) for x in port.address)
             pins += zip(map(at_edge, port.data), map(at_edge, unknowns), strict=True)
             pins += ((at_edge(x), FALSE) for x in port.enable)
-    return [literal for pin in pins for literal in pin]
+        yield from (Output(n, *pin) for n, pin in zip(each.memory.outputs(), pins, strict=True))

@@ -19,9 +19,10 @@ class ResetFinder:
         self._cofactors: dict[frozenset[int], Substitution] = {}
 
     def separated(self, block: Sequence[Storage], tested: Sequence[int]) -> list[Storage]:
-        """The bits of one block, each given with the same write on every edge of the list.
+        """The bits of one block, with the edges of its list sorted into clocks and resets.
 
-        `tested` has the block's conditions, and a bit's `resets` those under which it is assigned.
+        Each bit comes with the same write on every edge. `tested` has the block's conditions, and a
+        bit's `resets` has those under which it is assigned.
         """
         clocks = list(dict.fromkeys(write.clock for write in block[0].writes))
         data, resets = [bit.writes[0].data for bit in block], list[int]()
@@ -31,49 +32,49 @@ class ResetFinder:
                 break
             resets.append(reset)
             clocks.remove(reset)
-        if resets and all(clock <= TRUE for clock in clocks):
-            # The last signal that moves may be the clock, tested like data. It loads nothing.
-            loaded = self._given(resets[:-1], resets[-1])
-            if any(loaded(x) not in (FALSE, TRUE, b.now) for x, b in zip(data, block, strict=True)):
-                clocks.append(resets.pop())
+        if resets and all(clock <= TRUE for clock in clocks) and self._last_loads(block, resets):
+            clocks.append(resets.pop())  # no other signal moves, so it is a clock tested like data
         if resets and resets[-1] ^ 1 in tested and resets[-1] not in tested:
             self._check_polarity(block, resets)
         return [self._bit(bit, clocks, resets) for bit in block]
 
-    def _given(self, idle: Sequence[int], *true: int) -> Substitution:
-        """The logic while the signals in `idle` are false, and the others true."""
+    def _cofactor(self, idle: Sequence[int], *true: int) -> Substitution:
+        """The logic with the signals in `idle` set to false, and those in `true` set to true."""
         key = frozenset((*(signal ^ 1 for signal in idle), *true))
         if key not in self._cofactors:
             given = dict.fromkeys(sorted(key), TRUE)
             self._cofactors[key] = Substitution(self.builder.gates, self.first, self.builder, given)
         return self._cofactors[key]
 
-    def _heeds(self, data: Sequence[int], signal: int, idle: Sequence[int], *true: int) -> bool:
-        high, low = (self._given(idle, *true, signal ^ flip) for flip in (0, 1))
+    def _depends_on(
+        self, data: Sequence[int], signal: int, idle: Sequence[int], *true: int
+    ) -> bool:
+        high, low = (self._cofactor(idle, *true, signal ^ flip) for flip in (0, 1))
         return any(high(literal) != low(literal) for literal in data)
 
     def _first_tested(
         self, data: Sequence[int], signals: Sequence[int], idle: list[int], tested: Sequence[int]
     ) -> int | None:
-        """The signal that overrides all the others."""
+        """The signal that overrides all the others, if there is one."""
         single = [signal for signal in signals if signal > TRUE and signal ^ 1 not in signals]
         for signal in single:
             others = (other for other in signals if other != signal and other > TRUE)
-            if self._heeds(data, signal, idle) and not any(
-                self._heeds(data, other, idle, signal) for other in others
-            ):
+            still_matter = (self._depends_on(data, other, idle, signal) for other in others)
+            if self._depends_on(data, signal, idle) and not any(still_matter):
                 return signal
-        if any(self._heeds(data, signal, idle) for signal in single):
+        if any(self._depends_on(data, signal, idle) for signal in single):
             return None
         return next((s for literal in tested for s in single if s >> 1 == literal >> 1), None)
 
+    def _last_loads(self, block: Sequence[Storage], resets: list[int]) -> bool:
+        """Whether the last reset gives some bit a new value that is no constant."""
+        loaded = self._cofactor(resets[:-1], resets[-1])
+        return any(loaded(bit.writes[0].data) not in (FALSE, TRUE, bit.now) for bit in block)
+
     def _check_polarity(self, block: Sequence[Storage], resets: list[int]) -> None:
-        """`posedge reset` with `if (!reset) q <= 0` would be a load, and a clock that clears."""
-        clocked, loaded = self._given(resets), self._given(resets[:-1], resets[-1])
-        data = [(bit.writes[0].data, bit.now) for bit in block]
-        if all(clocked(x) <= TRUE for x, _ in data) and any(
-            loaded(x) not in (FALSE, TRUE, now) for x, now in data
-        ):
+        """Refuse `posedge reset` with `if (!reset) q <= 0`, where the clock would only clear."""
+        clocked = (self._cofactor(resets)(bit.writes[0].data) for bit in block)
+        if all(literal <= TRUE for literal in clocked) and self._last_loads(block, resets):
             cause = "this block's list has one edge of its reset, but it tests for the other level"
             hint = "Write `posedge reset` with `if (reset)`, or `negedge` with `if (!reset)`."
             raise LifesynthError(cause, block[0].at, hint)
@@ -82,11 +83,11 @@ class ResetFinder:
         builder, data = self.builder, bit.writes[0].data
         edges, active, value, enable = list(clocks), FALSE, FALSE, TRUE
         for rank, reset in reversed(list(enumerate(resets))):
-            taken = self._given(resets[:rank], reset)(data)
+            taken = self._cofactor(resets[:rank], reset)(data)
             is_outside = reset not in bit.resets and reset ^ 1 not in bit.resets
             if taken == bit.now:
                 active, enable = builder.and_(active, reset ^ 1), builder.and_(enable, reset ^ 1)
-            elif taken > TRUE and is_outside and not self._heeds([data], reset, resets[:rank]):
+            elif taken > TRUE and is_outside and not self._depends_on([data], reset, resets[:rank]):
                 edges.append(reset)
                 self._warn(bit, "is assigned whether or not its block is reset, so the reset's"
                            " edge clocks it too")  # fmt: skip
@@ -94,7 +95,7 @@ class ResetFinder:
                 self._check_load(bit, taken)
                 value = builder.choose(reset, taken, value) if active else taken
                 active = builder.or_(active, reset)
-        written = self._given(resets)(data)
+        written = self._cofactor(resets)(data)
         unknown = bit.writes[0].unknown
         writes = tuple(Write(edge, written, enable, unknown) for edge in edges)
         bit = bit._replace(active=active, value=value, value_unknown=unknown if active else FALSE)

@@ -1,4 +1,4 @@
-"""What a change of the inputs or of the clock leads to, as gates.
+"""Builds the gates for the state that a change of the inputs or of the clock leads to.
 
 It goes in *rounds*, like a simulator's delta cycles. In each, every bit sees the values of the
 round before, so a derived clock acts one round after the clock that it comes from. The rounds end
@@ -15,10 +15,10 @@ _SPARE_ROUNDS = 8
 
 
 class Settler:
-    """Follows a machine in `builder`, from a state in which it is at rest.
+    """Simulates a machine symbolically, as gates in `builder`, from a stable state.
 
-    `restless` has, for a bit that was still changing when the rounds ran out, where it was.
-    `raised` has, for each of the `watched` literals, where it was true in some round.
+    `oscillating` has, for a bit that was still changing when the rounds ran out, the condition
+    under which it was. `raised` has, for each `watched` literal, whether it was true in any round.
     """
 
     def __init__(
@@ -31,7 +31,7 @@ class Settler:
         self.machine, self.builder = machine, builder
         self.raised = dict.fromkeys(watched, FALSE)
         self._clock = [THE_CLOCK, *([machine.literal(clock)] if clock else [])]
-        self.restless: dict[Storage, int] = {}
+        self.oscillating: dict[Storage, int] = {}
         self.state: list[int] = []
         self.unknowns: list[int] = []  # where each bit has been given `x` since `start`
         self.edges: dict[int, int] = {}  # the last value of each clock literal
@@ -45,8 +45,7 @@ class Settler:
         }
         self._possible = Possibility(builder)
         self._clocks = [*dict.fromkeys(w.clock for bit in machine.storage for w in bit.writes)]
-        levels = (x for bit in machine.storage for x in (bit.active, bit.value))
-        self._rounds = 2 * len(machine.leaves([*self._clocks, *levels])) + _SPARE_ROUNDS
+        self._rounds = 2 * len(machine.leaves([*self._clocks, *machine.levels()])) + _SPARE_ROUNDS
 
     def start(self, state: Sequence[int], inputs: Mapping[str, int], clock: int) -> None:
         self.state, self.unknowns = list(state), [FALSE] * len(state)
@@ -57,7 +56,7 @@ class Settler:
         self.levels = [None if level[0] == TRUE else level for level in levels]
 
     def view(self, inputs: Mapping[str, int], clock: int) -> Substitution:
-        """The logic in the present state."""
+        """The map from the machine's literals to their values in the present state."""
         machine = self.machine
         given = {2 * node: inputs.get(port, FALSE) for node, port in enumerate(machine.ports, 1)}
         given |= {bit.now: value for bit, value in zip(machine.storage, self.state, strict=True)}
@@ -65,7 +64,7 @@ class Settler:
         return Substitution(machine.logic.gates, machine.logic.first_gate, self.builder, given)
 
     def settle(self, inputs: Mapping[str, int], clock: int) -> Substitution:
-        """Gives the logic at rest."""
+        """Run rounds until nothing changes, and give the view of the stable state."""
         builder = self.builder
         now: Substitution | None = None
         for _ in range(self._rounds):
@@ -76,11 +75,11 @@ class Settler:
                 return now
         changes = list(map(builder.xor, before, self.state))
         bit = next(bit for bit, x in zip(self.machine.storage, changes, strict=True) if x)
-        self.restless[bit] = builder.fold(Op.OR, [self.restless.get(bit, FALSE), *changes])
+        self.oscillating[bit] = builder.fold(Op.OR, [self.oscillating.get(bit, FALSE), *changes])
         return self.view(inputs, clock)
 
     def _round(self, now: Substitution, earlier: Substitution | None) -> list[int]:
-        """After the first round, most changes only seem possible, and would cost gates."""
+        """The state after one round. After the first, SAT prunes changes that cannot happen."""
         builder, rises, state, late = self.builder, {}, [], earlier is not None
         for literal, was in self.edges.items():
             rise = builder.and_(now(literal), was ^ 1)
@@ -90,7 +89,7 @@ class Settler:
             new, unknown, level = old, self.unknowns[index], _level(now, bit)
             for clock, data, enable, data_unknown in bit.writes:
                 if rises[clock]:
-                    held = map(earlier, self.machine.lingering(bit, clock)) if earlier else ()
+                    held = map(earlier, self.machine.delayed_resets(bit, clock)) if earlier else ()
                     takes = [rises[clock], now(enable), *(reset ^ 1 for reset in held)]
                     taken = builder.fold(Op.AND, takes)
                     new = builder.choose(taken, now(data), new)

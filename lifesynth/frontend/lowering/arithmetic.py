@@ -14,7 +14,7 @@ _ADDER_GATES = 5
 
 
 def carries(builder: CircuitBuilder, a: Literals, b: Literals, carry: int) -> list[int]:
-    """The carry into each place, and then the one out of the last."""
+    """The carry into each bit of `a + b + carry`, and then the carry out."""
     chain = [carry]
     for x, y in zip(a, b, strict=True):
         constant, *others = sorted((x, y, chain[-1]))
@@ -55,14 +55,14 @@ def _significant(word: Literals) -> Literals:
 
 
 def _check_array(a: Literals, b: Literals) -> None:
-    """Half of a multiplier's or a divider's array is always built."""
+    """Refuse a multiplier or divider that is too large. At least half its array is built."""
     rows, columns = (len({bit for bit in word if bit > TRUE}) for word in (a, b))
     if rows * columns * _ADDER_GATES // 2 > limits.NODES:
         raise LimitError(f"the circuit passes the limit of {limits.NODES:,} nodes")
 
 
 def multiply(builder: CircuitBuilder, a: Literals, b: Literals) -> list[int]:
-    """Modulo the width, so that signed numbers need only be extended to it."""
+    """The product modulo the width, so that signed numbers need only be extended to it."""
     _check_array(a, b)
     if all(bit <= TRUE for bit in a):
         a, b = b, a
@@ -112,7 +112,7 @@ def _divide_unsigned(
 
 
 def power(builder: CircuitBuilder, base: Literals, exponent: Literals) -> list[int]:
-    """By squaring. After as many squarings as it has bits, a number is its own lowest bit."""
+    """The power, by repeated squaring. After `width` squarings a number is its lowest bit."""
     one = [TRUE, *[FALSE] * (len(base) - 1)]
     result = one
     while exponent and exponent[-1] == FALSE:

@@ -1,9 +1,10 @@
-"""From a hierarchy of modules to one `FlatDesign`."""
+"""Flattens a hierarchy of modules into one `FlatDesign`."""
 
 import re
 from collections.abc import Collection
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 
 from lifesynth.core.circuit import FALSE
 from lifesynth.core.errors import LifesynthError
@@ -19,8 +20,7 @@ from lifesynth.frontend.clocking.flip_flops import (
 from lifesynth.frontend.lowering.memories.instances import add_memories
 from lifesynth.frontend.lowering.operators import OPERATORS, OUTPUT_PORTS
 from lifesynth.frontend.lowering.processes import add_process
-from lifesynth.frontend.lowering.selections import add_choice, negation
-from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.lowering.ternary import CellLogic, multiplexer, negation
 from lifesynth.frontend.lowering.wiring import FlatDesign, NetLogic, Obstacle, Scope, StoredBit
 from lifesynth.frontend.rtlil.modules import (
     ANY,
@@ -38,11 +38,11 @@ _TRI_STATE = ("$tribuf", "$_TBUF_")
 _CHOICES = ("$mux", "$_MUX_", "$buf", "$_BUF_", "$pos")
 # Assertions and the like compute nothing.
 _NO_LOGIC = re.compile(r"\$(scopeinfo|print|check|assert|assume|cover|live|fair|spec\w+|\w+_port)")
-_NETS_A_NODE = 3  # a gate's output has about so many names, on its way through ports
+_NETS_A_NODE = 3  # about how many nets one gate's output becomes, as it passes through ports
 
 
-def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = ()) -> FlatDesign:
-    """`casex` has the `src` of each switch that was a `casex`."""
+def flatten(hierarchy: Hierarchy, not_whole: Collection[str]) -> FlatDesign:
+    """The flat design. The memories named in `not_whole` become flip-flops or logic."""
     _check_size(hierarchy)
     flat = FlatDesign(hierarchy, not_whole)
     flat.add_scope(hierarchy.modules[hierarchy.top], "")
@@ -63,11 +63,10 @@ def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = 
                 _add_cell(flat, scope, cell)
         add_memories(flat, scope, memories)
         for process in scope.module.processes:
-            add_process(flat, scope, process, casex)
+            add_process(flat, scope, process)
         _clear_unassigned(flat, scope)
-        flat.pulls |= zip(
-            scope.nets([*scope.module.pulls]), scope.module.pulls.values(), strict=True
-        )
+        pulls = scope.module.pulls
+        flat.pulls |= zip(scope.nets([*pulls]), pulls.values(), strict=True)
         flat.unnamed.update(scope.nets([*scope.module.unnamed]))
         for targets, values in scope.module.copies:
             for target, value in zip(scope.nets(targets), scope.nets(values), strict=True):
@@ -83,7 +82,7 @@ def flatten(hierarchy: Hierarchy, casex: set[str], not_whole: Collection[str] = 
 
 
 def _clear_unassigned(flat: FlatDesign, scope: Scope) -> None:
-    """Of a register or a memory, a bit that no clocked block assigns stays 0."""
+    """Start at 0 all bits of a register or array that a clocked block assigns only in part."""
     blocks = (p for p in scope.module.processes if any("edge" in kind for kind, _ in p.triggers))
     clocked = {bit for process in blocks for bit in process.updates}
     wires = [(re.sub(r"(\[-?\d+\])+$", "", w.name), w) for w in scope.module.wires if clocked]
@@ -94,13 +93,7 @@ def _clear_unassigned(flat: FlatDesign, scope: Scope) -> None:
 
 
 def _check_size(hierarchy: Hierarchy) -> None:
-    children: dict[str, list[str]] = {}
-    pending = [hierarchy.top]
-    for name in pending:
-        if name not in children:
-            children[name] = [cell.kind for cell in hierarchy.children(name)]
-            pending += dict.fromkeys(children[name])
-    size: dict[str, int] = {}
+    children, size = hierarchy.graph(), dict[str, int]()
     gates: dict[str, int] = {}  # one for each bit of each operator of two operands
     ports = sum(len(port.bits) for port in hierarchy.modules[hierarchy.top].ports)
     try:
@@ -115,13 +108,11 @@ def _check_size(hierarchy: Hierarchy) -> None:
         raise LifesynthError(cause, hierarchy.locate("")) from None
 
 
-def _connect(
-    flat: FlatDesign, cell: YosysCell, outer: Scope, inner: Scope
-) -> list[tuple[int, int]]:
-    """Join an instance's ports. Gives the nets on both sides of each `inout`."""
+def _connect(flat: FlatDesign, cell: YosysCell, outer: Scope, inner: Scope) -> list[BitList]:
+    """Join an instance's ports, and give the outer and inner net of each `inout` bit."""
     ports = {f"${number}": port for number, port in enumerate(inner.module.ports, 1)}
     ports |= {port.name: port for port in inner.module.ports}
-    two_way = []
+    two_way: list[BitList] = []
     for name, bits in cell.connections.items():
         if name not in ports:
             cause = f"the module of {quote(cell.name)} has no port {quote(name)}"
@@ -147,7 +138,7 @@ def _add_cell(flat: FlatDesign, scope: Scope, cell: YosysCell) -> None:
         drives = [net for pin in OUTPUT_PORTS for net in pins.pop(pin, ())]
         needs = [net for nets in pins.values() for net in nets]
         flat.add_logic(NetLogic(needs, drives, partial(_operate, cell), cell.src))
-    elif kind := gate_flip_flop(cell.kind) or word_flip_flop(cell.kind, partial(_polarity, cell)):
+    elif kind := gate_flip_flop(cell.kind) or word_flip_flop(cell):
         _add_flip_flops(flat, cell, kind, {WORD_PINS.get(pin, pin): x for pin, x in pins.items()})
     else:  # which of its pins are outputs is not known
         what = "cell" if cell.kind.startswith("$") else "module"
@@ -164,20 +155,20 @@ def _has_z(module: YosysModule) -> bool:
 
 
 def _add_choices(flat: FlatDesign, cell: YosysCell, pins: dict[str, BitList]) -> None:
-    """Bit by bit, so that a `z` can be followed through."""
+    """Add a multiplexer or a buffer bit by bit, so that a `z` can be traced through it."""
     fill = pins["A"][-1] if cell.number("A_SIGNED") else ZERO
     for place, net in enumerate(pins["Y"]):
         value = pins["A"][place] if place < len(pins["A"]) else fill
         if cell.kind in _TRI_STATE:
-            add_choice(flat, [(pins.get("EN") or pins["E"])[0], value, Z], net, cell.src)
+            _add_choice(flat, [(pins.get("EN") or pins["E"])[0], value, Z], net, cell.src)
         elif "S" in pins:
-            add_choice(flat, [pins["S"][0], pins["B"][place], value], net, cell.src)
+            _add_choice(flat, [pins["S"][0], pins["B"][place], value], net, cell.src)
         else:
             flat.drive(net, value)
 
 
-def _polarity(cell: YosysCell, pin: str) -> bool | None:
-    return bool(cell.number(f"{pin}_POLARITY")) if pin in cell.connections else None
+def _add_choice(flat: FlatDesign, needs: list[int], net: int, src: str) -> None:
+    flat.add_logic(NetLogic(needs, [net], multiplexer, src, 1))
 
 
 def _add_flip_flops(
@@ -187,11 +178,11 @@ def _add_flip_flops(
     for place, net in enumerate(pins["Q"]):
         own = kind._replace(reset_value=kind.reset_value or bool(values >> place & 1))
         needs = [pins[pin][place if pins[pin][1:] else 0] for pin in kind.pins]
-        clock, data, enable, active, value = controls = [flat.new_net() for _ in Controls._fields]
-        flat.add_logic(NetLogic(needs, controls, partial(_controls, own), cell.src))
+        nets = flat.derived_word(needs, len(Controls._fields), partial(_controls, own), cell.src)
+        clock, data, enable, active, value = nets
         if kind.is_latch and kind.pins == ["E", "D"]:
             old, result = flat.new_net(), flat.new_net()
-            add_choice(flat, [active, needs[-1], old], result, cell.src)
+            _add_choice(flat, [active, needs[-1], old], result, cell.src)
             flat.may_latch(net, result, old, cell.src)
             continue
         if not kind.family.startswith("S"):
@@ -206,9 +197,7 @@ def _controls(kind: FlipFlop, logic: CellLogic, trits: list[Trit]) -> Trits:
 
 
 def _operate(cell: YosysCell, logic: CellLogic, trits: list[Trit]) -> Trits:
-    inputs, start = {}, 0
-    for pin, bits in cell.connections.items():
-        if pin not in OUTPUT_PORTS:
-            inputs[pin] = trits[start : start + len(bits)]
-            start += len(bits)
+    pins = {pin: bits for pin, bits in cell.connections.items() if pin not in OUTPUT_PORTS}
+    given = iter(trits)
+    inputs = {pin: [*islice(given, len(bits))] for pin, bits in pins.items()}
     return OPERATORS[cell.kind](logic, cell, inputs)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Gate, Op, cone
+from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Gate, Op, cone, literal_map
 from lifesynth.formal.ternary import LOW, UNKNOWN, Trit
 from lifesynth.frontend.lowering.operators import CONSTANT_TRITS
 from lifesynth.frontend.lowering.ternary import CellLogic
@@ -11,7 +11,7 @@ from lifesynth.frontend.rtlil.modules import ANY, Z
 
 
 class OpenGraph(CircuitBuilder):
-    """A builder that can also make a node whose value is left open."""
+    """A builder that can also make *open nodes*: placeholders for the values of obstacles."""
 
     def __init__(self, inputs: Iterable[str]) -> None:
         super().__init__(inputs)
@@ -25,20 +25,22 @@ class OpenGraph(CircuitBuilder):
         return node
 
     def cone(self, literals: Iterable[int]) -> list[int]:
-        """The gates and open nodes that these literals need, in order."""
+        """The gates and open nodes that these literals depend on, in topological order."""
         return sorted(node for node in cone(self.gates, self.first, literals) if node >= self.first)
 
     def copy_into(
         self, literals: Sequence[int], builder: CircuitBuilder, opened: Mapping[int, int]
     ) -> list[int]:
-        """These literals in a builder with the same first inputs. An open node becomes the
-        literal that `opened` gives it, or else false."""
+        """Copy the cones of these literals into a builder with the same first inputs.
+
+        An open node becomes the literal that `opened` gives it, or else false.
+        """
         new = list(range(0, 2 * (self.first + len(self.gates)), 2))
         for node in self.cone(literals):
             op, a, b = self.gates[node - self.first]
             gate = builder.gate(op, new[a >> 1] ^ (a & 1), new[b >> 1] ^ (b & 1))
             new[node] = opened.get(node, gate)
-        return [new[literal >> 1] ^ (literal & 1) for literal in literals]
+        return [*map(literal_map(new), literals)]
 
 
 class NetBuilder:
@@ -53,7 +55,7 @@ class NetBuilder:
         self.logic = CellLogic(self.graph)
         self.trits: dict[int, Trit] = {**CONSTANT_TRITS, ANY: UNKNOWN}
         self.trits |= {net: (self.graph.inputs[name], FALSE) for name, net in inputs.items()}
-        self.promised: dict[int, Trit] = {}  # open nodes that stand for a net
+        self.forward_refs: dict[int, Trit] = {}  # open nodes for nets that are not built yet
 
     def build(self, root: int) -> Trit:
         trits = self.trits
@@ -67,7 +69,7 @@ class NetBuilder:
             if isinstance(source, Obstacle):
                 trits[net] = self._blocked(source)
                 continue
-            logic = source if isinstance(source, NetLogic) else _copy(net, source)
+            logic = NetLogic((source,), (net,), _same, "", 0) if isinstance(source, int) else source
             if ready:
                 self._make(logic)
             elif (key := id(logic) if logic is source else -net) not in begun:
@@ -79,6 +81,7 @@ class NetBuilder:
     def _make(self, logic: NetLogic) -> None:
         floating = Obstacle("z", logic.drives[0], logic.src)
         options = len(logic.needs) if logic.options is None else logic.options
+        # A multiplexer may pass a `z` on, as 0. Any other use of one is an obstacle.
         given = [
             self.trits.get(net) or (LOW if net == Z and n >= options else self._trit(net, floating))
             for n, net in enumerate(logic.needs)
@@ -94,18 +97,18 @@ class NetBuilder:
     def _trit(self, net: int, floating: Obstacle) -> Trit:
         if net == Z:
             return self._blocked(floating)
-        if net not in self.trits and net not in self.promised:
+        if net not in self.forward_refs:
             source = self.flat.source(net)
             loop = Obstacle("loop", net, "" if isinstance(source, int) else source.src)
-            self.promised[net] = 2 * self.graph.open_node(loop), 2 * self.graph.open_node(loop)
-        return self.trits.get(net) or self.promised[net]
+            self.forward_refs[net] = 2 * self.graph.open_node(loop), 2 * self.graph.open_node(loop)
+        return self.forward_refs[net]
 
     def untangled(self, literals: Sequence[int]) -> tuple[OpenGraph, list[int]]:
-        """A graph in which only obstacles are open, true loops among them, and these literals."""
-        if not self.promised:
+        """A graph without forward references, and these literals in it. True loops stay open."""
+        if not self.forward_refs:
             return self.graph, list(literals)
         old, graph = self.graph, OpenGraph(self.graph.inputs)
-        pairs = (zip(trit, self.trits[net], strict=True) for net, trit in self.promised.items())
+        pairs = (zip(trit, self.trits[net], strict=True) for net, trit in self.forward_refs.items())
         meant = {literal >> 1: real for pair in pairs for literal, real in pair}
         new = {node: 2 * node for node in range(old.first)}
         path: dict[int, None] = {}
@@ -121,22 +124,16 @@ class NetBuilder:
             node, ready = stack.pop()
             if node in new or (node in path and not ready):
                 continue
-            op, a, b = (
-                Gate(Op.AND, meant[node], TRUE) if node in meant else old.gates[node - old.first]
-            )
+            gate = Gate(Op.AND, meant[node], TRUE) if node in meant else old.gates[node - old.first]
             if node in old.obstacles and node not in meant:
                 new[node] = 2 * graph.open_node(old.obstacles[node])
             elif ready:
-                new[node] = graph.gate(op, moved(a), moved(b))
+                new[node] = graph.gate(gate.op, moved(gate.a), moved(gate.b))
                 del path[node]
             else:
                 path[node] = None
-                stack += (node, True), (b >> 1, False), (a >> 1, False)
+                stack += (node, True), (gate.b >> 1, False), (gate.a >> 1, False)
         return graph, [moved(literal) for literal in literals]
-
-
-def _copy(net: int, source: int) -> NetLogic:
-    return NetLogic((source,), (net,), _same, "", 0)
 
 
 def _same(_logic: CellLogic, trits: list[Trit]) -> list[Trit]:

@@ -1,8 +1,10 @@
-"""From Yosys's modules to a SourceLogic. Where an output is `x`, it is a don't-care."""
+"""Lowers Yosys's modules to a `SourceLogic`. Where an output is `x`, it is a don't-care."""
 
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -29,13 +31,13 @@ _HAZARD_VECTORS = 4_096
 
 
 class Watched(NamedTuple):
-    """Literals that tell a check against a simulator what to try, and what it cannot ask."""
+    """Literals that tell the cross-check what to try in a simulator, and what to avoid."""
 
     logic: Circuit  # has their gates. Its inputs are the machine's
     branches: Sequence[int]  # an arm of an `if`, a `case` or a `?:` is taken
     corners: Sequence[int]  # a memory is written, an index is out of range, or an `x` is made
     collision: int  # two blocks write one word, which is a race
-    doubts: Sequence[tuple[int, int]]  # while the first is true, the second is a bus without value
+    bus_faults: Sequence[tuple[int, int]]  # when a bus floats or is contended, and that bus
 
 
 class Lowered(NamedTuple):
@@ -43,64 +45,53 @@ class Lowered(NamedTuple):
     ports: Sequence[NamedWire]
     meets_x: bool  # whether an `x` can reach an output, or was seen stored or to decide something
     origin: Callable[[str], Position]  # where an output's bit or a stored one gets its value
-    variables: Sequence[Variable]  # of the stored bits
+    variables: Sequence[Variable]  # the source's names for the stored bits
     tables: Mapping[str, MemoryShape]  # the memories whose unfilled words are 0, and not `x`
     watched: Watched
 
 
-def lower(
-    hierarchy: Hierarchy, casex: set[str] | None = None, driving: Driving | None = None
-) -> Lowered:
-    """The top module's logic. `casex` has the `src` of each switch that was a `casex`.
-
-    Whether a memory can stay whole shows only in the result, so it may be lowered again.
-    """
+def lower(hierarchy: Hierarchy, driving: Driving) -> Lowered:
+    """The top module's logic. It is lowered again if a memory turns out unfit to stay whole."""
     try:
         apart: set[str] = set()
         while True:
-            lowered = _lower(hierarchy, casex or set(), apart)
-            if not (more := not_whole(lowered.machine, driving or Driving())):
+            lowered = _lower(hierarchy, apart)
+            if not (more := not_whole(lowered.machine, driving)):
                 return lowered
             apart |= more
     except LimitError as error:
         raise LimitError(error.cause, error.at or hierarchy.locate(""), error.hint) from None
 
 
-def _lower(hierarchy: Hierarchy, casex: set[str], apart: set[str]) -> Lowered:
+def _lower(hierarchy: Hierarchy, apart: set[str]) -> Lowered:
     ports, at = hierarchy.modules[hierarchy.top].ports, hierarchy.locate("")
-    flat = flatten(hierarchy, casex, apart)
+    flat = flatten(hierarchy, apart)
     inputs, outputs, positions = _port_nets(flat, ports)
     if not outputs:
         raise LifesynthError("the design has no outputs", at, "There is nothing to compute.")
     floating = join_buses(flat, {*inputs.values()}) if flat.has_z else lambda _net: None
     floats = {net: each for net in outputs.values() if (each := floating(net)) is not None}
-    watched = [*floats.values(), *flat.branches, *flat.writings, *flat.collisions]
+    watched = [*floats.values(), *flat.branches, *flat.write_conditions, *flat.collisions]
     live = LiveLogic(flat, inputs, [*outputs.values()], watched)
     builder, storage, memories = live.builder, live.storage(), live.memories()
     _check_floating(live, floats)
     values, unknowns = ([live.trits[net][rail] for net in outputs.values()] for rail in (0, 1))
     if not _can_be_true(builder, unknowns):
         unknowns = [FALSE] * len(unknowns)
-    stored = [Hazard(live.stores_x(bit), bit.src, "", True) for bit in live.stored_bits()]
-    stored = [hazard for hazard in stored if hazard.literal]
+    stored = live.stores_x()
     seen = _seen(builder, [*live.hazards, *stored], [*unknowns, *(x.literal for x in stored)])
     warnings = [*flat.warnings, *(_warning(hazard, flat.locate(hazard.src)) for hazard in seen)]
-    always = [name for name, unknown in zip(outputs, unknowns, strict=True) if unknown == TRUE]
-    if always:
-        warnings.append(
-            f"{positions[always[0]]}: for every input, `x` is given to {listing(always)}"
-        )
+    if always := [name for name, x in zip(outputs, unknowns, strict=True) if x == TRUE]:
+        where = positions[always[0]]
+        warnings.append(f"{where}: for every input, `x` is given to {listing(always)}")
     built = tuple(map(Output, outputs, values, unknowns))
     logic = builder.build(PurePath(at.file).stem, built, positions, dict.fromkeys(warnings))
     watching = _watched(live, built)
     if storage or memories:
         logic = replace(logic, gates=watching.logic.gates, outputs=built)
     interface = Interface(hierarchy.top, tuple(port.title for port in ports))
-    logic = replace(
-        logic,
-        buses=_buses(ports, positions),
-        provenance=Provenance(interface=interface, signals=live.signals()),
-    )
+    provenance = Provenance(interface=interface, signals=live.signals())
+    logic = replace(logic, buses=_buses(ports, positions), provenance=provenance)
     machine = SourceLogic(logic, (*inputs,), (*storage,), memories=memories)
     meets_x = any(unknowns) or any(hazard.decides for hazard in seen)
 
@@ -122,15 +113,15 @@ def _watched(live: LiveLogic, outputs: tuple[Output, ...]) -> Watched:
         return [live.trits.get(net, UNKNOWN)[0] for net in nets]
 
     branches = [literal for literal in dict.fromkeys(literals(flat.branches)) if literal > TRUE]
-    corners = [*literals(flat.writings), *(hazard.literal for hazard in live.hazards)]
+    corners = [*literals(flat.write_conditions), *(hazard.literal for hazard in live.hazards)]
     collision = builder.fold(Op.OR, literals(flat.collisions))
-    doubts = [*zip(literals(live.doubts), literals(live.doubts.values()), strict=True)]
+    buses = [*zip(literals(live.bus_faults), literals(live.bus_faults.values()), strict=True)]
     logic = Circuit("", tuple(builder.inputs), tuple(builder.gates), outputs)
-    return Watched(logic, branches, corners, collision, doubts)
+    return Watched(logic, branches, corners, collision, buses)
 
 
 def _check_floating(live: LiveLogic, floats: dict[int, int]) -> None:
-    """Without registers, an output that can be `z` is a tri-state driver for something else."""
+    """Refuse an output that can be `z`, or only warn of it if the design has state."""
     flat = live.flat
     for net, floating in floats.items():
         if _can_be_true(live.builder, [live.trits[floating][0]]):
@@ -178,16 +169,14 @@ def _can_be_true(builder: CircuitBuilder, literals: Sequence[int]) -> bool:
 
 
 def _seen(builder: CircuitBuilder, hazards: Sequence[Hazard], unknowns: list[int]) -> list[Hazard]:
-    """The hazards that random inputs meet: an `x` that decides, or one made as an output is `x`."""
+    """The hazards that random inputs meet: an `x` decides, or is made while a result is `x`."""
     if not hazards:
         return []
     rng, ones = random.Random(0), (1 << _HAZARD_VECTORS) - 1
     columns = [rng.getrandbits(_HAZARD_VECTORS) for _ in builder.inputs]
     probes = circuit_of(builder, [*(hazard.literal for hazard in hazards), *unknowns])
     found = [rows for rows, _ in probes.evaluate(columns, ones)]
-    shown = 0
-    for rows in found[len(hazards) :]:
-        shown |= rows
+    shown = reduce(or_, found[len(hazards) :], 0)
     pairs = zip(hazards, found, strict=False)
     return [hazard for hazard, rows in pairs if rows & (ones if hazard.decides else shown)]
 

@@ -1,4 +1,4 @@
-"""Whether what logic gates cannot give, such as an undriven net, matters to the design."""
+"""Decides whether an obstacle, such as an undriven net, can affect the design's outputs."""
 
 import random
 from collections.abc import Iterable, Sequence
@@ -16,25 +16,28 @@ def circuit_of(builder: CircuitBuilder, literals: Sequence[int]) -> Circuit:
     return builder.build("", (Output(str(n), literal) for n, literal in enumerate(literals)))
 
 
-def in_the_way(graph: OpenGraph, rails: Sequence[int]) -> list[Obstacle]:
-    """Nothing if these trits are the same whatever value each obstacle has. Otherwise one that
-    matters, a latch if possible, and then all that they are made of."""
+def relevant_obstacles(graph: OpenGraph, rails: Sequence[int]) -> list[Obstacle]:
+    """An obstacle that can change these trits, and then all those in their cones.
+
+    `rails` has the two literals of each trit. A latch is preferred as the first. The result is
+    empty if the trits are the same whatever values the obstacles have.
+    """
     met = [node for node in graph.cone(rails) if node in graph.obstacles] if graph.obstacles else []
     stored = [node for node in met if graph.obstacles[node].kind == STORED]
     nodes = [node for node in met if graph.obstacles[node].kind != STORED]
     latches = [node for node in nodes if graph.obstacles[node].kind == "latch"]
-    for suspects in filter(None, (latches, nodes * (nodes != latches))):
+    for suspects in filter(None, [latches] if nodes == latches else [latches, nodes]):
         if (culprit := _culprit(graph, rails, stored, suspects)) is not None:
             return [graph.obstacles[node] for node in (culprit, *nodes)]
     return []
 
 
-def plain_latches(
+def obvious_latches(
     graph: OpenGraph, rails: Sequence[int], groups: Iterable[Sequence[int]]
 ) -> list[int]:
     """The nodes of each group of obstacles that random vectors show to matter.
 
-    This finds most latches at once, and leaves little for `in_the_way` to prove.
+    This finds most latches at once, and leaves little for `relevant_obstacles` to prove.
     """
     rng = random.Random(0)
     columns, ones = random_columns(len(graph.inputs) + len(graph.obstacles), rng)
@@ -57,13 +60,11 @@ def _culprit(
     graph: OpenGraph, rails: Sequence[int], stored: list[int], nodes: list[int]
 ) -> int | None:
     names = {node: f"obstacle {node}" for node in (*stored, *nodes)}  # no port's name has a space
-
     builder = Canonical([*graph.inputs, *names.values()])
 
     def version(free: Sequence[int]) -> list[int]:
-        literals = graph.copy_into(
-            rails, builder, {node: builder.inputs[names[node]] for node in free}
-        )
+        inputs = {node: builder.inputs[names[node]] for node in free}
+        literals = graph.copy_into(rails, builder, inputs)
         pairs = zip(literals[::2], literals[1::2], strict=True)
         return [*(builder.and_(v, x ^ 1) for v, x in pairs), *literals[1::2]]
 

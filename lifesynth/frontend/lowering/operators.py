@@ -17,7 +17,7 @@ CellOperator = Callable[[CellLogic, YosysCell, CellInputs], Trits]
 
 
 def _wide_mux(logic: CellLogic, *trits: Trit) -> Trit:
-    """The data, and then their selects from the lowest."""
+    """A tree of multiplexers. The trits are the data, and then the selects from the lowest."""
     count = 1 << (len(trits).bit_length() - 1)
     level = trits[:count]
     for select in trits[count:]:
@@ -99,7 +99,7 @@ def _comparison(logic: CellLogic, cell: YosysCell, inputs: CellInputs) -> Trits:
 
 
 def _spread(logic: CellLogic, word: list[int], inputs: CellInputs, also: int = FALSE) -> Trits:
-    """One `x` in an operand of arithmetic makes the whole result `x`."""
+    """The result of arithmetic, all of which is `x` if any bit of an operand is."""
     unknown = logic.any_unknown(trit for operand in inputs.values() for trit in operand)
     unknown = logic.builder.or_(unknown, also)
     return [(value, unknown) for value in word]
@@ -116,14 +116,13 @@ def _ring(function: Callable[..., list[int]]) -> CellOperator:
 
 
 def _sum(logic: CellLogic, cell: YosysCell, inputs: CellInputs) -> Trits:
-    """`a + b + c` is one adder if one of the three is a single bit, which is carried in."""
+    """Addition. `a + b + c` is one adder if one of the three is a single bit to carry in."""
     a, b = map(values, _operands(cell, inputs, _width(cell)))
     for earlier, other in ((a, b), (b, a)):
         terms = sorted([*logic.sums.get(tuple(earlier), ()), other], key=lambda x: any(x[1:]))
         if len(terms) == 3 and not any(terms[0][1:]):
-            return _spread(
-                logic, arithmetic.add(logic.builder, terms[1], terms[2], terms[0][0]), inputs
-            )
+            (carry, *_), x, y = terms
+            return _spread(logic, arithmetic.add(logic.builder, x, y, carry), inputs)
     total = arithmetic.add(logic.builder, a, b)
     logic.sums[tuple(total)] = a, b
     return _spread(logic, total, inputs)
@@ -173,7 +172,7 @@ def _shift(logic: CellLogic, cell: YosysCell, inputs: CellInputs) -> Trits:
 
 
 def _unless_unknown(logic: CellLogic, word: Trits, index: Trits) -> Trits:
-    """`$shift` and `$demux` steer a write to `a[i]`, which a simulator skips if `i` is `x`."""
+    """The word, or 0 if the index is `x`: a simulator then skips the write to `a[i]`."""
     unknown = logic.any_unknown(index)
     return [logic.and_(trit, (unknown ^ 1, FALSE)) for trit in word]
 
@@ -181,7 +180,7 @@ def _unless_unknown(logic: CellLogic, word: Trits, index: Trits) -> Trits:
 def _shifted(
     logic: CellLogic, word: Trits, amount: list[int], negative: int, fill: Trit, width: int
 ) -> list[Trit]:
-    """`width` bits of the word, from a place that may lie outside it. `negative` is its sign."""
+    """`width` bits of the word from the place `amount`, whose sign is `negative`."""
     builder, stages = logic.builder, (max(len(word), width) - 1).bit_length()
     low = [*amount, *[negative] * stages][:stages]
     far = builder.fold(Op.OR, dict.fromkeys(builder.xor(x, negative) for x in amount[stages:]))
@@ -226,9 +225,8 @@ def _table(logic: CellLogic, cell: YosysCell, inputs: CellInputs) -> Trits:
     if cell.kind == "$lut":
         data, address = [CONSTANT_TRITS.get(bit, UNKNOWN) for bit in cell.bits("LUT")], inputs["A"]
         return logic.look_up(dict(enumerate(_words(data, 1))), address, 1)
-    return logic.look_up(
-        dict(enumerate(_words(inputs["A"], _width(cell)))), inputs["S"], _width(cell)
-    )
+    words = _words(inputs["A"], _width(cell))
+    return logic.look_up(dict(enumerate(words)), inputs["S"], _width(cell))
 
 
 def _sum_of_products(logic: CellLogic, cell: YosysCell, inputs: CellInputs) -> Trits:

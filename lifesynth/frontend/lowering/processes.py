@@ -13,8 +13,7 @@ from typing import NamedTuple
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.formal.ternary import UNKNOWN, Trit, Trits, inverted
 from lifesynth.frontend.lowering.operators import CONSTANT_TRITS
-from lifesynth.frontend.lowering.selections import multiplexer
-from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.lowering.ternary import CellLogic, multiplexer
 from lifesynth.frontend.lowering.wiring import FlatDesign, NetLogic, Obstacle, Scope, StoredBit
 from lifesynth.frontend.rtlil.modules import (
     ANY,
@@ -27,12 +26,12 @@ from lifesynth.frontend.rtlil.modules import (
     Z,
 )
 
-_SHORT_LIST = range(3, 10)  # branches
-_TREE_BITS = 64  # of a selector, up to which a tree of choices is tried
+_SHORT_LIST = range(3, 10)  # the numbers of branches for which a sum of products is tried
+_TREE_BITS = 64  # the widest selector for which a decision tree is tried
 
 
 class _CaseCube(NamedTuple):
-    """An item: the selector's bits that `mask` marks are those of `value`."""
+    """A case item as a cube: it matches if the selector has `value` in the bits of `mask`."""
 
     mask: int
     value: int
@@ -42,16 +41,16 @@ class _CaseCube(NamedTuple):
 class _Switch:
     """An `if` or a `case`.
 
-    `tree`, if `match` has found a small one, chooses a branch by the selector's bits. Its values
-    are the branches, then what stood before the switch, then one for each entry: a literal, the
-    value if it is true, and the value if it is false. `root` is the result.
+    `tree` is a decision tree on the selector's bits, if `match` has found a small one. Each entry
+    has a literal and the indices of the values for true and for false. The indices count the
+    branches, then the value from before the switch, then the entries. `root` indexes the result.
     """
 
     def __init__(self, selector: BitList, src: str, reached: int) -> None:
         self.selector, self.src = selector, src
         self.reached = reached  # the net that is true where the block comes to this switch
-        self.taken: list[int] = []  # likewise, of each branch
-        self.items: list[Sequence[BitList]] = []  # of each branch
+        self.taken: list[int] = []  # for each branch, the net that is true when it is taken
+        self.items: list[Sequence[BitList]] = []  # each branch's case items
         self.branches: list[dict[int, int]] = []  # what each assigns
         self.tree: list[tuple[int, int, int]] = []
         self.root: int | None = None
@@ -61,7 +60,7 @@ class _Switch:
         return list(dict.fromkeys([*self.selector, *(bit for bit in listed if bit >= FIRST_NET)]))
 
     def match(self, logic: CellLogic, trits: list[Trit]) -> Trits:
-        """Whether the selector holds an `x`, and then whether it matches each branch."""
+        """Build whether the selector holds an `x`, and then whether it matches each branch."""
         known = CONSTANT_TRITS | dict(zip(self.needs(), trits, strict=True))
         unknown = logic.any_unknown(trits)
         logic.note(unknown, self.src, "this condition can be `x`", True)
@@ -85,7 +84,7 @@ class _Switch:
         return len(self.items) + len(self.tree)
 
     def _plan_tree(self, selector: list[int]) -> int | None:
-        """Choose by one bit of the selector at a time, unless that takes many more choices."""
+        """Fill `tree` and give its root, or None if it is much larger than the list of items."""
         nodes = list(dict.fromkeys(literal >> 1 for literal in selector if literal > TRUE))
         if len(nodes) > _TREE_BITS:
             return None
@@ -111,7 +110,7 @@ class _Switch:
         return root if budget >= 0 else None
 
     def _is_short_list(self) -> bool:
-        """A few different numbers and a default that is needed. A sum of products suits those."""
+        """Whether it has a few distinct constants and a default, as suits a sum of products."""
         default = len(self.items) - 1
         if len(self.items) not in _SHORT_LIST or self.items[default] or not all(self.items[:-1]):
             return False
@@ -121,7 +120,7 @@ class _Switch:
         return len({*items}) == len(items) and all(max(item, default=ANY) <= ONE for item in items)
 
     def choose(self, present: Sequence[bool], logic: CellLogic, trits: list[Trit]) -> Trits:
-        """One bit. A temporary that a branch leaves unassigned is not read after that branch."""
+        """Select one bit's value. A branch that leaves a temporary unassigned is a don't-care."""
 
         def pick(literal: int, a: Trit | None, b: Trit | None) -> Trit | None:
             return logic.pick(literal, a, b) if a and b else a or b
@@ -145,7 +144,7 @@ class _Switch:
 def _cube(
     selector: list[int], item: BitList, places: dict[int, int], branch: int
 ) -> _CaseCube | None:
-    """None if the item can never match."""
+    """The cube of a case item, or None if the item can never match."""
     mask = value = 0
     for literal, bit in zip(selector, item, strict=True):
         if bit == ANY:
@@ -163,12 +162,11 @@ def _given(cubes: list[_CaseCube], place: int, value: int) -> list[_CaseCube]:
     return [_CaseCube(cube.mask & ~place, cube.value, cube.branch) for cube in kept]
 
 
-def add_process(flat: FlatDesign, scope: Scope, process: YosysProcess, casex: set[str]) -> None:
-    """Drive a process's temporaries and variables. `casex` has the `src` of each such switch."""
+def add_process(flat: FlatDesign, scope: Scope, process: YosysProcess) -> None:
+    """Drive a process's temporaries and variables."""
     steps = [step._replace(operands=[*map(scope.nets, step.operands)]) for step in process.steps]
-    updates = zip(
-        scope.nets([*process.updates]), scope.nets([*process.updates.values()]), strict=True
-    )
+    targets, values = scope.nets([*process.updates]), scope.nets([*process.updates.values()])
+    updates = zip(targets, values, strict=True)
     triggers = {kind for kind, _ in process.triggers}
     held: dict[tuple[int, int], int] = {}
     if "init" in triggers:
@@ -192,12 +190,12 @@ def add_process(flat: FlatDesign, scope: Scope, process: YosysProcess, casex: se
                 flat.may_latch(net, value, old[net], process.src)
             else:
                 flat.drive(net, value)
-    for temporary, value in _assignments(flat, steps, held, casex, "init" in triggers).items():
+    for temporary, value in _assignments(flat, steps, held, "init" in triggers).items():
         flat.drive(temporary, value)
 
 
 def _conditions(steps: Sequence[ProcessStep], count: int) -> list[int]:
-    """The first few. Never none, so that the list marks its block."""
+    """The first `count` conditions, and then ONE, so that the list is never empty."""
     selectors = (operands[0] for keyword, operands, _ in steps if keyword == "switch")
     return [*islice((bit for selector in selectors for bit in selector), count), ONE]
 
@@ -224,7 +222,7 @@ def _only_constant(flat: FlatDesign, net: int, value: int, src: str) -> int:
 
 
 def _holds(steps: Sequence[ProcessStep], stored: dict[int, int]) -> list[tuple[int, int]]:
-    """Each temporary that takes the old value of the variable whose new value it becomes."""
+    """Each temporary that holds a variable's old value as its new one, with that variable."""
     taken: dict[int, set[int]] = {}
     for keyword, operands, _ in steps:
         if keyword == "assign":
@@ -242,13 +240,9 @@ def _holds(steps: Sequence[ProcessStep], stored: dict[int, int]) -> list[tuple[i
 
 
 def _assignments(
-    flat: FlatDesign,
-    steps: Sequence[ProcessStep],
-    held: dict[tuple[int, int], int],
-    casex: set[str],
-    is_initial: bool,
+    flat: FlatDesign, steps: Sequence[ProcessStep], held: dict[tuple[int, int], int], initial: bool
 ) -> dict[int, int]:
-    """The net that each temporary ends up as."""
+    """The net of each temporary's final value."""
     levels: list[dict[int, int]] = [{}]  # the assignments of each open branch, outermost first
     switches: list[_Switch] = []
     for keyword, operands, src in steps:
@@ -270,14 +264,13 @@ def _assignments(
         else:
             levels.pop()
             switch = switches.pop()
-            flat.branches += switch.taken * (not is_initial)
-            levels[-1] |= _merged(flat, switch, ChainMap(*levels[::-1]), switch.src in casex)
+            flat.branches += switch.taken * (not initial)
+            levels[-1] |= _merged(flat, switch, ChainMap(*levels[::-1]))
     return levels[0]
 
 
 def _taken(has_default: bool, logic: CellLogic, trits: list[Trit]) -> Trits:
-    """Where each branch is the first to match, and then, if there is no default, where none
-    does."""
+    """When each branch is the first to match and, without a default, when none matches."""
     (left, _), *hits = trits
     taken = []
     for hit, _ in hits:
@@ -286,12 +279,10 @@ def _taken(has_default: bool, logic: CellLogic, trits: list[Trit]) -> Trits:
     return taken + [(left, FALSE)] * (not has_default)
 
 
-def _merged(
-    flat: FlatDesign, switch: _Switch, before: ChainMap[int, int], casex: bool
-) -> dict[int, int]:
-    """The net that each temporary is after the switch."""
-    sees_x, hits = flat.new_net(), [flat.new_net() for _ in switch.items]
-    flat.add_logic(NetLogic(switch.needs(), [sees_x, *hits], switch.match, switch.src))
+def _merged(flat: FlatDesign, switch: _Switch, before: ChainMap[int, int]) -> dict[int, int]:
+    """The net of each temporary's value after the switch."""
+    count = 1 + len(switch.items)
+    sees_x, *hits = flat.derived_word(switch.needs(), count, switch.match, switch.src)
     has_default = any(not items for items in switch.items)
     switch.taken += [flat.new_net()] * (not has_default)
     taken = partial(_taken, has_default)
@@ -308,7 +299,7 @@ def _merged(
         net = after[temporary] = flat.new_net()
         choose = partial(switch.choose, [option is not None for option in options])
         flat.add_logic(NetLogic([*hits, *given], [net], choose, switch.src, len(hits)))
-        if casex:
+        if switch.src in flat.casex:
             needs = [sees_x, flat.new_net(Obstacle("casex", net, switch.src)), net]
             after[temporary] = flat.new_net()
             flat.add_logic(NetLogic(needs, [after[temporary]], multiplexer, switch.src, 2))

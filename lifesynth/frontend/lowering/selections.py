@@ -1,18 +1,20 @@
-"""Values that pass through copies and choices unchanged: the `z` of a bus, a latch's old value."""
+"""Traces values through multiplexers: the `z` of a tri-state bus, and a latch's old value."""
 
 from collections.abc import Callable, Collection
 from functools import partial
 
 from lifesynth.core.circuit import FALSE
 from lifesynth.formal.ternary import Trit, Trits, inverted
-from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.lowering.ternary import CellLogic, negation
 from lifesynth.frontend.lowering.wiring import FlatDesign, NetLogic, Obstacle, StoredBit
 from lifesynth.frontend.rtlil.modules import FIRST_NET, ONE, ZERO, X, Z
 
 
 class _Tracer:
-    """Repeats the choices that lead from `leaf` to a net, with `instead` in its place and with
-    `other(net)` for whatever else may be chosen."""
+    """Copies the multiplexers on the paths from the net `leaf` to another net.
+
+    In the copy, `instead` replaces the leaf, and `other(net)` replaces each other data input.
+    """
 
     def __init__(
         self, flat: FlatDesign, leaf: int, instead: int, other: Callable[[int], int]
@@ -21,7 +23,7 @@ class _Tracer:
         self.traced: dict[int, int | None] = {leaf: instead}
 
     def __call__(self, root: int) -> int | None:
-        """None if the leaf never reaches the root."""
+        """The copy of the root, or None if the leaf never reaches it."""
         stack = [(root, False)]
         while stack:
             net, ready = stack.pop()
@@ -47,10 +49,9 @@ class _Tracer:
             return None
         if not isinstance(source, NetLogic):
             return found[0] if isinstance(source, int) else self.other(net)
-        given = (
-            self.other(x) if new is None else new for x, new in zip(options, found, strict=True)
-        )
-        needs = [*source.needs[: source.options], *given]
+        pairs = zip(options, found, strict=True)
+        needs = [*source.needs[: source.options]]
+        needs += (self.other(option) if new is None else new for option, new in pairs)
         return self.flat.derived(needs, _all if source.make is _any else source.make, source.src)
 
 
@@ -70,12 +71,12 @@ def _not_one_driver(is_pulled: bool, logic: CellLogic, floats: list[Trit]) -> Tr
 
 
 def join_buses(flat: FlatDesign, inputs: Collection[int]) -> Callable[[int], int | None]:
-    """A net whose drivers can all give `z` is the OR of them. While they all do, it is 0, or 1 if
-    it is pulled up. The `inputs` are driven from outside.
+    """Make each net whose drivers can all give `z` the OR of those drivers.
 
-    The result gives, for a net, the one that is true while it floats, or None if it never does.
+    While it floats it is 0, or 1 if it is pulled up. The `inputs` are driven from outside. The
+    result maps a net to the net that is true while it floats, or to None if it never does.
     """
-    faults, drivers = {net: flat.sources[net] for net in flat.rivals}, {}
+    faults, drivers = {net: flat.sources[net] for net in flat.extra_drivers}, {}
     pulls = {net: value for net, value in flat.pulls.items() if net not in inputs}
     for net in dict.fromkeys((*faults, *pulls)):
         drivers[net], src = [Z], flat.origin(net)
@@ -87,7 +88,7 @@ def join_buses(flat: FlatDesign, inputs: Collection[int]) -> Callable[[int], int
     for net, own in drivers.items():
         floats = [each for each in map(floating, own) if each is not None]
         if len(floats) == len(own):
-            flat.doubts[flat.derived(floats, partial(_not_one_driver, net in pulls))] = net
+            flat.bus_faults[flat.derived(floats, partial(_not_one_driver, net in pulls))] = net
             if net in pulls:
                 driven = [flat.new_net(each) for each in own if each != Z]
                 idle = flat.derived([*floats, pulls[net]], _all)
@@ -98,7 +99,7 @@ def join_buses(flat: FlatDesign, inputs: Collection[int]) -> Callable[[int], int
 
 
 def make_latch(flat: FlatDesign, obstacle: Obstacle) -> None:
-    """The variable keeps its value where its block chooses the old one."""
+    """Make a variable a latch, which holds wherever its block chooses its old value."""
     result, old = flat.latches[obstacle]
     value = flat.sources[result]
     assert isinstance(value, int) and old >= FIRST_NET
@@ -106,16 +107,3 @@ def make_latch(flat: FlatDesign, obstacle: Obstacle) -> None:
     data = _Tracer(flat, old, X, lambda net: net)(value) or value
     bit = StoredBit(obstacle.net, obstacle.src, (), flat.derived([holds], negation), data)
     flat.sources[result] = flat.sources[old] = flat.store(bit)
-
-
-def negation(_logic: CellLogic, trits: list[Trit]) -> Trits:
-    return [inverted(trits[0])]
-
-
-def multiplexer(logic: CellLogic, trits: list[Trit]) -> Trits:
-    return [logic.mux(*trits)]
-
-
-def add_choice(flat: FlatDesign, needs: list[int], net: int, src: str) -> None:
-    """`needs` are a select, and the values for 1 and for 0."""
-    flat.add_logic(NetLogic(needs, [net], multiplexer, src, 1))

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from lifesynth.core.circuit import FALSE, CircuitBuilder
-from lifesynth.formal.ternary import LOW, Ternary, Trit, Trits
+from lifesynth.formal.ternary import LOW, Ternary, Trit, Trits, inverted
 
 
 class Hazard(NamedTuple):
-    """Where `literal` is true, an `x` is made or decides something."""
+    """A place where an `x` is made, or decides a choice, whenever `literal` is true."""
 
     literal: int
     src: str
@@ -26,8 +26,17 @@ class CellLogic(Ternary):
     def __init__(self, builder: CircuitBuilder) -> None:
         super().__init__(builder)
         self.hazards: list[Hazard] = []
-        self.sums: dict[tuple[int, ...], tuple[list[int], list[int]]] = {}  # with their terms
+        self.sums: dict[tuple[int, ...], tuple[list[int], list[int]]] = {}  # each sum's terms
 
     def note(self, literal: int, src: str, what: str, decides: bool = False) -> None:
         if literal != FALSE:
             self.hazards.append(Hazard(literal, src, what, decides))
+
+
+def negation(_logic: CellLogic, trits: list[Trit]) -> Trits:
+    return [inverted(trits[0])]
+
+
+def multiplexer(logic: CellLogic, trits: list[Trit]) -> Trits:
+    """The value chosen by a select, which is followed by the values for 1 and for 0."""
+    return [logic.mux(*trits)]

@@ -1,10 +1,11 @@
 """A design without its hierarchy: for each net, what drives it.
 
-A net that logic gates cannot give is driven by an `Obstacle`. That of a flip-flop leads to its
+A net that logic gates cannot give is driven by an `Obstacle`. A flip-flop's obstacle leads to its
 `StoredBit`. Any other, such as no driver or two, is an error if an output depends on it.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -12,9 +13,9 @@ from typing import NamedTuple
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.provenance import Origin
-from lifesynth.formal.ternary import Trit, Trits, inverted
+from lifesynth.formal.ternary import Trit, Trits
 from lifesynth.formats.messages import listing, quote
-from lifesynth.frontend.lowering.ternary import CellLogic
+from lifesynth.frontend.lowering.ternary import CellLogic, negation
 from lifesynth.frontend.rtlil.modules import (
     ANY,
     FIRST_NET,
@@ -31,15 +32,17 @@ STORED = "stored"
 
 _WORD = re.compile(r"(.*)\[(\d+)\]")
 
+GateMaker = Callable[[CellLogic, list[Trit]], Trits]  # from the values needed to those driven
+
 
 class NetLogic(NamedTuple):
-    """Gates from some nets to others."""
+    """Logic from some nets to others. `make` builds its gates, once an output needs them."""
 
     needs: BitList
     drives: BitList
-    make: Callable[[CellLogic, list[Trit]], Trits]
+    make: GateMaker
     src: str
-    options: int | None = None  # if it only chooses among its needs: those from this place on
+    options: int | None = None  # if it is a multiplexer: where its data inputs start in `needs`
 
 
 class Variable(NamedTuple):
@@ -55,7 +58,7 @@ class MemoryWrite(NamedTuple):
     clock: int  # it writes as this net rises
     address: BitList
     data: BitList
-    enable: BitList  # of each bit
+    enable: BitList  # one for each bit of the data
     src: str
 
 
@@ -77,22 +80,24 @@ class ReadBit(NamedTuple):
 
 
 class StoredBit(NamedTuple):
-    """As `Storage`, in nets. The clock ANY is whichever the design has."""
+    """A flip-flop or latch, as `Storage` but in nets. The clock ANY is the design's own."""
 
-    net: int  # the one to name
+    net: int  # whose name it takes
     src: str
     writes: Sequence[tuple[int, int, int]]  # clock, data and enable
     active: int = ZERO
     value: int = ZERO
-    tested: BitList = ()  # if its block has several edges: its conditions, one list for all bits
+    tested: BitList = ()  # the conditions of a block with several edges, shared by its bits
     under: BitList = ()  # those of the conditions under which it is assigned
     variable: Variable | None = None
     read: ReadBit | None = None  # if it is no flip-flop, but comes from a whole memory
 
 
 class Obstacle(NamedTuple):
+    """What drives a net instead of gates: a stored bit, or a fault in the design."""
+
     kind: str  # a key of `_OBSTACLES`, or else `STORED`, `latch`, `memory` or `undriven`
-    net: int  # the one to name
+    net: int  # which a message names
     src: str = ""
     detail: str = ""
 
@@ -155,29 +160,30 @@ class Scope(NamedTuple):
 
 
 class FlatDesign:
-    def __init__(self, hierarchy: Hierarchy, not_whole: Collection[str] = ()) -> None:
-        self.locate, self.arrays = hierarchy.locate, hierarchy.arrays
+    def __init__(self, hierarchy: Hierarchy, not_whole: Collection[str]) -> None:
+        self.locate, self.arrays, self.casex = hierarchy.locate, hierarchy.arrays, hierarchy.casex
         self.not_whole = not_whole  # the memories that must be flip-flops or logic
         self.sources: dict[int, NetSource] = {}
-        self.rivals: dict[int, list[NetSource]] = {}  # the drivers of each net that has several
+        self.extra_drivers: dict[
+            int, list[NetSource]
+        ] = {}  # the drivers of each net that has several
         self.initial: dict[int, int] = {}  # what a net holds at first, or if nothing drives it
         self.unnamed: set[int] = set()  # as in `YosysModule`
         self.stored: dict[int, StoredBit] = {}  # by the net of its value
         self.latches: dict[Obstacle, tuple[int, int]] = {}  # the variable's new and old value
         self.pulls: dict[int, int] = {}  # as in `YosysModule`
-        # What a check against a simulator needs. Each key is a net that says when.
-        self.doubts: dict[int, int] = {}  # a simulator has no 0 or 1 for this bus
+        # For the cross-check against a simulator: nets that are true when these things happen.
+        self.bus_faults: dict[int, int] = {}  # the bus that it maps to floats or is contended
         self.collisions: list[int] = []  # two blocks write one word
         self.branches: list[int] = []  # an arm of an `if`, a `case` or a `?:` is taken
-        self.writings: list[int] = []  # a memory is written, in range or out of it
+        self.write_conditions: list[int] = []  # a memory is written, in range or out of it
         self.tables: dict[str, MemoryShape] = {}  # the memories that nothing writes
         self.has_z = False
         self.memory_bits = 0
         self.scopes: list[Scope] = []
         self.warnings: list[str] = []
         self._end = FIRST_NET
-        self._inverses: dict[int, int] = {}  # of clocks, so that one edge is one net
-        self._users: dict[int, list[int]] = {}  # of each net, once a name is looked for
+        self._inverses: dict[int, int] = {}  # each clock's negation, so that one edge is one net
 
     def add_scope(self, module: YosysModule, path: str) -> Scope:
         self.scopes.append(Scope(module, path, self._end - FIRST_NET))
@@ -190,14 +196,18 @@ class FlatDesign:
             self.sources[self._end - 1] = source
         return self._end - 1
 
-    def derived(
-        self, needs: BitList, make: Callable[[CellLogic, list[Trit]], Trits], src: str = ""
-    ) -> int:
+    def derived(self, needs: BitList, make: GateMaker, src: str = "") -> int:
         """A new net that is a function of others."""
         return self.new_net(NetLogic(needs, [self._end], make, src))
 
+    def derived_word(self, needs: BitList, width: int, make: GateMaker, src: str) -> list[int]:
+        """Several new nets that are functions of others."""
+        nets = [self.new_net() for _ in range(width)]
+        self.add_logic(NetLogic(needs, nets, make, src))
+        return nets
+
     def store(self, bit: StoredBit) -> int:
-        """The net of the bit's value."""
+        """Add a stored bit, and give the net of its value."""
         self.stored[self._end] = bit
         return self.new_net(Obstacle(STORED, self._end, bit.src))
 
@@ -215,31 +225,30 @@ class FlatDesign:
             raise self.refusal(Obstacle("trigger", 0, src))
         net = signal[0]
         if net not in self._inverses:
-            self._inverses[net] = self.derived([net], lambda _logic, trits: [inverted(trits[0])])
+            self._inverses[net] = self.derived([net], negation)
         return [net] * (kind != "negedge") + [self._inverses[net]] * (kind != "posedge")
 
     def detach(self, net: int) -> list[int]:
         """Move each driver of the net to a new net."""
-        sources = self.rivals.pop(net, None) or [self.sources[net]]
+        sources = self.extra_drivers.pop(net, None) or [self.sources[net]]
         del self.sources[net]
-        return [
-            self.new_net(
-                source._replace(drives=[self._end if x == net else ZERO for x in source.drives])
-                if isinstance(source, NetLogic)
-                else source
-            )
-            for source in sources
-        ]
+        nets = []
+        for source in sources:
+            if isinstance(source, NetLogic):
+                drives = [self._end if x == net else ZERO for x in source.drives]
+                source = source._replace(drives=drives)
+            nets.append(self.new_net(source))
+        return nets
 
     def add_logic(self, logic: NetLogic) -> None:
         for net in logic.drives:
             self.drive(net, logic)
 
     def drive(self, net: int, source: NetSource) -> None:
-        """What is assigned to a constant, as to a select out of range, is dropped."""
+        """Give the net a driver. One for a constant, as for a select out of range, is dropped."""
         earlier = self.sources.setdefault(net, source) if net >= FIRST_NET else source
         if earlier is not source and earlier != source:
-            self.rivals.setdefault(net, [earlier]).append(source)
+            self.extra_drivers.setdefault(net, [earlier]).append(source)
             places = [src for src in map(self.origin, (source, earlier)) if src]
             apart = len(set(map(self.locate, places))) == 2
             detail = f": here and at {self.locate(places[1])}" if apart else ""
@@ -264,7 +273,6 @@ class FlatDesign:
         for each in nets:
             if each in self._named:
                 return self.variable(each).bit, self.locate(self._named[each][1].src)
-            self._users = self._users or self._find_users()
             nets += (user for user in self._users.get(each, ()) if user not in seen)
             seen.update(self._users.get(each, ()))
         return "a net", self.locate("")
@@ -283,26 +291,25 @@ class FlatDesign:
         return Variable(path + wire.bit_name(place), path + wire.title, place, len(wire.bits))
 
     def origins(self, nets: Container[int]) -> dict[int, Origin]:
-        """For those of these nets that have a name. A net's driver comes before its copies."""
+        """The origin of each of these nets that has a name, a driver before its copies."""
         named = sorted((net for net in self._named if net in nets), key=self._is_copy)
         locate, origins = cache(self.locate), {}
         for net in named:
             path, wire, _ = self._named[net]
             at = locate(self.origin(net) or wire.src)
-            origins[net] = Origin(
-                path.removesuffix("."), self.variable(net).bit, at if at.line else locate(wire.src)
-            )
+            at = at if at.line else locate(wire.src)
+            origins[net] = Origin(path.removesuffix("."), self.variable(net).bit, at)
         return origins
 
     def _is_copy(self, net: int) -> tuple[bool, int]:
-        """Sorts first the nets that logic in their own module drives, and then the deepest."""
+        """A sort key: first the nets that logic in their own module drives, then the deepest."""
         source = self.sources.get(net)
         while isinstance(source, int) and source >= FIRST_NET and source not in self._named:
             source = self.sources.get(source)
         return isinstance(source, int), -len(self._named[net][0])
 
     def word_bit(self, memory: str, row: int, place: int, width: int) -> Variable:
-        """A bit of a memory that is made of flip-flops. `row` is as Yosys numbers it."""
+        """The names of a bit of a memory made of flip-flops. `row` is as Yosys numbers it."""
         array = self.arrays.get(memory)
         word = memory + (array.selects(row) if array else f"[{row}]")
         return Variable(word + f"[{place}]" * (width > 1), word, place, width)
@@ -318,17 +325,19 @@ class FlatDesign:
             if net >= FIRST_NET
         }
 
-    def _find_users(self) -> dict[int, list[int]]:
-        users: dict[int, list[int]] = {-1: []}
+    @cached_property
+    def _users(self) -> dict[int, list[int]]:
+        """The nets that each net feeds."""
+        users = defaultdict(list)
         for net, source in self.sources.items():
             if isinstance(source, int):
-                users.setdefault(source, []).append(net)
+                users[source].append(net)
             elif isinstance(source, NetLogic) and net == source.drives[0]:
                 for need in source.needs:
-                    users.setdefault(need, []).append(net)
+                    users[need].append(net)
         for bit in self.stored.values():
             for _, data, _ in bit.writes:
-                users.setdefault(data, []).append(bit.net)
+                users[data].append(bit.net)
         return users
 
     def refusal(self, obstacle: Obstacle, others: Sequence[Obstacle] = ()) -> LifesynthError:

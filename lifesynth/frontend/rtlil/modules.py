@@ -1,7 +1,7 @@
 """A design as Yosys describes one: modules of wires, cells, processes and memories."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import prod
 from types import MappingProxyType
@@ -16,10 +16,20 @@ CONSTANTS = {"0": ZERO, "1": ONE, "x": X, "z": Z, "-": ANY, "m": X}
 BitList = Sequence[int]  # lowest first
 
 
+def module_graph(roots: Iterable[str], uses: Callable[[str], list[str]]) -> dict[str, list[str]]:
+    """The roots and every module below them, breadth first, each with the modules it `uses`."""
+    graph, pending = dict[str, list[str]](), list(roots)
+    for name in pending:
+        if name not in graph:
+            graph[name] = uses(name)
+            pending += graph[name]
+    return graph
+
+
 class NamedWire(NamedTuple):
     name: str  # starts with `$` if Yosys made it up
     bits: BitList
-    src: str = ""  # Yosys's words for a place in the source
+    src: str = ""  # Yosys's `src` attribute: a place in the source
     direction: str = ""  # of a port: input, output or inout
     offset: int = 0
     ascending: bool = False
@@ -28,7 +38,7 @@ class NamedWire(NamedTuple):
 
     @property
     def title(self) -> str:
-        """The name as its writer spelled it."""
+        """The name as the source spells it, without Yosys's escape."""
         return re.sub(r"^\\(?=[0-9$\\])", "", self.name)
 
     def bit_name(self, place: int) -> str:
@@ -60,6 +70,10 @@ class MemoryShape(NamedTuple):
     offset: int = 0
     src: str = ""
 
+    @property
+    def address_bits(self) -> int:
+        return (self.size - 1).bit_length()
+
 
 class ArrayShape(NamedTuple):
     """An array as the source declares it.
@@ -78,7 +92,7 @@ class ArrayShape(NamedTuple):
 
     @property
     def first_row(self) -> int:
-        """As Yosys numbers it."""
+        """The number that Yosys gives its lowest row."""
         return 0 if self.is_renumbered else min(self.dimensions[0][0], self.dimensions[0][-1])
 
     def selects(self, row: int) -> str:
@@ -92,14 +106,16 @@ class ArrayShape(NamedTuple):
         return text
 
     def packed_row(self, word: int) -> int:
-        """The row of a word, counted from the lowest, where the array is one long vector."""
+        """The row of the word at this place, from the lowest, if the array is one long vector."""
         rows = range(self.size) if self.is_renumbered else self.dimensions[0]
         return rows[-1 - word]
 
 
 class ProcessStep(NamedTuple):
-    """`assign` has a target and a value, `switch` its selector, `case` its items (none for the
-    default), and `end` closes a switch."""
+    """One line of a process: `assign`, `switch`, `case`, or the `end` of a switch.
+
+    Their operands are a target and a value, a selector, and the items (none for the default).
+    """
 
     keyword: str
     operands: Sequence[BitList] = ()
@@ -135,9 +151,13 @@ class YosysModule:
 class Hierarchy(NamedTuple):
     modules: Mapping[str, YosysModule]
     top: str
-    locate: Callable[[str], Position]  # from any `src`
-    # Those of one dimension, or renumbered, by their paths such as `core.registers`.
+    locate: Callable[[str], Position]  # the place in the user's files of any `src`
+    # The arrays that have one dimension or are renumbered, by their paths such as `core.registers`.
     arrays: Mapping[str, ArrayShape] = MappingProxyType({})
+    casex: Collection[str] = ()  # the `src` of each switch that was a `casex`
 
     def children(self, name: str) -> Iterator[YosysCell]:
         return (cell for cell in self.modules[name].cells if cell.kind in self.modules)
+
+    def graph(self) -> dict[str, list[str]]:
+        return module_graph([self.top], lambda name: [cell.kind for cell in self.children(name)])

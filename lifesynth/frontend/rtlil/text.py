@@ -23,7 +23,7 @@ _ESCAPE = re.compile(rb"\\([0-7]{3}|.)")
 
 
 def read_rtlil(text: str, at: Position) -> dict[str, YosysModule]:
-    """Raises ValueError or LookupError for text that Yosys would not write."""
+    """The modules by name. Raises ValueError or LookupError for text that is no RTLIL."""
     parser = _RtlilParser(at)
     for line in text.split("\n"):
         if words := line.split():
@@ -32,7 +32,7 @@ def read_rtlil(text: str, at: Position) -> dict[str, YosysModule]:
 
 
 def _name(word: str) -> str:
-    """A user's name keeps its backslash only where it could be taken for one of Yosys's."""
+    """A name without its backslash, unless it could then be taken for one that Yosys made up."""
     return word[1:] if word[0] == "\\" and word[1:2] not in "$\\0123456789" else word
 
 
@@ -57,13 +57,13 @@ class _RtlilParser:
         self.at = at
         self.modules: dict[str, YosysModule] = {}
         self.module = YosysModule("")
-        self.nets: dict[str, BitList] = {}  # of each wire
+        self.nets: dict[str, BitList] = {}  # by the wire's name
         self.ports: dict[int, NamedWire] = {}
         self.cell: YosysCell | None = None
         self.process: YosysProcess | None = None
-        self.switches = 0  # that are open
-        self.src = ""  # of the next thing
-        self.initial: BitList = ()  # of the next wire
+        self.switches = 0  # how many are open
+        self.src = ""  # the `src` attribute of the next statement
+        self.initial: BitList = ()  # the `init` attribute of the next wire
 
     def feed(self, words: list[str], line: str) -> None:
         keyword = words[0]
@@ -144,7 +144,7 @@ class _RtlilParser:
                 process.steps.append(ProcessStep(keyword, [*self._signals(words[1:])], self.src))
 
     def _signals(self, words: list[str]) -> Iterator[BitList]:
-        """Wires, slices, constants and concatenations, which list their highest part first."""
+        """The bits of each wire, slice, constant or concatenation (high part first) in a line."""
         levels: list[list[BitList]] = [[]]
         for word in words:
             first = word[0]

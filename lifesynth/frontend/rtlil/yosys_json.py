@@ -17,35 +17,24 @@ from lifesynth.frontend.rtlil.modules import (
 
 
 def hierarchy_of(document: dict[str, Any], top: str | None, at: Position) -> Hierarchy:
-    """The modules of a document. One that is damaged raises Python's own errors."""
-    written = {
-        name: body for name, body in document["modules"].items() if not _is(body, "blackbox")
-    }
+    """The modules of a document. A damaged one raises KeyError, TypeError and the like."""
+    written = {n: body for n, body in document["modules"].items() if not _is(body, "blackbox")}
     modules = {name: _module(name, body) for name, body in written.items()}
     marked = [name for name, body in written.items() if _is(body, "top")]
     hierarchy = Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)
-    _refuse_instance_parameters(hierarchy, written, at)
+    # Yosys writes a module for its default parameters alone, so no instance may set others.
+    for cell in (cell for name in hierarchy.graph() for cell in hierarchy.children(name)):
+        defaults = written[cell.kind].get("parameter_default_values", {})
+        for parameter, value in cell.parameters.items():
+            if _digits(defaults.get(parameter, "")) != value:
+                cause = f"the instance {quote(cell.name)} sets the parameter {quote(parameter)}"
+                hint = "In Yosys, run `hierarchy -top MODULE` before `write_json`."
+                raise LifesynthError(cause, at, hint)
     return hierarchy
 
 
 def _is(module: dict[str, Any], attribute: str) -> bool:
     return "1" in str(module.get("attributes", {}).get(attribute, ""))
-
-
-def _refuse_instance_parameters(
-    hierarchy: Hierarchy, written: dict[str, Any], at: Position
-) -> None:
-    """A module is written out for its default parameters alone."""
-    used = [hierarchy.top]
-    for name in used:
-        for cell in hierarchy.children(name):
-            defaults = written[cell.kind].get("parameter_default_values", {})
-            for parameter, value in cell.parameters.items():
-                if _digits(defaults.get(parameter, "")) != value:
-                    cause = f"the instance {quote(cell.name)} sets the parameter {quote(parameter)}"
-                    hint = "In Yosys, run `hierarchy -top MODULE` before `write_json`."
-                    raise LifesynthError(cause, at, hint)
-            used += [cell.kind] * (cell.kind not in used)
 
 
 def _top(modules: dict[str, YosysModule], marked: list[str], top: str | None, at: Position) -> str:
@@ -78,9 +67,8 @@ def _module(name: str, body: dict[str, Any]) -> YosysModule:
         shape = int(entry.get("offset", 0)), bool(entry.get("upto")), bool(entry.get("signed"))
         digits = _digits(entry.get("attributes", {}).get("init", ""))
         initial = [CONSTANTS[digit] for digit in reversed(digits)]
-        return NamedWire(
-            title, bits(entry["bits"]), "", entry.get("direction", ""), *shape, initial
-        )
+        direction = entry.get("direction", "")
+        return NamedWire(title, bits(entry["bits"]), "", direction, *shape, initial)
 
     module = YosysModule(name)
     module.ports = [wire(*port) for port in body.get("ports", {}).items()]
@@ -93,16 +81,12 @@ def _module(name: str, body: dict[str, Any]) -> YosysModule:
         shape = MemoryShape(memory["width"], memory["size"], memory.get("start_offset", 0))
         module.memories[title if title.startswith("$") else f"\\{title}"] = shape
     module.end = FIRST_NET + len(nets)
-    module.unnamed = _unnamed_nets(module)
+    # `memory_map` leaves a net undriven for a missing word. Such a net has no name of the user's.
+    named = {bit for each in module.wires if not each.name.startswith("$") for bit in each.bits}
+    module.unnamed = set(range(FIRST_NET, module.end)) - named
     return module
 
 
-def _unnamed_nets(module: YosysModule) -> set[int]:
-    """Those without a name of the user's. `memory_map` leaves one undriven for a missing word."""
-    named = {bit for wire in module.wires if not wire.name.startswith("$") for bit in wire.bits}
-    return set(range(FIRST_NET, module.end)) - named
-
-
 def _digits(value: int | str) -> str:
-    """Older releases write a parameter of 32 bits as a number."""
+    """A parameter as binary digits. Older releases write one of 32 bits as a number."""
     return value if isinstance(value, str) else f"{value % 2**32:032b}"

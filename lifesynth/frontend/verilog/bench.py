@@ -8,10 +8,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from lifesynth.core.circuit import transposed
-from lifesynth.frontend.checking.comparing import Script, Seen, Transcript
-from lifesynth.frontend.checking.events import WordPlace, port_groups
-from lifesynth.frontend.clocking.ticks import Ticked
-from lifesynth.frontend.lowering.lower import Lowered
+from lifesynth.frontend.checking.comparing import Observed, Script, Transcript
+from lifesynth.frontend.checking.events import DesignUnderTest, WordPlace
 from lifesynth.frontend.rtlil.modules import ArrayShape
 from lifesynth.frontend.verilog.edits import TOP
 from lifesynth.frontend.verilog.outline import SourceOutline
@@ -21,6 +19,7 @@ ROWS_FILE = "lifesynth_rows.txt"
 _WAIT = f"#{10**9} "  # outlasts any delay in the design
 _NUMBER_BITS = 32
 _TICK, _SET_WORD, _SHOW_WORDS = range(3)  # commands
+_COMBINATIONAL_STEP = f'#1 in = row; {_WAIT}$display("@out %b", out);'
 _BENCH = """
 module lifesynth_bench;
   reg [0:{row}] rows [0:{last}];
@@ -47,7 +46,7 @@ endmodule
 
 
 def stoppable(text: str) -> str:
-    """The design, in which a block that waits for an edge runs only while the bench is `live`."""
+    """The design, changed so that its clocked blocks run only while the bench is `live`."""
     outline, parts, done = SourceOutline(text, ()), list[str](), 0
     for token in outline.find(("always", "always_ff"), range(outline.count)):
         body = outline.past(token + 2)
@@ -58,22 +57,16 @@ def stoppable(text: str) -> str:
 
 
 class IcarusBench:
-    """`source` is the design's text, and `arrays` are as in `Hierarchy`."""
+    """The bench for one script. `source` is the design's text; `arrays` is as in `Hierarchy`."""
 
     def __init__(
-        self,
-        logic: Lowered,
-        ticked: Ticked,
-        script: Script,
-        source: str,
-        arrays: Mapping[str, ArrayShape],
+        self, dut: DesignUnderTest, script: Script, source: str, arrays: Mapping[str, ArrayShape]
     ) -> None:
-        self._logic, self._ticked, self._script = logic, ticked, script
-        self._source, self._arrays, self._machine = source, arrays, logic.machine
-        self.has_state = self._machine.has_state or bool(ticked.plan.port)
+        self._dut, self._script, self._source, self._arrays = dut, script, source, arrays
+        logic, self._machine, self.has_state = dut.logic, dut.machine, dut.has_state
         self._memories = {each.memory.name: each for each in self._machine.memories}
         widths = {variable.wire: variable.width for variable in logic.variables}
-        self._wires = ticked.plan.wires
+        self._wires = dut.ticked.plan.wires
         ends, self._state_bits = {}, 1  # `spare` comes first, since an enum alone would need a cast
         for name, width in widths.items():
             ends[name] = self._state_bits = self._state_bits + width
@@ -82,12 +75,9 @@ class IcarusBench:
         self._ports = max(len(self._machine.ports), 1)
         stems = {re.sub(r"(\[-?\d+\])+$", "", name) for name in widths}
         self._register_arrays = {name: array for name, array in arrays.items() if name in stems}
-        words = [
-            *(x.width for x in self._register_arrays.values()),
-            *(x.memory.width for x in self._memories.values()),
-            *(x.width for x in logic.tables.values()),
-        ]
-        self._word_bits = max(words, default=1)
+        words = [array.width for array in self._register_arrays.values()]
+        words += (each.memory.width for each in self._memories.values())
+        self._word_bits = max([*words, *(x.width for x in logic.tables.values())], default=1)
         self.rows = [*self._commands()] if self.has_state else self._port_rows("inputs")
 
     def _tested(self, name: str) -> str:
@@ -96,7 +86,7 @@ class IcarusBench:
         return "tested." + re.sub(r"(^|\.)([^.\[]+)", r"\1\\\2 ", name)
 
     def _word(self, memory: str, first_row: int) -> str:
-        """The word at the address `at`."""
+        """The Verilog expression for a memory's word at the address `at`."""
         array, selects = self._arrays.get(memory), f"[at + ({first_row})]"
         if array and array.is_renumbered:
             selects, stride = "", array.size
@@ -116,28 +106,24 @@ class IcarusBench:
         for place, bit in zip(self._places, self._machine.storage, strict=True):
             columns[place] = leaves[bit.now // 2 - 1] * (bit.now not in self._wires)
         states = (_digits(row, self._state_bits) for row in transposed(columns, len(steps)))
-        ticks = map(
-            "".join, zip(self._port_rows("start"), self._port_rows("inputs"), states, strict=True)
-        )
+        ticks = zip(self._port_rows("start"), self._port_rows("inputs"), states, strict=True)
         width = max(2 * self._ports + self._state_bits, 3 * _NUMBER_BITS + self._word_bits)
 
         def command(*fields: int, rest: str = "") -> str:
-            return ("".join(f"{x:0{_NUMBER_BITS}b}" for x in fields) + rest).ljust(
-                _NUMBER_BITS + width, "0"
-            )
+            head = "".join(f"{x:0{_NUMBER_BITS}b}" for x in fields)
+            return (head + rest).ljust(_NUMBER_BITS + width, "0")
 
         for step, tick, shown in zip(steps, ticks, self._script.shown, strict=True):
             for (name, at), word in step.words.items():
-                yield command(
-                    _SET_WORD, numbers[name], at, at + 1, rest=f"{word:0{self._word_bits}b}"
-                )
-            yield command(_TICK, rest=tick)
+                digits = f"{word:0{self._word_bits}b}"
+                yield command(_SET_WORD, numbers[name], at, at + 1, rest=digits)
+            yield command(_TICK, rest="".join(tick))
             for name, first, stop in _runs(shown):
                 yield command(_SHOW_WORDS, numbers[name], first, stop)
 
     def text(self) -> str:
         taken, connections = {"input": 0, "output": 0}, []
-        for port in self._logic.ports:
+        for port in self._dut.logic.ports:
             first = taken[port.direction]
             taken[port.direction] += len(port.bits)
             bits = f"{port.direction.removesuffix('put')}[{first}:{taken[port.direction] - 1}]"
@@ -153,14 +139,12 @@ class IcarusBench:
             connections=",\n".join(connections),
             rows=ROWS_FILE,
             start=self._start() if self.has_state else "",
-            step=self._step()
-            if self.has_state
-            else f'#1 in = row; {_WAIT}$display("@out %b", out);',
+            step=self._step() if self.has_state else _COMBINATIONAL_STEP,
         )
 
     def _start(self) -> str:
         lines = [f'{_WAIT}$display("@initial %b", {self._state});']
-        arrays = {name: (x.size, x.offset) for name, x in self._logic.tables.items()}
+        arrays = {name: (x.size, x.offset) for name, x in self._dut.logic.tables.items()}
         arrays |= {name: (x.size, x.first_row) for name, x in self._register_arrays.items()}
         arrays |= {name: (x.memory.depth, x.first_row) for name, x in self._memories.items()}
         for name, (depth, first_row) in arrays.items():
@@ -171,7 +155,7 @@ class IcarusBench:
         return "\n".join(lines)
 
     def _step(self) -> str:
-        first, ports, plan = _NUMBER_BITS, self._ports, self._ticked.plan
+        first, ports, plan = _NUMBER_BITS, self._ports, self._dut.ticked.plan
         pairs = zip(self._places, self._machine.storage, strict=True)
         stored = {place for place, bit in pairs if bit.now not in self._wires}
         kept = (1 << self._state_bits) - 1 - sum(1 << place for place in stored) - 1
@@ -183,7 +167,7 @@ class IcarusBench:
         # A latch may open and close again while the registers are set, so they are set twice.
         lines += [f"{_WAIT}others = {self._state}; {self._state} = {state};"] * 2
         lines.append(f"{_WAIT}live = 1;")
-        for group in port_groups(self._logic, self._ticked):
+        for group in self._dut.port_groups():
             mask = f"{ports}'b{_digits(sum(1 << place for place in group), ports)}"
             lines.append(f"{_WAIT}in = in & ~{mask} | next & {mask};")
         lines.append(f'{_WAIT}$display("@out %b", out);')
@@ -200,7 +184,7 @@ class IcarusBench:
         return "\n".join([*lines, "at = at + 1; end end"])
 
     def transcript(self, log: str) -> Transcript:
-        """What the bench printed in a run that came to its end."""
+        """Parse what the bench printed, in a run that came to its end."""
         lines: dict[str, list[str]] = {"out": [], "state": [], "initial": [], "word": []}
         for kind, digits in re.findall(r"^@(out|state|initial|word) ([01xz]+)$", log, re.MULTILINE):
             lines[kind].append(digits)
@@ -211,14 +195,12 @@ class IcarusBench:
             old.append([next(words) for _ in step.words])
             new.append([next(words) for _ in shown])
         initial, outputs, state = (_columns(lines[kind]) for kind in ("initial", "out", "state"))
-        initial, state = (
-            [columns[place] for place in self._places] for columns in (initial, state)
-        )
+        initial, state = ([columns[x] for x in self._places] for columns in (initial, state))
         return Transcript(initial, contents, outputs, state, old, new)
 
 
 def _digits(number: int, width: int) -> str:
-    """With the lowest bit first."""
+    """A number in binary, with the lowest bit first."""
     return f"{number:0{width}b}"[::-1]
 
 
@@ -234,10 +216,10 @@ def _runs(places: Sequence[WordPlace]) -> list[tuple[str, int, int]]:
 _VALUES, _KNOWN = (str.maketrans("01xz", digits) for digits in ("0100", "1100"))
 
 
-def _seen(digits: str) -> Seen:
-    return Seen(int(digits.translate(_VALUES), 2), int(digits.translate(_KNOWN), 2))
+def _seen(digits: str) -> Observed:
+    return Observed(int(digits.translate(_VALUES), 2), int(digits.translate(_KNOWN), 2))
 
 
-def _columns(rows: Sequence[str]) -> list[Seen]:
+def _columns(rows: Sequence[str]) -> list[Observed]:
     text, width = "".join(reversed(rows)), len(rows[0]) if rows else 0
     return [_seen(text[place::width]) for place in range(width)]

@@ -1,4 +1,4 @@
-"""Settles what a design means. No front end is right on every design, so none is believed alone.
+"""Cross-checks Yosys's front ends. None is right on every design, so none is believed alone.
 
 Each installed front end reads it. The first reading that passes a `ReadingCheck`, against Icarus
 and against all the others, is taken. If none does, the design is refused.
@@ -24,10 +24,11 @@ EXTRA = "the `verilog` extra, lifesynth[verilog]"
 _MOST_WARNINGS = 20
 _ADVICE = "Write it more plainly: give its operands one width and sign, and every path a value."
 _CLOCKED_ADVICE = " Assign registers with `<=`, and those that are clocks only once on each edge."
+_ICARUS_DECIDES = " Icarus Verilog decides, where it is installed and gives 0 or 1."
 
 
 class CrossCheck:
-    """If `design` is the synthesiser's view of the source, `simulated` is the simulator's."""
+    """Chooses a reading of `design`. If that is the synthesis view, `simulated` is the other."""
 
     def __init__(
         self, design: StagedDesign, driving: Driving, simulated: StagedDesign | None = None
@@ -36,29 +37,27 @@ class CrossCheck:
         self._icarus = Icarus([simulated, design] if simulated else [design])
         self._fronts, self._readers = front_ends(), YosysReaders(design, driving)
         self._results: dict[FrontEnd, SourceReading | LifesynthError] = {}
-        self._disputes: list[DisagreementError] = []
+        self._disagreements: list[DisagreementError] = []
 
     def circuit(self) -> Circuit:
         if not self._fronts:
-            hint = f"Install Yosys, or {EXTRA}."
-            raise LifesynthError(
-                "reading Verilog needs Yosys", Position(self._design.project.name), hint
-            )
+            at, hint = Position(self._design.project.name), f"Install Yosys, or {EXTRA}."
+            raise LifesynthError("reading Verilog needs Yosys", at, hint)
         is_refuted = False  # whether Icarus has shown that some front end misreads the design
         for reading in self._readings():
             # A later front end may take a fault, such as an undriven net, for a plain `x`.
             if self._faults(before=reading) and reading.logic.meets_x:
                 continue
-            check = ReadingCheck(
-                reading, self._icarus if self._icarus.is_installed else None, self._advice(reading)
-            )
+            advice = _ADVICE + _CLOCKED_ADVICE * reading.machine.has_state + _ICARUS_DECIDES
+            simulator = self._icarus if self._icarus.is_installed else None
+            check = ReadingCheck(reading, simulator, advice)
             try:
                 check.simulate(bool(self._design.traps))
-                for rival in () if check.is_complete else self._readings():
-                    if rival is not reading:
-                        check.compare(rival)
-            except DisagreementError as dispute:
-                self._disputes.append(dispute)
+                for other in () if check.is_complete else self._readings():
+                    if other is not reading:
+                        check.compare(other)
+            except DisagreementError as disagreement:
+                self._disagreements.append(disagreement)
                 is_refuted |= self._icarus.ran is not None
             else:
                 if check.coverage or not is_refuted:
@@ -66,7 +65,7 @@ class CrossCheck:
         raise self._refusal()
 
     def _readings(self) -> Iterator[SourceReading]:
-        """A front end is run when its reading is first needed."""
+        """The reading of each front end that has one. Each is run when it is first needed."""
         for front in self._fronts:
             if front not in self._results:
                 try:
@@ -80,20 +79,15 @@ class CrossCheck:
                 yield result
 
     def _faults(self, before: SourceReading | None = None) -> list[LifesynthError]:
-        """The faults that `read_verilog` found in what it could read."""
+        """The faults in the design that `read_verilog` found before the given reading was made."""
         faults = []
         for front, result in self._results.items():
             if result is before:
                 break
-            if isinstance(result, LifesynthError) and not (
-                front.is_slang or isinstance(result, UnreadableError)
-            ):
+            gave_up = isinstance(result, UnreadableError)
+            if isinstance(result, LifesynthError) and not (front.is_slang or gave_up):
                 faults.append(result)
         return faults
-
-    def _advice(self, reading: SourceReading) -> str:
-        advice = _ADVICE + _CLOCKED_ADVICE * reading.logic.machine.has_state
-        return advice + " Icarus Verilog decides, where it is installed and gives 0 or 1."
 
     def _accepted(self, reading: SourceReading, check: ReadingCheck) -> Circuit:
         design, circuit = self._design, check.circuit
@@ -102,22 +96,18 @@ class CrossCheck:
         if self._simulated and not (check.coverage and self._icarus.ran is self._simulated):
             self._refuse_lost_values(self._simulated)
         traps = (f"{trap.at}: {trap.cause}" for trap in design.traps)
-        warnings = _condensed(
-            [*design.project.warnings, *design.warnings, *traps, *circuit.warnings]
-        )
+        said = [*design.project.warnings, *design.warnings, *traps, *circuit.warnings]
+        warnings = _condensed(said)
         if warnings[_MOST_WARNINGS + 1 :]:
             more = f"{design.project.name}: and {len(warnings) - _MOST_WARNINGS:,} more warnings"
             warnings[_MOST_WARNINGS:] = [more]
         # Two releases of one front end have most of their faults in common.
         family = reading.reader.partition(" ")[0]
-        agreed = (
-            () if all(each.startswith(family) for each in check.agreed) else tuple(check.agreed)
-        )
+        agreed = () if all(x.startswith(family) for x in check.agreed) else tuple(check.agreed)
         if not agreed:
             advice = "" if has_extra() else f" Install {EXTRA}, or Icarus Verilog."
-            advice += f" Icarus Verilog could not: {self._icarus.failure}" * bool(
-                self._icarus.failure
-            )
+            if self._icarus.failure:
+                advice += f" Icarus Verilog could not: {self._icarus.failure}"
             alone = f"only {reading.reader} could read this, so there is no second opinion."
             warnings.append(f"{design.project.name}: {alone}{advice}")
         files = tuple(dict.fromkeys(map(str, (*design.project.lists, *design.files))))
@@ -145,10 +135,11 @@ class CrossCheck:
             raise DisagreementError(cause, Position(design.project.name), hint)
 
     def _refusal(self) -> LifesynthError:
-        if self._disputes and self._design.traps:
+        if self._disagreements and self._design.traps:
             trap = self._design.traps[0]
-            return DisagreementError(f"{trap.cause}: {self._disputes[0].cause}", trap.at, trap.hint)
-        error = self._disputes[0] if self._disputes else self._likeliest_error()
+            cause = f"{trap.cause}: {self._disagreements[0].cause}"
+            return DisagreementError(cause, trap.at, trap.hint)
+        error = self._disagreements[0] if self._disagreements else self._likeliest_error()
         if has_extra():
             return error
         advice = f"If the design is sound, install {EXTRA}, which reads more SystemVerilog."
@@ -173,7 +164,7 @@ class CrossCheck:
 
 
 def _condensed(warnings: Iterable[str]) -> list[str]:
-    """A warning that comes at several places is given at the first, with a count."""
+    """The warnings, with each that comes at several places given once, with a count."""
     firsts: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for warning in dict.fromkeys(warnings):

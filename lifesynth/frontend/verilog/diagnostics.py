@@ -13,6 +13,7 @@ _WARNING = re.compile(r"[Ww]arning:\s*(.*)")
 _MISSING = re.compile(r"(?:Can not|failed to) open (?:memory )?file [`'](.*)[`']", re.IGNORECASE)
 _OUT_OF_RANGE = re.compile(r"out of bounds|cannot refer to element|cannot select range")
 _ENUM_METHOD = re.compile(r"\.\s*(next|prev|first|last|num)\s*[(;)]")
+_ENUM_HINT = "Yosys lacks the methods of enums. Write a `case` that names each value and the next."
 # These are about what Yosys does with the design, or come again as lifesynth's own errors.
 _NOISE = re.compile(
     r"Replacing memory|limited support for tri-state|is assigned in a (block|continuous)"
@@ -22,7 +23,7 @@ _NOISE = re.compile(
 
 
 class UnreadableError(LifesynthError):
-    """One front end gave up, which need not be the design's fault."""
+    """The error of a front end that gave up, which need not be the design's fault."""
 
 
 def missing_file(log: str) -> str | None:
@@ -45,16 +46,12 @@ def failure(status: int, log: str, design: StagedDesign) -> UnreadableError:
         message = "it crashed, as it does when a module contains itself or a function calls itself"
     else:
         message = " ".join([f"it stopped with status {status}", *log.strip().split("\n")[-1:]])
-    hint = _cited_line(at)
-    if _ENUM_METHOD.search(design.line_of(line)):
-        hint = (
-            "Yosys lacks the methods of enums. Write a `case` that names each value and the next."
-        )
+    hint = _ENUM_HINT if _ENUM_METHOD.search(design.line_of(line)) else _cited_line(at)
     return UnreadableError(f"Yosys cannot read this: {message}", at, hint)
 
 
 def warnings(log: str, design: StagedDesign, meets_x: bool) -> list[str]:
-    """Raises for a select out of range that is assigned to, or whose `x` may matter."""
+    """The log's warnings. Raises for a select out of range that is assigned, or may matter."""
     found = []
     for line in log.split("\n"):
         if (match := _WARNING.search(line)) and not _NOISE.search(line):
@@ -66,7 +63,10 @@ def warnings(log: str, design: StagedDesign, meets_x: bool) -> list[str]:
 
 
 def _is_assigned(warning: str, design: StagedDesign) -> bool:
-    """By `assign`, or at a place given in numbers. A loop may well run off the end on purpose."""
+    """Whether the select is the target of an `assign`, or of any assignment at a constant index.
+
+    Others are left alone, since a loop may run off the end on purpose.
+    """
     name = re.search(r"signal `\\?(\S+)'", warning)
     if name is None:
         return False

@@ -1,5 +1,4 @@
-"""Changes to the text that every tool reads. None changes what a simulator computes, but for the
-parameters that the user has asked to change."""
+"""Edits to the text that every tool reads. Only `-P` changes what a simulator computes."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -47,7 +46,7 @@ def _at(token: int, text: str = "") -> TokenEdit:
 
 
 def simulator_edits(outline: SourceOutline, unit: DesignUnit) -> Iterator[TokenEdit]:
-    """Drop what only reports, and what promises a synthesiser that a `case` is full or parallel.
+    """Drop system tasks that only report, and the keywords `unique` and `priority` of a choice.
 
     A report outside any `always`, function or task is about parameters, and stays.
     """
@@ -71,7 +70,7 @@ def simulator_edits(outline: SourceOutline, unit: DesignUnit) -> Iterator[TokenE
 
 
 def keyword_edits(outline: SourceOutline, unit: DesignUnit, modules: set[str]) -> list[TokenEdit]:
-    """All is read as SystemVerilog, so escape those of its keywords that are names here."""
+    """Escape the names that are keywords in SystemVerilog, as which every file is read."""
     words, found = outline.words, outline.find(_NEW_KEYWORDS, unit.span)
 
     def is_declared(token: int) -> bool:
@@ -103,18 +102,17 @@ def top_edits(
     known = [name for name, each in reversed(declared.items()) if each.keyword == "parameter"]
     for name, value in parameters.items():
         if name not in known:
-            local = name in declared and declared[name].keyword == "localparam"
             hint = suggestion(name, known) or f"Its parameters: {listing(known) or 'none'}."
+            if name in declared and declared[name].keyword == "localparam":
+                hint = "It is a localparam."
             cause = f"the module {quote(unit.name)} has no parameter {quote(name)}"
-            raise LifesynthError(
-                cause, outline.at(unit.title), "It is a localparam." if local else hint
-            )
+            raise LifesynthError(cause, outline.at(unit.title), hint)
         text = _literal(outline, declared[name], value)
         yield TokenEdit(declared[name].value, text if declared[name].value else f" = {text}")
 
 
 def _literal(outline: SourceOutline, parameter: Declared, value: str) -> str:
-    """The value as one number, name or string of Verilog's, whatever it holds."""
+    """The value as a single Verilog number, name or string, so that it can inject no code."""
     default = outline.words[parameter.value.start] if parameter.value else ""
     quoted = len(value) > 1 and value[0] == value[-1] == '"'
     if quoted or "string" in parameter.type or (default[:1] == '"' and "'" not in value):

@@ -1,4 +1,4 @@
-"""Runs the design in Icarus Verilog, whose answers are what a simulator means by it."""
+"""Runs the design in Icarus Verilog, the reference for what a simulator makes of it."""
 
 import re
 import shutil
@@ -8,15 +8,14 @@ from collections.abc import Sequence
 from lifesynth.core import progress
 from lifesynth.formats.messages import printable, quote
 from lifesynth.frontend.checking.comparing import Script, Transcript
+from lifesynth.frontend.checking.events import DesignUnderTest
 from lifesynth.frontend.checking.verdict import DisagreementError
-from lifesynth.frontend.clocking.ticks import Ticked
-from lifesynth.frontend.lowering.lower import Lowered
 from lifesynth.frontend.verilog.bench import ROWS_FILE, IcarusBench, stoppable
 from lifesynth.frontend.verilog.edits import TOP
 from lifesynth.frontend.verilog.sources import StagedDesign
 from lifesynth.frontend.verilog.tools import run_tool
 
-_SECONDS = 60  # after which Icarus has no opinion
+_SECONDS = 60  # after which Icarus is stopped, and counts as unable to run the design
 _DESIGN, _BENCH, _PROGRAM = "lifesynth_simulated.sv", "lifesynth_bench.sv", "lifesynth_bench.vvp"
 # A design that calls anything else is not run, for it might touch files.
 _PURE = re.compile(
@@ -32,7 +31,7 @@ _WRONG_WIDTH = re.compile(rf"Port \d+ \((.*)\) of {TOP} expects (\d+) bits, got 
 
 
 class Icarus:
-    """Of several views of one design, it runs the first that it can.
+    """The `Simulator` for Verilog. Of several views of one design, it runs the first that it can.
 
     `ran` is the view that it last ran. If it could run none, `failure` says why.
     """
@@ -45,12 +44,9 @@ class Icarus:
         self._views, self.failure = views, ""
         self.ran: StagedDesign | None = None
 
-    def run(self, logic: Lowered, ticked: Ticked, script: Script) -> Transcript | None:
+    def run(self, dut: DesignUnderTest, script: Script) -> Transcript | None:
         for view in self._views:
-            self.ran, bench = (
-                view,
-                IcarusBench(logic, ticked, script, view.text, self._views[-1].arrays),
-            )
+            self.ran, bench = view, IcarusBench(dut, script, view.text, self._views[-1].arrays)
             if (log := self._simulate(view, bench)) is not None:
                 return bench.transcript(log)
         self.ran = None
@@ -62,28 +58,12 @@ class Icarus:
             self.failure = f"it is not run on a design that calls {quote(call)}"
             return None
         text = stoppable(design.text) if bench.has_state else design.text
-        for name, content in {
-            _DESIGN: text,
-            _BENCH: bench.text(),
-            ROWS_FILE: "\n".join(bench.rows),
-        }.items():
+        files = {_DESIGN: text, _BENCH: bench.text(), ROWS_FILE: "\n".join(bench.rows)}
+        for name, content in files.items():
             (design.folder / name).write_bytes(f"{content}\n".encode("utf-8", "replace"))
         compiler, runner = map(str, self._programs)
-        commands = (
-            [
-                compiler,
-                "-g2012",
-                "-gno-assertions",
-                "-o",
-                _PROGRAM,
-                "-s",
-                "lifesynth_bench",
-                _DESIGN,
-                _BENCH,
-            ],
-            [runner, "-n", _PROGRAM],
-        )
-        for command in commands:
+        options = "-g2012", "-gno-assertions", "-o", _PROGRAM, "-s", "lifesynth_bench"
+        for command in [compiler, *options, _DESIGN, _BENCH], [runner, "-n", _PROGRAM]:
             try:
                 with progress.task("Running the Verilog in Icarus"):
                     status, log = run_tool(command, design.folder, _SECONDS)
@@ -91,17 +71,13 @@ class Icarus:
                 self.failure = f"it did not finish within {_SECONDS} seconds"
                 return None
             if width := _WRONG_WIDTH.search(log):
-                cause = (
-                    f"{quote(width[1])} has {width[3]} bits as Yosys reads this,"
-                    f" but {width[2]} in {self.name}"
-                )
+                ours = f"{quote(width[1])} has {width[3]} bits as Yosys reads this"
+                cause = f"{ours}, but {width[2]} in {self.name}"
                 raise DisagreementError(cause, design.outline.at(design.top.title))
             said = re.sub(r"(?m)^@.*\n", "", log)
-            if status or _ERROR.search(said):
-                error = _ERROR.search(said)
-                self.failure = printable(
-                    design.reworded((error[0] if error else said)[:200], _DESIGN)
-                )
+            if (error := _ERROR.search(said)) or status:
+                message = error[0] if error else said
+                self.failure = printable(design.reworded(message[:200], _DESIGN))
                 return None
         self.failure = "the design ended the run"
         return log if "@done" in log else None

@@ -28,7 +28,7 @@ _TYPES = frozenset(("signed", "integer", "int", "shortint", "longint", "byte", "
 
 
 class DesignUnit(NamedTuple):
-    """A module, a package or the like. The numbers are those of tokens."""
+    """A module, a package or the like. Its numbers are the indices of tokens."""
 
     kind: str
     name: str
@@ -62,7 +62,7 @@ class SourceOutline:
         self.units = list(self._units())
 
     def line(self, offset: int) -> int:
-        """An index into `origins`."""
+        """The line of an offset in the text, as an index into `origins`."""
         return min(bisect_right(self._lines, offset), len(self.origins) - 1)
 
     def at(self, token: int) -> Position:
@@ -81,7 +81,7 @@ class SourceOutline:
         return self.count
 
     def statement_end(self, token: int) -> int:
-        """An `else` that no `if` within the statement is waiting for belongs to one around it."""
+        """The token after this statement. An `else` that it has no `if` for is not part of it."""
         waiting = 0
         while token < self.count:
             word, token = self.words[token], self.past(token)

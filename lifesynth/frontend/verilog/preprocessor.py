@@ -1,7 +1,7 @@
-"""Macros, includes and conditions, done once, so that every tool reads the same text.
+"""Expands macros, includes and conditions once, so that every tool reads the same text.
 
-Comments and attributes go too. With them go `parallel_case`, `full_case` and the other hints by
-which a synthesiser departs from a simulator.
+Comments and attributes are removed, and with them `parallel_case`, `full_case` and the other hints
+by which a synthesiser departs from a simulator.
 """
 
 import re
@@ -17,7 +17,7 @@ from lifesynth.frontend.verilog.project import VerilogProject, find_file
 
 STRING = r'"(?:[^"\\\n]|\\(?s:.))*+"'
 
-_DEPTH = 100  # of includes within includes, and of macros within macros
+_DEPTH = 100  # the deepest nesting of includes and macros
 _EXPANSION_SIGNS = 10  # what one use of a macro counts for, beside its text
 _NOTABLE = re.compile(
     rf"(?P<comment>//.*|/\*(?s:.*?)\*/|\(\*(?!\s*\))(?:{STRING}|[^\";])*?\*\))"
@@ -50,21 +50,24 @@ class _Macro(NamedTuple):
 @dataclass
 class _Condition:
     at: Position
-    taken: bool  # whether a branch has been, or none may be
+    taken: bool  # whether a branch has been taken already, or none may be
     active: bool
 
 
 @dataclass
 class Preprocessor:
-    """A simulator's view or, if `for_synthesis`, one that defines `SYNTHESIS` and obeys
-    `translate_off`. `parting` is the first place where the two views differ."""
+    """Preprocesses files into one text, as a simulator would or else `for_synthesis`.
+
+    The view for synthesis defines `SYNTHESIS` and obeys `translate_off`. `divergence` is the first
+    place where the two views differ.
+    """
 
     project: VerilogProject
     for_synthesis: bool = False
     origins: list[tuple[str, int]] = field(default_factory=list)  # of each line of `text`
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    parting: Position | None = None
+    divergence: Position | None = None
 
     def __post_init__(self) -> None:
         defines = dict.fromkeys(_SYNTHESIS_MACROS if self.for_synthesis else (), "1")
@@ -82,9 +85,8 @@ class Preprocessor:
 
     def read(self, path: Path) -> None:
         if len(self._open) > _DEPTH:
-            raise LifesynthError(
-                "this file includes itself", Position(str(path)), "Guard it with `ifndef."
-            )
+            hint = "Guard it with `ifndef."
+            raise LifesynthError("this file includes itself", Position(str(path)), hint)
         text, depth = read_logic(path), len(self._conditions)
         if path in self.files:
             self._count(text)
@@ -108,7 +110,7 @@ class Preprocessor:
         self.origins.append((file, line))
 
     def _emit(self, text: str, kept: bool = True) -> None:
-        """What is not kept still leaves its lines."""
+        """Append text to the output. Text that is left out still leaves its line breaks."""
         breaks = text.count("\n")
         self._pieces.append(text if kept and self._active and not self._hidden else "\n" * breaks)
         file, line = self.origins[-1]
@@ -134,7 +136,7 @@ class Preprocessor:
 
     def _comment(self, text: str) -> None:
         if self._active and (switch := _TRANSLATE.search(text)):
-            self.parting = self.parting or self._at
+            self.divergence = self.divergence or self._at
             self._hidden = self.for_synthesis and switch[1] == "off"
         if self._active and (hint := _CASE_HINT.search(text)):
             self.warnings.append(f"{self._at}: `{hint[1]}` is ignored, as a simulator ignores it")
@@ -181,7 +183,7 @@ class Preprocessor:
             word, start = self._word(name, text, start)
             holds = (word in self._macros) != (name == "ifndef")
             if word in _SYNTHESIS_MACROS and word not in self.project.defines and self._active:
-                self.parting = self.parting or self._at
+                self.divergence = self.divergence or self._at
         if name.startswith("if"):
             self._conditions.append(_Condition(self._at, not self._active, False))
         if not self._conditions:
@@ -199,9 +201,7 @@ class Preprocessor:
         if text.startswith("(", start):
             listed, start = self._arguments(name, text, start)
             parts = (formal.partition("=") for formal in listed if formal)
-            formals = {
-                key.strip(" \\"): value.strip() if sign else None for key, sign, value in parts
-            }
+            formals = {x.strip(" \\"): value.strip() if sign else None for x, sign, value in parts}
         end = _end(_BODY, text, start)
         self._macros[name] = _Macro(text[start:end], formals)
         return end
@@ -214,9 +214,8 @@ class Preprocessor:
                 break
             depth += (sign in ("(", "[", "{")) - (sign in (")", "]", "}"))
             if not depth and sign == ")":
-                return [
-                    each.strip() for each in (arguments[0].lstrip()[1:], *arguments[1:])
-                ], match.end()
+                arguments[0] = arguments[0].lstrip().removeprefix("(")
+                return [each.strip() for each in arguments], match.end()
             if depth == 1 and sign == ",":
                 arguments.append("")
             else:
@@ -233,15 +232,12 @@ class Preprocessor:
             if any(given[len(formals) :]) or None in [*formals.values()][len(given) :]:
                 cause = f"the macro {quote(name)} takes {plural(len(formals), 'argument')}"
                 raise LifesynthError(cause, self._at)
-            for (formal, default), value in zip(
-                formals.items(), given + [""] * len(formals), strict=False
-            ):
-                values[formal] = value or default or ""
+            padded = zip(formals.items(), given + [""] * len(formals), strict=False)
+            values |= {formal: value or default or "" for (formal, default), value in padded}
 
         def replaced(match: re.Match[str]) -> str:
-            return (
-                " " if match[0].startswith(("//", "/*", "\\")) else values.get(match[0], match[0])
-            )
+            is_dropped = match[0].startswith(("//", "/*", "\\"))  # a comment, or a continuation
+            return " " if is_dropped else values.get(match[0], match[0])
 
         expansion = _IN_BODY.sub(replaced, body).replace("\n", " ").strip()
         self._count(expansion)

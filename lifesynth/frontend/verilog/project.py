@@ -20,16 +20,14 @@ _WITH_ARGUMENT = ("-f", "-F", "-c", "-v", "-y", "-I", "-D", "-P", "-G", "-o", *_
 
 
 def find_file(name: str, folders: Iterable[Path]) -> Path | None:
-    places = (
-        folder / spelling for folder in folders for spelling in (name, name.replace("\\", "/"))
-    )
+    places = (folder / each for folder in folders for each in (name, name.replace("\\", "/")))
     # Path.is_file would raise for a name that is too long.
     return next((place for place in places if os.path.isfile(place)), None)  # noqa: PTH113
 
 
 @dataclass
 class VerilogProject:
-    name: str  # of the first file given, which messages cite for want of a better place
+    name: str  # the first file given, which messages cite for want of a better place
     files: list[Path] = field(default_factory=list)
     libraries: list[Path] = field(default_factory=list)  # they only supply missing modules
     lists: list[Path] = field(default_factory=list)
@@ -40,7 +38,7 @@ class VerilogProject:
     warnings: list[str] = field(default_factory=list)
 
     def folders(self, near: str) -> list[Path]:
-        """Where to look for what the file `near` names."""
+        """The folders in which to look for a file that the file `near` names."""
         beside = (path.parent for path in (*self.files, *self.lists))
         return list(dict.fromkeys([Path(near).parent, *self.includes, *beside, Path()]))
 
@@ -57,7 +55,7 @@ class VerilogProject:
         self.parameters[name] = value
 
     def add(self, path: Path) -> None:
-        """A source file, or a list of them. One that is there already is not added again."""
+        """Add a source file or a file list, unless it is there already."""
         known = self.lists if path.suffix.lower() == LIST_ENDING else self.files
         if not any(map(path.samefile, known)):
             known.append(path)

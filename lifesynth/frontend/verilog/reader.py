@@ -40,7 +40,7 @@ class VerilogReader:
         return read_project(self._project(paths), driving)
 
     def claims(self, path: Path) -> bool:
-        """Fortran also ends in `.f`."""
+        """Whether it may be a design. A `.f` file that names no Verilog is probably Fortran."""
         if path.suffix.lower() != LIST_ENDING:
             return True
         with suppress(LifesynthError):
@@ -55,7 +55,7 @@ class VerilogReader:
         return [Path(os.path.realpath(file)) for file in listed if file is not path]
 
     def _project(self, paths: Sequence[Path]) -> VerilogProject:
-        """The options win over what a file list says."""
+        """The project of these files. The command's options win over those in a file list."""
         project = VerilogProject(str(paths[0]), includes=[*map(Path, self.includes)])
         for folder in project.includes:
             if not os.path.isdir(folder):  # noqa: PTH112

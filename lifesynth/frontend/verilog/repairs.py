@@ -1,4 +1,4 @@
-"""What Yosys's front ends lose on the way to RTLIL, put back from the source."""
+"""Restores from the source what Yosys's front ends lose on the way to RTLIL."""
 
 import re
 from collections import defaultdict
@@ -28,7 +28,7 @@ def casex_switches(hierarchy: Hierarchy, design: StagedDesign) -> set[str]:
 
 
 def refuse_lost_z(rtlil: str, design: StagedDesign) -> None:
-    """Older releases write a `z` as `x`. So an `x` that matters may have been one."""
+    """Refuse a design with a `z` if this Yosys is so old that it writes a `z` as `x`."""
     if re.search(r"\d'z+\s", rtlil) or not re.match(r".*Yosys 0\.[0-3]?\d\b", rtlil):
         return
     outline = design.outline
@@ -49,7 +49,7 @@ def refuse_lost_z(rtlil: str, design: StagedDesign) -> None:
 
 
 def refuse_wired_and(design: StagedDesign) -> None:
-    """Yosys makes it an AND gate, to which `z` would be 0."""
+    """Refuse a wired AND in a design with `z`: Yosys makes it a gate, to which `z` would be 0."""
     if re.search("wand|triand", design.text) and _THREE_STATE.search(design.text):
         for unit in design.units:
             for token in design.outline.find(("wand", "triand"), unit.span):
@@ -60,9 +60,7 @@ def refuse_wired_and(design: StagedDesign) -> None:
 def find_pulls(hierarchy: Hierarchy) -> None:
     """Note the nets that `pull_marks` has marked."""
     for module in hierarchy.modules.values():
-        marks = [
-            (w, value) for w in module.wires for value, x in enumerate(PULL_MARKS) if x in w.name
-        ]
+        marks = [(w, bit) for w in module.wires for bit, x in enumerate(PULL_MARKS) if x in w.name]
         buffers = (c.connections for c in module.cells if marks and c.kind in ("$buf", "$pos"))
         copies = [*module.copies, *((pins["Y"], pins["A"]) for pins in buffers)] if marks else []
         sources = {x: y for pair in copies for x, y in zip(*pair, strict=False)}
@@ -70,7 +68,7 @@ def find_pulls(hierarchy: Hierarchy) -> None:
 
 
 def after_read_verilog(hierarchy: Hierarchy, design: StagedDesign) -> None:
-    """It runs `$readmemh` before every assignment to the memory, wherever the call stands."""
+    """Restore the order of `$readmem` calls, which `read_verilog` runs before all assignments."""
     for module in hierarchy.modules.values() if "$readmem" in design.text else ():
         fills = defaultdict(list)
         for cell in module.cells:
@@ -109,7 +107,7 @@ def _place(src: str) -> tuple[int, int]:
 
 
 def after_slang(hierarchy: Hierarchy, design: StagedDesign) -> None:
-    """It loses the ports' order and signs, and drives with `x` a variable that nothing assigns."""
+    """Restore the ports' order and signs, and drop the `x` that drives unassigned variables."""
     module, order, signed = hierarchy.modules[hierarchy.top], dict[str, int](), set()
     for declared in design.outline.declarations(design.top):
         order.setdefault(declared.name, len(order))
@@ -118,7 +116,7 @@ def after_slang(hierarchy: Hierarchy, design: StagedDesign) -> None:
     ports = (port._replace(signed=port.signed or port.title in signed) for port in module.ports)
     module.ports = sorted(ports, key=lambda port: order.get(port.title, len(order)))
     outline = design.outline
-    assigned = set()  # with `x`, perhaps
+    assigned = set()  # the names that the source itself may assign an `x` to
     if _X_LITERAL.search(design.text):
         names = (token for token in range(outline.count) if is_name(outline.words[token]))
         assigned = {outline.words[token] for token in names if outline.assigned_by(token)}

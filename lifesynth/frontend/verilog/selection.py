@@ -1,10 +1,11 @@
-"""Which module is the design, and which others it needs. Test benches are left out."""
+"""Finds the top module, and the other units that it needs. Test benches are left out."""
 
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.messages import listing, quote
+from lifesynth.frontend.rtlil.modules import module_graph
 from lifesynth.frontend.verilog.outline import DesignUnit, SourceOutline, is_name
 from lifesynth.frontend.verilog.project import VerilogProject
 
@@ -44,14 +45,12 @@ class UnitGraph:
         return list(used)
 
     def _is_use(self, unit: DesignUnit, token: int) -> bool:
-        """A net may bear a module's name. An instance has a name or parameters after it."""
+        """Whether the token uses the unit. A net of a module's name is no instance of it."""
         before, _, first, second = self.outline.words[token - 1 : token + 3]
         if unit.kind != "module":
             return unit.kind != "package" or first == "::"
-        instance = (
-            is_name(first) and second in ("(", "[") and first not in ("if", "for", "case", "or")
-        )
-        return before != "." and (first == "#" or instance)
+        is_named = is_name(first) and first not in ("if", "for", "case", "or")
+        return before != "." and (first == "#" or (is_named and second in ("(", "[")))
 
     def _is_bench(self, unit: DesignUnit) -> bool:
         if not unit.ports:
@@ -80,13 +79,8 @@ class UnitGraph:
         return modules[candidates[0]]
 
     def needed(self, names: Iterable[str]) -> list[DesignUnit]:
-        """These units and all that they use, each after what it uses if that can be."""
-        pending = list(names)
-        graph: dict[str, list[str]] = {}
-        for name in pending:
-            if name not in graph:
-                graph[name] = [other for other in self.uses[name] if other != name]
-                pending += graph[name]
+        """These units and all that they use, in topological order unless there is a cycle."""
+        graph = module_graph(names, lambda name: [x for x in self.uses[name] if x != name])
         try:
             return [self.units[name] for name in TopologicalSorter(graph).static_order()]
         except CycleError:

@@ -40,11 +40,11 @@ _ALIASING = (
     "a write past the end of an inner dimension lands in the next row, as it does in Icarus;"
     " other simulators skip it"
 )
-_PREFIX = "lifesynth_"  # of every file here that is not the user's
+_PREFIX = "lifesynth_"  # starts the name of every scratch file that is not the user's
 
 
 def _refuse_array_ports(outline: SourceOutline, top: DesignUnit) -> None:
-    """The front ends flatten one into a vector, whose bits no longer have the source's names."""
+    """Refuse a port that is an array, whose bits would lose their names in Yosys's vector."""
     for port in outline.declarations(top):
         if port.keyword in ("input", "output") and outline.words[port.token + 1] == "[":
             cause = f"the top module's port {quote(port.name)} is an unpacked array"
@@ -52,7 +52,7 @@ def _refuse_array_ports(outline: SourceOutline, top: DesignUnit) -> None:
 
 
 class StagedDesign:
-    """The top module, renamed, after all that it needs.
+    """The design as one text: all that the top module needs, and then that module, renamed.
 
     `text` is for a simulator. `lines` are those of the file that is written for Yosys, which has
     repairs besides, but every statement on the same line.
@@ -68,12 +68,8 @@ class StagedDesign:
         graph = UnitGraph(outline, self.project)
         self.top = graph.top()
         _refuse_array_ports(outline, self.top)
-        edges = [
-            0,
-            *(end for u in outline.units for end in (u.span.start, u.span.stop)),
-            outline.count,
-        ]
-        between = [range(*gap) for gap in zip(edges[::2], edges[1::2], strict=True)]
+        starts = [*(unit.span.start for unit in outline.units), outline.count]
+        between = [*map(range, [0, *(unit.span.stop for unit in outline.units)], starts)]
         outside = graph.used_by(token for gap in between for token in gap)
         needed = graph.needed([*graph.uses[self.top.name], *outside])
         self.units = [*needed, self.top]
@@ -115,7 +111,7 @@ class StagedDesign:
                 hint = "Give it one dimension that starts at 0."
                 cause = f"Yosys would fill {quote(load.array)} in another order than a simulator"
                 raise LifesynthError(cause, at(load.offset), hint)
-            with suppress(LifesynthError):  # if the call is really made, this comes again
+            with suppress(LifesynthError):  # if the call is really made, Yosys's run raises it
                 self.fetch(load.file or "", at(load.offset).file)
         patches = [*names, *arrays.patches(), *pull_marks(design), *resets_at_the_start(design)]
         traps = dict.fromkeys(sorted((*find_traps(design), *arrays.traps)))
@@ -132,26 +128,20 @@ class StagedDesign:
         return edits
 
     def _piece(self, span: range, edits: Iterable[TokenEdit]) -> str:
-        """These tokens on lines of their own. Of edits that overlap, the first is made."""
+        """These tokens, edited, on lines of their own. Of overlapping edits, the first wins."""
         outline, parts = self.outline, list[str]()
 
         def end(tokens: range) -> int:
-            last = tokens.stop - 1
-            return (
-                outline.starts[last] + len(outline.words[last])
-                if tokens
-                else outline.starts[tokens.start]
-            )
+            if not tokens:
+                return outline.starts[tokens.start]
+            return outline.starts[tokens[-1]] + len(outline.words[tokens[-1]])
 
         done = outline.starts[span.start]
         for tokens, text in sorted(edits, key=lambda edit: edit.tokens.start):
             start = outline.starts[tokens.start]
             if start >= done:
-                parts += (
-                    outline.text[done:start],
-                    text,
-                    "\n" * outline.text.count("\n", start, end(tokens)),
-                )
+                line_breaks = "\n" * outline.text.count("\n", start, end(tokens))
+                parts += outline.text[done:start], text, line_breaks
                 done = end(tokens)
         piece = "".join([*parts, outline.text[done : end(span)], "\n"])
         first = outline.line(outline.starts[span.start])
@@ -159,7 +149,7 @@ class StagedDesign:
         return piece
 
     def _string(self, match: re.Match[str]) -> str:
-        """A string may name a memory file, or a folder of them. No path may leave the scratch."""
+        """Rewrite a string that may be a path, so that it cannot leave the scratch folder."""
         name = match[0][1:-1].replace("\\\\", "\\")
         if PurePath(name).is_absolute() and name.strip("/") and os.path.exists(name):  # noqa: PTH110
             self._aliases[alias := f"_{len(self._aliases)}_"] = name
@@ -176,10 +166,8 @@ class StagedDesign:
 
     def fetch(self, name: str, near: str) -> bool:
         """Make a clean copy of a memory file. False if there is nothing new to copy."""
-        found, target = (
-            find_file(self.spelled(name), self.project.folders(near)),
-            self.folder / name,
-        )
+        found = find_file(self.spelled(name), self.project.folders(near))
+        target = self.folder / name
         outside = PurePath(name).anchor or ".." in PurePath(name).parts
         if not found or outside or target.name.startswith(_PREFIX) or target.exists():
             return False
@@ -192,7 +180,7 @@ class StagedDesign:
         return True
 
     def locate(self, src: str) -> Position:
-        """The first place in the user's files that a tool's words cite."""
+        """The first place in the user's files that a tool's message or `src` cites."""
         if src not in self._positions:
             lines = (int(match[1] or 0) for match in CITED.finditer(src))
             line = min(next(filter(None, lines), 0), len(self._origins))

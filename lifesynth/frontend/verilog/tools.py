@@ -14,7 +14,7 @@ from lifesynth.core import limits
 def run_tool(
     command: Sequence[str], folder: Path, seconds: float, capped: bool = True
 ) -> tuple[int, str]:
-    """The exit status and all that was printed. Raises `subprocess.TimeoutExpired`."""
+    """Run a command, and give its status and output. Raises `subprocess.TimeoutExpired`."""
     with subprocess.Popen(
         command,
         cwd=folder,

@@ -29,7 +29,7 @@ def read_project(project: VerilogProject, driving: Driving) -> Circuit:
             simulated = _staged(source, Path(scratch, "simulated"))
             return CrossCheck(simulated, driving).circuit()
         except LifesynthError as error:
-            if not source.parting or isinstance(error, LimitError | DisagreementError):
+            if not source.divergence or isinstance(error, LimitError | DisagreementError):
                 raise
         source = Preprocessor(source.project, for_synthesis=True)
         return CrossCheck(_staged(source, Path(scratch, "built")), driving, simulated).circuit()
@@ -41,8 +41,8 @@ def _staged(source: Preprocessor, folder: Path) -> StagedDesign:
     for path in dict.fromkeys((*headers, *project.files, *project.libraries)):
         if not any(map(path.samefile, source.files)):  # another file has included it
             source.read(path)
-    if source.parting:
+    if source.divergence:
         view = _SYNTHESIS_VIEW if source.for_synthesis else _SIMULATOR_VIEW
-        source.warnings.append(f"{source.parting}: {view}")
+        source.warnings.append(f"{source.divergence}: {view}")
     folder.mkdir()
     return StagedDesign(source, folder)

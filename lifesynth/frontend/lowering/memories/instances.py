@@ -1,4 +1,4 @@
-"""Memories: whole if they are large, or else tables if only read and flip-flops if written.
+"""Lowers memories. A large one stays whole; a small one becomes a table, or flip-flops.
 
 A word that nothing fills is 0 in a design that has registers, and otherwise `x`.
 """
@@ -9,7 +9,7 @@ from functools import partial
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Op
 from lifesynth.core.errors import LifesynthError
-from lifesynth.formal.ternary import LOW, UNKNOWN, Trit, Trits, inverted, values
+from lifesynth.formal.ternary import HIGH, LOW, UNKNOWN, Trit, Trits, inverted, values
 from lifesynth.formats.messages import check_nodes, quote
 from lifesynth.frontend.lowering.arithmetic import less
 from lifesynth.frontend.lowering.memories.ports import (
@@ -18,7 +18,7 @@ from lifesynth.frontend.lowering.memories.ports import (
     registered_read,
     writes_of,
 )
-from lifesynth.frontend.lowering.memories.whole import keeps_whole, read_whole, whole_memory
+from lifesynth.frontend.lowering.memories.whole import read_whole, write_whole
 from lifesynth.frontend.lowering.ternary import CellLogic
 from lifesynth.frontend.lowering.wiring import (
     FlatDesign,
@@ -27,8 +27,11 @@ from lifesynth.frontend.lowering.wiring import (
     Obstacle,
     Scope,
     StoredBit,
+    WholeMemory,
+    too_large,
 )
 from lifesynth.frontend.rtlil.modules import ONE, BitList, MemoryShape, YosysCell
+from lifesynth.parts.costs import loops_are_smaller
 
 
 def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> None:
@@ -51,13 +54,13 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
         words = [*(port.connections["DATA"] for port in reads), *(port.data for port in writes)]
         if any(len(word) != shapes[name].width for word in words):
             raise ValueError(WIDE_PORT)
-        widths = [len(port.connections["ADDR"]) for port in reads]
         table.note_writes(writes)
         whole, content = None, [table.filled]
         if not (fills or writes):
             content = [flat.new_net(Obstacle("empty", 0, shapes[name].src, quote(table.name)))]
-        elif keeps_whole(flat, table.name, table.shape, widths, writes):
-            whole = whole_memory(flat, table.name, table.shape, table.filled, table.words, writes)
+        elif table.may_stay_whole(reads, writes):
+            gated = [write_whole(flat, table.shape, port) for port in writes]
+            whole = WholeMemory(table.name, table.shape, table.filled, table.numbers, gated)
         elif writes:
             content = [*table.stored(writes)]
         for number, port in enumerate(reads):
@@ -73,7 +76,7 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
 
 
 class _Array:
-    """`words`, the initial content, is complete once the net `filled` has been built."""
+    """One memory. `words`, its initial contents, is complete once the net `filled` is built."""
 
     def __init__(
         self, flat: FlatDesign, scope: Scope, name: str, shape: MemoryShape, fills: list[YosysCell]
@@ -110,6 +113,24 @@ class _Array:
     def _initial(self, _logic: CellLogic, _trits: list[Trit]) -> Trits:
         return [x for row in self.rows for x in self.words.get(row, [LOW] * self.shape.width)]
 
+    def may_stay_whole(self, reads: Sequence[YosysCell], writes: Sequence[MemoryWrite]) -> bool:
+        """Whether it can and should, as far as shows before its clock is known."""
+        width, size, offset, _ = self.shape
+        addresses = [*(x.connections["ADDR"] for x in reads), *(x.address for x in writes)]
+        narrowest = min(map(len, addresses), default=0)
+        wraps = offset < 0 and narrowest < self.shape.address_bits  # two rows at one address
+        huge_table = not writes and width * size > limits.WHOLE_MEMORY_BITS  # it may be sparse
+        if wraps or huge_table or self.name in self.flat.not_whole:
+            return False
+        return loops_are_smaller(width, size, 1, min(len(writes), 1))
+
+    def numbers(self) -> tuple[int, ...]:
+        """The initial words as numbers, with 0 for `x`."""
+        if (bits := self.shape.width * self.shape.size) > limits.WHOLE_MEMORY_BITS:
+            raise too_large(self.name, bits, self.flat.locate(self.shape.src))
+        words = (self.words.get(row, ()) for row in self.rows)
+        return tuple(sum((x == HIGH) << n for n, x in enumerate(word)) for word in words)
+
     def stored(self, writes: Sequence[MemoryWrite]) -> BitList:
         """A flip-flop for each bit, word after word; or one obstacle, if they are too many."""
         flat, (width, size, _, src) = self.flat, self.shape
@@ -117,8 +138,7 @@ class _Array:
             return [flat.new_net(Obstacle("memory", 0, src, f"{self.name} {width * size}"))]
         flat.memory_bits += width * size
         nets = [flat.new_net() for _ in range(width * size)]
-        initial = [flat.new_net() for _ in nets]
-        flat.add_logic(NetLogic([self.filled], initial, self._initial, src))
+        initial = flat.derived_word([self.filled], len(nets), self._initial, src)
         flat.initial.update(zip(nets, initial, strict=True))
         for number, row in enumerate(self.rows):
             enables = [
@@ -138,30 +158,25 @@ class _Array:
         return nets
 
     def note_writes(self, writes: Sequence[MemoryWrite]) -> None:
-        """Tell the design what a check against a simulator should try, and what avoid."""
+        """Note which writes the cross-check should try, and which collisions it must avoid."""
         flat, width = self.flat, self.shape.width
         if not writes:
             flat.tables[self.name] = self.shape
         for index, port in enumerate(writes):
-            nets = [flat.new_net(), flat.new_net()]
             needs = [*port.enable, *port.address]
-            flat.add_logic(NetLogic(needs, nets, self._in_and_out_of_range, port.src))
-            flat.writings += nets
+            flat.write_conditions += flat.derived_word(needs, 2, self._writes_by_range, port.src)
             for other in (each for each in writes[:index] if each.src != port.src):
                 needs = [*port.enable, *other.enable, *port.address, *other.address]
                 flat.collisions.append(flat.derived(needs, partial(_collide, width, port)))
 
-    def _in_and_out_of_range(self, logic: CellLogic, trits: list[Trit]) -> Trits:
-        """Where a port is enabled with its address in range, and where with it outside."""
+    def _writes_by_range(self, logic: CellLogic, trits: list[Trit]) -> Trits:
+        """When a port writes at an address in range, and when at one out of range."""
         builder, width = logic.builder, self.shape.width
         enable, address = logic.some(trits[:width])[0], [*values(trits[width:]), *[FALSE] * 33]
-        first, end = (
-            [bound >> place & 1 for place in range(len(address))]
-            for bound in (max(self.rows.start, 0), max(self.rows.stop, 0))
-        )
-        inside = builder.and_(
-            less(builder, address, first, False) ^ 1, less(builder, address, end, False)
-        )
+        bounds = (max(row, 0) for row in (self.rows.start, self.rows.stop))
+        words = ([bound >> place & 1 for place in range(len(address))] for bound in bounds)
+        below_first, below_end = (less(builder, address, word, False) for word in words)
+        inside = builder.and_(below_first ^ 1, below_end)
         inside = builder.and_(inside, logic.any_unknown(trits[width:]) ^ 1)
         return [(builder.and_(enable, side), FALSE) for side in (inside, inside ^ 1)]
 

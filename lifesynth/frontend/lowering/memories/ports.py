@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from lifesynth.formal.ternary import Trit, Trits, inverted
-from lifesynth.frontend.lowering.selections import multiplexer
-from lifesynth.frontend.lowering.ternary import CellLogic, extended
+from lifesynth.frontend.lowering.ternary import CellLogic, extended, multiplexer
 from lifesynth.frontend.lowering.wiring import FlatDesign, MemoryWrite, Scope, StoredBit
 from lifesynth.frontend.rtlil.modules import ONE, ZERO, BitList, MemoryShape, YosysCell
 
@@ -14,7 +13,7 @@ WIDE_PORT = "a memory has a wide port; run `memory_narrow`"
 
 
 def ports_of(memory: YosysCell, shape: MemoryShape) -> list[YosysCell]:
-    """A whole memory in one cell, taken apart."""
+    """Split a `$mem` cell into one cell for its initial contents and one for each port."""
     start: BitList = [shape.offset >> place & 1 for place in range(32)]
     ports = [YosysCell("$meminit", "", {}, {"ADDR": start, "DATA": memory.bits("INIT")})]
     if memory.number("RD_WIDE_CONTINUATION") or memory.number("WR_WIDE_CONTINUATION"):
@@ -46,14 +45,13 @@ def _field(digits: str, index: int, size: int) -> str:
 def writes_of(
     flat: FlatDesign, scope: Scope, name: str, cells: Sequence[YosysCell]
 ) -> list[MemoryWrite]:
-    """In the source's order, so that the last wins."""
+    """A memory's write ports, in the source's order, so that the last wins."""
     writes = []
     ports = (cell for cell in cells if cell.kind.startswith("$memwr"))
     for cell in sorted(ports, key=lambda cell: cell.number("PORTID") + cell.number("PRIORITY")):
         if not cell.number("CLK_ENABLE"):
             raise ValueError("a memory is written without a clock; run `memory_map`")
-        pins = (scope.nets(cell.connections[pin]) for pin in ("ADDR", "DATA", "EN"))
-        address, data, enable = pins
+        address, data, enable = (scope.nets(cell.connections[x]) for x in ("ADDR", "DATA", "EN"))
         writes.append(MemoryWrite(_clock(flat, scope, cell), address, data, enable, cell.src))
     blocks = (process for process in scope.module.processes if process.writes)
     for process in sorted(blocks, key=lambda p: [*map(int, re.findall(r"\d+", p.src))]):
@@ -73,7 +71,7 @@ def _clock(flat: FlatDesign, scope: Scope, port: YosysCell) -> int:
 def registered_read(
     flat: FlatDesign, scope: Scope, port: YosysCell, word: BitList, writes: Sequence[MemoryWrite]
 ) -> None:
-    """A read port into which Yosys has merged its flip-flops. `word` is what the memory held."""
+    """Add the flip-flops that Yosys has merged into a read port. `word` is their input."""
     pins = {pin: scope.nets(bits) for pin, bits in port.connections.items()}
     clock, (enable,) = _clock(flat, scope, port), pins["EN"]
     (clear,), (reset,) = pins.get("SRST", [ZERO]), pins.get("ARST", [ZERO])

@@ -21,26 +21,26 @@ from lifesynth.formats.messages import quote
 from lifesynth.frontend.rtlil.modules import ArrayShape
 from lifesynth.frontend.verilog.analysis.elaboration import (
     NAMES,
+    SIGNALS,
     Elaboration,
     SlangNode,
-    each_use,
     indices,
     nodes_in,
     select_chain,
     span,
     unwrapped,
+    uses_in,
 )
 from lifesynth.frontend.verilog.analysis.patches import Patch
 from lifesynth.frontend.verilog.analysis.traps import Trap
 
 _PART_KINDS = {"Simple": ":", "IndexedUp": "+:", "IndexedDown": "-:"}
-_SIGNALS = (ast.SymbolKind.Variable, ast.SymbolKind.Net)
 
 
 class _Index(NamedTuple):
     place: range
     is_signed: bool
-    values: range  # that its type allows
+    values: range  # those that its type allows
     is_fixed: bool  # it is made of constants and the counters of loops
 
 
@@ -50,10 +50,10 @@ class _Access(NamedTuple):
     array: int  # the offset of its declaration
     name: range
     word: range  # the name with an index for each dimension
-    whole: range  # that, with any further selects
+    whole: range  # `word`, with any further selects
     indices: tuple[_Index, ...]
     shape: ArrayShape
-    width: int  # of the whole
+    width: int  # in bits, of `whole`
     is_signed: bool
     statement: range | None  # if this is all that a statement assigns to
     is_written: bool
@@ -64,12 +64,12 @@ class _Part(NamedTuple):
     kind: str  # what stands between its indices: nothing, `:`, `+:` or `-:`
     indices: tuple[_Index, ...]
     place: range  # from the first index to the last
-    left: int  # of the word's range
+    left: int  # the bounds of the word's range
     right: int
 
 
 def shape_of(symbol: SlangNode) -> ArrayShape | None:
-    """None unless it is an array of words, with fixed bounds."""
+    """The symbol's shape, or None unless it is an array of words with fixed bounds."""
     kind, dimensions = symbol.type.canonicalType, []
     while kind.isUnpackedArray and kind.hasFixedRange:
         left, right = kind.fixedRange.left, kind.fixedRange.right
@@ -89,17 +89,18 @@ def loaded_array(call: SlangNode) -> SlangNode | None:
 
 
 class ArrayRepairs:
-    """`shapes` is for `Hierarchy.arrays`. `written` has the arrays that a clocked block assigns
-    to."""
+    """Finds the accesses to arrays, and makes their patches. `shapes` is for `Hierarchy.arrays`."""
 
     def __init__(self, design: Elaboration) -> None:
         self._design = design
         self.traps: list[Trap] = []
         self.aliasing: list[int] = []  # the offsets of writes that may run on into another row
-        self.written: dict[str, tuple[int, int]] = {}  # where each is declared, and its bits
+        self.written: dict[
+            str, tuple[int, int]
+        ] = {}  # offset and bits, if a clocked block writes it
         self._accesses: dict[range, set[_Access]] = defaultdict(set)  # by their place
         self._used_whole: set[int] = set()  # arrays, by the offsets of their declarations
-        symbols = [each for kind in _SIGNALS for each in design.symbols[kind]]
+        symbols = [each for kind in SIGNALS for each in design.symbols[kind]]
         self._arrays = [(each, shape) for each in symbols if (shape := shape_of(each))]
         for node in design.code() if self._arrays else ():
             self._find_accesses(node)
@@ -121,30 +122,23 @@ class ArrayRepairs:
             counters |= {x.symbol.location.offset for x in targets if x.kind in NAMES}
         loads = (loaded_array(call) for call in nodes_in(node, ast.ExpressionKind.Call))
         loaded = {span(name) for name in loads if name}
-        head = (
-            self._design.source[span(node.timing).start : span(node.timing).stop]
-            if hasattr(node, "timing")
-            else b""
-        )
-        is_clocked = b"edge" in head
-
-        def use(expression: SlangNode, assignment: SlangNode | None) -> None:
+        is_clocked = hasattr(node, "timing") and b"edge" in self._design.text(span(node.timing))
+        for expression, assignment in uses_in(node):
             name, parts = select_chain(expression)
-            if name.symbol.kind not in _SIGNALS or not (shape := shape_of(name.symbol)):
-                return
+            if name.symbol.kind not in SIGNALS or not (shape := shape_of(name.symbol)):
+                continue
+            array, start = name.symbol.location.offset, span(name).start
             selects = parts[: len(shape.dimensions)]
-            array = name.symbol.location.offset
-            if [x.kind for x in selects] != [ast.ExpressionKind.ElementSelect] * len(
-                shape.dimensions
-            ):
+            indexed = sum(select.kind == ast.ExpressionKind.ElementSelect for select in selects)
+            if indexed < len(shape.dimensions):
                 self._used_whole.update([array] * (span(expression) not in loaded))
-                return
+                continue
             is_alone = assignment and getattr(assignment, "left", expression) is expression
             access = _Access(
                 array,
-                range(span(name).start, span(name).start + len(_spelled(self._design, name))),
-                range(span(name).start, span(selects[-1]).stop),
-                range(span(name).start, span(expression).stop),
+                range(start, start + len(_spelled(self._design, name))),
+                range(start, span(selects[-1]).stop),
+                range(start, span(expression).stop),
                 tuple(_index(select.selector, counters) for select in selects),
                 shape,
                 expression.type.bitWidth,
@@ -157,10 +151,8 @@ class ArrayRepairs:
             if is_clocked and access.is_written:
                 self.written[self._design.path(name.symbol)] = array, shape.width * shape.size
 
-        each_use(node, use, lambda _call: None)
-
     def _choose_renumbered(self) -> dict[int, Patch]:
-        """The new declaration of each. Only an array that is used word by word can have one."""
+        """The arrays to renumber, each with its new declaration. None of them is used whole."""
         shapes = defaultdict(set)
         for symbol, shape in self._arrays:
             shapes[symbol.location.offset].add(shape.dimensions)
@@ -184,13 +176,11 @@ class ArrayRepairs:
             if tests and not access.is_written:
                 yield _guarded_read(versions, tests[1:])
             elif tests and access.statement:
-                yield Patch(
-                    access.statement, ["begin if (", *tests[1:], ") ", access.statement, " end"]
-                )
+                guarded = "begin if (", *tests[1:], ") ", access.statement, " end"
+                yield Patch(access.statement, guarded)
             elif tests and not all(index.is_fixed for index in access.indices):
-                self._trap(
-                    access, "is assigned among other things, at an index that can be out of range"
-                )
+                what = "is assigned among other things, at an index that can be out of range"
+                self._trap(access, what)
             if access.array in self._renumbered:
                 yield Patch(access.word, [access.name, "[0", *_row(access), "]"])
 
@@ -203,27 +193,20 @@ class ArrayRepairs:
                 continue
             parts = {each.part for each in accesses if each.part}
             is_plain = symbol.kind == ast.SymbolKind.Variable and not symbol.initializer
-            if (
-                not is_plain
-                or len({(x.left, x.right) for x in parts}) > 1
-                or not symbol.syntax.dimensions
-            ):
+            ranges = {(part.left, part.right) for part in parts}
+            if not is_plain or len(ranges) > 1 or not symbol.syntax.dimensions:
                 continue  # read_slang is right about these
-            word = _word_type(symbol)
-            kind = (
-                f" {'reg' if word.isFourState else 'bit'}{' signed' * word.isSigned}"
-                f" [{shape.width - 1}:0] "
-            )
-            end = self._design.source.index(b";", span(symbol.syntax).stop)
-            declaration = span(symbol.syntax)
-            yield Patch(
-                range(declaration.start, end),
-                [f"lifesynth_unused_{array}", range(declaration.stop, end), ";", kind, declaration],
-            )
+            word, declaration = _word_type(symbol), span(symbol.syntax)
+            kind = f"{'reg' if word.isFourState else 'bit'}{' signed' * word.isSigned}"
+            end = self._design.source.index(b";", declaration.stop)
+            # The old declaration may list other names, so a dummy takes the array's place in it.
+            old = f"lifesynth_unused_{array}", range(declaration.stop, end)
+            new = f"; {kind} [{shape.width - 1}:0] ", declaration
+            yield Patch(range(declaration.start, end), [*old, *new])
             yield from map(_lowered_part, parts)
 
     def _tests(self, versions: list[_Access]) -> Iterator[str | range]:
-        """Each comparison that the indices must pass, after an ` && `."""
+        """The pieces of each comparison that the indices must pass, each after an ` && `."""
         access, firsts = versions[0], [each.indices[0] for each in versions]
         if access.array in self._renumbered:
             strays = [
@@ -250,22 +233,18 @@ class ArrayRepairs:
         ):
             if can_stray:
                 yield from (" && ", *_signed(firsts[0]), f" {sign} ")
-                yield from (
-                    (f"$signed({query}(", access.name, "))")
-                    if len(bounds) > 1
-                    else map(str, bounds)
-                )
+                asked = f"$signed({query}(", access.name, "))"  # if the instances differ
+                yield from asked if len(bounds) > 1 else map(str, bounds)
 
     def _trap(self, access: _Access, what: str) -> None:
-        name = self._design.source[access.name.start : access.name.stop].decode()
+        name = self._design.text(access.name).decode()
         hint = "Yosys may then use the wrong word. Test the index yourself, in an `if`."
         self.traps.append(Trap(access.word.start, f"{quote(name)} {what}", hint))
 
 
 def _spelled(design: Elaboration, name: SlangNode) -> bytes:
-    """slang counts the selects of a name as part of it."""
-    text = design.source[span(name).start : span(name).stop]
-    own = name.symbol.name.encode()
+    """The text of a name alone. slang's range for it includes its selects."""
+    text, own = design.text(span(name)), name.symbol.name.encode()
     ends = (i + len(own) for i in range(len(text)) if text.startswith(own, i))
     end = next(i for i in ends if text[:i].count(b"[") == text[:i].count(b"]") or b"\\" in text[:i])
     return text[: end + text[end:].startswith(b" ")]
@@ -299,20 +278,19 @@ def _part(select: SlangNode, counters: set[int]) -> _Part | None:
 
 
 def _lowered_part(part: _Part) -> Patch:
-    """The same bits, of a word whose range is `[N:0]`."""
+    """The select of the same bits from a word whose range is `[N:0]`."""
     ascends = part.left < part.right
 
     def place(index: _Index) -> tuple[str | range, ...]:
-        """Yosys 0.23 cannot write at a signed place."""
+        """The bit's place, unsigned, since Yosys 0.23 cannot write at a signed one."""
         if ascends:
             return f"$unsigned(({part.right}) - ", *_signed(index), ")"
         return "$unsigned(", *_signed(index), f" - ({part.right}))"
 
     first, *rest = part.indices
     if part.kind in ("", ":"):
-        return Patch(
-            part.place, [*place(first), part.kind, *(x for each in rest for x in place(each))]
-        )
+        last = place(rest[0]) if rest else ()
+        return Patch(part.place, [*place(first), part.kind, *last])
     kind = {"+:": "-:", "-:": "+:"}[part.kind] if ascends else part.kind
     return Patch(part.place, [*place(first), f" {kind} ", rest[0].place])
 

@@ -1,6 +1,6 @@
 """The design as the slang library elaborates it, with a type for every expression.
 
-slang makes no logic here. It shows what Yosys's netlists no longer do.
+No logic is made from it. It only shows what Yosys's netlists have lost.
 """
 
 from collections import defaultdict
@@ -33,14 +33,15 @@ _COLLECTED = (
     ast.SymbolKind.GenerateBlock,
 )
 _MOST_NODES = 500_000  # a larger design passes a limit of Yosys's, or has no behavioural code
-_MOST_DEPTH = 200  # of instances
+_MOST_DEPTH = 200  # levels of instances
 _SELECTS = (ast.ExpressionKind.ElementSelect, ast.ExpressionKind.RangeSelect)
 _PARTS = (*_SELECTS, ast.ExpressionKind.MemberAccess)
 NAMES = (ast.ExpressionKind.NamedValue, ast.ExpressionKind.HierarchicalValue)
+SIGNALS = (ast.SymbolKind.Variable, ast.SymbolKind.Net)
 
 
 class Elaboration:
-    """`symbols` has those of the top module and all below it, by kind.
+    """An elaborated design. `symbols` has those of the top module and all below it, by kind.
 
     Of instances with the same module and parameters, only the first is entered, unless they have
     arrays. Offsets count the bytes of `source`.
@@ -54,9 +55,8 @@ class Elaboration:
         parser = parsing.ParserOptions()
         parser.maxRecursionDepth = 4_096
         self._files, self._options = pyslang.SourceManager(), pyslang.Bag([options, parser])
-        self._tree = syntax.SyntaxTree.fromText(
-            self.source.decode(), self._files, options=self._options
-        )
+        text = self.source.decode()
+        self._tree = syntax.SyntaxTree.fromText(text, self._files, options=self._options)
         self._compilation = ast.Compilation(self._options)
         self._compilation.addSyntaxTree(self._tree)
         self.symbols: dict[ast.SymbolKind, list[SlangNode]] = defaultdict(list)
@@ -87,19 +87,25 @@ class Elaboration:
         return ast.VisitAction.Interrupt if self._nodes > _MOST_NODES else ast.VisitAction.Skip
 
     def code(self) -> list[SlangNode]:
-        """Every statement or expression that no other holds."""
+        """Every outermost statement and expression."""
         kinds, symbols = ast.SymbolKind, self.symbols
-        found = [
-            each.body for each in (*symbols[kinds.ProceduralBlock], *symbols[kinds.Subroutine])
-        ]
+        found = [x.body for x in (*symbols[kinds.ProceduralBlock], *symbols[kinds.Subroutine])]
         found += (each.assignment for each in symbols[kinds.ContinuousAssign])
         found += (each.initializer for each in (*symbols[kinds.Net], *symbols[kinds.Variable]))
         found += (x for gate in symbols[kinds.PrimitiveInstance] for x in gate.portConnections)
         found += (x.expression for each in symbols[kinds.Instance] for x in each.portConnections)
         return [node for node in found if node is not None]
 
+    def blocks(self, keyword: str) -> list[SlangNode]:
+        """The procedural blocks whose kind starts with `Initial` or with `Always`."""
+        blocks = self.symbols[ast.SymbolKind.ProceduralBlock]
+        return [block for block in blocks if block.procedureKind.name.startswith(keyword)]
+
+    def text(self, place: range) -> bytes:
+        return self.source[place.start : place.stop]
+
     def path(self, symbol: SlangNode) -> str:
-        """As lifesynth names it, such as `core.registers`."""
+        """The symbol's hierarchical name without the top module, such as `core.registers`."""
         path = symbol.hierarchicalPath.removeprefix(f"{self._top}.")
         return str(path).replace("\\", "").replace(" ", "")
 
@@ -128,14 +134,14 @@ def span(node: SlangNode) -> range:
 
 
 def unwrapped(expression: SlangNode) -> SlangNode:
-    """Without the conversions that slang has put around it."""
+    """The expression without the implicit conversions that slang has put around it."""
     while expression.kind == ast.ExpressionKind.Conversion and expression.isImplicit:
         expression = expression.operand
     return expression
 
 
 def select_chain(expression: SlangNode) -> tuple[SlangNode, list[SlangNode]]:
-    """Of `m[i][3:0]`, the name and then its selects and members, the innermost first."""
+    """Split an expression such as `m[i][3:0]` into its name and its selects, innermost first."""
     parts = []
     while expression.kind in _PARTS:
         parts.append(expression)
@@ -150,16 +156,14 @@ def indices(part: SlangNode) -> list[SlangNode]:
     return [part.left, part.right] if part.kind == ast.ExpressionKind.RangeSelect else []
 
 
-def each_use(
-    node: SlangNode,
-    use: Callable[[SlangNode, SlangNode | None], None],
-    call: Callable[[SlangNode], None],
-) -> None:
-    """Report each use of a name, with all its selects, in the order of evaluation.
+def uses_in(node: SlangNode) -> list[tuple[SlangNode, SlangNode | None]]:
+    """Each use of a name with all its selects, and its assignment if the name is the target."""
+    return [use for use in uses_and_calls(node) if use[0].kind != ast.ExpressionKind.Call]
 
-    `use` is also given the assignment, if the name is its target. `call` is given each call, after
-    its arguments.
-    """
+
+def uses_and_calls(node: SlangNode) -> list[tuple[SlangNode, SlangNode | None]]:
+    """As `uses_in`, with each call after its arguments. All are in the order of evaluation."""
+    found: list[tuple[SlangNode, SlangNode | None]] = []
 
     def value(expression: SlangNode, assignment: SlangNode | None = None) -> ast.VisitAction:
         if expression.kind == ast.ExpressionKind.Concatenation and assignment:
@@ -167,11 +171,12 @@ def each_use(
                 value(operand, assignment)
             return ast.VisitAction.Skip
         name, parts = select_chain(expression)
-        for inner in (*(x for part in parts for x in indices(part)), *[name] * bool(parts)):
-            if inner is not name or name.kind not in NAMES:
-                inner.visit(lookup_table=handlers)
+        for index in (x for part in parts for x in indices(part)):
+            index.visit(lookup_table=handlers)
         if name.kind in NAMES:
-            use(expression, assignment)
+            found.append((expression, assignment))
+        elif parts:
+            name.visit(lookup_table=handlers)
         return ast.VisitAction.Skip
 
     def assign(assignment: SlangNode) -> ast.VisitAction:
@@ -183,10 +188,10 @@ def each_use(
             return ast.VisitAction.Advance
         return value(operation.operand, operation)
 
-    def invoke(expression: SlangNode) -> ast.VisitAction:
-        for argument in expression.arguments:
+    def invoke(call: SlangNode) -> ast.VisitAction:
+        for argument in call.arguments:
             argument.visit(lookup_table=handlers)
-        call(expression)
+        found.append((call, None))
         return ast.VisitAction.Skip
 
     handlers: dict[object, Callable[[SlangNode], ast.VisitAction]] = {
@@ -196,6 +201,7 @@ def each_use(
         ast.ExpressionKind.Call: invoke,
     }
     node.visit(lookup_table=handlers)
+    return found
 
 
 def nodes_in(node: SlangNode, *kinds: object) -> list[SlangNode]:
@@ -209,12 +215,7 @@ def variables_of(design: Elaboration) -> tuple[set[str], set[str]]:
     """The paths of all variables, and of those that are given a value at the start."""
     variables = design.symbols[ast.SymbolKind.Variable]
     initialised = {design.path(each) for each in variables if each.initializer}
-
-    def use(expression: SlangNode, assignment: SlangNode | None) -> None:
-        if assignment:
-            initialised.add(design.path(select_chain(expression)[0].symbol))
-
-    for block in design.symbols[ast.SymbolKind.ProceduralBlock]:
-        if block.procedureKind.name == "Initial":
-            each_use(block.body, use, lambda _call: None)
+    for block in design.blocks("Initial"):
+        targets = (select_chain(x)[0] for x, assignment in uses_in(block.body) if assignment)
+        initialised.update(design.path(name.symbol) for name in targets)
     return {design.path(each) for each in variables}, initialised

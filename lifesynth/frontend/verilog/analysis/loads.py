@@ -23,7 +23,7 @@ class Load(NamedTuple):
     file: str | None  # None if its name is no constant
     is_binary: bool
     array: str  # its path
-    rows: range  # that it fills, in order
+    rows: range  # those that it fills, in order
     has_bounds: bool  # whether the call gives them
 
 
@@ -46,9 +46,10 @@ def find_loads(design: Elaboration) -> list[Load]:
 
 
 def clean_copy(path: Path, loads: Sequence[Load], renumbered: bool) -> str:
-    """The file for these calls, of which there may be none if slang could not follow the design.
+    """The text of a memory file, rewritten for these calls.
 
-    `renumbered` says that Yosys and Icarus have different addresses for one of their arrays.
+    There may be none, if slang could not follow the design. `renumbered` says that Yosys and Icarus
+    have different addresses for one of their arrays.
     """
     is_binary = bool(loads) and all(load.is_binary for load in loads)
     words = [*file_words(read_text(path), str(path), is_binary)]
@@ -65,10 +66,8 @@ def clean_copy(path: Path, loads: Sequence[Load], renumbered: bool) -> str:
             address = word.address
             for load in (load for load in loads if address not in load.rows):
                 ends = f"{min(load.rows):#x} to {max(load.rows):#x}"
-                cause = (
-                    f"the address {address:#x} lies outside {quote(load.array)}, which has {ends}"
-                )
-                raise LifesynthError(cause, word.position())
+                cause = f"the address {address:#x} lies outside {quote(load.array)}"
+                raise LifesynthError(f"{cause}, which has {ends}", word.position())
         if not loads or any(address in load.rows for load in loads):
             given[address] = word
         address += step
@@ -76,6 +75,6 @@ def clean_copy(path: Path, loads: Sequence[Load], renumbered: bool) -> str:
 
 
 def _digits(word: FileWord) -> str:
-    """Yosys would widen a first digit `x` to the whole word, where a simulator adds zeros."""
+    """The word's digits, with 0 before a first `x`, which Yosys would extend to the whole word."""
     digits = word.digits.replace("z", "x")
     return "0" * digits.startswith("x") + digits

@@ -1,4 +1,4 @@
-"""Changes to a text that may lie within each other, and that leave its lines where they were."""
+"""Applies patches to a text. They may be nested, and every line keeps its number."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 
 class Patch(NamedTuple):
-    """The bytes at `place` give way to the pieces. A range among those is the source's own text
-    there, with any patches that lie inside it."""
+    """Replaces the bytes at `place` by the pieces.
+
+    A range among the pieces stands for the source's own text there, with any patches inside it.
+    """
 
     place: range
     pieces: Sequence[str | range]
@@ -18,10 +20,8 @@ def insertion(offset: int, text: str) -> Patch:
 
 
 def patched(source: bytes, patches: Iterable[Patch]) -> str:
-    """Of two patches at one place, the first holds the second."""
-    ordered = sorted(
-        patches, key=lambda each: (each.place.start, bool(each.place), -len(each.place))
-    )
+    """The source with the patches applied. Of two at one place, the first encloses the second."""
+    ordered = sorted(patches, key=lambda x: (x.place.start, bool(x.place), -len(x.place)))
     starts = [patch.place.start for patch in ordered]
 
     def text(within: range, first: int) -> bytes:

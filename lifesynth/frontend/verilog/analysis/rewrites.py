@@ -34,7 +34,7 @@ def generate_names(design: Elaboration) -> Iterator[Patch]:
 
 
 def pull_marks(design: Elaboration) -> Iterator[Patch]:
-    """Yosys reads no pull-up, so each is taken out and its net is marked instead."""
+    """Replace each pull-up and pull-down, which Yosys cannot read, by a mark on its net."""
     statements: dict[range, dict[range, Patch]] = {}
     for gate in design.symbols[ast.SymbolKind.PrimitiveInstance]:
         if gate.primitiveType.name in _PULL_GATES:
@@ -68,7 +68,7 @@ def resets_at_the_start(design: Elaboration) -> Iterator[Patch]:
     events = (x for each in lists for x in getattr(each, "events", ()) if hasattr(x, "edge"))
     resets = {_tested(x.expr, x.edge == ast.EdgeKind.NegEdge) for x in events if x.edge.value}
     places = set()
-    for block in (each for each in blocks if each.procedureKind.name == "Initial"):
+    for block in design.blocks("Initial"):
         for choice in nodes_in(block.body, ast.StatementKind.Conditional):
             condition = choice.conditions[0].expr
             if not choice.ifFalse and _tested(condition, False) in resets - {None}:
@@ -77,7 +77,7 @@ def resets_at_the_start(design: Elaboration) -> Iterator[Patch]:
 
 
 def _tested(condition: SlangNode, is_negated: bool) -> tuple[int, bool] | None:
-    """The signal that a condition is, and whether it is negated."""
+    """The signal that a condition tests and whether it is negated, if it tests just one."""
     condition = unwrapped(condition)
     if condition.kind == ast.ExpressionKind.UnaryOp and condition.op.name.endswith("Not"):
         return _tested(condition.operand, not is_negated)

@@ -1,4 +1,4 @@
-"""Finds *traps*: code whose result, in a simulator, hangs on old values or on the order of events.
+"""Finds *traps*: code whose result in a simulator depends on old values or the order of events.
 
 Yosys's front ends read such code as plain logic, so only the source can show it.
 """
@@ -13,19 +13,20 @@ from pyslang import ast
 from lifesynth.formats.messages import listing, quote
 from lifesynth.frontend.verilog.analysis.elaboration import (
     NAMES,
+    SIGNALS,
     Elaboration,
     SlangNode,
-    each_use,
     indices,
     nodes_in,
     select_chain,
     span,
+    uses_and_calls,
+    uses_in,
 )
 
-_SIGNALS = (ast.SymbolKind.Variable, ast.SymbolKind.Net)
 _LOOPS = frozenset(kind for kind in ast.StatementKind if kind.name.endswith("Loop"))
 _ALL = -1  # as a mask
-_MOST_INDEX = 2**20  # that a mask tells from the others
+_MOST_INDEX = 2**20  # an index past this is treated as no constant
 
 Masks = dict[int, int]  # for each signal, by the offset of its declaration: a bit for each index
 
@@ -44,10 +45,7 @@ class _Use(NamedTuple):
 
 
 def find_traps(design: Elaboration) -> Iterator[Trap]:
-    blocks = design.symbols[ast.SymbolKind.ProceduralBlock]
-    running = {
-        span(b.syntax).start: b for b in blocks[::-1] if b.procedureKind.name[:6] == "Always"
-    }
+    running = {span(block.syntax).start: block for block in design.blocks("Always")[::-1]}
     if not (running or design.symbols[ast.SymbolKind.Subroutine]):
         return
     signals, by_edge = _Signals(design), defaultdict(list)
@@ -61,7 +59,7 @@ def find_traps(design: Elaboration) -> Iterator[Trap]:
         flow = _Flow(design, block.body.stmt if is_timed else block.body)
         yield from flow.traps
         if edges := [event for event in events if event.edge.name.endswith(("Edge", "Edges"))]:
-            clock = design.source[span(edges[0].expr).start : span(edges[0].expr).stop]
+            clock = design.text(span(edges[0].expr))
             by_edge[block.parentScope.containingInstance.name, edges[0].edge, clock].append(flow)
             continue
         yield from flow.early_reads
@@ -70,15 +68,13 @@ def find_traps(design: Elaboration) -> Iterator[Trap]:
     for flows in by_edge.values():
         yield from _shared_writes(flows, signals)
     assignments = [each.assignment for each in design.symbols[ast.SymbolKind.ContinuousAssign]]
-    assignments += (
-        net.initializer for net in design.symbols[ast.SymbolKind.Net] if net.initializer
-    )
+    assignments += filter(None, (net.initializer for net in design.symbols[ast.SymbolKind.Net]))
     for assignment in assignments if design.symbols[ast.SymbolKind.Subroutine] else ():
         yield from _missed_events(span(assignment).start, _Flow(design, assignment), [], signals)
 
 
 def _events(timing: SlangNode) -> list[SlangNode]:
-    """Those that a block lists; none for `@*`."""
+    """The events in a block's sensitivity list; none for `@*`."""
     events = timing.events if timing.kind == ast.TimingControlKind.EventList else [timing]
     return [event for event in events if event.kind == ast.TimingControlKind.SignalEvent]
 
@@ -88,31 +84,20 @@ class _Signals:
 
     def __init__(self, design: Elaboration) -> None:
         symbols, self.design = design.symbols, design
-        blocks = symbols[ast.SymbolKind.ProceduralBlock]
-        initial = {span(b.body) for b in blocks if b.procedureKind.name == "Initial"}
-        ports = (port for port in symbols[ast.SymbolKind.Port] if port.internalSymbol)
-        nets = symbols[ast.SymbolKind.Net]
-        variables = symbols[ast.SymbolKind.Variable]
-        self.changing = {
-            p.internalSymbol.location.offset for p in ports if p.direction.name != "Out"
-        }
-        self.changing |= {
-            net.location.offset
-            for net in nets
-            if not net.initializer or design.constant(net.initializer) is None
-        }
+        initial = {span(block.body) for block in design.blocks("Initial")}
+        ports = symbols[ast.SymbolKind.Port]
+        inputs = (port.internalSymbol for port in ports if port.direction.name != "Out")
+        nets, variables = symbols[ast.SymbolKind.Net], symbols[ast.SymbolKind.Variable]
+        driven = (x for x in nets if not x.initializer or design.constant(x.initializer) is None)
+        self.changing = {each.location.offset for each in (*inputs, *driven) if each}
         self.initialised = {each.location.offset for each in variables if each.initializer}
         self.arrays = {each.location.offset for each in variables if each.type.isUnpackedArray}
         self.read: set[int] = set()
         for node in design.code():
-            self._note(node, self.initialised if span(node) in initial else self.changing)
-
-    def _note(self, node: SlangNode, assigned: set[int]) -> None:
-        def use(expression: SlangNode, assignment: SlangNode | None) -> None:
-            signal = select_chain(expression)[0].symbol.location.offset
-            (assigned if assignment else self.read).add(signal)
-
-        each_use(node, use, lambda _call: None)
+            assigned = self.initialised if span(node) in initial else self.changing
+            for expression, assignment in uses_in(node):
+                signal = select_chain(expression)[0].symbol.location.offset
+                (assigned if assignment else self.read).add(signal)
 
 
 def _use(design: Elaboration, expression: SlangNode) -> _Use:
@@ -135,10 +120,10 @@ def _mask(design: Elaboration, name: SlangNode, select: SlangNode) -> int | None
 
 @dataclass
 class _Path:
-    """What has happened on the way to a statement."""
+    """The assignments and reads on the way to a statement."""
 
-    assigned: Masks = field(default_factory=dict)  # with `=`, on every way
-    pending: Masks = field(default_factory=dict)  # with `<=`, on some way
+    assigned: Masks = field(default_factory=dict)  # what `=` has assigned on every path
+    pending: Masks = field(default_factory=dict)  # what `<=` has assigned on some path
     stale: dict[_Use, int] = field(default_factory=dict)  # what was read before it was assigned
 
     def copy(self) -> "_Path":
@@ -151,23 +136,24 @@ class _Path:
 
 
 class _Flow:
-    """Follows the statements of one block, or one expression, through every branch and call."""
+    """A data-flow analysis of one block or one expression, through every branch and call."""
 
     def __init__(self, design: Elaboration, body: SlangNode) -> None:
         self._design, self._path = design, _Path()
         self.traps: list[Trap] = []
         self.early_reads: list[Trap] = []  # these are traps only in a block without a clock
-        self.reads: list[_Use] = []  # of values from before the block ran
+        self.reads: list[_Use] = []  # the reads of values from before the block ran
         self.hidden_reads: list[_Use] = []  # those of them in functions and tasks
         self.writes: list[tuple[_Use, bool]] = []  # each with whether it blocks
-        self._routines: list[range] = []  # that have been called, and have not yet returned
+        self._routines: list[range] = []  # the call stack
         self._loops = 0
-        self.counters: set[int] = set()  # of its loops
+        self.counters: set[int] = set()  # the variables of its loops
         self.is_continuous = not isinstance(body, ast.Statement)
         (self._expression if self.is_continuous else self._statement)(body)
 
     def _statement(self, node: SlangNode) -> None:
         kinds = ast.StatementKind
+        awaits_event = node.kind == kinds.Timed and "Event" in node.timing.kind.name
         if node.kind in (kinds.List, kinds.Block):
             for inner in node.list if node.kind == kinds.List else [node.body]:
                 self._statement(inner)
@@ -179,9 +165,7 @@ class _Flow:
             self._branches([*(item.stmt for item in node.items), node.defaultCase])
         elif node.kind in _LOOPS:
             self._loop(node)
-        elif node.kind == kinds.Wait or (
-            node.kind == kinds.Timed and "Event" in node.timing.kind.name
-        ):
+        elif node.kind == kinds.Wait or awaits_event:
             hint = "Write a state machine, in a block that has one list of events at its head."
             self.traps.append(Trap(span(node).start, "this block waits in mid-run", hint))
         elif node.kind == kinds.Timed:
@@ -190,7 +174,7 @@ class _Flow:
             self._expression(node)
 
     def _conditional(self, node: SlangNode) -> None:
-        """A chain of `else if` is one choice, so that a long one needs no deep recursion."""
+        """Follow a chain of `else if` as one choice, so that a long one needs no recursion."""
         arms = []
         while node and node.kind == ast.StatementKind.Conditional:
             condition = node.conditions[0].expr
@@ -211,7 +195,7 @@ class _Flow:
             self._path.join(end)
 
     def _loop(self, node: SlangNode) -> None:
-        """It is taken to run once."""
+        """Follow a loop as if its body ran once."""
         for variable in getattr(node, "loopVars", ()):
             self._path.assigned[variable.location.offset] = _ALL
         for expression in getattr(node, "initializers", ()):
@@ -228,18 +212,18 @@ class _Flow:
         assignments = nodes_in(node, ast.ExpressionKind.Assignment)
         targets = (name for each in assignments for name in nodes_in(each.left, *NAMES))
         own = {name.symbol.location.offset for name in targets}
-
-        def use(expression: SlangNode, assignment: SlangNode | None) -> None:
+        for expression, assignment in uses_and_calls(node):
+            if expression.kind == ast.ExpressionKind.Call:
+                self._call(expression)
+                continue
             symbol = select_chain(expression)[0].symbol
             is_local = any(symbol.location.offset in routine for routine in self._routines)
-            if symbol.kind in _SIGNALS and not is_local:
-                found = _use(self._design, expression)
+            if symbol.kind in SIGNALS and not is_local:
+                use = _use(self._design, expression)
                 if assignment:
-                    self._write(found, not getattr(assignment, "isNonBlocking", False))
+                    self._write(use, not getattr(assignment, "isNonBlocking", False))
                 else:
-                    self._read(found, found.signal in own)
-
-        each_use(node, use, self._call)
+                    self._read(use, use.signal in own)
 
     def _call(self, call: SlangNode) -> None:
         routine = None if call.isSystemCall else call.subroutine
@@ -275,17 +259,17 @@ class _Flow:
 def _missed_events(
     offset: int, flow: _Flow, events: list[SlangNode], signals: _Signals
 ) -> Iterator[Trap]:
-    """A simulator runs code only when something changes that it lists, or with `@*` names."""
-    heard: Masks = defaultdict(int)
+    """The traps of code that reads a signal which its sensitivity list, even `@*`, lacks."""
+    sensitive: Masks = defaultdict(int)
     for event in events:
         name = select_chain(event.expr)[0]
         for each in [event.expr] if name.kind in NAMES else nodes_in(event.expr, *NAMES):
             use = _use(signals.design, each)
-            heard[use.signal] |= use.mask or _ALL
-    heard |= {use.signal: _ALL for use in flow.reads if not events}
-    heard |= {use.signal: _ALL for use, blocks in flow.writes if blocks or events}
+            sensitive[use.signal] |= use.mask or _ALL
+    sensitive |= {use.signal: _ALL for use in flow.reads if not events}
+    sensitive |= {use.signal: _ALL for use, blocks in flow.writes if blocks or events}
     reads = [use for use in (*flow.reads, *flow.hidden_reads) if use.signal in signals.changing]
-    missed = [use.name for use in reads if (use.mask or _ALL) & ~heard[use.signal]]
+    missed = [use.name for use in reads if (use.mask or _ALL) & ~sensitive[use.signal]]
     if missed := [*dict.fromkeys(missed)]:
         if events:
             cause = f"this `always` reads {listing(missed)}, which its sensitivity list lacks"
@@ -294,19 +278,14 @@ def _missed_events(
             cause = f"this reads {listing(missed)} only inside a function or task"
             yield Trap(offset, cause, "A simulator then keeps old values. Pass it as an argument.")
     elif not (events or reads or flow.is_continuous):
-        targets = (
-            use for use, _ in flow.writes if use.signal in signals.initialised | signals.read
-        )
-        if target := next((use for use in targets if use.signal not in flow.counters), None):
-            cause = (
-                "this `always @*` reads nothing that changes,"
-                f" so it never sets {quote(target.name)}"
-            )
+        needed = (signals.initialised | signals.read) - flow.counters
+        if target := next((quote(x.name) for x, _ in flow.writes if x.signal in needed), None):
+            cause = f"this `always @*` reads nothing that changes, so it never sets {target}"
             yield Trap(offset, cause, "Write `assign` or `always_comb`.")
 
 
 def _shared_writes(flows: list[_Flow], signals: _Signals) -> Iterator[Trap]:
-    """Of these blocks, on one edge, one assigns a variable with `=` and another reads it."""
+    """The races among blocks on one edge: one assigns a variable with `=`, and another reads it."""
     readers = defaultdict(set)
     for number, flow in enumerate(flows):
         for use in (*flow.reads, *flow.hidden_reads):
@@ -314,11 +293,8 @@ def _shared_writes(flows: list[_Flow], signals: _Signals) -> Iterator[Trap]:
     for number, flow in enumerate(flows):
         for use, blocks in flow.writes:
             others = (mask for reader, mask in readers[use.signal] if reader != number)
-            if (
-                blocks
-                and use.signal not in signals.arrays
-                and any(x & (use.mask or _ALL) for x in others)
-            ):
+            can_race = blocks and use.signal not in signals.arrays
+            if can_race and any(mask & (use.mask or _ALL) for mask in others):
                 cause = f"{quote(use.name)} is assigned with `=`, and another block reads it"
                 hint = "On one clock edge, a simulator may run either block first. Use `<=`."
                 yield Trap(use.offset, cause, hint)
