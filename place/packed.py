@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from lifesynth.core import limits, progress
+from lifesynth import progress
+from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.geometry import Transform
 from lifesynth.core.layout import Layout, Placed

@@ -5,13 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library, Rewrite
 from lifesynth.core.errors import GaveUpError
-from lifesynth.core.memory_reads import has_read_loop
+from lifesynth.core.memories import has_read_loop, to_read_latches
 from lifesynth.core.netlist import Netlist
-from lifesynth.core.read_latches import to_read_latches
 from lifesynth.synth.clocked.power_on import without_idle_resets
 from lifesynth.synth.clocked.toggles import hold_logic, with_state, without_unread
 from lifesynth.synth.rules.derivation import Deriving, Steps, in_one_step

@@ -9,7 +9,7 @@ import rich.console
 import rich.table
 from rich.text import Text
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import printable
 from lifesynth.pipeline.report.tables import ReportTable, cell, to_json

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from lifesynth.core import limits
 from lifesynth.core.cells import (
     DisplayCell,
+    Memory,
     MemoryCell,
     PortView,
     Register,
@@ -26,7 +27,6 @@ from lifesynth.core.cells import (
 )
 from lifesynth.core.equations import Call, Equations, Postfix, Wire, constant
 from lifesynth.core.errors import LimitError, Position
-from lifesynth.core.memory import Memory
 from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Provenance
 

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple, assert_never
 
 from lifesynth.core.cells import (
     DisplayCell,
+    Memory,
     MemoryCell,
     PortView,
     Register,
@@ -24,9 +25,8 @@ from lifesynth.core.cells import (
     memory_cell,
 )
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output, with_toggles
-from lifesynth.core.memory import Memory
+from lifesynth.core.memories import from_read_latches
 from lifesynth.core.pattern import PanelPort
-from lifesynth.core.read_latches import from_read_latches
 
 DUPLICATOR_GUNS = 2
 REGISTER_GUNS = 8  # with its own clock

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from lifesynth.core.cells import Memory
 from lifesynth.core.errors import Position
-from lifesynth.core.memory import Memory
 
 if TYPE_CHECKING:
     from lifesynth.core.circuit import Circuit

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from lifesynth.core import limits
-from lifesynth.core.cells import PinSignals, Register, WritePort, claim_name
+from lifesynth.core.cells import Memory, PinSignals, Register, WritePort, claim_name
 from lifesynth.core.circuit import (
     FALSE,
     TRUE,
@@ -17,8 +17,7 @@ from lifesynth.core.circuit import (
     literal_map,
 )
 from lifesynth.core.errors import LimitError
-from lifesynth.core.memory import Memory
-from lifesynth.core.memory_reads import read_groups
+from lifesynth.core.memories import read_groups
 
 WordReader = Callable[[int, PinSignals], Sequence[int]]  # from a memory's index and an address
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lifesynth.core.cells import PinSignals
 from lifesynth.core.circuit import Circuit, run_gates
-from lifesynth.core.memory_reads import read_groups
+from lifesynth.core.memories import read_groups
 from lifesynth.formal.ternary import run_unknowns
 
 TickInputs = Mapping[str, bool]

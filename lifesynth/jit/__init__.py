@@ -18,7 +18,7 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.jit.digest import kernel_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])

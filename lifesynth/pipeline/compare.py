@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.errors import GaveUpError, LifesynthError, Position
 from lifesynth.pipeline import netlists, registry
 from lifesynth.pipeline.designs import Design

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.equations import WrittenRule
 from lifesynth.core.errors import LifesynthError
+from lifesynth.core.memories import to_read_latches
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.numbers import count
-from lifesynth.core.read_latches import to_read_latches
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.exports import exported, exporter_for

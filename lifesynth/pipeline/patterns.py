@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Verdict

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from lifesynth.core import limits, progress
+from lifesynth import progress
+from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.layout import Layout

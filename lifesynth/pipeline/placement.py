@@ -4,7 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from lifesynth.core import limits, progress
+from lifesynth import progress
+from lifesynth.core import limits
 from lifesynth.core.cells import Digit
 from lifesynth.core.contracts import ClockedPlacer
 from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError

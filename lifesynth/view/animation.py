@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from PIL import Image
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Layout

@@ -12,13 +12,13 @@ from itertools import product
 
 import networkx as nx
 
-from lifesynth.core.progress import Advance
 from lifesynth.place.trees import joints
 from lifesynth.place.trees.docking import Docking, ShapePrices, cheapest
 from lifesynth.place.trees.joints import Joint
 from lifesynth.place.trees.plan import FormKind, Plan
 from lifesynth.place.trees.shapes import Shape, join
 from lifesynth.place.trees.tuning import PACKER
+from lifesynth.progress import Advance
 
 
 @dataclass(frozen=True)

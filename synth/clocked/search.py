@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from random import Random
 
+from lifesynth.core.cells import Memory
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
-from lifesynth.core.memory import Memory
+from lifesynth.core.memories import to_read_latches
 from lifesynth.core.netlist import Netlist
-from lifesynth.core.read_latches import to_read_latches
 from lifesynth.synth.clocked.enables import with_enables
 from lifesynth.synth.clocked.network import ClockedNetwork
 from lifesynth.synth.clocked.toggles import complement, hold_logic, in_terms_of, with_state

@@ -8,9 +8,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifesynth.core.cells import PortView, Register
+from lifesynth.core.cells import Memory, PortView, Register
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Output, with_toggles
-from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
 
 

@@ -7,7 +7,7 @@ the inputs up, each once however many outputs use it.
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit, CircuitBuilder
 from lifesynth.synth.library.prices import GatePrices
 from lifesynth.synth.logic.cones import output_functions

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import log
 from random import Random
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.synth.shared.bypass import bypass
 from lifesynth.synth.shared.network import Network

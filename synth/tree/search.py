@@ -10,7 +10,8 @@ from contextlib import suppress
 from random import Random
 from typing import NamedTuple
 
-from lifesynth.core import limits, progress
+from lifesynth import progress
+from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit, CircuitBuilder
 from lifesynth.synth.exact import lookup
 from lifesynth.synth.exact import tables as exact

@@ -17,7 +17,7 @@ lifesynth.cli.main.main()
 """
 PIGEONS = """
 from itertools import combinations
-from lifesynth.core import equivalence
+from lifesynth.formal import equivalence, sat
 from lifesynth.core.circuit import CircuitBuilder, Op, Output
 b = CircuitBuilder(map(str, range(17 * 16)))
 rows = [list(b.inputs.values())[i::17] for i in range(17)]
@@ -28,8 +28,8 @@ begin()
 """
 STEPS = {
     "cadical": PIGEONS + "equivalence._solve(b.build('m', [Output('f', fit)]), 10**9)",
-    "glucose": PIGEONS.replace("b = CircuitBuilder", "b = equivalence.Canonical")
-    + "equivalence.SatSolver(b, 'glucose4').refute([fit], 10**9)",
+    "glucose": PIGEONS.replace("b = CircuitBuilder", "b = sat.Canonical")
+    + "sat.SatSolver(b, 'glucose4').refute([fit], 10**9)",
     "kernel": """
 from lifesynth.jit import cached
 @cached()

@@ -8,7 +8,7 @@ from helpers.memories import in_planes, ram, with_flipped_bit, with_output
 import lifesynth
 from lifesynth.core.circuit import FALSE, TRUE, CircuitBuilder, Output
 from lifesynth.core.errors import LimitError
-from lifesynth.core.memory_reads import ReadLoopError
+from lifesynth.core.memories import ReadLoopError
 from lifesynth.formal.clocked import compare_clocked
 from lifesynth.formal.memory_logic import flattened
 from lifesynth.formal.stepping import run

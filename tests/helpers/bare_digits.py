@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from lifesynth.core.cells import Digit
 from lifesynth.core.displays import display_cells, segment_names
 from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.netlist import Kind, Netlist, Node
-from lifesynth.core.pattern import Digit
 from lifesynth.parts.render import firing, inlet, taking
 from lifesynth.place.assemble import assemble
 from lifesynth.place.displays.digits import pad_places, with_digits

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from lifesynth.core.cells import Register, WritePort
+from lifesynth.core.cells import Memory, Register, WritePort
 from lifesynth.core.circuit import FALSE, CircuitBuilder, Output
-from lifesynth.core.memory import Memory
 
 
 def ram(width=2, address_bits=3, initial=(1, 2, 3), chained=False):

@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.errors import LifesynthError, Position
 
 

@@ -5,8 +5,7 @@ import sys
 
 import pytest
 
-from lifesynth import jit
-from lifesynth.core import progress
+from lifesynth import jit, progress
 
 FILES = {
     "__init__": "",

@@ -7,7 +7,7 @@ import pytest
 from helpers.command_line import ROOT
 
 import lifesynth
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.simulate import cache as caches

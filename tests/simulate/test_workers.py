@@ -14,7 +14,7 @@ import pytest
 from helpers import tasks
 from helpers.compiled import compiled
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import CircuitBuilder, Op, Output
 from lifesynth.core.errors import LifesynthError
 from lifesynth.simulate import cluster

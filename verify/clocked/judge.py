@@ -7,7 +7,7 @@ for all time. A difference counts only once the cells have shown it.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.verdict import Trial, Verdict

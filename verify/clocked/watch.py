@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.formal.stepping import TickInputs, run_cautiously

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.formal.equivalence import CONFLICTS, compare

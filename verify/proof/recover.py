@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit, Output
 from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Lane, Layout, Placed
@@ -120,11 +120,12 @@ def _parts(machine: Machine, outputs: Mapping[Site, str]) -> Iterator[Placed]:
 
 
 def _shown_slots(machine: Machine) -> list[Slot]:
-    """One slot of each stream: the one that the probes depend on, where there is one."""
+    """One slot of each stream: that on which the probes depend, or else that which meets most."""
     signals = machine.signals
     probed = [reading.slot for reading in machine.readings.values() if reading.slot]
+    busiest = sorted(signals.of, key=lambda slot: -len(signals.of[slot]))
     shown: dict[SlotStream, Slot] = {}
-    for slot in (*signals.upstream(probed), *signals.of):
+    for slot in (*signals.upstream(probed), *busiest):
         shown.setdefault(slot[0], slot)
     return [shown[stream] for stream in machine.wiring.streams]
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
 from lifesynth.core.errors import LifesynthError

@@ -11,7 +11,7 @@ from itertools import chain, islice, tee
 
 from lifesynth.core import limits
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.memory_reads import has_read_loop
+from lifesynth.core.memories import has_read_loop
 from lifesynth.formal.equivalence import require_outputs
 from lifesynth.formal.memories.planes import PlanePairs, by_behaviour, by_name, without_planes
 from lifesynth.formal.memory_logic import flattened, flip_flops

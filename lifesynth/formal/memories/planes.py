@@ -9,9 +9,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from lifesynth.core.cells import ReadPort, WritePort
+from lifesynth.core.cells import Memory, ReadPort, WritePort
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
-from lifesynth.core.memory import Memory
 from lifesynth.formal.memory_logic import same_address
 from lifesynth.formal.stepping import Stepper, TickInputs, number_at
 

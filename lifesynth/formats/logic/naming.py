@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum, auto
 from typing import ClassVar, NamedTuple, Protocol, assert_never, runtime_checkable
 
-from lifesynth.core.memory import Memory
+from lifesynth.core.cells import Memory
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Interface

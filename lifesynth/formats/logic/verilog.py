@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import ClassVar
 
+from lifesynth.core.cells import Memory
 from lifesynth.core.circuit import transposed
-from lifesynth.core.memory import Memory
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.provenance import Interface
 from lifesynth.formats.logic.naming import INFIX, Declarations, Namespace, Operation, assignments

@@ -3,7 +3,7 @@
 import re
 
 from lifesynth.core import limits
-from lifesynth.core.memory import Memory
+from lifesynth.core.cells import Memory
 
 _WORDS = re.compile(r"[0-9a-f ]*")
 

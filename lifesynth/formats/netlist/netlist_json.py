@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from lifesynth.core.cells import PortView, Register
+from lifesynth.core.cells import Memory, PortView, Register
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.core.memory import Memory
-from lifesynth.core.memory_reads import has_read_loop
+from lifesynth.core.memories import has_read_loop
 from lifesynth.core.netlist import Kind, Netlist, Node
 from lifesynth.formats.messages import listing, quote
 from lifesynth.formats.netlist.memory_records import memory_from, memory_record

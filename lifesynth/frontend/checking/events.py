@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from lifesynth.core.cells import PinSignals, ReadPort, WritePort
 from lifesynth.core.circuit import Circuit, run_gates, transposed
-from lifesynth.core.memory_reads import read_order
+from lifesynth.core.memories import read_order
 from lifesynth.formal.ternary import run_unknowns
 from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import Ticked

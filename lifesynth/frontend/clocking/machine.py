@@ -5,10 +5,9 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
-from lifesynth.core.cells import PinSignals, ReadPort, WritePort
+from lifesynth.core.cells import Memory, PinSignals, ReadPort, WritePort
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Gate, Op, cone
 from lifesynth.core.errors import Position
-from lifesynth.core.memory import Memory
 
 THE_CLOCK = -2  # a literal that stands for the design's clock, which need not be an input
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from lifesynth.core.circuit import FALSE, TRUE, Output
-from lifesynth.core.memory_reads import ReadLoopError, read_order
+from lifesynth.core.memories import ReadLoopError, read_order
 from lifesynth.frontend.clocking.clocks import ClockPlan
 from lifesynth.frontend.clocking.machine import THE_CLOCK, SourceLogic, SourceMemory
 from lifesynth.frontend.clocking.settling import Settler

@@ -10,11 +10,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from lifesynth.core.cells import Register
+from lifesynth.core.cells import Memory, Register
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
 from lifesynth.core.contracts import Driving
 from lifesynth.core.errors import LifesynthError
-from lifesynth.core.memory import Memory
 from lifesynth.formal.sequential.sweep import without_unused
 from lifesynth.formats.messages import quote
 from lifesynth.frontend.clocking.clocks import GLOBAL_CLOCK, NO_CLOCK, ClockPlan, plan_clock

@@ -5,9 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import chain, islice, starmap
 
-from lifesynth.core.cells import ReadPort, WritePort
+from lifesynth.core.cells import Memory, ReadPort, WritePort
 from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Op
-from lifesynth.core.memory import Memory
 from lifesynth.core.provenance import SourceSignals
 from lifesynth.formal.sat import Possibility
 from lifesynth.formal.ternary import Trit

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from collections.abc import Sequence
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.formats.messages import printable, quote
 from lifesynth.frontend.checking.comparing import Script, Transcript
 from lifesynth.frontend.checking.events import DesignUnderTest

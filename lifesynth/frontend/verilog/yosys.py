@@ -11,7 +11,8 @@ import sys
 from dataclasses import replace
 from typing import NamedTuple
 
-from lifesynth.core import limits, progress
+from lifesynth import progress
+from lifesynth.core import limits
 from lifesynth.core.contracts import Driving
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.text import read_bytes

@@ -11,7 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
-from lifesynth.core import limits, progress
+from lifesynth import progress
+from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Clocking, Pattern, Pins
 from lifesynth.core.verdict import Tick

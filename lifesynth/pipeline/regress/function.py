@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from lifesynth.core.cells import PortView, Register
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Gate, Op, Output
-from lifesynth.core.memory_reads import has_read_loop
+from lifesynth.core.memories import has_read_loop
 from lifesynth.formal import equivalence
 from lifesynth.formal.clocked import compare_clocked
 from lifesynth.formal.stepping import TickInputs, run

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path, PurePath
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.messages import listing
 from lifesynth.pipeline import registry

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, WorkerError
 from lifesynth.pipeline import registry

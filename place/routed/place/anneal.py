@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.place.routed.pack.schematic import Schematic
 from lifesynth.place.routed.place.growth import growth_order
 from lifesynth.place.routed.place.promotion import promote, severed_chains

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.place.routed.kernel import seed_kernels
 from lifesynth.place.routed.pack.schematic import Schematic
 from lifesynth.place.routed.place.analytic import unfolded

@@ -46,7 +46,7 @@ def test_verilog(path, tools, monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 5, 7, 13])
 def test_random_machines_follow_icarus(seed, monkeypatch):
-    only(monkeypatch, "yosys", "icarus")
+    only(monkeypatch, "yosys", "extra", "icarus")
     monkeypatch.syspath_prepend(BENCHMARKS)
     outcomes = runpy.run_path(str(BENCHMARKS / "clocked_verilog.py"))["outcomes"]
     assert [*outcomes(seed, [["icarus"], []])] == [("same", "")] * 2

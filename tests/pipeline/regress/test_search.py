@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lifesynth.core import progress
+from lifesynth import progress
 from lifesynth.pipeline.regress.search import DesignSearch
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lifesynth.core.memory import Memory
+from lifesynth.core.cells import Memory
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.symbolic import SLOT, Inversion, Selection, Stored
 from lifesynth.verify.proof.wiring import SlotStream

@@ -1,4 +1,4 @@
-"""Converts between the pins of a circuit's memories and those of a netlist's.
+"""The order in which memories are read, and the pins that they have in a netlist.
 
 In cells, a bit that is read is gone again a moment later. So it flips a toggle, its *read latch*,
 if it is 0. A register, `seen`, holds the latch's value from the tick before: where the two agree,
@@ -6,11 +6,11 @@ a 1 was read. The pins for writing are the inverses of a circuit's.
 """
 
 from collections.abc import Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
-from lifesynth.core.cells import PortView, Register, claim_name
+from lifesynth.core.cells import Memory, PortView, ReadPort, Register, claim_name
 from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
-from lifesynth.core.memory import Memory
 
 
 def to_read_latches(circuit: Circuit) -> Circuit:
@@ -63,3 +63,49 @@ def _write_pins(memories: Sequence[Memory]) -> Iterator[tuple[str, str]]:
         for port, bit in product(range(memory.writes), range(memory.width)):
             yield memory.write_enable(port, bit), memory.keep(port, bit)
             yield memory.write_data(port, bit), memory.unset(port, bit)
+
+
+class ReadLoopError(ValueError):
+    """A read port's address depends on what it reads in that same tick."""
+
+
+def read_order(logic: Circuit, reads: Sequence[ReadPort]) -> list[list[int]]:
+    """The ports' indices, in groups whose addresses need only the data of earlier groups.
+
+    Raises ReadLoopError if there is no such order.
+    """
+    needs = [0] * logic.first_gate  # for each node, a bit mask of the ports that it depends on
+    for place, port in enumerate(reads):
+        for literal in filter(None, port.data):  # a reader has FALSE for a bit that is unused
+            needs[literal >> 1] = 1 << place
+    for _, a, b in logic.gates:
+        needs.append(needs[a >> 1] | needs[b >> 1])
+    sorter, groups = TopologicalSorter(dict[int, list[int]]()), []
+    for place, port in enumerate(reads):
+        mask = 0
+        for literal in port.address:
+            mask |= needs[literal >> 1]
+        sorter.add(place, *(other for other in range(mask.bit_length()) if mask >> other & 1))
+    try:
+        sorter.prepare()
+    except CycleError:
+        raise ReadLoopError("a memory's read address depends on the word that it reads") from None
+    while ready := sorter.get_ready():
+        groups.append(sorted(ready))
+        sorter.done(*ready)
+    return groups
+
+
+def read_groups(circuit: Circuit) -> list[list[tuple[int, ReadPort]]]:
+    """The circuit's read ports in their `read_order`, each after the index of its memory."""
+    reads = [(n, port) for n, cell in enumerate(circuit.memory_cells) for port in cell.reads]
+    order = read_order(circuit, [port for _, port in reads])
+    return [[reads[place] for place in group] for group in order]
+
+
+def has_read_loop(circuit: Circuit) -> bool:
+    try:
+        read_groups(circuit)
+    except ReadLoopError:
+        return True
+    return False
