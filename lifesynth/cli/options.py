@@ -18,8 +18,8 @@ from lifesynth.pipeline.options import CHOICES, REPEATED, Options
 READING = ("dialect", "top", "clock", "parameters", "defines", "includes", "tie", "reset")
 SYNTHESIS = ("library", "rewrite", "rules", "effort", "seed")
 PLACING = ("placer", "objective")
-SIMULATING = ("engine",)
-SPREADING = ("jobs", "scheduler")
+SIMULATING = ("engine", "threads")
+SPREADING = ("jobs", "scheduler", "threads")
 VERIFYING = ("engine", "method", "vectors", "seed", *SPREADING)
 FLOW = READING + SYNTHESIS + PLACING + VERIFYING
 
@@ -49,6 +49,7 @@ _SHARED = {
     "vectors": ("N", "Simulate at most N input vectors: all of them if they fit."),
     "seed": ("N", "The same seed gives the same bytes."),
     "jobs": ("N", "Processes to use."),
+    "threads": ("N", "Threads to place, route and simulate on; by default, every core."),
     "scheduler": ("ADDRESS", "Spread the work over this Dask cluster."),
 }
 _FLAGS = {

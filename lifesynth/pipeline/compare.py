@@ -121,7 +121,7 @@ def compare_designs(
     shown = rewrites or sorted(installed, key=lambda name: (name != AS_WRITTEN, name == "best"))
     tried = list(dict.fromkeys([AS_WRITTEN, *shown]))
     cases = [
-        (design, replace(options, library=library, rewrite=rewrite))
+        (design, replace(options.for_one_job(), library=library, rewrite=rewrite))
         for design in _distinctly_named(designs)
         for library in dict.fromkeys(libraries or registry.names("library"))
         for rewrite in tried

@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import quote, suggestion
+from lifesynth.threads import thread_count
 
 CHOICES = {
     "objective": ("guns", "area", "latency"),
     "method": ("auto", "simulate", "prove"),
     "dialect": ("bool", "logicell", "textbook"),
 }
-_LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0}
+_LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0, "threads": 1}
+_MAY_BE_NONE = ("vectors", "threads")
 REPEATED = ("parameters", "defines", "includes", "tie", "reset", "display")
 
 
@@ -50,6 +52,7 @@ class Options:
     clock: str | None = None  # an input, or `none`
     display: tuple[str, ...] = ()  # VECTOR[,VECTOR...]=hex or VECTOR=segments; repeated too
     panel: bool = False
+    threads: int | None = None  # for each job. Without it, the cores are shared among the jobs
 
     def __post_init__(self) -> None:
         for name in REPEATED:
@@ -71,8 +74,14 @@ class Options:
                 raise unknown(name, getattr(self, name), list(choices))
         for name, least in _LEAST.items():
             value = getattr(self, name)
-            if (name, value) != ("vectors", None) and (type(value) is not int or value < least):
+            if value is None and name in _MAY_BE_NONE:
+                continue
+            if type(value) is not int or value < least:
                 raise LifesynthError(f"{name} must be a whole number from {least}, not {value!r}")
+
+    def for_one_job(self) -> "Options":
+        """The options for work that is done inside one of the `jobs` processes."""
+        return replace(self, jobs=1, scheduler=None, threads=thread_count(self.threads, self.jobs))
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> "Options":

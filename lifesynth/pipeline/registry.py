@@ -18,7 +18,7 @@ KINDS = ("reader", "rewrite", "library", "placer", "engine", "exporter")
 
 _TRUTH = {"true": True, "false": False}
 # These options override a plugin's field of the same name only if the user has set them.
-_ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie", "reset", "clock")
+_ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie", "reset", "clock", "threads")
 
 
 class PluginError(LifesynthError):

@@ -17,7 +17,7 @@ FORMATS = (1, 2)  # those that can be read. Format 1 records no functions
 MEASURES = ("guns", "area", "read_at", "tick")
 ACCEPTED = ("proved", "sampled")
 
-_LEAVE_RESULTS_ALONE = ("jobs", "scheduler", "engine")
+_LEAVE_RESULTS_ALONE = ("jobs", "scheduler", "engine", "threads")
 _FLAGS = {"parameters": "-P", "defines": "-D", "includes": "-I"}
 _REMAKE = "Mend it, or delete it and run with --update."
 

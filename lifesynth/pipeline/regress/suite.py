@@ -130,7 +130,7 @@ def _check_all(
 ) -> Iterator[Outcome]:
     cases = [(begun, design, baseline.functions.get(begun.design)) for begun, design in read]
     alone = replace(options, jobs=1, scheduler=None)
-    outer, inner = (options, alone) if len(cases) > 1 else (alone, options)
+    outer, inner = (options, options.for_one_job()) if len(cases) > 1 else (alone, options)
     check = partial(_check, options=inner)
     with progress.task("Checking designs", len(cases)) as advance:
         for done in spread(check, cases, jobs=outer.jobs, scheduler=outer.scheduler, ordered=False):
