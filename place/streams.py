@@ -14,7 +14,7 @@ import numpy as np
 from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Placed
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.parts.collisions import MISS, VANISHING, nearest
+from lifesynth.parts.collisions import MISS, nearest, vanishing
 from lifesynth.parts.render import inlet, outlets
 
 
@@ -127,7 +127,7 @@ def _record(a: Stream, b: Stream, period: int) -> None:
     if MISS <= gap % period <= period - MISS:
         return
     met = nearest(a.start, b.start, period)
-    if met not in VANISHING:
+    if met not in vanishing(period):
         raise ValueError(f"{a.start} and {b.start} neither vanish nor miss")
     a.collisions.append(Impact(to_b, b, gap - met.delay))
     b.collisions.append(Impact(to_a, a, met.delay - gap))

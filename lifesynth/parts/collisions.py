@@ -13,6 +13,10 @@ VANISHING = frozenset(
     for delay in delays
     for sign in (1, -1)
 )
+# These collisions vanish too, but so slowly that the gliders of a p30 stream would run into them.
+_SLOWLY_VANISHING = frozenset(
+    Meeting(False, sign * delay) for delay in (13, 14, 15) for sign in (1, -1)
+)
 
 # Gliders this many generations apart, or more, pass each other untouched.
 MISS = 19
@@ -24,10 +28,15 @@ def nearest(first: Glider, second: Glider, period: int) -> Meeting:
     return Meeting(odd, (delay + period // 2) % period - period // 2)
 
 
-def hitters(target: Glider, heading: Heading) -> list[Glider]:
+def vanishing(period: int) -> frozenset[Meeting]:
+    """The meetings that leave nothing, in streams of this period."""
+    return VANISHING | _SLOWLY_VANISHING if period >= 60 else VANISHING
+
+
+def hitters(target: Glider, heading: Heading, period: int = 30) -> list[Glider]:
     """The gliders with this heading that cross at the target's place and vanish with it."""
     gliders = (target._replace(heading=heading).delayed(n) for n in range(-MISS, MISS))
-    return [glider for glider in gliders if meeting(target, glider) in VANISHING]
+    return [glider for glider in gliders if meeting(target, glider) in vanishing(period)]
 
 
 def zone(first: Glider, second: Glider) -> frozenset[Cell]:
@@ -40,7 +49,7 @@ def zone(first: Glider, second: Glider) -> frozenset[Cell]:
 
 @cache
 def _zone(first: Glider, second: Glider) -> frozenset[Cell]:
-    if meeting(first, second) not in VANISHING:
+    if meeting(first, second) not in VANISHING | _SLOWLY_VANISHING:
         raise ValueError("these gliders do not vanish")
     generation = -40
     while halo(first.cells(generation)).isdisjoint(halo(second.cells(generation))):

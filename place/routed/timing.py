@@ -1,77 +1,158 @@
-"""Timing analysis: each wire's slack, and how much of the latency is its doing."""
+"""The one timing analyser: the latency or tick, and how much of it is each wire's doing.
 
-from typing import NamedTuple
+Each register has a clock of its own, so a slow path can borrow time from the next, and the slowest
+*cycle* sets the tick. The analyser moves each register's skew until the longest path into it is as
+long as the longest out of it. Ordinary slacks then show those cycles. Inputs change at 0, and
+outputs are read a tick later.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lifesynth.place.routed.kernel import Records
+from lifesynth.jit.kernels import inner, kernel
+from lifesynth.jit.structs import Int32, Rows, Struct
+from lifesynth.place.routed.db.packed import PackedNetlist, Reals
+from lifesynth.place.routed.fabric.modules import CellType
 from lifesynth.place.routed.tuning import TimingTuning
 
-Reals = NDArray[np.float64]
+_MEMORY = 0.85  # of its criticality that a wire keeps from one analysis to the next
+_NEVER = -1e9
+_BALANCING = 12  # steps in each analysis. The skews are kept from one to the next
 
 
-class WireTiming(NamedTuple):
-    latency: float
-    slack: Reals  # by wire: how much later it could be before the latency grew
-    criticality: Reals  # by wire, from 0 to 1: its share of the paths that decide the latency
+class _Arc(Struct):
+    source: Int32
+    sink: Int32
+    delay: float
+    criticality: float
 
 
-def _ends(wires: Records, units: Records) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Paths end at a register, so its inlet counts as a unit apart, numbered after all others."""
-    return wires["source"].copy(), wires["sink"] + len(units) * units["stores"][wires["sink"]]
+class _Node(Struct):
+    """An instance. A register's inlet is a node apart, its `capture`."""
+
+    launch: float  # when its outlet changes by itself, or _NEVER
+    capture: Int32  # or 0
+    waiting: Int32  # the arcs into it that are not yet in order
+    first: Int32  # of the arcs out of it, which are sorted by their sources
+    is_end: bool
+    due: float  # for an end, how much later than the tick's end it may be reached
+    arrival: float
+    rest: float  # the longest way on to an end, less that end's `due`
+    flow: float
+    shares: float
 
 
-def levels(wires: Records, units: Records) -> list[NDArray[np.int64]]:
-    """The wires in groups, each of which is fed only by earlier ones."""
-    source, sink = _ends(wires, units)
-    depth, deeper = np.zeros(2 * len(units), dtype=np.int64), np.ones(len(wires), dtype=np.bool_)
-    while deeper.any():
-        depth[sink[deeper]] += 1
-        deeper = depth[source] >= depth[sink]
-    order = np.argsort(depth[sink], kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(depth[sink][order])) + 1)
+class _Graph(Struct):
+    nodes: Rows[_Node]
+    node_count: int
+    arcs: Rows[_Arc]
+    arc_count: int
+    order: Rows[Int32]
 
 
-class TimingGraph:
-    def __init__(self, wires: Records, units: Records, tuning: TimingTuning) -> None:
-        self.tuning, self.units = tuning, 2 * len(units)
-        self.source, self.sink = _ends(wires, units)
-        self._beyond = units["beyond"][wires["sink"]]
-        self._levels = levels(wires, units)
-        self._outputs = np.setdiff1d(self.sink, self.source)
-
-    def analyse(self, delays: Reals) -> WireTiming:
-        source, sink, delays = self.source, self.sink, delays + self._beyond
-        arrival = np.zeros(self.units)
-        for wires in self._levels:
-            np.maximum.at(arrival, sink[wires], arrival[source[wires]] + delays[wires])
-        latency = float(arrival.max(initial=1))
-        # Criticality flows back from the outputs, and at each gate mostly to the latest operand.
-        blur = self.tuning.blur * latency
-        early = arrival[sink] - arrival[source] - delays
-        shares = nearness(early / blur)
-        shares /= np.bincount(sink, shares, self.units)[sink]
-        flow, slack = np.zeros(self.units), np.full(self.units, np.inf)
-        slack[self._outputs] = latency - arrival[self._outputs]
-        flow[self._outputs] = nearness(slack[self._outputs] / blur)
-        flow /= max(flow.sum(), 1)
-        for wires in reversed(self._levels):
-            np.add.at(flow, source[wires], flow[sink[wires]] * shares[wires])
-            np.minimum.at(slack, source[wires], slack[sink[wires]] + early[wires])
-        return WireTiming(latency, slack[sink] + early, flow[sink] * shares)
-
-    def blend(self, before: Reals, now: Reals) -> Reals:
-        """Criticality with a memory, or else paths would take turns at being critical."""
-        return now + self.tuning.memory * (before - now) if before.any() else now
-
-    def worth(self, delays: Reals, criticality: Reals) -> float:
-        """The price of a station of latency, at which latency has its share of the whole cost."""
-        worth = self.tuning.share * delays.sum() / max((criticality * delays).sum(), 1)
-        return min(float(worth), self.tuning.most_worth)
-
-
-def nearness(distance: Reals) -> Reals:
+@inner
+def _nearness(distance: float) -> float:
     """About exp(-distance), in arithmetic that gives the same bits on every processor."""
     root = 1 + distance / 4
     return 1 / ((root * root) * (root * root))
+
+
+@kernel
+def _analyse(graph: _Graph, steps: int, blur: float) -> float:
+    nodes, arcs, order, count, latency = graph.nodes, graph.arcs, graph.order, 0, 1.0
+    for n in range(graph.node_count + graph.arc_count):  # put the arcs in topological order
+        is_node = n < graph.node_count
+        node = n if is_node else arcs[order[n - graph.node_count]].sink
+        nodes[node].waiting -= not is_node
+        for arc in range(nodes[node].first, nodes[node + 1].first * (nodes[node].waiting == 0)):
+            order[count], count = arc, count + 1
+    for step in range(steps + 1):
+        for n in range(graph.node_count):
+            own = nodes[n]
+            if own.capture and step:
+                into = nodes[own.capture].arrival - own.launch
+                shift = 0.35 * (max(into, 0) - max(own.launch + own.rest, 0))
+                own.launch = nodes[own.capture].due = min(
+                    max(own.launch + shift, -latency), latency
+                )
+            own.arrival, own.rest = own.launch, -own.due if own.is_end else _NEVER
+        for n in range(count):
+            arc = arcs[order[n]]
+            nodes[arc.sink].arrival = max(
+                nodes[arc.sink].arrival, nodes[arc.source].arrival + arc.delay
+            )
+        latency = 1.0
+        for n in range(count - 1, -1, -1):
+            arc = arcs[order[n]]
+            nodes[arc.source].rest = max(nodes[arc.source].rest, nodes[arc.sink].rest + arc.delay)
+            latency = max(latency, nodes[arc.source].arrival + nodes[arc.source].rest)
+    # Criticality flows back from the ends, and at each gate mostly to the latest operand.
+    scale, total = 1 / (blur * latency), 1e-9
+    for n in range(count):
+        arc, sink = arcs[n], nodes[arcs[n].sink]
+        arc.criticality = _nearness((sink.arrival - nodes[arc.source].arrival - arc.delay) * scale)
+        sink.shares += arc.criticality
+    for n in range(graph.node_count):
+        own = nodes[n]
+        own.flow = _nearness((latency - own.arrival + own.due) * scale) * own.is_end
+        total += own.flow
+    for n in range(count - 1, -1, -1):
+        arc, sink = arcs[order[n]], nodes[arcs[order[n]].sink]
+        flow = sink.flow * arc.criticality / sink.shares
+        nodes[arc.source].flow += flow
+        arc.criticality = flow / max(total, 1)
+    return latency
+
+
+class TimingAnalyser:
+    """Remembers its skews, and its criticalities, or else paths would take turns at being
+    critical."""
+
+    def __init__(self, packed: PackedNetlist, is_clocked: bool, tuning: TimingTuning) -> None:
+        self._packed, self._tuning, count = packed, tuning, len(packed.instances)
+        self._registers = np.flatnonzero(packed.instances["is_register"])
+        self._captures = np.arange(count)
+        self._captures[self._registers] = count + np.arange(len(self._registers))
+        count += len(self._registers)
+        self._launches = np.full(count + 1, _NEVER if is_clocked else 0.0)
+        self._launches[
+            np.flatnonzero(packed.of_type(CellType.SWITCH, CellType.REGISTER, CellType.INPUT_PAD))
+        ] = 0
+        self.criticality = np.zeros(len(packed.wires))  # by wire: its share of the slowest paths
+        self.urgency = self.criticality  # the price of a station's delay, beyond that of its length
+
+    def analyse(self, delays: Reals) -> float:
+        """Give the latency or the tick for these delays of the wires, and weigh the wires anew."""
+        wires, count = self._packed.wires, len(self._launches) - 1
+        source, sink = wires["source"], self._captures[wires["sink"]]
+        delay = delays + self._packed.instances["beyond"][wires["sink"]]
+        order, arcs, nodes = (
+            np.argsort(source, kind="stable"),
+            _Arc.zeros(len(source)),
+            _Node.zeros(count + 1),
+        )
+        arcs["source"], arcs["sink"], arcs["delay"] = source[order], sink[order], delay[order]
+        nodes["first"] = np.searchsorted(arcs["source"], np.arange(count + 1))
+        nodes["waiting"] = np.bincount(arcs["sink"], minlength=count + 1)
+        nodes["is_end"][:-1] = (np.diff(nodes["first"]) == 0) & (nodes["waiting"][:-1] > 0)
+        nodes["launch"], captures = self._launches, self._captures[self._registers]
+        nodes["capture"][self._registers], nodes["due"][captures] = (
+            captures,
+            self._launches[self._registers],
+        )
+        graph = _Graph(
+            nodes=nodes,
+            node_count=count,
+            arcs=arcs,
+            arc_count=len(arcs),
+            order=np.zeros(len(arcs), np.int32),
+        )
+        latency = _analyse(graph, _BALANCING * bool(len(captures)), self._tuning.blur)
+        self._launches = nodes["launch"].copy()
+        now = np.empty(len(arcs))
+        now[order] = arcs["criticality"]
+        memory = _MEMORY * self.criticality.any()
+        self.criticality = now + memory * (self.criticality - now)
+        # At this price of a station of latency, latency has its share of the whole cost.
+        worth = self._tuning.share * delays.sum() / max((self.criticality * delays).sum(), 1)
+        self.urgency = min(worth, self._tuning.most_worth) * self.criticality
+        return latency

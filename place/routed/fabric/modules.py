@@ -38,7 +38,7 @@ _FAR = 100  # stations: further than any module reaches
 _STOPPER_DELAY = 8  # stations; no glider may reach a stopper while it dies
 
 
-class Family(Enum):
+class CellType(Enum):
     """Modules that can stand for one another. Ports are outlets first, then inlets."""
 
     REFLECTOR = auto()
@@ -47,6 +47,7 @@ class Family(Enum):
     INPUT = auto()
     INPUT60 = auto()
     INHIBIT = auto()  # the product; p, q
+    INHIBIT60 = auto()  # the same for two p60 streams, which may be further out of step
     MASK = auto()  # the product; t, p, q
     FORK = auto()
     DETECTOR = auto()
@@ -62,7 +63,7 @@ class Family(Enum):
     INPUT_PAD = auto()  # where one enters, along such a lane
 
 
-PADS = Family.PAD, Family.INPUT_PAD
+PADS = CellType.PAD, CellType.INPUT_PAD
 
 
 class Module(NamedTuple):
@@ -185,8 +186,8 @@ def _detector() -> Module:
     return Module((part,), _part_room(part) | _lane_room(ORIGIN, run), (ORIGIN,))
 
 
-def _inhibit(heading: Heading) -> Module:
-    hitting = hitters(ORIGIN, heading)
+def _inhibit(heading: Heading, period: int) -> Module:
+    hitting = hitters(ORIGIN, heading, period)
     q = ORIGIN._replace(heading=heading)
     room = halo(cell for hitter in hitting for cell in zone(ORIGIN, hitter))
     eater, tail = _ended("eater", q, room | _whole_lane(ORIGIN))
@@ -236,41 +237,42 @@ def _swapped(module: Module, first: int) -> Module:
 
 
 @cache
-def families() -> dict[Family, tuple[Module, ...]]:
+def cell_types() -> dict[CellType, tuple[Module, ...]]:
     by_size = [sorted(_masks(gap), key=lambda mask: len(mask.room)) for gap in _MASK_GAPS]
     masks = [mask for some in by_size for mask in some[:_MASKS]]
     in_step = sorted(filter(_keeps_slot, chain(*by_size)), key=lambda mask: len(mask.room))[:_MASKS]
     fork = _taker("duplicator")
     return {
-        Family.REFLECTOR: tuple(map(_taker, REFLECTORS)),
-        Family.GUN: (_source("gun", is_input=False),),
-        Family.GUN60: (_source("gun60", is_input=False),),
-        Family.INPUT: (_source("gun", is_input=True),),
-        Family.INPUT60: (_source("gun60", is_input=True),),
-        Family.INHIBIT: (_inhibit(Heading.NE), _inhibit(Heading.SW)),
-        Family.MASK: (*masks, *(_swapped(mask, 2) for mask in masks)),
-        Family.FORK: (fork, _swapped(fork, 0)),
-        Family.DETECTOR: (_detector(),),
-        Family.SWITCH: (_switch(),),
-        Family.REGISTER: (_taker("register0"),),
-        Family.CLOCK: tuple(_clocks()),
-        Family.SLOT_MASK: (*in_step, *(_swapped(mask, 2) for mask in in_step)),
-        Family.WRITE_HEAD: (_head(heads.WRITING),),
-        Family.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
-        Family.LINE: (_line(),),
-        Family.PAD: (_pad(),),
-        Family.INPUT_PAD: (_input_pad(),),
+        CellType.REFLECTOR: tuple(map(_taker, REFLECTORS)),
+        CellType.GUN: (_source("gun", is_input=False),),
+        CellType.GUN60: (_source("gun60", is_input=False),),
+        CellType.INPUT: (_source("gun", is_input=True),),
+        CellType.INPUT60: (_source("gun60", is_input=True),),
+        CellType.INHIBIT: (_inhibit(Heading.NE, 30), _inhibit(Heading.SW, 30)),
+        CellType.INHIBIT60: (_inhibit(Heading.NE, 60), _inhibit(Heading.SW, 60)),
+        CellType.MASK: (*masks, *(_swapped(mask, 2) for mask in masks)),
+        CellType.FORK: (fork, _swapped(fork, 0)),
+        CellType.DETECTOR: (_detector(),),
+        CellType.SWITCH: (_switch(),),
+        CellType.REGISTER: (_taker("register0"),),
+        CellType.CLOCK: tuple(_clocks()),
+        CellType.SLOT_MASK: (*in_step, *(_swapped(mask, 2) for mask in in_step)),
+        CellType.WRITE_HEAD: (_head(heads.WRITING),),
+        CellType.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
+        CellType.LINE: (_line(),),
+        CellType.PAD: (_pad(),),
+        CellType.INPUT_PAD: (_input_pad(),),
     }
 
 
 @cache
 def all_modules() -> tuple[Module, ...]:
     """Kernels know a module by its index here."""
-    return tuple(module for family in families().values() for module in family)
+    return tuple(module for cell_type in cell_types().values() for module in cell_type)
 
 
 @cache
-def members(family: Family) -> range:
-    before = takewhile(lambda other: other is not family, families())
-    first = sum(len(families()[other]) for other in before)
-    return range(first, first + len(families()[family]))
+def members(cell_type: CellType) -> range:
+    before = takewhile(lambda other: other is not cell_type, cell_types())
+    first = sum(len(cell_types()[other]) for other in before)
+    return range(first, first + len(cell_types()[cell_type]))

@@ -6,50 +6,49 @@ position, orientation and phase of a whole module, whose ports are gliders relat
 
 from typing import NamedTuple
 
-import numpy as np
-
-from lifesynth.core.geometry import Glider, Heading, Transform, carrying
-from lifesynth.place.routed.kernel import Record, inner
+from lifesynth.core.geometry import Glider, Heading
+from lifesynth.jit.kernels import inner
+from lifesynth.jit.structs import Int8, Int16, Int32, Struct
 
 PERIOD = 60
 HEADINGS = (Heading.SE, Heading.NW, Heading.NE, Heading.SW)  # along +u, -u, +v and -v
 ORIGIN = Glider(Heading.SE, 0, 0, 0)
-POSE = {"heading": np.int64, "u": np.int64, "v": np.int64, "time": np.int64}  # a record's fields
 
 
 class Pose(NamedTuple):
-    """A `Glider` whose heading is an index into `HEADINGS`."""
+    """A `Glider` whose heading is an index into `HEADINGS`. Its axis is `heading >> 1`."""
 
-    heading: int
     u: int
     v: int
     time: int
+    heading: int
+
+
+class StoredPose(Struct):
+    u: Int32
+    v: Int32
+    time: Int16
+    heading: Int8
 
 
 def to_pose(glider: Glider) -> Pose:
-    return Pose(HEADINGS.index(glider.heading), glider.u, glider.v, glider.time)
+    return Pose(glider.u, glider.v, glider.time, HEADINGS.index(glider.heading))
 
 
-def to_transform(record: Record) -> Transform:
-    """What takes a module from the origin to a record's pose."""
-    heading, u, v, time = (int(record[field]) for field in POSE)
-    return carrying(ORIGIN, Glider(HEADINGS[heading], u, v, time % PERIOD))
-
-
-@inner
-def pose_of(record: Record) -> Pose:
-    return Pose(record.heading, record.u, record.v, record.time)
+def to_glider(pose: Pose) -> Glider:
+    return Glider(HEADINGS[pose.heading], pose.u, pose.v, pose.time)
 
 
 @inner
-def set_pose(record: Record, pose: Pose) -> None:
-    record.heading, record.u, record.v, record.time = pose
+def load(stored: StoredPose) -> Pose:
+    return Pose(stored.u, stored.v, stored.time, stored.heading)
 
 
 @inner
-def axis(heading: int) -> int:
-    """0 along u, and 1 along v."""
-    return heading >> 1
+def store(stored: StoredPose, pose: Pose) -> None:
+    """Only the phase of its time is kept."""
+    stored.u, stored.v, stored.heading = pose.u, pose.v, pose.heading
+    stored.time = pose.time % PERIOD
 
 
 @inner
@@ -58,65 +57,52 @@ def sign(heading: int) -> int:
 
 
 @inner
-def station(pose: Pose) -> int:
-    return pose.v if axis(pose.heading) else pose.u
-
-
-@inner
-def lane(pose: Pose) -> int:
-    return pose.u if axis(pose.heading) else pose.v
-
-
-@inner
-def hand(pose: Pose) -> int:
-    """1 or -1: which of two mirror images stands here. They alternate along a lane."""
-    return sign(pose.heading) * (1 - 2 * ((pose.u + pose.v) & 1))
+def on_lane(heading: int, lane: int, station: int, zero: int) -> Pose:
+    """The glider at this station, of a stream that would pass station 0 at the time `zero`."""
+    time = zero + 2 * sign(heading) * station
+    return (
+        Pose(lane, station, time, heading) if heading >> 1 else Pose(station, lane, time, heading)
+    )
 
 
 @inner
 def ahead(pose: Pose, stations: int) -> Pose:
-    step = sign(pose.heading) * stations
-    along_v = axis(pose.heading)
+    step, along_v = sign(pose.heading) * stations, pose.heading >> 1
     u, v = pose.u + step * (1 - along_v), pose.v + step * along_v
-    return Pose(pose.heading, u, v, pose.time + 2 * stations)
+    return Pose(u, v, pose.time + 2 * stations, pose.heading)
 
 
 @inner
 def distance_to(pose: Pose, u: int, v: int) -> int:
     """The stations until the glider is level with (u, v); negative if that is behind it."""
-    return sign(pose.heading) * (v - pose.v if axis(pose.heading) else u - pose.u)
-
-
-@inner
-def apart(a: Pose, b: Pose) -> int:
-    """The stations of the shortest way along lanes."""
-    return abs(a.u - b.u) + abs(a.v - b.v)
+    return sign(pose.heading) * (v - pose.v if pose.heading >> 1 else u - pose.u)
 
 
 @inner
 def compose(base: Pose, local: Pose) -> Pose:
-    """Where `local` is, once the origin has been carried to `base`."""
-    forward, sideways = sign(base.heading), hand(base)
-    if axis(local.heading):
-        heading = 2 * (1 - axis(base.heading)) + (sideways != sign(local.heading))
-    else:
-        heading = base.heading ^ local.heading
-    time = base.time + local.time
-    if axis(base.heading):
-        return Pose(heading, base.u + sideways * local.v, base.v + forward * local.u, time)
-    return Pose(heading, base.u + forward * local.u, base.v + sideways * local.v, time)
+    """Where `local` is, once the origin has been carried to `base`.
+
+    Which of two mirror images stands at a pose alternates along its lane.
+    """
+    forward, along_v = sign(base.heading), base.heading >> 1
+    sideways = forward * sign(base.u + base.v)
+    heading = base.heading ^ local.heading
+    if local.heading >> 1:
+        heading = 2 - 2 * along_v + (sideways != sign(local.heading))
+    onward, aside, time = forward * local.u, sideways * local.v, base.time + local.time
+    if along_v:
+        return Pose(base.u + aside, base.v + onward, time, heading)
+    return Pose(base.u + onward, base.v + aside, time, heading)
 
 
 @inner
 def relative(base: Pose, pose: Pose) -> Pose:
     """The `local` for which `compose(base, local)` is `pose`."""
-    sideways = hand(base)
-    if axis(pose.heading) == axis(base.heading):
-        heading = pose.heading ^ base.heading
-    else:
+    sideways, heading = sign(base.heading) * sign(base.u + base.v), pose.heading ^ base.heading
+    if heading >> 1:
         heading = 2 + (sideways != sign(pose.heading))
-    aside = pose.u - base.u if axis(base.heading) else pose.v - base.v
-    return Pose(heading, distance_to(base, pose.u, pose.v), sideways * aside, pose.time - base.time)
+    aside = pose.u - base.u if base.heading >> 1 else pose.v - base.v
+    return Pose(distance_to(base, pose.u, pose.v), sideways * aside, pose.time - base.time, heading)
 
 
 @inner

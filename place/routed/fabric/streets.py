@@ -6,9 +6,9 @@ moves along u, and 30 later if it moves along v (modulo 60). So at every node tw
 other by the widest margin that there is.
 """
 
+from lifesynth.jit.kernels import inner
 from lifesynth.parts.collisions import MISS
-from lifesynth.place.routed.fabric.poses import PERIOD, Pose, axis, lane, sign, station
-from lifesynth.place.routed.kernel import inner
+from lifesynth.place.routed.fabric.poses import PERIOD
 
 PITCH = 15
 _TOLERANCE = (PERIOD // 2 - MISS) // 2  # generations that each of two streams may be off
@@ -16,9 +16,8 @@ LEEWAY = _TOLERANCE // 2  # lanes that it may then be beside its street
 
 
 @inner
-def keeps_discipline(pose: Pose) -> bool:
-    """Whether the stream is near enough to a street, in place and phase, to cross all others."""
-    node = (lane(pose) + PITCH // 2) // PITCH
-    due = PERIOD // 2 * (node + axis(pose.heading)) + 2 * sign(pose.heading) * station(pose)
-    late = (pose.time - due + PERIOD // 2) % PERIOD - PERIOD // 2
-    return abs(late) + 2 * abs(lane(pose) - PITCH * node) <= _TOLERANCE
+def is_on_street(heading: int, lane: int, zero: int) -> bool:
+    """Whether a stream, given as for `on_lane`, is near enough to a street in place and phase."""
+    street = (lane + PITCH // 2) // PITCH
+    late = (zero - PERIOD // 2 * (street + (heading >> 1) - 1)) % PERIOD - PERIOD // 2
+    return abs(late) + 2 * abs(lane - PITCH * street) <= _TOLERANCE

@@ -1,1 +1,1 @@
-"""Global placement, and annealing with real routes."""
+"""Global placement."""

@@ -1,73 +1,78 @@
-"""Analytic placement, after Lu and others' ePlace: all units move at once, down one gradient.
+"""Analytic placement, after Lu and others' ePlace: all instances move at once, down one gradient.
 
-Each net pulls its outermost pins together, whatever its tree of forks will be. Units are charges
-that repel one another, feebly at first, so the design unfolds from a knot, and its coarse shape is
-settled before its details. Annealing alone cannot do that for thousands of units.
+Each net pulls its outermost pins together, whatever its tree of forks will be. Instances are
+charges that repel one another, feebly at first, so the design unfolds from a knot, and its coarse
+shape is settled before its details. Annealing alone cannot do that for thousands of instances.
 """
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.fft import dctn, idctn
 from scipy.ndimage import map_coordinates
 
+from lifesynth.place.routed.db.packed import Indices, Reals
 from lifesynth.place.routed.place.density import corner_room, spread_points
 from lifesynth.place.routed.place.fork_trees import NetPins
-from lifesynth.place.routed.timing import Reals, nearness
 
-_UNITS_A_BIN = 1.5
+_INSTANCES_A_TILE = 1.5
 _FIRST_REPULSION = 0.01  # over the nets' pull
-_GROWTH = 1.012  # of the repulsion, in a step
+_GROWTH = 1.015  # of the repulsion, in each step
 _MOST_STEPS = 1500
 _MOMENTUM = 0.93
 _BLUNTEST = 0.25  # of the side: how far inside a net's box a pin is still pulled, at first
-_SPREAD = 0.15  # the share of the area that may be left in overfull bins
+_SPREAD = 0.15  # the share of the area that may be left in overfull tiles
 
 
 def unfolded(
-    nets: NetPins, weights: Reals, areas: Reals, start: Reals, fixed: NDArray[np.int64]
+    nets: NetPins,
+    weights: Reals,
+    areas: Reals,
+    start: Reals,
+    fixed: Indices,
+    shares: tuple[float, float] = (1, 1),
 ) -> Reals:
-    """Places in the unit square. The `fixed` units stay at their `start`."""
-    bins = max(int(math.sqrt(np.count_nonzero(areas) / _UNITS_A_BIN)), 2)
-    charges, room = areas / areas.sum(), corner_room(bins)
-    places, speeds = start.copy(), np.zeros_like(start)
-    degrees = np.bincount(nets.net)
-    grips = np.bincount(nets.unit, (2 * weights / degrees)[nets.net], len(areas))
-    repulsion = 0.0
+    """Places in the unit square, within these `shares` of its sides. The `fixed` stay at
+    `start`."""
+    count = max(np.count_nonzero(areas), 1)
+    grid = max(round(math.sqrt(count / _INSTANCES_A_TILE / math.prod(shares))), 2)
+    room = corner_room(grid)
+    taken = room - corner_room(grid, shares)
+    tiles = (room - taken).sum()
+    charges, places, speeds = areas * tiles / areas.sum(), start * grid, np.zeros_like(start)
+    degrees, firsts = np.bincount(nets.net), np.flatnonzero(np.diff(nets.net, prepend=-1))
+    grips = np.bincount(nets.instance, (2 * weights / degrees)[nets.net], len(areas))
+    waves = 2 - 2 * np.cos(np.linspace(0, np.pi, grid + 1)).round(9)
+    stiffness, repulsion, widest = np.add.outer(waves, waves), 0.0, _BLUNTEST * math.sqrt(tiles)
+    stiffness[0, 0] = np.inf
     for _ in range(_MOST_STEPS):
-        loads = spread_points(bins, places * bins, charges * bins**2)
-        overflow = np.maximum(loads - room, 0).sum() / bins**2
+        loads = spread_points(grid, places, charges) + taken
+        overflow = np.maximum(loads - room, 0).sum() / tiles
         if overflow < _SPREAD:
             break
-        push = _field(loads / room, places * bins) * charges[:, None]
-        blur = _BLUNTEST * (0.5 / bins / _BLUNTEST) ** min(round((1 - overflow) / 0.8, 2), 1)
+        potential = idctn(dctn(loads / room, 1) / stiffness, 1)  # by Poisson's equation
+        field = np.stack([map_coordinates(s, places.T, order=1) for s in np.gradient(potential)], 1)
+        push = field * charges[:, None]
+        blur = widest * (0.5 / widest) ** min(round((1 - overflow) / 0.8, 2), 1)
         x, y = places.T
-        along_u, along_v = (_pull(nets, weights, lane, blur) for lane in (x + y, x - y))
-        repulsion = repulsion * _GROWTH or _FIRST_REPULSION * grips.sum() / np.abs(push).sum()
+        along_u, along_v = (_pull(nets, firsts, weights, lane, blur) for lane in (x + y, x - y))
+        repulsion = repulsion * _GROWTH or _FIRST_REPULSION * grips.sum() / (
+            np.abs(push).sum() + 1e-9
+        )
         slope = np.c_[along_u + along_v, along_u - along_v] + repulsion * push
-        curvature = 2.2 * grips / blur + 3.3 * repulsion * charges * bins + 1e-9
+        curvature = 2.2 * grips / blur + 3.3 * repulsion * charges + 1e-9
         speeds = _MOMENTUM * speeds - slope / curvature[:, None]
         speeds[fixed] = 0
-        places = np.clip(places + speeds, 0, 1)
-    return places
+        places = np.clip(places + speeds, 0, grid)
+    return places / grid
 
 
-def _field(density: Reals, places: Reals) -> Reals:
-    """The slope of the potential, by Poisson's equation."""
-    waves = 2 - 2 * np.cos(np.linspace(0, np.pi, len(density))).round(9)
-    stiffness = waves[:, None] + waves
-    stiffness[0, 0] = np.inf
-    potential = idctn(dctn(density, 1) / stiffness, 1)
-    return np.stack([map_coordinates(s, places.T, order=1) for s in np.gradient(potential)], 1)
-
-
-def _pull(nets: NetPins, weights: Reals, places: Reals, blur: float) -> Reals:
-    """By unit, the slope of the nets' smoothed lengths along one axis."""
-    firsts = np.flatnonzero(np.diff(nets.net, prepend=-1))
+def _pull(nets: NetPins, firsts: Indices, weights: Reals, places: Reals, blur: float) -> Reals:
+    """By instance, the slope of the nets' smoothed lengths along one axis."""
     slope = np.zeros(len(nets.net))
     for way in 1, -1:
-        pins = way * places[nets.unit]
-        shares = nearness((np.maximum.reduceat(pins, firsts)[nets.net] - pins) / blur)
+        pins = way * places[nets.instance]
+        root = 1 + (np.maximum.reduceat(pins, firsts)[nets.net] - pins) / (4 * blur)
+        shares = 1 / np.square(root * root)  # much as exp, but the same on every processor
         slope += way * shares * (weights / np.add.reduceat(shares, firsts))[nets.net]
-    return np.bincount(nets.unit, slope, len(places)).astype(np.float64)
+    return np.bincount(nets.instance, slope, len(places)).astype(np.float64)

@@ -1,1 +1,1 @@
-"""The board, conflicts, rip-up and the searches for routes."""
+"""Global routing, and the detailed routing that moves instances together with their wires."""

@@ -1,51 +1,76 @@
-"""The path search by networkx: slow, and short enough to trust. Tests hold `astar` to its costs."""
+"""Routes a whole wire by networkx's shortest path through its probes.
 
-from itertools import pairwise
-from typing import Any
+The compiled search passes over each join whose bound shows that it cannot win. Here every join is
+priced in full, so this is slow, and is the reference for that search.
+"""
+
+from itertools import product
 
 import networkx as nx
-import numpy as np
 
-from lifesynth.place.routed.fabric.poses import POSE, Pose
-from lifesynth.place.routed.kernel import Records, kernel
-from lifesynth.place.routed.route import lattice
-from lifesynth.place.routed.route.job import Job
+from lifesynth.jit.kernels import kernel, reseed
+from lifesynth.place.routed.db.layout import LayoutDatabase
+from lifesynth.place.routed.route.commit import commit
+from lifesynth.place.routed.route.joins import lay, try_join
+from lifesynth.place.routed.route.moves import reroute
+from lifesynth.place.routed.route.ripup import begin, cut_wire, lift
+from lifesynth.place.routed.route.state import MOST_PROBES, NO_WAY, Move, Worker
+from lifesynth.place.routed.route.threads import Crew
 
-END = "end"
+_BRANCHES = 60
 
 
 @kernel
-def _look(job: Job, node: Pose, limit: float, edges: Records) -> tuple[int, float]:
-    return lattice.edges_from(job, node, limit, edges), lattice.estimate(job, node)
+def _grow_probes(worker: Worker, wire: int, seed: int) -> float:
+    """Lift a wire and grow its two trees. Gives what its route costs now."""
+    db = worker.reader.db
+    reseed(worker.random, seed, wire)
+    begin(worker, -1)
+    cut_wire(worker, wire, 0, db.wires[wire].items - 1, 1 << 30)
+    cost = lift(worker, True)
+    reroute(worker, _BRANCHES, cost + 1)
+    return cost
 
 
-class _GiveUpError(Exception):
-    pass
+@kernel
+def _price(worker: Worker, early: int, late: int, seed: int) -> float:
+    """Draft the route through two probes, and give its cost."""
+    cut = worker.move.cuts[0]
+    reseed(worker.random, seed, early * 2 * MOST_PROBES + late)
+    cut.join.bound, worker.move.count = NO_WAY, 0
+    return lay(worker, cut, NO_WAY) if try_join(worker, cut, early, late) else NO_WAY
 
 
-def networkx_search(job: Job, limit: float, steps: int) -> Records:
-    """The edges of the cheapest path for the ripped-up stretch, or none."""
-    fabric: nx.DiGraph[Any] = nx.DiGraph()
-    edges = np.zeros(lattice.MOST_EDGES, lattice.EDGE)
+@kernel
+def _settle(worker: Worker, takes_draft: bool) -> None:
+    lift(worker, False)
+    worker.reader.db.batch += 1
+    if takes_draft:
+        commit(worker.reader, worker.move)
 
-    def reach(node: Pose | str, _end: str) -> float:
-        """The fabric has no edge, so the graph is built as the search comes to each node."""
-        if isinstance(node, str):
-            return 0.0
-        if len(fabric) > lattice.MOST_EDGES**2 * steps:
-            raise _GiveUpError
-        count, estimate = _look(job, node, limit, edges)
-        for *pose, move, cost in edges[:count].tolist():
-            onward = END if move == lattice.FINISH else Pose(*pose)
-            if cost < fabric.get_edge_data(node, onward, {"cost": limit})["cost"]:
-                fabric.add_edge(node, onward, cost=cost, edge=(*pose, move, cost))
-        return estimate
 
-    start = Pose(*(int(job.draft["cuts"][0]["start"][field]) for field in POSE))
-    fabric.add_nodes_from((start, END))
-    reach(start, END)
-    try:
-        nodes = nx.astar_path(fabric, start, END, reach, weight="cost", cutoff=limit)
-    except (nx.NetworkXNoPath, _GiveUpError):
-        nodes = []
-    return np.array([fabric.edges[pair]["edge"] for pair in pairwise(nodes)], lattice.EDGE)
+def reroute_by_networkx(layout: LayoutDatabase, crew: Crew, wire: int, seed: int) -> float:
+    """Give the wire the cheapest route through its probes, if that is better. Gives the saving."""
+    worker = crew.workers[0]
+    worker.best = Move()
+    before = _grow_probes(worker, wire, seed)
+    probes, sizes = worker.probes, worker.sizes
+    earlies, lates = range(sizes[0]), range(MOST_PROBES, MOST_PROBES + sizes[1])
+    costs = {n: float(probes[n]["cost"]) for n in (*earlies, *lates)}  # type: ignore[index]
+    graph: nx.DiGraph[int] = nx.empty_graph([0, MOST_PROBES], nx.DiGraph)
+    for n in (*earlies[1:], *lates[1:]):
+        parent = int(probes[n]["parent"])  # type: ignore[index]
+        graph.add_edge(
+            *((parent, n) if n in earlies else (n, parent)), weight=costs[n] - costs[parent]
+        )
+    for early, late in product(earlies, lates):
+        if (cost := _price(worker, early, late, seed)) < before:
+            graph.add_edge(early, late, weight=cost - costs[early] - costs[late])
+    after = before
+    if nx.has_path(graph, 0, MOST_PROBES):
+        path = nx.bellman_ford_path(graph, 0, MOST_PROBES)
+        early, late = max(n for n in path if n in earlies), max(path)
+        after = _price(worker, early, late, seed)
+    _settle(worker, after < before)
+    crew.survey()
+    return before - after

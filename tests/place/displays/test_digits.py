@@ -5,7 +5,7 @@ from helpers.bare_digits import bare_digits
 
 from lifesynth.core.displays import segment_names
 from lifesynth.parts.render import render
-from lifesynth.place.routed.route.board import PLAY, PROTRUSION
+from lifesynth.place.routed.db.index import PLAY, PROTRUSION
 from lifesynth.verify.proof.recover import analyse
 
 _OUT, _IN = (PLAY // 2, -PROTRUSION // 2), (-PLAY // 2, 0)

@@ -9,7 +9,7 @@ from lifesynth.core.life import step
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.render import initial_cells, render
 from lifesynth.place.displays.lettering import POINTER, legible, lettered
-from lifesynth.place.routed.route.board import PLAY, PROTRUSION
+from lifesynth.place.routed.db.index import PLAY, PROTRUSION
 from lifesynth.verify.proof.recover import analyse
 
 _OUT, _IN = (-PROTRUSION // 2, -PLAY // 2), (0, PLAY // 2)

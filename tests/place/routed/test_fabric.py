@@ -9,7 +9,6 @@ from lifesynth.core.geometry import Glider, carrying
 from lifesynth.core.life import step
 from lifesynth.parts.collisions import MISS, nearest
 from lifesynth.parts.render import initial_cells
-from lifesynth.place.routed.fabric.keepouts import fabric
 from lifesynth.place.routed.fabric.modules import Family, all_modules, families
 from lifesynth.place.routed.fabric.poses import (
     HEADINGS,
@@ -22,6 +21,7 @@ from lifesynth.place.routed.fabric.poses import (
     to_pose,
 )
 from lifesynth.place.routed.fabric.streets import PITCH, keeps_discipline
+from lifesynth.place.routed.fabric.tables import fabric
 
 
 def any_glider(rng, reach=50):

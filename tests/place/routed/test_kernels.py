@@ -12,18 +12,20 @@ from helpers.tangles import tangle
 from lifesynth.core.geometry import Glider
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.parts.collisions import MISS, nearest
+from lifesynth.parts.costs import WIRE
 from lifesynth.place.assemble import assemble
+from lifesynth.place.routed.db.records import LANE
 from lifesynth.place.routed.fabric.modules import _lane_room, all_modules
 from lifesynth.place.routed.fabric.poses import HEADINGS, PERIOD, POSE, to_transform
-from lifesynth.place.routed.pack.schematic import UNIT, WIRE, schematic_of
+from lifesynth.place.routed.legalise.shifting import GAP
+from lifesynth.place.routed.pack.schematic import UNIT, schematic_of
 from lifesynth.place.routed.place.anneal import Annealer
 from lifesynth.place.routed.place.bisection import bisected
-from lifesynth.place.routed.place.shoving import GAP, cheapest_set, shove
+from lifesynth.place.routed.place.shoving import cheapest_set, shove
 from lifesynth.place.routed.place.spreading import spread_out
 from lifesynth.place.routed.place.widening import widen
 from lifesynth.place.routed.route import detour
 from lifesynth.place.routed.route.astar import new_frontier
-from lifesynth.place.routed.route.board import LANE
 from lifesynth.place.routed.route.finishing import parts_of
 from lifesynth.place.routed.route.reference import networkx_search
 from lifesynth.place.routed.timing import TimingGraph

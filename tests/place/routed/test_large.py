@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from helpers.tangles import tangle
 
+from lifesynth.formal.sequential.sweep import sweep
 from lifesynth.parts.render import render
 from lifesynth.place.routed import placer
 from lifesynth.place.routed.fabric.poses import PERIOD
@@ -17,7 +18,6 @@ from lifesynth.place.routed.place.anneal import Annealer
 from lifesynth.place.routed.place.fork_trees import NetPins, nets_of, rebuild_trees
 from lifesynth.place.routed.place.shoving import lanes_of
 from lifesynth.place.routed.place.spreading import spread_out
-from lifesynth.place.routed.place.sweep import sweep
 from lifesynth.place.routed.place.widening import widen
 from lifesynth.place.routed.route.job import record_of
 from lifesynth.place.routed.tuning import for_size, tuning_for

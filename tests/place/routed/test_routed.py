@@ -12,8 +12,8 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.parts.render import count_guns, render
 from lifesynth.place.routed import placer, tuning
+from lifesynth.place.routed.legalise.promotion import promote
 from lifesynth.place.routed.place.anneal import Annealer
-from lifesynth.place.routed.place.promotion import promote
 from lifesynth.place.routed.placer import Routed
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.synth.library.libraries import Collision

@@ -1,20 +1,16 @@
-"""How the router's inner loops are compiled, and the records that they work on."""
+"""Decorators for the kernels that work on structs, and their random numbers."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
-from numpy.typing import NDArray
 
 from lifesynth.jit import Function, cached
+from lifesynth.jit.structs import Struct
 
-Record: TypeAlias = Any  # kernels read its fields as attributes, and Python as `record["name"]`
-Records: TypeAlias = NDArray[Any]
-
-# Kernels allocate nothing, so they can do without reference counts, which would otherwise take
-# most of the time of a call that passes tuples of arrays.
+# These kernels allocate nothing, so they can do without reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -54,27 +50,35 @@ def inner(function: Function) -> Function:
     return register_jitable(**_OPTIONS, pipeline_class=_UnlinkedCompiler)(function)
 
 
-def layout(**fields: Any) -> np.dtype[np.void]:
-    """The type of a record. A field is a type, or a type and a shape."""
-    return np.dtype(list(fields.items()), align=True)
+class Generator(Struct):
+    """Knuth's linear congruential generator. Each thread has its own."""
 
-
-@kernel
-def seed_kernels(seed: int) -> None:
-    np.random.seed(seed)
+    state: int
 
 
 @inner
-def below(count: int) -> int:
-    return int(np.random.random() * count)
+def reseed(generator: Generator, seed: int, stream: int) -> None:
+    """Start one of a seed's many streams, after SplitMix64's mixing."""
+    mixed = np.uint64(seed) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(stream)
+    mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    generator.state = int((mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB))
 
 
 @inner
-def chance(probability: float) -> bool:
-    return bool(np.random.random() < probability)
+def below(generator: Generator, count: int) -> int:
+    """A number from 0 up to `count`, which is at most 2**31."""
+    state = np.uint64(generator.state) * np.uint64(6364136223846793005) + np.uint64(1)
+    generator.state = int(state)
+    return (generator.state >> 32 & 0xFFFFFFFF) * count >> 32
 
 
 @inner
-def around(reach: int) -> int:
-    """From `-reach` to `reach`, and more often near 0."""
-    return below(reach + 1) - below(reach + 1)
+def uniform(generator: Generator) -> float:
+    """A number strictly between 0 and 1."""
+    return (below(generator, 1 << 30) + 0.5) / (1 << 30)
+
+
+@inner
+def around(generator: Generator, reach: int) -> int:
+    """A number from `-reach` to `reach`, and more often near 0."""
+    return below(generator, reach + 1) - below(generator, reach + 1)

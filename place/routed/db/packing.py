@@ -1,0 +1,203 @@
+"""Unfolds a netlist into instances and wires. A node is built anew at each use, unless it is
+shared."""
+
+from collections import defaultdict
+from collections.abc import Container, Mapping
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from lifesynth.core.netlist import Kind, Netlist
+from lifesynth.core.pattern import PanelPort
+from lifesynth.place.displays.pads import Pad
+from lifesynth.place.memory.storage import Expanded, Role
+from lifesynth.place.routed.db.packed import (
+    FORK_INLET,
+    P60_SOURCES,
+    PRODUCT,
+    REGISTER_INLET,
+    THROUGH,
+    PackedNetlist,
+    set_type,
+)
+from lifesynth.place.routed.db.records import NONE, Instance, Wire
+from lifesynth.place.routed.fabric.modules import CellType
+from lifesynth.place.routed.fabric.tables import WALLS
+
+_KEEP_INLET = 4  # of a full head, within which its lane crosses others
+
+
+class _Terminal(NamedTuple):
+    instance: int
+    port: int
+
+
+def pack(
+    netlist: Netlist,
+    stages: int | None = None,
+    storage: Expanded | None = None,
+    pads: Mapping[PanelPort, Pad] | None = None,
+) -> PackedNetlist:
+    """`stages` is the size of the clocks. With it, inputs can change as the pattern runs."""
+    storage = storage or Expanded(netlist, len(netlist.nodes))
+    packer = _Packer(storage, pads or (), CellType.SWITCH if stages else CellType.INPUT)
+    instances, wires = Instance.zeros(len(packer.types)), Wire.zeros(len(packer.links))
+    for cell_type in dict.fromkeys(packer.types):
+        set_type(instances, np.flatnonzero([t is cell_type for t in packer.types]), cell_type)
+    ends = np.array(packer.links, np.int64).reshape(-1, 4).T
+    wires["source"], wires["outlet"], wires["sink"], wires["inlet"] = ends
+    instances["wires"] = NONE
+    for instance, port in (ends[:2], ends[2:]):
+        instances["wires"][instance, port] = np.arange(len(wires))
+    packed = PackedNetlist(instances, wires, packer.names)
+    _moor_pads(packed, pads or {})
+    lines = np.flatnonzero(packed.of_type(CellType.LINE)).tolist()
+    instances["group"][lines] = [storage.helpers[packer.names[line]].group for line in lines]
+    if stages:
+        instances["most_stages"][[*packer.most_stages]] = [*packer.most_stages.values()]
+        packed.set_stages(stages)
+    for wire in np.flatnonzero(np.isin(instances["first_module"][wires["source"]], [*P60_SOURCES])):
+        wires["is_p30"][packed.chain(int(wire))] = True
+    is_keep = packed.of_type(CellType.FULL_HEAD)[wires["sink"]] & (wires["inlet"] == _KEEP_INLET)
+    takes_p60 = packed.of_type(CellType.FORK, CellType.PAD)[wires["sink"]] | is_keep
+    for wire in np.flatnonzero(takes_p60 & wires["is_p30"]).tolist():
+        packed.make_p60(wire)
+    packed.classify()
+    return packed
+
+
+def _moor_pads(packed: PackedNetlist, pads: Mapping[PanelPort, Pad]) -> None:
+    for side, cell_type in ("input", CellType.INPUT_PAD), ("output", CellType.PAD):
+        for number in np.flatnonzero(packed.of_type(cell_type)).tolist():
+            wall, place, delay = pads[PanelPort(side, packed.names[number])]
+            own = packed.instances[number]
+            own["wall"], own["berth"], own["beyond"] = 1 << WALLS.index(wall), 2 * place, delay
+
+
+class _Packer:
+    """Works back from the outputs, so that a node is built once all its uses are known."""
+
+    def __init__(self, storage: Expanded, pads: Container[PanelPort], inputs: CellType) -> None:
+        netlist = self._netlist = storage.netlist
+        self._storage, self._inputs = storage, inputs
+        self.most_stages: dict[int, int] = {}  # by clock
+        self.types: list[CellType] = []
+        self.names: dict[int, str] = {}
+        self.links: list[tuple[_Terminal, _Terminal]] = []  # each wire's source and sink
+        self._uses: dict[int, list[_Terminal]] = defaultdict(list)  # by node
+        # The instance that is the one source of an input, by the input's index.
+        self._drivers = {
+            port: self._add(CellType.INPUT_PAD, name)
+            for port, name in enumerate(netlist.input_ports)
+            if PanelPort("input", name) in pads
+        }
+        lines = set(storage.with_role(Role.LINE, Role.LAST_LINE))
+        for cell in netlist.register_cells:
+            name = cell.register.name
+            self._drivers[cell.port] = self._add(
+                CellType.LINE if name in lines else CellType.REGISTER, name
+            )
+        self._is_private: list[bool] = []
+        for kind, operands, port in netlist.nodes:
+            is_shared = kind is Kind.SHARE or port in self._drivers
+            self._is_private.append(not is_shared and all(self._is_private[n] for n in operands))
+        for name, node in netlist.ports:
+            is_pad = PanelPort("output", name) in pads
+            self._uses[node].append(
+                _Terminal(self._add(CellType.PAD if is_pad else CellType.DETECTOR, name), 0)
+            )
+        self._feed_registers()
+        readers: dict[int, list[_Terminal]] = {port: [] for port in self._drivers}
+        for index in reversed(range(len(netlist.nodes))):
+            sinks = self._uses.pop(index, [])
+            if netlist.nodes[index].port in readers:
+                readers[netlist.nodes[index].port] += sinks
+            else:
+                self._build(index, sinks)
+        for port, sinks in readers.items():
+            (sink,) = self._net(sinks or [_Terminal(self._add(CellType.DETECTOR), 0)])
+            self.links.append((_Terminal(self._drivers[port], 0), sink))
+
+    def _add(self, cell_type: CellType, name: str | None = None) -> int:
+        if name is not None:
+            self.names[len(self.types)] = name
+        self.types.append(cell_type)
+        return len(self.types) - 1
+
+    def _feed_registers(self) -> None:
+        """From their clocks. Delay lines and read latches have none, and heads feed most of
+        them."""
+        storage, inlets = self._storage, {}
+        unclocked = set(storage.with_role(Role.LINE, Role.LAST_LINE, Role.READ_LATCH))
+        for cell in self._netlist.register_cells:
+            name = cell.register.name
+            inlets[name] = _Terminal(self._drivers[cell.port], REGISTER_INLET)
+            if name in unclocked:
+                self._uses[cell.hold].append(inlets[name])
+            else:
+                self._clock(inlets[name], cell.hold, storage.most_stages(name))
+        for fed, nodes in storage.heads:
+            head = self._add(CellType.FULL_HEAD if fed[1:] else CellType.WRITE_HEAD)
+            self.links += ((_Terminal(head, port), inlets[name]) for port, name in enumerate(fed))
+            for port, node in enumerate(nodes, len(fed)):
+                self._uses[node].append(_Terminal(head, port))
+
+    def _build(self, index: int, sinks: list[_Terminal]) -> None:
+        kind, operands, port = self._netlist.nodes[index]
+        match kind:
+            case Kind.ZERO:
+                pass
+            case Kind.GUN:
+                gun = CellType.GUN if index < self._storage.first_node else CellType.GUN60
+                self.links += ((_Terminal(self._add(gun), 0), sink) for sink in sinks)
+            case Kind.INPUT:
+                name = self._netlist.inputs[port]
+                self.links += ((_Terminal(self._add(self._inputs, name), 0), s) for s in sinks)
+            case Kind.INHIBIT | Kind.MASK:
+                for sink in sinks:
+                    start, inlet = self._gates(index, sink)
+                    self._uses[start].append(inlet)
+            case Kind.SHARE:
+                self._uses[operands[0]] += self._net(sinks)
+            case _:
+                assert_never(kind)
+
+    def _net(self, sinks: list[_Terminal]) -> list[_Terminal]:
+        """A balanced tree of forks to these sinks. Gives its one inlet, if there is any sink."""
+        for first in range(0, 2 * len(sinks) - 2, 2):
+            fork = self._add(CellType.FORK)
+            self.links += ((_Terminal(fork, out), sinks[first + out]) for out in (0, 1))
+            sinks.append(_Terminal(fork, FORK_INLET))
+        return sinks[-1:]
+
+    def _clock(self, sink: _Terminal, hold: int, most_stages: int) -> None:
+        """A register's clock, and the gates at which its glider may be shot down."""
+        if (lane := self._netlist.flip_lane(hold)) is not None:
+            _, sink = self._gates(lane, sink)
+        elif self._netlist.nodes[hold].kind is not Kind.ZERO:
+            gate = self._add(CellType.INHIBIT)
+            self.links.append((_Terminal(gate, PRODUCT), sink))
+            sink = _Terminal(gate, THROUGH)
+            self._uses[hold].append(_Terminal(gate, THROUGH + 1))
+        clock = self._add(CellType.CLOCK)
+        self.most_stages[clock] = most_stages
+        self.links.append((_Terminal(clock, 0), sink))
+
+    def _gates(self, index: int, sink: _Terminal) -> tuple[int, _Terminal]:
+        """The gates of a chain. Gives the node at which it starts, and the inlet for that.
+
+        A gate only takes gliders away, so their order is free. Those fed by guns go first.
+        """
+        nodes, gates = self._netlist.nodes, []
+        mask = CellType.MASK if index < self._storage.first_node else CellType.SLOT_MASK
+        while nodes[index].kind in (Kind.INHIBIT, Kind.MASK):
+            gates.append(nodes[index])
+            index = nodes[index].operands[0]
+        gates.sort(key=lambda gate: all(self._is_private[n] for n in gate.operands[1:]))
+        for kind, (_, *hitters), _ in gates:
+            gate = self._add(mask if kind is Kind.MASK else CellType.INHIBIT)
+            self.links.append((_Terminal(gate, PRODUCT), sink))
+            sink = _Terminal(gate, THROUGH)
+            for port, hitter in enumerate(hitters, THROUGH + 1):
+                self._uses[hitter].append(_Terminal(gate, port))
+        return index, sink

@@ -1,0 +1,1 @@
+"""The schedule that drives detailed routing until no conflict is left."""

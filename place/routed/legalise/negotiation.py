@@ -1,0 +1,188 @@
+"""Detailed routing: anneals instances together with their routes, until no conflict is left.
+
+All work is counted in moves. Whatever looks at the whole layout is done once for so many moves, so
+the cost of a round follows the conflicts that are left.
+"""
+
+import math
+
+import numpy as np
+
+from lifesynth import progress
+from lifesynth.core.errors import LimitError
+from lifesynth.place.routed.db.layout import LayoutDatabase
+from lifesynth.place.routed.db.packed import Indices
+from lifesynth.place.routed.legalise.promotion import promote
+from lifesynth.place.routed.legalise.shifting import GAP
+from lifesynth.place.routed.legalise.widening import Shifter
+from lifesynth.place.routed.route.growth import growth_order
+from lifesynth.place.routed.route.threads import Crew, along_curve
+from lifesynth.place.routed.timing import TimingAnalyser
+from lifesynth.place.routed.tuning import ScheduleTuning, between
+
+_TURN_LOAD = 400  # cells at each end of a p60 wire
+_TREE_PENALTY = 240.0  # the least within one tree, which could not untangle itself later
+_SHIFTS_FROM = 0.3  # the stage; until then all is too loose for shifts to matter
+_WALLS_FROM = 0.5  # and that from which the walls move
+_LAST_STAGE = 2.0
+_MOVES_AN_ANALYSIS = 1.5  # for each owner
+_NEIGHBOURS = 12  # places along the curve within which an owner is near a conflict
+_PASSES = 4, 24  # in a round of legalising: the fewer the conflicts, the more
+_HEADWAY = 0.9  # of the fewest conflicts so far
+_LAST_FEW = 50  # over their number: the rounds of patience added for the last conflicts
+_WIRES_A_PROMOTION = 150  # in one round
+_MOST_WIDENINGS = 60
+_LEAST_SHRINKING = 8  # cells
+
+
+class Negotiation:
+    """Making one sets every instance down and routes every wire, whatever is in the way."""
+
+    def __init__(
+        self,
+        layout: LayoutDatabase,
+        crew: Crew,
+        timing: TimingAnalyser,
+        tuning: ScheduleTuning,
+        seed: int,
+    ) -> None:
+        self.layout, self.crew, self.timing, self.tuning = layout, crew, timing, tuning
+        self.shifter, self._random = Shifter(layout, crew), np.random.default_rng(seed)
+        self.stage = 0.0
+        instances, wires, _ = layout.packed
+        ends, is_p60 = np.r_[wires["sink"], wires["source"]], np.tile(~wires["is_p30"], 2)
+        instances["load"] = instances["area"] + _TURN_LOAD * np.bincount(
+            ends, is_p60, len(instances)
+        )
+        layout.wire_owners["weight"] = 1 + timing.urgency
+        self._set_prices()
+        crew.run(growth_order(layout.packed, layout.wire_owners["weight"]), in_order=True)
+        assert instances["is_placed"].all() and wires["items"].all()
+        self._order, self._analysed_at, self._shifted_at = along_curve(layout), 0, 0.0
+
+    def cool(self) -> None:
+        """Penalties rise as the temperature falls, so wires are short before they are kept
+        apart."""
+        tuning, layout = self.tuning, self.layout
+        with progress.task("Routing", tuning.rounds) as advance:
+            for n in range(tuning.rounds):
+                self.stage = n / tuning.rounds
+                is_calm = self._random.random(len(self._order)) < tuning.calm
+                self._round(
+                    is_calm.nonzero()[0], tuning.passes, between(tuning.temperatures, self.stage)
+                )
+                if self.stage >= _WALLS_FROM:  # the square was only an estimate
+                    due = between(tuning.trouble, self.stage) * len(layout.owners)
+                    excess = (layout.troubled - due) / (layout.troubled + due)
+                    layout.set_side(
+                        round(layout.db.side * (1 + excess * tuning.give / tuning.rounds))
+                    )
+                advance(1)
+        self.crew.survey()
+
+    def legalise(self) -> None:
+        """Work on the conflicts that are left, and widen the layout where they will not go."""
+        tuning, layout = self.tuning, self.layout
+        self.crew.survey()
+        stalled, widenings, fewest, stuck = 0, 0, layout.troubled, self._p30_in_conflict()[:0]
+        with progress.task("Clearing conflicts", layout.troubled) as advance:
+            while troubled := layout.troubled:
+                if stalled > tuning.patience + _LAST_FEW / (troubled + 1):
+                    if widenings == _MOST_WIDENINGS:
+                        cause = f"the router gave up with {troubled:,} parts and wires in conflict"
+                        raise LimitError(
+                            cause, hint="Try another --seed, or --effort 0 for more room."
+                        )
+                    # Room does not undo a knot, so chains that stay in conflict are promoted.
+                    before, stuck = stuck, self._p30_in_conflict()
+                    self._promote(np.intersect1d(before, stuck))
+                    share = tuning.widening * math.sqrt(troubled / len(layout.owners))
+                    self.shifter.widen(math.ceil(share * layout.db.side / GAP))
+                    stalled, widenings, fewest = 0, widenings + 1, len(layout.owners)
+                self._late_round()
+                stalled += 1
+                if layout.troubled < _HEADWAY * fewest:
+                    stalled, fewest = 0, layout.troubled
+                advance(troubled - layout.troubled)
+
+    def compact(self) -> None:
+        """The walls close in each time that there is no conflict. The last such layout is kept."""
+        tuning, layout, crew = self.tuning, self.layout, self.crew
+        best, stalled = layout.snapshot(), 0
+        budget = round(tuning.compaction * len(layout.owners))
+        end = crew.tried + budget
+        with progress.task("Compacting", budget) as advance:
+            while crew.tried < end and stalled < tuning.jammed:
+                before = crew.tried
+                if not layout.troubled:
+                    layout.set_side(layout.db.side - max(_LEAST_SHRINKING, layout.db.side // 200))
+                    crew.survey()
+                self._late_round()
+                stalled += 1
+                if not layout.troubled and layout.db.side > GAP:
+                    best, stalled = layout.snapshot(), 0
+                advance(crew.tried - before)
+        layout.restore(best)
+
+    def _late_round(self) -> None:
+        """For the owners in conflict, and some near them."""
+        tuning, count = self.tuning, len(self._order)
+        self.stage = min(max(self.stage, 1) + tuning.hardening, _LAST_STAGE)
+        troubled = np.flatnonzero(self.layout.owners["conflicts"][self._order])
+        near = troubled[self._random.random(len(troubled)) < tuning.late_calm]
+        near = (near + self._random.integers(-_NEIGHBOURS, _NEIGHBOURS, len(near))) % count
+        passes = int(np.clip(tuning.late_work * count / (len(troubled) + 1), *_PASSES))
+        self._round(near, passes, tuning.late_temperature)
+
+    def _round(self, calm: Indices, passes: int, temperature: float) -> None:
+        """Each pass has two moves for each owner in conflict, and one for these places on the
+        curve."""
+        tuning, layout, crew = self.tuning, self.layout, self.crew
+        owners, (instances, wires, _) = layout.owners, layout.packed
+        # Among many conflicts, a high history would only turn each of them into several.
+        rise = float(
+            np.clip(tuning.few / (layout.troubled + 1) * tuning.history[1], *tuning.history)
+        )
+        is_troubled, history = owners["conflicts"] > 0, owners["history"]
+        history += rise * min(self.stage, 1) * is_troubled - (history - 1) * tuning.forgetting
+        stuck = self._p30_in_conflict()
+        stuck = stuck[
+            ~wires["is_phase_free"][stuck]
+            & (layout.wire_owners["history"][stuck] > 1 + tuning.promotion * rise)
+        ]
+        self._promote(stuck[: 1 + len(wires) // _WIRES_A_PROMOTION])
+        self._set_prices()
+        if layout.db.has_overflowed:
+            layout.empty_bins()
+        counts = np.zeros(len(owners), np.int64)
+        counts[self._order[calm]] = 1
+        counts[len(instances) :] *= wires["items"] > 1  # a straight wire cannot be bettered
+        counts[is_troubled] = 2
+        crew.run(self._order.repeat(counts[self._order]), passes, temperature)
+        while self._shifted_at < crew.tried:
+            self._shifted_at += tuning.moves_a_shift * len(owners)
+            if self.stage >= _SHIFTS_FROM:
+                self.shifter.shift_in_turn()
+        if crew.tried >= self._analysed_at + _MOVES_AN_ANALYSIS * len(owners):
+            self.timing.analyse(layout.delays)
+            layout.wire_owners["weight"] = 1 + self.timing.urgency
+            self._order, self._analysed_at = along_curve(layout), crew.tried
+
+    def _set_prices(self) -> None:
+        db = self.layout.db
+        db.penalty = between(self.tuning.penalties, self.stage)
+        db.anchor = between(self.tuning.anchors, min(self.stage, 1))
+        db.tree_factor = max(_TREE_PENALTY / db.penalty, 1)
+
+    def _p30_in_conflict(self) -> Indices:
+        """Those wires, by falling history."""
+        owners = self.layout.wire_owners
+        wires = np.flatnonzero((owners["conflicts"] > 0) & self.layout.packed.wires["is_p30"])
+        return wires[np.argsort(-owners["history"][wires], kind="stable")]
+
+    def _promote(self, wires: Indices) -> None:
+        for wire in wires.tolist():
+            if self.layout.packed.wires["is_p30"][wire]:  # its chain has not been promoted already
+                promote(self.layout, wire)
+        if len(wires):
+            self.crew.survey()

@@ -1,1 +1,0 @@
-"""From a netlist to units and wires."""

@@ -1,0 +1,119 @@
+"""The router's steps in their order, over one layout database."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lifesynth.core.errors import LimitError
+from lifesynth.core.layout import Placed
+from lifesynth.core.netlist import Netlist
+from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
+from lifesynth.place.displays.digits import with_digits
+from lifesynth.place.displays.pads import pads_of
+from lifesynth.place.displays.panel import with_panel
+from lifesynth.place.memory.storage import Expanded
+from lifesynth.place.routed.db.layout import LayoutDatabase
+from lifesynth.place.routed.db.packing import pack
+from lifesynth.place.routed.fabric.modules import CellType
+from lifesynth.place.routed.legalise.negotiation import Negotiation
+from lifesynth.place.routed.place.spreading import spread_out
+from lifesynth.place.routed.route.reference import reroute_by_networkx
+from lifesynth.place.routed.route.threads import Crew
+from lifesynth.place.routed.timing import TimingAnalyser
+from lifesynth.place.routed.tuning import tuning_for
+
+_USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the tick
+_TICK_MARGIN = 1.25  # over that idea; a clock's longest ticks are far apart
+_BURSTS_A_TICK = 2  # a memory's bursts take turns with the logic before and after them
+
+
+class Request(NamedTuple):
+    """The fields of `Routed`."""
+
+    seed: int
+    effort: int
+    objective: str
+    router: str
+    start: str
+    threads: int
+
+
+class Forecast(NamedTuple):
+    area: int
+    latency: int  # or tick
+    owners: int  # instances and wires, to which the router's work is proportional
+
+
+class Build:
+    """Making one packs the netlist and places it globally."""
+
+    def __init__(
+        self,
+        netlist: Netlist,
+        storage: Expanded,
+        is_clocked: bool,
+        request: Request,
+        pool: ThreadPoolExecutor,
+    ) -> None:
+        self.storage, self._netlist, self._request, self._pool = storage, netlist, request, pool
+        self.stages = _USUAL_STAGES * is_clocked  # of the clocks
+        packed = self._packed = pack(storage.netlist, self.stages, storage, pads_of(netlist))
+        hurried = netlist.displays and request.objective == "guns"  # the way to a digit is long
+        owners = len(packed.instances) + len(packed.wires)
+        self._tuning = tuning_for(
+            "latency" if hurried else request.objective, request.effort, owners
+        )
+        self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing)
+        self._plan = spread_out(
+            packed, self._timing, self._tuning.spread, request.seed, request.start
+        )
+        words = max((helper.words for helper in storage.helpers.values()), default=0)
+        self._bursts = _BURSTS_A_TICK * SLOT * words
+        if is_clocked:
+            self._refuse_a_longer_tick(self._plan.latency / _TICK_MARGIN)
+            self.stages = stages_for(_TICK_MARGIN * self._plan.latency + self._bursts)
+            packed.set_stages(self.stages)
+
+    def forecast(self) -> Forecast:
+        owners = len(self._packed.instances) + len(self._packed.wires)
+        return Forecast(self._plan.side**2, round(self._plan.latency + self._bursts), owners)
+
+    @cached_property
+    def negotiation(self) -> Negotiation:
+        request, layout = self._request, LayoutDatabase(self._packed, self._plan.side)
+        crew = Crew(layout, self._tuning.moves, request.threads, request.seed, self._pool)
+        return Negotiation(layout, crew, self._timing, self._tuning.schedule, request.seed)
+
+    def route(self) -> list[Placed]:
+        """Place and route in detail. Gives all the parts, with blank clocks."""
+        negotiation = self.negotiation
+        negotiation.cool()
+        if self._request.router == "networkx":
+            for wire in np.flatnonzero(self._packed.wires["items"] > 1).tolist():
+                reroute_by_networkx(negotiation.layout, negotiation.crew, wire, self._request.seed)
+        negotiation.legalise()
+        negotiation.compact()
+        return self._parts()
+
+    def with_longer_clocks(self) -> list[Placed]:
+        """Mend a tick that was guessed too short: each clock gets one more stage where it
+        stands."""
+        self._refuse_a_longer_tick(max(divisors(self.stages)) + 1)
+        self.stages += 1
+        self._packed.set_stages(self.stages)
+        self.negotiation.layout.renew_modules(np.flatnonzero(self._packed.of_type(CellType.CLOCK)))
+        self.negotiation.legalise()
+        return self._parts()
+
+    def _parts(self) -> list[Placed]:
+        parts = with_panel(self.negotiation.layout.parts(), self._netlist.panel)
+        return with_digits(parts, len(self._netlist.displays))
+
+    def _refuse_a_longer_tick(self, tick: float) -> None:
+        if tick > (longest := max(divisors(STAGES[-1]))):
+            raise LimitError(
+                f"{self._netlist.name} needs a tick of more than {longest:,} generations",
+                hint="Use --objective latency, or put registers into its longest path.",
+            )
