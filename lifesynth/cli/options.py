@@ -92,12 +92,12 @@ def register(app: typer.Typer, command: Callable[..., Reply]) -> None:
     shared = set(own.pop("options").annotation.__metadata__[0] if "options" in own else ())
 
     def run(as_json: bool, **values: Any) -> int:
-        from lifesynth.cli import terminal
+        from lifesynth.cli import activity, terminal
 
         if shared:
             values["options"] = Options(**{name: values.pop(name) for name in shared})
         # Whatever a plugin prints must not get into the document.
-        with contextlib.redirect_stdout(sys.stderr), terminal.progress_shown():
+        with contextlib.redirect_stdout(sys.stderr), activity.progress_shown():
             reply = command(**values)
         if as_json:
             terminal.show_json(reply.document)

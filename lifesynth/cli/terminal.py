@@ -1,15 +1,13 @@
-"""Text, tables, errors and progress on the terminal. No user's text is ever read as markup."""
+"""Text, tables and errors on the terminal. No user's text is ever read as markup."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
 import rich.box
 import rich.console
 import rich.table
 from rich.text import Text
 
-from lifesynth import progress
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import printable
 from lifesynth.pipeline.report.tables import ReportTable, cell, to_json
@@ -18,14 +16,14 @@ _UNWRAPPED = 1_000_000  # columns, when the output is a file or a pipe
 _LONGEST_RULE = 100
 
 
-class _Console(rich.console.Console):
+class Console(rich.console.Console):
     def on_broken_pipe(self) -> None:
         raise BrokenPipeError  # rich would exit with status 1, which means a wrong circuit
 
 
-def _console(stderr: bool = False) -> _Console:
+def _console(stderr: bool = False) -> Console:
     width = None if (sys.stderr if stderr else sys.stdout).isatty() else _UNWRAPPED
-    return _Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
 
 def say(*pieces: str | tuple[str, str], stderr: bool = False) -> None:
@@ -95,39 +93,3 @@ def _complain(label: tuple[str, str], message: str) -> None:
     say(label, first, stderr=True)
     for line in rest:
         say(line, stderr=True)
-
-
-@contextmanager
-def progress_shown() -> Iterator[None]:
-    """Show the stages' notices on standard error, and their tasks too if it is a terminal."""
-    with progress.reading_notices(note), _tasks_shown():
-        yield
-
-
-@contextmanager
-def _tasks_shown() -> Iterator[None]:
-    if not sys.stderr.isatty():
-        yield
-        return
-    import rich.progress
-
-    display = rich.progress.Progress(
-        rich.progress.SpinnerColumn(),
-        rich.progress.TextColumn("{task.description}", markup=False),
-        rich.progress.BarColumn(),
-        rich.progress.TaskProgressColumn(),
-        rich.progress.TimeElapsedColumn(),
-        console=_Console(file=sys.stderr),
-        transient=True,
-    )
-
-    @contextmanager
-    def listener(title: str, total: int | None) -> Iterator[progress.Advance]:
-        task = display.add_task(printable(title), total=total)
-        try:
-            yield lambda steps: display.advance(task, steps)
-        finally:
-            display.remove_task(task)
-
-    with display, progress.listening(listener):
-        yield

@@ -1,6 +1,7 @@
 """Processor instructions that numba does not offer: bit scans, and what threads need to meet."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -10,7 +11,12 @@ from numba.core import cgutils, types
 _YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
 
 
-@extending.intrinsic
+def intrinsic(definition: Callable[..., Any]) -> Callable[..., int]:
+    """numba's decorator. Its first parameter, the typer, is not given in a call."""
+    return extending.intrinsic(definition)
+
+
+@intrinsic
 def lowest_bit(_typer: Any, _bits: Any) -> Any:
     """The place of the lowest bit that is set. One must be."""
 
@@ -20,7 +26,7 @@ def lowest_bit(_typer: Any, _bits: Any) -> Any:
     return types.int64(types.int64), build
 
 
-@extending.intrinsic
+@intrinsic
 def fetch_add(_typer: Any, counters: Any, _index: Any, _step: Any) -> Any:
     """Add to one of the `Rows[int]` atomically, and give what it was.
 
@@ -34,13 +40,13 @@ def fetch_add(_typer: Any, counters: Any, _index: Any, _step: Any) -> Any:
     return types.int64(counters, types.int64, types.int64), build
 
 
-@extending.intrinsic
+@intrinsic
 def give_way(_typer: Any) -> Any:
     """Let another thread run, if one is waiting for this core."""
 
     def build(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
         kind = ir.FunctionType(ir.IntType(32), [])
-        builder.call(cgutils.get_or_insert_function(builder.module, kind, _YIELD), [])  # type: ignore[no-untyped-call]
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, _YIELD), [])
         return context.get_dummy_value()
 
     return types.none(), build

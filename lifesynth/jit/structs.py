@@ -28,13 +28,13 @@ from typing import (
 
 import numpy as np
 from llvmlite import ir
-from numba import extending
-from numba.core import types
+from numba import extending, from_dtype, types
 from numba.core.typing import templates
-from numba.np.numpy_support import from_dtype
 from numpy.typing import NDArray
 
-Int8, Int16, Int32 = Annotated[int, np.int8], Annotated[int, np.int16], Annotated[int, np.int32]
+Int8 = Annotated[int, np.int8]
+Int16 = Annotated[int, np.int16]
+Int32 = Annotated[int, np.int32]
 Records = NDArray[Any]  # an array of structs, whose columns are read by the fields' names
 
 _Element = TypeVar("_Element")
@@ -63,7 +63,7 @@ class _Pointer(types.Type):
     def __init__(self, name: str, size: int, fields: dict[str, _Field], element: Any = None):
         self.size, self.fields, self.element = size, fields, element
         layout = hashlib.sha256(repr((size, fields, element)).encode()).hexdigest()[:8]
-        super().__init__(f"{name}_{layout}")  # type: ignore[no-untyped-call]
+        super().__init__(f"{name}_{layout}")
 
 
 class Struct:
@@ -113,9 +113,8 @@ class Struct:
         value = vars(self)["_record"][name][0]
         return value if self._numba_type_.fields[name].is_inline else value.item()
 
-    locals().update(
-        __setattr__=_set, __getattr__=_get
-    )  # unseen by mypy, which would allow any name
+    # Hidden from mypy, which would otherwise allow any name.
+    locals().update(__setattr__=_set, __getattr__=_get)
 
 
 def _stored(hint: Any) -> tuple[np.dtype[Any], Any, bool]:
@@ -128,7 +127,7 @@ def _stored(hint: Any) -> tuple[np.dtype[Any], Any, bool]:
     if issubclass(hint, Struct):
         return np.dtype(np.uintp) if notes else hint.dtype, hint._numba_type_, not notes
     dtype = np.dtype(notes[0] if notes else np.int64 if hint is int else hint)
-    return dtype, from_dtype(dtype), False  # type: ignore[no-untyped-call]
+    return dtype, from_dtype(dtype), False
 
 
 # The rest teaches numba about `_Pointer`, through its extension API.
@@ -167,18 +166,18 @@ def _offset(builder: Any, pointer: Any, size: int, count: Any = None) -> Any:
 class _FieldTypes(templates.AttributeTemplate):
     key = _Pointer
 
-    def generic_resolve(self, struct: _Pointer, name: str) -> Any:
+    def generic_resolve(self, struct: _Pointer, name: str) -> Any:  # type: ignore[override]
         return _as_read(struct.fields[name].kind) if name in struct.fields else None
 
 
-@extending.lower_getattr_generic(_Pointer)
+@extending.lower_getattr_generic(_Pointer)  # type: ignore[untyped-decorator]
 def _get_field(context: Any, builder: Any, struct: _Pointer, pointer: Any, name: str) -> Any:
     kind, offset, is_inline = struct.fields[name]
     address = _offset(builder, pointer, offset)
     return address if is_inline else _load(context, builder, kind, address)
 
 
-@extending.lower_setattr_generic(_Pointer)
+@extending.lower_setattr_generic(_Pointer)  # type: ignore[untyped-decorator]
 def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> Any:
     kind, offset, is_inline = signature.args[0].fields[name]
     address = _offset(builder, values[0], offset)
@@ -205,7 +204,7 @@ class _RowAssignment(templates.AbstractTemplate):
         )
 
 
-@extending.lower_builtin(operator.getitem, _Pointer, types.int64)
+@extending.lower_builtin(operator.getitem, _Pointer, types.int64)  # type: ignore[untyped-decorator]
 def _get_row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     rows = signature.args[0]
     address = _offset(builder, values[0], rows.size, values[1])
@@ -213,14 +212,14 @@ def _get_row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return address if is_struct else _load(context, builder, rows.element, address)
 
 
-@extending.lower_builtin(operator.setitem, _Pointer, types.int64, types.Any)
+@extending.lower_builtin(operator.setitem, _Pointer, types.int64, types.Any)  # type: ignore[untyped-decorator]
 def _set_row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     rows = signature.args[0]
     address = _offset(builder, values[0], rows.size, values[1])
     return _store(context, builder, rows.element, address, values[2], signature.args[2])
 
 
-@extending.unbox(_Pointer)
+@extending.unbox(_Pointer)  # type: ignore[untyped-decorator]
 def _from_python(_kind: _Pointer, struct: Any, context: Any) -> Any:
     address = context.pyapi.object_getattr_string(struct, "_address")
     pointer = context.pyapi.long_as_voidptr(address)

@@ -2,8 +2,8 @@
 
 Each register has a clock of its own, so a slow path can borrow time from the next, and the slowest
 *cycle* sets the tick. The analyser moves each register's skew until the longest path into it is as
-long as the longest out of it. Ordinary slacks then show those cycles. Inputs change at 0, and
-outputs are read a tick later.
+long as the longest out of it, or until a short path would break a hold time. Ordinary slacks then
+show those cycles. Inputs change at 0, and outputs are read a tick later.
 """
 
 import numpy as np
@@ -16,6 +16,7 @@ from lifesynth.place.routed.tuning import TimingTuning
 
 _MEMORY = 0.85  # of its criticality that a wire keeps from one analysis to the next
 _NEVER = -1e9
+_STEP = 0.4  # of what would even out a register's paths, since its neighbours move too
 _BALANCING = 12  # steps in each analysis. The skews are kept from one to the next
 
 
@@ -37,6 +38,8 @@ class _Node(Struct):
     due: float  # for an end, how much later than the tick's end it may be reached
     arrival: float
     rest: float  # the longest way on to an end, less that end's `due`
+    earliest: float  # as `arrival` and `rest`, by the shortest ways
+    least_rest: float
     flow: float
     shares: float
 
@@ -56,50 +59,81 @@ def _nearness(distance: float) -> float:
     return 1 / ((root * root) * (root * root))
 
 
-@kernel
-def _analyse(graph: _Graph, steps: int, blur: float) -> float:
-    nodes, arcs, order, count, latency = graph.nodes, graph.arcs, graph.order, 0, 1.0
-    for n in range(graph.node_count + graph.arc_count):  # put the arcs in topological order
+@inner
+def _sort(graph: _Graph) -> None:
+    """Put the arcs in topological order."""
+    nodes, count = graph.nodes, 0
+    for n in range(graph.node_count + graph.arc_count):
         is_node = n < graph.node_count
-        node = n if is_node else arcs[order[n - graph.node_count]].sink
+        node = n if is_node else graph.arcs[graph.order[n - graph.node_count]].sink
         nodes[node].waiting -= not is_node
         for arc in range(nodes[node].first, nodes[node + 1].first * (nodes[node].waiting == 0)):
-            order[count], count = arc, count + 1
-    for step in range(steps + 1):
-        for n in range(graph.node_count):
-            own = nodes[n]
-            if own.capture and step:
-                into = nodes[own.capture].arrival - own.launch
-                shift = 0.35 * (max(into, 0) - max(own.launch + own.rest, 0))
-                own.launch = nodes[own.capture].due = min(
-                    max(own.launch + shift, -latency), latency
-                )
-            own.arrival, own.rest = own.launch, -own.due if own.is_end else _NEVER
-        for n in range(count):
-            arc = arcs[order[n]]
-            nodes[arc.sink].arrival = max(
-                nodes[arc.sink].arrival, nodes[arc.source].arrival + arc.delay
-            )
-        latency = 1.0
-        for n in range(count - 1, -1, -1):
-            arc = arcs[order[n]]
-            nodes[arc.source].rest = max(nodes[arc.source].rest, nodes[arc.sink].rest + arc.delay)
-            latency = max(latency, nodes[arc.source].arrival + nodes[arc.source].rest)
-    # Criticality flows back from the ends, and at each gate mostly to the latest operand.
-    scale, total = 1 / (blur * latency), 1e-9
-    for n in range(count):
-        arc, sink = arcs[n], nodes[arcs[n].sink]
+            graph.order[count], count = arc, count + 1
+
+
+@inner
+def _propagate(graph: _Graph) -> float:
+    """Find the longest and the shortest ways to and from each node. Gives the longest in all."""
+    nodes, latency = graph.nodes, 1.0
+    for n in range(graph.node_count):
+        own = nodes[n]
+        own.arrival, own.rest = own.launch, -own.due if own.is_end else _NEVER
+        own.earliest = own.launch if own.launch > _NEVER else -_NEVER
+        own.least_rest = -own.due if own.is_end else -_NEVER
+    for n in range(graph.arc_count):
+        arc = graph.arcs[graph.order[n]]
+        source, sink = nodes[arc.source], nodes[arc.sink]
+        sink.arrival = max(sink.arrival, source.arrival + arc.delay)
+        sink.earliest = min(sink.earliest, source.earliest + arc.delay)
+    for n in range(graph.arc_count - 1, -1, -1):
+        arc = graph.arcs[graph.order[n]]
+        source, sink = nodes[arc.source], nodes[arc.sink]
+        source.rest = max(source.rest, sink.rest + arc.delay)
+        source.least_rest = min(source.least_rest, sink.least_rest + arc.delay)
+        latency = max(latency, source.arrival + source.rest)
+    return latency
+
+
+@inner
+def _balance(graph: _Graph, latency: float) -> None:
+    """Move each register's skew towards evening its paths out, as far as hold times allow."""
+    for n in range(graph.node_count):
+        own = graph.nodes[n]
+        if own.capture:
+            capture = graph.nodes[own.capture]
+            into, out = capture.arrival - own.launch, own.launch + own.rest
+            later, earlier = capture.earliest - own.launch, own.launch + own.least_rest
+            shift = _STEP * min(max(max(into, 0) - max(out, 0), -earlier), later)
+            own.launch = capture.due = min(max(own.launch + shift, -latency), latency)
+
+
+@inner
+def _share_out(graph: _Graph, latency: float, blur: float) -> None:
+    """Criticality flows back from the ends, and at each gate mostly to the latest operand."""
+    nodes, scale, total = graph.nodes, 1 / (blur * latency), 0.0
+    for n in range(graph.arc_count):
+        arc, sink = graph.arcs[n], nodes[graph.arcs[n].sink]
         arc.criticality = _nearness((sink.arrival - nodes[arc.source].arrival - arc.delay) * scale)
         sink.shares += arc.criticality
     for n in range(graph.node_count):
         own = nodes[n]
-        own.flow = _nearness((latency - own.arrival + own.due) * scale) * own.is_end
+        own.flow = _nearness((latency - own.arrival + own.due) * scale) if own.is_end else 0.0
         total += own.flow
-    for n in range(count - 1, -1, -1):
-        arc, sink = arcs[order[n]], nodes[arcs[order[n]].sink]
-        flow = sink.flow * arc.criticality / sink.shares
+    for n in range(graph.arc_count - 1, -1, -1):
+        arc = graph.arcs[graph.order[n]]
+        flow = nodes[arc.sink].flow * arc.criticality / nodes[arc.sink].shares
         nodes[arc.source].flow += flow
         arc.criticality = flow / max(total, 1)
+
+
+@kernel
+def _analyse(graph: _Graph, steps: int, blur: float) -> float:
+    _sort(graph)
+    latency = _propagate(graph)
+    for _ in range(steps):
+        _balance(graph, latency)
+        latency = _propagate(graph)
+    _share_out(graph, latency, blur)
     return latency
 
 

@@ -104,6 +104,10 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
     schedule = replace(
         schedule,
         passes=round(schedule.passes * (1 + smallness)) * max(effort, 1),
+        temperatures=_scaled(schedule.temperatures, 1 - 0.6 * smallness),
+        late_temperature=schedule.late_temperature * (1 - 0.8 * smallness),
+        penalties=_scaled(schedule.penalties, 1 - 0.4 * smallness),
+        anchors=_scaled(schedule.anchors, 1 - 0.8 * smallness),
         give=schedule.give * smallness,
         patience=round(schedule.patience * min(smallness**-0.5, 4)),
         compaction=schedule.compaction * smallness * effort,
@@ -120,6 +124,10 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
             lane_room=spread.lane_room * _QUICK_ROOM,
         )
     return RouterTuning(spread, _TIMING.get(objective, TimingTuning()), schedule=schedule)
+
+
+def _scaled(pair: tuple[float, float], factor: float) -> tuple[float, float]:
+    return pair[0] * factor, pair[1] * factor
 
 
 def between(ends: tuple[float, float], stage: float) -> float:

@@ -16,7 +16,7 @@ from lifesynth.core.geometry import (
 )
 from lifesynth.core.life import step
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.parts.collisions import MISS, VANISHING, zone
+from lifesynth.parts.collisions import MISS, VANISHING, vanishing, zone
 from lifesynth.parts.ships import Ship
 
 GUNS = [kind for kind, part in PARTS.items() if part.is_gun]
@@ -98,6 +98,11 @@ def test_meetings(u, time):
         assert not step(pair | following, 140)
         assert zone(first, second)
         assert 30 - abs(met.delay) >= MISS
+    elif met in vanishing(60):
+        following = first.cells(-120) | second.cells(-120)
+        assert not step(pair | following, 200)
+        assert zone(first, second)
+        assert 60 - abs(met.delay) >= MISS > 30 - abs(met.delay)
     else:
         with pytest.raises(ValueError, match="do not vanish"):
             zone(first, second)

@@ -56,8 +56,10 @@ def pack(
     if stages:
         instances["most_stages"][[*packer.most_stages]] = [*packer.most_stages.values()]
         packed.set_stages(stages)
-    for wire in np.flatnonzero(np.isin(instances["first_module"][wires["source"]], [*P60_SOURCES])):
-        wires["is_p30"][packed.chain(int(wire))] = True
+    for wire in np.flatnonzero(
+        np.isin(instances["first_module"][wires["source"]], [*P60_SOURCES])
+    ).tolist():
+        wires["is_p30"][packed.chain(wire)] = True
     is_keep = packed.of_type(CellType.FULL_HEAD)[wires["sink"]] & (wires["inlet"] == _KEEP_INLET)
     takes_p60 = packed.of_type(CellType.FORK, CellType.PAD)[wires["sink"]] | is_keep
     for wire in np.flatnonzero(takes_p60 & wires["is_p30"]).tolist():

@@ -6,9 +6,9 @@ Lanes are diagonal and most parts are upright, so a box on either pair of axes a
 from typing import Any
 
 from llvmlite import ir
-from numba import extending
 from numba.core import types
 
+from lifesynth.jit.instructions import intrinsic
 from lifesynth.jit.structs import Int32, Struct
 
 GROUP = 16  # entries that `meeting` tests at once
@@ -44,9 +44,9 @@ def _bounds(builder: Any, octagon: Any, as_query: bool) -> Any:
     return builder.mul(vector, _vector(_I32, [1] * 4 + [-1] * 4))
 
 
-def _packed(builder: Any, octagon: Any, u: Any, v: Any, as_query: bool) -> Any:
+def _packed(builder: Any, values: Any, as_query: bool) -> Any:
     """The bounds as bytes, measured from (u, v). Clamping them can add a meeting, but hide none."""
-    u, v = builder.trunc(u, _I32), builder.trunc(v, _I32)
+    octagon, u, v = values[0], builder.trunc(values[1], _I32), builder.trunc(values[2], _I32)
     origin = _vector(_I32, [0] * 8)
     for index, value in enumerate((u, v, builder.add(u, v), builder.sub(u, v))):
         origin = builder.insert_element(origin, value, _I32(index))
@@ -58,7 +58,7 @@ def _packed(builder: Any, octagon: Any, u: Any, v: Any, as_query: bool) -> Any:
     return builder.trunc(bounds, ir.VectorType(_I8, 8))
 
 
-@extending.intrinsic
+@intrinsic
 def meet(_typer: Any, first: Any, second: Any) -> Any:
     """Whether two octagons overlap."""
 
@@ -70,17 +70,17 @@ def meet(_typer: Any, first: Any, second: Any) -> Any:
     return types.boolean(first, second), build
 
 
-@extending.intrinsic
+@intrinsic
 def entry_for(_typer: Any, octagon: Any, _u: Any, _v: Any) -> Any:
     """An octagon in eight bytes, for the bin whose middle is (u, v)."""
 
     def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.bitcast(_packed(builder, *values, as_query=False), _I64)
+        return builder.bitcast(_packed(builder, values, as_query=False), _I64)
 
     return types.int64(octagon, types.int64, types.int64), build
 
 
-@extending.intrinsic
+@intrinsic
 def meeting(_typer: Any, entries: Any, _group: Any, octagon: Any, _u: Any, _v: Any) -> Any:
     """A bit for each entry of a group, in the bin whose middle is (u, v), that the octagon
     meets."""
@@ -88,9 +88,7 @@ def meeting(_typer: Any, entries: Any, _group: Any, octagon: Any, _u: Any, _v: A
     def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         groups = builder.bitcast(values[0], ir.VectorType(_I8, 8 * GROUP).as_pointer())
         group = builder.load(builder.gep(groups, [values[1]]), align=8)
-        query = _shuffled(
-            builder, _packed(builder, *values[2:], as_query=True), [*range(8)] * GROUP
-        )
+        query = _shuffled(builder, _packed(builder, values[2:], as_query=True), [*range(8)] * GROUP)
         apart = builder.sext(builder.icmp_signed(">", group, query), group.type)
         apart = builder.bitcast(apart, ir.VectorType(_I64, GROUP))
         meets = builder.icmp_unsigned("==", apart, _vector(_I64, [0] * GROUP))

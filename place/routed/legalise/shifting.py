@@ -205,6 +205,17 @@ def _drain(shift: Shift, source: int, visit: int) -> bool:
 
 
 @inner
+def _cut(shift: Shift) -> None:
+    """Drain every leader that would gain. Those that should move are left with a `visit` of -1."""
+    rakes, visit = shift.rakes, 0
+    for n in range(shift.count):
+        source, goes_on = shift.items[n], True
+        while goes_on and rakes[source].excess > 1 and rakes[source].visit >= 0:
+            visit += 1
+            goes_on = _drain(shift, source, visit)
+
+
+@inner
 def _link(db: Database, shift: Shift) -> None:
     """Join the modules that lanes across the axis tie together."""
     rakes, shift.count, shift.edge_count = shift.rakes, 0, 0
@@ -231,15 +242,11 @@ def _link(db: Database, shift: Shift) -> None:
 def make_shift(reader: Reader, shift: Shift) -> int:
     """Make the best move of `step` stations, an even number, and count the items that it
     changes."""
-    db, rakes, visit, moved = reader.db, shift.rakes, 0, 0
+    db, rakes, moved = reader.db, shift.rakes, 0
     _link(db, shift)
     for n in range(shift.count):
         _price_item(reader, shift, shift.items[n])
-    for n in range(shift.count):
-        source, goes_on = shift.items[n], True
-        while goes_on and rakes[source].excess > 1 and rakes[source].visit >= 0:
-            visit += 1
-            goes_on = _drain(shift, source, visit)
+    _cut(shift)
     du, dv = shift.step * (not shift.along_v), shift.step * shift.along_v
     for n in range(shift.count):
         number = shift.items[n]

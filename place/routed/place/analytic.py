@@ -17,11 +17,15 @@ from lifesynth.place.routed.place.fork_trees import NetPins
 
 _INSTANCES_A_TILE = 1.5
 _FIRST_REPULSION = 0.01  # over the nets' pull
-_GROWTH = 1.015  # of the repulsion, in each step
+_GROWTH, _MANY = (
+    (1.03, 1.015),
+    1000,
+)  # of the repulsion in a step: up to so many instances, and above
+_STALLED = 12  # steps without headway, after which more repulsion would only scramble it
 _MOST_STEPS = 1500
 _MOMENTUM = 0.93
 _BLUNTEST = 0.25  # of the side: how far inside a net's box a pin is still pulled, at first
-_SPREAD = 0.15  # the share of the area that may be left in overfull tiles
+_SPREAD = 0.2  # the share of the area that may be left in overfull tiles
 
 
 def unfolded(
@@ -34,7 +38,7 @@ def unfolded(
 ) -> Reals:
     """Places in the unit square, within these `shares` of its sides. The `fixed` stay at
     `start`."""
-    count = max(np.count_nonzero(areas), 1)
+    count = max(int(np.count_nonzero(areas)), 1)
     grid = max(round(math.sqrt(count / _INSTANCES_A_TILE / math.prod(shares))), 2)
     room = corner_room(grid)
     taken = room - corner_room(grid, shares)
@@ -45,10 +49,12 @@ def unfolded(
     waves = 2 - 2 * np.cos(np.linspace(0, np.pi, grid + 1)).round(9)
     stiffness, repulsion, widest = np.add.outer(waves, waves), 0.0, _BLUNTEST * math.sqrt(tiles)
     stiffness[0, 0] = np.inf
+    growth, least, stalled = _GROWTH[count > _MANY], 1.0, 0
     for _ in range(_MOST_STEPS):
         loads = spread_points(grid, places, charges) + taken
         overflow = np.maximum(loads - room, 0).sum() / tiles
-        if overflow < _SPREAD:
+        least, stalled = min(least, overflow), (stalled + 1) * (0.5 > overflow >= least)
+        if overflow < _SPREAD or stalled > _STALLED:
             break
         potential = idctn(dctn(loads / room, 1) / stiffness, 1)  # by Poisson's equation
         field = np.stack([map_coordinates(s, places.T, order=1) for s in np.gradient(potential)], 1)
@@ -56,7 +62,7 @@ def unfolded(
         blur = widest * (0.5 / widest) ** min(round((1 - overflow) / 0.8, 2), 1)
         x, y = places.T
         along_u, along_v = (_pull(nets, firsts, weights, lane, blur) for lane in (x + y, x - y))
-        repulsion = repulsion * _GROWTH or _FIRST_REPULSION * grips.sum() / (
+        repulsion = repulsion * growth or _FIRST_REPULSION * grips.sum() / (
             np.abs(push).sum() + 1e-9
         )
         slope = np.c_[along_u + along_v, along_u - along_v] + repulsion * push

@@ -28,4 +28,4 @@ def corner_room(tiles: int, shares: tuple[float, float] = (1, 1)) -> Reals:
     spans = (
         np.clip(tiles * share - corners, -0.5, 0.5) + np.minimum(corners, 0.5) for share in shares
     )
-    return np.outer(*spans)
+    return np.asarray(np.outer(*spans))

@@ -44,11 +44,7 @@ def _find_move(worker: Worker, owner: int, temperature: float) -> None:
     """For a wire, a new stretch. For an instance, or one near a wire in conflict, a new place."""
     db, random, prices = worker.reader.db, worker.random, worker.prices
     is_troubled, number = db.owners[owner].conflicts > 0, owner - db.instance_count
-    if (
-        number >= 0
-        and is_troubled
-        and (below(random, 2) or db.wires[number].items == 1 and below(random, 2))
-    ):
+    if number >= 0 and is_troubled and below(random, 4) < 2 + (db.wires[number].items == 1):
         wire = db.wires[number]
         owner, number = wire.source if below(random, 2) else wire.sink, NONE
     while number < 0 and is_troubled and uniform(random) < prices.wandering:

@@ -6,13 +6,13 @@ from lifesynth.core.life import halo
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import inlet
 from lifesynth.place.clocked.inputs import in_step
-from lifesynth.place.routed.fabric.modules import Family, families
+from lifesynth.place.routed.fabric.modules import CellType, cell_types
 from lifesynth.verify.proof.switches import switch
 
 
 @pytest.mark.parametrize("arrival", range(100, 160))
 def test_a_stream_of_any_phase_can_be_switched_in_generation_0(arrival):
-    (module,) = families()[Family.SWITCH]
+    (module,) = cell_types()[CellType.SWITCH]
     _, stopper = module.parts
     moved, lag = in_step(stopper, arrival)
     due = arrival + 2 * inlet(stopper).distance_to(inlet(moved).station)

@@ -6,7 +6,7 @@ import lifesynth
 from lifesynth.place.clocked import assemble
 from lifesynth.place.clocked.draft import START, BlankLayout
 from lifesynth.place.clocked.skew import ORIGIN, Precedence
-from lifesynth.place.routed import placer
+from lifesynth.place.routed import steps
 
 
 def traces(source, ticks, stimulus=None, effort=0):
@@ -50,7 +50,7 @@ def test_a_fuse_lets_a_clock_begin_more_than_a_tick_late(monkeypatch):
 
 
 def test_clocks_that_prove_too_quick_get_more_stages(monkeypatch):
-    monkeypatch.setattr(placer, "_TICK_MARGIN", 0)
+    monkeypatch.setattr(steps, "stages_for", lambda _tick: 2)
     monkeypatch.setattr(assemble, "_SHORTEST_TICK", 1000)  # two stages reach 960
     result, seen = traces("q <= q ^ a; output q", 4, [{"a": 1}, {"a": 0}])
     assert result.pins.clock.tick > 960

@@ -6,7 +6,7 @@ from lifesynth import Pins
 from lifesynth.parts.render import firing, taking
 from lifesynth.place.clocked.delays import Spread, spreads
 from lifesynth.place.memory.heads import READING_AND_WRITING, WRITING
-from lifesynth.place.routed.fabric.modules import Family, families
+from lifesynth.place.routed.fabric.modules import CellType, cell_types
 from lifesynth.place.streams import trace
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
 from lifesynth.verify.proof.ends import all_collisions
@@ -14,10 +14,11 @@ from lifesynth.verify.proof.wiring import wire
 
 
 @pytest.mark.parametrize(
-    ("head", "family"), [(WRITING, Family.WRITE_HEAD), (READING_AND_WRITING, Family.FULL_HEAD)]
+    ("head", "cell_type"),
+    [(WRITING, CellType.WRITE_HEAD), (READING_AND_WRITING, CellType.FULL_HEAD)],
 )
-def test_a_head_fits_its_room_and_keeps_the_pulse_in_one_slot(head, family):
-    (module,) = families()[family]
+def test_a_head_fits_its_room_and_keeps_the_pulse_in_one_slot(head, cell_type):
+    (module,) = cell_types()[cell_type]
     inlets = *head.inlets[:-1], head.inlets[-1].delayed(min(module.leeway))
     guns = [firing("gun60", inlet.ahead(-300 - 90 * n)) for n, inlet in enumerate(inlets)]
     eaters = [taking("eater", outlet.ahead(200)) for outlet in head.outlets]

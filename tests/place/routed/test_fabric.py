@@ -9,7 +9,7 @@ from lifesynth.core.geometry import Glider, carrying
 from lifesynth.core.life import step
 from lifesynth.parts.collisions import MISS, nearest
 from lifesynth.parts.render import initial_cells
-from lifesynth.place.routed.fabric.modules import Family, all_modules, families
+from lifesynth.place.routed.fabric.modules import CellType, all_modules, cell_types
 from lifesynth.place.routed.fabric.poses import (
     HEADINGS,
     ORIGIN,
@@ -20,7 +20,7 @@ from lifesynth.place.routed.fabric.poses import (
     relative,
     to_pose,
 )
-from lifesynth.place.routed.fabric.streets import PITCH, keeps_discipline
+from lifesynth.place.routed.fabric.streets import PITCH, is_on_street
 from lifesynth.place.routed.fabric.tables import fabric
 
 
@@ -42,32 +42,36 @@ def test_poses_compose_as_the_symmetries_of_the_plane_do():
 def test_streams_that_keep_the_discipline_all_miss_each_other():
     places = itertools.product(HEADINGS, range(-3, PITCH + 3), range(PERIOD))
     gliders = (Glider.on(heading, lane, 7, time) for heading, lane, time in places)
-    kept = [glider for glider in gliders if keeps_discipline(to_pose(glider))]
+    kept = [g for g in gliders if is_on_street(HEADINGS.index(g.heading), g.lane, g.at(0).time)]
     along_u = [glider for glider in kept if glider.heading.along_u]
     assert len(along_u) == len(kept) // 2 == 2 * 2 * 31
     for a, b in itertools.product(along_u, set(kept) - set(along_u)):
         assert abs(nearest(a, b, PERIOD).delay) >= MISS
 
 
-def test_a_keepout_holds_its_room_in_every_orientation():
-    keepouts = fabric().keepouts.reshape(-1, 4, 2)
-    for module, tables in list(zip(all_modules(), keepouts, strict=True))[::3]:
+def test_a_footprint_holds_its_room_in_every_orientation():
+    footprints = fabric().footprints.reshape(-1, 4, 2)
+    for module, tables in list(zip(all_modules(), footprints, strict=True))[::3]:
         for (n, heading), odd in itertools.product(enumerate(HEADINGS), (0, 1)):
-            keepout = tables[n, odd]
-            u0, low, high = int(keepout["u0"]), keepout["low"].tolist(), keepout["high"].tolist()
+            footprint = tables[n, odd]
+            u0, low, high = (
+                int(footprint["bounds"]["u0"]),
+                footprint["low"].tolist(),
+                footprint["high"].tolist(),
+            )
             cells = carrying(ORIGIN, Glider(heading, odd, 0, 0)).cells(module.room)
             assert all(low[x + y - odd - u0] <= x - y <= high[x + y - odd - u0] for x, y in cells)
 
 
-@pytest.mark.parametrize("family", [Family.INHIBIT, Family.MASK])
-def test_every_gate_computes(family):
+@pytest.mark.parametrize("cell_type", [CellType.INHIBIT, CellType.INHIBIT60, CellType.MASK])
+def test_every_gate_computes(cell_type):
     """One glider goes through, while each other inlet has a stream or nothing, in plain Life."""
-    for module in families()[family][:20]:  # the other masks only have p and q exchanged
+    for module in cell_types()[cell_type][:20]:  # the other masks only have p and q exchanged
         product, through, *hitters = module.ports
         parts = frozenset(map(tuple, initial_cells(module.parts).tolist()))
         for late, hits in itertools.product(module.leeway, itertools.product((0, 1), repeat=2)):
             present = itertools.compress(hitters, hits)
             streams = (h.delayed(late + n * PERIOD) for h in present for n in (-1, 0, 1))
             cells = parts.union(*(glider.cells(-120) for glider in (through, *streams)))
-            passes = not hits[0] if family is Family.INHIBIT else hits[0] == hits[1]
+            passes = hits[0] == hits[1] if cell_type is CellType.MASK else not hits[0]
             assert step(cells, 360) == parts | (product.cells(240) if passes else set())

@@ -11,10 +11,12 @@ from helpers.tangles import tangle
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.parts.render import count_guns, render
-from lifesynth.place.routed import placer, tuning
+from lifesynth.place.routed import steps, tuning
+from lifesynth.place.routed.legalise import negotiation
+from lifesynth.place.routed.legalise.negotiation import Negotiation
 from lifesynth.place.routed.legalise.promotion import promote
-from lifesynth.place.routed.place.anneal import Annealer
 from lifesynth.place.routed.placer import Routed
+from lifesynth.place.routed.route import threads
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.synth.library.libraries import Collision
 from lifesynth.synth.shared.sharing import share
@@ -76,26 +78,47 @@ def test_every_single_gate_routes(gate, operands):
         assert verdict.verdict == "proved", kinds
 
 
-def tuned(monkeypatch, spread=None, anneal=None):
-    quick = tuning.tuning_for("guns", 0)
-    spread, anneal = replace(quick.spread, **spread or {}), replace(quick.anneal, **anneal or {})
+def tuned(monkeypatch, spread=None, schedule=None):
+    quick = tuning.tuning_for("guns", 0, 100)
+    spread, schedule = (
+        replace(quick.spread, **spread or {}),
+        replace(quick.schedule, **schedule or {}),
+    )
     monkeypatch.setattr(
-        placer, "tuning_for", lambda *_: replace(quick, spread=spread, anneal=anneal)
+        steps, "tuning_for", lambda *_: replace(quick, spread=spread, schedule=schedule)
     )
 
 
-@pytest.mark.parametrize("most_widenings", [40, 0])
-def test_a_square_that_is_too_small_is_widened_or_begun_again(monkeypatch, most_widenings):
-    cramped = {"fill": 3.0, "wire_room": 0.0, "lane_room": 0.0}
-    tuned(monkeypatch, cramped, {"most_widenings": most_widenings})
+CRAMPED = {"fill": 3.0, "wire_room": 0.0, "lane_room": 0.0, "crowded_room": 0.0}
+
+
+def test_a_square_that_is_too_small_is_widened(monkeypatch):
+    tuned(monkeypatch, CRAMPED)
     check(tangle(random.Random(3), 9))
+
+
+def test_the_router_ends_even_if_conflicts_never_go(monkeypatch):
+    tuned(monkeypatch, CRAMPED)
+    monkeypatch.setattr(negotiation, "_MOST_WIDENINGS", 0)
+    with pytest.raises(LimitError, match=r"gave up with \d+ parts and wires in conflict"):
+        Routed().place(tangle(random.Random(3), 9))
+
+
+def test_any_number_of_threads_gives_the_same_cells(monkeypatch):
+    calls, run = set(), threads.run
+    monkeypatch.setattr(threads, "run", lambda *given: (calls.add(given[2]), run(*given)))
+    netlist = tangle(random.Random(6), 90)
+    one = render(Routed(effort=0, threads=1).place(netlist))
+    assert calls == {True}
+    assert [render(Routed(effort=0, threads=n).place(netlist)) for n in (2, 5)] == [one] * 2
+    assert calls == {True, False}  # threads other than the leader took part
 
 
 def test_a_p30_chain_that_stays_in_the_way_becomes_p60(monkeypatch):
     netlist = tangle(random.Random(5), 10)
-    tuned(monkeypatch, anneal={"promotion": 99.0})
+    tuned(monkeypatch, schedule={"promotion": 999.0})
     thrifty = count_guns(check(netlist))
-    tuned(monkeypatch, anneal={"promotion": 0.5})
+    tuned(monkeypatch, schedule={"promotion": -1.0})
     assert count_guns(check(netlist)) > thrifty
 
 
@@ -106,29 +129,23 @@ def test_any_chain_of_a_p30_tree_can_be_promoted(monkeypatch, wire):
     for n in range(5):
         lane = builder.inhibit(builder.gun(), builder.input(n % 4))
         node = builder.inhibit(lane, node)
-    legalise = Annealer.legalise
+    legalise = Negotiation.legalise
 
-    def promoting(annealer):
-        promote(annealer.job, annealer.schematic, wire)
-        annealer._survey(rebuild=True)
-        return legalise(annealer)
+    def promoting(self):
+        promote(self.layout, wire)
+        legalise(self)
 
-    monkeypatch.setattr(Annealer, "legalise", promoting)
+    monkeypatch.setattr(Negotiation, "legalise", promoting)
     netlist = builder.build("tree", [("f", node)])
     assert count_guns(check(netlist, effort=0)) == netlist.guns + 1
 
 
 def test_networkx_can_do_the_path_searches(monkeypatch):
-    from lifesynth.place.routed.route import reference
-
-    found, search = [], reference.networkx_search
-    monkeypatch.setattr(
-        reference, "networkx_search", lambda *given: found.append(search(*given)) or found[-1]
-    )
-    eager = {"stubborn": 0.5, "search_steps": 300, "rounds": 4}
-    tuned(monkeypatch, anneal=eager)
-    check(tangle(random.Random(2), 9), router="networkx")
-    assert any(map(len, found))
+    savings, search = [], steps.reroute_by_networkx
+    monkeypatch.setattr(steps, "reroute_by_networkx", lambda *given: savings.append(search(*given)))
+    tuned(monkeypatch, schedule={"rounds": 4})
+    check(tangle(random.Random(2), 9), router="networkx", start="random")
+    assert max(savings) > 0 <= min(savings)
 
 
 @pytest.mark.parametrize("option", ["router", "start"])
