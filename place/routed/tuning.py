@@ -3,6 +3,7 @@
 Few values are sharp, and the seed alone moves an area by some 5%.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 
 
@@ -13,7 +14,7 @@ class SpreadTuning:
     fill: float = 0.38  # the share of the room that instances can take up
     wire_room: float = 2000.0  # for the turns of each p60 wire
     lane_room: float = 9.0  # for each station of wire, which must find a straight way,
-    crowded_room: float = 130.0  # and more, times the stations of wire in a cell there
+    crowded_room: float = 150.0  # and more, times the stations of wire in a cell there
     steps: int = 40  # of annealing
     passes: int = 100  # changes tried for each instance at each step
     temperatures: tuple[float, float] = (1.2, 0.1)  # in tiles of wire; any hotter loses the start
@@ -35,7 +36,7 @@ class MoveTuning:
     free_run: int = 150  # a longer lane is likely to cross others,
     stray: float = 0.5  # and pays this for each further station if it is on no street
     reach: int = 90  # how far an instance may be aimed from where it is
-    group: int = 16  # the most instances that it carries
+    group: int = 40  # the most instances that it carries
     loyalty: float = 0.85  # the chance that a private or p30 neighbour comes along
     grip: float = 0.8  # at most, that another one does
     wandering: float = 0.4  # of each further step from a conflict to the instance that moves
@@ -67,7 +68,7 @@ class ScheduleTuning:
     trouble: tuple[float, float] = (0.3, 0.03)  # the share of the owners due to be in conflict
     give: float = 0.6  # twice the share of the side by which cooling may move the walls
 
-    hardening: float = 0.03  # stages in each round of legalising
+    hardening: float = 0.06  # stages in each round of legalising
     late_work: float = 0.2  # about the passes of such a round, times the share in conflict
     late_calm: float = 0.5  # owners that it moves near each that is in conflict
     late_temperature: float = 150.0
@@ -90,6 +91,8 @@ _TIMING = {
     "latency": TimingTuning(share=2.0, most_worth=20.0),
 }
 _SMALL = 700  # owners. The rule for size has its turning point here
+_LARGE = 3000  # owners
+_ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond that
 _QUICK_ROOM = 1.35  # for effort 0
 
 
@@ -97,9 +100,10 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
     """For a design of so many instances and wires.
 
     A small design is cheap to work on, and moving its walls soon reaches its middle. A large one
-    depends on the square that global placement gives it.
+    depends on the square that global placement gives it. The larger it is, the worse is its most
+    crowded spot, and so the more room it gets.
     """
-    spread, schedule = SpreadTuning(), ScheduleTuning()
+    spread, moves, schedule = SpreadTuning(), MoveTuning(), ScheduleTuning()
     smallness = min(_SMALL / max(owners, 1), 1)
     schedule = replace(
         schedule,
@@ -110,20 +114,22 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
         anchors=_scaled(schedule.anchors, 1 - 0.8 * smallness),
         give=schedule.give * smallness,
         patience=round(schedule.patience * min(smallness**-0.5, 4)),
-        compaction=schedule.compaction * smallness * effort,
+        compaction=schedule.compaction * smallness**1.3 * effort,
     )
-    if effort:
-        spread = replace(spread, passes=spread.passes * effort)
-    else:
+    if not effort:
         schedule = replace(schedule, rounds=schedule.rounds // 3, passes=1, give=0)
-        spread = replace(
-            spread,
-            passes=spread.passes // 3,
-            fill=spread.fill / _QUICK_ROOM,
-            wire_room=spread.wire_room * _QUICK_ROOM,
-            lane_room=spread.lane_room * _QUICK_ROOM,
-        )
-    return RouterTuning(spread, _TIMING.get(objective, TimingTuning()), schedule=schedule)
+    doublings = round(math.log2(max(owners / _LARGE, 1)), 2)
+    room = (1 + _ROOM_A_DOUBLING * doublings) * (1 if effort else _QUICK_ROOM)
+    spread = replace(
+        spread,
+        passes=spread.passes * effort or spread.passes // 3,
+        fill=spread.fill / room,
+        wire_room=spread.wire_room * room,
+        lane_room=spread.lane_room * room,
+        crowded_room=spread.crowded_room * room,
+    )
+    moves = replace(moves, group=max(round(moves.group * smallness), 4))
+    return RouterTuning(spread, _TIMING.get(objective, TimingTuning()), moves, schedule)
 
 
 def _scaled(pair: tuple[float, float], factor: float) -> tuple[float, float]:

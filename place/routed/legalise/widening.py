@@ -44,6 +44,7 @@ class Shifter:
         spots = poses[troubled if len(troubled) else layout.middles()]
         for share in (np.arange(gaps)[::-1] + 0.5) / gaps:
             layout.set_side(layout.db.side + GAP)
+            self._crew.survey()
             for axis in "uv":
                 self.shift(
                     axis == "v", GAP, int(np.quantile(spots[axis], share)), layout.db.penalty

@@ -12,16 +12,18 @@ from typing import Annotated
 from lifesynth.jit.instructions import fetch_add, give_way
 from lifesynth.jit.kernels import below, inner, kernel, reseed, uniform
 from lifesynth.jit.structs import Int32, Rows, Struct
-from lifesynth.place.routed.db.records import NONE
+from lifesynth.place.routed.db.records import LANE, NONE
 from lifesynth.place.routed.fabric.tables import USUAL_PORTS
 from lifesynth.place.routed.route.commit import commit, reindex, survey
 from lifesynth.place.routed.route.moves import relocate, reroute
-from lifesynth.place.routed.route.ripup import cut_stretch, gather, lift
+from lifesynth.place.routed.route.ripup import conflict_along, cut_stretch, gather, lift
 from lifesynth.place.routed.route.state import Move, Worker
 
 MOST_REGIONS = 64
 _FIRST_TRIES = 200  # at setting an instance down; nearly always the first succeeds
 _ANY_COST = 1e12
+_LONG_LANE = 400  # stations
+_NEAR_END = 4  # items from the end of a wire, within which moving that end may mend a conflict
 
 # The counters that threads share, each on a cache line of its own.
 _OPEN, _TAKEN, _DONE, _ENDED = 0, 8, 16, 24
@@ -44,15 +46,21 @@ def _find_move(worker: Worker, owner: int, temperature: float) -> None:
     """For a wire, a new stretch. For an instance, or one near a wire in conflict, a new place."""
     db, random, prices = worker.reader.db, worker.random, worker.prices
     is_troubled, number = db.owners[owner].conflicts > 0, owner - db.instance_count
-    if number >= 0 and is_troubled and below(random, 4) < 2 + (db.wires[number].items == 1):
-        wire = db.wires[number]
-        owner, number = wire.source if below(random, 2) else wire.sink, NONE
+    spot = conflict_along(worker, number) if number >= 0 and is_troubled else NONE
+    if spot != NONE:
+        wire, item = db.wires[number], db.items[db.wires[number].route[spot]]
+        if item.footprint == LANE and item.length > _LONG_LANE and below(random, 3):
+            return  # what is in its way can move far more easily
+        is_late = 2 * spot + below(random, 2) >= wire.items
+        is_near_end = (wire.items - 1 - spot if is_late else spot) <= _NEAR_END
+        if uniform(random) < (0.75 if wire.items == 1 else 0.35 * is_near_end):
+            owner, number = wire.sink if is_late else wire.source, NONE
     while number < 0 and is_troubled and uniform(random) < prices.wandering:
         onward = db.instances[owner].wires[below(random, USUAL_PORTS) * below(random, 2)]
         if onward != NONE:
             owner = db.wires[onward].source + db.wires[onward].sink - owner
     if number >= 0:
-        cut_stretch(worker, number)
+        cut_stretch(worker, number, spot)
         is_new = db.wires[number].items == 0
     else:
         most, grip = prices.group >> below(random, 4), prices.grip * below(random, 3) / 2

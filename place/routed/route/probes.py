@@ -103,11 +103,8 @@ def add_turn(
     if length < 1 or worker.sizes[tree] == MOST_PROBES - 1:
         return False
     heading = (old.heading ^ 2) & 2 | (old.heading ^ old.lane ^ lane ^ turn.colour) & 1
-    late = (
-        any_lateness(worker, old.leeway)
-        if old.leeway != ANY_TIME and below(worker.random, 2)
-        else 0
-    )
+    keeps_phase = old.leeway == ANY_TIME or (old.leeway & 1 and below(worker.random, 2))
+    late = 0 if keeps_phase else any_lateness(worker, old.leeway)
     time = old.zero + late + 2 * own * lane + way * turn.delay - 2 * sign(heading) * old.lane
     anchor = on_lane(heading, lane, old.lane + way * sign(heading) * far, time)
     cost = cost_at(worker, old, length) + turn_price(worker, old, reflector)

@@ -178,18 +178,25 @@ def gather(worker: Worker, root: int, most: int, grip: float) -> bool:
 
 
 @inner
-def cut_stretch(worker: Worker, number: int) -> None:
-    """Rip up a few lanes of a wire: round a conflict, if it has one."""
-    db, random = worker.reader.db, worker.random
-    wire, lanes = db.wires[number], db.wires[number].items // 2 + 1
+def conflict_along(worker: Worker, number: int) -> int:
+    """The place in a wire's route of a random item that is in a conflict, or else NONE."""
+    db = worker.reader.db
+    wire = db.wires[number]
+    start = below(worker.random, wire.items)
+    for n in range(start, start + wire.items):
+        if conflicts(worker.reader, db.items[wire.route[n % wire.items]], 0.0):
+            return n % wire.items
+    return NONE
+
+
+@inner
+def cut_stretch(worker: Worker, number: int, near: int) -> None:
+    """Rip up a few lanes of a wire: round this place in its route, unless that is NONE."""
+    random, lanes = worker.random, worker.reader.db.wires[number].items // 2 + 1
     count = min(lanes, 2 + below(random, 2 * worker.prices.cut_turns))
     first = below(random, lanes - count + 1)
-    if count < lanes and db.owners[db.instance_count + number].conflicts:
-        start = below(random, wire.items)
-        for n in range(start, start + wire.items):
-            if conflicts(worker.reader, db.items[wire.route[n % wire.items]], 0.0):
-                first = min(max((n % wire.items + 1) // 2 - below(random, count), 0), lanes - count)
-                break
+    if near != NONE:
+        first = min(max((near + 1) // 2 - below(random, count), 0), lanes - count)
     begin(worker, NONE)
     cut_wire(worker, number, 2 * first, 2 * (first + count - 1), 1 << 30)
 

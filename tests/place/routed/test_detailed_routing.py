@@ -102,6 +102,10 @@ def test_every_route_leads_from_its_outlet_to_its_inlet_in_phase(seed):
     assert_routes_are_whole(layout)
 
 
+def test_wires_that_are_routed_back_from_a_gate_reach_it_in_phase():
+    assert_routes_are_whole(begun(7, gates=300)[0])
+
+
 def test_counting_only_what_changed_misses_no_conflict():
     layout, negotiation = begun(5, gates=60)
     for _ in range(5):
