@@ -60,7 +60,16 @@ class Runner(NamedTuple):
 
 def fpga_seconds(spec: Path, folder: Path) -> str:
     """For the design's gates as they are written, on the largest iCE40."""
-    export = ["export", str(spec.resolve()), "--rewrite", "none", "--placer", "routed", "-o", "gates.v"]
+    export = [
+        "export",
+        str(spec.resolve()),
+        "--rewrite",
+        "none",
+        "--placer",
+        "routed",
+        "-o",
+        "gates.v",
+    ]
     timed([sys.executable, "-m", "lifesynth", *export], folder)
     steps = (
         ["yosys", "-q", "-p", "synth_ice40 -json gates.json", "gates.v"],
@@ -113,7 +122,10 @@ def main() -> int:
                 runs[by].append(runner.run(spec, args.objective, kept if by == "this" else scratch))
                 print(row(spec.stem, by, runs[by][-1]), flush=True)
             if args.nextpnr:
-                print(f"| {spec.stem} | Yosys and nextpnr | | | | | {fpga_seconds(spec, scratch)} | | |")
+                print(
+                    f"| {spec.stem} | Yosys and nextpnr | | | | |"
+                    f" {fpga_seconds(spec, scratch)} | | |"
+                )
     for by in list(runs)[1:]:
         pairs = list(zip(runs["this"], runs[by], strict=True))
         means = (f"{f} {geometric_mean(a[f] / b[f] for a, b in pairs):.2f}" for f in FIGURES)

@@ -148,9 +148,8 @@ class TimingAnalyser:
         self._captures[self._registers] = count + np.arange(len(self._registers))
         count += len(self._registers)
         self._launches = np.full(count + 1, _NEVER if is_clocked else 0.0)
-        self._launches[
-            np.flatnonzero(packed.of_type(CellType.SWITCH, CellType.REGISTER, CellType.INPUT_PAD))
-        ] = 0
+        self._launches[np.flatnonzero(packed.of_type(CellType.SWITCH, CellType.INPUT_PAD))] = 0
+        self._launches[self._registers] = 0
         self.criticality = np.zeros(len(packed.wires))  # by wire: its share of the slowest paths
         self.urgency = self.criticality  # the price of a station's delay, beyond that of its length
 

@@ -36,10 +36,10 @@ class MoveTuning:
     free_run: int = 150  # a longer lane is likely to cross others,
     stray: float = 0.5  # and pays this for each further station if it is on no street
     reach: int = 90  # how far an instance may be aimed from where it is
-    group: int = 40  # the most instances that it carries
+    group: int = 70  # the most instances that it carries
     loyalty: float = 0.85  # the chance that a private or p30 neighbour comes along
     grip: float = 0.8  # at most, that another one does
-    wandering: float = 0.4  # of each further step from a conflict to the instance that moves
+    wandering: float = 0.35  # of each further step from a conflict to the instance that moves
     cut_turns: int = 4  # the most turns ripped up at each end
     poses: int = 40  # tried each time that an instance is lifted
     branches: int = 4  # tried for the tree of each of its wires
@@ -59,6 +59,7 @@ class ScheduleTuning:
     calm: float = 0.4  # the share of the owners without a conflict that a round moves
     temperatures: tuple[float, float] = (100.0, 60.0)
     penalties: tuple[float, float] = (80.0, 700.0)  # high ones at first would freeze bad routes in
+    tree_penalty: float = 240.0  # the least within one tree, which could not untangle itself later
     anchors: tuple[float, float] = (3e-6, 5e-7)
     history: tuple[float, float] = (0.05, 0.3)  # the least and most added in a round of conflict;
     few: int = 100  # the most with up to so many owners in conflict
@@ -71,6 +72,7 @@ class ScheduleTuning:
     hardening: float = 0.06  # stages in each round of legalising
     late_work: float = 0.2  # about the passes of such a round, times the share in conflict
     late_calm: float = 0.5  # owners that it moves near each that is in conflict
+    polish: float = 0.5  # and the moves for each of all the others, which undo needless detours
     late_temperature: float = 150.0
     patience: int = 10  # rounds without headway before the layout is widened
     widening: float = 0.1  # of the side, times the root of the share in conflict
@@ -112,6 +114,8 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
         late_temperature=schedule.late_temperature * (1 - 0.8 * smallness),
         penalties=_scaled(schedule.penalties, 1 - 0.4 * smallness),
         anchors=_scaled(schedule.anchors, 1 - 0.8 * smallness),
+        promotion=schedule.promotion * (1 + smallness / 2),
+        polish=schedule.polish * smallness**2,
         give=schedule.give * smallness,
         patience=round(schedule.patience * min(smallness**-0.5, 4)),
         compaction=schedule.compaction * smallness**1.3 * effort,
@@ -128,7 +132,13 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
         lane_room=spread.lane_room * room,
         crowded_room=spread.crowded_room * room,
     )
-    moves = replace(moves, group=max(round(moves.group * smallness), 4))
+    moves = replace(  # a small design is mostly trees of p30 wires, which must move as wholes
+        moves,
+        group=max(round(moves.group * smallness**1.5), 4),
+        wandering=moves.wandering * (1 + smallness),
+        reflector=moves.reflector * (1 + smallness / 2),
+        p30=moves.p30 * (1 + smallness),
+    )
     return RouterTuning(spread, _TIMING.get(objective, TimingTuning()), moves, schedule)
 
 

@@ -21,7 +21,6 @@ from lifesynth.place.routed.timing import TimingAnalyser
 from lifesynth.place.routed.tuning import ScheduleTuning, between
 
 _TURN_LOAD = 400  # cells at each end of a p60 wire
-_TREE_PENALTY = 240.0  # the least within one tree, which could not untangle itself later
 _SHIFTS_FROM = 0.3  # the stage; until then all is too loose for shifts to matter
 _WALLS_FROM = 0.5  # and that from which the walls move
 _LAST_STAGE = 2.0
@@ -125,14 +124,15 @@ class Negotiation:
         layout.restore(best)
 
     def _late_round(self) -> None:
-        """For the owners in conflict, and some near them."""
+        """For the owners in conflict, some near them, and a few others."""
         tuning, count = self.tuning, len(self._order)
         self.stage = min(max(self.stage, 1) + tuning.hardening, _LAST_STAGE)
         troubled = np.flatnonzero(self.layout.owners["conflicts"][self._order])
         near = troubled[self._random.random(len(troubled)) < tuning.late_calm]
         near = (near + self._random.integers(-_NEIGHBOURS, _NEIGHBOURS, len(near))) % count
         passes = int(np.clip(tuning.late_work * count / (len(troubled) + 1), *_PASSES))
-        self._round(near, passes, tuning.late_temperature)
+        others = np.flatnonzero(self._random.random(count) < tuning.polish / passes)
+        self._round(np.r_[near, others], passes, tuning.late_temperature)
 
     def _round(self, calm: Indices, passes: int, temperature: float) -> None:
         """Each pass has two moves for each owner in conflict, and one for these places on the
@@ -172,7 +172,7 @@ class Negotiation:
         db = self.layout.db
         db.penalty = between(self.tuning.penalties, self.stage)
         db.anchor = between(self.tuning.anchors, min(self.stage, 1))
-        db.tree_factor = max(_TREE_PENALTY / db.penalty, 1)
+        db.tree_factor = max(self.tuning.tree_penalty / db.penalty, 1)
 
     def _p30_in_conflict(self) -> Indices:
         """Those wires, by falling history."""

@@ -85,7 +85,9 @@ def test_latency_and_criticality_against_every_path():
     longest = max(paths, key=lambda path: delays[path].sum())
     timing = TimingAnalyser(wired(ends), False, TimingTuning(blur=1e-5))
     assert timing.analyse(delays) == pytest.approx(delays[longest].sum())
-    assert timing.criticality == pytest.approx([float(n in longest) for n in range(len(ends))], abs=1e-3)
+    assert timing.criticality == pytest.approx(
+        [float(n in longest) for n in range(len(ends))], abs=1e-3
+    )
 
 
 def test_with_skew_the_slowest_cycle_sets_the_tick_and_not_the_longest_path():
