@@ -13,22 +13,22 @@ import typer
 from lifesynth.cli.options import (
     FLOW,
     PLACING,
-    READING,
     SPREADING,
     SYNTHESIS,
     Reply,
     completer,
     output_option,
 )
-from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.options import READING, Options
 
 if TYPE_CHECKING:
-    from lifesynth.pipeline.designs import Design
+    from lifesynth.core.pattern import Pins
+    from lifesynth.pipeline.projects.opening import OpenedDesign
 
 STATUS = {"proved": 0, "sampled": 0, "failed": 1, "undecided": 3}
 
 SPEC_HELP = (
-    "A file (.bool .v .sv .f .blif .pla .csv .bench .aig .eqn .json), "
+    "A project (.toml), a file (.bool .v .sv .f .blif .pla .csv .bench .aig .eqn .json), "
     'or an expression such as "a & ~b".'
 )
 Spec = Annotated[
@@ -45,13 +45,15 @@ class TableFormat(StrEnum):
     json = "json"
 
 
-def read_spec(spec: str | Sequence[str], options: Options) -> "Design":
+def read_spec(
+    spec: str | Sequence[str], options: Options, pins: "Pins | None" = None
+) -> "OpenedDesign":
     from lifesynth.cli.terminal import warn
-    from lifesynth.pipeline.designs import read_design
+    from lifesynth.pipeline.projects.opening import open_design
 
-    design = read_design(spec, options)
-    warn(design.circuit.warnings)
-    return design
+    opened = open_design(spec, options, pins)
+    warn(opened.design.circuit.warnings)
+    return opened
 
 
 def flow(
@@ -72,7 +74,7 @@ def flow(
     from lifesynth.pipeline.files import check_targets
     from lifesynth.pipeline.flow import result_paths, run_flow
 
-    design = read_spec(spec, options)
+    design, options, _ = read_spec(spec, options)
     folder = output or Path("build", design.name)
     check_targets(result_paths(design, folder).values(), design.sources)
     result = run_flow(design, options)
@@ -100,7 +102,8 @@ def synth(
     from lifesynth.cli import show
     from lifesynth.pipeline.netlists import synthesise
 
-    synthesis = synthesise(read_spec(spec, options), options)
+    design, options, _ = read_spec(spec, options)
+    synthesis = synthesise(design, options)
     report = synthesis.report | ({"steps": synthesis.derivation.steps} if explain else {})
     return Reply(report, lambda: show.synthesis(report))
 
@@ -141,7 +144,7 @@ def compare(
     targets: Sequence[Path] = outputs or ()
     designs = [read_spec(spec, options) for spec in dict.fromkeys(specs)]
     check_suffixes(targets)
-    check_targets(targets, [file for design in designs for file in design.sources])
+    check_targets(targets, [file for each in designs for file in each.design.sources])
     comparison = compare_designs(designs, options, libraries or (), rewrites or (), place)
     comparison.save(*targets)
 

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from lifesynth.cli.design_commands import STATUS, Spec, read_spec
-from lifesynth.cli.options import PLACING, READING, SYNTHESIS, Reply, completer, output_option
+from lifesynth.cli.options import PLACING, SYNTHESIS, Reply, completer, output_option
 from lifesynth.cli.pattern_commands import PatternFile, PinsFile, read_pinned
 from lifesynth.core.errors import LifesynthError
-from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.options import READING, Options
 
 # Text, because a Path would not tell ./- from -
 Target = Annotated[str, output_option("The netlist; - is standard output.")]
@@ -51,7 +51,7 @@ def export(
     from lifesynth.pipeline.netlists import synthesise
 
     path, exporter = _target(output, format, context, options)
-    design = read_spec(spec, options)
+    design, options, _ = read_spec(spec, options)
     exporter_of(exporter, options, design.circuit)
     check_targets([path], design.sources)
     synthesis = synthesise(design, options)

@@ -13,9 +13,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lifesynth.pipeline.options import CHOICES, REPEATED, Options
+from lifesynth.pipeline.options import CHOICES, READING, REPEATED, Options
 
-READING = ("dialect", "top", "clock", "parameters", "defines", "includes", "tie", "reset")
 SYNTHESIS = ("library", "rewrite", "rules", "effort", "seed")
 PLACING = ("placer", "objective")
 SIMULATING = ("engine", "threads")
@@ -33,6 +32,11 @@ _SHARED = {
     "tie": ("NAME=VALUE", "Make an input that constant, and no port. May be repeated."),
     "clock": ("INPUT", "The clock, where there are several; or none."),
     "reset": ("NAME=VALUE", "Start as a cycle with that value leaves it; then it is no port."),
+    "show": (
+        "SIGNAL",
+        "Make an inner wire or register, such as core.pc, an output. May be repeated.",
+    ),
+    "drop": ("OUTPUT", "Leave out that output, vector or slice. May be repeated."),
     "library": ("NAME", "The gates to build with: collision or paper."),
     "rewrite": ("NAME", "best, none (as written), xor9, dnf, cnf, simplify, ..."),
     "rules": ("FILE", "Your own rewrite rules, one a line."),
@@ -91,11 +95,18 @@ def register(app: typer.Typer, command: Callable[..., Reply]) -> None:
     own = dict(inspect.signature(command).parameters)
     shared = set(own.pop("options").annotation.__metadata__[0] if "options" in own else ())
 
-    def run(as_json: bool, **values: Any) -> int:
+    own_context = own.pop("context", None)
+
+    def run(context: typer.Context, as_json: bool, **values: Any) -> int:
         from lifesynth.cli import terminal
 
         if shared:
-            values["options"] = Options(**{name: values.pop(name) for name in shared})
+            given = {name: values.pop(name) for name in shared}
+            values["options"] = Options.of(
+                {k: v for k, v in given.items() if _is_typed(context, k)}
+            )
+        if own_context:
+            values["context"] = context
         # Whatever a plugin prints must not get into the document.
         with contextlib.redirect_stdout(sys.stderr), terminal.progress_shown():
             reply = command(**values)
@@ -106,12 +117,19 @@ def register(app: typer.Typer, command: Callable[..., Reply]) -> None:
         return reply.status
 
     parameters = [*own.values(), _keyword("as_json", Json, False)]
+    parameters.append(_keyword("context", typer.Context, inspect.Parameter.empty))
     parameters += [_shared(name) for name in _SHARED if name in shared]
     vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     text, _, examples = (inspect.getdoc(command) or "").partition("\n\nExample:\n")
     epilog = f"\b\nExample:\n{examples}"  # \b keeps a paragraph's lines as they are
     app.command(command.__name__, help=text, epilog=epilog)(run)
+
+
+def _is_typed(context: typer.Context, name: str) -> bool:
+    """Whether the command line has this option, which then wins over a project file's."""
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
 
 
 def _keyword(name: str, annotation: object, default: object) -> inspect.Parameter:

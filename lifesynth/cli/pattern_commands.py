@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lifesynth.cli.design_commands import STATUS, Spec, read_spec
-from lifesynth.cli.options import READING, SIMULATING, VERIFYING, Reply, output_option
+from lifesynth.cli.options import SIMULATING, VERIFYING, Reply, output_option
 from lifesynth.core.errors import LifesynthError
-from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.options import READING, Options
 
 if TYPE_CHECKING:
     from lifesynth.core.pattern import Pattern
@@ -226,8 +226,9 @@ def verify(
     pinned = read_pinned(path, pins)
     with patterns.limits_of(path):
         compiled = pinned.as_compiled()
-        design = loaded_design(read_spec(spec, options), data, memory)
-        verdict = patterns.verify(*compiled, design, options)
+        design, options, recorded = read_spec(spec, options, pinned.pins)
+        design = loaded_design(design, data, memory)
+        verdict = replace(patterns.verify(*compiled, design, options), recorded_options=recorded)
     report = verdict_report(verdict) | reading_report(design.circuit) | {"pins": str(pinned.source)}
     buses = pinned.pins.buses
     return Reply(report, lambda: show.verdict(report, verdict, buses), STATUS[verdict.verdict])
@@ -266,7 +267,8 @@ def view(
         lifesynth view build/adder/adder.rle -o build/adder.png
         lifesynth view build/adder/adder.rle --set x=3,y=3 -o build/adder.gif
     """
-    from lifesynth.cli.terminal import say, warn
+    from lifesynth.cli import show
+    from lifesynth.cli.terminal import warn
     from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
@@ -280,12 +282,15 @@ def view(
         raise LifesynthError(f"{lengths[0]} is for a .gif only", hint=hint * bool(generations))
     if generations and len(lengths) > 1:
         raise LifesynthError("--generations does not go with --ticks or --stimulus")
-    design = read_spec(spec, options) if spec else None
-    sources = [path, pins_path(path), pins, stimulus, *(design.sources if design else ())]
+    sources, design, recorded = [path, pins_path(path), pins, stimulus], None, ""
     check_targets([output], sources)
     pattern = _read(path)
     needed = settings or spec or pins or ticks or stimulus
     pinned = _pinned(path, pattern, pins, settings) if needed else _pinned_if_any(path, pattern)
+    if spec and pinned:
+        design, options, recorded = read_spec(spec, options, pinned.pins)
+        sources += design.sources
+        check_targets([output], sources)
     scene = Exhibit(path.stem, pattern)
     if pinned and not pinned.later:
         scene = Exhibit(path.stem, pinned.cells, pinned.pins, design.circuit if design else None)
@@ -298,7 +303,8 @@ def view(
                 warn([f"{path}: {pinned.later}, so it is shown without its ports"])
             content = scene.encode(suffix, options, generations)
         write_files({output: content}, sources)
-    return Reply({"file": str(output)}, lambda: say(f"Wrote {output}"))
+    report = {"file": str(output)} | ({"recorded_options": recorded} if recorded else {})
+    return Reply(report, lambda: show.view(output, recorded))
 
 
 def load(

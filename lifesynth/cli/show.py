@@ -88,12 +88,22 @@ def verdict(report: Report, found: Verdict, buses: Mapping[str, Bus]) -> None:
         _truth_table(found, buses)
     word = (found.verdict, f"bold {_COLOURS[found.verdict]}")
     say(("Verdict  ", "bold"), word, f": {summaries.verdict_phrase(report)}")
+    _recorded(found.recorded_options)
     by_sympy = "sympy, from the source's own equations"
     show_labelled(
         [("Oracle", by_sympy if found.oracle == "sympy" else "the circuit as it was read")]
     )
     if found.counterexample:
         _counterexample(found.counterexample)
+
+
+def _recorded(flags: str) -> None:
+    show_labelled([("Options", f"{flags}, as recorded in the pattern")] * bool(flags))
+
+
+def view(written: Path, recorded: str) -> None:
+    _recorded(recorded)
+    say(f"Wrote {written}")
 
 
 def _truth_table(found: Verdict, buses: Mapping[str, Bus]) -> None:

@@ -25,12 +25,25 @@ def _nothing(_inputs: Sequence[str], _buses: Mapping[str, Bus]) -> dict[str, boo
     return {}
 
 
+class NamedBits(NamedTuple):
+    """Signals by the names of their bits, and the vectors that the source declares among them."""
+
+    bits: Sequence[str]
+    buses: Mapping[str, Bus]
+
+
+# From a design's inputs, its outputs and its inner signals, to the outputs that are to be built.
+OutputChoice = Callable[[Sequence[str], NamedBits, NamedBits], NamedBits]
+
+
 class Driving(NamedTuple):
-    """The options `--clock`, `--tie` and `--reset`. The last two give values to inputs."""
+    """The options that change a design's ports. `ties` and `resets` give values to inputs."""
 
     clock: str | None = None
     ties: Setting = _nothing
     resets: Setting = _nothing
+    outputs: OutputChoice | None = None  # applies `--show` and `--drop`, if either is given
+    shown: tuple[str, ...] = ()  # the texts of `--show`; without any, no inner signal is needed
 
 
 @runtime_checkable
@@ -82,7 +95,7 @@ class MultiFileReader(Protocol):
 @runtime_checkable
 class DrivenReader(Protocol):
     def read_driven(self, paths: Sequence[Path], driving: Driving) -> Circuit | Netlist:
-        """Read a design and apply the clock, ties and resets, as its flip-flops may need."""
+        """Read a design and apply the options on its ports, as its flip-flops may need."""
 
 
 @runtime_checkable

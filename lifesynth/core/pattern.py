@@ -161,7 +161,7 @@ class Pins:
     displays: tuple[Mapping[str, Extent], ...] = ()  # the box of each segment, digit by digit
     digits: tuple[Digit, ...] = ()  # what each of those shows
     lamps: Mapping[PanelPort, Extent] = field(default_factory=dict)  # the box of each panel lamp
-    interface: Interface = field(default=Interface())  # of the source, for `extract`
+    interface: Interface = field(default=Interface())  # of the source
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

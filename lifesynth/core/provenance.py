@@ -18,6 +18,10 @@ class Interface(NamedTuple):
     ports: tuple[str, ...] = ()  # vectors and single bits in their declared order, with the clock
     clock: str = ""
     edge: ClockEdge = "rising"  # of the clock, on which a tick ends
+    options: tuple[tuple[str, str], ...] = ()  # that it was read with: keywords and their texts
+    helpers: tuple[str, ...] = ()  # the registers that detect edges, which the source lacks
+    # Each register that was not built, with what it always equals: `0`, `1`, `NAME` or `~NAME`.
+    merged: tuple[tuple[str, str], ...] = ()
 
 
 class Coverage(NamedTuple):
@@ -46,6 +50,8 @@ class SourceSignals(NamedTuple):
     logic: "Circuit"  # its inputs have the names of the circuit's; its outputs do not matter
     named: Callable[[], Iterable[tuple[int, Origin]]]  # literals of `logic`, the best names first
     held: Mapping[str, bool] = {}  # inputs that are ties, clocks or resets
+    instances: tuple[str, ...] = ()  # the paths of those below the top module
+    memories: Mapping[str, Position] = {}  # where each that is kept whole is declared
 
 
 class Provenance(NamedTuple):

@@ -40,6 +40,7 @@ class Verdict:
     # Expected values are sympy's, from the source's own equations, or those of a reader's circuit.
     oracle: Literal["sympy", "circuit"] = "circuit"
     clocked: bool = False  # then `vectors` and `table` are ticks, from the first
+    recorded_options: str = ""  # the pattern's own, as flags, if the source was read with them
 
     def __post_init__(self) -> None:
         if self.counterexample is not None and self.verdict != "failed":

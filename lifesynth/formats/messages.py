@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 
+SHOW_HINT = "Make an inner wire or register an output with --show, as in --show core.pc."
+
 _QUOTED_LENGTH = 60
 _LISTED_NAMES = 12
 _NUMBER_DIGITS = 30  # far past every limit, and far below what int() refuses

@@ -6,13 +6,13 @@ those of the command line, as keywords.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.pipeline import netlists, patterns, registry
 from lifesynth.pipeline.compare import Comparison, compare_designs
-from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.exports import exporter_for, extracted
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.flow import Result, run_flow
@@ -21,18 +21,19 @@ from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import pin_up
 from lifesynth.pipeline.pinned.loading import loaded_design
 from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
+from lifesynth.pipeline.projects.opening import open_design
 
 
 def flow(spec: object, **options: Any) -> Result:
     """Synthesise, place and verify. A wrong circuit is a `failed` verdict, not an exception."""
-    chosen = Options.of(options)
-    return run_flow(read_design(spec, chosen), chosen)
+    design, chosen, _ = open_design(spec, Options.of(options))
+    return run_flow(design, chosen)
 
 
 def synthesise(spec: object, **options: Any) -> Synthesis:
     """Choose a form and count its guns, without placing it."""
-    chosen = Options.of(options)
-    return netlists.synthesise(read_design(spec, chosen), chosen)
+    design, chosen, _ = open_design(spec, Options.of(options))
+    return netlists.synthesise(design, chosen)
 
 
 def compare(
@@ -45,7 +46,7 @@ def compare(
 ) -> Comparison:
     """Count guns for every rewrite in every library, or for those named."""
     chosen = Options.of(options)
-    designs = [read_design(each, chosen) for each in (spec, *more)]
+    designs = [open_design(each, chosen) for each in (spec, *more)]
     libraries, rewrites = ([x] if isinstance(x, str) else x for x in (library, rewrite))
     return compare_designs(designs, chosen, libraries, rewrites, place)
 
@@ -64,8 +65,9 @@ def check(
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
     with patterns.limits_of(path):
         compiled = pinned.as_compiled()
-        design = loaded_design(read_design(spec, chosen), Path(data) if data else None, memory)
-        return patterns.verify(*compiled, design, chosen)
+        design, chosen, recorded = open_design(spec, chosen, pinned.pins)
+        design = loaded_design(design, Path(data) if data else None, memory)
+        return replace(patterns.verify(*compiled, design, chosen), recorded_options=recorded)
 
 
 def extract(

@@ -14,6 +14,7 @@ from lifesynth.pipeline import netlists, registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.projects.opening import OpenedDesign
 from lifesynth.pipeline.report.tables import ReportTable, to_json
 from lifesynth.synth.clocked.toggles import without_registers
 from lifesynth.synth.script import unshared
@@ -102,7 +103,7 @@ def _unshared_guns(row: ComparisonRow) -> int | None:
 
 
 def compare_designs(
-    designs: Sequence[Design],
+    opened: Sequence[OpenedDesign],
     options: Options,
     libraries: Sequence[str] = (),
     rewrites: Sequence[str] = (),
@@ -111,23 +112,27 @@ def compare_designs(
     """Measure each design with each library and rewrite. Naming none means all installed ones."""
     from lifesynth.simulate.workers import spread
 
+    designs = [each.design for each in opened]
     for kind, chosen in (("library", libraries), ("rewrite", rewrites)):
         for choice in chosen:
             registry.create(kind, choice, options)
-    netlists.own_rules(options)  # a false rule is bad input, not a note in every row
+    for each in opened:
+        netlists.own_rules(each.options)  # a false rule is bad input, not a note in every row
     if options.placer != "auto":
         registry.create("placer", options.placer, options)
     installed = registry.names("rewrite")
     shown = rewrites or sorted(installed, key=lambda name: (name != AS_WRITTEN, name == "best"))
     tried = list(dict.fromkeys([AS_WRITTEN, *shown]))
     cases = [
-        (design, replace(options.for_one_job(), library=library, rewrite=rewrite))
-        for design in _distinctly_named(designs)
+        (design, replace(each.options.for_one_job(options), library=library, rewrite=rewrite))
+        for design, each in zip(_distinctly_named(designs), opened, strict=True)
         for library in dict.fromkeys(libraries or registry.names("library"))
         for rewrite in tried
     ]
     rows = []
-    measure = partial(_row, placed=placed, any_clocked=any(d.circuit.is_clocked for d in designs))
+    sharing = [netlists.shares_signals(each.design, each.options) for each in opened]
+    any_clocked = any(design.circuit.is_clocked for design in designs)
+    measure = partial(_row, placed=placed, any_clocked=any_clocked, any_shared=any(sharing))
     with progress.task("Comparing", len(cases)) as advance:
         for row in spread(measure, cases, jobs=options.jobs, scheduler=options.scheduler):
             rows.append(row)
@@ -149,14 +154,16 @@ def _distinctly_named(designs: Sequence[Design]) -> list[Design]:
     return named
 
 
-def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> ComparisonRow:
+def _row(
+    case: tuple[Design, Options], placed: bool, any_clocked: bool, any_shared: bool
+) -> ComparisonRow:
     """Measure one case. `guns` is what `synth` would count, and all rows get the same columns."""
     from lifesynth.synth.shared.choice import share_as_written
 
     design, options = case
     shares = netlists.shares_signals(design, options)
     placing = ["area", "read_at", *["tick"] * any_clocked] if placed else []
-    counts = ["unshared_guns", "shared_guns"] if shares or any_clocked else ["shared_guns"]
+    counts = ["unshared_guns", "shared_guns"] if any_shared or any_clocked else ["shared_guns"]
     columns = ["guns", "depth", *placing, "saving", "best", "form", "note", *counts]
     names = {"design": design.name, "library": options.library, "rewrite": options.rewrite}
     row: ComparisonRow = {**names, **dict.fromkeys(columns)}
@@ -175,7 +182,7 @@ def _row(case: tuple[Design, Options], placed: bool, any_clocked: bool) -> Compa
         row["unshared_guns"] = unshared(netlist).guns
     elif netlist:
         row["shared_guns"] = share_as_written(netlist).guns
-    if shares or any_clocked:
+    if any_shared or any_clocked:
         row["shared_guns" if shares else "unshared_guns"] = row["guns"]
     if netlist and placed:
         from lifesynth.pipeline.placement import place

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from lifesynth.core.errors import LifesynthError
@@ -16,7 +16,17 @@ CHOICES = {
 }
 _LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0, "threads": 1}
 _MAY_BE_NONE = ("vectors", "threads")
-REPEATED = ("parameters", "defines", "includes", "tie", "reset", "display")
+REPEATED = ("parameters", "defines", "includes", "tie", "reset", "display", "show", "drop")
+# The options that say how a source is read, which a pattern remembers.
+READING = (
+    *("dialect", "top", "clock", "parameters", "defines", "includes"),
+    *("tie", "reset", "show", "drop"),
+)
+SHORT_FLAGS = {"parameters": "-P", "defines": "-D", "includes": "-I"}
+
+
+class Preset(str):
+    """A text of a repeatable option that comes from a file. Any later text may override it."""
 
 
 def unknown(what: str, name: object, known: list[str]) -> LifesynthError:
@@ -53,6 +63,9 @@ class Options:
     display: tuple[str, ...] = ()  # VECTOR[,VECTOR...]=hex or VECTOR=segments; repeated too
     panel: bool = False
     threads: int | None = None  # for each job. Without it, the cores are shared among the jobs
+    show: tuple[str, ...] = ()  # inner signals; repeated, as is `drop`
+    drop: tuple[str, ...] = ()  # outputs
+    _named: frozenset[str] = field(default=frozenset(), compare=False, repr=False)  # by the user
 
     def __post_init__(self) -> None:
         for name in REPEATED:
@@ -64,6 +77,9 @@ class Options:
         if not isinstance(self.clock, str | None):
             cause = f'clock must be the name of an input or "none", not {self.clock!r}'
             raise LifesynthError(cause)
+        for name in ("top", "scheduler"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise LifesynthError(f"{name} must be text, not {value!r}")
         if not isinstance(self.panel, bool):
             raise LifesynthError(f"panel must be True or False, not {self.panel!r}")
         for name in ("library", "rewrite", "placer", "engine"):
@@ -79,18 +95,52 @@ class Options:
             if type(value) is not int or value < least:
                 raise LifesynthError(f"{name} must be a whole number from {least}, not {value!r}")
 
-    def for_one_job(self) -> "Options":
-        """The options for work that is done inside one of the `jobs` processes."""
-        return replace(self, jobs=1, scheduler=None, threads=thread_count(self.threads, self.jobs))
+    def for_one_job(self, run: "Options | None" = None) -> "Options":
+        """The options for work inside one of the `jobs` processes, which may be another run's."""
+        threads = thread_count(self.threads, (run or self).jobs)
+        return replace(self, jobs=1, scheduler=None, threads=threads)
 
     @classmethod
     def of(cls, keywords: dict[str, Any]) -> "Options":
         """Make the options from a caller's keywords, and refuse any that is misspelt."""
-        known = [field.name for field in fields(cls)]
         for name in keywords:
-            if name not in known:
-                raise unknown("option", name, known)
-        return cls(**keywords)
+            if name not in KEYWORDS:
+                raise unknown("option", name, list(KEYWORDS))
+        return cls(**keywords, _named=frozenset(keywords))
+
+    def is_given(self, name: str) -> bool:
+        """Whether the user has set this option, even if only to its default."""
+        value = getattr(self, name)
+        return value != getattr(Options, name) or (name in self._named and value not in (None, ()))
+
+    def over(self, presets: Mapping[str, Any]) -> "Options":
+        """These options, with a file's presets wherever they say nothing else.
+
+        A repeatable option adds to its presets, and replaces those of the same names. Only
+        `display` replaces them all.
+        """
+        values = {name: value for name, value in presets.items() if not self.is_given(name)}
+        for name in presets.keys() & REPEATED:
+            own = getattr(self, name)
+            rivals = self.tie + self.reset if name in ("tie", "reset") else own
+            taken = {_subject(text) for text in rivals}
+            kept = [Preset(x) for x in _texts(name, presets[name]) if _subject(x) not in taken]
+            if name == "includes":  # the first folder that has a file wins
+                values[name] = (*own, *kept)
+            elif not (name == "display" and own):
+                values[name] = (*kept, *own)
+        return replace(self, **values, _named=self._named | presets.keys())
+
+
+KEYWORDS = tuple(each.name for each in fields(Options) if not each.name.startswith("_"))
+
+
+def flag(keyword: str) -> str:
+    return SHORT_FLAGS.get(keyword, f"--{keyword}")
+
+
+def _subject(text: str) -> str:
+    return text.partition("=")[0].strip()
 
 
 def _texts(name: str, given: object) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from lifesynth.formats.messages import errors_at
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.projects.files import is_project
 from lifesynth.view.buses import numbers
 
 
@@ -25,7 +26,8 @@ def read_cells(path: Path) -> Pattern:
         raise
     except LifesynthError:
         shared = path.suffix.lower() == ".txt"  # patterns have this ending too
-        if path.is_file() and not shared and registry.for_suffix("reader", path.suffix):
+        is_spec = is_project(path) or registry.for_suffix("reader", path.suffix)
+        if path.is_file() and not shared and is_spec:
             hint = "`lifesynth flow` compiles a specification; give the .rle that it writes."
             raise LifesynthError("this is no Life pattern", Position(str(path)), hint) from None
         raise

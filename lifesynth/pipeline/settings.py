@@ -1,18 +1,20 @@
-"""The options that name ports: `--set`, `--tie`, `--reset`, `--display` and `--panel`."""
+"""The options that name ports: `--set`, `--tie`, `--reset`, `--show`, `--drop` and displays."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import groupby
 
 from lifesynth.core import limits
 from lifesynth.core.cells import Digit
 from lifesynth.core.circuit import Circuit
-from lifesynth.core.contracts import Driving, Setting
+from lifesynth.core.contracts import Driving, NamedBits
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.numbers import Bus, count
 from lifesynth.core.pattern import SEGMENTS, PanelPort
-from lifesynth.formats.messages import listing, plural, quote, suggestion
-from lifesynth.pipeline.options import Options, unknown
-from lifesynth.view.buses import numbers, signals
+from lifesynth.formats.messages import SHOW_HINT, listing, plural, quote, suggestion
+from lifesynth.pipeline.options import Options, Preset, unknown
+from lifesynth.view.buses import PortNames, indexed, numbers, signals
 
 # A name may hold any character, so each setting ends at the first `=VALUE` before a comma.
 _SETTING = re.compile(r"\s*(.+?)\s*=\s*(-?\w+)\s*(?:[,;]|$|\s)")
@@ -40,6 +42,20 @@ def _number(name: str, word: str) -> int:
         raise LifesynthError(f"{quote(name)} takes a number, not {quote(word)}") from None
 
 
+def find_ports(names: PortNames, name: str, owner: str, kind: str) -> Bus:
+    """The ports that a user's name or slice stands for. `owner` and `kind` word the error."""
+    if bus := names.get(name):
+        return bus
+    hint = _range_hint(names, name) or suggestion(name, names.known)
+    listed = f"Its {kind}s: {listing([*names.ports]) or 'none'}."
+    raise LifesynthError(f"the {owner} has no {kind} {quote(name)}", hint=hint or listed)
+
+
+def _range_hint(names: PortNames, name: str) -> str | None:
+    span = names.span(name)
+    return f"The bits of {quote(span[0])} lie from {span[1]} to {span[2]}." if span else None
+
+
 def set_bits(
     inputs: Collection[str],
     declared: Mapping[str, Bus],
@@ -50,13 +66,10 @@ def set_bits(
 
     A signed number may also be given as its bits: 7 for -1, in three bits.
     """
-    groups = numbers(inputs, declared) | {name: Bus((name,)) for name in inputs}
+    names = PortNames(inputs, declared)
     bits: dict[str, bool] = {}
     for name, value in settings:
-        if name not in groups:
-            hint = suggestion(name, groups) or f"Its inputs: {listing([*inputs]) or 'none'}."
-            raise LifesynthError(f"the {owner} has no input {quote(name)}", hint=hint)
-        bus = groups[name]
+        bus = find_ports(names, name, owner, "input")
         least, most = bus.span.start, 2 ** len(bus.ports) - 1
         is_whole = hasattr(value, "__int__") and int(value) == value
         if not (is_whole and least <= value <= most):
@@ -68,17 +81,74 @@ def set_bits(
     return bits
 
 
-def driving_of(options: Options) -> Driving:
-    def setting(texts: Sequence[str]) -> Setting:
-        return lambda inputs, buses: set_bits(inputs, buses, parse_settings(texts), "design")
+def held_bits(
+    texts: Sequence[str], inputs: Collection[str], buses: Mapping[str, Bus]
+) -> dict[str, bool]:
+    """The bits that the texts of `--tie` or `--reset` set. Any later text overrides a preset."""
+    layers: list[list[str]] = [[text] for text in texts if isinstance(text, Preset)]
+    bits: dict[str, bool] = {}
+    for layer in [*layers, [text for text in texts if not isinstance(text, Preset)]]:
+        bits |= set_bits(inputs, buses, parse_settings(layer), "design")
+    return bits
 
-    return Driving(options.clock, setting(options.tie), setting(options.reset))
+
+def driving_of(options: Options) -> Driving:
+    ties, resets = partial(held_bits, options.tie), partial(held_bits, options.reset)
+    outputs = partial(_chosen_outputs, options) if options.show or options.drop else None
+    return Driving(options.clock, ties, resets, outputs, options.show)
+
+
+def _chosen_outputs(
+    options: Options, inputs: Sequence[str], own: NamedBits, inner: NamedBits
+) -> NamedBits:
+    """The design's outputs and then the signals of `--show`, without those of `--drop`."""
+    declared, bits = {**inner.buses, **own.buses}, dict.fromkeys(own.bits)
+    everything = PortNames(dict.fromkeys([*own.bits, *inner.bits]), declared)
+    for name in _each_name(options.show, everything):
+        shown = _inner_signal(everything, name).ports[::-1]
+        if not set(inputs).isdisjoint(shown):
+            raise LifesynthError(f"{quote(name)} is an input, and so no inner signal to show")
+        bits |= dict.fromkeys(shown)
+    outputs = PortNames([*bits], declared)
+    for name in _each_name(options.drop, outputs):
+        for port in find_ports(outputs, name, "design", "output").ports:
+            bits.pop(port, None)
+    if not bits:
+        raise LifesynthError("--drop leaves the design no output", hint=SHOW_HINT)
+    buses = {name: bus for name, bus in declared.items() if bits.keys() >= set(bus.ports)}
+    for name, bus in numbers(everything.ports, declared).items():
+        if 0 < len(bits.keys() & bus.ports) < len(bus.ports):
+            buses |= _slices(name, bus, bits)
+    return NamedBits([*bits], buses)
+
+
+def _each_name(texts: Sequence[str], names: PortNames) -> Iterator[str]:
+    """The names in texts such as `a,b[3:0]`. A name may hold a comma itself."""
+    for text in texts:
+        yield from [text] if names.get(text) else (name.strip() for name in text.split(","))
+
+
+def _inner_signal(names: PortNames, name: str) -> Bus:
+    if bus := names.get(name):
+        return bus
+    deeper = [f"Did you mean {quote(x)}?" for x in names.known if x.endswith(f".{name}")]
+    hint = _range_hint(names, name) or next(iter(deeper), None) or suggestion(name, names.known)
+    usual = "Name it from the top module down, as in `core.pc`; or one word, as in `ram[3]`."
+    raise LifesynthError(f"the design has no signal {quote(name)} to show", hint=hint or usual)
+
+
+def _slices(name: str, bus: Bus, kept: Collection[str]) -> dict[str, Bus]:
+    """What is left of a vector, as slices. One that keeps every bit's weight keeps the name."""
+    runs = [tuple(run) for is_kept, run in groupby(bus.ports, kept.__contains__) if is_kept]
+    if len(runs) == 1 and runs[0][0] == bus.ports[0]:
+        return {name: Bus(runs[0])} if runs[0][1:] else {}
+    ends = ((indexed(run[-1]), indexed(run[0]), run) for run in runs if run[1:])
+    return {f"{name}[{high[1]}:{low[1]}]": Bus(run) for high, low, run in ends if high and low}
 
 
 def digits_of(circuit: Circuit, requests: Iterable[str]) -> tuple[Digit, ...]:
     """The digits, from left to right, that requests such as `hours,minutes=hex` ask for."""
-    singles = {port: Bus((port,)) for port in circuit.output_ports}
-    vectors = signals(circuit.output_ports, circuit.buses)
+    outputs = PortNames(circuit.output_ports, circuit.buses)
     digits: list[Digit] = []
     for request in requests:
         listed, equals, code = (text.strip() for text in request.rpartition("="))
@@ -88,9 +158,10 @@ def digits_of(circuit: Circuit, requests: Iterable[str]) -> tuple[Digit, ...]:
             raise LifesynthError(f"--display cannot use {quote(request)}", hint=hint)
         if code not in _CODES:
             raise unknown("kind of display", code, _CODES)
-        if strange := [name for name in names if name not in vectors and name not in singles]:
-            raise unknown("output", strange[0], list(vectors))
-        shown = [(singles | vectors)[name] for name in names]
+        for name in names:
+            if not (outputs.get(name) or outputs.span(name)):
+                raise unknown("output", name, list(signals(circuit.output_ports, circuit.buses)))
+        shown = [find_ports(outputs, name, "design", "output") for name in names]
         digits += _hex(shown) if code == "hex" else _segments(names, shown)
     if len(digits) > limits.DIGITS:
         cause = f"--display asks for {len(digits):,} digits, and the limit is {limits.DIGITS}"

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 
 from lifesynth.core.numbers import Bus
 
 _BIT = re.compile(r"(.*[^0-9_])_?([0-9]{1,6})|(.+)[\[(<]([0-9]{1,6})[\])>]")
+_SLICE = re.compile(r"(.+?)\s*\[\s*(-?[0-9]{1,9})\s*(?::\s*(-?[0-9]{1,9})\s*)?\]")
 
 
 def buses(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
@@ -18,9 +20,8 @@ def buses(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
     ports = list(names)
     found: dict[str, list[tuple[int, str]]] = {}
     for name in ports:
-        digits = "".join(str(unicodedata.digit(c)) if c.isdigit() else c for c in name)
-        if bit := _BIT.fullmatch(digits):
-            found.setdefault(bit[1] or bit[3], []).append((int(bit[2] or bit[4]), name))
+        if bit := _numbered(name):
+            found.setdefault(bit[0], []).append((bit[1], name))
     spelled, taken = {}, set(ports)
     for stem, bits in found.items():
         indices, members = zip(*sorted(bits), strict=True)
@@ -28,6 +29,19 @@ def buses(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
         if len(bits) > 1 and indices[0] <= 1 and gapless and stem not in taken:
             spelled[stem] = members
     return spelled
+
+
+def _numbered(name: str) -> tuple[str, int] | None:
+    """The stem and the index of a name such as `x1`, `x₁` or `x[1]`."""
+    digits = "".join(str(unicodedata.digit(c)) if c.isdigit() else c for c in name)
+    bit = _BIT.fullmatch(digits)
+    return (bit[1] or bit[3], int(bit[2] or bit[4])) if bit else None
+
+
+def indexed(name: str) -> tuple[str, int] | None:
+    """The stem and the index of a name such as `x[1]` or `x[-1]`."""
+    bit = _SLICE.fullmatch(name)
+    return (bit[1], int(bit[2])) if bit and bit[3] is None else None
 
 
 def numbers(ports: Collection[str], declared: Mapping[str, Bus]) -> dict[str, Bus]:
@@ -58,3 +72,38 @@ def groups(ports: Collection[str], declared: Mapping[str, Bus]) -> list[tuple[st
     bits = {name for bus in found.values() for name in bus.ports}
     loose = tuple(name for name in ports if name not in bits)
     return [*found.items(), (None, Bus(loose))] if loose else [*found.items()]
+
+
+class PortNames:
+    """All that a user may call some of these ports: a port, a number, or a slice of one.
+
+    In a slice `NAME[LEFT:RIGHT]`, the bit on the left is the highest, whichever index is larger.
+    """
+
+    def __init__(self, ports: Collection[str], declared: Mapping[str, Bus]) -> None:
+        self.ports = ports
+        self.known = numbers(ports, declared) | {port: Bus((port,)) for port in ports}
+
+    @cached_property
+    def _bits(self) -> dict[str, dict[int, str]]:
+        bits: dict[str, dict[int, str]] = {}
+        for split in _numbered, indexed:  # `x[1]` wins over `x1`
+            for port in self.ports:
+                if bit := split(port):
+                    bits.setdefault(bit[0], {})[bit[1]] = port
+        return bits
+
+    def get(self, name: str) -> Bus | None:
+        if name in self.known or not (part := _SLICE.fullmatch(name)):
+            return self.known.get(name)
+        left, right, bits = int(part[2]), int(part[3] or part[2]), self._bits.get(part[1], {})
+        indices = range(right, left + 1) if left >= right else range(right, left - 1, -1)
+        if len(indices) > len(bits) or any(index not in bits for index in indices):
+            return None
+        return Bus(tuple(bits[index] for index in indices))
+
+    def span(self, name: str) -> tuple[str, int, int] | None:
+        """For a slice that names no ports: the vector that was meant, and its range."""
+        part = _SLICE.fullmatch(name)
+        bits = self._bits.get(part[1]) if part else None
+        return (part[1], max(bits), min(bits)) if part and bits else None

@@ -56,9 +56,17 @@ def format_pins(pins: Pins) -> str:
         "lamps": [{side: name, "box": box} for (side, name), box in pins.lamps.items()],
     }
     fields |= {key: _block(table) for key, table in tables.items() if table}
-    source = {k: v for k, v in pins.interface._asdict().items() if v != getattr(Interface(), k)}
+    source = _source(pins.interface)
     fields |= {key: _json(x) for key, x in (("source", source), ("guns", pins.guns)) if x}
     return "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
+
+
+def _source(interface: Interface) -> dict[str, object]:
+    options: dict[str, list[str]] = {}
+    for name, text in interface.options:
+        options.setdefault(name, []).append(text)
+    source = interface._asdict() | {"options": options, "merged": dict(interface.merged)}
+    return {key: x for key, x in source.items() if x and x != getattr(Interface(), key)}
 
 
 def _block(table: Mapping[str, object] | Sequence[object]) -> str:
@@ -113,9 +121,27 @@ def _interface(source: object, at: Position) -> Interface:
     match Interface()._asdict() | source if isinstance(source, dict) else None:
         case {"module": str(module), "ports": [*ports], "clock": str(clock), "edge": edge}:
             if edge in get_args(ClockEdge) and all(isinstance(port, str) for port in ports):
-                return Interface(module, tuple(ports), clock, edge)
+                assert isinstance(source, dict)
+                return _with_reading(Interface(module, tuple(ports), clock, edge), source, at)
     cause = '"source" must give a "module", its "ports", a "clock" and its "edge"'
     raise LifesynthError(f"{cause}, not {_shown(source)}", at, _AGAIN)
+
+
+def _with_reading(interface: Interface, source: dict[str, object], at: Position) -> Interface:
+    """The interface, with what the pins say of how the source was read."""
+
+    def are_texts(value: object) -> bool:
+        return isinstance(value, list) and all(isinstance(text, str) for text in value)
+
+    match {"options": {}, "helpers": [], "merged": {}} | source:
+        case {"options": dict(options), "helpers": list(helpers), "merged": dict(merged)}:
+            if all(map(are_texts, (helpers, [*merged.values()], *options.values()))):
+                pairs = tuple((name, text) for name, texts in options.items() for text in texts)
+                return interface._replace(
+                    options=pairs, helpers=tuple(helpers), merged=tuple(merged.items())
+                )
+    cause = 'the "options", "helpers" and "merged" of "source" must hold texts'
+    raise LifesynthError(cause, at, _AGAIN)
 
 
 def _list(

@@ -99,6 +99,7 @@ class SourceLogic(NamedTuple):
     storage: tuple[Storage, ...] = ()
     named_clocks: tuple[str, ...] = ()  # inputs that the source calls clocks
     memories: tuple[SourceMemory, ...] = ()
+    outputs_are_chosen: bool = False  # whether `--show` and `--drop` have been applied
 
     @property
     def has_state(self) -> bool:

@@ -20,6 +20,7 @@ from lifesynth.frontend.clocking.clocks import GLOBAL_CLOCK, NO_CLOCK, ClockPlan
 from lifesynth.frontend.clocking.latches import as_wires, unclocked_latch_error
 from lifesynth.frontend.clocking.machine import SourceLogic, Storage, leaves
 from lifesynth.frontend.clocking.memories import memory_pins, too_small, wrongly_timed
+from lifesynth.frontend.clocking.outputs import with_chosen_outputs
 from lifesynth.frontend.clocking.rewriting import (
     after_reset,
     multiplexed,
@@ -45,7 +46,8 @@ class Ticked(NamedTuple):
 
 
 def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
-    """Make the circuit of one tick, with `--clock`, `--tie` and `--reset` applied."""
+    """Make the circuit of one tick, with the options on its clock and its ports applied."""
+    machine = with_chosen_outputs(machine, driving)
     ties, resets = (f(machine.ports, machine.logic.buses) for f in (driving.ties, driving.resets))
     for name in resets.keys() & ties.keys():
         raise LifesynthError(f"{quote(name)} is given to both --reset and --tie")
@@ -68,7 +70,10 @@ def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
         circuit = with_idle_register(circuit, _new_register({*live.ports}, kept[0].name))
     gone = {plan.port, *held}
     buses = {name: bus for name, bus in circuit.buses.items() if gone.isdisjoint(bus.ports)}
-    interface = circuit.provenance.interface
+    helpers = tuple(
+        register.name for register in circuit.registers if register.name in maker.helpers
+    )
+    interface = circuit.provenance.interface._replace(helpers=helpers)
     if plan.port and plan.port != GLOBAL_CLOCK:
         interface = interface._replace(clock=plan.port, edge=plan.edge)
     restart = start if resets and circuit.memories else None
@@ -176,6 +181,7 @@ class _TickMaker:
         self.old_inputs = {port: new(f"{port}_before") for port in ports}
         self.old_clocks = {x: new(f"{clocks[x]}_clock_before", first(x)) for x in derived}
         detectors = [*self.old_inputs.values(), *self.old_clocks.values()]
+        self.helpers = {x.name for x in [*detectors, *[self.clock] * (not plan.port)]}
         registers = [*self.stored.values(), self.clock, *detectors]
         self.builder = CircuitBuilder(ports, registers, (each.memory for each in machine.memories))
         self.settler = Settler(machine, self.builder, plan.port, [*holding])

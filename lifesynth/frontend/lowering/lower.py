@@ -15,11 +15,12 @@ from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Interface, Provenance
 from lifesynth.formal.equivalence import compare
 from lifesynth.formal.ternary import UNKNOWN
-from lifesynth.formats.messages import listing, quote
+from lifesynth.formats.messages import SHOW_HINT, listing, quote
 from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import not_whole
 from lifesynth.frontend.lowering.flatten import flatten
 from lifesynth.frontend.lowering.obstacles import circuit_of
+from lifesynth.frontend.lowering.outputs import chosen_outputs
 from lifesynth.frontend.lowering.selections import join_buses
 from lifesynth.frontend.lowering.storage import LiveLogic
 from lifesynth.frontend.lowering.ternary import Hazard
@@ -48,6 +49,9 @@ class Lowered(NamedTuple):
     variables: Sequence[Variable]  # the source's names for the stored bits
     tables: Mapping[str, MemoryShape]  # the memories whose unfilled words are 0, and not `x`
     watched: Watched
+    shown: Sequence[Variable] = ()  # the inner bits that `--show` has made outputs
+    # For each output of the machine, its index among the bits of the output ports and then `shown`.
+    columns: Sequence[int] = ()
 
 
 def lower(hierarchy: Hierarchy, driving: Driving) -> Lowered:
@@ -55,7 +59,7 @@ def lower(hierarchy: Hierarchy, driving: Driving) -> Lowered:
     try:
         apart: set[str] = set()
         while True:
-            lowered = _lower(hierarchy, apart)
+            lowered = _lower(hierarchy, driving, apart)
             if not (more := not_whole(lowered.machine, driving)):
                 return lowered
             apart |= more
@@ -63,12 +67,14 @@ def lower(hierarchy: Hierarchy, driving: Driving) -> Lowered:
         raise LimitError(error.cause, error.at or hierarchy.locate(""), error.hint) from None
 
 
-def _lower(hierarchy: Hierarchy, apart: set[str]) -> Lowered:
+def _lower(hierarchy: Hierarchy, driving: Driving, apart: set[str]) -> Lowered:
     ports, at = hierarchy.modules[hierarchy.top].ports, hierarchy.locate("")
     flat = flatten(hierarchy, apart)
-    inputs, outputs, positions = _port_nets(flat, ports)
+    inputs, own, positions = _port_nets(flat, ports)
+    chosen = chosen_outputs(flat, driving, [*inputs], own, _buses(ports, positions))
+    outputs, positions = chosen.nets, {**positions, **chosen.positions}
     if not outputs:
-        raise LifesynthError("the design has no outputs", at, "There is nothing to compute.")
+        raise LifesynthError("the design has no outputs", at, SHOW_HINT)
     floating = join_buses(flat, {*inputs.values()}) if flat.has_z else lambda _net: None
     floats = {net: each for net in outputs.values() if (each := floating(net)) is not None}
     watched = [*floats.values(), *flat.branches, *flat.write_conditions, *flat.collisions]
@@ -91,8 +97,10 @@ def _lower(hierarchy: Hierarchy, apart: set[str]) -> Lowered:
         logic = replace(logic, gates=watching.logic.gates, outputs=built)
     interface = Interface(hierarchy.top, tuple(port.title for port in ports))
     provenance = Provenance(interface=interface, signals=live.signals())
-    logic = replace(logic, buses=_buses(ports, positions), provenance=provenance)
-    machine = SourceLogic(logic, (*inputs,), (*storage,), memories=memories)
+    logic = replace(logic, buses=chosen.buses, provenance=provenance)
+    machine = SourceLogic(
+        logic, (*inputs,), (*storage,), memories=memories, outputs_are_chosen=True
+    )
     meets_x = any(unknowns) or any(hazard.decides for hazard in seen)
 
     def origin(name: str) -> Position:
@@ -103,7 +111,9 @@ def _lower(hierarchy: Hierarchy, apart: set[str]) -> Lowered:
         return found if found.line else positions[name]
 
     tables = flat.tables if flat.stored else {}
-    return Lowered(machine, ports, meets_x, origin, live.variables(), tables, watching)
+    indices = {name: index for index, name in enumerate([*own, *chosen.shown])}
+    probes = [*chosen.shown.values()], [indices[name] for name in outputs]
+    return Lowered(machine, ports, meets_x, origin, live.variables(), tables, watching, *probes)
 
 
 def _watched(live: LiveLogic, outputs: tuple[Output, ...]) -> Watched:

@@ -73,9 +73,7 @@ class LiveLogic:
         stored = {n: flat.stored[o.net] for n, o in graph.obstacles.items() if o.kind == STORED}
         behind = {node: self._rails(self._controls(bit)) for node, bit in stored.items()}
         live = leaves(graph.gates, graph.first, self._rails(shown), behind) if stored else set()
-        order = sorted(stored, key=lambda node: (stored[node].net, graph.obstacles[node].net))
-        order.sort(key=lambda node: bool(stored[node].read))
-        self._bits = {node: stored[node] for node in order if 2 * node in live}
+        self._bits = self._in_order({n: bit for n, bit in stored.items() if 2 * n in live})
         nets = [*shown, *(net for bit in self._bits.values() for net in self._controls(bit))]
         rails, variables = self._rails([*dict.fromkeys(nets)]), defaultdict(list)
         for node in graph.cone(rails) if flat.latches else ():
@@ -89,6 +87,25 @@ class LiveLogic:
         for latch in dict.fromkeys(graph.obstacles[node] for node in latches):
             make_latch(flat, latch)
         return bool(latches)
+
+    def _in_order(self, bits: Mapping[int, StoredBit]) -> dict[int, StoredBit]:
+        """Registers and then read ports, each as the outputs first need it, lowest bit first.
+
+        Yosys sorts by name and by line. Its order would let a new name change the whole layout.
+        """
+        firsts: dict[object, int] = {}
+        keys = {}
+        for node, bit in sorted(bits.items()):
+            if read := bit.read:
+                keys[node] = (
+                    True,
+                    firsts.setdefault((read.memory.name, read.port), node),
+                    read.place,
+                )
+            else:
+                variable = bit.variable or self.flat.variable(bit.net)
+                keys[node] = False, firsts.setdefault(variable.wire or node, node), variable.place
+        return {node: bits[node] for node in sorted(keys, key=keys.__getitem__)}
 
     def _build(self, nets: NetBuilder, shown: Sequence[int], watched: list[int]) -> None:
         self.trits = {}
@@ -160,7 +177,7 @@ class LiveLogic:
         shape = whole.shape
         reads = tuple(
             ReadPort(address, tuple(read_data.get((port, k), FALSE) for k in range(shape.width)))
-            for port, address in sorted(addresses.items())
+            for port, address in addresses.items()
         )
         writes: list[tuple[int, WritePort]] = []
         x_writes: list[tuple[int, WritePort]] = []  # the same ports, writing where the data is `x`
@@ -189,7 +206,9 @@ class LiveLogic:
         }
         named = [*zip(graph.copy_into(literals, builder, opened), origins.values(), strict=True)]
         logic = Circuit("", tuple(builder.inputs), tuple(builder.gates), ())
-        return SourceSignals(logic, named.copy)
+        instances = tuple(scope.path.removesuffix(".") for scope in self.flat.scopes[1:])
+        memories = {each.name: self.flat.locate(each.shape.src) for each in self._whole}
+        return SourceSignals(logic, named.copy, {}, instances, memories)
 
     def variables(self) -> list[Variable]:
         return [bit.variable or self.flat.variable(bit.net) for bit in self.bits.values()]

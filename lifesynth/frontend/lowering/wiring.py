@@ -178,6 +178,8 @@ class FlatDesign:
         self.branches: list[int] = []  # an arm of an `if`, a `case` or a `?:` is taken
         self.write_conditions: list[int] = []  # a memory is written, in range or out of it
         self.tables: dict[str, MemoryShape] = {}  # the memories that nothing writes
+        # Each memory, with a function that adds a read port for one row and gives its nets.
+        self.memories: dict[str, tuple[MemoryShape, Callable[[int], BitList]]] = {}
         self.has_z = False
         self.memory_bits = 0
         self.scopes: list[Scope] = []
@@ -281,7 +283,10 @@ class FlatDesign:
         if net not in self._named:
             name = self.describe(net)[0].replace("a net", "register")
             return Variable(name, "")
-        path, wire, place = self._named[net]
+        return self.wire_bit(*self._named[net])
+
+    def wire_bit(self, path: str, wire: NamedWire, place: int) -> Variable:
+        """The names of a bit of a wire, in the instance that `path` leads to."""
         if array := self.arrays.get(path + wire.title):  # read_slang makes one wire of it
             word, place = divmod(place, array.width)
             return self.word_bit(path + wire.title, array.packed_row(word), place, array.width)

@@ -31,6 +31,7 @@ module lifesynth_bench;
   bit [{state}:0] others;
   integer number, command, memory, at, stop;
   {top} tested ({connections});
+  {probes}
   initial begin
     $readmemb("{rows}", rows);
     {start}
@@ -128,11 +129,17 @@ class IcarusBench:
             taken[port.direction] += len(port.bits)
             bits = f"{port.direction.removesuffix('put')}[{first}:{taken[port.direction] - 1}]"
             connections.append(f".\\{port.title} ({bits})")
+        shown = self._dut.logic.shown
+        wires = {each.wire: f"[{each.width - 1}:0]" for each in shown}
+        probes = [f"wire {bits} \\:{x} = {self._tested(x)};" for x, bits in wires.items()]
+        for index, each in enumerate(shown, taken["output"]):
+            probes.append(f"assign out[{index}] = \\:{each.wire} [{each.place}];")
         return _BENCH.format(
             row=len(self.rows[0]) - 1,
             last=len(self.rows) - 1,
             inputs=self._ports - 1,
-            outputs=taken["output"] - 1,
+            outputs=taken["output"] + len(shown) - 1,
+            probes="\n".join(probes),
             word=self._word_bits - 1,
             state=self._state_bits - 1,
             top=TOP,

@@ -16,7 +16,12 @@ LIST_ENDING = ".f"
 _ENTRY = re.compile(r'//.*|(?<!\S)#.*|/\*(?s:.*?)\*/|(?P<word>(?:"[^"\n]*"|[^\s"])+)')
 _NAME = re.compile(r"[A-Za-z_][\w$]*")
 _TOP_OPTIONS = ("-s", "-top", "--top", "--top-module")
-_WITH_ARGUMENT = ("-f", "-F", "-c", "-v", "-y", "-I", "-D", "-P", "-G", "-o", *_TOP_OPTIONS)
+_LONG_NAMES = {"--parameter": "-P", "--define": "-D", "--include": "-I"}
+_PORT_OPTIONS = ("--clock", "--tie", "--reset", "--show", "--drop", "--display")
+_WITH_ARGUMENT = (
+    *("-f", "-F", "-c", "-v", "-y", "-I", "-D", "-P", "-G", "-o"),
+    *(*_TOP_OPTIONS, *_LONG_NAMES, *_PORT_OPTIONS),
+)
 
 
 def find_file(name: str, folders: Iterable[Path]) -> Path | None:
@@ -36,6 +41,8 @@ class VerilogProject:
     parameters: dict[str, str] = field(default_factory=dict)
     top: str | None = None
     warnings: list[str] = field(default_factory=list)
+    # The lists' options on ports, which are not the reader's to apply: keyword, text and place.
+    options: list[tuple[str, str, Position]] = field(default_factory=list)
 
     def folders(self, near: str) -> list[Path]:
         """The folders in which to look for a file that the file `near` names."""
@@ -68,19 +75,25 @@ class VerilogProject:
             option, argument = word[:2], word[2:]
             if word in _WITH_ARGUMENT:
                 option, argument = word, next(entries, ("", at))[0]
+            elif word.startswith("--") and word.partition("=")[0] in _WITH_ARGUMENT:
+                option, _, argument = word.partition("=")
             elif word.startswith("+"):
                 option, _, argument = word[1:].partition("+")
             elif not word.startswith("-") or option not in ("-I", "-D", "-P", "-G"):
                 option, argument = (word, "") if word.startswith("-") else ("", word)
             for each in filter(None, argument.split("+")) if word[0] == "+" else [argument]:
-                self._entry(option, each, path.parent, at)
+                self._entry(_LONG_NAMES.get(option, option), each, path.parent, at)
 
     def _entry(self, option: str, argument: str, folder: Path, at: Position) -> None:
         place = folder / argument if os.path.lexists(folder / argument) else Path(argument)
         if option in ("", "-f", "-F", "-c", "-v"):
             found = find_file(argument, (folder, Path()))
             if found is None:
-                raise LifesynthError(f"there is no file {quote(argument)}", at)
+                skipped = any(warning.startswith(f"{at}: ") for warning in self.warnings)
+                hint = "If it is the value of the option before it, give that in a project file."
+                raise LifesynthError(
+                    f"there is no file {quote(argument)}", at, hint * skipped or None
+                )
             if option == "-v":
                 self.libraries.append(found)
             elif option and not any(map(found.samefile, self.lists)):
@@ -98,6 +111,10 @@ class VerilogProject:
             self.set_parameter(re.sub(r"^\w+\.", "", argument), at)
         elif option in _TOP_OPTIONS:
             self.top = argument
+        elif option in _PORT_OPTIONS:
+            if not argument or argument.startswith("--"):
+                raise LifesynthError(f"{option} needs a value", at)
+            self.options.append((option.removeprefix("--"), argument.strip("\"'"), at))
         elif option != "libext":
             self.warnings.append(f"{at}: the option {quote(option)} is skipped")
 

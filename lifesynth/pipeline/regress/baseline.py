@@ -8,7 +8,7 @@ from typing import Any
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.text import read_text
-from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.options import KEYWORDS, Options, flag
 from lifesynth.pipeline.regress.function import from_record, to_record
 from lifesynth.pipeline.report.tables import to_json
 
@@ -18,7 +18,6 @@ MEASURES = ("guns", "area", "read_at", "tick")
 ACCEPTED = ("proved", "sampled")
 
 _LEAVE_RESULTS_ALONE = ("jobs", "scheduler", "engine", "threads")
-_FLAGS = {"parameters": "-P", "defines": "-D", "includes": "-I"}
 _REMAKE = "Mend it, or delete it and run with --update."
 
 
@@ -44,14 +43,14 @@ class Baseline:
 
 def recorded(options: Options) -> dict[str, Any]:
     """The options that affect results, as they would be read back from JSON."""
-    kept = ((key, v) for key, v in asdict(options).items() if key not in _LEAVE_RESULTS_ALONE)
+    kept = ((key, getattr(options, key)) for key in KEYWORDS if key not in _LEAVE_RESULTS_ALONE)
     return {key: list(v) if isinstance(v, tuple) else v for key, v in kept}
 
 
 def differences(baseline: Baseline, options: Options) -> list[str]:
     """A warning for each option whose value differs from the baseline's."""
     return [
-        f"the baseline was made with {_FLAGS.get(key, f'--{key}')} {_shown(baseline.options[key])},"
+        f"the baseline was made with {flag(key)} {_shown(baseline.options[key])},"
         f" and this run has {_shown(value)}"
         for key, value in recorded(options).items()
         if baseline.options.get(key, value) != value

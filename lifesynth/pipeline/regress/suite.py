@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -12,10 +11,11 @@ from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.errors import LifesynthError, WorkerError
 from lifesynth.pipeline import registry
-from lifesynth.pipeline.designs import Design, read_design
+from lifesynth.pipeline.designs import Design
 from lifesynth.pipeline.files import check_targets
 from lifesynth.pipeline.netlists import own_rules
 from lifesynth.pipeline.options import Options, unknown
+from lifesynth.pipeline.projects.opening import OpenedDesign, open_design
 from lifesynth.pipeline.regress import function
 from lifesynth.pipeline.regress.baseline import (
     ACCEPTED,
@@ -84,7 +84,7 @@ def run_regress(
     """
     check_targets(targets, found.values())
     read, unread = _read_all(found, options)
-    check_targets(targets, [file for _, design in read for file in design.sources])
+    check_targets(targets, [file for _, each in read for file in each.design.sources])
     checked = _check_all(read, baseline, options, allowed)
     for outcome in chain(_not_found(search, found), unread, checked):
         yield replace(outcome, before=baseline.designs.get(outcome.design))
@@ -104,7 +104,7 @@ def updated(baseline: Baseline, outcomes: Sequence[Outcome], options: Options) -
 
 def _read_all(
     found: Mapping[str, Path], options: Options
-) -> tuple[list[tuple[Outcome, Design]], list[Outcome]]:
+) -> tuple[list[tuple[Outcome, OpenedDesign]], list[Outcome]]:
     """The designs that can be read, and the outcomes of those that cannot.
 
     Files are read here, for a worker on another machine may not see them.
@@ -116,7 +116,7 @@ def _read_all(
     for name, path in found.items():
         started = time.perf_counter()
         try:
-            design = read_design(path, options)
+            design = open_design(path, options)
         except Exception as error:  # one bad design must not stop the rest
             seconds = time.perf_counter() - started
             unread.append(Outcome(name, "error", notes=_lines(error), seconds=seconds))
@@ -126,14 +126,25 @@ def _read_all(
 
 
 def _check_all(
-    read: Sequence[tuple[Outcome, Design]], baseline: Baseline, options: Options, allowed: Tolerance
+    read: Sequence[tuple[Outcome, OpenedDesign]],
+    baseline: Baseline,
+    options: Options,
+    allowed: Tolerance,
 ) -> Iterator[Outcome]:
-    cases = [(begun, design, baseline.functions.get(begun.design)) for begun, design in read]
-    alone = replace(options, jobs=1, scheduler=None)
-    outer, inner = (options, options.for_one_job()) if len(cases) > 1 else (alone, options)
-    check = partial(_check, options=inner)
+    outer = options if read[1:] else replace(options, jobs=1, scheduler=None)
+    cases = [
+        (
+            begun,
+            design,
+            own.for_one_job(outer) if read[1:] else own,
+            baseline.functions.get(begun.design),
+        )
+        for begun, (design, own, _) in read
+    ]
     with progress.task("Checking designs", len(cases)) as advance:
-        for done in spread(check, cases, jobs=outer.jobs, scheduler=outer.scheduler, ordered=False):
+        for done in spread(
+            _check, cases, jobs=outer.jobs, scheduler=outer.scheduler, ordered=False
+        ):
             yield _judged(done, baseline.designs.get(done.design), allowed)
             advance(1)
 
@@ -148,10 +159,10 @@ def _not_found(search: DesignSearch, found: Mapping[str, Path]) -> Iterator[Outc
             yield Outcome(name, "skipped", notes=(why,))
 
 
-def _check(case: tuple[Outcome, Design, Circuit | None], options: Options) -> Outcome:
+def _check(case: tuple[Outcome, Design, Options, Circuit | None]) -> Outcome:
     from lifesynth.pipeline.flow import run_flow
 
-    outcome, design, before = case
+    outcome, design, options, before = case
     started = time.perf_counter()
     try:
         report = run_flow(design, options).report

@@ -53,6 +53,8 @@ def verdict_report(verdict: Verdict) -> dict[str, Any]:
     }
     if verdict.clocked:
         report["clocked"] = True
+    if verdict.recorded_options:
+        report["recorded_options"] = verdict.recorded_options
     if verdict.verdict == "failed":
         report["counterexample"] = verdict.counterexample and _trial(verdict.counterexample)
     return report

@@ -3,8 +3,9 @@
 A word that nothing fills is 0 in a design that has registers, and otherwise `x`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import count
 
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, TRUE, Op
@@ -30,7 +31,7 @@ from lifesynth.frontend.lowering.wiring import (
     WholeMemory,
     too_large,
 )
-from lifesynth.frontend.rtlil.modules import ONE, BitList, MemoryShape, YosysCell
+from lifesynth.frontend.rtlil.modules import ONE, ZERO, BitList, MemoryShape, YosysCell
 from lifesynth.parts.costs import loops_are_smaller
 
 
@@ -63,14 +64,12 @@ def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> 
             whole = WholeMemory(table.name, table.shape, table.filled, table.numbers, gated)
         elif writes:
             content = [*table.stored(writes)]
-        for number, port in enumerate(reads):
+        add_read = partial(table.add_read, whole, content, bool(writes), count())
+        flat.memories[table.name] = table.shape, partial(table.word_at, add_read)
+        for port in reads:
             data, address = (scope.nets(port.connections[pin]) for pin in ("DATA", "ADDR"))
             word = [flat.new_net() for _ in data] if port.number("CLK_ENABLE") else data
-            if whole:
-                read_whole(flat, whole, number, address, word, port.src)
-            else:
-                read = partial(table.read, port.src, len(address), bool(writes))
-                flat.add_logic(NetLogic([*address, *content], word, read, port.src))
+            add_read(address, word, port.src)
             if port.number("CLK_ENABLE"):
                 registered_read(flat, scope, port, word, writes)
 
@@ -179,6 +178,30 @@ class _Array:
         inside = builder.and_(below_first ^ 1, below_end)
         inside = builder.and_(inside, logic.any_unknown(trits[width:]) ^ 1)
         return [(builder.and_(enable, side), FALSE) for side in (inside, inside ^ 1)]
+
+    def add_read(
+        self,
+        whole: WholeMemory | None,
+        content: BitList,
+        written: bool,
+        ports: Iterator[int],
+        address: BitList,
+        word: BitList,
+        src: str,
+    ) -> None:
+        """Drive `word` from a new read port, which takes the next number of `ports`."""
+        if whole:
+            read_whole(self.flat, whole, next(ports), address, word, src)
+        else:
+            read = partial(self.read, src, len(address), written)
+            self.flat.add_logic(NetLogic([*address, *content], word, read, src))
+
+    def word_at(self, add_read: Callable[[BitList, BitList, str], None], row: int) -> BitList:
+        bits = max(self.rows.stop, -self.rows.start).bit_length() + 1
+        address = [ONE if row >> place & 1 else ZERO for place in range(bits)]
+        word = [self.flat.new_net() for _ in range(self.shape.width)]
+        add_read(address, word, self.shape.src)
+        return word
 
     def read(
         self, src: str, bits: int, written: bool, logic: CellLogic, trits: list[Trit]
