@@ -11,7 +11,13 @@ if TYPE_CHECKING:
     from lifesynth.core.cells import Register
     from lifesynth.core.circuit import Circuit, CircuitBuilder, Op, Output
     from lifesynth.core.contracts import Engine, Exporter, Library, Placer, Reader, Rewrite
-    from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError, Position
+    from lifesynth.core.errors import (
+        GaveUpError,
+        LifesynthError,
+        LimitError,
+        MismatchError,
+        Position,
+    )
     from lifesynth.core.layout import Layout
     from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder
     from lifesynth.core.pattern import Pattern, Pins
@@ -37,6 +43,7 @@ __all__ = [
     "Library",
     "LifesynthError",
     "LimitError",
+    "MismatchError",
     "Netlist",
     "NetlistBuilder",
     "Op",

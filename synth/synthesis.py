@@ -7,6 +7,7 @@ from lifesynth.core.contracts import Library, Rewrite
 from lifesynth.core.errors import GaveUpError, LifesynthError
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.formal.equivalence import Equivalence, compare
+from lifesynth.synth.ports import ChangedPortError, with_ports_of
 
 _QUICK_CONFLICTS = 100_000
 
@@ -31,9 +32,11 @@ def mapped(
     netlist = form if isinstance(form, Netlist) else library.map(form)
     maker = f"{type(rewrite).__name__} in the {type(library).__name__} library"
     blame = "This is a fault in that rewrite or library, not in the design."
-    outputs = tuple(name for name, _ in netlist.outputs)
-    if (netlist.inputs, outputs) != (circuit.inputs, circuit.output_names):
-        raise LifesynthError(f"{maker} changed the ports of {circuit.name}", hint=blame)
+    try:
+        netlist = with_ports_of(circuit, netlist)
+    except ChangedPortError as error:
+        cause = f"{maker} changed the ports of {circuit.name}: {error}"
+        raise LifesynthError(cause, hint=blame) from None
     if any(node.kind is Kind.SHARE for node in netlist.nodes):
         raise LifesynthError(f"{maker} shared a signal where a forest is needed", hint=blame)
     result = quick_comparison(circuit, netlist)

@@ -14,6 +14,8 @@ from lifesynth.pipeline.options import READING, Options
 if TYPE_CHECKING:
     from lifesynth.core.pattern import Pattern
     from lifesynth.pipeline.pinned.files import PinnedFile
+    from lifesynth.pipeline.pinned.ticks import Recording
+    from lifesynth.pipeline.traces.stimuli import Drive
 
 _REPORTED_TICKS = 1024  # `--json` lists only the last ticks; a trace has them all
 
@@ -32,7 +34,15 @@ MemoryName = Annotated[
 ]
 StimulusFile = Annotated[
     Path | None,
-    typer.Option(metavar="FILE.csv", help="Inputs that change: a `tick` column, and ports."),
+    typer.Option(
+        metavar="FILE", help="Inputs that change: a .csv with a `tick` column, or a .vcd."
+    ),
+]
+Scope = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The design's scope in a VCD, if several fit.")
+]
+WaveClock = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The clock's name in a VCD, if it is another.")
 ]
 Settings = Annotated[
     list[str] | None,
@@ -109,6 +119,15 @@ def simulate(
     trace: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every tick, as .csv or .vcd.")
     ] = None,
+    registers: Annotated[
+        bool, typer.Option("--registers", help="Read the source's registers too, in each tick.")
+    ] = False,
+    expect: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A stimulus that has outputs too. A difference fails."),
+    ] = None,
+    scope: Scope = None,
+    clock_port: WaveClock = None,
     *,
     options: Annotated[Options, SIMULATING],
 ) -> Reply:
@@ -124,13 +143,16 @@ def simulate(
     from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
-    from lifesynth.pipeline.pinned.ticks import advanced
+    from lifesynth.pipeline.pinned.ticks import Recording, advanced
+    from lifesynth.pipeline.traces.stimuli import Drive
 
-    by_ticks = bool(ticks or stimulus or trace)
+    drive = Drive(ticks, stimulus, expect, scope, clock_port)
+    by_ticks = bool(ticks or drive.file or trace or registers)
     if by_ticks and generations is not None:
-        cause = "--generations does not go with --ticks, --stimulus or --trace"
+        given = "--expect" if expect else "--registers" if registers else None
+        cause = f"--generations does not go with {given or '--ticks, --stimulus or --trace'}"
         raise LifesynthError(cause, hint="Save the last tick with -o, and run that file on.")
-    sources = [path, pins_path(path), pins, stimulus]
+    sources = [path, pins_path(path), pins, drive.file]
     if output:
         dump_pattern(Pattern.of([]), pattern_suffix(output))  # refuse a bad ending early
     check_targets([output, trace], sources)
@@ -140,7 +162,8 @@ def simulate(
         if settings or pins or generations is None:
             pinned = _pinned(path, pattern, pins, settings)
             if by_ticks or (pinned.pins.clock and generations is None):
-                return _ticks(pinned, ticks, stimulus, trace, output, options)
+                recording = Recording(trace, output, _REPORTED_TICKS, registers)
+                return _ticks(pinned, drive, recording, options)
             report |= patterns.port_report("input", pinned.inputs, pinned.pins)
             report |= _outputs(pinned, options) if generations is None else {}
             report["pins"] = str(pinned.source)
@@ -155,38 +178,46 @@ def simulate(
             report |= dict(zip(("left", "top", "width", "height"), pattern.box, strict=True))
             report |= {"population": pattern.population, "generation": generations}
         if output:
+            if pinned and pattern.generation:
+                _warn_if_lost(pinned, output)
             pattern = pinned.annotated(pattern) if pinned else pattern
             write_files({output: dump_pattern(pattern, pattern_suffix(output))}, sources)
     return Reply(report, lambda: show.simulation(report, output))
 
 
-def _ticks(
-    pinned: "PinnedFile",
-    count: int | None,
-    stimulus: Path | None,
-    trace: Path | None,
-    output: Path | None,
-    options: Options,
-) -> Reply:
+def _warn_if_lost(pinned: "PinnedFile", output: Path | None) -> None:
+    from lifesynth.cli.terminal import warn
+    from lifesynth.formats.life.patterns import keeps_generation, pattern_suffix
+
+    if output and pinned.pins.clock and not keeps_generation(pattern_suffix(output)):
+        lost = "this format keeps no generation count, so the run cannot be resumed from it"
+        warn([f"{output}: {lost}; use .rle or .mc for that"])
+
+
+def _ticks(pinned: "PinnedFile", drive: "Drive", recording: "Recording", options: Options) -> Reply:
     from lifesynth.cli import show
     from lifesynth.cli.terminal import warn
     from lifesynth.pipeline.patterns import port_report
     from lifesynth.pipeline.pinned.ticks import simulate_ticks
-    from lifesynth.pipeline.report.documents import tick_report
+    from lifesynth.pipeline.report.documents import difference_report, tick_report
 
-    kept, count = simulate_ticks(pinned, options, count, stimulus, trace, output, _REPORTED_TICKS)
+    _warn_if_lost(pinned, recording.output)
+    run = simulate_ticks(pinned, options, drive, recording)
     warn([f"{pinned.path}: {pinned.later}, and runs on from there"] * bool(pinned.later))
-    last, pins = kept[-1], pinned.pins
+    last, pins, wrong = run.kept[-1], pinned.pins, run.difference
     assert pins.clock
     report = {
         **port_report("input", last.inputs, pins),
         **port_report("output", last.outputs, pins),
         "generation": pins.clock.begins(last.number) + pins.read_at,
         "pins": str(pinned.source),
-        "ticks": count,
-        "trace": [tick_report(tick) for tick in kept],
+        "ticks": run.total,
+        "trace": [tick_report(tick) for tick in run.kept],
     }
-    return Reply(report, lambda: show.ticks(kept, count, pins, [*filter(None, [trace, output])]))
+    if drive.expect:
+        report |= {"compared": run.compared, "difference": wrong and difference_report(wrong)}
+    written = [str(path) for path in (recording.trace, recording.output) if path]
+    return Reply(report, lambda: show.ticks(run, pins, written), STATUS["failed"] if wrong else 0)
 
 
 def _outputs(pinned: "PinnedFile", options: Options) -> dict[str, Any]:
@@ -218,6 +249,7 @@ def verify(
         lifesynth verify build/adder/adder.rle examples/adder.bool --method prove
     """
     from lifesynth.cli import show
+    from lifesynth.cli.terminal import warn
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.netlists import reading_report
     from lifesynth.pipeline.pinned.loading import loaded_design
@@ -227,7 +259,8 @@ def verify(
     with patterns.limits_of(path):
         compiled = pinned.as_compiled()
         design, options, recorded = read_spec(spec, options, pinned.pins)
-        design = loaded_design(design, data, memory)
+        design = loaded_design(design, data, memory, warnings := list[str]())
+        warn(warnings)
         verdict = replace(patterns.verify(*compiled, design, options), recorded_options=recorded)
     report = verdict_report(verdict) | reading_report(design.circuit) | {"pins": str(pinned.source)}
     buses = pinned.pins.buses
@@ -246,6 +279,9 @@ def view(
             help="The page shows its values as expected. May be repeated.",
         ),
     ] = None,
+    modules: Annotated[
+        bool, typer.Option("--modules", help="Colour the parts by the instances of --spec.")
+    ] = False,
     generations: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help="The length of a GIF.", show_default="past read_at"),
@@ -258,6 +294,8 @@ def view(
         ),
     ] = None,
     stimulus: StimulusFile = None,
+    scope: Scope = None,
+    clock_port: WaveClock = None,
     *,
     options: Annotated[Options, READING + SIMULATING],
 ) -> Reply:
@@ -273,8 +311,9 @@ def view(
     from lifesynth.pipeline import patterns
     from lifesynth.pipeline.files import check_targets, write_files
     from lifesynth.pipeline.pictures import Exhibit, clocked_gif, view_suffix
+    from lifesynth.pipeline.traces.stimuli import Drive
 
-    suffix = view_suffix(output)
+    suffix, drive = view_suffix(output), Drive(ticks, stimulus, None, scope, clock_port)
     given = {"--generations": generations, "--ticks": ticks, "--stimulus": stimulus}
     lengths = [flag for flag, value in given.items() if value]
     if lengths and suffix != ".gif":
@@ -282,6 +321,8 @@ def view(
         raise LifesynthError(f"{lengths[0]} is for a .gif only", hint=hint * bool(generations))
     if generations and len(lengths) > 1:
         raise LifesynthError("--generations does not go with --ticks or --stimulus")
+    if modules and (not spec or suffix in (".gif", ".lua")):
+        raise LifesynthError("--modules needs --spec, and is for a .html, a .png or a .svg")
     sources, design, recorded = [path, pins_path(path), pins, stimulus], None, ""
     check_targets([output], sources)
     pattern = _read(path)
@@ -293,11 +334,12 @@ def view(
         check_targets([output], sources)
     scene = Exhibit(path.stem, pattern)
     if pinned and not pinned.later:
-        scene = Exhibit(path.stem, pinned.cells, pinned.pins, design.circuit if design else None)
+        circuit = design.circuit if design else None
+        scene = Exhibit(path.stem, pinned.cells, pinned.pins, circuit, modules)
     is_clocked_gif = suffix == ".gif" and scene.pins and scene.pins.clock
     with patterns.limits_of(path):
         if pinned and (ticks or stimulus or is_clocked_gif):
-            content = clocked_gif(pinned, options, ticks, stimulus, generations)
+            content = clocked_gif(pinned, options, drive, generations)
         else:
             if pinned and pinned.later:
                 warn([f"{path}: {pinned.later}, so it is shown without its ports"])
@@ -322,7 +364,7 @@ def load(
         lifesynth flow examples/memory/ram.v -P WORDS=32 -P WIDTH=1 --vectors 0
         lifesynth load build/ram/ram.rle --data examples/memory/primes.hex -o build/primes.rle
     """
-    from lifesynth.cli.terminal import say
+    from lifesynth.cli.terminal import say, warn
     from lifesynth.core.pattern import Pattern
     from lifesynth.formats.life.patterns import dump_pattern, pattern_suffix
     from lifesynth.formats.life.pins import format_pins, pins_path
@@ -335,7 +377,8 @@ def load(
     check_targets([output, beside], sources)
     pinned = read_pinned(path, pins)
     with patterns.limits_of(path):
-        name, pattern = loaded_pattern(pinned, data, memory)
+        name, pattern = loaded_pattern(pinned, data, memory, warnings := list[str]())
+        warn(warnings)
         files = {
             output: dump_pattern(pinned.annotated(pattern), suffix),
             beside: format_pins(pinned.pins_of(pattern)).encode(),

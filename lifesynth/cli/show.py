@@ -1,9 +1,10 @@
 """What each command prints for people to read."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lifesynth.cli.terminal import say, show_labelled, show_table
 from lifesynth.core.numbers import Bus, count
@@ -14,9 +15,13 @@ from lifesynth.pipeline.report import summaries
 from lifesynth.pipeline.report.summaries import Report
 from lifesynth.pipeline.report.tables import ReportTable
 
+if TYPE_CHECKING:
+    from lifesynth.pipeline.pinned.ticks import TickRun
+
 _COLOURS = {"proved": "green", "sampled": "yellow", "undecided": "yellow", "failed": "red"}
 _MOST_FORMS = 12
-_FORM_LENGTH = 200
+_FORM_LENGTH = 100
+_MOST_MODULES = 8
 _MOST_ROWS = 16
 _MOST_TICKS = 64
 _TABLE_WIDTH = 80
@@ -36,6 +41,7 @@ def synthesis(report: Report) -> None:
             say(f"  {name} = {form}")
     say()
     show_labelled([("Guns", count(report["guns"])), ("Depth", count(report["depth"]))])
+    _modules(report)
 
 
 def _steps(steps: Sequence[Report]) -> None:
@@ -56,20 +62,48 @@ def flow(
     report: Report, found: Verdict, buses: Mapping[str, Bus], paths: Mapping[str, Path]
 ) -> None:
     _heading(report)
-    forms = [(name, form) for name, form in report["forms"].items() if name != form]
-    for name, form in forms[:_MOST_FORMS]:
-        say(f"  {name} = {form[:_FORM_LENGTH]}{' ...' * (len(form) > _FORM_LENGTH)}")
-    if forms[_MOST_FORMS:]:
-        more = "more signal" if "registers" in report else "more output"
-        say(f"  and {plural(len(forms) - _MOST_FORMS, more)}, in the report")
+    _readable_forms(report)
     say()
     show_labelled(summaries.facts(report))
+    _modules(report)
+    _critical(report)
     say()
     verdict(report, found, buses)
     say()
     show_labelled((role.title(), str(path)) for role, path in paths.items())
     say()
     say("Open the page in a browser to watch it compute, or the pattern in Golly.")
+
+
+def _readable_forms(report: Report) -> None:
+    """Print the forms if all are short and in the source's names, or else say where they are."""
+    plain = ((name, re.sub(r"(?<![^ (])(~~)+", "", form)) for name, form in report["forms"].items())
+    forms = [(name, form) for name, form in plain if name != form]
+    is_long = any(len(form) > _FORM_LENGTH for _, form in forms)
+    if is_long or forms[_MOST_FORMS:] or report["memory_bits"]:
+        say(f"  The report has the {plural(len(report['forms']), 'chosen form')}.")
+    else:
+        for name, form in forms:
+            say(f"  {name} = {form}")
+
+
+def _modules(report: Report) -> None:
+    if (modules := report["modules"])[1:]:
+        say()
+        show_table(summaries.module_table(modules[:_MOST_MODULES]))
+        if rest := modules[_MOST_MODULES:]:
+            guns = count(sum(row["guns"] for row in rest))
+            say(f" and {len(rest):,} more, with {guns} guns between them")
+
+
+def _critical(report: Report) -> None:
+    """Print the critical path. Of a long one, the steps at even distances are shown."""
+    if steps := report["critical"]:
+        stride = -(-len(steps) // _MOST_ROWS)
+        say()
+        show_table(summaries.critical_table([*steps[:-1:stride], steps[-1]]))
+        if stride > 1:
+            say(f" The report has all {len(steps):,} steps.")
 
 
 def _heading(report: Report) -> None:
@@ -155,12 +189,17 @@ def simulation(report: Report, written: Path | None) -> None:
     show_labelled([*lines, *[("Wrote", str(written))] * bool(written)])
 
 
-def ticks(kept: Sequence[Tick], total: int, pins: Pins, written: Sequence[Path]) -> None:
-    shown = kept[-_MOST_TICKS:]
-    if total > len(shown):
-        say(f"The last {len(shown)} of {total:,} ticks; --trace writes them all.")
+def ticks(run: "TickRun", pins: Pins, written: Sequence[str]) -> None:
+    shown = run.kept[-_MOST_TICKS:]
+    if run.total > len(shown):
+        say(f"The last {len(shown)} of {run.total:,} ticks; --trace writes them all.")
     show_table(summaries.tick_table(shown, pins.buses))
-    show_labelled(("Wrote", str(path)) for path in written)
+    show_labelled(("Wrote", path) for path in written)
+    if wrong := run.difference:
+        say(("Differs  ", "bold red"), f"{wrong.row.at}: {wrong.cause}")
+    elif run.compared:
+        extent = f"{plural(run.compared, 'output bit')} in {plural(run.total, 'tick')}"
+        say(("Matches  ", "bold green"), f"{extent} are as expected")
 
 
 def comparison(rows: Sequence[dict[str, Any]]) -> None:

@@ -35,5 +35,9 @@ class GaveUpError(LifesynthError):
     """A rewrite declined a design as too large for its method. Others may still succeed."""
 
 
+class MismatchError(LifesynthError):
+    """A pattern's outputs differ from those that a waveform or a table expects."""
+
+
 class WorkerError(LifesynthError):
     """The processes or the cluster failed, through no fault of the work that they were given."""

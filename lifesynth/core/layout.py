@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.displays import lamp_boxes
-from lifesynth.core.geometry import Glider, Transform
+from lifesynth.core.geometry import Cell, Glider, Transform
 from lifesynth.core.pattern import Pins
 
 
@@ -54,6 +54,7 @@ class Layout:
     logic: Circuit | None = None  # what the lanes carry; known when traced from a pattern
     # For each loop of each memory, a generation in which word 0 passes the loop's pin.
     first_words: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    bystanders: frozenset[Cell] = frozenset()  # still lifes and oscillators, when it was traced
 
     def __post_init__(self) -> None:
         registers = self.pins.clock.registers if self.pins.clock else ()

@@ -175,22 +175,32 @@ class Netlist:
     @cached_property
     def guns(self) -> int:
         """The guns of sources, duplicators and registers. Routing and loops add some more."""
-        guns = REGISTER_GUNS * len(self.stored)
-        guns -= 2 * sum(self.flip_lane(cell.hold) is not None for cell in self.register_cells)
-        input_guns = CLOCKED_INPUT_GUNS if self.is_clocked else 1
-        for node, uses in self._uses():
-            match node.kind:
-                case Kind.GUN:
-                    guns += uses
-                case Kind.INPUT:
-                    guns += input_guns * uses * (node.port not in self.stored)
-                case Kind.SHARE:
-                    guns += DUPLICATOR_GUNS * max(0, uses - 1)
-                case Kind.ZERO | Kind.INHIBIT | Kind.MASK:
-                    pass
-                case _:
-                    assert_never(node.kind)
-        return guns
+        latches = len(self.stored) - len(self.registers)
+        stored = REGISTER_GUNS * latches + sum(map(self.register_guns, self.register_cells))
+        return stored + sum(self._own_guns(node, uses) for node, uses in self._uses())
+
+    def register_guns(self, cell: ToggleCell) -> int:
+        return REGISTER_GUNS - 2 * (self.flip_lane(cell.hold) is not None)
+
+    def _own_guns(self, node: Node, uses: int) -> int:
+        match node.kind:
+            case Kind.GUN:
+                return uses
+            case Kind.INPUT:
+                each = CLOCKED_INPUT_GUNS if self.is_clocked else 1
+                return each * uses * (node.port not in self.stored)
+            case Kind.SHARE:
+                return DUPLICATOR_GUNS * max(0, uses - 1)
+            case Kind.ZERO | Kind.INHIBIT | Kind.MASK:
+                return 0
+        assert_never(node.kind)
+
+    def node_guns(self) -> Iterator[int]:
+        """The guns of each node, but for the registers'. A free gun counts for its collision."""
+        for node, uses in zip(self.nodes, self.uses, strict=True):
+            built = min(uses, 1) if node.kind is Kind.SHARE else uses
+            free = sum(self.nodes[operand].kind is Kind.GUN for operand in node.operands)
+            yield 0 if node.kind is Kind.GUN else self._own_guns(node, uses) + built * free
 
     @cached_property
     def depth(self) -> int:

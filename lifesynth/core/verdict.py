@@ -2,15 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 
-class Tick(NamedTuple):
-    """One tick of a clocked pattern: its inputs, and what the probe cells showed."""
-
+class _TickPorts(NamedTuple):
     number: int
     inputs: Mapping[str, bool]
     outputs: Mapping[str, bool]
+
+
+class Tick(_TickPorts):
+    """One tick of a clocked pattern: its inputs, and what the probe cells showed.
+
+    `registers` is filled only on request. It is no field, so a tick still unpacks into three.
+    """
+
+    registers: Mapping[str, bool] = MappingProxyType({})
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -30,7 +30,9 @@ _HINTS = {
 }
 
 
-def read_contents(path: Path, width: int, depth: int) -> tuple[int, ...]:
+def read_contents(
+    path: Path, width: int, depth: int, warnings: list[str] | None = None
+) -> tuple[int, ...]:
     """Read `depth` words. Those that the file does not give are 0.
 
     Unless its ending names the format, a file is read as text if it could be text.
@@ -42,7 +44,10 @@ def read_contents(path: Path, width: int, depth: int) -> tuple[int, ...]:
     if ending in _BINARY or (ending not in _TEXT and not _could_be_text(data)):
         given = _raw_words(data, width, depth, at)
     else:
-        given = dict(_hex_words(decode(data, at.file), width, depth, at.file))
+        words = [*file_words(decode(data, at.file), at.file)]
+        if warnings is not None:
+            warnings += width_doubts(words, width)
+        given = dict(_hex_words(words, width, depth))
     if not given:
         raise LifesynthError("the file holds no words", at, "To clear a memory, write one 0.")
     return tuple(given.get(address, 0) for address in range(depth))
@@ -97,15 +102,28 @@ def file_words(text: str, file: str, is_binary: bool = False) -> Iterator[FileWo
             address = None
 
 
-def _hex_words(text: str, width: int, depth: int, file: str) -> Iterator[tuple[int, int]]:
+def width_doubts(words: Sequence[FileWord], width: int) -> list[str]:
+    """A warning if the file lists bytes or half words, as `objcopy -O verilog` writes them."""
+    sizes = {4 * len(word.digits) for word in words}
+    if len(words) < 2 or len(sizes) > 1 or 2 * (bits := sizes.pop()) > width:
+        return []
+    if bits != 8 and not (bits in (16, 32) and words[0].address is not None):
+        return []
+    return [
+        f"{words[0].position()}: each word here has {bits} bits, and fills a whole word of {width};"
+        f" from `objcopy -O verilog`, ask for --verilog-data-width {(width + 7) // 8}"
+    ]
+
+
+def _hex_words(words: Sequence[FileWord], width: int, depth: int) -> Iterator[tuple[int, int]]:
     """Each address with its word. A digit `x` or `z` is read as 0, as in Verilog source."""
     address = 0
-    for digits, given, at in file_words(text, file):
+    for digits, given, at in words:
         address = address if given is None else given
         value = int(digits.translate(_UNKNOWN_DIGITS), 16)
         if address >= depth:
             cause = f"{quote(digits)} lies past the end of the memory, which has {depth:,} words"
-            raise LifesynthError(cause, at())
+            raise LifesynthError(cause, at(), next(iter(width_doubts(words, width)), None))
         if value >> width:
             cause = f"{quote(digits)} is too much for a word of {plural(width, 'bit')}"
             raise LifesynthError(cause, at())

@@ -1,9 +1,15 @@
 """Opens and decodes files, so that every format accepts the same encodings and line endings."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from typing import IO
 
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError, Position
@@ -24,13 +30,13 @@ _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _WORD = re.compile(r"\w+|[^ \t]")
 _CHUNK_BYTES = 2**20
+_HEAD_BYTES = 4096  # that tell an encoding
 
 
 def read_bytes(path: Path) -> bytes:
     """Read a file, and refuse one that passes the size limit."""
-    at = Position(str(path))
     chunks: list[bytes] = []
-    try:
+    with _reading(path):
         # A pipe claims no size, so the bytes are counted as well.
         claimed, count = path.stat().st_size, 0
         with path.open("rb") as file:
@@ -39,13 +45,32 @@ def read_bytes(path: Path) -> bytes:
                 if not chunks[-1]:
                     return b"".join(chunks)
                 count += len(chunks[-1])
+    cause = f"the file passes the limit of {limits.FILE_BYTES:,} bytes"
+    raise LimitError(cause, Position(str(path)))
+
+
+@contextmanager
+def streamed(path: Path) -> Iterator[IO[str]]:
+    """Open a text file of any size, with or without gzip, to be read a piece at a time."""
+    with _reading(path), path.open("rb") as raw:
+        data = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+        encoding = _wide_encoding(data.peek(_HEAD_BYTES)) or "utf-8-sig"
+        with io.TextIOWrapper(data, encoding, "replace") as text:
+            yield text
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    at = Position(str(path))
+    try:
+        yield
     except FileNotFoundError:
         raise LifesynthError("no such file", at) from None
     except IsADirectoryError:
         raise LifesynthError("this is a folder, not a file", at) from None
-    except OSError as error:
-        raise LifesynthError(f"cannot read the file: {error.strerror}", at) from None
-    raise LimitError(f"the file passes the limit of {limits.FILE_BYTES:,} bytes", at)
+    except (OSError, EOFError, zlib.error) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise LifesynthError(f"cannot read the file: {reason}", at) from None
 
 
 def read_text(path: Path) -> str:
@@ -95,7 +120,7 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    head = data[:4096].rstrip(b"\0")
+    head = data[:_HEAD_BYTES].rstrip(b"\0")
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if 8 * max(even, odd) <= len(head) or 4 * min(even, odd) > max(even, odd):
         return None

@@ -20,8 +20,9 @@ from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import pin_up
 from lifesynth.pipeline.pinned.loading import loaded_design
-from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
+from lifesynth.pipeline.pinned.ticks import Recording, simulate_ticks
 from lifesynth.pipeline.projects.opening import open_design
+from lifesynth.pipeline.traces.stimuli import Drive, Stimuli
 
 
 def flow(spec: object, **options: Any) -> Result:
@@ -98,20 +99,29 @@ def run_ticks(
     stimulus: Stimuli = None,
     trace: str | Path | None = None,
     keep: int | None = None,
+    registers: bool = False,
+    expect: str | Path | None = None,
+    scope: str | None = None,
+    clock_port: str | None = None,
     pins: str | Path | None = None,
     **options: Any,
 ) -> list[Tick]:
     """Run a clocked pattern file as `lifesynth simulate --ticks` does, and give each tick.
 
-    `inputs` hold until the `stimulus` changes them, which is a CSV file or a list with a dict for
-    each tick. `trace` is a .csv or .vcd file to write. With `keep`, only so many of the last ticks
-    are given, and memory does not grow with the run.
+    `inputs` hold until the `stimulus` changes them, which is a CSV or VCD file or a list with a
+    dict for each tick. `trace` is a .csv or .vcd file to write. With `keep`, only so many of the
+    last ticks are given, and memory does not grow with the run. `expect` is a stimulus that has
+    outputs too: the first difference raises MismatchError.
     """
     chosen, path = Options.of(options), Path(pattern)
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
     pinned = pinned.with_settings((inputs or {}).items())
+    drive, kept = (
+        Drive(ticks, stimulus, expect, scope, clock_port),
+        Recording(trace, None, keep, registers),
+    )
     with patterns.limits_of(path):
-        return simulate_ticks(pinned, chosen, ticks, stimulus, trace, keep=keep)[0]
+        return simulate_ticks(pinned, chosen, drive, kept).checked()
 
 
 def plugin(kind: str, name: str, **options: Any) -> Any:

@@ -4,9 +4,10 @@ import os
 import shutil
 import signal
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO
 
 from lifesynth.core.errors import LifesynthError, Position
@@ -30,6 +31,8 @@ def check_targets(targets: Iterable[Path | None], inputs: Iterable[Path | None])
                 raise LifesynthError("cannot be written, for it is a folder", at)
             if real.is_file() and any(real.samefile(source) for source in sources):
                 raise LifesynthError("would overwrite an input", at, "Choose another output.")
+            if target.is_file() or not target.exists():  # a device or a pipe is never replaced
+                TemporaryFile(dir=next(x for x in real.parents if x.exists())).close()
         if real in seen:
             raise LifesynthError("is named for two outputs", at)
         seen.add(real)
@@ -115,16 +118,33 @@ def writing_to(target: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _stops_deferred() -> Iterator[None]:
-    """Hold back the signals that end a run, and deliver them after the block."""
+def first_stop_deferred() -> Iterator[Sequence[int]]:
+    """Hold back one Ctrl-C or SIGTERM, for a block that sees it in the list and winds up soon."""
+    with _stops_deferred(most=1) as held, WRITING:
+        yield held
+
+
+@contextmanager
+def _stops_deferred(most: int | None = None) -> Iterator[Sequence[int]]:
+    """Hold back the signals that end a run until after the block, or until there are too many."""
     held: list[int] = []
     in_main = threading.current_thread() is threading.main_thread()  # no other may set handlers
-    stops = [stop for stop in _STOPS if in_main and signal.getsignal(stop) is not None]
-    handlers = {stop: signal.signal(stop, lambda number, _: held.append(number)) for stop in stops}
+    stops = [s for s in _STOPS if in_main and signal.getsignal(s) not in (None, signal.SIG_IGN)]
+
+    def deliver() -> None:
+        while handlers:
+            signal.signal(*handlers.popitem())
+        while held:
+            signal.raise_signal(held.pop(0))
+
+    def hold(number: int, _frame: object) -> None:
+        held.append(number)
+        if most and len(held) > most:
+            del held[:-1]
+            deliver()
+
+    handlers = {stop: signal.signal(stop, hold) for stop in stops}
     try:
-        yield
+        yield held
     finally:
-        for stop, handler in handlers.items():
-            signal.signal(stop, handler)
-        for number in held:
-            signal.raise_signal(number)
+        deliver()

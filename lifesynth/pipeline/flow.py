@@ -20,12 +20,14 @@ from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pictures import Exhibit
 from lifesynth.pipeline.pinned.files import PinnedFile, with_pins
 from lifesynth.pipeline.pinned.landmarks import Landmarks
-from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
+from lifesynth.pipeline.pinned.ticks import Recording, simulate_ticks
 from lifesynth.pipeline.placement import Placement, lay_out
-from lifesynth.pipeline.report.documents import flow_report
+from lifesynth.pipeline.report.documents import flow_report, source_report
 from lifesynth.pipeline.report.summaries import result_table
 from lifesynth.pipeline.report.tables import to_json
 from lifesynth.pipeline.settings import set_bits
+from lifesynth.pipeline.traces.registers import merged_registers
+from lifesynth.pipeline.traces.stimuli import Drive, Stimuli
 from lifesynth.verify.vectors import check_count
 from lifesynth.view.annotate import title
 from lifesynth.view.buses import unusual
@@ -51,7 +53,12 @@ class Result:
         placement = self._placement
         synthesis = Synthesis(self._design, self._options, placement.netlist).report
         options = replace(self._options, placer=placement.placer)
-        return flow_report(synthesis, options, placement.layout, self.pattern, self.verdict)
+        report = flow_report(synthesis, options, placement.layout, self.pattern, self.verdict)
+        return report | source_report(placement, self._exhibit)
+
+    @cached_property
+    def _exhibit(self) -> Exhibit:
+        return Exhibit(self._design.name, self.pattern, self.pins, self._design.circuit)
 
     def run(self, inputs: Mapping[str, int] | None = None, /, **more: int) -> dict[str, bool]:
         """Set inputs, evolve the cells and read the outputs. Inputs not named are false.
@@ -72,12 +79,17 @@ class Result:
         stimulus: Stimuli = None,
         trace: str | Path | None = None,
         keep: int | None = None,
+        registers: bool = False,
+        expect: str | Path | None = None,
+        scope: str | None = None,
+        clock_port: str | None = None,
     ) -> list[Tick]:
         """Run a clocked design's cells from generation 0, as `lifesynth.run_ticks` does."""
         pinned = PinnedFile.fresh(self._design.name, self.pattern, self.pins)
         pinned = pinned.with_settings((inputs or {}).items())
-        sources = self._design.sources
-        return simulate_ticks(pinned, self._options, ticks, stimulus, trace, None, keep, sources)[0]
+        drive = Drive(ticks, stimulus, expect, scope, clock_port)
+        kept = Recording(trace, None, keep, registers)
+        return simulate_ticks(pinned, self._options, drive, kept, self._design.sources).checked()
 
     def save(self, folder: str | Path) -> dict[str, Path]:
         """Write the pattern, pins, report and page, all or none, and give their paths."""
@@ -95,7 +107,7 @@ class Result:
     @cached_property
     def _page(self) -> str:
         try:
-            return Exhibit(self._design.name, self.pattern, self.pins, self._design.circuit).page()
+            return self._exhibit.page()
         except LimitError as error:  # the pattern is still good, so a stub replaces any old page
             return f"<!doctype html><title>No page</title><p>{html.escape(str(error))}</p>\n"
 
@@ -120,11 +132,12 @@ def run_flow(design: Design, options: Options) -> Result:
         width = None if circuit.is_clocked else len(circuit.inputs)
         check_count(options.vectors, width, options.method)
         placement = lay_out(design, options)
+        merged = merged_registers(circuit, placement.layout.pins)
         pins = replace(  # with what the placer cannot know
             placement.layout.pins,
             buses=unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses),
             guns=Landmarks(placement.pattern).gun_phases(),
-            interface=circuit.provenance.interface,
+            interface=circuit.provenance.interface._replace(merged=merged),
         )
         pins = parse_pins(format_pins(pins), f"{design.name}.pins.json")
         titled = replace(placement.pattern, comments=(title(design.name),))

@@ -76,6 +76,8 @@ class Synthesis:
 
     @property
     def report(self) -> dict[str, Any]:
+        from lifesynth.pipeline.report.modules import netlist_modules
+
         given = self._design.netlist is not None
         clocked = self._design.circuit.is_clocked
         bits = sum(memory.bits for memory in self.netlist.memories)
@@ -93,6 +95,7 @@ class Synthesis:
             "guns": self.guns,
             "depth": self.netlist.depth,
             "shared": is_shared(self.netlist),
+            "modules": netlist_modules(self.netlist, self._design.circuit),
             "warnings": list(self._design.circuit.warnings),
             **reading_report(self._design.circuit),
         }

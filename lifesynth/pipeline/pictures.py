@@ -12,8 +12,10 @@ from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.origins import SourceNames, part_instances
 from lifesynth.pipeline.pinned.files import PinnedFile, without_entries
 from lifesynth.pipeline.pinned.ticks import running, schedule
+from lifesynth.pipeline.traces.stimuli import Drive
 
 SUFFIXES = (".html", ".png", ".svg", ".gif", ".lua")
 _USUAL_TICKS, _MOST_TICKS = 4, 256  # in a GIF, whose frames are all in memory at once
@@ -34,6 +36,7 @@ class Exhibit:
     pattern: Pattern
     pins: Pins | None = None
     spec: Circuit | None = None
+    by_module: bool = False  # whether parts take the colours of the spec's instances
 
     @cached_property
     def layout(self) -> Layout | None:
@@ -47,12 +50,27 @@ class Exhibit:
         except LifesynthError:
             return None
 
+    @cached_property
+    def instances(self) -> tuple[str, ...]:
+        """The spec's instance of each part of the layout; empty for the top module."""
+        return part_instances(self.layout, self.spec) if self.layout and self.spec else ()
+
+    def _modules(self) -> list[str]:
+        if self.by_module and not self.instances:
+            cause = "the parts of this pattern cannot be traced, so they have no modules"
+            raise LifesynthError(cause, hint="`verify --method prove` says why.")
+        top = SourceNames(self.spec).top if self.spec else ""
+        return [instance or top for instance in self.instances]
+
     def page(self) -> str:
         from lifesynth.view.page import page
 
         with progress.task("Making the page"):
             layout = self.layout if self.pattern.population <= limits.PAGE_POPULATION else None
-            return page(self.pattern, self.pins, layout, self.spec, self.title)
+            modules = self._modules() if layout or self.by_module else []
+            return page(
+                self.pattern, self.pins, layout, self.spec, self.title, modules, self.by_module
+            )
 
     def script(self) -> bytes:
         from lifesynth.formats.life.rle import format_rle
@@ -76,7 +94,8 @@ class Exhibit:
         with progress.task("Drawing"):
             shown = (self.pattern, self.pins, self.layout, self.title)
             if suffix != ".gif":
-                return pictures.png(*shown) if suffix == ".png" else pictures.svg(*shown)
+                draw = pictures.png if suffix == ".png" else pictures.svg
+                return draw(*shown, self._modules() if self.by_module else ())
             with registry.using("engine", options) as engine:
                 return animation.gif(*shown, advance=engine.advance, generations=generations)
 
@@ -84,21 +103,20 @@ class Exhibit:
 def clocked_gif(
     pinned: PinnedFile,
     options: Options,
-    count: int | None,
-    stimulus: Path | None,
+    drive: Drive,
     generations: int | None,
 ) -> bytes:
     """Animate the run that `simulate` would make of these ticks, or of so many generations."""
     from lifesynth.view import animation
 
-    ticks, inputs = schedule(pinned, count or (None if stimulus else _USUAL_TICKS), stimulus)
-    if len(ticks) > _MOST_TICKS:
-        cause = f"{len(ticks):,} ticks pass a GIF's limit of {_MOST_TICKS}"
+    rows = schedule(pinned, drive if drive.ticks or drive.file else Drive(_USUAL_TICKS))
+    if len(rows.ticks) > _MOST_TICKS:
+        cause = f"{len(rows.ticks):,} ticks pass a GIF's limit of {_MOST_TICKS}"
         raise LimitError(cause, hint="Ask for fewer with --ticks.")
     title, pattern, pins = pinned.path.stem, pinned.pattern, pinned.pins
     with progress.task("Drawing"):
         layout = None if pinned.later else Exhibit(title, pattern, pins).layout
-        levels = {tick: dict(each) for tick, each in inputs}
+        levels = {row.tick: dict(row.inputs) for row in rows}
         with running(pinned, options) as run:
             return animation.clocked_gif(
                 pattern, pins, layout, title, run=run, inputs=levels, generations=generations

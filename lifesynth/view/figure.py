@@ -14,7 +14,7 @@ from lifesynth.view.drawing import Drawing, Line, Mark, Polygon, Rectangle, Squa
 from lifesynth.view.fonts import clipped, text_width
 from lifesynth.view.labels import Label, Pin, leader_marks, place_labels, tag_marks
 from lifesynth.view.scene import Footprint, Point, Scene, Track, printable
-from lifesynth.view.theme import COLOURS, shade
+from lifesynth.view.theme import COLOURS, PALETTE, shade
 
 # Lengths in units, which are pixels on a small sheet and grow with a large one.
 _HEADER, _FOOTER, _MARGIN, _INSET, _NARROWEST = 72, 44, 44, 24, 780
@@ -88,7 +88,7 @@ class Figure:
         cells, roles = cells[inside], self._role_map[y[inside].astype(int), x[inside].astype(int)]
         for index, role in enumerate(self._roles):
             if (own := roles == index).any():
-                yield Squares(cells[own], self._origin, self.scale, COLOURS[role])
+                yield Squares(cells[own], self._origin, self.scale, PALETTE[role])
 
     def lamps(self, cells: Cells) -> Iterator[Squares]:
         """The cells in the lamps of digits and of a panel, as dots that are seen at any scale."""
@@ -164,7 +164,7 @@ class Figure:
         unit = self.unit
         x, y, size = _INSET * unit, self.height - _FOOTER * unit / 2, 12 * unit
         for role, caption in self._captions.items():
-            yield Rectangle(x, y - 5 * unit, 10 * unit, 10 * unit, 2 * unit, COLOURS[role])
+            yield Rectangle(x, y - 5 * unit, 10 * unit, 10 * unit, 2 * unit, PALETTE[role])
             yield Text(x + 15 * unit, y, caption, size, COLOURS["muted"])
             x += text_width(caption, size) + 30 * unit
 

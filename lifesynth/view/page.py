@@ -2,7 +2,7 @@
 
 import html
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from importlib.resources import files
 from string import Template
 
@@ -17,8 +17,8 @@ from lifesynth.core.pattern import Clocking, Pattern, Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.view.buses import groups
 from lifesynth.view.gates import gate_sites
-from lifesynth.view.scene import Scene, printable, scene_of
-from lifesynth.view.theme import COLOURS
+from lifesynth.view.scene import Scene, by_module, printable, scene_of
+from lifesynth.view.theme import COLOURS, PALETTE
 
 _SCRIPTS = (
     *("life", "universe", "logic", "run", "ticks"),
@@ -28,11 +28,18 @@ _SCRIPTS = (
 
 
 def page(
-    pattern: Pattern, pins: Pins | None, layout: Layout | None, spec: Circuit | None, title: str
+    pattern: Pattern,
+    pins: Pins | None,
+    layout: Layout | None,
+    spec: Circuit | None,
+    title: str,
+    modules: Sequence[str] = (),
+    opens_by_module: bool = False,
 ) -> str:
     """Write the page. Its switches start as the entry cells stand in `pattern`.
 
-    Expected values come from `spec`, or else from the logic traced in `layout`.
+    Expected values come from `spec`, or else from the logic traced in `layout`. `modules` names
+    that of each part.
     """
     if pattern.population > limits.PAGE_POPULATION:
         raise LimitError(
@@ -45,6 +52,7 @@ def page(
     traced = layout.logic if layout else None
     design = _design(scene) | {"spec": _logic(spec), "logic": _logic(traced)}
     design["gates"] = _gates(layout) if layout and design["logic"] else []
+    design["modules"] = _modules(scene, modules, opens_by_module) if len({*modules}) > 1 else None
     _, _, width, height = scene.box
     variables = "".join(f" --{name}: {colour};" for name, colour in COLOURS.items())
     return Template(_source("page.html")).substitute(
@@ -110,8 +118,25 @@ def _design(scene: Scene) -> dict[str, object]:
         "lanes": [(*start, *end, signal) for start, end, signal in scene.lanes],
         "lamps": [*lamp_boxes(pins).values()],
         "digits": len(pins.displays),
-        "legend": [{"role": role, "text": text} for role, text in scene.legend.items()],
-        "colours": COLOURS,
+        "legend": _legend(scene),
+        "colours": PALETTE,
+    }
+
+
+def _legend(scene: Scene) -> list[dict[str, str]]:
+    return [{"role": role, "text": text} for role, text in scene.legend.items()]
+
+
+def _modules(scene: Scene, modules: Sequence[str], is_on: bool) -> dict[str, object]:
+    """The modules with their colours, and the number of each part's module."""
+    coloured = by_module(scene, modules)
+    roles = {name: part.shape.role for name, part in zip(modules, coloured.parts, strict=True)}
+    numbers = {name: number for number, name in enumerate(roles)}
+    return {
+        "all": [{"name": name, "role": role} for name, role in roles.items()],
+        "ofParts": [numbers[name] for name in modules],
+        "legend": _legend(coloured),
+        "on": is_on,
     }
 
 

@@ -4,7 +4,9 @@ Coordinates count from the pattern's corner, as the pins do. Cell (x, y) covers 
 whose top-left corner is (x, y).
 """
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -15,11 +17,13 @@ from lifesynth.core.layout import Lane, Layout
 from lifesynth.core.pattern import Cells, Extent, Pattern, Pins, extent
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import count_guns
+from lifesynth.view.theme import MODULE_COLOURS
 
 Point = tuple[float, float]
 
 
 _NO_PINS = Pins(period=1, read_at=0, inputs={}, outputs={})
+_CAPTION_CHARS = 20
 _LEGEND = {
     "input": "input: entry cell",
     "output": "output: probe cell",
@@ -65,6 +69,7 @@ class Scene:
     lanes: tuple[Track, ...]
     box: Extent
     facts: str
+    captions: Mapping[str, str] | None = None  # of the roles, if they are not the kinds of part
 
     @property
     def bare(self) -> Cells:
@@ -77,6 +82,8 @@ class Scene:
     @property
     def legend(self) -> dict[str, str]:
         """The roles that occur, each with its caption."""
+        if self.captions:
+            return dict(self.captions)
         roles = {part.shape.role for part in self.parts}
         roles |= {"input"} if self.pins.inputs else set()
         roles |= {"output"} if self.pins.outputs else set()
@@ -99,6 +106,25 @@ def scene_of(pattern: Pattern, pins: Pins | None, layout: Layout | None) -> Scen
     marks = [*ports.outputs.values(), *(cell for each in ports.inputs.values() for cell in each)]
     box = box_of(np.concatenate([cells, np.array(marks, dtype=np.int64).reshape(-1, 2)]))
     return Scene(cells, ports, inputs, parts, lanes, box, _facts(pattern, pins, layout))
+
+
+def by_module(scene: Scene, modules: Sequence[str]) -> Scene:
+    """The scene with each part in the colour of its module. `modules` names that of each."""
+    *roles, rest = MODULE_COLOURS
+    ranked = [name for name, _ in Counter(modules).most_common()]
+    own = dict(zip(ranked, roles, strict=False))
+    captions = {role: _tail(name) for name, role in own.items()}
+    captions |= {rest: f"{len(ranked) - len(own):,} more"} if ranked[len(own) :] else {}
+    parts = tuple(
+        part._replace(shape=part.shape._replace(role=own.get(name, rest)))
+        for part, name in zip(scene.parts, modules, strict=True)
+    )
+    return replace(scene, parts=parts, captions=captions)
+
+
+def _tail(path: str) -> str:
+    """An instance's path, short enough for a legend. Its end says the most."""
+    return printable(path[::-1], _CAPTION_CHARS)[::-1]
 
 
 def alive(cells: Cells, cell: Cell) -> bool:

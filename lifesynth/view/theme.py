@@ -19,6 +19,17 @@ COLOURS = {
     "divider": "#c6e24a",
     "block": "#e6dcc3",
 }
+# For the instances with the most parts, and last for all the others.
+MODULE_COLOURS = {
+    f"module{number}": colour
+    for number, colour in enumerate(
+        [
+            *("#5b9dff", "#ff8a4c", "#3ecf8e", "#ff6fb5", "#b18cff"),
+            *("#2fd4d4", "#d4e157", "#ff5c5c", "#e6dcc3", "#77839a"),
+        ]
+    )
+}
+PALETTE = COLOURS | MODULE_COLOURS
 
 
 def rgb(colour: str) -> bytes:
@@ -27,5 +38,5 @@ def rgb(colour: str) -> bytes:
 
 def shade(name: str, strength: float) -> str:
     """A colour mixed into the background. Pictures use no other, so a GIF's palette holds all."""
-    pairs = zip(rgb(COLOURS["background"]), rgb(COLOURS[name]), strict=True)
+    pairs = zip(rgb(COLOURS["background"]), rgb(PALETTE[name]), strict=True)
     return "#" + bytes(round(dark + (full - dark) * strength) for dark, full in pairs).hex()

@@ -7,13 +7,14 @@ from lifesynth.core.geometry import Transform
 from lifesynth.verify.proof.meetings import Annihilation
 from lifesynth.verify.proof.nearness import Diamond, Stamp, band, near_pairs, shape_of
 from lifesynth.verify.proof.pieces import UnprovedError
+from lifesynth.verify.proof.recognise import Bystander
 from lifesynth.verify.proof.wiring import ShipLane, Site, SlotStream, Wiring
 
 
 class Region(NamedTuple):
-    """An envelope, or the zone of a collision or a beam, and the streams that may come near it."""
+    """An envelope or a zone, and the streams that may come near it."""
 
-    owner: Site | Annihilation | ShipLane
+    owner: Site | Annihilation | ShipLane | Bystander
     shape: Stamp
     at: Transform
     streams: Sequence[SlotStream | None]
@@ -24,14 +25,16 @@ class Region(NamedTuple):
 
 
 def regions_of(
-    sites: Sequence[Site], collisions: Sequence[Annihilation], beams: Sequence[ShipLane] = ()
+    sites: Sequence[Site],
+    collisions: Sequence[Annihilation],
+    others: Sequence[ShipLane | Bystander] = (),
 ) -> list[Region]:
     regions = []
     for site in sites:
         shape = shape_of(site.envelope, site.transform.orientation)
         regions.append(Region(site, shape, site.transform, (site.feed, *site.streams)))
     regions += (Region(c, shape_of(c.zone, Transform()), c.at, c.streams) for c in collisions)
-    return regions + [Region(beam, Stamp(beam.zone), Transform(), ()) for beam in beams]
+    return regions + [Region(each, Stamp(each.zone), Transform(), ()) for each in others]
 
 
 def check_clearance(wiring: Wiring, regions: Sequence[Region]) -> None:

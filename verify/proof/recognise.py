@@ -1,8 +1,14 @@
-"""From live cells to parts: any kind in the catalogue, in any orientation and phase."""
+"""From live cells to parts: any kind in the catalogue, in any orientation and phase.
+
+Cells that are left over may be *bystanders*: still lifes and oscillators, such as a signature
+beside the circuit. Each is run alone until it repeats, and the rules on distance then cover it.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +16,18 @@ import numpy as np
 from lifesynth.core import limits
 from lifesynth.core.geometry import ORIENTATIONS, Cell, Transform
 from lifesynth.core.layout import Placed
+from lifesynth.core.life import step
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.verify.proof.pieces import Piece, UnprovedError
 
 # A cell is coded as y * _ROW + x, so that codes sort in reading order and offsets add.
 _ROW = 2 * limits.EXTENT
+_MOST_STRAYS = 20_000  # cells of all bystanders together
+_GAP = 5  # cells that lie this close are run together, as the halves of a pentadecathlon must be
+_LONGEST_PERIOD = 120
+_MOST_GROWTH = 8  # times its first size, after which a piece is given up
+_AROUND = [*product(range(-_GAP, _GAP + 1), repeat=2)]
 
 
 class Picture(NamedTuple):
@@ -40,21 +52,32 @@ class Prefix:
         return [(cell, Prefix(group, self.depth + 1)) for cell, group in by_next_cell.items()]
 
 
-def recognise(pattern: Pattern, clocked: bool = False) -> list[Placed]:
+def recognise(
+    pattern: Pattern, clocked: bool = False, strays: list[Cell] | None = None
+) -> list[Placed]:
     """Parts whose cells are, together, exactly the pattern's. Coordinates are those of the pins.
 
     Kinds that share their cells, such as eater and stopper, come back as the first of them.
-    Only a `clocked` pattern is searched for parts that remember.
+    Only a `clocked` pattern is searched for parts that remember. `strays` is as in
+    `whole_matches`.
     """
-    return [placed for placed, _ in whole_matches(pattern, _pictures(clocked))]
+    return [placed for placed, _ in whole_matches(pattern, _pictures(clocked), strays)]
 
 
-def whole_matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Placed, Piece]]:
-    """Each thing in the pattern, with its own cells. Raises UnprovedError at any other cell."""
+def whole_matches(
+    pattern: Pattern, pictures: Prefix, strays: list[Cell] | None = None
+) -> Iterator[tuple[Placed, Piece]]:
+    """Each thing in the pattern, with its own cells.
+
+    Any other cell raises UnprovedError, unless the caller gives `strays` to collect them in.
+    """
     for (x, y), picture in _matches(pattern, pictures):
-        if picture is None:
-            raise UnprovedError(f"the live cell at {x, y} belongs to no known part")
-        yield picture.part.moved(Transform(dx=x, dy=y)), picture.own
+        if picture:
+            yield picture.part.moved(Transform(dx=x, dy=y)), picture.own
+        elif strays is not None and len(strays) < _MOST_STRAYS:
+            strays.append((x, y))
+        else:
+            raise _unknown_cell(strays[0] if strays else (x, y))
 
 
 def survey(pattern: Pattern, clocked: bool = False) -> Iterator[Placed | Cell]:
@@ -119,3 +142,42 @@ def pictures_of(kind: str, phase: int, cells: Piece) -> Iterator[Picture]:
         top, left = divmod(int(codes[0]) + _ROW // 2, _ROW)
         at = Transform(xx, xy, yx, yy, _ROW // 2 - left, -top, -phase)
         yield Picture((codes - codes[0]).tolist(), Placed(kind, at), cells)
+
+
+@dataclass(frozen=True, eq=False)
+class Bystander:
+    first: Cell
+    zone: Piece  # the cells that are ever alive
+
+    def __str__(self) -> str:
+        return f"the still life or oscillator at {self.first}"
+
+
+def _unknown_cell(cell: Cell) -> UnprovedError:
+    return UnprovedError(f"the live cell at {cell} belongs to no known part")
+
+
+def bystanders_of(strays: Iterable[Cell]) -> list[Bystander]:
+    """Account for the cells that belong to no part. Raises UnprovedError unless each repeats."""
+    return [Bystander(first, _zone(first, cells)) for first, cells in _clusters(strays)]
+
+
+def _clusters(strays: Iterable[Cell]) -> Iterator[tuple[Cell, Piece]]:
+    left = dict.fromkeys(strays, True)
+    while left:
+        cluster = [next(iter(left))]
+        del left[cluster[0]]
+        for x, y in cluster:  # the list grows
+            cluster += [c for dx, dy in _AROUND if left.pop(c := (x + dx, y + dy), False)]
+        yield cluster[0], frozenset(cluster)
+
+
+def _zone(first: Cell, cells: Piece) -> Piece:
+    zone = now = cells
+    for _ in range(_LONGEST_PERIOD):
+        if (now := step(now)) == cells:
+            return zone
+        if len(now) > _MOST_GROWTH * len(cells):
+            break
+        zone |= now
+    raise _unknown_cell(first)

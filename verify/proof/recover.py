@@ -15,7 +15,7 @@ from lifesynth.verify.proof.lamps import read_segments, trace_beams
 from lifesynth.verify.proof.memory.ports import MemorySignals
 from lifesynth.verify.proof.memory.preloaded import recognise_loaded
 from lifesynth.verify.proof.probes import Reading, read_probes
-from lifesynth.verify.proof.recognise import recognise
+from lifesynth.verify.proof.recognise import bystanders_of, recognise
 from lifesynth.verify.proof.signals import Signals, Slot
 from lifesynth.verify.proof.timetable import Timetable
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring, wire
@@ -32,16 +32,22 @@ class Machine:
     readings: Mapping[str, Reading]
     next_values: Sequence[Output] = ()  # of the registers
     segments: Mapping[str, int] = field(default_factory=dict)  # true where they are lit
+    bystanders: frozenset[Cell] = frozenset()
 
     @property
     def logic(self) -> Circuit:
-        """What probes and segments show. It keeps the gates that only stray lanes carry."""
+        """What probes and segments show."""
+        logic = self.open_logic
+        return self.signals.closed(logic) if isinstance(self.signals, MemorySignals) else logic
+
+    @property
+    def open_logic(self) -> Circuit:
+        """The same with the words read as inputs, and the gates that only stray lanes carry."""
         builder = self.signals.logic
         ports = (Output(name, reading.literal) for name, reading in self.readings.items())
         segments = (Output(name, literal) for name, literal in self.segments.items())
         inputs, outputs = tuple(builder.inputs), (*ports, *segments, *self.next_values)
-        logic = Circuit(_NAME, inputs, tuple(builder.gates), outputs, registers=builder.registers)
-        return self.signals.closed(logic) if isinstance(self.signals, MemorySignals) else logic
+        return Circuit(_NAME, inputs, tuple(builder.gates), outputs, registers=builder.registers)
 
 
 # A pattern is usually drawn just after it is proved. No proof reads this.
@@ -51,13 +57,16 @@ _latest: list[tuple[Pins, Cell, Pattern, Machine]] = []
 def analyse(pattern: Pattern, pins: Pins) -> Machine:
     """Recover the logic. Raises UnprovedError at the first thing that breaks a design rule."""
     with progress.task("Tracing the pattern", 4) as advance:
-        preloaded = recognise_loaded(pattern) if pins.clock and pins.clock.memories else None
-        parts = preloaded.parts if preloaded else recognise(pattern, pins.clock is not None)
+        strays: list[Cell] = []
+        has_memories = pins.clock and pins.clock.memories
+        preloaded = recognise_loaded(pattern, strays) if has_memories else None
+        parts = preloaded.parts if preloaded else recognise(pattern, pins.clock is not None, strays)
+        bystanders = bystanders_of(strays)
         wiring = wire(parts, pins)
         advance(1)
         collisions = all_collisions(wiring)
         advance(1)
-        regions = regions_of(wiring.sites, collisions, trace_beams(wiring.sites))
+        regions = regions_of(wiring.sites, collisions, [*trace_beams(wiring.sites), *bystanders])
         check_clearance(wiring, regions)
         advance(1)
         timetable = Timetable(wiring, collisions, pins, pins.clock) if pins.clock else None
@@ -70,7 +79,7 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         readings = read_probes(pins, wiring.streams, regions, signals)
         segments = read_segments(pins, wiring.streams, regions, signals)
         advance(1)
-    machine = Machine(wiring, signals, readings, next_values, segments)
+    machine = Machine(wiring, signals, readings, next_values, segments, frozenset(strays))
     _latest[:] = [(pins, pattern.corner, pattern, machine)]
     return machine
 
@@ -84,11 +93,13 @@ def recover(pattern: Pattern, pins: Pins) -> Layout:
     machine = machine or analyse(pattern, pins)
     _latest.clear()
     signals = machine.signals
-    lanes = (lane for slot in _shown_slots(machine) for lane in _lanes(slot, signals))
+    lanes = [lane for slot in _shown_slots(machine) for lane in _lanes(slot, signals)]
     parts = _parts(machine, _detectors(machine, pins))
-    logic = replace(machine, segments={}).logic
-    first_words = signals.first_words() if isinstance(signals, MemorySignals) else {}
-    return Layout(_NAME, tuple(parts), tuple(lanes), pins, logic=logic, first_words=first_words)
+    logic, first_words = replace(machine, segments={}).open_logic, {}
+    if isinstance(signals, MemorySignals):
+        (logic, moved), first_words = signals.closed_whole(logic), signals.first_words()
+        lanes = [lane._replace(signal=lane.signal and moved(lane.signal)) for lane in lanes]
+    return Layout(_NAME, (*parts,), (*lanes,), pins, (), logic, first_words, machine.bystanders)
 
 
 def _detectors(machine: Machine, pins: Pins) -> dict[Site, str]:

@@ -20,10 +20,14 @@ def sweep(circuit: Circuit) -> Circuit:
         return replace(sweep(opened(circuit)), memories=circuit.memories)
     if not circuit.registers:
         return circuit
-    machine = alone(circuit)
+    return without_unused(_substituted(circuit, register_classes(circuit)))
+
+
+def register_classes(circuit: Circuit) -> Classes:
+    """For each register, the first that is proved to flip with it, or ZERO if it never flips."""
+    machine = alone(opened(circuit) if circuit.memories else circuit)
     classes, _ = simulate_randomly(machine, [ZERO] * len(circuit.registers))
-    circuit = _substituted(circuit, inductive(machine, classes, TUNING.sweep_conflicts))
-    return without_unused(circuit)
+    return inductive(machine, classes, TUNING.sweep_conflicts)
 
 
 def _substituted(circuit: Circuit, classes: Classes) -> Circuit:

@@ -95,3 +95,8 @@ def dump_pattern(pattern: Pattern, suffix: str) -> bytes:
         )
     data = writer(pattern).encode()
     return gzip.compress(data, compresslevel=6, mtime=0) if suffix.lower().endswith(".gz") else data
+
+
+def keeps_generation(suffix: str) -> bool:
+    """Whether the format of this ending records how far a pattern has been run."""
+    return suffix.lower().removesuffix(".gz") in (".rle", ".mc")

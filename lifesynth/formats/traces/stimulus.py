@@ -74,6 +74,12 @@ class Stimulus:
         return [cell.strip() for cell in cells]
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is meant as a value, rightly written or not, and so is no remark."""
+    word = _bare(cell)
+    return word in WORDS or re.fullmatch(r"[-+−]?[0-9][\w.,']*|'\w+", word) is not None
+
+
 def _bare(cell: str) -> str:
     return cell if _THOUSANDS.fullmatch(cell) else plain(cell)
 

@@ -14,6 +14,8 @@ from lifesynth.formats.messages import printable
 
 Recorder = Callable[[Tick], None]
 
+WRITER = "lifesynth"  # as a VCD names it
+
 _FORMULA = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
 _INDEXED = re.compile(r"(.+)\[(-?[0-9]+)\]")
 
@@ -31,39 +33,46 @@ def column_name(port: str) -> str:
 
 
 @contextmanager
-def csv_trace(file: IO[str], inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[Recorder]:
+def csv_trace(
+    file: IO[str], inputs: Sequence[str], outputs: Sequence[str], registers: Sequence[str] = ()
+) -> Iterator[Recorder]:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["tick", *map(column_name, (*inputs, *outputs))])
+    writer.writerow(["tick", *map(column_name, (*inputs, *outputs, *registers))])
 
     def record(tick: Tick) -> None:
-        writer.writerow(map(int, (tick.number, *tick.inputs.values(), *tick.outputs.values())))
+        stored = (tick.registers[name] for name in registers)
+        row = tick.number, *tick.inputs.values(), *tick.outputs.values(), *stored
+        writer.writerow(map(int, row))
 
     yield record
 
 
 @contextmanager
-def vcd_trace(
-    file: IO[str], scope: str, inputs: Mapping[str, Bus], outputs: Mapping[str, Bus]
-) -> Iterator[Recorder]:
-    """Write a VCD with a nanosecond a tick. Ports `q[3]` to `q[0]` are the vector `q [3:0]`."""
+def vcd_trace(file: IO[str], scope: str, *sides: Mapping[str, Bus]) -> Iterator[Recorder]:
+    """Write a VCD with a nanosecond a tick. `sides` are the inputs, outputs and registers.
+
+    Ports `q[3]` to `q[0]` are the vector `q [3:0]`. A register stands in its instance's scope.
+    """
     from vcd import VCDWriter
 
-    writer = VCDWriter(file, timescale="1 ns", date="", version="lifesynth")
-    taken: set[str] = set()
+    writer = VCDWriter(file, timescale="1 ns", date="", version=WRITER)
+    taken: set[tuple[str, ...]] = set()
     signals = []
-    for is_output, buses in enumerate((inputs, outputs)):
-        for name, indices, bus in _signals(buses):
-            while (name := _word(name)) in taken:
+    for side, buses in zip(("inputs", "outputs", "registers"), sides, strict=False):
+        for title, indices, bus in _signals(buses):
+            inner = title.split(".") if side == "registers" else [title]
+            *path, name = map(vcd_name, (scope, *inner))
+            while (*path, name) in taken or (*path, name, indices) in taken:
                 name += "_"
-            taken.add(name)
-            wire = writer.register_var((_word(scope),), name + indices, "wire", len(bus.ports))
-            signals.append((wire, is_output, bus))
+            taken.add((*path, name) if title in buses or not indices else (*path, name, indices))
+            wire = writer.register_var(tuple(path), name + indices, "wire", len(bus.ports))
+            signals.append((wire, side, bus))
     end = 0
 
     def record(tick: Tick) -> None:
         nonlocal end
-        for wire, is_output, bus in signals:
-            writer.change(wire, tick.number, bus.value(tick.outputs if is_output else tick.inputs))
+        for wire, side, bus in signals:
+            writer.change(wire, tick.number, bus.value(getattr(tick, side)))
         end = tick.number + 1
 
     yield record
@@ -75,11 +84,12 @@ def _signals(buses: Mapping[str, Bus]) -> Iterator[tuple[str, str, Bus]]:
     for name, bus in buses.items():
         low, high = (_INDEXED.fullmatch(bus.ports[end]) for end in (0, -1))
         if low and high and len(bus.ports) > 1:
-            yield name, f" [{high[2]}:{low[2]}]", Bus(bus.ports)
+            indices = f"[{high[2]}:{low[2]}]"
+            yield name.removesuffix(indices), f" {indices}", Bus(bus.ports)
         else:
             yield from ((port, "", Bus((port,))) for port in bus.ports)
 
 
-def _word(name: str) -> str:
+def vcd_name(name: str) -> str:
     """The nearest name that VCD can hold: ASCII, with no spaces and no leading `$`."""
     return re.sub(r"[^!-~]|^\$", "_", name) or "_"

@@ -13,8 +13,7 @@ from lifesynth.frontend.clocking.rewriting import cofactor
 
 NO_CLOCK = "none"
 GLOBAL_CLOCK = "NIL"  # BLIF's word for a clock that has no name
-
-_CLOCK_LIKE = re.compile("cl(oc)?k(?!_?(en|gate|sel))", re.IGNORECASE)
+CLOCK_LIKE = re.compile("cl(oc)?k(?!_?(en|gate|sel))", re.IGNORECASE)
 
 
 class ClockPlan(NamedTuple):
@@ -65,7 +64,7 @@ def _find_clock(machine: SourceLogic, edges: dict[int, Position]) -> str | None:
 
     def named(ports: list[str]) -> list[str]:
         declared = [port for port in ports if port in machine.named_clocks]
-        return declared or [port for port in ports if _CLOCK_LIKE.search(port)]
+        return declared or [port for port in ports if CLOCK_LIKE.search(port)]
 
     direct = machine.ports_in(edge for edge in edges if edge >> 1 <= len(machine.ports))
     found = dict.fromkeys(direct)

@@ -6,12 +6,13 @@ and against all the others, is taken. If none does, the design is refused.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Driving
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.core.provenance import SourceSignals
 from lifesynth.formats.messages import listing, plural
 from lifesynth.frontend.checking.verdict import DisagreementError, ReadingCheck, SourceReading
 from lifesynth.frontend.verilog.diagnostics import UnreadableError
@@ -118,6 +119,7 @@ class CrossCheck:
             agreed=agreed,
             files=files,
             coverage=check.coverage,
+            signals=_with_instances(circuit.provenance.signals, design.instance_names),
         )
         return replace(circuit, warnings=tuple(warnings), provenance=provenance)
 
@@ -161,6 +163,20 @@ class CrossCheck:
         first_is_vague = "syntax error" in first.cause or not (first.at and first.at.line)
         both_cite_one_typo = last.at == first.at and re.search("expected|digit", last.cause)
         return last if last_has_a_place and first_is_vague and not both_cite_one_typo else first
+
+
+def _with_instances(signals: SourceSignals | None, names: Collection[str]) -> SourceSignals | None:
+    """Find each signal's instance from its path, where the front end has flattened the design."""
+    if signals is None or signals.instances:
+        return signals
+    named, instances = [], dict[str, None]()
+    for literal, origin in signals.named():
+        steps = origin.name.split(".")[:-1]
+        above = [".".join(steps[: n + 1]) for n, step in enumerate(steps) if step in names]
+        instances |= dict.fromkeys(above)
+        named.append((literal, origin._replace(instance="".join(above[-1:]))))
+    named.sort(key=lambda pair: -len(pair[1].instance))
+    return signals._replace(named=named.copy, instances=(*instances,)) if instances else signals
 
 
 def _condensed(warnings: Iterable[str]) -> list[str]:

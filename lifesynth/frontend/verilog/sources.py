@@ -87,6 +87,7 @@ class StagedDesign:
         self.arrays: Mapping[str, ArrayShape] = {}
         self.initialised: set[str] = set()  # the variables that are given a value at the start
         self.variables: set[str] = set()
+        self.instance_names: set[str] = set()  # without their paths
         self._loads: list[Load] = []
         is_netlist = all(map(outline.is_gate_level, self.units))
         for_yosys = self.text if is_netlist else self._analysed()
@@ -118,6 +119,7 @@ class StagedDesign:
         self.traps = [LifesynthError(cause, at(offset), hint) for offset, cause, hint in traps]
         self.warnings += (f"{at(offset)}: {_ALIASING}" for offset in arrays.aliasing)
         self.variables, self.initialised = variables_of(design)
+        self.instance_names = design.instance_names()
         self.text = patched(design.source, names)
         return patched(design.source, patches)
 
@@ -173,7 +175,8 @@ class StagedDesign:
             return False
         loads = [load for load in self._loads if load.file == name]
         loads = loads or [load for load in self._loads if load.file is None]
-        text = clean_copy(found, loads, any(self.arrays[x.array].is_renumbered for x in loads))
+        is_renumbered = any(self.arrays[x.array].is_renumbered for x in loads)
+        text = clean_copy(found, loads, is_renumbered, self.warnings)
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_bytes(text.encode())
         self.files.append(found)

@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from lifesynth.core.circuit import transposed
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.pattern import Pattern, Pins
@@ -31,12 +33,14 @@ def chosen_memory(names: Collection[str], asked: str | None, owner: str, at: Pos
     raise LifesynthError(cause, at, f"It has {listing([*names])}.")
 
 
-def loaded_pattern(pinned: PinnedFile, data: Path, memory: str | None) -> tuple[str, Pattern]:
+def loaded_pattern(
+    pinned: PinnedFile, data: Path, memory: str | None, warnings: list[str]
+) -> tuple[str, Pattern]:
     """Load a file into a pattern's memory. Gives the memory's full name and the new pattern."""
     pattern, pins = pinned.as_compiled()
     memories = pins.clock.memories if pins.clock else {}
     name = chosen_memory(memories, memory, "pattern", pinned.at)
-    words = read_contents(data, len(memories[name].loops), memories[name].words)
+    words = read_contents(data, len(memories[name].loops), memories[name].words, warnings)
     with errors_at(pinned.at):
         return name, with_words(pattern, pins, {name: words})
 
@@ -53,10 +57,13 @@ def with_words(pattern: Pattern, pins: Pins, words: Mapping[str, Sequence[int]])
     for name, memory in pins.clock.memories.items():
         planes = [next(loops) for _ in memory.loops]
         held[name] = transposed(planes, max(planes).bit_length())
-    return replace(pattern, cells=with_contents(layout, {**held, **words}).cells + pattern.corner)
+    drawn = with_contents(layout, {**held, **words}), Pattern.of(layout.bystanders)
+    return replace(pattern, cells=np.concatenate([each.cells for each in drawn]) + pattern.corner)
 
 
-def loaded_design(design: Design, data: Path | None, memory: str | None) -> Design:
+def loaded_design(
+    design: Design, data: Path | None, memory: str | None, warnings: list[str] | None = None
+) -> Design:
     if data is None:
         if memory is not None:
             raise LifesynthError("--memory needs --data, the contents to give it")
@@ -64,7 +71,8 @@ def loaded_design(design: Design, data: Path | None, memory: str | None) -> Desi
     memories = {each.name: each for each in design.circuit.memories}
     at = Position(str(design.source or design.name))
     old = memories[chosen_memory(memories, memory, "design", at)]
-    new = memories[old.name] = replace(old, initial=read_contents(data, old.width, old.depth))
+    words = read_contents(data, old.width, old.depth, warnings)
+    new = memories[old.name] = replace(old, initial=words)
     circuit = replace(design.circuit, memories=tuple(memories.values()))
     if restart := circuit.provenance.restart:  # the reset reads and writes the new contents
         started = restart([new])

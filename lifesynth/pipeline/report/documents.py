@@ -2,13 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Pattern
 from lifesynth.core.verdict import Tick, Trial, Verdict
 from lifesynth.parts.render import count_guns
 from lifesynth.pipeline.options import Options
+from lifesynth.pipeline.report.critical import critical_path
+from lifesynth.pipeline.report.modules import pattern_modules
+from lifesynth.pipeline.traces.rows import Difference
+
+if TYPE_CHECKING:
+    from lifesynth.pipeline.pictures import Exhibit
+    from lifesynth.pipeline.placement import Placement
 
 FORMAT = 1
 
@@ -43,6 +50,17 @@ def flow_report(
     }
 
 
+def source_report(placement: "Placement", exhibit: "Exhibit") -> dict[str, Any]:
+    """The fields of a flow's report that are in the source's terms."""
+    design, traced, layout = exhibit.spec, exhibit.layout, placement.layout
+    assert design
+    shown = exhibit.pattern, count_guns(layout), traced, exhibit.instances
+    return {
+        "modules": pattern_modules(placement.netlist, design, *shown),
+        "critical": critical_path(layout.longest_path, traced, design),
+    }
+
+
 def verdict_report(verdict: Verdict) -> dict[str, Any]:
     report: dict[str, Any] = {
         "verdict": verdict.verdict,
@@ -67,7 +85,16 @@ def _trial(trial: Trial) -> dict[str, Any]:
 
 
 def tick_report(tick: Tick) -> dict[str, Any]:
-    return {"tick": tick.number, "inputs": _digits(tick.inputs), "outputs": _digits(tick.outputs)}
+    ports = {"inputs": _digits(tick.inputs), "outputs": _digits(tick.outputs)}
+    registers = {"registers": _digits(tick.registers)} if tick.registers else {}
+    return {"tick": tick.number, **ports, **registers}
+
+
+def difference_report(difference: Difference) -> dict[str, Any]:
+    (tick, _, expected, at, time), port, cause = difference
+    values = {"expected": int(expected[port]), "seen": int(not expected[port])}
+    place = {"file": at and at.file, "line": at and at.line, "time": time}
+    return {"tick": tick, "port": port, **values, **place, "reason": cause}
 
 
 def _digits(bits: Mapping[str, bool | None]) -> dict[str, int | None]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lifesynth.core.errors import Position
 from lifesynth.core.numbers import Bus, count
 from lifesynth.core.verdict import Tick, Trial
 from lifesynth.formats.messages import plural
@@ -10,6 +11,8 @@ from lifesynth.pipeline.report.tables import ReportTable, Value
 from lifesynth.view.buses import signals
 
 Report = Mapping[str, Any]
+
+_MODULE_COSTS = ("guns", "registers", "memory_bits", "area")
 
 
 def form_table(report: Report) -> ReportTable:
@@ -73,6 +76,21 @@ def facts(report: Report) -> list[tuple[str, str]]:
     ]
 
 
+def module_table(modules: Sequence[Report]) -> ReportTable:
+    """The instances' costs, without the columns that say nothing."""
+    keys = [key for key in _MODULE_COSTS if key == "guns" or any(row[key] for row in modules)]
+    rows = [[row["name"], *(row[key] for key in keys)] for row in modules]
+    return ReportTable(["module", *(key.replace("_", " ") for key in keys)], rows)
+
+
+def critical_table(steps: Sequence[Report]) -> ReportTable:
+    rows: list[list[Value]] = [
+        [x["signal"], x["file"] and str(Position(x["file"], x["line"])), x["generation"]]
+        for x in steps
+    ]
+    return ReportTable(["critical path", "in the source", "generation"], rows)
+
+
 def truth_table(trials: Sequence[Trial]) -> ReportTable:
     """A table of what the probe cells showed for each input vector."""
     rows: list[list[Value]] = [
@@ -82,18 +100,20 @@ def truth_table(trials: Sequence[Trial]) -> ReportTable:
 
 
 def tick_table(ticks: Sequence[Tick], buses: Mapping[str, Bus]) -> ReportTable:
-    """A row for each tick, and a column for each vector and each single port."""
+    """A row for each tick, and a column for each vector and each single port or register."""
     inputs, outputs = signals(ticks[0].inputs, buses), signals(ticks[0].outputs, buses)
+    stored = signals([x for x in ticks[0].registers if x not in ticks[0].outputs], buses)
     rows: list[list[Value]] = [
         [
             tick.number,
             *(bus.value(tick.inputs) for bus in inputs.values()),
             "->",
             *(bus.value(tick.outputs) for bus in outputs.values()),
+            *(bus.value(tick.registers) for bus in stored.values()),
         ]
         for tick in ticks
     ]
-    return ReportTable(["tick", *inputs, "", *outputs], rows)
+    return ReportTable(["tick", *inputs, "", *outputs, *stored], rows)
 
 
 def result_table(report: Report) -> ReportTable:

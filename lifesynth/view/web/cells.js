@@ -40,7 +40,7 @@ class CellPainter {
     context.fillRect(0, 0, width, height);
     for (const part of overlay.visibleParts()) {
       if (part.role === "input" && overlay.run.drawn.get(part.port)) continue; // a stopper that is gone
-      context.fillStyle = overlay.colours[part.role];
+      context.fillStyle = overlay.colourOf(part);
       context.setTransform(scale, 0, 0, scale, (part.x - view.left) * scale, (part.y - view.top) * scale);
       context.fill(scale < 1 ? part.outline : part.body);
     }

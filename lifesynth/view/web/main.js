@@ -27,6 +27,7 @@ class Viewer {
     this.table = TruthTable.suits(design) ? new TruthTable(design, this.run, (row) => this.setInputs(row)) : null;
     this.diagram = design.gates.length ? new Diagram(this.overlay, (site) => this.showSite(site)) : null;
     this.wireControls();
+    this.wireColours();
     this.wireSpeed();
     this.wireKeys();
     this.camera.listen({ point: (x, y) => this.point(x, y), tap: (x, y) => this.tap(x, y) });
@@ -54,10 +55,23 @@ class Viewer {
       box.parentElement.hidden = !(layer === "ports" ? design.outputs : design[layer]).length;
     }
     byId("overlay-section").hidden = !design.outputs.length;
-    for (const { role, text } of design.legend) {
-      byId("legend").append(element("li", "", text));
-      byId("legend").lastChild.style.setProperty("--swatch", design.colours[role]);
-    }
+  }
+
+  /** Parts are coloured by their kinds or by the source's modules, and the legend follows. */
+  wireColours() {
+    const { design } = this, box = byId("by-module");
+    box.parentElement.hidden = !design.modules;
+    box.checked = Boolean(design.modules?.on);
+    box.onchange = () => {
+      this.overlay.byModule = box.checked;
+      byId("legend").replaceChildren();
+      for (const { role, text } of (box.checked ? design.modules : design).legend) {
+        byId("legend").append(element("li", "", text));
+        byId("legend").lastChild.style.setProperty("--swatch", design.colours[role]);
+      }
+      this.redraw("inputs");
+    };
+    box.onchange();
   }
 
   wireSpeed() {

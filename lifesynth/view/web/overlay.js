@@ -8,7 +8,9 @@ class Overlay {
     Object.assign(this, { design, run, camera, colours: design.colours });
     const polygon = (corners) => new Path2D(`M${corners.join(" ")}Z`);
     const shapes = design.shapes.map((shape) => ({ ...shape, outline: polygon(shape.outline), body: polygon(shape.body) }));
-    this.parts = design.parts.map(([shape, x, y, port]) => ({ ...shapes[shape], x, y, port }));
+    this.parts = design.parts.map(([shape, x, y, port], index) =>
+      ({ ...shapes[shape], x, y, port, module: design.modules?.all[design.modules.ofParts[index]] }));
+    this.byModule = false; // whether a part has the colour of its module, or of its kind
     this.lanes = design.lanes.map(([x1, y1, x2, y2, signal]) => ({ x1, y1, x2, y2, signal }));
     this.sites = design.gates.map(({ node, lanes, feeds, parts }) => ({
       node, lanes: lanes.map((i) => this.lanes[i]), feeds: feeds.map((i) => this.lanes[i]), parts: parts.map((i) => this.parts[i]),
@@ -16,6 +18,10 @@ class Overlay {
     this.site = null; // of the gate that is pointed at in the diagram
     this.shown = { ports: true, parts: true, lanes: true };
     this.focus = null; // the lane or part that is pointed at
+  }
+
+  colourOf(part) {
+    return this.colours[this.byModule ? part.module.role : part.role];
   }
 
   visibleParts() {
@@ -40,7 +46,7 @@ class Overlay {
   outlinePart(context, part, lineWidth, alpha) {
     const { camera } = this, { role, outline } = part;
     this.moveTo(context, part);
-    context.fillStyle = context.strokeStyle = this.colours[role];
+    context.fillStyle = context.strokeStyle = this.colourOf(part);
     const lettering = role === "block" && camera.zoom < SQUARES_FROM;
     context.globalAlpha = lettering ? 0.7 : camera.zoom < DETAIL_FROM ? 0.3 : 0.09;
     context.fill(outline);
@@ -129,7 +135,10 @@ class Overlay {
 
   /** A heading and a note about a lane or part. */
   describe(thing) {
-    if (thing.outline) return [thing.port === null ? thing.kind : `${thing.kind} of ${thing.port}`, `Found by ${thing.credit}.`];
+    if (thing.outline) {
+      const home = thing.module ? `In ${thing.module.name}. ` : "";
+      return [thing.port === null ? thing.kind : `${thing.kind} of ${thing.port}`, `${home}Found by ${thing.credit}.`];
+    }
     if (this.carries(thing) === null) return ["lane", "Its function is not known."];
     const logic = this.run.traced, formula = logic.formula(thing.signal, 160);
     const name = thing.signal > 1 ? logic.outputNames.get(thing.signal) : undefined;

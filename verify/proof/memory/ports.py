@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice
 from math import inf
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, LiteralMap, Output
 from lifesynth.core.pattern import Pins
 from lifesynth.verify.proof.meetings import Annihilation
 from lifesynth.verify.proof.memory.loops import Loop, lineage
@@ -69,6 +69,16 @@ class MemorySignals(Signals):
 
     def closed(self, logic: Circuit) -> Circuit:
         """The circuit with its memories, given one that has their read data as inputs."""
+        builder, outputs, _ = self._closing(logic)
+        return builder.build(logic.name, outputs)
+
+    def closed_whole(self, logic: Circuit) -> tuple[Circuit, LiteralMap]:
+        """The same with every gate, needed or not, and the place in it of each old literal."""
+        builder, outputs, moved = self._closing(logic)
+        built = builder.build(logic.name, outputs)
+        return replace(built, gates=tuple(builder.gates), outputs=tuple(outputs)), moved
+
+    def _closing(self, logic: Circuit) -> tuple[CircuitBuilder, list[Output], LiteralMap]:
         memories = [loop.memory(self.loaded) for loop in self.loops]
         builder = CircuitBuilder(self._ports, logic.registers, memories)
         names: dict[str, str] = {}
@@ -85,7 +95,8 @@ class MemorySignals(Signals):
         nexts = builder.next_values(cell.next for cell in logic.register_cells)
         outputs = (*logic.ports, *ordered, *nexts)
         inputs = [builder.inputs[names.get(name, name)] for name in logic.inputs]
-        return builder.build(logic.name, builder.include(replace(logic, outputs=outputs), inputs))
+        moved = builder.copy(logic, inputs)
+        return builder, [output.mapped(moved) for output in outputs], moved
 
     def first_words(self) -> dict[str, tuple[int, ...]]:
         """For each loop of each memory, a generation in which word 0 passes its cut."""

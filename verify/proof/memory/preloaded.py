@@ -7,7 +7,7 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from lifesynth.core.geometry import Glider, Heading
+from lifesynth.core.geometry import Cell, Glider, Heading
 from lifesynth.core.layout import Placed
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
@@ -26,10 +26,10 @@ class Preloaded(NamedTuple):
     gliders: list[Glider]
 
 
-def recognise_loaded(pattern: Pattern) -> Preloaded:
+def recognise_loaded(pattern: Pattern, strays: list[Cell] | None = None) -> Preloaded:
     """Recognise the parts and the gliders of a pattern that has preloaded gliders."""
     preloaded = Preloaded([], {}, [])
-    for placed, cells in whole_matches(pattern, _pictures()):
+    for placed, cells in whole_matches(pattern, _pictures(), strays):
         if placed.kind not in PARTS:
             preloaded.gliders.append(placed.transform.glider(_GLIDER))
             continue

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lifesynth.core.errors import LifesynthError, Position
-from lifesynth.formats.logic.tables.grid import DIVIDER, EXAMPLE, TableText
-from lifesynth.formats.logic.tables.values import plain, readings
+from lifesynth.formats.logic.tables.grid import DIVIDER, EXAMPLE, GridRow, TableText
+from lifesynth.formats.logic.tables.values import LETTERS, heads_remarks, is_value, plain, readings
 from lifesynth.formats.messages import check_nodes, listing, quote
 
 _BUS = re.compile(r"(.+?)\s*[\[(<](\d{1,7})\s*(?:\.\.|:|-|downto)\s*(\d{1,7})[\])>]")
 _WIDTH = re.compile(r"(.+)\[(\d{1,7})\]")  # Logisim's A[4], over four columns
 _BIT = re.compile(r"(.+):(\d{1,7})")  # Logisim's A:3, which is one bit
 _COUNTER = re.compile(r"#|n[or]\.?|row|line|index|m|minterm|dec(imal)?|", re.IGNORECASE)
+_PHRASE = re.compile(r"(?i)^(?!don.?t care)\W*[^\W\d]\w*\W* .*[^\W\d]")  # of two words or more
 _SPLIT_HINT = "Put an empty column, or one that holds `|`, between the inputs and the outputs."
 
 
@@ -50,6 +51,30 @@ def layout(table: TableText, file: str, warnings: list[str]) -> TableLayout:
     if not 0 < count < len(columns):
         raise LifesynthError("it is unclear which columns are outputs", at, _SPLIT_HINT)
     return TableLayout(columns[:count], columns[count:])
+
+
+def without_remarks(table: TableText, file: str, warnings: list[str]) -> TableText:
+    """The table without its columns of remarks: those headed so, or with phrases and no value."""
+    width = max(len(row.cells) for row in (table.header, *table.rows))
+    names, remarks = [*table.header.cells, *[""] * width][:width], set[int]()
+    for place, name in enumerate(names):
+        found = {*cells(table, place)} - {DIVIDER}
+        words = [x for x in found if x and not is_value(x) and x.lower() not in LETTERS]
+        is_prose = len(words) == len(found - {""}) and any(_PHRASE.search(x) for x in words)
+        overflows = not name and place - 1 in remarks and words  # at a comma within a remark
+        if (heads_remarks(name) and (words or found <= {""})) or is_prose or overflows:
+            remarks.add(place)
+            if not overflows:
+                title = f"the column {quote(name)}" if name else f"column {place + 1}"
+                warnings.append(f"{file}:{table.header.line}: {title} is taken for remarks")
+
+    def kept(row: GridRow) -> GridRow:
+        return GridRow(row.line, [x for place, x in enumerate(row.cells) if place not in remarks])
+
+    if not remarks:
+        return table
+    titles = [kept(x) if len(x.cells) == len(table.header.cells) else x for x in table.titles]
+    return TableText(titles, kept(table.header), [*map(kept, table.rows)], table.notes)
 
 
 def cells(table: TableText, place: int) -> list[str]:

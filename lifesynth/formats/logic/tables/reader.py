@@ -12,9 +12,9 @@ from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.core.numbers import Bus
 from lifesynth.formats.logic.cubes import CubeRow, contradiction, refuse_contradictions
 from lifesynth.formats.logic.nets import product
-from lifesynth.formats.logic.tables.columns import TableColumn, column_bits, layout
+from lifesynth.formats.logic.tables.columns import TableColumn, column_bits, layout, without_remarks
 from lifesynth.formats.logic.tables.grid import TableText, read_grid
-from lifesynth.formats.messages import check_nodes, quote
+from lifesynth.formats.messages import check_nodes, listing, quote
 from lifesynth.formats.text import read_logic
 
 _AS_WRITTEN = 256  # the most rows for which an output is built as a sum of products
@@ -35,6 +35,7 @@ class TableReader:
             f"{file}:{row.line}: this line holds no values, and is skipped"
             for row in table.notes[:3]
         ]
+        table = without_remarks(table, file, warnings)
         sides = layout(table, file, warnings)
         inputs, outputs = ([port for column in side for port in column.ports] for side in sides)
         at = Position(file, table.header.line)
@@ -44,6 +45,7 @@ class TableReader:
                 raise LifesynthError(f"two columns have the name {quote(name)}", at)
         places = (Position(file, row.line) for row in table.rows)
         rows = list(map(CubeRow, *(_bits(table, side, file) for side in sides), places))
+        _refuse_outputs_first(rows, inputs, at)
         builder = CircuitBuilder(inputs)
         functions, missing = _functions(builder, rows, outputs)
         if missing:
@@ -56,11 +58,20 @@ class TableReader:
     def claims(self, path: Path) -> bool:
         """Whether the file has a truth table's header, and a first row that fits it."""
         with suppress(LifesynthError):
-            table = read_grid(read_logic(path), str(path))
+            table = without_remarks(read_grid(read_logic(path), str(path)), str(path), [])
             sides = layout(table, str(path), [])
             _bits(table._replace(rows=table.rows[:1]), [*sides.inputs, *sides.outputs], str(path))
             return True
         return False
+
+
+def _refuse_outputs_first(rows: Sequence[CubeRow], left: Sequence[str], at: Position) -> None:
+    """Refuse a table whose left side does not decide its right, which lists each vector once."""
+    rights = {row.marks for row in rows if "-" not in row.marks}
+    is_listing = len(rows) > 2 and len(rights) == len(rows) == 1 << len(rows[0].marks)
+    if is_listing and len({row.cube for row in rows}) < len(rows):
+        cause = f"the outputs seem to be on the left: {listing(left)}"
+        raise LifesynthError(cause, at, "Move the columns of the inputs to the left of them.")
 
 
 def _bits(table: TableText, columns: Sequence[TableColumn], file: str) -> list[str]:

@@ -12,6 +12,11 @@ WORDS = {word: bit for bit, words in _SPELLINGS.items() for word in words.split(
 # These also name columns, so they count as values only in a table that has no others.
 LETTERS = {"t": "1", "h": "1", "f": "0", "l": "0", "d": "-"}
 
+_REMARKS = re.compile(
+    r"(comment|commentaire|comentario|note|remark|description|explanation|meaning)s?"
+    r"|kommentare?|bemerkung(en)?",
+    re.IGNORECASE,
+)
 _NUMBER = re.compile(r"[01x-]+|-?\d[\da-fx_]*")
 
 
@@ -80,3 +85,8 @@ def readings(cells: Collection[str], width: int) -> dict[str, dict[str, str | No
         for base, read in _BASES.items()
         if not (in_full and base == "decimal")
     }
+
+
+def heads_remarks(heading: str) -> bool:
+    """Whether a column's heading says that it holds remarks for people."""
+    return _REMARKS.fullmatch(heading.strip("#/:. ")) is not None

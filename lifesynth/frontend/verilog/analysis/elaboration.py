@@ -109,6 +109,9 @@ class Elaboration:
         path = symbol.hierarchicalPath.removeprefix(f"{self._top}.")
         return str(path).replace("\\", "").replace(" ", "")
 
+    def instance_names(self) -> set[str]:
+        return {self.path(x).rpartition(".")[2] for x in self.symbols[ast.SymbolKind.Instance]}
+
     def line(self, offset: int) -> int:
         return self.source.count(b"\n", 0, offset) + 1
 

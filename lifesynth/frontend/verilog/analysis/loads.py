@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pyslang import ast
 
 from lifesynth.core.errors import LifesynthError
-from lifesynth.formats.memory_files import FileWord, file_words
+from lifesynth.formats.memory_files import FileWord, file_words, width_doubts
 from lifesynth.formats.messages import quote
 from lifesynth.formats.text import read_text
 from lifesynth.frontend.verilog.analysis.arrays import loaded_array, shape_of
@@ -25,6 +25,7 @@ class Load(NamedTuple):
     array: str  # its path
     rows: range  # those that it fills, in order
     has_bounds: bool  # whether the call gives them
+    width: int  # of the array's words
 
 
 def find_loads(design: Elaboration) -> list[Load]:
@@ -41,11 +42,13 @@ def find_loads(design: Elaboration) -> list[Load]:
             text = None if value is None else str(value.convertToStr().value)
             is_binary = call.subroutineName == "$readmemb"
             array = design.path(name.symbol)
-            loads.append(Load(span(call).start, text, is_binary, array, rows, bool(bounds)))
+            loads.append(
+                Load(span(call).start, text, is_binary, array, rows, bool(bounds), shape.width)
+            )
     return loads
 
 
-def clean_copy(path: Path, loads: Sequence[Load], renumbered: bool) -> str:
+def clean_copy(path: Path, loads: Sequence[Load], renumbered: bool, warnings: list[str]) -> str:
     """The text of a memory file, rewritten for these calls.
 
     There may be none, if slang could not follow the design. `renumbered` says that Yosys and Icarus
@@ -53,6 +56,8 @@ def clean_copy(path: Path, loads: Sequence[Load], renumbered: bool) -> str:
     """
     is_binary = bool(loads) and all(load.is_binary for load in loads)
     words = [*file_words(read_text(path), str(path), is_binary)]
+    if loads and not is_binary:
+        warnings += width_doubts(words, min(load.width for load in loads))
     if all(word.address is None for word in words):
         return "".join(f"{_digits(word)}\n" for word in words)
     starts = {(load.rows.start, load.rows.step) for load in loads} or {(0, 1)}

@@ -1,0 +1,1 @@
+"""What goes into a clocked run and comes out of it: stimuli, expected outputs and registers."""
