@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -54,3 +55,17 @@ def here(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def quick_tools(here, monkeypatch):
+    """An empty working folder, and only Yosys and Icarus to read Verilog: the extra is slow."""
+    from helpers.verilog import only
+
+    only(monkeypatch, "yosys", "icarus")
+
+
+@pytest.fixture
+def timer(quick_tools, here):
+    """The stored project, with its sources and its pattern, in the working folder."""
+    shutil.copytree(Path(__file__).with_name("stored") / "project-1", here, dirs_exist_ok=True)

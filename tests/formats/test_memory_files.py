@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from helpers.command_line import cli
 from helpers.memories import in_planes, ram
 
 from lifesynth.core.errors import LifesynthError, Position
@@ -91,3 +92,28 @@ def test_pins_keep_their_memories():
     damaged = json.loads(format_pins(pins)) | {"memories": {"m": {"words": 0, "loops": [[1, 2]]}}}
     with pytest.raises(LifesynthError, match="needs its number"):
         parse_pins(json.dumps(damaged), "t")
+
+
+@pytest.mark.parametrize(
+    ("text", "width", "is_doubtful"),
+    [
+        ("@00000000\n93 00 10 00", 32, True),
+        ("@00000000\n0093 0010", 32, True),
+        ("@00000000\n93 00 10 00", 8, False),
+        ("00100093 13", 32, False),
+        ("1 2 3", 32, False),
+    ],
+)
+def test_objcopys_bytes_for_wider_words_get_a_warning(tmp_path, text, width, is_doubtful):
+    (path := tmp_path / "p.hex").write_text(text)
+    read_contents(path, width, 4, warnings := [])
+    assert ["--verilog-data-width 4" in warning for warning in warnings] == [True] * is_doubtful
+
+
+def test_so_they_do_in_readmemh(quick_tools, here):
+    (here / "p.hex").write_text("@00000000\n93 00\n")
+    (here / "m.v").write_text(
+        "module m(input a, output [31:0] y); reg [31:0] rom [0:1];"
+        'initial $readmemh("p.hex", rom); assign y = rom[a]; endmodule'
+    )
+    assert "warning: p.hex:2:1: each word here has 8 bits" in cli("synth", "m.v").err

@@ -1,11 +1,13 @@
 """A set of files is replaced whole or not at all, and never over an input."""
 
+import errno
 import os
 import signal
 import threading
 from pathlib import Path
 
 import pytest
+from helpers.command_line import cli
 
 from lifesynth.core.errors import LifesynthError
 from lifesynth.pipeline.files import write_files
@@ -101,3 +103,14 @@ def test_a_pipe_is_written_to_and_stays_a_pipe(here):
     assert Path("pipe").read_bytes() == b"through"
     writer.join()
     assert Path("pipe").is_fifo()
+
+
+def test_a_folder_that_cannot_be_written_is_refused_before_the_work(here, monkeypatch):
+    def refuse(dir):
+        assert dir == here
+        raise OSError(errno.EROFS, os.strerror(errno.EROFS), ".scratch")
+
+    monkeypatch.setattr("lifesynth.pipeline.files.TemporaryFile", refuse)  # root may write anywhere
+    monkeypatch.setattr("lifesynth.pipeline.flow.run_flow", pytest.fail)
+    said = cli("flow", "f = a", "-o", "new/deep", status=2).err
+    assert said == "error: new/deep/expression.rle: cannot be written: Read-only file system\n"

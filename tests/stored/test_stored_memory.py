@@ -8,6 +8,8 @@ import pytest
 from helpers.command_line import ROOT, cli
 
 import lifesynth
+from lifesynth.formats.life.patterns import read_pattern
+from lifesynth.formats.life.rle import format_rle
 
 STORED = Path(__file__).with_name("memory-2")
 
@@ -54,3 +56,13 @@ def test_no_damaged_memory_is_proved_unless_the_cells_agree(monkeypatch):
     script = runpy.run_path(str(ROOT / "benchmarks" / "memory_damage.py"))
     outcomes = [*script["campaign"](range(1, 6), script["Loaded"](STORED / "squares.rle"), 5)]
     assert {(x.proof, x.borne_out) for x in outcomes} == {("failed", True), ("undecided", None)}
+
+
+def test_load_keeps_a_bystander():
+    pattern = read_pattern(Path("squares.rle"))
+    x, y = pattern.box[2] + 40, pattern.box[3] + 40
+    blinker = {(x + n, y) for n in range(3)}
+    Path("squares.rle").write_text(format_rle(lifesynth.Pattern.of(pattern.to_set() | blinker)))
+    Path("new.hex").write_text("3")
+    cli("load", "squares.rle", "--data", "new.hex", "-o", "new.rle")
+    assert blinker < read_pattern(Path("new.rle")).to_set()

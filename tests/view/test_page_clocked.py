@@ -1,10 +1,12 @@
 """The page of a clocked pattern, in a real browser with the network off."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers.browsing import browser_test, cells, go_to
+from helpers.command_line import cli
 from helpers.compiled import EXAMPLES
 from helpers.delay_lines import delay_lines
 from playwright.sync_api import expect
@@ -129,3 +131,13 @@ def test_long_leaps_are_exact_and_give_way_when_the_memo_is_full(show):
         assert not tab.evaluate("(leap) => viewer.run.universe.leap(leap, 0)", longest)
         assert tab.evaluate("viewer.run.universe.longestLeap") == left
     assert cells(tab) == Tiles().advance(soup, longest)
+
+
+def test_parts_can_take_the_colours_of_their_modules(show, timer):
+    cli("view", "timer.rle", "--spec", "timer.toml", "-o", "timer.html")
+    tab = show(Path("timer.html").read_text("utf-8"))
+    colours = "new Set(viewer.overlay.parts.map((part) => viewer.overlay.colourOf(part))).size"
+    assert tab.evaluate(colours) > 2
+    tab.get_by_label("Modules").check()
+    assert sorted(tab.locator("#legend li").all_text_contents()) == ["core", "timer"]
+    assert tab.evaluate(colours) == 2

@@ -100,9 +100,18 @@ def _matches(pattern: Pattern, pictures: Prefix) -> Iterator[tuple[Cell, Picture
         if code in unclaimed:  # then it is the first cell of its part
             x, y = code % _ROW + left - pattern.corner[0], code // _ROW + top - pattern.corner[1]
             match = _largest_match(code, unclaimed, pictures)
+            if match and match.part.kind == "block" and _is_touched(code, match, unclaimed):
+                match = None  # four cells of something larger
             if match:
                 unclaimed.difference_update([code + offset for offset in match.offsets])
             yield (x, y), match
+
+
+def _is_touched(first: int, picture: Picture, unclaimed: set[int]) -> bool:
+    around = {
+        x + dx + dy * _ROW for x in picture.offsets for dx, dy in product((-1, 0, 1), repeat=2)
+    }
+    return any(first + offset in unclaimed for offset in around.difference(picture.offsets))
 
 
 def _largest_match(first: int, unclaimed: set[int], pictures: Prefix) -> Picture | None:

@@ -41,8 +41,13 @@ _NO_LOGIC = re.compile(r"\$(scopeinfo|print|check|assert|assume|cover|live|fair|
 _NETS_A_NODE = 3  # about how many nets one gate's output becomes, as it passes through ports
 
 
-def flatten(hierarchy: Hierarchy, not_whole: Collection[str]) -> FlatDesign:
-    """The flat design. The memories named in `not_whole` become flip-flops or logic."""
+def flatten(
+    hierarchy: Hierarchy, not_whole: Collection[str], keeps_unread: bool = False
+) -> FlatDesign:
+    """The flat design. The memories named in `not_whole` become flip-flops or logic.
+
+    A memory that nothing reads is left out, unless it `keeps_unread` ones to be shown.
+    """
     _check_size(hierarchy)
     flat = FlatDesign(hierarchy, not_whole)
     flat.add_scope(hierarchy.modules[hierarchy.top], "")
@@ -61,7 +66,7 @@ def flatten(hierarchy: Hierarchy, not_whole: Collection[str]) -> FlatDesign:
                 memories.append(cell)
             elif not _NO_LOGIC.fullmatch(cell.kind):
                 _add_cell(flat, scope, cell)
-        add_memories(flat, scope, memories)
+        add_memories(flat, scope, memories, keeps_unread)
         for process in scope.module.processes:
             add_process(flat, scope, process)
         _clear_unassigned(flat, scope)

@@ -31,9 +31,11 @@ def _used_folders(design: Design, options: Options, sources: Sequence[Path]) -> 
     """The folders of `-I` that were needed. They count from the first source, wherever it lies."""
     homes = [source.parent.resolve() for source in sources]
     read = {Path(file).resolve() for file in design.circuit.provenance.files}
-    found = read - {source.resolve() for source in sources}
-    for folder in dict.fromkeys(Path(each).resolve() for each in options.includes):
-        if homes and folder not in homes and any(folder in file.parents for file in found):
+    unfound = {file for file in read if file.parent not in homes}
+    for folder in (Path(each).resolve() for each in options.includes):
+        inside = {file for file in unfound if folder in file.parents}
+        if homes and inside and folder != homes[0]:
+            unfound -= {file for file in inside if file.parent == folder}
             with suppress(ValueError):  # on Windows, it is on another drive
                 yield Path(os.path.relpath(folder, homes[0])).as_posix()
 

@@ -45,12 +45,19 @@ def _carried(path: Sequence[Step], traced: Layout, design: Circuit) -> Iterator[
     assert traced.logic
     lanes, origins = traced.lanes, node_origins(traced.logic, design)
     starts = np.array([lane.start.point for lane in lanes]).reshape(-1, 2)
+    onward = {lane.start._replace(time=0): lane for lane in lanes if lane.length}
     for step, following in pairwise(path):
         near = np.flatnonzero(abs(starts - (step.x, step.y)).max(axis=1) <= _NEAR).tolist()
         dx, dy = following.x - step.x, following.y - step.y
         # Two lanes leave a collision, and the path takes the one towards its next step.
         headings = {lanes[n]: lanes[n].start.heading for n in near}
         lane = max(headings, key=lambda x: headings[x].dx * dx + headings[x].dy * dy, default=None)
-        signal = lane.signal if lane else None
-        if signal and signal != TRUE and (origin := origins[signal >> 1]) and origin.name:
-            yield origin.name, origin.at, step.generation
+        generation = step.generation
+        while lane and generation <= following.generation:  # collisions that delay it are steps
+            origin = origins[lane.signal >> 1] if lane.signal and lane.signal != TRUE else None
+            if origin and origin.name:
+                yield origin.name, origin.at, generation
+            x, y = lane.end.point
+            if max(abs(x - following.x), abs(y - following.y)) <= _NEAR:
+                break
+            lane, generation = onward.get(lane.end._replace(time=0)), generation + 2 * lane.length

@@ -35,10 +35,12 @@ from lifesynth.frontend.rtlil.modules import ONE, ZERO, BitList, MemoryShape, Yo
 from lifesynth.parts.costs import loops_are_smaller
 
 
-def add_memories(flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell]) -> None:
+def add_memories(
+    flat: FlatDesign, scope: Scope, cells: Sequence[YosysCell], keeps_unread: bool
+) -> None:
     """Drive the read ports. `cells` are the `$mem...` cells of one instance."""
     shapes = dict(scope.module.memories)
-    ports: dict[str, list[YosysCell]] = {}
+    ports: dict[str, list[YosysCell]] = {name: [] for name in shapes if keeps_unread}
     for cell in cells:
         name = cell.parameters["MEMID"]
         if cell.kind in ("$mem", "$mem_v2"):

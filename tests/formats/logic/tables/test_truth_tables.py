@@ -126,3 +126,27 @@ def test_a_long_table_and_a_wide_one():
 def test_an_error_of_the_spreadsheet_is_no_comment(error):
     rows = [*ROWS[:2], [error, *ROWS[2][1:]], *ROWS[3:]]
     assert refusal(".csv", saved(rows)).startswith(f"t.csv:3: `{error}` is no value for `a`")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,B,,F,Comment\n0,0,,0,both off\n0,1,,1,\n1,0,,1,\n1,1,,0,both on\n",
+        "Notes,A,B,,F\nidle,0,0,,0\n,0,1,,1\n7,1,0,,1\n,1,1,,0\n",
+        "A,B,,F,,Why\n0,0,,0,,both off, so dark\n0,1,,1,,b\n1,0,,1,,a\n1,1,,0,,both on\n",
+    ],
+)
+def test_a_column_of_remarks_is_named_and_passed_over(text):
+    circuit = read(".csv", text)
+    assert (circuit.inputs, tables(circuit)) == (("A", "B"), {"F": "0110"})
+    assert [x for x in circuit.warnings if "is taken for remarks" in x] == [*circuit.warnings] != []
+
+
+@pytest.mark.parametrize("cells", [("ja", "nein"), ("not set", "1"), ("#REF!", "#REF!")])
+def test_a_column_of_bad_values_is_no_remark(cells):
+    assert "is no value for `G`" in refusal(".csv", "A,,F,G\n0,,1,{}\n1,,0,{}\n".format(*cells))
+
+
+def test_outputs_on_the_left_are_recognised():
+    text = saved([[s, c, "", a, b] for a, b, _, s, c in ROWS])
+    assert "t.csv:1: the outputs seem to be on the left: `s`, `c`" in refusal(".csv", text)

@@ -1,0 +1,1 @@
+`define RUNNING 3'b101
