@@ -120,8 +120,8 @@ def test_verify_tells_proof_from_sample_from_failure(adder):
 
 
 def test_a_pattern_that_cannot_be_recognised_is_undecided(adder):
-    beehive = "b2o$o2bo$b2o!"
-    adder.write_text(adder.read_text().rstrip().removesuffix("!") + f"200${beehive}\n")
+    spark = "2o!"  # which dies, and so is neither a part nor a bystander
+    adder.write_text(adder.read_text().rstrip().removesuffix("!") + f"200${spark}\n")
     ended = cli("verify", adder, ADDER, "--method", "prove", "--json", status=3)
     assert ended.json["verdict"] == "undecided"
 

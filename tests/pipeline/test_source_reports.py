@@ -84,7 +84,7 @@ def test_a_memorys_loops_belong_to_its_instance(quick_tools):
     assert not [kind for instance, kind in kinds if not instance and PARTS[kind].automaton]
     assert kinds["ram", "snark"] > 4 * kinds["", "snark"]
     modules = lifesynth.synthesise(["top.v", stored / "squares.v"], effort=0).report["modules"]
-    assert [(row["name"], row["memory_bits"]) for row in modules] == [("ram", 200), ("top", 0)]
+    assert {row["name"]: row["memory_bits"] for row in modules} == {"ram": 200, "top": 0}
 
 
 def test_a_picture_colours_parts_by_module(timer):

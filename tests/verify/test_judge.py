@@ -52,9 +52,9 @@ def random_vector(spec):
     return {name: rng.random() < 0.5 for name in spec.inputs}
 
 
-def with_far_blinker(pattern):
-    """Harmless, but no part."""
-    return Pattern.of(pattern.to_set() | {(x, -40) for x in range(3)})
+def with_far_spark(pattern):
+    """Harmless, since it dies at once, but no part."""
+    return Pattern.of(pattern.to_set() | {(x, -40) for x in range(2)})
 
 
 def outcome(verdict):
@@ -104,11 +104,11 @@ def test_dont_cares_are_not_checked(adder):
 
 def test_what_is_not_recognised_is_undecided_until_simulation_covers_it(adder, wide):
     for (pattern, pins, spec), method in ((wide, "auto"), (adder, "prove")):
-        verdict = judge(with_far_blinker(pattern), pins, spec, engine=Tiles(), method=method)
+        verdict = judge(with_far_spark(pattern), pins, spec, engine=Tiles(), method=method)
         assert verdict.verdict == "undecided" and verdict.vectors
         assert "(0, -40) belongs to no known part" in verdict.reason
     pattern, pins, spec = adder
-    assert judge(with_far_blinker(pattern), pins, spec, engine=Tiles()).verdict == "proved"
+    assert judge(with_far_spark(pattern), pins, spec, engine=Tiles()).verdict == "proved"
 
 
 def test_a_sample_can_fail_what_the_proof_cannot_decide(wide):

@@ -14,7 +14,7 @@ from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.formats.messages import plural, quote
 from lifesynth.formats.text import streamed, tidy
 
-_PIECE = 2**16  # characters that are read at a time, where a line is longer
+_PIECE = 2**16  # characters that are read at a time
 _RANGE = re.compile(r"(.+?)\s*\[(-?[0-9]{1,9})(?::(-?[0-9]{1,9}))?\]")
 # VHDL's weak levels count as strong ones, and its other values as unknown.
 _LEVELS = str.maketrans("lLhHXzZuUwW-", "0011xxxxxxxx")
@@ -69,8 +69,7 @@ class Waveform:
         """A sample for each change of a clock to one of these levels. Its first value is none."""
         start, level = None, "x"
         for sample, code, value in self._changes({*codes, clock}):
-            if code:
-                start = sample.time if start is None else start
+            start = sample.time if start is None else start
             if code == clock and value not in ("x", level):
                 if value in levels and sample.time != start:
                     yield sample._replace(values=dict(sample.values))
@@ -79,13 +78,15 @@ class Waveform:
     def each_step(self, codes: Collection[str]) -> Iterator[Sample]:
         """A sample for each unit of time, taken as it ends."""
         done = 0
-        for sample, code, _ in self._changes(codes):
+        for sample, code, _ in self._changes(codes, with_times=True):
             while not code and done < sample.time:
                 yield Sample(sample.line, done, dict(sample.values))
                 done += 1
 
-    def _changes(self, codes: Collection[str]) -> Iterator[tuple[Sample, str, str]]:
-        """Each change of these variables, and with an empty code each new time."""
+    def _changes(
+        self, codes: Collection[str], with_times: bool = False
+    ) -> Iterator[tuple[Sample, str, str]]:
+        """Each change of these variables, and `with_times` each new time, with an empty code."""
         widths = {each.code: each.width for each in self.variables if each.code in codes}
         before = {code: "x" * width for code, width in widths.items()}
         changed: dict[str, str] = {}
@@ -100,9 +101,12 @@ class Waveform:
                 value, code = word[1:], self._code(word, words, line)
             elif first == "#":
                 if (later := self._time(word, time, line)) > time:
-                    before.update(changed)
-                    changed.clear()
-                    yield Sample(line, time := later, before), "", ""
+                    time = later
+                    if changed:
+                        before.update(changed)
+                        changed.clear()
+                    if with_times:
+                        yield Sample(line, time, before), "", ""
                 continue
             elif first == "$":
                 if word == "$dumpon" and paused:
@@ -177,15 +181,17 @@ class Waveform:
     def _words(self) -> Words:
         line, rest = 1, ""
         with streamed(self._path) as file:
-            for piece in iter(partial(file.readline, _PIECE), ""):
-                text = rest + (piece if piece.isascii() else tidy(piece))
-                words = text.split()
-                rest = words.pop() if words and not text[-1].isspace() else ""
+            for piece in iter(partial(file.read, _PIECE), ""):
+                *lines, last = (rest + (piece if piece.isascii() else tidy(piece))).split("\n")
+                for text in lines:
+                    for word in text.split():
+                        yield line, word
+                    line += 1
+                words = last.split()
+                rest = words.pop() if words and not last[-1].isspace() else ""
                 if len(rest) > limits.NODES:
                     raise LimitError("a word passes every limit", self._at(line), _HOW)
-                for word in words:
-                    yield line, word
-                line += piece[-1] == "\n"
+                yield from ((line, word) for word in words)
         if rest := rest.rstrip("\0\x1a"):
             yield line, rest
 

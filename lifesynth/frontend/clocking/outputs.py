@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lifesynth.core.cells import Register
 from lifesynth.core.circuit import CircuitBuilder, Output
 from lifesynth.core.contracts import Driving, NamedBits
 from lifesynth.frontend.clocking.machine import SourceLogic
@@ -16,7 +17,9 @@ def with_chosen_outputs(machine: SourceLogic, driving: Driving) -> SourceLogic:
     places = {bit.name: bit.at for bit in machine.storage}
     if driving.shown and (signals := logic.provenance.signals):
         moved = builder.copy(signals.logic, builder.inputs.values())
-        for literal, origin in signals.named():
+        stored = (Register(bit.name) for bit in machine.storage)
+        pins = {pin for register in stored for pin in (register.now, register.next)}
+        for literal, origin in (each for each in signals.named() if each[1].name not in pins):
             inner[origin.name], places[origin.name] = moved(literal), origin.at
     own = {output.name: output for output in machine.logic.outputs}
     names, buses = driving.outputs(

@@ -60,4 +60,5 @@ def _carried(path: Sequence[Step], traced: Layout, design: Circuit) -> Iterator[
             x, y = lane.end.point
             if max(abs(x - following.x), abs(y - following.y)) <= _NEAR:
                 break
-            lane, generation = onward.get(lane.end._replace(time=0)), generation + 2 * lane.length
+            generation += 2 * lane.length
+            lane = onward.get(lane.end._replace(time=0))

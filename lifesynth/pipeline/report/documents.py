@@ -91,7 +91,7 @@ def tick_report(tick: Tick) -> dict[str, Any]:
 
 
 def difference_report(difference: Difference) -> dict[str, Any]:
-    (tick, _, expected, at, time), port, cause = difference
+    (tick, _, expected, at, time, _), port, cause = difference
     values = {"expected": int(expected[port]), "seen": int(not expected[port])}
     place = {"file": at and at.file, "line": at and at.line, "time": time}
     return {"tick": tick, "port": port, **values, **place, "reason": cause}

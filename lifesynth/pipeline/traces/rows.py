@@ -16,6 +16,7 @@ class TickRow(NamedTuple):
     expected: Mapping[str, bool] = {}  # the outputs that it gives a value
     at: Position | None = None
     time: int | None = None  # in a waveform
+    copies: Mapping[str, bool] = {}  # of the expected outputs, on the wires of a test bench
 
 
 class Difference(NamedTuple):
@@ -29,7 +30,11 @@ class Difference(NamedTuple):
 def difference(row: TickRow, tick: Tick, pins: Pins) -> Difference | None:
     port = next((x for x, bit in tick.outputs.items() if row.expected.get(x, bit) != bit), None)
     if port is None:
-        return None
+        return (
+            difference(row._replace(expected=row.copies, copies={}), tick, pins)
+            if row.copies
+            else None
+        )
     when = f"in tick {tick.number}" + f", at time {row.time}" * (row.time is not None)
     cause = f"{when}, {quote(port)} is {tick.outputs[port]:d} and should be {row.expected[port]:d}"
     for name, bus in numbers(pins.outputs, pins.buses).items():

@@ -66,11 +66,13 @@ class WaveScope:
         return found
 
 
-def chosen_scope(waveform: Waveform, pins: Pins, asked: str | None) -> WaveScope:
-    """The scope that is asked for, or else the design's own instance.
+def chosen_scopes(
+    waveform: Waveform, pins: Pins, asked: str | None
+) -> tuple[WaveScope, WaveScope | None]:
+    """The scope that is asked for, or else the design's own instance; and its test bench.
 
-    That has the most ports. It beats a test bench, whose inputs are variables, and the instances
-    within it.
+    The instance has the most ports, and beats those within it. A test bench, whose inputs are
+    variables, counts only if it has all the same names, and so holds copies of the outputs.
     """
     below: dict[tuple[str, ...], list[WaveVariable]] = {}
     for variable in waveform.variables:
@@ -97,4 +99,5 @@ def chosen_scope(waveform: Waveform, pins: Pins, asked: str | None) -> WaveScope
     if others:
         cause = f"several scopes could be the design: {listing([x.name for x in (first, *others)])}"
         raise LifesynthError(cause, at, "Choose one with --scope.")
-    return first
+    benches = ranked.get((max(ranked)[0], False, 1 - len(first.path)), {}).values()
+    return first, next((x for x in benches if x.path == first.path[:-1] and not asked), None)

@@ -18,6 +18,7 @@ from lifesynth.pipeline.traces.tables import TableRows
 from lifesynth.pipeline.traces.waveforms import WaveformRows
 
 USUAL_TICKS = 16  # where neither a number nor a stimulus is given
+_KEPT_ROWS = 2_048  # a stimulus with more is read again during the run, so that memory is bounded
 
 Stimuli = str | os.PathLike[str] | Sequence[Mapping[str, int]] | None
 
@@ -54,12 +55,13 @@ class Schedule:
     """The ticks of a run from `first` on. A fault in the stimulus is found before any is run."""
 
     def __init__(self, drive: Drive, pins: Pins, first: int, inputs: Mapping[str, bool]) -> None:
-        self._inputs, self._rows = inputs, _rows(drive, pins)
+        self._inputs, rows = inputs, _rows(drive, pins)
         stop = first + drive.ticks if drive.ticks else None
-        needed = stop if isinstance(self._rows, WaveformRows) else None  # a dump may be vast
-        last, expects = None, False
+        needed = stop if isinstance(rows, WaveformRows) else None  # a dump may be vast
+        last, expects, few = None, False, list[TickRow]()
         with progress.task("Reading the stimulus"):
-            for row in islice(self._rows, needed):
+            for row in islice(rows, needed):
+                few += [row] * (len(few) <= _KEPT_ROWS)
                 last = row.tick
                 expects |= bool(row.expected) and first <= last < (stop or last + 1)
         count = drive.ticks or (USUAL_TICKS if last is None else max(last + 1 - first, 1))
@@ -70,8 +72,9 @@ class Schedule:
             hint = f"Give values for some of {listing([*pins.outputs])}, or use --stimulus."
             at = Position(str(drive.file))
             raise LifesynthError("it gives no output a value in these ticks", at, hint)
-        for note in () if isinstance(self._rows, list) else self._rows.notes:
+        for note in () if isinstance(rows, list) else rows.notes:
             progress.notice(note)
+        self._rows: Iterable[TickRow] = rows if few[_KEPT_ROWS:] else few
         self.ticks = range(first, first + count)
 
     def __iter__(self) -> Iterator[TickRow]:
@@ -92,8 +95,8 @@ def _rows(drive: Drive, pins: Pins) -> TableRows | WaveformRows | list[TickRow]:
         return WaveformRows(drive.file, pins, bool(drive.expect), drive.scope, drive.clock_port)
     if drive.file:
         return TableRows(drive.file, pins, bool(drive.expect))
-    rows = []
-    for tick, given in enumerate(drive.stimulus if isinstance(drive.stimulus, Iterable) else ()):
+    rows, listed = [], drive.stimulus or ()
+    for tick, given in enumerate(listed if isinstance(listed, Iterable) else [listed]):
         if not isinstance(given, Mapping):
             raise LifesynthError("a stimulus is a path, or a list with a dict for each tick")
         with errors_at(Position(f"tick {tick}")):

@@ -14,7 +14,7 @@ from lifesynth.formats.traces.writers import WRITER
 from lifesynth.frontend.clocking.clocks import CLOCK_LIKE
 from lifesynth.pipeline.settings import parse_settings, set_bits
 from lifesynth.pipeline.traces.rows import TickRow
-from lifesynth.pipeline.traces.scopes import WaveBit, WaveScope, chosen_scope, name_filter
+from lifesynth.pipeline.traces.scopes import WaveBit, WaveScope, chosen_scopes, name_filter
 from lifesynth.view.buses import numbers
 
 _ENDING_LEVELS = {"rising": "1", "falling": "0", "both": "01"}
@@ -34,9 +34,11 @@ class WaveformRows:
         ports = [*pins.inputs, *pins.outputs]
         names = [*ports, *numbers(ports, pins.buses), source.clock, clock or ""]
         self._file = Waveform(path, name_filter([*names, *(x for x, _ in chain(*held.values()))]))
-        self._scope = own = chosen_scope(self._file, pins, scope)
+        own, bench = chosen_scopes(self._file, pins, scope)
+        self._scope = own
         self._inputs = own.find(pins.inputs, pins.buses)
         self._outputs = own.find(pins.outputs, pins.buses) if expected else {}
+        self._copies = bench.find(self._outputs, pins.buses) if bench else {}
         self._ties, self._resets = (self._held(held[kind]) for kind in ("tie", "reset"))
         self._clock = self._find_clock(clock)
         self._notes: dict[str, str] = {}  # by kind, so that each is given once
@@ -60,15 +62,14 @@ class WaveformRows:
             for name, (bit, level) in self._ties.items():
                 if bit.level(values) not in ("x", level):
                     self._note("tie", f"in tick {tick}, {quote(name)} differs from its tie", at)
-            inputs, outputs = (
-                {name: bit.level(values) for name, bit in side.items()}
-                for side in (self._inputs, self._outputs)
+            inputs, outputs, copies = (
+                {name: x == "1" for name, bit in side.items() if (x := bit.level(values)) != "x"}
+                for side in (self._inputs, self._outputs, self._copies)
             )
-            for name in (name for name, level in inputs.items() if level == "x"):
+            for name in (name for name in self._inputs if name not in inputs):
                 self._note("x", f"in tick {tick}, {quote(name)} is unknown, and is taken as 0", at)
-            expected = {name: level == "1" for name, level in outputs.items() if level != "x"}
             yield TickRow(
-                tick, {x: level == "1" for x, level in inputs.items()}, expected, at, time
+                tick, dict.fromkeys(self._inputs, False) | inputs, outputs, at, time, copies
             )
         if tick < 0:
             cause = "it ends within its reset" if self._start else "its clock never ends a tick"
@@ -106,7 +107,7 @@ class WaveformRows:
 
     def _samples(self) -> Iterator[Sample]:
         held = (bit for bit, _ in (*self._ties.values(), *self._resets.values()))
-        bits = (*self._inputs.values(), *self._outputs.values(), *held)
+        bits = (*self._inputs.values(), *self._outputs.values(), *self._copies.values(), *held)
         codes = {bit.variable.code for bit in bits}
         if (clock := self._clock) is None:
             return self._file.each_step(codes)

@@ -119,6 +119,19 @@ def test_the_designs_instance_beats_the_bench_and_two_instances_need_a_choice():
     assert rows(two, scope="v") == [(2, False), (2, True)]
 
 
+@pytest.mark.parametrize("code", "td")
+def test_a_change_to_either_copy_of_an_output_is_found(code):
+    head = """$scope module tb $end $var reg 1 c clk $end $var reg 1 e enable $end
+    $var wire 2 t q [1:0] $end $scope module dut $end $var wire 1 c clk $end
+    $var wire 1 e enable $end $var reg 2 d q [1:0] $end $enddefinitions $end"""
+    text = head + " #0 0c 1e b1 t b1 d #1 1c b10 t b10 d #2 0c #3 1c"
+    Path("in.vcd").write_text(text)
+    assert len(lifesynth.run_ticks(COUNTER, expect="in.vcd")) == 2
+    Path("in.vcd").write_text(text.replace(f"b10 {code}", f"b11 {code}"))
+    with pytest.raises(lifesynth.MismatchError, match=r"in tick 1, at time 3, `q\[0\]` is 0"):
+        lifesynth.run_ticks(COUNTER, expect="in.vcd")
+
+
 def test_a_second_reset_is_refused_unless_the_run_ends_before_it():
     head = HEAD.replace("$upscope", "$var wire 1 r rst $end $upscope")
     text = head + BODY.replace("0y", "0y 1r").replace("#10", "#10 0r") + "1r\n#25 1c\n"
