@@ -161,7 +161,7 @@ def test_a_bad_waveform(text, message):
 
 
 def test_memory_does_not_grow_with_the_file():
-    noise = f"b{'10' * 500} n\n" * 4_000
+    noise = f"b{'10' * 500} n\n" * 10_000
     Path("in.vcd").write_text(HEAD + BODY + noise)
     pins = Pins(60, 60, {}, {"y": (0, 0)}, clock=Clocking(0, 60, {}))
     tracemalloc.start()
