@@ -57,6 +57,10 @@ class ClockedRun:
         seen = self._cells.alive(self._probes)[0].tolist()
         return Tick(tick, self.inputs, dict(zip(self._pins.outputs, seen, strict=True)))
 
+    def alive(self, cells: Iterable[Cell]) -> list[bool]:
+        """Whether each of these cells, measured as the pins are, is alive now."""
+        return [*map(bool, self._cells.alive(self._on_plane(cells))[0])]
+
     def is_outside(self, box: batch.Box) -> bool:
         return bool(self._cells.outside(box)[0])
 

@@ -52,12 +52,14 @@ class Design:
 def read_design(spec: object, options: Options) -> Design:
     """Read a design from any `spec` that the API takes, and apply its clock, ties and resets."""
     design = replace(_read(spec, options), extra_files=(options.rules,) if options.rules else ())
-    if design.driven or not (options.tie or options.reset or options.clock is not None):
+    given = options.tie or options.reset or options.show or options.drop
+    if design.driven or not (given or options.clock is not None):
         return design
     machine = SourceLogic.of(design.circuit, str(design.source or design.name))
     circuit, plan, ties, resets, _ = to_ticks(machine, driving_of(options))
     plain = not (machine.has_state or plan.port or resets)
     equations = design.equations.tied(ties) if design.equations and plain else None
+    equations = equations and replace(equations, outputs=circuit.output_names)
     return replace(design, circuit=circuit, netlist=None, equations=equations)
 
 
@@ -102,7 +104,7 @@ def _reader_of(path: Path) -> str:
         raise LifesynthError("no such file", at, None if path.suffix else hint)
     name = registry.for_suffix("reader", path.suffix)
     if name is None:
-        endings = " ".join(registry.suffixes("reader"))
+        endings = " ".join([*registry.suffixes("reader"), ".toml"])
         raise LifesynthError("no reader takes this file's ending", at, f"Known endings: {endings}")
     return name
 

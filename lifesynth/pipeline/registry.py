@@ -18,7 +18,10 @@ KINDS = ("reader", "rewrite", "library", "placer", "engine", "exporter")
 
 _TRUTH = {"true": True, "false": False}
 # These options override a plugin's field of the same name only if the user has set them.
-_ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie", "reset", "clock", "threads")
+_ONLY_IF_GIVEN = (
+    *("rules", "parameters", "defines", "includes", "tie", "reset", "clock", "threads"),
+    *("show", "drop"),
+)
 
 
 class PluginError(LifesynthError):

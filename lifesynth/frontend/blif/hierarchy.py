@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from lifesynth.core import limits
 from lifesynth.core.circuit import FALSE, CircuitBuilder, Op
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.core.provenance import Interface, Provenance
+from lifesynth.core.provenance import Interface
 from lifesynth.formats.logic.nets import BUFFER, Driver, Nets, gate
 from lifesynth.formats.messages import check_nodes, listing, quote, suggestion
 from lifesynth.frontend.blif.latches import BlifLatch, machine_of
@@ -44,7 +44,7 @@ def flatten(models: Mapping[str, Model], top: str | None, file: str) -> SourceLo
         pending += ((inner, inside) for inner in model.instances)
     clocks = [clock for model in models.values() for clock in model.clocks]
     machine = machine_of(nets, _add_dont_cares(main), [*clocks, GLOBAL_CLOCK])
-    provenance = Provenance(interface=Interface(main.name))
+    provenance = machine.logic.provenance._replace(interface=Interface(main.name))
     return machine._replace(logic=replace(machine.logic, provenance=provenance))
 
 

@@ -188,7 +188,9 @@ def simulate(
     definite, is_whole, stores_values = {}, True, memories.stores_values
     stored = {next_name(bit): bit.name for bit in storage}
     names = [*outputs, *map(next_name, storage)]
-    pairs = zip([*wanted.outputs, *wanted.state], [*seen.outputs, *seen.state], strict=True)
+    given = dict(enumerate(seen.outputs))  # a simulator may leave out the shown inner signals
+    read = [given.get(column, Observed(0, 0)) for column in dut.logic.columns]
+    pairs = zip([*wanted.outputs, *wanted.state], [*read, *seen.state], strict=True)
     for place, (name, (ours, theirs)) in enumerate(zip(names, pairs, strict=True)):
         definite[name] = sure = theirs.known & ~ours.is_masked
         if place < len(outputs):

@@ -10,7 +10,7 @@ from lifesynth import progress
 from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.formats.messages import listing
 from lifesynth.pipeline import registry
-from lifesynth.pipeline.designs import designs_among
+from lifesynth.pipeline.projects.opening import designs_and_projects
 
 _BUILD = "build"  # where `flow` writes unless it is told otherwise
 _REPORT, _PINS = ".report.json", ".pins.json"
@@ -35,11 +35,11 @@ class DesignSearch:
                 named.append(path)
             elif not any(f"{known}/".startswith(f"{self.name(path)}/") for known in self.known):
                 raise LifesynthError("no such file or folder", Position(str(path)))
-        designs = [path for path in designs_among([*walked, *named]) if path in walked]
+        designs = [path for path in designs_and_projects([*walked, *named]) if path in walked]
         chosen = [*self._without_outputs(designs, walked), *named]
         found = {self.name(path): path for path in chosen if not self._matching(path)}
         if not found and not any(map(self.is_missing, self.known)):
-            endings = " ".join(registry.suffixes("reader"))
+            endings = " ".join([*registry.suffixes("reader"), ".toml"])
             cause = "found no designs" + " that are not excluded" * bool(self.excluded)
             raise LifesynthError(cause, hint=f"Known endings: {endings}")
         return dict(sorted(found.items()))
