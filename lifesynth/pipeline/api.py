@@ -6,13 +6,13 @@ those of the command line, as keywords.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.pipeline import netlists, patterns, registry
 from lifesynth.pipeline.compare import Comparison, compare_designs
-from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.exports import exporter_for, extracted
 from lifesynth.pipeline.files import write_files
 from lifesynth.pipeline.flow import Result, run_flow
@@ -20,19 +20,21 @@ from lifesynth.pipeline.netlists import Synthesis
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import pin_up
 from lifesynth.pipeline.pinned.loading import loaded_design
-from lifesynth.pipeline.pinned.ticks import Stimuli, simulate_ticks
+from lifesynth.pipeline.pinned.ticks import Recording, simulate_ticks
+from lifesynth.pipeline.projects.opening import open_design
+from lifesynth.pipeline.traces.stimuli import Drive, Stimuli
 
 
 def flow(spec: object, **options: Any) -> Result:
     """Synthesise, place and verify. A wrong circuit is a `failed` verdict, not an exception."""
-    chosen = Options.of(options)
-    return run_flow(read_design(spec, chosen), chosen)
+    design, chosen, _ = open_design(spec, Options.of(options))
+    return run_flow(design, chosen)
 
 
 def synthesise(spec: object, **options: Any) -> Synthesis:
     """Choose a form and count its guns, without placing it."""
-    chosen = Options.of(options)
-    return netlists.synthesise(read_design(spec, chosen), chosen)
+    design, chosen, _ = open_design(spec, Options.of(options))
+    return netlists.synthesise(design, chosen)
 
 
 def compare(
@@ -45,7 +47,7 @@ def compare(
 ) -> Comparison:
     """Count guns for every rewrite in every library, or for those named."""
     chosen = Options.of(options)
-    designs = [read_design(each, chosen) for each in (spec, *more)]
+    designs = [open_design(each, chosen) for each in (spec, *more)]
     libraries, rewrites = ([x] if isinstance(x, str) else x for x in (library, rewrite))
     return compare_designs(designs, chosen, libraries, rewrites, place)
 
@@ -64,8 +66,9 @@ def check(
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
     with patterns.limits_of(path):
         compiled = pinned.as_compiled()
-        design = loaded_design(read_design(spec, chosen), Path(data) if data else None, memory)
-        return patterns.verify(*compiled, design, chosen)
+        design, chosen, recorded = open_design(spec, chosen, pinned.pins)
+        design = loaded_design(design, Path(data) if data else None, memory)
+        return replace(patterns.verify(*compiled, design, chosen), recorded_options=recorded)
 
 
 def extract(
@@ -96,20 +99,29 @@ def run_ticks(
     stimulus: Stimuli = None,
     trace: str | Path | None = None,
     keep: int | None = None,
+    registers: bool = False,
+    expect: str | Path | None = None,
+    scope: str | None = None,
+    clock_port: str | None = None,
     pins: str | Path | None = None,
     **options: Any,
 ) -> list[Tick]:
     """Run a clocked pattern file as `lifesynth simulate --ticks` does, and give each tick.
 
-    `inputs` hold until the `stimulus` changes them, which is a CSV file or a list with a dict for
-    each tick. `trace` is a .csv or .vcd file to write. With `keep`, only so many of the last ticks
-    are given, and memory does not grow with the run.
+    `inputs` hold until the `stimulus` changes them, which is a CSV or VCD file or a list with a
+    dict for each tick. `trace` is a .csv or .vcd file to write. With `keep`, only so many of the
+    last ticks are given, and memory does not grow with the run. `expect` is a stimulus that has
+    outputs too: the first difference raises MismatchError.
     """
     chosen, path = Options.of(options), Path(pattern)
     pinned = pin_up(path, patterns.read_cells(path), Path(pins) if pins else None)
     pinned = pinned.with_settings((inputs or {}).items())
+    drive, kept = (
+        Drive(ticks, stimulus, expect, scope, clock_port),
+        Recording(trace, None, keep, registers),
+    )
     with patterns.limits_of(path):
-        return simulate_ticks(pinned, chosen, ticks, stimulus, trace, keep=keep)[0]
+        return simulate_ticks(pinned, chosen, drive, kept).checked()
 
 
 def plugin(kind: str, name: str, **options: Any) -> Any:
