@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from lifesynth.core.circuit import transposed
+from lifesynth.core.errors import LifesynthError
 from lifesynth.core.provenance import Coverage
 from lifesynth.frontend.checking.events import (
     DesignUnderTest,
@@ -58,6 +59,12 @@ class Transcript(NamedTuple):
     state: Sequence[Observed]  # after each step
     old_words: Sequence[Sequence[Observed]]  # each step's words, just before they are set
     new_words: Sequence[Sequence[Observed]]  # the words that were to be shown after each step
+    stop: LifesynthError | None = None  # why it stopped, if it shows only the steps before some one
+
+
+class Stop(NamedTuple):
+    step: TickStep
+    error: LifesynthError
 
 
 class Simulator(Protocol):
@@ -73,6 +80,8 @@ class Agreement(NamedTuple):
     definite: Mapping[str, int]  # for each output and next value, the steps that compared it
     is_whole: bool  # whether the simulator gave 0 or 1 wherever an output is no don't-care
     stores_values: bool  # whether it stored 0 or 1 somewhere that the reading has `x`
+    stops: Sequence[Stop] = ()
+    left: Sequence[TickStep] = ()  # the steps after a stop
 
 
 def lowering_mismatch(dut: DesignUnderTest, steps: Sequence[TickStep]) -> Mismatch | None:
@@ -129,7 +138,8 @@ def _in_ticks(
     literals = {r: x for r in circuit.registers if (x := dut.ticked.literals.get(r.name))}
     given |= {register.now: value(wanted.before, x) for register, x in literals.items()}
     reads = [(each.memory.name, port) for each in memories for port in each.reads]
-    nodes = with_words_read(circuit, reads, [0, *(given.get(x, 0) for x in circuit.inputs)], steps)
+    leaves = [0, *(given.get(x, 0) for x in circuit.inputs)]
+    nodes = with_words_read(circuit, reads, leaves, steps, dut.fixed_words)
     stored = {bit.now: state for bit, state in zip(machine.storage, wanted.state, strict=True)}
     readings = dict(zip(machine.logic.output_names, wanted.outputs, strict=True))
     registers = {register.next: register.name for register in literals}
@@ -178,6 +188,27 @@ def simulate(
     script = Script(memories.trimmed(starts), memories.shown)
     if not steps or (seen := simulator.run(dut, script)) is None:
         return None
+    if not seen.stop:
+        return _compared(dut, script, seen, wanted, memories)
+    count = len(seen.new_words)
+    result: Agreement | Mismatch = Agreement(Coverage(0, 0, 0, 0), (), {}, False, False)
+    if count:
+        wanted = EventRun(dut, steps[:count], as_simulator=True).tick()
+        script = Script(script.steps[:count], script.shown[:count])
+        result = _compared(dut, script, seen, wanted, _MemoryCheck(dut, steps[:count], wanted))
+    if isinstance(result, Mismatch):
+        return result
+    return result._replace(stops=[Stop(steps[count], seen.stop)], left=steps[count + 1 :])
+
+
+def _compared(
+    dut: DesignUnderTest,
+    script: Script,
+    seen: Transcript,
+    wanted: TickOutcome,
+    memories: "_MemoryCheck",
+) -> Agreement | Mismatch:
+    steps = memories.steps
     storage, outputs, found = dut.machine.storage, dut.machine.logic.output_names, []
     for bit, (value, known) in zip(storage, seen.initial, strict=True):
         # A latch that is open in the first step may have been so from the very start.
@@ -217,7 +248,7 @@ class _MemoryCheck:
     """
 
     def __init__(self, dut: DesignUnderTest, steps: Sequence[TickStep], run: TickOutcome) -> None:
-        self._steps, self._changes = steps, run.changes
+        self.steps, self._changes = steps, run.changes
         memories = [each.memory for each in dut.machine.memories]
         self._words = {place: Signal(word) for place, word in dut.initial_words().items()}
         written = [(m.name, at) for m in memories if m.writes for at in range(m.depth)]
@@ -231,7 +262,7 @@ class _MemoryCheck:
     def trimmed(self, starts: Sequence[int]) -> list[TickStep]:
         """The steps with these starts, and only the words that exist and are not yet as wanted."""
         words, steps = dict(self._words), []
-        for row, (step, start) in enumerate(zip(self._steps, starts, strict=True)):
+        for row, (step, start) in enumerate(zip(self.steps, starts, strict=True)):
             new = {at: x for at, x in step.words.items() if words.get(at, Signal(x)) != Signal(x)}
             steps.append(step._replace(start=start, words=new))
             self._advance(words, steps[row], row)
@@ -245,11 +276,11 @@ class _MemoryCheck:
     def mismatches(self, script: Script, seen: Transcript) -> Iterator[Mismatch]:
         yield from self._compared(seen.contents.items(), None)
         for row, (step, shown) in enumerate(zip(*script, strict=True)):
-            before = self._steps[row - 1] if row else None
+            before = self.steps[row - 1] if row else None
             yield from self._compared(zip(step.words, seen.old_words[row], strict=True), before)
             self._advance(self._words, step, row)
             after = zip(shown, seen.new_words[row], strict=True)
-            yield from self._compared(after, self._steps[row])
+            yield from self._compared(after, self.steps[row])
 
     def _compared(
         self, words: Iterable[tuple[WordPlace, Observed]], step: TickStep | None

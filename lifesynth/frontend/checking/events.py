@@ -6,12 +6,13 @@ with one bit for each step.
 A Verilog simulator departs from a tick in three known ways, which a run `as_simulator` follows. It
 looks at an asynchronous set, reset or load only on an edge. Its test bench changes the inputs that
 make edges one after another, so that none races. And it has no 0 or 1 for a bus that floats.
+`SimulatorRules` says where the simulator of another language differs.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from lifesynth.core.cells import PinSignals, ReadPort, WritePort
 from lifesynth.core.circuit import Circuit, run_gates, transposed
 from lifesynth.core.memories import read_order
 from lifesynth.formal.ternary import run_unknowns
+from lifesynth.frontend.checking.bounds import Bounds
 from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import Ticked
 from lifesynth.frontend.lowering.lower import Lowered
@@ -28,12 +30,21 @@ _MOST_ROUNDS = 200
 WordPlace = tuple[str, int]  # a memory's name, and an address
 
 
+class SimulatorRules(NamedTuple):
+    """The ways in which a language's simulator is unlike Verilog's."""
+
+    resets_by_level: bool = False  # an asynchronous set, reset or load acts as it does in a tick
+    has_fixed_tables: bool = False  # its bench cannot set a memory that nothing writes
+    bounds: Sequence[Bounds] = ()  # it cannot hold a port or a register that is outside these
+
+
 @dataclass(frozen=True, eq=False)
 class DesignUnderTest:
     """A design as it was lowered, and the circuit of one tick that was made from that."""
 
     logic: Lowered
     ticked: Ticked
+    rules: SimulatorRules = field(default=SimulatorRules(), kw_only=True)
 
     @property
     def machine(self) -> SourceLogic:
@@ -46,6 +57,17 @@ class DesignUnderTest:
     def initial_words(self) -> dict[WordPlace, int]:
         memories = (each.memory for each in self.machine.memories)
         return {(m.name, address): word for m in memories for address, word in enumerate(m.initial)}
+
+    @cached_property
+    def fixed_words(self) -> dict[WordPlace, int]:
+        """The words that no step may set."""
+        tables = {x.memory.name for x in self.machine.memories if not x.writes}
+        words = self.initial_words() if self.rules.has_fixed_tables else {}
+        return {place: word for place, word in words.items() if place[0] in tables}
+
+    def within_bounds(self, vector: int) -> int:
+        """A vector of the machine's inputs, with each number that is out of range moved into it."""
+        return reduce(lambda moved, bounds: bounds.folded(moved), self.rules.bounds, vector)
 
     def fixed_inputs(self) -> dict[int, bool]:
         """The ports that have the same value as every tick begins, by their places."""
@@ -114,16 +136,18 @@ def with_words_read(
     reads: Sequence[tuple[str, ReadPort]],
     leaves: list[int],
     steps: Sequence[TickStep],
+    fixed: Mapping[WordPlace, int],
 ) -> list[int]:
     """The column of every node, once the words that the ports read are put among the `leaves`.
 
-    A word that a step does not have yet is taken to be what the leaves say.
+    A word that a step does not have yet is taken to be what the leaves say, unless it is `fixed`.
     """
     ones = (1 << len(steps)) - 1
     nodes = run_gates(logic.gates, [*leaves], ones)
     for group in read_order(logic, [port for _, port in reads]) if reads else ():
         for name, (address, data) in (reads[place] for place in group):
             addresses, found = (numbers(nodes, pins, len(steps)) for pins in (address, data))
+            found = [fixed.get((name, at), word) for at, word in zip(addresses, found, strict=True)]
             given = zip(steps, addresses, found, strict=True)
             words = [step.words.setdefault((name, at), word) for step, at, word in given]
             for literal, column in zip(data, transposed(words, len(data)), strict=True):
@@ -226,7 +250,8 @@ class EventRun:
         reads = [(each.memory.name, port) for each in self._machine.memories for port in each.reads]
         is_indirect = self._watched.bus_faults or self._plan.unclocked
         for _ in reads if is_indirect else reads[:1]:  # one word may lead to another's address
-            with_words_read(self._watched.logic, reads, self._leaves, self._steps)
+            fixed = self._dut.fixed_words
+            with_words_read(self._watched.logic, reads, self._leaves, self._steps, fixed)
             for _, (address, data) in reads:
                 masked = self._any_unknown(address)
                 self._masked_reads |= dict.fromkeys((x >> 1 for x in data), masked)
@@ -261,6 +286,7 @@ class EventRun:
 
     def _round(self, before: Sequence[int], unknown_before: Sequence[int]) -> list[Signal]:
         machine, value, state = self._machine, self._value, []
+        needs_an_edge = self._as_simulator and not self._dut.rules.resets_by_level
         self._rounds += 1
 
         def rises(literal: int) -> int:
@@ -270,7 +296,7 @@ class EventRun:
             return self._unknowns[literal >> 1] | unknown_before[literal >> 1]
 
         for bit, new in zip(machine.storage, self._state, strict=True):
-            looks = 0 if bit.writes and self._as_simulator else self._valid
+            looks = 0 if bit.writes and needs_an_edge else self._valid
             masked = self._unknowns[bit.active >> 1]
             for clock, data, enable, unknown in bit.writes:
                 masked |= may_rise(clock)

@@ -31,7 +31,8 @@ class StepMaker:
     def __init__(self, dut: DesignUnderTest) -> None:
         self._dut, self._ticked, self._machine = dut, dut.ticked, dut.machine
         self._rng, self._fixed = random.Random(0), dut.fixed_inputs()
-        self.unreachable: list[Goal] = []  # sets of states that no step starts from
+        # Sets of states that no step starts from, and of inputs that none is given.
+        self.unreachable: list[Goal] = [x for each in dut.rules.bounds for x in each.outside()]
         self._ports = (1 << len(self._machine.ports)) - 1  # as a mask
         self._free = [x for x in range(len(self._machine.ports)) if x not in self._fixed]
         self._size = len(self._machine.logic.gates) + 4 * len(self._machine.logic.inputs)
@@ -45,7 +46,8 @@ class StepMaker:
             columns = dict(zip(self._free[::-1], transposed(rows, len(self._free)), strict=True))
             ordered = [columns.get(place, 0) for place in range(len(self._machine.ports))]
             vectors = transposed(ordered, len(rows))
-            return [TickStep(0, self._with_fixed(vector), {}) for vector in vectors]
+            legal = dict.fromkeys(map(self._as_inputs, vectors))
+            return [TickStep(0, vector, {}) for vector in legal]
         directed = directed_vectors(self._dut, has_traps, self.unreachable)
         most = max(_DIRECTED_BITS // len(self._machine.logic.inputs), _VECTORS[0])
         if not self._dut.has_state:
@@ -58,11 +60,12 @@ class StepMaker:
         The inputs before it are often others, so that edges are made. Without state, each vector
         follows one that differs in a single bit, which shows a sensitivity list that is too short.
         """
-        rng = self._rng
+        rng, bounded = self._rng, self._dut.within_bounds
+        vectors = [*map(bounded, vectors)]
         if not self._dut.has_state:
             flips = (1 << rng.choice(self._free) if self._free else 0 for _ in vectors)
             pairs = ((vector ^ flip, vector) for vector, flip in zip(vectors, flips, strict=True))
-            return [TickStep(0, vector, {}) for pair in pairs for vector in pair]
+            return [TickStep(0, bounded(vector), {}) for pair in pairs for vector in pair]
         plain, *edge_groups = self._dut.port_groups()
         starts = []
         for vector in vectors:
@@ -70,7 +73,7 @@ class StepMaker:
             flipped = [x for x in group if len(group) == 1 or rng.random() < 0.5]
             flipped += rng.sample(plain, rng.choice((0, min(1, len(plain)), len(plain) // 2)))
             starts.append(vector ^ sum(1 << x for x in flipped if x not in self._fixed))
-        steps = [TickStep(start, 0, {}) for start in starts]
+        steps = [TickStep(bounded(start), 0, {}) for start in starts]
         starts, settled = EventRun(self._dut, steps).at_rest()
         return [
             TickStep(start, vector & self._ports, {})
@@ -109,7 +112,14 @@ class StepMaker:
             words = {(name, at(address)): at(data) for name, (address, data) in reads}
             steps.append(TickStep(start, self._port_bits(tick), words, ticks, number))
             start = start & ~self._ports | steps[-1].inputs | self._clock_after(start)
-        return steps
+        return [*filter(None, map(self._bounded, steps))]
+
+    def _bounded(self, step: TickStep) -> TickStep | None:
+        """The step with its ports in range. None if an overflow has put a register out of range."""
+        start, inputs = map(self._dut.within_bounds, (step.start, step.inputs))
+        if (start ^ step.start) & ~self._ports:
+            return None
+        return step._replace(start=start, inputs=inputs & self._ports)
 
     def initial(self) -> int:
         """The machine's initial state, with its inputs false unless they are tied."""
@@ -141,6 +151,9 @@ class StepMaker:
     def _with_fixed(self, vector: int) -> int:
         return vector | sum(bit << place for place, bit in self._fixed.items())
 
+    def _as_inputs(self, vector: int) -> int:
+        return self._dut.within_bounds(self._with_fixed(vector)) & self._ports
+
     def _random_vectors(self) -> Iterable[int]:
         """Random inputs, in which each port is often small or at one of its extremes."""
         rng, free = self._rng, sum(1 << place for place in self._free)
@@ -158,6 +171,7 @@ class StepMaker:
         """Random inputs for a run. Resets are seldom active, and other inputs come in bursts."""
         machine, rng, ports = self._machine, self._rng, self._ticked.circuit.input_ports
         resets = {x for bit in machine.storage for x in bit.resets}
+        places = {port: place for place, port in enumerate(machine.ports)}
         ticks: list[dict[str, bool]] = []
         while len(ticks) < clamped(_TICK_WORK // (self._size + 1), _TICKS):
             chances = {port: rng.choice(_BIASES) for port in ports}
@@ -167,5 +181,7 @@ class StepMaker:
                 elif port in chances and (name := _RESET_LIKE.fullmatch(port)):
                     chances[port] = 0.95 if name[1] else 0.05
             for _ in range(rng.choice(_BURSTS)):
-                ticks.append({port: rng.random() < chance for port, chance in chances.items()})
+                drawn = {port: rng.random() < chance for port, chance in chances.items()}
+                bits = self._as_inputs(self._bits(drawn))
+                ticks.append({x: bool(bits >> places[x] & 1) for x in drawn})
         return ticks

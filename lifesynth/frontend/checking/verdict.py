@@ -15,13 +15,14 @@ from lifesynth.frontend.checking.comparing import (
     Agreement,
     Mismatch,
     Simulator,
+    Stop,
     lowering_mismatch,
-    simulate,
 )
 from lifesynth.frontend.checking.events import DesignUnderTest, TickStep, value_in
 from lifesynth.frontend.checking.goals import Differences, next_name
 from lifesynth.frontend.checking.readings import ReadingDifference, reconcile, without_dont_cares
 from lifesynth.frontend.checking.steps import StepMaker
+from lifesynth.frontend.checking.stops import simulate_past_stops
 
 _MOST_RETRIES = 12  # each after another set of unreachable states is found
 _SHOWN_INPUTS = 2_000  # characters
@@ -49,6 +50,7 @@ class ReadingCheck:
         self._maker = StepMaker(reading)
         self.circuit = reading.ticked.circuit
         self.agreed: list[str] = []
+        self.warnings: list[str] = []
         self.coverage: Coverage | None = None  # None unless the simulator has agreed
         self.is_complete = False  # whether it has given a value for every output and input
 
@@ -61,7 +63,12 @@ class ReadingCheck:
             self.coverage, self.is_complete = seen.coverage, seen.is_whole and maker.is_exhaustive
             count = len(seen.steps)
             sample = f"for {plural(count, 'tick')}" if has_state else f"on {plural(count, 'input')}"
-            extent = "on every input" if maker.is_exhaustive else sample
+            extent = "on every input" if maker.is_exhaustive and not seen.stops else sample
+            reached = (x for x in seen.stops if not has_state or x.step.tick is not None)
+            for at, stop in {x.error.at: x for x in [*reached][::-1]}.items():
+                self.warnings.append(
+                    f"{at}: {self._stopped(stop)}; the circuit may then do anything"
+                )
             self.agreed.append(f"{self._simulator.name}, {extent}")
 
     def _run(self, make_steps: Callable[[], Sequence[TickStep]]) -> Agreement | None:
@@ -81,7 +88,14 @@ class ReadingCheck:
             sides = "in the circuit made of it", "in the design as it was read"
             at, hint = self._reading.logic.origin(mismatch.signal), "This is a fault in lifesynth."
             raise DisagreementError(self._described(mismatch, *sides), at, hint)
-        seen = simulate(self._simulator, self._reading, steps) if self._simulator else None
+        if not self._simulator:
+            return None
+        seen = simulate_past_stops(self._simulator, self._reading, steps)
+        if isinstance(seen, Stop):
+            hint = (
+                "It stops too often for the circuit to be checked. Keep every value in its range."
+            )
+            raise LifesynthError(self._stopped(seen), seen.error.at, hint)
         if isinstance(seen, Agreement) and seen.stores_values:
             self.circuit = without_dont_cares(self.circuit, also_at_ports=False)
         return seen
@@ -143,6 +157,9 @@ class ReadingCheck:
     def _disagreement(self, mismatch: Mismatch, other: str) -> DisagreementError:
         cause = self._described(mismatch, f"as {self._reading.reader} reads this", f"in {other}")
         return DisagreementError(cause, self._reading.logic.origin(mismatch.signal), self._advice)
+
+    def _stopped(self, stop: Stop) -> str:
+        return f"the simulator stops with {stop.error.cause}, {self._occasion(stop.step)}"
 
     def _described(self, mismatch: Mismatch, here: str, there: str) -> str:
         signal, ours, theirs, step, is_stored = mismatch

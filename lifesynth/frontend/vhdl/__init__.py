@@ -1,0 +1,1 @@
+"""VHDL: GHDL synthesises it, lifesynth lowers the netlist, and GHDL's simulator must agree."""

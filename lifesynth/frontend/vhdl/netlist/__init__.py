@@ -1,0 +1,1 @@
+"""GHDL's netlist, and its translation into Yosys's cells."""

@@ -1,0 +1,1 @@
+"""The test bench in which GHDL's simulator gives the second opinion."""

@@ -1,0 +1,1 @@
+"""The VHDL itself: its tokens, its units, and what GHDL's analysis says about them."""

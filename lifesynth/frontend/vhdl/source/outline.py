@@ -1,0 +1,67 @@
+"""The parts of an analysed design that lifesynth has to know: its ports, generics and processes."""
+
+import re
+from bisect import bisect_right
+
+from lifesynth.frontend.vhdl.source.objects import DataObject
+from lifesynth.frontend.vhdl.source.processes import Process, Trap
+from lifesynth.frontend.vhdl.source.staging import Edits, Source
+from lifesynth.frontend.vhdl.source.syntax import Node, SyntaxTree, kind_of, name_of
+
+
+class Outline:
+    def __init__(self, tree: SyntaxTree, source: Source) -> None:
+        self.tree, self.source = tree, source
+        entities = tree.all_of("entity_declaration")
+        top = next(entity for entity in entities if name_of(entity) == source.top.name)
+        self.ports = [*map(self.object, tree.listed(top, "port_chain"))]
+        generics = tree.listed(top, "generic_chain")
+        constants = (x for x in generics if kind_of(x) == "interface_constant_declaration")
+        self.generics = [*map(self.object, constants)]
+        nodes = tree.all_of("process_statement", "sensitized_process_statement")
+        processes = (Process(node, tree, source) for node in nodes)
+        self.processes = sorted(processes, key=lambda process: process.span.start)
+
+    def object(self, declaration: Node) -> DataObject:
+        return DataObject(declaration, self.tree, self.source)
+
+    def process_at(self, line: int) -> Process | None:
+        """The process that holds a line of GHDL's text."""
+        count = bisect_right(self.processes, line - 1, key=lambda process: process.span.start)
+        return next((x for x in self.processes[count - 1 : count] if line - 1 in x.span), None)
+
+    def mentions(self, value: str) -> bool:
+        """Whether a literal has this value of `std_logic`, such as `Z`."""
+        literal = re.compile(rf"'{value}'|\w*\"[\w-]*{value}[\w-]*\"")
+        return any(map(literal.fullmatch, set(self.source.words)))
+
+    def traps(self) -> list[Trap]:
+        constants = {*self.tree.all_of("signal_declaration")}
+        constants -= {each.declaration for process in self.processes for each in process.targets}
+        for instance in self.tree.all_of("component_instantiation_statement"):
+            constants -= {*map(self.tree.resolved, instance.iter("named_entity"))}
+        if [*self.tree.all_of("object_alias_declaration")]:  # an instance may drive one of those
+            constants.clear()
+        return [trap for process in self.processes if (trap := process.trap(constants))]
+
+    def labels(self) -> Edits:
+        """Edits that label each process, so that both tools have one name for its variables."""
+        edits = Edits()
+        for process in self.processes:
+            if process.is_explicit and not process.has_label:
+                edits.before[process.span.start] += f"{process.label} : "
+        return edits
+
+    def for_synthesis(self) -> Edits:
+        """The labels, and attributes that keep the names of the variables that may be registers.
+
+        GHDL drops the name of a variable that is only read after its clock edge.
+        """
+        edits = self.labels()
+        for process in (x for x in self.processes if x.is_explicit and x.has_edge):
+            read = {each.declaration for each in process.level_reads}
+            own = (x for x in process.node.findall("declaration_chain/el") if x in read)
+            if names := ", ".join(map(name_of, own)):
+                keep = f"attribute keep : boolean; attribute keep of {names} : variable is true;"
+                edits.before[process.body.start - 1] += keep
+        return edits
