@@ -52,7 +52,10 @@ class StepMaker:
         most = max(_DIRECTED_BITS // len(self._machine.logic.inputs), _VECTORS[0])
         if not self._dut.has_state:
             return self.from_states([*self._random_vectors(), *directed[:most]])
-        return [*self.from_the_start(self._random_ticks()), *self.from_states(directed[:most])]
+        return [*self.random_run(), *self.from_states(directed[:most])]
+
+    def random_run(self) -> list[TickStep]:
+        return self.from_the_start(self._random_ticks())
 
     def from_states(self, vectors: Sequence[int]) -> list[TickStep]:
         """A tick for each vector of the machine's inputs and stored bits.

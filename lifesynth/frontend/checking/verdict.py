@@ -65,11 +65,9 @@ class ReadingCheck:
             sample = f"for {plural(count, 'tick')}" if has_state else f"on {plural(count, 'input')}"
             extent = "on every input" if maker.is_exhaustive and not seen.stops else sample
             reached = (x for x in seen.stops if not has_state or x.step.tick is not None)
-            for at, stop in {x.error.at: x for x in [*reached][::-1]}.items():
-                self.warnings.append(
-                    f"{at}: {self._stopped(stop)}; the circuit may then do anything"
-                )
-            self.agreed.append(f"{self._simulator.name}, {extent}")
+            if stop := next(reached, None):
+                cause = f"{self._stopped(stop)}; the circuit may then do anything"
+                self.warnings.append(f"{stop.error.at}: {cause}")
 
     def _run(self, make_steps: Callable[[], Sequence[TickStep]]) -> Agreement | None:
         """Check some steps. After a mismatch in a state proved unreachable, others are made."""
@@ -173,6 +171,8 @@ class ReadingCheck:
         if step.tick is not None:
             ticks = step.history[: step.tick + 1]
             last = "; ".join(_settings(circuit, tick) for tick in ticks[-_SHOWN_TICKS:])
+            if not circuit.input_ports:
+                return f"in tick {step.tick}"
             return f"in tick {step.tick}, after {'...; ' * bool(ticks[_SHOWN_TICKS:])}{last}"
         given = {name: bool(step.inputs >> place & 1) for place, name in enumerate(machine.ports)}
         if not machine.storage:

@@ -22,12 +22,14 @@ _SUPPORT = "lifesynth_support.vhd"
 _STANDARDS = ("93c", "08")
 _OPTIONS = ("-fsynopsys", "-fexplicit", "-frelaxed", "-fno-caret-diagnostics")
 _RUN_OPTIONS = ("--ieee-asserts=disable", "--max-stack-alloc=0")
-_PLACE = re.compile(rf"(?: at )?{DESIGN}:(\d+)(?::\d+)?")
+_PLACE = re.compile(rf"{DESIGN}:(\d+)(?::\d+)?")
 _MESSAGE = re.compile(r"^(?:\S+:\d+:\d+|\S*ghdl\S*?):(?:(warning|note|error):)? (.+)", re.MULTILINE)
 _STOP = re.compile(
     r"^.*(?:\((?:assertion|report) failure\)|:error|:info): (.+)|^simulation \w+", re.MULTILINE
 )
 _UNDRIVEN = re.compile("never assigned|no assignment")
+_UNHANDLED = re.compile("unhandled|not supported|unsupported")
+_NEWER = "A newer release of GHDL may read it."
 _MISSING = "Give all the design's files. A vendor's library is no part of GHDL."
 _INSTALL = (
     "Install it: `apt install ghdl` on Debian and Ubuntu, or a release from"
@@ -72,9 +74,15 @@ class Ghdl:
         """GHDL's dump of the netlist."""
         self._write(DESIGN, self._source.text(edits))
         options = "--latches", "--no-formal", "--out=dump", *["-dm"] * (not finds_memories)
-        status, log = self._command("--synth", *options, DESIGN, "-e", self._source.top.name)
+        self._command("--remove")
+        status, log = self._command("-a", DESIGN)
+        if not status:
+            status, log = self._command("--synth", *options, self._source.top.name)
         if status:
             error = self._failure(log)
+            if _UNHANDLED.search(error.cause):
+                cause = f"GHDL's synthesis lacks an operator or statement here: {error.cause}"
+                raise SynthesisError(cause, error.at, f"Write it in another way. {_NEWER}")
             raise error if isinstance(error, LimitError) else SynthesisError(*error.args)
         said = (x for x in _MESSAGE.finditer(log) if x[1] == "warning" and _UNDRIVEN.search(x[2]))
         self.warnings = [str(self._worded(each[2], each[0])) for each in said]
@@ -96,6 +104,8 @@ class Ghdl:
         status, log = self._command("--elab-run", BENCH, *_RUN_OPTIONS, *options)
         if stop := _STOP.search(log):
             return self._worded(stop[1] or stop[0], log[stop.start() :])
+        if status and "GHDL Bug" in log:
+            raise self._failure(log)
         return self._failure(log) if status else None
 
     def _write(self, name: str, text: str) -> None:
@@ -127,13 +137,14 @@ class Ghdl:
             return LimitError(cause, self._source.at, "Look for a recursion that never ends.")
         crash = re.search(r"(?m)^raised .*", log)
         error = self._worded(crash[0] if crash else log.strip()[-200:], log)
-        hint = "A newer release of GHDL may read it."
-        return LifesynthError(f"GHDL itself failed on this design: {error.cause}", error.at, hint)
+        return LifesynthError(f"GHDL itself failed on this design: {error.cause}", error.at, _NEWER)
 
     def _worded(self, message: str, context: str) -> LifesynthError:
         """A message of GHDL's, at the first place in the design that the context cites."""
         place = _PLACE.search(context)
-        cause = re.sub(r'"\\?([^"]*)"', r"`\1`", _PLACE.sub("", message).strip())
+        cause = re.sub(
+            r'"+\\?([^"]+)"+', r"`\1`", re.sub(r" at \S+:\d+(:\d+)?", "", message).strip()
+        )
         return LifesynthError(printable(cause[:300]), self._source.locate(place[1] if place else 0))
 
 

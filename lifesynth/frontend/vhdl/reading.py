@@ -11,6 +11,7 @@ from xml.etree.ElementTree import ParseError
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Driving
 from lifesynth.core.errors import LifesynthError, LimitError, Position
+from lifesynth.frontend.checking.steps import StepMaker
 from lifesynth.frontend.checking.verdict import DisagreementError, ReadingCheck, SourceReading
 from lifesynth.frontend.clocking.ticks import to_ticks
 from lifesynth.frontend.lowering.lower import lower
@@ -32,7 +33,11 @@ _ADVICE = (
     " clock that passes through an assignment."
 )
 _HIDDEN = "what `translate_off` hides is left out, since the design could not be read with it"
-_ABOUT_X = re.compile("`x`")
+_DECLARED = re.compile(r"\b(?:signal|variable) ([\w ,]+) :")
+# The target of an assignment. It is empty for the initial value of something declared outside.
+_ASSIGNED = re.compile(
+    r"(?:;|=>|\b(?:begin|then|else|loop|generate|select)) (\w*)(?: [(.][^;]*?)? ?[<:]="
+)
 
 
 def read_vhdl(
@@ -55,7 +60,7 @@ def read_vhdl(
             circuit = read(files)
         except LifesynthError as error:
             hidden = [token for tokens in files for token in tokens if token.is_hidden]
-            if not _may_leave_out(hidden) or isinstance(error, LimitError | DisagreementError):
+            if isinstance(error, LimitError | DisagreementError) or not _may_leave_out(hidden):
                 raise
             circuit = read([[x for x in tokens if not x.is_hidden] for tokens in files])
             circuit = replace(circuit, warnings=(f"{hidden[0].at}: {_HIDDEN}", *circuit.warnings))
@@ -69,7 +74,9 @@ def read_vhdl(
 
 def _may_leave_out(hidden: Sequence[Token]) -> bool:
     """Whether there is hidden code, and it assigns nothing that is declared outside it."""
-    return bool(hidden)
+    text = "; " + " ".join(token.text for token in hidden if not token.text.endswith('"'))
+    own = {name for names in _DECLARED.findall(text) for name in names.split(" , ")}
+    return bool(hidden) and own.issuperset(_ASSIGNED.findall(text))
 
 
 class _Reading:
@@ -113,7 +120,8 @@ class _Reading:
         reading = SourceReading(logic, to_ticks(logic.machine, self._driving), reader)
         traps = _harmless_traps(outline, reading)
         simulator = GhdlSimulator(ghdl, outline, reading, elaborated.ports, design.stored)
-        check = ReadingCheck(replace(reading, rules=simulator.rules), simulator, _ADVICE)
+        reading = replace(reading, rules=simulator.rules)
+        check = ReadingCheck(reading, simulator, _ADVICE)
         try:
             check.simulate(bool(traps))
         except DisagreementError as error:
@@ -121,12 +129,16 @@ class _Reading:
                 raise
             cause = f"{traps[0].cause}: {error.cause}"
             raise DisagreementError(cause, traps[0].at, traps[0].hint) from None
-        if not check.coverage:
-            cause = f"{simulator.name} never gives an output of this design 0 or 1"
-            raise LifesynthError(cause, self._source.top.at, "Give its outputs their values.")
+        if not (check.coverage and check.coverage.output_bits):
+            cause = f"no output of this design is ever 0 or 1 in {simulator.name}"
+            raise LifesynthError(cause, self._source.top.at, "\n  ".join(ghdl.warnings[:3]) or None)
+        if reading.machine.has_state:
+            check.warnings += filter(
+                None, [simulator.unset_warning(StepMaker(reading).random_run())]
+            )
         # A `case` without `others` gives `x` in the netlist, but only for values that no type has.
         has_x = any(map(outline.mentions, "UXW-"))
-        said = (x for x in check.circuit.warnings if has_x or not _ABOUT_X.search(x))
+        said = (x for x in check.circuit.warnings if has_x or "`x`" not in x)
         warnings = [*ghdl.warnings, *(f"{x.at}: {x.cause}" for x in traps), *said, *check.warnings]
         known = check.circuit.provenance
         provenance = known._replace(

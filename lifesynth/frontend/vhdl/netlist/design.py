@@ -14,10 +14,9 @@ from lifesynth.frontend.rtlil.modules import (
     X,
     YosysCell,
     YosysModule,
-    Z,
 )
 from lifesynth.frontend.vhdl.netlist.dump import GhdlModule, Path
-from lifesynth.frontend.vhdl.netlist.gates import Named, Translation
+from lifesynth.frontend.vhdl.netlist.gates import Named, Translation, whole_ports
 from lifesynth.frontend.vhdl.netlist.layouts import Layout
 from lifesynth.frontend.vhdl.netlist.memories import GhdlMemory, WordPlaces
 from lifesynth.frontend.vhdl.netlist.registers import keeping, name_stored_bits
@@ -30,7 +29,7 @@ _ADDED_LABEL = re.compile(r"lifesynth_process\d+\.")
 
 
 class Elaborated(NamedTuple):
-    """What the simulator says of a design before it runs. A path is such as `:core:rows(2):q`."""
+    """What the simulator says of a design before it runs. A path is such as `core.rows[2].q`."""
 
     ports: Sequence[Layout]
     objects: Mapping[str, Layout]  # those that may have state, by path
@@ -56,7 +55,7 @@ class StoredObject(NamedTuple):
 
 class _Module:
     def __init__(self, module: GhdlModule, outline: Outline) -> None:
-        self.ghdl, self.cells = module, Translation(module, outline.source)
+        self.ghdl, self.cells = module, Translation(module, outline)
         gates = (gate for gate in self.cells.memories if gate.kind.startswith("$memory"))
         self.memories = sorted((GhdlMemory(x, self.cells) for x in gates), key=_part_number)
         self.keepers = {
@@ -84,7 +83,7 @@ class Design:
         self._outline, self._source, self._top = outline, outline.source, next(iter(netlist))
         for gate in (gate for module in netlist.values() for gate in module.gates):
             if gate.kind in netlist and not netlist[gate.kind].gates:
-                cause = f"no entity was found for the instance {quote(gate.path[-1])}"
+                cause = f"no entity was found for the component {quote(gate.kind)}"
                 hint = "Give its file too. A component needs an entity of its name and ports."
                 raise LifesynthError(cause, self._source.locate(gate.line), hint)
         self._modules = {name: _Module(x, outline) for name, x in netlist.items() if x.gates}
@@ -122,12 +121,12 @@ class _Instance:
         text = self._path
         for part in path:
             values = self._seen.iterations.get(text) if part.startswith("%") else None
-            text += f"({values[int(part[1:]) - 1]})" if values else f":{part}"
+            text += f"[{values[int(part[1:]) - 1]}]" if values else "." * bool(text) + part
         return text
 
     def name_of(self, path: Path) -> str:
         """A name such as `rows[2].q`. A process without a label is left out, if it can be."""
-        text = self.path_of(path)[len(self._path) + 1 :].translate(str.maketrans(":()", ".[]"))
+        text = self.path_of(path).removeprefix(self._path).removeprefix(".")
         if self._shared[_ADDED_LABEL.sub("", ".".join(path))] > 1:
             labels = [process.label for process in self._outline.processes]
             text = _ADDED_LABEL.sub(lambda x: f"process{labels.index(x[0][:-1]) + 1}.", text)
@@ -164,16 +163,14 @@ class _Instance:
             memory.add(self._memory_name(memory), layout, self._places(memory))
         for gate in cells.instances:
             inner = modules[gate.kind].ghdl
-            names = (self.name_of((name,)) for name in (*inner.inputs, *inner.outputs))
-            nets = [*(gate.inputs or [None] * len(inner.inputs)), *gate.outputs]
-            ports = [*modules[gate.kind].cells.inputs, *modules[gate.kind].cells.outputs]
-            given = (
-                cells.bits(x) or [X] * len(port.bits) for x, port in zip(nets, ports, strict=True)
+            pairs = zip(gate.inputs, inner.gates[0].outputs, strict=True)
+            given = [cells.bits(net) or [X] * port.width for net, port in pairs]
+            ports = whole_ports(
+                [*inner.inputs, *inner.outputs], [*given, *map(cells.bits, gate.outputs)]
             )
-            pins = dict(zip(names, given, strict=True))
-            result.cells.append(
-                YosysCell(gate.kind, self.name_of(gate.path), {}, pins, str(gate.line))
-            )
+            pins: dict[str, BitList] = {self.name_of((name,)): bits for name, bits in ports.items()}
+            label = self.name_of(gate.path)
+            result.cells.append(YosysCell(gate.kind, label, {}, pins, str(gate.line)))
         result.copies += (([bit], [driver]) for bit, driver in cells.drivers.items())
         result.copies = [(target, self._resolved(value)) for target, value in result.copies]
         for cell in result.cells:
@@ -213,7 +210,7 @@ class _Instance:
     def _check_output(self, port: DataObject, wire: NamedWire) -> None:
         """An `inout` port is an output if the design always drives it."""
         drivers = {self._cells.resolved(self._cells.drivers.get(bit, bit)) for bit in wire.bits}
-        if drivers & {X, Z} or self._outline.mentions("Z"):
+        if X in drivers or self._outline.mentions("Z"):
             cause = f"{quote(port.name)} is an inout port, and the design may not always drive it"
             raise LifesynthError(cause, port.at, "Split it into an input and an output.")
 

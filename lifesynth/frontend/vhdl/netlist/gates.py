@@ -1,6 +1,6 @@
 """Translates the gates of one of GHDL's modules into Yosys's cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import check_nodes, quote
 from lifesynth.frontend.rtlil.modules import ONE, ZERO, BitList, X, YosysCell, YosysModule, Z
 from lifesynth.frontend.vhdl.netlist.dump import Gate, GhdlModule, Net, Path
-from lifesynth.frontend.vhdl.source.staging import Source
+from lifesynth.frontend.vhdl.source.outline import Outline
 
 _BITS_A_NODE = 8  # about how many bits of nets there are for each gate, with those of mere wiring
 # VHDL's `=` is false for 'X' and '-', as Verilog's `===` is.
@@ -46,8 +46,10 @@ class Translation:
     A bit of GHDL's may stand for another, as `aliases` says. `resolved` follows those.
     """
 
-    def __init__(self, module: GhdlModule, source: Source) -> None:
-        self.source, self.result = source, YosysModule(module.name)
+    def __init__(self, module: GhdlModule, outline: Outline) -> None:
+        self.source, self.result = outline.source, YosysModule(module.name)
+        # GHDL also writes 'Z' for a bit that nothing assigns, which is 'U' in the simulator.
+        self._floating = Z if outline.mentions("Z") else X
         self.aliases: dict[int, int] = {}
         self.drivers: dict[int, int] = {}  # of the bits that have names
         self.muxes: dict[int, Mux] = {}
@@ -59,10 +61,12 @@ class Translation:
         self._bits: dict[int, BitList] = {}
         self.gate_of = {net: gate for gate in module.gates for net in gate.outputs}
         own, *gates = module.gates
-        inputs = zip(module.inputs, own.outputs, strict=True)
-        self.inputs = [Named((name,), self.bits(net), own.line) for name, net in inputs]
-        for name, net, width in zip(module.outputs, own.inputs, module.widths, strict=True):
-            self._name((name,), self.fresh(width), self.bits(net) or [X] * width, own.line)
+        inputs = whole_ports(module.inputs, map(self.bits, own.outputs))
+        self.inputs = [Named((name,), bits, own.line) for name, bits in inputs.items()]
+        pairs = zip(own.inputs, module.widths, strict=True)
+        values = (self.bits(net) or [X] * width for net, width in pairs)
+        for name, value in whole_ports(module.outputs, values).items():
+            self._name((name,), self.fresh(len(value)), value, own.line)
         self.outputs = [*self.named]
         for gate in gates:
             self._translate(gate)
@@ -158,7 +162,7 @@ class Translation:
             cell = _UNSIGNED.get(kind) or _SIGNED[kind]
             return self.operate(cell, line, width, *inputs, signed=kind in _SIGNED)
         if kind.startswith("$const_"):
-            return _constant(gate, width)
+            return [self._floating if bit == Z else bit for bit in _constant(gate, width)]
         if kind.startswith("$concat"):
             return [*chain(*reversed(inputs))]
         match kind[1:], inputs:
@@ -205,6 +209,14 @@ class Translation:
     def _refusal(self, gate: Gate) -> LifesynthError:
         cause = f"GHDL makes the gate {quote(gate.kind)} of this, which lifesynth cannot build"
         return LifesynthError(cause, self.source.locate(gate.line))
+
+
+def whole_ports(names: Sequence[str], values: Iterable[BitList]) -> dict[str, list[int]]:
+    """The bits of each port. GHDL gives each field of a record as a port, such as `bus[data]`."""
+    ports: dict[str, list[int]] = {}
+    for name, bits in zip(names, values, strict=True):
+        ports.setdefault(name.partition("[")[0], []).extend(bits)
+    return ports
 
 
 def _constant(gate: Gate, width: int) -> BitList:

@@ -50,6 +50,7 @@ class GhdlMemory:
             (hit,) = module.operate("$and", port.line, 1, same, module.bits(write.inputs[3]))
             value = module.choose(hit, value, module.bits(write.inputs[4]), port.line)
         module.flip_flops(port, port.inputs[2], data, D=value, EN=module.bits(port.inputs[3]))
+        module.clocked |= dict.fromkeys(data, 0)  # GHDL gives the port the line of another one
         return word
 
     def places(self, layout: Layout, parts: Sequence["GhdlMemory"]) -> WordPlaces:

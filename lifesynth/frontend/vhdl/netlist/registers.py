@@ -52,7 +52,8 @@ def name_stored_bits(module: Translation, outline: Outline) -> Keepers:
 def keeping(outline: Outline, path: Path, line: int) -> list[Process]:
     """The processes that may store an object at a line, which is their own or a procedure's."""
     there = outline.process_at(line)
-    return [x for x in ([there] if there else outline.processes) if path[-1] in x.assigned]
+    able = [there] if there else (x for x in outline.processes if x.has_edge or x.has_calls)
+    return [process for process in able if path[-1] in process.assigned]
 
 
 def _is_variable(path: Path, processes: Sequence[Process]) -> bool:

@@ -9,16 +9,13 @@ from lifesynth.frontend.vhdl.simulation.support import COMMANDS, RESULTS
 from lifesynth.frontend.vhdl.source.outline import Outline
 from lifesynth.frontend.vhdl.source.tokens import next_of
 
-_INSTANCE = "lifesynth_tested"
-TESTED = f":{BENCH}:{_INSTANCE}"  # how the path of each object of the design starts
-
 _TEXT = """
 library ieee; {context}
 entity {bench} is {generics} end;
 architecture lifesynth_steps of {bench} is
   {declarations}
 begin
-  {instance} : entity work.{top} port map ({connections});
+  lifesynth_tested : entity work.{top} port map ({connections});
   {statements}
 end;
 """
@@ -43,7 +40,6 @@ def bench_text(outline: Outline, declarations: Iterable[str], statements: str = 
         bench=BENCH,
         generics=generics,
         declarations="\n  ".join(declarations),
-        instance=_INSTANCE,
         top=source.top.name,
         connections=", ".join(map(port_signal, range(len(outline.ports)))),
         statements=statements,

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from lifesynth.frontend.vhdl.netlist.design import Keeper
+from lifesynth.frontend.vhdl.simulation.paths import path_of, with_paths
 from lifesynth.frontend.vhdl.simulation.support import PACKAGE
 from lifesynth.frontend.vhdl.source.objects import DataObject, ScalarType, Visit
 from lifesynth.frontend.vhdl.source.outline import Outline
@@ -39,28 +40,23 @@ def kept_objects(
         yield process, [(outline.object(process.assigned[x]), own[x]) for x in own]
 
 
-def labelled(outline: Outline) -> Edits:
-    """The edits that every simulated text starts from."""
-    edits = outline.labels()
-    for start in outline.source.starts.values():
-        edits.before[start] += "library ieee; "
-    return edits
-
-
 def instrumented(outline: Outline, keepers: Sequence[Keeper]) -> Edits:
-    edits = labelled(outline)
+    edits = with_paths(outline)
+    outline.add_labels(edits)
     for process, objects in kept_objects(outline, keepers):
-        parts = [_serving(process, n, *each) for n, each in enumerate(objects)]
+        parts = [_serving(outline, process, n, *each) for n, each in enumerate(objects)]
         declarations, serving = map(" ".join, zip(*parts, strict=True))
         extend_process(edits, outline.source, process, declarations, serving)
     return edits
 
 
-def _serving(process: Process, number: int, kept: DataObject, is_memory: bool) -> tuple[str, str]:
+def _serving(
+    outline: Outline, process: Process, number: int, kept: DataObject, is_memory: bool
+) -> tuple[str, str]:
     """The declarations and the statements that load or save one object."""
     handle, copy = f"lifesynth_object{number}", f"lifesynth_copy{number}"
     declarations = f"constant {handle} : std.standard.integer"
-    declarations += f" := {PACKAGE}.object_at({kept.name}'path_name);"
+    declarations += f" := {PACKAGE}.object_at({path_of(outline, kept.node, kept.name)});"
     rewind = f"{PACKAGE}.rewind({handle});"
     if kept.is_variable or is_memory:
         wanted = f"{PACKAGE}.is_element_served({handle})" if is_memory else ""
@@ -70,8 +66,11 @@ def _serving(process: Process, number: int, kept: DataObject, is_memory: bool) -
         declarations += f" variable {copy} : {kept.subtype};"
         parts = ["".join(x.selects) for x in process.targets if x.declaration is kept.node]
         load = save = kept.walk(copy, getting(":="))
-        load += "".join(f" {kept.name}{part} <= {copy}{part};" for part in parts)
-        save += "".join(f" {copy}{part} := {kept.name}{part}'driving_value;" for part in parts)
+        for place, part in enumerate(parts):
+            alias = f"{handle}_{place}" if part else kept.name  # GHDL fails on a bare slice here
+            declarations += f" alias {alias} is {kept.name}{part};" * bool(part)
+            load += f" {kept.name}{part} <= {copy}{part};"
+            save += f" {copy}{part} := {alias}'driving_value;"
         save += f" {rewind} {kept.walk(copy, putting)}"
     serve = f"{rewind} if {PACKAGE}.is_loading then {load} else {save} end if;"
     return declarations, f"if {PACKAGE}.is_served({handle}) then {serve} end if;"

@@ -11,31 +11,31 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.frontend.vhdl.ghdl import Ghdl
 from lifesynth.frontend.vhdl.netlist.design import Elaborated, Keeper
 from lifesynth.frontend.vhdl.netlist.layouts import Layout, Scalar
-from lifesynth.frontend.vhdl.simulation.bench import TESTED, bench_text, port_signal, run_bench
-from lifesynth.frontend.vhdl.simulation.instrumenting import extend_process, kept_objects, labelled
+from lifesynth.frontend.vhdl.simulation.bench import bench_text, port_signal, run_bench
+from lifesynth.frontend.vhdl.simulation.instrumenting import extend_process, kept_objects
+from lifesynth.frontend.vhdl.simulation.paths import iteration_of, path_of, with_paths
 from lifesynth.frontend.vhdl.simulation.support import PACKAGE, command_header, support_package
 from lifesynth.frontend.vhdl.source.objects import DataObject, ScalarType
 from lifesynth.frontend.vhdl.source.outline import Outline
 from lifesynth.frontend.vhdl.source.processes import statement_start
+from lifesynth.frontend.vhdl.source.syntax import Node
 from lifesynth.frontend.vhdl.source.tokens import next_of
 
 # A description is a path, and then these marks, each followed by its numbers.
 _END, _LOGIC, _DISCRETE, _INDICES = range(4)
-_COPY, _TWIN = "lifesynth_copy", "lifesynth_twin_"
+_COPY = "lifesynth_copy"
+_ITERATION = " at "  # between the path of a `for ... generate` and a value of its parameter
 
 
 def elaborate(ghdl: Ghdl, outline: Outline, keepers: Sequence[Keeper]) -> Elaborated:
-    source, edits = outline.source, labelled(outline)
-    for process, objects in kept_objects(outline, keepers):
-        probes = (_probe(n, kept, f"{kept.name}'path_name") for n, (kept, _) in enumerate(objects))
-        extend_process(edits, source, process, " ".join(probes), "")
+    source, edits = outline.source, with_paths(outline)
     for statement in outline.tree.all_of("for_generate_statement"):
-        start = statement_start(source, statement)
-        head = source.spelled(start, next_of(source.words, start, "generate") + 1)
-        probe = f"variable {_COPY} : std.standard.bit;"
-        probe += _at_elaboration(0, "", _notes(f"{_COPY}'path_name", _END))
-        twin = f"{_TWIN}{head} process {probe} begin wait; end process; end generate; "
-        edits.before[start] += twin
+        edits.before[statement_start(source, statement)] += _iterations(outline, statement)
+    outline.add_labels(edits)
+    for process, objects in kept_objects(outline, keepers):
+        paths = ((kept, path_of(outline, kept.node, kept.name)) for kept, _ in objects)
+        probes = (_probe(number, *each) for number, each in enumerate(paths))
+        extend_process(edits, source, process, " ".join(probes), "")
     ports = [
         f"signal {port_signal(n)} : {port.subtype}; " + _probe(n, port, f'"{port_signal(n)}"')
         for n, port in enumerate(outline.ports)
@@ -46,14 +46,23 @@ def elaborate(ghdl: Ghdl, outline: Outline, keepers: Sequence[Keeper]) -> Elabor
         raise LifesynthError(f"GHDL's simulator cannot start this design: {stop.cause}", stop.at)
     layouts, iterations = {}, defaultdict(list)
     for path, layout in _descriptions(iter(results)):
-        outer, twin, inner = path.removeprefix(TESTED).partition(_TWIN)
-        label, _, value = inner.partition("(")
-        if twin:
-            iterations[outer + label].append(value.rpartition(")")[0])
+        label, is_iteration, value = path.partition(_ITERATION)
+        if is_iteration:
+            iterations[label].append(value)
         else:
-            layouts[outer] = layout
+            layouts[path] = layout
     own = [layouts.pop(port_signal(number)) for number in range(len(ports))]
     return Elaborated(own, layouts, iterations)
+
+
+def _iterations(outline: Outline, statement: Node) -> str:
+    """A process that describes each iteration of a `for ... generate`, from left to right."""
+    source, start = outline.source, statement_start(outline.source, statement)
+    loop = source.spelled(start + 2, next_of(source.words, start, "generate"))
+    path = path_of(outline, statement, outline.label_of(statement) + _ITERATION)
+    notes = _notes(f"{path} & {iteration_of(outline, statement)}", _END)
+    probe = _at_elaboration(0, "", f"{loop} loop {notes} end loop;")
+    return f"process {probe} begin wait; end process; "
 
 
 def _notes(*values: object) -> str:

@@ -7,13 +7,20 @@ from itertools import accumulate, chain
 
 from lifesynth.core.circuit import transposed
 from lifesynth.core.errors import LifesynthError
-from lifesynth.formats.messages import quote
+from lifesynth.formats.messages import listing, quote
 from lifesynth.frontend.checking.comparing import Observed, Script, Transcript
-from lifesynth.frontend.checking.events import DesignUnderTest, SimulatorRules, TickStep, WordPlace
+from lifesynth.frontend.checking.events import (
+    DesignUnderTest,
+    SimulatorRules,
+    TickStep,
+    WordPlace,
+    value_in,
+)
+from lifesynth.frontend.rtlil.modules import X
 from lifesynth.frontend.vhdl.ghdl import Ghdl
 from lifesynth.frontend.vhdl.netlist.design import StoredObject
 from lifesynth.frontend.vhdl.netlist.layouts import Layout
-from lifesynth.frontend.vhdl.simulation.bench import TESTED, bench_text, port_signal, run_bench
+from lifesynth.frontend.vhdl.simulation.bench import bench_text, port_signal, run_bench
 from lifesynth.frontend.vhdl.simulation.channels import BitPlace, Channel
 from lifesynth.frontend.vhdl.simulation.instrumenting import getting, instrumented, putting
 from lifesynth.frontend.vhdl.simulation.support import (
@@ -71,6 +78,28 @@ class GhdlSimulator:
         bounds = (*self._inputs.bounds(), *self._state.bounds())
         self.rules = SimulatorRules(resets_by_level=True, has_fixed_tables=True, bounds=bounds)
         self._compile()
+
+    def unset_warning(self, steps: Sequence[TickStep]) -> str | None:
+        """A warning, if an output shows that the design starts with 0 where it has 'U'."""
+        logic, known = self._dut.logic, self._at_first(self._state).known
+        pairs = zip(logic.machine.storage, logic.variables, strict=True)
+        bits = ((bit, x.wire) for bit, x in pairs if bit.now not in self._dut.ticked.plan.wires)
+        unset = {wire: bit.at for bit, wire in bits if not value_in(known, bit.now)}
+        memories = (name for name, each in self._memories.items() if X in each.layout.initial())
+        if not (steps and (unset := unset | {name: logic.origin(name) for name in memories})):
+            return None
+        script = Script([step._replace(words={}) for step in steps], [()] * len(steps))
+        zeroed = self._zeroed()
+        for slot, value in self._state.values(steps[0].start):
+            zeroed[slot] = value
+        runs = (self._run(script, x, sets_state=False).outputs for x in (zeroed, self._values))
+        ports = (port for port in logic.ports if port.direction == "output")
+        for name, ours, theirs in zip((x.title for x in ports for _ in x.bits), *runs, strict=True):
+            if ours.known & theirs.known & (ours.value ^ theirs.value):
+                cause = f"{listing([*unset])} has no initial value, and starts at 0"
+                there = f"In {self.name} it starts as 'U', and {quote(name)} can then differ"
+                return f"{next(iter(unset.values()))}: {cause}. {there}"
+        return None
 
     def _object(self, name: str, wire: str) -> StoredObject:
         if wire not in self._stored:
@@ -136,24 +165,30 @@ class GhdlSimulator:
             drive += f"{seek} {port.walk(name, getting('<='))}\n"
         steps = _STEPS.format(package=PACKAGE, drive=drive, sample=sample)
         edits = instrumented(self._outline, [x for each in self._objects for x in each.keepers])
-        support = support_package([TESTED + path for path in self._slots])
+        support = support_package([*self._slots])
         self._ghdl.compile(support, edits, bench_text(self._outline, declarations, steps))
 
     def run(self, dut: DesignUnderTest, script: Script) -> Transcript:
-        values, first = [*self._values], script.steps[0]
-        given = [self._inputs.values(first.start if dut.has_state else first.inputs)]
-        contents = {place: self._word(place) for place in dut.initial_words()}
-        given += (contents[place].values(word) for place, word in dut.initial_words().items())
-        for slot, value in chain(*given):  # a word that nothing fills is made 0
+        contents = {place: self._at_first(self._word(place)) for place in dut.initial_words()}
+        return self._run(script, self._zeroed(), sets_state=True)._replace(contents=contents)
+
+    def _zeroed(self) -> list[int]:
+        """The slots at first, with 0 in each word of a memory that nothing fills."""
+        values = [*self._values]
+        for place, word in self._dut.initial_words().items():
+            for slot, value in self._word(place).values(word):
+                values[slot] = value
+        return values
+
+    def _run(self, script: Script, slots: Sequence[int], sets_state: bool) -> Transcript:
+        values, first, has_state = [*slots], script.steps[0], self._dut.has_state
+        for slot, value in self._inputs.values(first.start if has_state else first.inputs):
             values[slot] = value
         commands = [*command_header([*self._slots.values()], values)]
         commands += Command.LOAD, self._registers[1], len(values)
         for step, shown in zip(*script, strict=True):
-            commands += self._tick(step, shown) if dut.has_state else self._vector(step)
-        results, stop = run_bench(self._ghdl, commands)
-        return self._transcript(script, results, stop)._replace(
-            contents={place: self._at_first(word) for place, word in contents.items()}
-        )
+            commands += self._tick(step, shown, sets_state) if has_state else self._vector(step)
+        return self._transcript(script, *run_bench(self._ghdl, commands))
 
     def _at_first(self, channel: Channel) -> Observed:
         return channel.observed(self._values[slot] for slot in channel.slots)
@@ -162,13 +197,14 @@ class GhdlSimulator:
         drive = *_setting(Command.SET, self._inputs, step.inputs), Command.DRIVE
         return [*drive, Command.SAMPLE, *_showing(self._outputs)]
 
-    def _tick(self, step: TickStep, shown: Sequence[WordPlace]) -> Iterator[int]:
+    def _tick(self, step: TickStep, shown: Sequence[WordPlace], sets_state: bool) -> Iterator[int]:
         for place, value in step.words.items():
             word = self._word(place)
             yield from (Command.SAVE, *_span([word]), *_showing(word))
             yield from (*_setting(Command.PRESET, word, value), Command.LOAD, *_span([word]))
         yield from _setting(Command.PRESET, self._inputs, step.start)
-        yield from _setting(Command.PRESET, self._state, step.start)
+        if sets_state:
+            yield from _setting(Command.PRESET, self._state, step.start)
         yield from (Command.DRIVE, Command.RESTORE, *self._registers)
         inputs, plan = step.start, self._dut.ticked.plan
         for group in self._groups:

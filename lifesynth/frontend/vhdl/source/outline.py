@@ -15,15 +15,21 @@ class Outline:
         entities = tree.all_of("entity_declaration")
         top = next(entity for entity in entities if name_of(entity) == source.top.name)
         self.ports = [*map(self.object, tree.listed(top, "port_chain"))]
+        self._literals = {word for word in source.words if word.endswith(("'", '"'))}
         generics = tree.listed(top, "generic_chain")
         constants = (x for x in generics if kind_of(x) == "interface_constant_declaration")
         self.generics = [*map(self.object, constants)]
         nodes = tree.all_of("process_statement", "sensitized_process_statement")
         processes = (Process(node, tree, source) for node in nodes)
         self.processes = sorted(processes, key=lambda process: process.span.start)
+        self._labels = {process.node: process.label for process in self.processes}
 
     def object(self, declaration: Node) -> DataObject:
         return DataObject(declaration, self.tree, self.source)
+
+    def label_of(self, statement: Node) -> str:
+        """Its label, or the one that `add_labels` gives it."""
+        return statement.get("label") or self._labels.get(statement, "")
 
     def process_at(self, line: int) -> Process | None:
         """The process that holds a line of GHDL's text."""
@@ -33,7 +39,7 @@ class Outline:
     def mentions(self, value: str) -> bool:
         """Whether a literal has this value of `std_logic`, such as `Z`."""
         literal = re.compile(rf"'{value}'|\w*\"[\w-]*{value}[\w-]*\"")
-        return any(map(literal.fullmatch, set(self.source.words)))
+        return any(map(literal.fullmatch, self._literals))
 
     def traps(self) -> list[Trap]:
         constants = {*self.tree.all_of("signal_declaration")}
@@ -44,20 +50,26 @@ class Outline:
             constants.clear()
         return [trap for process in self.processes if (trap := process.trap(constants))]
 
-    def labels(self) -> Edits:
-        """Edits that label each process, so that both tools have one name for its variables."""
-        edits = Edits()
+    def add_labels(self, edits: Edits) -> None:
+        """Label each process, so that both tools have one name for its variables."""
         for process in self.processes:
             if process.is_explicit and not process.has_label:
                 edits.before[process.span.start] += f"{process.label} : "
-        return edits
 
     def for_synthesis(self) -> Edits:
-        """The labels, and attributes that keep the names of the variables that may be registers.
+        """The labels, and declarations that change nothing but keep GHDL from two shortcuts.
 
-        GHDL drops the name of a variable that is only read after its clock edge.
+        It drops the name of a register that is a variable, if that is only read after its clock
+        edge. And GHDL 2 gives 'X' for a latch that no earlier statement reads.
         """
-        edits = self.labels()
+        edits = Edits()
+        for process in (x for x in self.processes if x.has_branches and not x.has_edge):
+            signals = (x for x in process.assigned.values() if kind_of(x) == "signal_declaration")
+            for signal in map(self.object, signals):
+                label, copy = f"lifesynth_block{process.span.start}_{signal.name}", "lifesynth_copy"
+                reader = f"signal {copy} : {signal.subtype}; begin {copy} <= {signal.name};"
+                edits.before[process.span.start] += f"{label} : block {reader} end block; "
+        self.add_labels(edits)
         for process in (x for x in self.processes if x.is_explicit and x.has_edge):
             read = {each.declaration for each in process.level_reads}
             own = (x for x in process.node.findall("declaration_chain/el") if x in read)

@@ -14,6 +14,7 @@ _SELECTS = ("indexed_name", "slice_name", "selected_element")
 _SIGNALS = ("signal_declaration", "interface_signal_declaration")
 _OBJECTS = (*_SIGNALS, "variable_declaration")
 _EVENTS = ("event_attribute", "stable_attribute")
+_BRANCHING = ("if_", "case_", "conditional_", "selected_wave", "concurrent_sel", "exit_", "next_")
 _SUBPROGRAMS = ("function_declaration", "procedure_declaration")
 
 
@@ -49,7 +50,7 @@ class Process:
         self.targets: dict[Access, None] = {}
         self.reads: dict[Access, None] = {}
         self.level_reads: dict[Access, None] = {}  # those that no clock edge guards
-        self.has_edge = False
+        self.has_edge = self.has_branches = self.has_calls = False
         self._survey()
 
     @property
@@ -105,6 +106,8 @@ class Process:
         while pending:
             node, is_guarded = pending.pop()
             kind = kind_of(node)
+            self.has_branches |= kind.startswith(_BRANCHING)
+            self.has_calls |= kind == "procedure_call"
             if kind.endswith("array_attribute"):  # such as `'range`, which reads no value
                 continue
             if kind in (*_SELECTS, "simple_name", "selected_name"):
@@ -192,4 +195,4 @@ def _is_covered(read: Access, listed: list[Access]) -> bool:
 
 def statement_start(source: Source, statement: Node) -> int:
     """The first token of a concurrent statement."""
-    return previous_of(source.words, place_of(statement), ";", "begin", "generate") + 1
+    return previous_of(source.words, place_of(statement), ";", "begin", "generate", "=>") + 1

@@ -16,6 +16,7 @@ _HEAD = re.compile(
     r"(entity|package body|package|context) (\w+) is|(architecture|configuration) (\w+) of (\w+) is"
 )
 _REFERENCE = re.compile(r"(?<=\bwork \. )\w+|(?<=: entity )\w+|(?<=use entity )\w+|(?<=is new )\w+")
+_ARCHITECTURE = re.compile(r"entity (?:\w+ \. )?\w+ \( (\w+) \)|\bfor (\w+) (?!in )")
 _COMPONENT = re.compile(r": (?:component (\w+)|(\w+) (?:port|generic) map)")
 
 
@@ -47,6 +48,11 @@ class Unit:
     @cached_property
     def uses(self) -> list[str]:
         return [*self.needs, *map("".join, _COMPONENT.findall(self._text))]
+
+    @property
+    def architectures(self) -> list[str]:
+        """The names of those that it may ask for."""
+        return [*map("".join, _ARCHITECTURE.findall(self._text))]
 
     @property
     def has_ports(self) -> bool:
@@ -115,6 +121,7 @@ class Library:
         self._units, self._at = units, at
         self._primary: dict[str, list[Unit]] = {}
         self._secondary: dict[str, list[Unit]] = {}
+        self._asked = {name for unit in units for name in unit.architectures}
         for unit in units:
             found = self._primary if unit.is_primary else self._secondary
             found.setdefault(unit.name if unit.is_primary else unit.owner, []).append(unit)
@@ -153,7 +160,10 @@ class Library:
         return LifesynthError(cause, entities[0].at, "Give the file of the design that it tests.")
 
     def _parts(self, name: str) -> list[Unit]:
-        return [*self._primary.get(name, ()), *self._secondary.get(name, ())]
+        """A primary unit, any architecture of it that something asks for, and its last one."""
+        secondary = self._secondary.get(name, [])
+        asked = [unit for unit in secondary[:-1] if unit.name in self._asked]
+        return [*self._primary.get(name, ()), *asked, *secondary[-1:]]
 
     def _below(self, name: str) -> list[str]:
         return [*module_graph([name], lambda x: [y for u in self._parts(x) for y in u.uses])]
