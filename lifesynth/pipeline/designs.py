@@ -1,4 +1,4 @@
-"""A specification, read from a file, a line of text or sympy expressions."""
+"""A specification, read from a file, a line of text, sympy expressions or Amaranth."""
 
 import os
 import re
@@ -19,8 +19,10 @@ from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.netlist import Netlist
 from lifesynth.formats.messages import errors_at, quote
+from lifesynth.frontend.amaranth_reader import is_amaranth, read_component
 from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import to_ticks
+from lifesynth.frontend.other_formats import advice_for
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.settings import driving_of
@@ -75,6 +77,9 @@ def _read(spec: object, options: Options) -> Design:
         return replace(_design(UNNAMED, circuit), equations=equations)
     if isinstance(spec, Circuit | Netlist):
         return _design(re.sub(r"[^\w-]", "_", spec.name) or UNNAMED, spec)
+    if is_amaranth(spec):
+        circuit = read_component(spec, driving_of(options))
+        return replace(_design(circuit.name, circuit), driven=True)
     from lifesynth.pipeline.symbolic import equations_of, from_sympy
 
     return replace(_design(UNNAMED, from_sympy(spec, UNNAMED)), equations=equations_of(spec))
@@ -101,6 +106,10 @@ def _reader_of(path: Path) -> str:
         hint = 'Give a file with its ending, or an equation in quotes, such as "f = a".'
         raise LifesynthError("no such file", at, None if path.suffix else hint)
     name = registry.for_suffix("reader", path.suffix)
+    if name is None and (advice := advice_for(path.suffix)):
+        raise LifesynthError(
+            f"no reader takes this file's ending: it is {advice[0]}", at, advice[1]
+        )
     if name is None:
         endings = " ".join(registry.suffixes("reader"))
         raise LifesynthError("no reader takes this file's ending", at, f"Known endings: {endings}")
@@ -115,7 +124,7 @@ def _read_files(paths: Sequence[Path], options: Options) -> Design:
     reader = registry.create("reader", name, options)
     for path, own in names.items():
         if len(paths) > 1 and (own != name or not isinstance(reader, MultiFileReader)):
-            hint = "Only Verilog files can be joined into one design."
+            hint = "Only Verilog files, or only VHDL files, can be joined into one design."
             raise LifesynthError("this file must be given alone", Position(str(path)), hint)
     with errors_at(Position(str(first)), LimitError), registry.running(reader=name):
         if driven := isinstance(reader, DrivenReader):

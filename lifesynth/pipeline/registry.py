@@ -16,6 +16,9 @@ from lifesynth.pipeline.options import Options, unknown
 GROUP = "lifesynth.plugins"
 KINDS = ("reader", "rewrite", "library", "placer", "engine", "exporter")
 
+# An outside plugin may have had the name or an ending of one of these first, and so goes before it.
+_LATER_READERS = ("vhdl", "rtlil", "logisim")
+
 _TRUTH = {"true": True, "false": False}
 # These options override a plugin's field of the same name only if the user has set them.
 _ONLY_IF_GIVEN = ("rules", "parameters", "defines", "includes", "tie", "reset", "clock", "threads")
@@ -29,10 +32,22 @@ class PluginError(LifesynthError):
 def _entries() -> dict[str, list[EntryPoint]]:
     """The entry points by `KIND.NAME`, lifesynth's own first. Two under one name are a clash."""
     found: dict[str, list[EntryPoint]] = {}
-    ordered = sorted(entry_points(group=GROUP), key=lambda e: (_package(e) != "lifesynth", e.name))
-    for entry in ordered:
-        found.setdefault(entry.name, []).append(entry)
+    entries = sorted(entry_points(group=GROUP), key=lambda e: (_package(e) != "lifesynth", e.name))
+    outside = {entry.name for entry in entries if _package(entry) != "lifesynth"}
+    for entry in entries:
+        if not (_is_later(entry) and entry.name in outside):
+            found.setdefault(entry.name, []).append(entry)
     return found
+
+
+def _is_later(entry: EntryPoint) -> bool:
+    return _package(entry) == "lifesynth" and entry.name.removeprefix("reader.") in _LATER_READERS
+
+
+def is_later_ending(suffix: str) -> bool:
+    """Whether files with this ending are read only since lifesynth has had other languages."""
+    name = for_suffix("reader", suffix)
+    return name is not None and _is_later(_entries()[f"reader.{name}"][0])
 
 
 def _package(entry: EntryPoint) -> str:
@@ -142,7 +157,7 @@ def _parsed(key: str, text: str, default: object) -> object:
 
 def _suffixes(kind: str) -> Iterator[tuple[str, str]]:
     """Each file ending with the plugin that takes it, skipping broken plugins."""
-    for name in names(kind):
+    for name in sorted(names(kind), key=lambda name: _is_later(_entries()[f"{kind}.{name}"][0])):
         with suppress(PluginError):
             yield from ((suffix, name) for suffix in load(kind, name).suffixes)
 
@@ -155,7 +170,8 @@ def suffixes(kind: str) -> list[str]:
 def for_suffix(kind: str, suffix: str) -> str | None:
     """The reader or exporter for a file ending. One named after the ending is preferred."""
     suffix = suffix.lower()
-    if suffix[1:] in names(kind) and suffix in load(kind, suffix[1:]).suffixes:
+    named = _entries().get(f"{kind}.{suffix[1:]}")
+    if named and not _is_later(named[0]) and suffix in load(kind, suffix[1:]).suffixes:
         return suffix[1:]
     return next((name for known, name in _suffixes(kind) if known == suffix), None)
 

@@ -64,6 +64,7 @@ class ReadingCheck:
             count = len(seen.steps)
             sample = f"for {plural(count, 'tick')}" if has_state else f"on {plural(count, 'input')}"
             extent = "on every input" if maker.is_exhaustive and not seen.stops else sample
+            self.agreed.append(f"{self._simulator.name}, {extent}")
             reached = (x for x in seen.stops if not has_state or x.step.tick is not None)
             if stop := next(reached, None):
                 cause = f"{self._stopped(stop)}; the circuit may then do anything"

@@ -24,7 +24,7 @@ _ESCAPE = re.compile(rb"\\([0-7]{3}|.)")
 
 def read_rtlil(text: str, at: Position) -> dict[str, YosysModule]:
     """The modules by name. Raises ValueError or LookupError for text that is no RTLIL."""
-    parser = _RtlilParser(at)
+    parser = RtlilParser(at)
     for line in text.split("\n"):
         if words := line.split():
             parser.feed(words, line)
@@ -41,7 +41,10 @@ def _digits(word: str) -> str:
     width, quote, digits = word.partition("'")
     if not quote:
         return f"{int(word) % 2**32:032b}"
-    return (digits.removeprefix("s") or "x").rjust(int(width), "x") if int(width) else ""
+    digits = digits.removeprefix("s") or "x"
+    return (
+        digits.rjust(int(width), digits[0].replace("1", "0"))[-int(width) :] if int(width) else ""
+    )
 
 
 def _text(line: str) -> str:
@@ -52,7 +55,9 @@ def _text(line: str) -> str:
     return _ESCAPE.sub(unescaped, quoted.encode()).decode("utf-8", "replace")
 
 
-class _RtlilParser:
+class RtlilParser:
+    """Builds modules from the words of each line, which it takes to be valid."""
+
     def __init__(self, at: Position) -> None:
         self.at = at
         self.modules: dict[str, YosysModule] = {}
@@ -69,9 +74,9 @@ class _RtlilParser:
         keyword = words[0]
         if keyword == "attribute":
             if words[1] == "\\src":
-                self.src = words[2]
+                self.src = line[line.index("\\src") + 4 :].strip()
             elif words[1] == "\\init" and words[2][0] != '"':
-                (self.initial,) = self._signals(words[2:])
+                (self.initial,) = self.signals(words[2:])
             return
         if self.cell:
             self._in_cell(self.cell, words, line)
@@ -90,7 +95,7 @@ class _RtlilParser:
                 self.cell = YosysCell(_name(words[1]), _name(words[2]), {}, {}, self.src)
                 module.cells.append(self.cell)
             case "connect":
-                target, value = self._signals(words[1:])
+                target, value = self.signals(words[1:])
                 module.copies.append((target, value))
             case "process":
                 self.process = YosysProcess(self.src)
@@ -121,7 +126,7 @@ class _RtlilParser:
 
     def _in_cell(self, cell: YosysCell, words: list[str], line: str) -> None:
         if words[0] == "connect":
-            (cell.connections[_name(words[1])],) = self._signals(words[2:])
+            (cell.connections[_name(words[1])],) = self.signals(words[2:])
         elif words[0] == "parameter":
             name = next(word for word in words[1:] if word[0] in "\\$")
             cell.parameters[_name(name)] = _text(line) if line[-1] == '"' else _digits(words[-1])
@@ -131,19 +136,19 @@ class _RtlilParser:
     def _in_process(self, process: YosysProcess, words: list[str]) -> None:
         match words[0]:
             case "sync":
-                process.triggers.append((words[1], next(self._signals(words[2:]), ())))
+                process.triggers.append((words[1], next(self.signals(words[2:]), ())))
             case "update":
-                pairs = zip(*self._signals(words[1:]), strict=True)
+                pairs = zip(*self.signals(words[1:]), strict=True)
                 process.updates.update(pair for pair in pairs if pair[0] >= FIRST_NET)
             case "memwr":
-                process.writes.append((words[1], process.triggers[-1], [*self._signals(words[2:])]))
+                process.writes.append((words[1], process.triggers[-1], [*self.signals(words[2:])]))
             case "end" if not self.switches:
                 self.process = None
             case keyword:
                 self.switches += (keyword == "switch") - (keyword == "end")
-                process.steps.append(ProcessStep(keyword, [*self._signals(words[1:])], self.src))
+                process.steps.append(ProcessStep(keyword, [*self.signals(words[1:])], self.src))
 
-    def _signals(self, words: list[str]) -> Iterator[BitList]:
+    def signals(self, words: list[str]) -> Iterator[BitList]:
         """The bits of each wire, slice, constant or concatenation (high part first) in a line."""
         levels: list[list[BitList]] = [[]]
         for word in words:
@@ -152,6 +157,8 @@ class _RtlilParser:
                 levels[-1].append(self.nets[word])
             elif first == "[":
                 high, _, low = word[1:-1].partition(":")
+                if not int(low or high) <= int(high) < len(levels[-1][-1]):
+                    raise ValueError(f"the slice {word} is out of range")
                 levels[-1][-1] = levels[-1][-1][int(low or high) : int(high) + 1]
             elif first == "{":
                 levels.append([])

@@ -21,7 +21,7 @@ def hierarchy_of(document: dict[str, Any], top: str | None, at: Position) -> Hie
     written = {n: body for n, body in document["modules"].items() if not _is(body, "blackbox")}
     modules = {name: _module(name, body) for name, body in written.items()}
     marked = [name for name, body in written.items() if _is(body, "top")]
-    hierarchy = Hierarchy(modules, _top(modules, marked, top, at), lambda _src: at)
+    hierarchy = Hierarchy(modules, top_module(modules, marked, top, at), lambda _src: at)
     # Yosys writes a module for its default parameters alone, so no instance may set others.
     for cell in (cell for name in hierarchy.graph() for cell in hierarchy.children(name)):
         defaults = written[cell.kind].get("parameter_default_values", {})
@@ -37,7 +37,10 @@ def _is(module: dict[str, Any], attribute: str) -> bool:
     return "1" in str(module.get("attributes", {}).get(attribute, ""))
 
 
-def _top(modules: dict[str, YosysModule], marked: list[str], top: str | None, at: Position) -> str:
+def top_module(
+    modules: dict[str, YosysModule], marked: list[str], top: str | None, at: Position
+) -> str:
+    """The module that `--top` names, or that is `marked` as the top, or that no other uses."""
     named = [name for name, module in modules.items() if module.ports]
     if top is not None:
         if top not in named:

@@ -114,6 +114,8 @@ class _Reading:
 
     def _checked(self, outline: Outline, design: Design) -> Circuit:
         ghdl = self._ghdl
+        for trap in (trap for trap in outline.traps if not trap.lags_half_a_cycle):
+            raise trap.error
         elaborated = elaborate(ghdl, outline, design.keepers)
         logic = lower(design.hierarchy(elaborated), self._driving)
         reader = f"--synth ({ghdl.name()})"
@@ -151,13 +153,12 @@ class _Reading:
 
 
 def _harmless_traps(outline: Outline, reading: SourceReading) -> list[LifesynthError]:
-    """The incomplete sensitivity lists that the falling edge makes up for. Raises for any other.
+    """The incomplete sensitivity lists, if the falling edge of the one clock makes up for them.
 
-    No sample of inputs could show that a stale value never matters.
+    Any other is refused, since no sample of inputs could show that a stale value never matters.
     """
     machine, plan = reading.machine, reading.ticked.plan
     rises = plan.port and not plan.halves and machine.clocks() == [machine.literal(plan.port)]
-    traps = outline.traps()
-    for trap in (trap for trap in traps if not (trap.lags_half_a_cycle and rises)):
-        raise trap.error
-    return [trap.error for trap in traps]
+    if outline.traps and not rises:
+        raise outline.traps[0].error
+    return [trap.error for trap in outline.traps]

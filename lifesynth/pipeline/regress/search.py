@@ -52,6 +52,15 @@ class DesignSearch:
         except ValueError:  # on Windows, it is on another drive
             return whole.as_posix()
 
+    def is_optional(self, name: str) -> bool:
+        """Whether a design is only skipped if it cannot be built.
+
+        A folder that was checked before lifesynth read VHDL, RTLIL or Logisim may hold such files.
+        """
+        is_named = any(name == self.name(path) for path in self.paths)
+        is_later = registry.is_later_ending(PurePath(name).suffix)
+        return is_later and not is_named and name not in self.known
+
     def is_missing(self, name: str) -> bool:
         there = os.path.lexists(self.file.parent.resolve() / name)
         return not there and not self.excludes(name)

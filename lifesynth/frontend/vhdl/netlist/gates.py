@@ -1,5 +1,6 @@
 """Translates the gates of one of GHDL's modules into Yosys's cells."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -212,10 +213,10 @@ class Translation:
 
 
 def whole_ports(names: Sequence[str], values: Iterable[BitList]) -> dict[str, list[int]]:
-    """The bits of each port. GHDL gives each field of a record as a port, such as `bus[data]`."""
+    """The bits of each port. GHDL gives each field of a record as a port, such as `bus.data`."""
     ports: dict[str, list[int]] = {}
     for name, bits in zip(names, values, strict=True):
-        ports.setdefault(name.partition("[")[0], []).extend(bits)
+        ports.setdefault(re.split(r"[.[]", name)[0], []).extend(bits)
     return ports
 
 

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from functools import cached_property
 
 from lifesynth.frontend.vhdl.source.objects import DataObject
 from lifesynth.frontend.vhdl.source.processes import Process, Trap
@@ -41,6 +42,7 @@ class Outline:
         literal = re.compile(rf"'{value}'|\w*\"[\w-]*{value}[\w-]*\"")
         return any(map(literal.fullmatch, self._literals))
 
+    @cached_property
     def traps(self) -> list[Trap]:
         constants = {*self.tree.all_of("signal_declaration")}
         constants -= {each.declaration for process in self.processes for each in process.targets}
@@ -57,10 +59,12 @@ class Outline:
                 edits.before[process.span.start] += f"{process.label} : "
 
     def for_synthesis(self) -> Edits:
-        """The labels, and declarations that change nothing but keep GHDL from two shortcuts.
+        """The labels, and text that changes no meaning but keeps GHDL's synthesis from three
+        faults.
 
         It drops the name of a register that is a variable, if that is only read after its clock
-        edge. And GHDL 2 gives 'X' for a latch that no earlier statement reads.
+        edge. It makes a latch of `wait until clk = '1'`. And GHDL 2 gives 'X' for a latch that no
+        earlier statement reads.
         """
         edits = Edits()
         for process in (x for x in self.processes if x.has_branches and not x.has_edge):
@@ -71,6 +75,8 @@ class Outline:
                 edits.before[process.span.start] += f"{label} : block {reader} end block; "
         self.add_labels(edits)
         for process in (x for x in self.processes if x.is_explicit and x.has_edge):
+            for place, clock in process.implied_edges():
+                edits.before[place] += f"{clock}'event and "
             read = {each.declaration for each in process.level_reads}
             own = (x for x in process.node.findall("declaration_chain/el") if x in read)
             if names := ", ".join(map(name_of, own)):

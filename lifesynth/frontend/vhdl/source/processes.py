@@ -1,5 +1,6 @@
 """What each process assigns and reads, and whether its sensitivity list is complete."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -69,6 +70,15 @@ class Process:
     def waits(self) -> list[Node]:
         return [node for node in self.node.iter() if kind_of(node) == "wait_statement"]
 
+    def implied_edges(self) -> Iterator[tuple[int, str]]:
+        """Each `wait until clk = '1'`, as the place of its condition and the name of its clock."""
+        words = self._source.words
+        for wait in self.waits():
+            start = words.index("wait", place_of(wait))
+            condition = " ".join(words[start + 1 : next_of(words, start, ";")])
+            if level := re.fullmatch(r"until (?:\( )?(\w+) = '[01]'(?: \))?", condition):
+                yield start + 2, level[1]
+
     def signals_in(self, node: Node) -> list[str]:
         """The signals that are read in a part of it, as they are named there."""
         names = (x for x in node.iter() if kind_of(x) == "simple_name")
@@ -107,6 +117,7 @@ class Process:
             node, is_guarded = pending.pop()
             kind = kind_of(node)
             self.has_branches |= kind.startswith(_BRANCHING)
+            self.has_edge |= kind == "wait_statement"
             self.has_calls |= kind == "procedure_call"
             if kind.endswith("array_attribute"):  # such as `'range`, which reads no value
                 continue
