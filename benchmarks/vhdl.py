@@ -24,8 +24,10 @@ from lifesynth.formal.stepping import run_cautiously
 from lifesynth.frontend.vhdl.reader import VhdlReader
 
 TICKS = 200
+SIZE = 4  # the value of a generic that has none
 
 _RESET = re.compile(r"(?:rst|reset|clr|clear)(_?[nb]\b)?|^n_?(?:rst|reset)")
+_STANDARDS = ("93c", "08")
 _OPTIONS = ("-fsynopsys", "-fexplicit", "-frelaxed")
 
 
@@ -53,7 +55,7 @@ def project(path: Path, texts: dict[Path, str]) -> list[Path]:
     files = [path]
     for file in files:
         for names in re.findall(
-            r"\bwork\s*\.\s*(\w+)|:\s*(\w+)\s+(?:port|generic)\s+map", texts[file]
+            r"\bwork\s*\.\s*(\w+)|:\s*(?:component\s+)?(\w+)\s+(?:port|generic)\s+map", texts[file]
         ):
             if not any("".join(names) in declared(texts[each]) for each in files):
                 homes = [each for each, text in texts.items() if "".join(names) in declared(text)]
@@ -110,6 +112,10 @@ def bench(
         dict.fromkeys(re.findall(r"\b(?:library\s+ieee|use\s+\w+\.[\w.]+)\s*;", text))
     )
     generics = clause(entity_of(text, top), "generic")
+    architecture = re.findall(rf"\barchitecture\s+(\w+)\s+of\s+{top}\b", text)[-1]
+    mapped = ", ".join(f"{name} => {name}" for name in open_generics(text, top))
+    mapped = f"generic map ({mapped})" * bool(mapped)
+    generics = ";".join(x if ":=" in x else f"{x} := {SIZE}" for x in generics.split(";") if x)
     signals, steps, shown = [], [], []
 
     def literal(port: Port, value: int) -> str:
@@ -146,7 +152,7 @@ def bench(
             f"entity judge is {f'generic ({generics});' * bool(generics)} end;",
             "architecture plain of judge is",
             *signals,
-            f"begin tested : entity work.{top} port map"
+            f"begin tested : entity work.{top}({architecture}) {mapped} port map"
             f" ({', '.join(f'p_{x.name}' for x in ports)});",
             "process procedure show is variable l : std.textio.line; begin",
             "std.textio.write(l, '@');",
@@ -159,7 +165,23 @@ def bench(
 
 
 def entity_of(text: str, name: str) -> str:
-    return str(re.findall(rf"(?s)\bentity\s+{name}\s+is(.*?)\bend\b", text)[0])
+    return str(re.findall(rf"(?s)\bentity\s+{name}\s+is(.*?)(?:\bend\b|\Z)", text)[0])
+
+
+def open_generics(text: str, top: str) -> list[str]:
+    declarations = clause(entity_of(text, top), "generic").split(";")
+    return re.findall(r"\w+", ",".join(x.partition(":")[0] for x in declarations if ":=" not in x))
+
+
+def is_sound(files: Sequence[Path], top: str) -> bool:
+    """Whether GHDL itself can analyse the design. This runs none of it."""
+    with tempfile.TemporaryDirectory() as folder:
+        names = [str(path.resolve()) for path in files]
+        commands = (
+            ["ghdl", "-c", f"--std={x}", "-C", *_OPTIONS, *names, "-e", top] for x in _STANDARDS
+        )
+        runs = (subprocess.run(x, cwd=folder, capture_output=True, timeout=120) for x in commands)
+        return any(not run.returncode and b"not bound" not in run.stderr for run in runs)
 
 
 def simulated(files: Sequence[Path], text: str) -> list[list[str]]:
@@ -168,7 +190,7 @@ def simulated(files: Sequence[Path], text: str) -> list[list[str]]:
         for number, source in enumerate([*(path.read_bytes() for path in files), text.encode()]):
             Path(folder, f"{number}.vhd").write_bytes(re.sub(rb"--.*|^\xef\xbb\xbf", b"", source))
         names = [f"{number}.vhd" for number in range(len(files) + 1)]
-        for standard in ("93c", "08"):
+        for standard in _STANDARDS:
             command = ["ghdl", "-c", f"--std={standard}", *_OPTIONS, *names, "-r", "judge"]
             command.append("--ieee-asserts=disable")
             log = subprocess.run(command, cwd=folder, capture_output=True, timeout=120).stdout
@@ -213,10 +235,13 @@ def judged(files: Sequence[Path], circuit: Circuit) -> str:
 def outcome(path: Path, texts: dict[Path, str]) -> str:
     files = project(path, texts)
     entities = re.findall(r"\bentity\s+(\w+)\s+is\s+(?:port|generic)", texts[path])
+    top = entities[-1] if entities else None
+    sizes = tuple(f"{name}={SIZE}" for name in open_generics(texts[path], top)) if top else ()
     try:
-        circuit = VhdlReader(top=entities[-1] if entities else None).read_all(files)
+        circuit = VhdlReader(top, sizes).read_all(files)
     except LifesynthError as error:
-        return f"refused: {error.at and error.at.line}: {error.cause}"
+        kind = "refused" if top and is_sound(files, top) else "refused, and by GHDL's analysis too"
+        return f"{kind}: {error.at and error.at.line}: {error.cause}"
     return judged(files, circuit)
 
 

@@ -23,6 +23,7 @@ from lifesynth.frontend.vhdl.simulation.probing import elaborate
 from lifesynth.frontend.vhdl.simulation.simulator import GhdlSimulator
 from lifesynth.frontend.vhdl.source.generics import set_generics
 from lifesynth.frontend.vhdl.source.outline import Outline
+from lifesynth.frontend.vhdl.source.repairs import for_synthesis
 from lifesynth.frontend.vhdl.source.staging import Source
 from lifesynth.frontend.vhdl.source.syntax import SyntaxTree
 from lifesynth.frontend.vhdl.source.tokens import Lexer, Token
@@ -109,7 +110,7 @@ class _Reading:
             raise
 
     def _synthesised(self, outline: Outline, finds_memories: bool) -> Design:
-        dump = self._ghdl.synthesise(outline.for_synthesis(), finds_memories)
+        dump = self._ghdl.synthesise(for_synthesis(outline), finds_memories)
         return Design(read_netlist(dump), outline)
 
     def _checked(self, outline: Outline, design: Design) -> Circuit:

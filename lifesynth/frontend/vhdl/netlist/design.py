@@ -23,6 +23,7 @@ from lifesynth.frontend.vhdl.netlist.registers import keeping, name_stored_bits
 from lifesynth.frontend.vhdl.source.objects import DataObject
 from lifesynth.frontend.vhdl.source.outline import Outline
 from lifesynth.frontend.vhdl.source.processes import Process
+from lifesynth.frontend.vhdl.source.repairs import KEPT
 from lifesynth.frontend.vhdl.source.syntax import place_of
 
 _ADDED_LABEL = re.compile(r"lifesynth_process\d+\.")
@@ -182,7 +183,8 @@ class _Instance:
         result.ports += (self._wire(x)._replace(direction="output") for x in cells.outputs)
         if is_top:
             result.ports = [*self._top_ports({port.name: port for port in result.ports})]
-        result.wires = [*result.ports, *map(self._wire, cells.named[len(cells.outputs) :])]
+        inner_names = cells.named[len(cells.outputs) :]
+        result.wires = [*result.ports, *(self._wire(x) for x in inner_names if x.path[-1] != KEPT)]
         return result
 
     def _resolved(self, bits: BitList) -> BitList:

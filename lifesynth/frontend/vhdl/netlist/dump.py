@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lifesynth.frontend.vhdl.source.staging import DESIGN
+from lifesynth.frontend.vhdl.source.staging import ADDED_BLOCK, DESIGN
 
 _NET = re.compile(r"\{n(\d+)w(\d+)\}")
 _MODULE = re.compile(r"module \{m\d+\} (\S+)")
@@ -58,7 +58,8 @@ def read_netlist(dump: str) -> dict[str, GhdlModule]:
         elif place := _LINE.match(text):
             line = int(place[1])
         elif instance := _INSTANCE.match(text):
-            path = tuple(part.removeprefix("\\") for part in instance[1].split("."))
+            parts = (part.removeprefix("\\") for part in instance[1].split("."))
+            path = tuple(part for part in parts if not part.startswith(ADDED_BLOCK))
             gate, line = Gate(instance[2].removeprefix("\\"), path, line), 0
             module.gates += [gate] * (gate.kind != "$top")
         elif port := _PORT.fullmatch(text):

@@ -57,29 +57,3 @@ class Outline:
         for process in self.processes:
             if process.is_explicit and not process.has_label:
                 edits.before[process.span.start] += f"{process.label} : "
-
-    def for_synthesis(self) -> Edits:
-        """The labels, and text that changes no meaning but keeps GHDL's synthesis from three
-        faults.
-
-        It drops the name of a register that is a variable, if that is only read after its clock
-        edge. It makes a latch of `wait until clk = '1'`. And GHDL 2 gives 'X' for a latch that no
-        earlier statement reads.
-        """
-        edits = Edits()
-        for process in (x for x in self.processes if x.has_branches and not x.has_edge):
-            signals = (x for x in process.assigned.values() if kind_of(x) == "signal_declaration")
-            for signal in map(self.object, signals):
-                label, copy = f"lifesynth_block{process.span.start}_{signal.name}", "lifesynth_copy"
-                reader = f"signal {copy} : {signal.subtype}; begin {copy} <= {signal.name};"
-                edits.before[process.span.start] += f"{label} : block {reader} end block; "
-        self.add_labels(edits)
-        for process in (x for x in self.processes if x.is_explicit and x.has_edge):
-            for place, clock in process.implied_edges():
-                edits.before[place] += f"{clock}'event and "
-            read = {each.declaration for each in process.level_reads}
-            own = (x for x in process.node.findall("declaration_chain/el") if x in read)
-            if names := ", ".join(map(name_of, own)):
-                keep = f"attribute keep : boolean; attribute keep of {names} : variable is true;"
-                edits.before[process.body.start - 1] += keep
-        return edits

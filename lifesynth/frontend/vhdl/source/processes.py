@@ -46,7 +46,7 @@ class Process:
         stop = next_of(words, start, ";")
         if self.is_explicit:
             self.first += words[self.first] == "postponed"
-            stop = words.index("process", self.first + 1)
+            stop = words.index(";", words.index("process", self.first + 1))
         self.span = range(start, stop + 1)
         self.targets: dict[Access, None] = {}
         self.reads: dict[Access, None] = {}
@@ -68,7 +68,9 @@ class Process:
         return {name_of(each.declaration): each.declaration for each in self.targets}
 
     def waits(self) -> list[Node]:
-        return [node for node in self.node.iter() if kind_of(node) == "wait_statement"]
+        """The `wait` statements that are written in it."""
+        nodes = self.node.iter() if self.is_explicit else ()
+        return [node for node in nodes if kind_of(node) == "wait_statement"]
 
     def implied_edges(self) -> Iterator[tuple[int, str]]:
         """Each `wait until clk = '1'`, as the place of its condition and the name of its clock."""
@@ -117,7 +119,7 @@ class Process:
             node, is_guarded = pending.pop()
             kind = kind_of(node)
             self.has_branches |= kind.startswith(_BRANCHING)
-            self.has_edge |= kind == "wait_statement"
+            self.has_edge |= kind == "wait_statement" and self.is_explicit
             self.has_calls |= kind == "procedure_call"
             if kind.endswith("array_attribute"):  # such as `'range`, which reads no value
                 continue

@@ -12,6 +12,7 @@ from lifesynth.frontend.vhdl.source.tokens import Lexer, Token
 from lifesynth.frontend.vhdl.source.units import Library, Unit
 
 DESIGN = "lifesynth_design.vhd"
+ADDED_BLOCK = "lifesynth_block"  # starts the label of a block that is no part of any path
 
 # Without these words, no VHDL can open a file or call a function of another language.
 _UNSAFE = {
