@@ -38,7 +38,7 @@ _INSTALL = (
 
 
 class SynthesisError(LifesynthError):
-    """GHDL analysed a design, but made no netlist of it."""
+    """GHDL analysed a design, but made no netlist of it that can be built."""
 
 
 def find_ghdl(at: Position) -> str:

@@ -95,11 +95,13 @@ def test_what_yosys_writes(passes):
         n = 0 if tick["clear"] else (n + tick["by"]) % 8
 
 
-def test_the_amaranth_example_is_proved(capsys):
+def test_the_amaranth_example_counts_in_gray_code():
     pytest.importorskip("amaranth")
-    runpy.run_path(str(EXAMPLES / "languages" / "gray_counter.py"), run_name="__main__")
-    assert capsys.readouterr().out == "proved\n"
-    assert Path("build/GrayCounter.rle").exists()
+    counter = runpy.run_path(str(EXAMPLES / "languages" / "gray_counter.py"))["GrayCounter"]
+    circuit = read(counter(), tie={"rst": 0})
+    assert (circuit.name, circuit.input_ports) == ("GrayCounter", ("step",))
+    codes = [seen["code"] for seen in numbers_out(circuit, [{"step": 1}] * 9)]
+    assert codes == [0, 1, 3, 2, 6, 7, 5, 4, 0]
 
 
 def test_a_component_follows_amaranths_simulator():

@@ -3,7 +3,6 @@
 from itertools import product
 
 import pytest
-from helpers.command_line import EXAMPLES
 from helpers.vhdl import LOGIC, NUMERIC, design, numbers_out, random_ticks, read, refusal
 
 from lifesynth.frontend.vhdl.netlist import gates
@@ -11,15 +10,6 @@ from lifesynth.frontend.vhdl.netlist import gates
 pytestmark = pytest.mark.needs("ghdl")
 
 EDGE = "clk'event and clk = '1'"
-
-
-def test_the_example_follows_its_pattern():
-    example = (EXAMPLES / "languages" / "detector.vhd").read_text()
-    circuit = read(example, parameters={"Pattern": "001"})
-    ticks = [{"data": int(bit)} for bit in "10010001"]
-    assert [seen["found"] for seen in numbers_out(circuit, ticks)] == [0, 0, 0, 1, 0, 0, 0, 1]
-    assert circuit.provenance.agreed[0].startswith("GHDL's simulator, for ")
-    assert circuit.provenance.coverage.branches_taken == circuit.provenance.coverage.branches > 0
 
 
 def test_arithmetic_in_2008():
@@ -70,7 +60,8 @@ def test_records_and_numbers_start_at_their_left_bounds():
     ports = "clk : in bit; turn : in boolean; y : out integer range -1 to 5"
     top = design(ports, body, "signal s, following : state;", "library mine; use mine.p.all;")
     circuit, ticks = read(top, package), random_ticks(60, turn=(0, 0, 0, 0, 1))
-    assert not circuit.warnings
+    coverage = circuit.provenance.coverage
+    assert not circuit.warnings and coverage.branches_taken == coverage.branches > 0
     n, is_down = 5, False
     for tick, seen in zip(ticks, numbers_out(circuit, ticks), strict=True):
         assert seen == {"y": n}
@@ -108,10 +99,9 @@ def test_every_way_to_write_a_register_in_a_hierarchy():
         chain = tick["x"], *chain[:2]
 
 
-@pytest.mark.parametrize("indices", ["0 to 31", "31 downto 0"])
-def test_a_memory_stays_whole_with_its_words_in_order(indices):
-    declarations = f"""subtype byte is integer range 0 to 255;
-        type bytes is array ({indices}) of byte; signal m : bytes := (1 => 18, others => 3);"""
+def test_a_memory_stays_whole_with_its_words_in_order():
+    declarations = """subtype byte is integer range 0 to 255;
+        type bytes is array (0 to 31) of byte; signal m : bytes := (1 => 18, others => 3);"""
     ports = "clk, we : in bit; a : in integer range 0 to 31; x : in integer range 0 to 255;"
     body = f"""process (clk) begin if {EDGE} then
         if we = '1' then m(a) <= x; end if; y <= m(a); end if; end process;"""
@@ -123,6 +113,16 @@ def test_a_memory_stays_whole_with_its_words_in_order(indices):
         assert seen == {"y": last}
         last = words[tick["a"]]
         words[tick["a"]] = tick["x"] if tick["we"] else last
+
+
+def test_a_variable_that_is_read_after_its_edge_is_a_memory_too():
+    body = f"""process (clk, a) type bytes is array (31 downto 0) of integer range 0 to 255;
+        variable m : bytes; begin if {EDGE} then m(a) := x; end if; y <= m(a); end process;"""
+    ports = "clk : in bit; a : in integer range 0 to 31; x : in integer range 0 to 255;"
+    circuit = read(design(f"{ports} y : out integer range 0 to 255; idle : out boolean", body))
+    assert [memory.name for memory in circuit.memories] == ["m"]
+    ticks = [{"a": 3, "x": 9}, {"a": 4, "x": 1}, {"a": 3, "x": 0}]
+    assert numbers_out(circuit, ticks) == [{"y": y, "idle": 0} for y in (0, 0, 9)]
 
 
 def test_a_latch_is_built_only_on_request():
@@ -190,4 +190,4 @@ def test_a_start_without_a_value_is_warned_of_where_it_shows():
     ports = "clk : in std_logic; q : inout std_logic"
     circuit = read(design(ports, body, "signal s : std_logic;", LOGIC))
     assert [seen["q"] for seen in numbers_out(circuit, [{}] * 3)] == [1, 0, 1]
-    assert circuit.warnings[0].startswith("t.vhd:4: `s` has no initial value, and starts at 0")
+    assert circuit.warnings[0].startswith("t.vhd:4: there is no initial value for `s`")

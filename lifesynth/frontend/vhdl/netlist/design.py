@@ -172,6 +172,8 @@ class _Instance:
             pins: dict[str, BitList] = {self.name_of((name,)): bits for name, bits in ports.items()}
             label = self.name_of(gate.path)
             result.cells.append(YosysCell(gate.kind, label, {}, pins, str(gate.line)))
+        if is_top:
+            self._fill_undriven_outputs()
         result.copies += (([bit], [driver]) for bit, driver in cells.drivers.items())
         result.copies = [(target, self._resolved(value)) for target, value in result.copies]
         for cell in result.cells:
@@ -186,6 +188,15 @@ class _Instance:
         inner_names = cells.named[len(cells.outputs) :]
         result.wires = [*result.ports, *(self._wire(x) for x in inner_names if x.path[-1] != KEPT)]
         return result
+
+    def _fill_undriven_outputs(self) -> None:
+        """Such a bit keeps its initial value, which is 0 or 1 unless it is a `std_logic`."""
+        cells, ports = self._cells, zip(self._outline.ports, self._seen.ports, strict=True)
+        layouts = {port.name: layout for port, layout in ports if port.mode != "inout"}
+        for port in (port for port in cells.outputs if port.path[0] in layouts):
+            for bit, initial in zip(port.bits, layouts[port.path[0]].initial(), strict=False):
+                if cells.resolved(cells.drivers.get(bit, bit)) == X:
+                    cells.drivers[bit] = initial
 
     def _resolved(self, bits: BitList) -> BitList:
         return [*map(self._cells.resolved, bits)]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lifesynth.core.errors import LifesynthError
 from lifesynth.formats.messages import check_nodes, quote
 from lifesynth.frontend.rtlil.modules import ONE, ZERO, BitList, X, YosysCell, YosysModule, Z
+from lifesynth.frontend.vhdl.ghdl import SynthesisError
 from lifesynth.frontend.vhdl.netlist.dump import Gate, GhdlModule, Net, Path
 from lifesynth.frontend.vhdl.source.outline import Outline
 
@@ -84,7 +85,7 @@ class Translation:
         if self.gate_of[net].kind in ("$posedge", "$negedge"):
             at = self.source.locate(self.gate_of[net].line)
             hint = "Write `if rising_edge(clk) then`, with no `else` and only resets before it."
-            raise LifesynthError("GHDL makes no flip-flop of this clock edge", at, hint)
+            raise SynthesisError("GHDL makes no flip-flop of this clock edge", at, hint)
         if net.number not in self._bits:
             self._bits[net.number] = self.fresh(net.width)
         return self._bits[net.number]

@@ -96,8 +96,8 @@ class GhdlSimulator:
         ports = (port for port in logic.ports if port.direction == "output")
         for name, ours, theirs in zip((x.title for x in ports for _ in x.bits), *runs, strict=True):
             if ours.known & theirs.known & (ours.value ^ theirs.value):
-                cause = f"{listing([*unset])} has no initial value, and starts at 0"
-                there = f"In {self.name} it starts as 'U', and {quote(name)} can then differ"
+                cause = f"there is no initial value for {listing([*unset])}, so 0 is taken"
+                there = f"In {self.name} it is 'U', and {quote(name)} can then differ"
                 return f"{next(iter(unset.values()))}: {cause}. {there}"
         return None
 

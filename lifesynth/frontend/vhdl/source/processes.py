@@ -51,6 +51,7 @@ class Process:
         self.targets: dict[Access, None] = {}
         self.reads: dict[Access, None] = {}
         self.level_reads: dict[Access, None] = {}  # those that no clock edge guards
+        self.indexed: set[Node] = set()  # the objects that it uses with an index that varies
         self.has_edge = self.has_branches = self.has_calls = False
         self._survey()
 
@@ -191,6 +192,7 @@ class Process:
         selects, start = [], words.index(name_of(declaration), place_of(name)) + 1
         for level in levels:
             if level.get("name_staticness") not in ("local", "global"):
+                self.indexed.add(declaration)
                 break
             stop = start + 2 if words[start] == "." else next_of(words, start, ")") + 1
             selects.append(self._source.spelled(start, stop))

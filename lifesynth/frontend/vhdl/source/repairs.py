@@ -36,7 +36,8 @@ def _read_latches_first(edits: Edits, outline: Outline, process: Process) -> Non
 
 def _keep_variables(edits: Edits, process: Process) -> None:
     """GHDL drops the name of a variable that is a register, if it is only read after its edge."""
-    read = {each.declaration for each in process.level_reads}
+    # An array that is read whole would no longer become a memory.
+    read = {each.declaration for each in process.level_reads} - process.indexed
     names = [name_of(x) for x in process.node.findall("declaration_chain/el") if x in read]
     if names:
         kept = f"signal {KEPT} : std.standard.boolean; attribute keep : std.standard.boolean;"
