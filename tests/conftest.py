@@ -10,6 +10,7 @@ DEBIAN_PACKAGES = {
     "berkeley-abc": "berkeley-abc",
     "yosys": "yosys",
     "iverilog": "iverilog",
+    "ghdl": "ghdl",
     "xvfb-run": "xvfb",
     "dot": "graphviz",
     "chromium": "chromium",

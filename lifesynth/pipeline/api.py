@@ -1,8 +1,8 @@
 """The functions of the Python API. Import them from `lifesynth` itself.
 
-A `spec` is a path, a list of the paths of one Verilog design, equations as text, a sympy
-expression, a dict of output names to sympy expressions, a Circuit or a Netlist. `options` are
-those of the command line, as keywords.
+A `spec` is a path, a list of the paths of one Verilog or VHDL design, equations as text, a sympy
+expression, a dict of output names to sympy expressions, an Amaranth component, a Circuit or a
+Netlist. `options` are those of the command line, as keywords.
 """
 
 from collections.abc import Mapping, Sequence

@@ -87,6 +87,8 @@ def run_regress(
     check_targets(targets, [file for _, design in read for file in design.sources])
     checked = _check_all(read, baseline, options, allowed)
     for outcome in chain(_not_found(search, found), unread, checked):
+        if outcome.status in ("error", "undecided") and search.is_optional(outcome.design):
+            outcome = replace(outcome, status="skipped")
         yield replace(outcome, before=baseline.designs.get(outcome.design))
 
 
