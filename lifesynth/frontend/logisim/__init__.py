@@ -1,0 +1,1 @@
+"""Logisim's `.circ` files, read as Logisim 2.7 and Logisim-evolution run them."""

@@ -1,0 +1,1 @@
+"""What a `.circ` file draws: its components, their ports, and the wires between them."""

@@ -1,0 +1,1 @@
+"""Logisim's simulator, run on literals so that it gives the logic of one tick."""
