@@ -58,14 +58,16 @@ def traces(jobs: Sequence[Job], jar: str = DEBIAN_JAR) -> list[str]:
 
 
 def difference(circuit: Circuit, trace: str) -> str:
-    """The first one. An output must be a don't-care just where Logisim leaves it undefined."""
+    """The first one. An output that Logisim leaves undefined must have been warned of."""
     rows = [row.split(":") for row in trace.split()]
+    warned = {text.partition(": the ")[0] for text in circuit.warnings if "don't-care" in text}
     if [*map(len, rows[0])] != [len(circuit.input_ports), len(circuit.output_ports)]:
         return "the ports differ"
     given = (dict(zip(circuit.input_ports, (x == "1" for x in row), strict=True)) for row, _ in rows)
     for tick, (outputs, (_, expected)) in enumerate(zip(run(circuit, given), rows, strict=True)):
         for (name, bit), wanted in zip(outputs.items(), expected, strict=True):
-            if (found := {None: "x", False: "0", True: "1"}[bit]) != wanted:
+            found = {None: "x", False: "0", True: "1"}[bit]
+            if found != wanted and not (wanted == "x" and str(circuit.positions[name]) in warned):
                 return f"in tick {tick}, {name} is {found}, and Logisim has {wanted}"
     return ""
 

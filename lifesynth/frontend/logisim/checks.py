@@ -12,7 +12,9 @@ from lifesynth.frontend.logisim.machine import Machine
 from lifesynth.frontend.logisim.ports import Ports
 
 _TICKS = 256  # of random inputs, which find most faults before a proof is tried
+_GATE_TICKS = 2_000_000  # a large design gets fewer
 _CONFLICTS = 20_000
+_BRIEF_GATES = 5_000
 _HINTS = {
     "floats": "A stream of gliders is only ever on or off. Drive it, or add a Pull Resistor.",
     "is an error": "Look for two outputs on one wire, and for an input of a gate that floats.",
@@ -28,16 +30,18 @@ class _Conditions:
         self._ticking, self.seen = ticking, {TRUE}
         if wanted := [x for x in dict.fromkeys(literals) if x > TRUE]:
             circuit, rng = ticking([Output(str(x), x) for x in wanted]), random.Random(0)
-            ticks = ({x: rng.random() < 0.5 for x in circuit.input_ports} for _ in range(_TICKS))
+            count = range(min(_TICKS, 1 + _GATE_TICKS // (1 + len(circuit.gates))))
+            ticks = ({name: rng.random() < 0.5 for name in circuit.input_ports} for _ in count)
             self.seen |= {int(name) for row in run(circuit, ticks) for name in row if row[name]}
 
-    def is_never(self, literal: int) -> bool:
-        """Whether it is proved never to be true."""
+    def is_never(self, literal: int, matters: bool = True) -> bool:
+        """Whether it is proved never to be true. Unless it `matters`, the search is brief."""
         if literal == FALSE or literal in self.seen:
             return literal == FALSE
         circuit = self._ticking([Output("condition", literal)])
         if circuit.is_clocked:
-            return is_never_true(circuit, "condition", _CONFLICTS)
+            is_tried = matters or len(circuit.gates) <= _BRIEF_GATES
+            return is_tried and is_never_true(circuit, "condition", _CONFLICTS, matters)
         never = Circuit("", circuit.inputs, (), (Output("condition", FALSE),))
         return bool(compare(circuit, never).equal)
 
@@ -64,14 +68,14 @@ def checked_outputs(
     asked = [x for _, undefined, floating in values.values() for x in (undefined, floating)]
     conditions = _Conditions(ticking, [*asked, *(x ^ 1 for x in asked[::2] if x)])
     unseen = [x.undefined for x in values.values() if x.undefined not in conditions.seen]
-    harmless = {*unseen} if conditions.is_never(signals.some(unseen)) else {FALSE}
+    harmless = {*unseen} if conditions.is_never(signals.some(unseen), False) else {FALSE}
     outputs, warnings = [], dict[object, str]()
     for name, (level, undefined, floating) in values.items():
         if undefined in harmless or (not has_state and conditions.is_never(undefined)):
             outputs.append(Output(name, level))
             continue
         floats = floating in conditions.seen or (floating == undefined)
-        if conditions.is_never(undefined ^ 1):
+        if conditions.is_never(undefined ^ 1, False):
             raise _undefined(ports, name, floats, "always")
         if not has_state:
             raise _undefined(ports, name, floats, "for some inputs")

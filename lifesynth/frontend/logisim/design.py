@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 from lifesynth.core.circuit import Circuit, Output
 from lifesynth.core.contracts import Driving
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.provenance import Interface, Provenance
+from lifesynth.formal.stepping import run
 from lifesynth.formats.messages import listing, quote, suggestion
 from lifesynth.frontend.clocking.clocks import NO_CLOCK
 from lifesynth.frontend.clocking.ticks import not_whole, to_ticks
@@ -48,14 +50,21 @@ def _read(sheets: dict[Drawing, Sheet], top: Drawing, driving: Driving, apart: s
     shown = {name: machine.shown[net] for name, net in ports.outputs.items()}
     everything = [Output(name, value.level, value.undefined) for name, value in shown.items()]
     faults = [Output(f" {n}", literal) for n, literal in enumerate(machine.faults.values())]
-    if unfit := not_whole(machine.with_outputs([*everything, *faults], template), driving):
+    whole = machine.with_outputs([*everything, *faults], template)
+    if unfit := not_whole(whole, driving):
         raise NotWholeError(*unfit)
 
     def ticking(outputs: Sequence[Output]) -> Circuit:
         return to_ticks(machine.with_outputs(outputs, template), driving).circuit
 
     check_faults(machine, ticking)
-    has_state = machine.with_outputs(everything, template).has_state
+    if machine.faults and (resets := driving.resets([*ports.inputs], ports.buses)):
+        unreset = Driving(driving.clock, driving.ties)
+        circuit = to_ticks(machine.with_outputs(faults, template), unreset).circuit
+        for row in run(circuit, [resets] * (1 + timing.halves)):
+            for error in compress(machine.faults, row.values()):
+                raise error
+    has_state = (machine.with_outputs(everything, template) if faults else whole).has_state
     outputs, warnings = checked_outputs(machine, ports, ticking, has_state)
     warnings = [*network.warnings, *_notes(top, ports, schedule, timing), *warnings]
     template = replace(template, warnings=tuple(dict.fromkeys(warnings)))

@@ -6,6 +6,7 @@ before. Only those that an output depends on are kept, so a synchronous design h
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from lifesynth.core.cells import ReadPort, claim_name
@@ -24,9 +25,10 @@ from lifesynth.frontend.logisim.ports import Ports
 from lifesynth.frontend.logisim.simulation.events import Simulator, State
 from lifesynth.frontend.logisim.simulation.network import Gate, Network, Schedule, Store
 from lifesynth.frontend.logisim.simulation.signals import READS, NotWholeError, Signals
-from lifesynth.frontend.logisim.simulation.values import HIGH, LOW, Value
+from lifesynth.frontend.logisim.simulation.values import HIGH, LOW, Value, Word
 
 _RAILS = ("", "_undefined", "_floating")  # how the registers for the three literals of a Value end
+_WIDEST_COMPARED = 64  # bits of one store, for which SAT looks for a simpler next value
 _GUESSES = 4  # at which bits can be undefined; after that, all are taken to be
 
 
@@ -100,7 +102,7 @@ class Machine:
             for new in moves if timing.clock and (state or memories) else ():
                 self._simulator.change({ports.inputs[timing.clock or ""]: new})
             ends.append(self._simulator.state)
-            needed |= {x for x in self._left_out(rails) if self._simulator.can_be(x.of(ends[-1]))}
+            needed |= self._needed(self._left_out(rails), ends[-1])
         clock = builder.inputs[timing.clock] if timing.clock else THE_CLOCK
         self.shown = {
             net: signals.pick(clock, shown[-1][net], value) if timing.halves else value
@@ -110,6 +112,14 @@ class Machine:
         self._edges = [clock, clock ^ 1][: len(ends)]
         self._add_storage(held, initial, ends)
         return [rail for rail in self._left_out(rails) if rail in needed]
+
+    def _needed(self, rails: Iterable[_Rail], state: State) -> set[_Rail]:
+        """Those of these rails that may be true. The bits of one store are judged together."""
+        groups: dict[tuple[Gate | Store, int], list[_Rail]] = {}
+        for rail in (rail for rail in rails if rail.of(state)):
+            groups.setdefault((rail.node, rail.rail), []).append(rail)
+        any_true = (self.signals.some(x.of(state) for x in group) for group in groups.values())
+        return set().union(*compress(groups.values(), map(self._simulator.can_be, any_true)))
 
     @property
     def _watched(self) -> list[int]:
@@ -124,7 +134,7 @@ class Machine:
         nets = self._ports.inputs.items()
         return {net: clock if x == self._timing.clock else Value(given[x]) for x, net in nets}
 
-    def _power_up(self) -> tuple[State, dict[tuple[Gate | Store, int], Value]]:
+    def _power_up(self) -> tuple[State, State]:
         """The state that the file opens in with all inputs 0, and some bits of the first tick.
 
         An input that is 1 from the start makes no edge. So those bits are listed, with their true
@@ -148,14 +158,15 @@ class Machine:
         for array in arrays:
             array.is_initial, array.writes = False, []
         return initial, {
-            (node, place): true[node][place]
-            for node, place in self._bits
-            if signals.possible(signals.differ([true[node][place]], [risen[node][place]]))
+            node: word for node, word in true.items() if self._may_differ(word, risen[node])
         }
 
-    def _take_inputs(
-        self, state: State, clock: Value, first: Mapping[tuple[Gate | Store, int], Value]
-    ) -> None:
+    def _may_differ(self, first: Word, second: Word) -> bool:
+        if len(first) > _WIDEST_COMPARED:
+            return first != second
+        return self._simulator.can_be(self.signals.differ(first, second))
+
+    def _take_inputs(self, state: State, clock: Value, first: State) -> None:
         """Simulate the change of the inputs. The `first` bits are those of the first tick."""
         simulator, signals, builder = self._simulator, self.signals, self.builder
         now = self._sources(self._now, clock)
@@ -167,20 +178,17 @@ class Machine:
         # Most bits come out the same as if the inputs had had their new values all along.
         given = dict(zip(self._before.values(), self._now.values(), strict=True))
         steady = Substitution(builder.gates, len(builder.inputs) + 1, builder, given)
-        reached = {node: list(word) for node, word in simulator.state.items()}
-        for node, place in self._bits:
-            value = reached[node][place]
-            simpler = Value(*map(steady, value))
-            if not simulator.can_be(signals.differ([value], [simpler])):
-                value = simpler
-            if (node, place) in first:
-                value = signals.pick(self._started, value, first[node, place])
-            reached[node][place] = value
+        reached = simulator.state
+        for node, word in reached.items():
+            simpler = [Value(*map(steady, value)) for value in word]
+            if not self._may_differ(word, simpler):
+                word = simpler
+            reached[node] = signals.pick_word(self._started, word, first.get(node, word))
         for array in signals.arrays.values():
             for index, port in enumerate(array.writes):
                 enable = (builder.and_(x, self._started) for x in port.enable)
                 array.writes[index] = port._replace(enable=tuple(enable))
-        simulator.start(now, {**reached})
+        simulator.start(now, reached)
 
     def _add_storage(self, held: Mapping[_Rail, int], initial: State, ends: list[State]) -> None:
         taken, self._storage = {*self._ports.components}, list[Storage]()

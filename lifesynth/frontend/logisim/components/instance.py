@@ -11,7 +11,7 @@ from lifesynth.frontend.logisim.drawing.nets import Connection
 from lifesynth.frontend.logisim.drawing.project import Component
 from lifesynth.frontend.logisim.simulation.network import Gate, Nets, Network
 from lifesynth.frontend.logisim.simulation.signals import Signals
-from lifesynth.frontend.logisim.simulation.values import LOW, Value, Word
+from lifesynth.frontend.logisim.simulation.values import Value, Word
 
 
 @dataclass
@@ -74,10 +74,10 @@ class Instance:
     def copy(self, given: Nets, outputs: Nets, delay: int, is_pin: bool = False) -> None:
         self.bitwise([given], [], outputs, delay, lambda _signals, bits: bits[0], is_pin)
 
-    def state(self, width: int, suffix: str = "", initial: Value = LOW) -> dict[int, str]:
+    def state(self, initial: Word, suffix: str = "") -> dict[int, str]:
         """New nets for a word that it remembers, with their names."""
-        nets = enumerate(self.network.new_nets(width, initial))
-        return {net: self.name + suffix + f"[{place}]" * (width > 1) for place, net in nets}
+        nets, name = [self.network.new_nets(1, value)[0] for value in initial], self.name + suffix
+        return {net: name + f"[{place}]" * (len(nets) > 1) for place, net in enumerate(nets)}
 
 
 class Kind(NamedTuple):

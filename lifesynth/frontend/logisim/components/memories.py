@@ -11,7 +11,7 @@ from lifesynth.frontend.logisim.drawing.geometry import Port
 from lifesynth.frontend.logisim.drawing.project import Component
 from lifesynth.frontend.logisim.simulation.network import Store
 from lifesynth.frontend.logisim.simulation.signals import Signals
-from lifesynth.frontend.logisim.simulation.values import FLOATING, LOW, Value, Word, levels
+from lifesynth.frontend.logisim.simulation.values import FLOATING, LOW, Word, defined, levels
 
 _DELAY = 10
 
@@ -112,7 +112,11 @@ def _ram_ports(ram: Component) -> dict[str, Port]:
 
 
 class _Ram:
-    """A store of the words and, if its output can hold a value, of that."""
+    """A store of the words, and of any that it remembers on the way out.
+
+    `_read` is the word that an edge has read. `_held` is the output, where that depends on the
+    past: since version 3.3 it is the same word, and on a separate bus it stays while `load` is 0.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._component = ram = instance.component
@@ -121,39 +125,38 @@ class _Ram:
         self._is_old = ram.release.is_evolution and not self._is_new
         self._address, self._data = instance["address"], instance["data"]
         self._given = instance["in"] if style.is_separate else self._data
-        self._clock, self._select, self._store, self._load, self._clear = map(
-            instance.bit, ("clock", "select", "store", "load", "clear")
-        )
+        controls = map(instance.bit, ("clock", "select", "store", "load", "clear"))
+        self._clock, self._select, self._store, self._load, self._clear = controls
         self._bytes = [instance.bit(f"byte {n}") for n in range(style.byte_enables)]
-        self._contents = contents = Contents(instance, True, style.is_clocked)
-        self._reading = _Reading(instance, contents)
-        # On a separate bus, Logisim-evolution's does not float while it is not read.
-        holds = ram.release.is_evolution and style.is_separate and instance.is_connected("load")
-        self._holds = holds and (self._is_new or style.is_clocked)
-        self._output: dict[int, str] = {}
-        if style.reads_on_edge or self._holds:
-            initial = FLOATING if self._is_new else LOW
-            self._output = instance.state(len(self._data), ".out", initial)
-        self._state = contents.state | self._output
+        self._contents = Contents(instance, True, style.is_clocked)
+        self._reading = _Reading(instance, self._contents)
+        stays = ram.release.is_evolution and style.is_separate and instance.is_connected("load")
+        holds = (stays or style.reads_on_edge) if self._is_new else stays and style.is_clocked
+        width = len(self._data)
+        self._read = instance.state([LOW] * width * (self._is_old and style.is_clocked), ".read")
+        self._held = instance.state([FLOATING] * width * holds, ".out")
         self._late_edge = ram.error("may be cleared while its clock makes an edge")
-        self._unread = ram.error(f"may be disabled, which is not read from files of {ram.release}")
-        self._add(instance)
 
-    def _add(self, instance: Instance) -> None:
-        style, contents, reads = self._style, self._contents, self._reading.nets
+    def add_to(self, instance: Instance) -> None:
+        style, contents = self._style, self._contents
         data = [*self._address, *self._given, *self._bytes, self._select, self._store, self._load]
         watched = [self._clear] if style.is_clocked else [self._clear, *data]
-        if self._output and self._is_new:
-            watched += [self._load, *self._address]
-        clock = self._clock if style.is_clocked else None
-        edges = clock, style.trigger, self._on_edge
-        instance.network.stores.append(
-            Store(
-                self._component, self._state, data, *edges, watched, self._on_level, contents.whole
-            )
+        if self._held:
+            watched += [self._load, *self._address] if self._is_new else [self._load]
+        store = Store(
+            self._component,
+            contents.state | self._read | self._held,
+            data,
+            self._clock if style.is_clocked else None,
+            style.trigger,
+            self._on_edge,
+            watched,
+            self._on_level,
+            contents.whole,
         )
-        inputs = [*self._output] or reads
-        instance.gate([*inputs, self._load, self._clear], self._data, _DELAY, self._shown)
+        instance.network.stores.append(store)
+        inputs = [*self._held] or [*(self._read or self._reading.nets), self._load, self._clear]
+        instance.gate(inputs, self._data, _DELAY, self._shown)
 
     def _is_active(self, signals: Signals, net: int) -> int:
         """Whether an enable is on. Unless it is active low, it is on while it floats."""
@@ -170,57 +173,59 @@ class _Ram:
         else:
             stores = signals.low(self._load)
         is_ready = signals.some([signals.any_undefined(address), signals.low(self._select)]) ^ 1
-        on = signals.every([triggered, stores, is_ready])
-        enables = [signals.every([on, signals.high(net)]) for net in self._bytes for _ in range(8)]
-        data = (signals.some([x, signals.any_undefined(word)]) for x in levels(word))
-        return WritePort(
-            (*levels(address),), (*data,), (*(enables or [on] * len(word))[: len(word)],)
-        )
+        on, is_undefined = signals.every([triggered, stores, is_ready]), signals.any_undefined(word)
+        by_byte = [signals.every([on, signals.high(net)]) for net in self._bytes for _ in range(8)]
+        data = tuple(signals.some([bit, is_undefined]) for bit in levels(word))
+        enable = tuple(by_byte[: len(word)] or [on] * len(word))
+        return WritePort(tuple(levels(address)), data, enable)
 
     def _on_edge(self, signals: Signals, edge: int) -> Word:
         contents, port = self._contents, self._port(signals, edge)
-        words, output = signals.word(contents.state), signals.word(self._output)
+        words, read, held = map(signals.word, (contents.state, self._read, self._held))
         if self._is_new:
             signals.forbid(signals.every([edge, signals.high(self._clear)]), self._late_edge)
         if self._style.reads_on_edge:
             word = contents.read(signals, port.address)
             if self._component.choice("readbehav", "raw", "war") == "raw":
-                word = [*map(signals.pick, port.enable, map(Value, port.data), word)]
-            takes = [edge, signals.any_undefined(signals.word(self._address)) ^ 1]
-            takes += [signals.low(self._load) ^ 1] * self._is_new
-            output = signals.pick_word(signals.every(takes), word, output)
-        return [*contents.written(signals, words, port), *output]
+                word = [*map(signals.pick, port.enable, defined(port.data), word)]
+            takes = signals.every([edge, signals.any_undefined(signals.word(self._address)) ^ 1])
+            if self._is_new:
+                takes = signals.every([takes, signals.low(self._load) ^ 1])
+                held = signals.pick_word(takes, word, held)
+            else:
+                read = signals.pick_word(takes, word, read)
+        return [*contents.written(signals, words, port), *read, *held]
 
     def _on_level(self, signals: Signals, state: Word) -> Word:
         contents, style, clear = self._contents, self._style, signals.high(self._clear)
-        words, output = state[: len(contents.state)], state[len(contents.state) :]
+        first, last = len(contents.state), len(state) - len(self._held)
+        words, read, held = state[:first], state[first:last], state[last:]
         if not style.is_clocked:
             words = contents.written(signals, words, self._port(signals, TRUE))
         words = contents.cleared(signals, words, clear)
-        if output and self._is_new:
-            if style.reads_on_edge:
-                shown = signals.spoiled(signals.word(self._address), output)
+        if held:
+            if self._is_new and style.reads_on_edge:
+                shown: Word = signals.spoiled(signals.word(self._address), held)
             else:
-                shown = [*self._reading(signals, words)]
-            idle = output if style.is_separate else [FLOATING] * len(output)
-            output = signals.pick_word(signals.low(self._load), idle, shown)
-            output = signals.forced(clear, LOW if style.is_separate else FLOATING, output)
-        return [*words, *output]
+                shown = read or self._reading(signals, words)
+            idle = held if style.is_separate else [FLOATING] * len(held)
+            held = self._unless_cleared(signals, signals.pick_word(signals.low(self._load), idle, shown))
+        return [*words, *read, *held]
+
+    def _unless_cleared(self, signals: Signals, word: Word) -> Word:
+        clear = signals.high(self._clear) if self._is_new else FALSE
+        return signals.forced(clear, LOW if self._style.is_separate else FLOATING, word)
 
     def _shown(self, signals: Signals) -> Word:
-        style = self._style
-        if self._output and self._is_new:
-            return signals.word(self._output)
-        word = signals.word(self._output) or self._reading(signals)
-        if self._holds and not signals.is_powering_up:
-            signals.forbid(signals.low(self._load), self._unread)
-        word = signals.forced(self._is_active(signals, self._load) ^ 1, FLOATING, word)
-        clear = signals.high(self._clear) if self._is_new else FALSE
-        return signals.forced(clear, LOW if style.is_separate else FLOATING, word)
+        if self._held:
+            return signals.word(self._held)
+        word = signals.word(self._read) or self._reading(signals)
+        is_off = self._is_active(signals, self._load) ^ 1
+        return self._unless_cleared(signals, signals.forced(is_off, FLOATING, word))
 
 
 def _ram(instance: Instance) -> None:
-    _Ram(instance)
+    _Ram(instance).add_to(instance)
 
 
 KINDS = {"ROM": Kind(_rom_ports, _rom), "RAM": Kind(_ram_ports, _ram)}

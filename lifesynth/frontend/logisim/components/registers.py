@@ -90,7 +90,7 @@ def _flip_flop(instance: Instance) -> None:
     """It keeps its value if an input is undefined, and if S and R are both 1."""
     kind = instance.component.kind.split()[0]
     inputs, enable = [instance.bit(name) for name in kind.split("-")], instance.bit("enable")
-    state = instance.state(1)
+    state = instance.state([LOW])
 
     def update(signals: Signals, word: Word) -> tuple[int, Word]:
         builder, given, now = signals.builder, signals.word(inputs), word[0].level
@@ -120,7 +120,7 @@ def _register_ports(register: Component) -> dict[str, Port]:
 def _register(instance: Instance) -> None:
     """Logisim-evolution's stores undefined bits. Logisim's keeps its value if it is given any."""
     given, enable = instance["in"], instance.bit("enable")
-    state = instance.state(len(given))
+    state = instance.state([LOW] * len(given))
 
     def update(signals: Signals, _word: Word) -> tuple[int, Word]:
         word, is_on = signals.word(given), signals.low(enable) ^ 1
@@ -151,7 +151,7 @@ def _counter(instance: Instance) -> None:
     most = counter.constant("max", 0xFF, width)
     at_goal = counter.choice("ongoal", "wrap", "stay", "continue", "load")
     load, enable, up, clear = map(instance.bit, ("load", "enable", "up", "clear"))
-    state, top = instance.state(width), literals_of(most, width)
+    state, top = instance.state([LOW] * width), literals_of(most, width)
     undefined_load = counter.error("may load a value that floats or is an error")
 
     def counts_down(signals: Signals) -> int:
@@ -218,7 +218,8 @@ def _shift_register_ports(register: Component) -> dict[str, Port]:
 def _shift_register(instance: Instance) -> None:
     given, enable, load = instance["in"], instance.bit("enable"), instance.bit("load")
     width, ports = len(given), instance.connections
-    stages = [instance.state(width, f"[{n}]") for n in range(instance.component.width(8, "length"))]
+    length = instance.component.width(8, "length")
+    stages = [instance.state([LOW] * width, f"[{n}]") for n in range(length)]
     state = {net: name for stage in stages for net, name in stage.items()}
     parallel = [net for n in range(len(stages)) if "load" in ports for net in instance[f"in {n}"]]
 

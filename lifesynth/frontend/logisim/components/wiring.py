@@ -73,9 +73,7 @@ def _clock(instance: Instance) -> None:
         instance.copy([network.clock], instance["value"], 1, is_pin=True)
         return
     width = (high + low - 1).bit_length()
-    count = instance.state(width)
-    for net, value in zip(count, defined(literals_of(phase, width)), strict=True):
-        network.at_first[net] = value
+    count = instance.state(defined(literals_of(phase, width)))
 
     def on_edge(signals: Signals, edge: int) -> Word:
         now = signals.word(count)

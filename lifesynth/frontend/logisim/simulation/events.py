@@ -15,10 +15,11 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.frontend.logisim.drawing.project import Component
 from lifesynth.frontend.logisim.simulation.network import Gate, Network, Schedule, Store
 from lifesynth.frontend.logisim.simulation.signals import Signals
-from lifesynth.frontend.logisim.simulation.values import FLOATING, LOW, Value, Word
+from lifesynth.frontend.logisim.simulation.values import FLOATING, Value, Word
 
 State = dict[Gate | Store, Word]  # what each store holds, and what each cut gate drives
-_CHANGES = 48  # of one store or loop, after which it is taken to oscillate
+_GATES_AN_EVENT = 100  # a question to the SAT solver costs more as the logic grows
+_CHANGES = 64  # of one store or loop, after which it is taken to oscillate
 
 
 class Simulator:
@@ -30,7 +31,7 @@ class Simulator:
         self._cuts = {*schedule.cuts}
         self._driven: dict[Gate, Word] = {}
         self._sent: dict[Gate, Word] = {}  # the last result, which may still be on its way
-        self._clocks: dict[Store, Value] = {}  # as each last saw its own
+        self._seen: dict[Store, Word] = {}  # the controls of each, as it last saw them
         self._queue: dict[int, list[tuple[Gate, Word]]] = {}
         self._times: list[int] = []
         self._now = self._timed_events = self._work = 0
@@ -47,8 +48,8 @@ class Simulator:
         schedule, signals = self._schedule, self.signals
         signals.is_powering_up = True
         self._reset(sources, {gate: [FLOATING] * len(gate.outputs) for gate in schedule.gates})
-        self._clocks = dict.fromkeys(schedule.stores, LOW)
-        self._wake(schedule.stores, schedule.gates, range(len(signals.values)))
+        self._seen = {store: signals.word(store.controls) for store in schedule.stores}
+        self._wake((), schedule.gates)
         # Pull resistors first act one step later.
         self._queue.setdefault(1, [])
         self._times = sorted(self._queue)
@@ -67,8 +68,7 @@ class Simulator:
         self._finish({*schedule.gates} - self._cuts)
         unrest = [signals.differ(gate.compute(signals), state[gate]) for gate in schedule.cuts]
         for store in schedule.stores:
-            if store.clock is not None:
-                self._clocks[store] = signals.values[store.clock]
+            self._seen[store] = signals.word(store.controls)
             if store.on_level:
                 unrest.append(signals.differ(store.on_level(signals, state[store]), state[store]))
         self.stable = signals.some(unrest) ^ 1
@@ -82,9 +82,11 @@ class Simulator:
         self._run(changed)
 
     def can_be(self, literal: int) -> bool:
-        return literal != FALSE and self.signals.possible(
-            self.signals.every([literal, self.stable])
-        )
+        """Whether it can be true in a run from a state of rest. In doubt, it can."""
+        if literal <= TRUE:
+            return literal == TRUE
+        self._spend(len(self.signals.builder.gates) // _GATES_AN_EVENT)
+        return self.signals.possible(self.signals.every([literal, self.stable]))
 
     def _reset(self, sources: Mapping[int, Value], driven: dict[Gate, Word]) -> None:
         self.signals.values = [sources.get(n, x) for n, x in enumerate(self._network.at_first)]
@@ -94,7 +96,7 @@ class Simulator:
         schedule = self._schedule
         while True:
             stores = (store for net in changed for store in schedule.controlled.get(net, ()))
-            self._wake(dict.fromkeys(stores), self._readers(changed), {*changed})
+            self._wake(dict.fromkeys(stores), self._readers(changed))
             if not self._timed_events:
                 break
             changed = self._step()
@@ -122,11 +124,14 @@ class Simulator:
         return [gate for net in nets for gate in self._schedule.readers.get(net, ())]
 
     def _computed(self, gate: Gate) -> Word:
-        self._work += len(gate.inputs) + 1
+        self._spend(len(gate.inputs) + 1)
+        return gate.compute(self.signals)
+
+    def _spend(self, events: int) -> None:
+        self._work += events
         if self._work > limits.LOGISIM_EVENTS:
             cause = f"following its delays passes the limit of {limits.LOGISIM_EVENTS:,} events"
-            raise LimitError(cause, hint="Use fewer loops of gates, and fewer derived clocks.")
-        return gate.compute(self.signals)
+            raise LimitError(cause, hint="Use fewer loops of gates, latches and derived clocks.")
 
     def _resolve(self, nets: Iterable[int]) -> list[int]:
         """Give these nets the values of their drivers, and list those that change."""
@@ -144,16 +149,18 @@ class Simulator:
                 changed.append(net)
         return changed
 
-    def _wake(self, stores: Iterable[Store], gates: list[Gate], changed: Collection[int]) -> None:
+    def _wake(self, stores: Iterable[Store], gates: list[Gate]) -> None:
         values, stored = self.signals.values, list[int]()
-        for store, word in [(store, self._next(store, changed, stored)) for store in stores]:
+        for store, word in [(store, self._next(store, stored)) for store in stores]:
             for net, value in zip(store.state, word, strict=True):
                 if values[net] != value:
                     values[net] = value
                     stored.append(net)
         for gate in dict.fromkeys([*gates, *self._readers(stored)]):
             word, sent = self._computed(gate), self._sent[gate]
-            if word == sent or (gate in self._cuts and not self._moves(gate, sent, word)):
+            if word == sent:
+                continue
+            if gate in self._cuts and not self._happens(gate, self.signals.differ(sent, word)):
                 continue
             self._sent[gate] = word
             if (time := self._now + gate.delay) not in self._queue:
@@ -161,29 +168,29 @@ class Simulator:
             self._queue.setdefault(time, []).append((gate, word))
             self._timed_events += gate in self._schedule.timed
 
-    def _next(self, store: Store, changed: Collection[int], written: list[int]) -> Word:
+    def _next(self, store: Store, written: list[int]) -> Word:
         """The store's next state. If it writes a whole memory, that is added to `written`."""
-        signals = self.signals
+        signals, edge, change = self.signals, FALSE, FALSE
         word: Word = signals.word(store.state)
-        old, has_edge = word, False
-        if store.clock is not None and store.on_edge:
-            before, now = self._clocks[store], signals.values[store.clock]
-            self._clocks[store] = now
-            if has_edge := self.can_be(edge := signals.edge(store.trigger, before, now)):
-                word = store.on_edge(signals, edge)
-                written += store.writes
-        if store.on_level and (has_edge or any(net in changed for net in store.levels)):
-            word = store.on_level(signals, word)
-        return word if word != old and self._moves(store, old, word) else old
+        before, now = self._seen[store], signals.word(store.controls)
+        self._seen[store], first = now, int(store.clock is not None)
+        if store.on_edge and first:
+            edge = signals.edge(store.trigger, before[0], now[0])
+            edge = edge if self.can_be(edge) else FALSE
+        if store.on_level and before[first:] != now[first:]:
+            change = signals.differ(before[first:], now[first:])
+        if not self._happens(store, signals.some([edge, change])):
+            return word
+        if store.on_edge and edge:
+            word = store.on_edge(signals, edge)
+            written += store.writes
+        return store.on_level(signals, word) if store.on_level else word
 
-    def _moves(self, node: Gate | Store, old: Word, new: Word) -> bool:
-        """Whether a change is real, and is to be made. One too many is noted as a fault."""
-        self._changes[node] += 1
-        if isinstance(node, Store) and self._changes[node] <= 1:
-            return True
-        if not self.can_be(change := self.signals.differ(old, new)):
-            self._changes[node] -= 1
+    def _happens(self, node: Gate | Store, change: int) -> bool:
+        """Whether a change is possible, and is to be followed. One too many is noted as a fault."""
+        if not self.can_be(change):
             return False
+        self._changes[node] += 1
         if self._changes[node] <= _CHANGES:
             return True
         hint = "Break its loop with a flip-flop, or --tie an input that can set it off."
