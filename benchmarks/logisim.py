@@ -63,7 +63,9 @@ def difference(circuit: Circuit, trace: str) -> str:
     warned = {text.partition(": the ")[0] for text in circuit.warnings if "don't-care" in text}
     if [*map(len, rows[0])] != [len(circuit.input_ports), len(circuit.output_ports)]:
         return "the ports differ"
-    given = (dict(zip(circuit.input_ports, (x == "1" for x in row), strict=True)) for row, _ in rows)
+    given = (
+        dict(zip(circuit.input_ports, (x == "1" for x in row), strict=True)) for row, _ in rows
+    )
     for tick, (outputs, (_, expected)) in enumerate(zip(run(circuit, given), rows, strict=True)):
         for (name, bit), wanted in zip(outputs.items(), expected, strict=True):
             found = {None: "x", False: "0", True: "1"}[bit]
@@ -83,7 +85,9 @@ def outcome(job: Job, trace: str | None) -> Outcome:
     except LifesynthError as error:
         return Outcome("refused", logisim, error.cause)
     if trace and has_trace:
-        return Outcome("DIFFERS" if (found := difference(circuit, trace)) else "agrees", logisim, found)
+        return Outcome(
+            "DIFFERS" if (found := difference(circuit, trace)) else "agrees", logisim, found
+        )
     return Outcome("DIFFERS" if logisim == "oscillates" else "read", logisim, trace or "")
 
 
@@ -123,7 +127,9 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for the random files")
     options, counts = parser.parse_args(), Counter[tuple[str, str, str]]()
     jobs = found_jobs(options.folders, options.every_circuit)
-    release = Release(True, (*map(int, options.version.split(".")),)) if options.version else CLASSIC
+    release = (
+        Release(True, (*map(int, options.version.split(".")),)) if options.version else CLASSIC
+    )
     with TemporaryDirectory() as scratch:
         seeds = range(options.seed, options.seed + options.random)
         jobs[release.is_evolution] += random_jobs(seeds, options.keep or Path(scratch), release)

@@ -132,7 +132,9 @@ class CircuitWriter:
 
     def pin(self, label: str, width: int, is_output: bool) -> None:
         settings = self.some(facing=FACINGS, tristate=["true", "false"]) | {"width": width}
-        settings |= {"output": "true"} if is_output else self.some(pull=["none"] * 4 + ["up", "down"])
+        settings |= (
+            {"output": "true"} if is_output else self.some(pull=["none"] * 4 + ["up", "down"])
+        )
         settings |= self.some(label=[f"p{label}"])
         self.pins.append(self.sheet.add("Pin", {"value": label}, settings))
 
@@ -182,13 +184,21 @@ class CircuitWriter:
         if LIBRARY_OF[kind] == 4:
             can_latch = kind in ("D Flip-Flop", "S-R Flip-Flop", "Register")
             trigger = some(trigger=edges + ["high", "low"] * can_latch)
-            goal = some(max=[hex(rng.getrandbits(width))], ongoal=["wrap", "stay", "continue", "load"])
-            return trigger | goal | style | some(length=[1, 2, 3], parallel=truth) | {"width": width}
+            goal = some(
+                max=[hex(rng.getrandbits(width))], ongoal=["wrap", "stay", "continue", "load"]
+            )
+            return (
+                trigger | goal | style | some(length=[1, 2, 3], parallel=truth) | {"width": width}
+            )
         if kind == "Splitter":
             ends = rng.randint(1, 5)
             bits = {f"bit{n}": rng.choice(["none", *range(ends)]) for n in range(width)}
-            shape = some(facing=FACINGS, appear=["left", "right", "center", "legacy"], spacing=[1, 3])
-            return shape | {"fanout": ends, "incoming": width} | (bits if rng.random() < 0.5 else {})
+            shape = some(
+                facing=FACINGS, appear=["left", "right", "center", "legacy"], spacing=[1, 3]
+            )
+            return (
+                shape | {"fanout": ends, "incoming": width} | (bits if rng.random() < 0.5 else {})
+            )
         if kind == "Bit Extender":
             widths = {"in_width": width, "out_width": rng.randint(1, 8)}
             return widths | some(type=["zero", "one", "sign", "input"])
@@ -209,11 +219,17 @@ class CircuitWriter:
             return shape | self.some(bus=["combined", "separate", "separate", "asynch"])
         truth, kinds = ["true", "false"], ["byte", "byte", "line"]
         shape |= self.some(databus=["bibus", "bidir"], trigger=["rising", "falling", "high", "low"])
-        shape |= self.some(enables=kinds if shape.get("trigger") in ("rising", "falling") else ["byte"])
-        shape |= self.some(asyncread=truth, readbehav=["raw", "war"], clearpin=["true", *["false"] * 3])
+        shape |= self.some(
+            enables=kinds if shape.get("trigger") in ("rising", "falling") else ["byte"]
+        )
+        shape |= self.some(
+            asyncread=truth, readbehav=["raw", "war"], clearpin=["true", *["false"] * 3]
+        )
         return shape | self.some(byteenables=["byteEnables", "NobyteEnables"])
 
-    def component(self, kind: str, settings: Settings, ports: Mapping[str, Port], driven: set[str]) -> None:
+    def component(
+        self, kind: str, settings: Settings, ports: Mapping[str, Port], driven: set[str]
+    ) -> None:
         rng, tunnels = self.rng, dict[str, str]()
         outputs = {port: self.name() for port in ports if port in driven and ports[port].width}
         if LIBRARY_OF.get(kind) == 4 or (self.wild and rng.random() < 0.15):
@@ -272,7 +288,9 @@ class CircuitWriter:
         style = rng.choice(["classic", "custom", *others])
         if others:
             lines.append(f'<a name="appearance" val="{style}"/>')
-            lines.append(f'<a name="circuitnamedboxfixedsize" val="{rng.choice(["true", "false"])}"/>')
+            lines.append(
+                f'<a name="circuitnamedboxfixedsize" val="{rng.choice(["true", "false"])}"/>'
+            )
         if style == "custom":
             places = [(x, y) for x in range(50, 250, 10) for y in range(50, 250, 10)]
             *points, (x, y) = rng.sample(places, len(self.pins) + 1)
@@ -280,7 +298,9 @@ class CircuitWriter:
             lines.append(f"<appear><circ-anchor {anchor}/>")
             for number, (pin, (x, y)) in enumerate(zip(self.pins, points, strict=True)):
                 radius = 5 if number >= len(self.pins) - max(1, len(self.results)) else 4
-                box = f'height="{2 * radius}" width="{2 * radius}" x="{x - radius}" y="{y - radius}"'
+                box = (
+                    f'height="{2 * radius}" width="{2 * radius}" x="{x - radius}" y="{y - radius}"'
+                )
                 lines.append(f'<circ-port {box} pin="{pin[0]},{pin[1]}"/>')
             lines.append("</appear>")
 

@@ -113,7 +113,9 @@ def flatten(
         for number, pin in enumerate(drawing.pins if outside else ()):
             assert outside
             inner, outer = instances[pin]["value"], outside[str(number)]
-            if pin.is_output:
+            if pin.release.since(4) and not (pin.is_output or outside.is_connected(str(number))):
+                instances[pin].constant(inner, [_pull(pin) or LOW] * len(inner))
+            elif pin.is_output:
                 instances[pin].copy(inner, outer, 1, is_pin=True)
             else:
                 instances[pin].bitwise(

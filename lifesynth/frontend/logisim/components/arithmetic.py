@@ -29,6 +29,7 @@ def _add_gate(
     """`compute` takes the signals and a word for each input, and gives all the outputs' bits."""
     words = [instance[port] for port in inputs.split()]
     driven = [net for port in outputs.split() for net in instance[port]]
+    instance.require({"a", "b", "in"}.intersection(inputs.split()), driven)
     read = [net for word in words for net in word]
     instance.gate(read, driven, delay, lambda signals: compute(signals, *map(signals.word, words)))
 
@@ -219,7 +220,9 @@ def _bit_adder(instance: Instance) -> None:
         unsure = [signals.some(differences[place:]) for place in range(width)]
         return [signals.pick(x, ERROR, Value(bit)) for x, bit in zip(unsure, least, strict=True)]
 
-    inputs = " ".join(port for port in instance.connections if port != "out")
+    skips_loose = instance.component.release.since(4)
+    ports = (port for port in instance.connections if port != "out")
+    inputs = " ".join(port for port in ports if instance.is_connected(port) or not skips_loose)
     _add_gate(instance, inputs, "out", width, compute)
 
 

@@ -26,9 +26,7 @@ def _released(instance: Instance) -> None:
     if instance.path:
         component = instance.component
         nets = [net for port in instance.connections for net in instance[port]]
-        instance.gate(
-            [], nets, 1, lambda _: [HIGH if is_active_low(component) else LOW] * len(nets)
-        )
+        instance.constant(nets, [HIGH if is_active_low(component) else LOW] * len(nets))
         warning = f"{component.at}: {component} is in a subcircuit, so it is never pressed"
         instance.network.warnings.append(warning)
 

@@ -1,6 +1,6 @@
 """A component in its place in the network, and what a kind of component must offer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -70,6 +70,21 @@ class Instance:
 
         for place, output in enumerate(outputs):
             add([word[place] for word in inputs], output)
+
+    def constant(self, outputs: Nets, word: Word) -> None:
+        self.gate([], outputs, 1, lambda _signals: word)
+
+    def require(self, operands: Iterable[str], outputs: Nets) -> None:
+        """Refuse operands that nothing touches, if these outputs are needed.
+
+        Since version 4, Logisim-evolution gives them a value of no width, with odd results.
+        """
+
+        def refuse(_signals: Signals) -> Word:
+            raise self.component.error("has an operand that is not connected")
+
+        if self.component.release.since(4) and not all(map(self.is_connected, operands)):
+            self.gate([], outputs, 1, refuse)
 
     def copy(self, given: Nets, outputs: Nets, delay: int, is_pin: bool = False) -> None:
         self.bitwise([given], [], outputs, delay, lambda _signals, bits: bits[0], is_pin)

@@ -11,7 +11,7 @@ from lifesynth.frontend.logisim.drawing.geometry import Port
 from lifesynth.frontend.logisim.drawing.project import Component
 from lifesynth.frontend.logisim.simulation.network import Store
 from lifesynth.frontend.logisim.simulation.signals import Signals
-from lifesynth.frontend.logisim.simulation.values import FLOATING, LOW, Word, defined, levels
+from lifesynth.frontend.logisim.simulation.values import ERROR, FLOATING, LOW, Word, defined, levels
 
 _DELAY = 10
 
@@ -134,7 +134,9 @@ class _Ram:
         holds = (stays or style.reads_on_edge) if self._is_new else stays and style.is_clocked
         width = len(self._data)
         self._read = instance.state([LOW] * width * (self._is_old and style.is_clocked), ".read")
-        self._held = instance.state([FLOATING] * width * holds, ".out")
+        self._is_strict = self._is_new and not (ram.release.since(3, 9) or style.has_lines)
+        first = ERROR if self._is_strict else FLOATING if self._is_new else LOW
+        self._held = instance.state([first] * width * holds, ".out")
         self._late_edge = ram.error("may be cleared while its clock makes an edge")
 
     def add_to(self, instance: Instance) -> None:
@@ -208,9 +210,17 @@ class _Ram:
                 shown: Word = signals.spoiled(signals.word(self._address), held)
             else:
                 shown = read or self._reading(signals, words)
+            shown = self._checked(signals, shown)
             idle = held if style.is_separate else [FLOATING] * len(held)
-            held = self._unless_cleared(signals, signals.pick_word(signals.low(self._load), idle, shown))
+            held = self._unless_cleared(
+                signals, signals.pick_word(signals.low(self._load), idle, shown)
+            )
         return [*words, *read, *held]
+
+    def _checked(self, signals: Signals, word: Word) -> Word:
+        """From version 3.3 to 3.8, an address that floats gives an error."""
+        fails = signals.any_undefined(signals.word(self._address)) if self._is_strict else FALSE
+        return signals.forced(fails, ERROR, word)
 
     def _unless_cleared(self, signals: Signals, word: Word) -> Word:
         clear = signals.high(self._clear) if self._is_new else FALSE
@@ -219,7 +229,7 @@ class _Ram:
     def _shown(self, signals: Signals) -> Word:
         if self._held:
             return signals.word(self._held)
-        word = signals.word(self._read) or self._reading(signals)
+        word = signals.word(self._read) or self._checked(signals, self._reading(signals))
         is_off = self._is_active(signals, self._load) ^ 1
         return self._unless_cleared(signals, signals.forced(is_off, FLOATING, word))
 

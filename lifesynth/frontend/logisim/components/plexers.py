@@ -165,6 +165,7 @@ def _selector(instance: Instance) -> None:
         (value,) = signals.select(levels(address), words, [LOW])
         return signals.pick(signals.any_undefined(address), FLOATING, value)
 
+    instance.require(["in"], out)
     for place, net in enumerate(out):
         instance.bitwise([[x] for x in given[place :: len(out)]], select, [net], _DELAY, compute)
 

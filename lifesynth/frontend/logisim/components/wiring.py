@@ -53,8 +53,7 @@ def _constant(instance: Instance) -> None:
     number = {"Power": -1, "Ground": 0}.get(component.kind)
     if number is None:
         number = component.constant("value", 1, len(nets))
-    word = defined(literals_of(number, len(nets)))
-    instance.gate([], nets, 1, lambda _signals: word)
+    instance.constant(nets, defined(literals_of(number, len(nets))))
 
 
 def _pull_resistor(instance: Instance) -> None:
@@ -106,9 +105,10 @@ def _extender(instance: Instance) -> None:
     extension, given, outputs = _extension(instance.component), instance["in"], instance["out"]
     fill, added = given[-1] if extension == "sign" else instance.bit("fill"), outputs[len(given) :]
     constant = {"zero": LOW, "one": HIGH}.get(extension)
+    instance.require(instance.connections.keys() - {"out"}, outputs)
     instance.copy(given, outputs[: len(given)], 1)
     if constant:
-        instance.bitwise([], [], added, 1, lambda _signals, _bits: constant)
+        instance.constant(added, [constant] * len(added))
     else:
         instance.copy([fill] * len(added), added, 1)
 

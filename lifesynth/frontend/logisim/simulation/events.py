@@ -19,6 +19,8 @@ from lifesynth.frontend.logisim.simulation.values import FLOATING, Value, Word
 
 State = dict[Gate | Store, Word]  # what each store holds, and what each cut gate drives
 _GATES_AN_EVENT = 100  # a question to the SAT solver costs more as the logic grows
+_EVENTS_A_DOUBT = 1_000_000  # and one that it cannot answer costs most
+_WIDEST_ASSUMED = 64  # bits of a store, whose being at rest is worth telling the solver
 _CHANGES = 64  # of one store or loop, after which it is taken to oscillate
 
 
@@ -69,7 +71,7 @@ class Simulator:
         unrest = [signals.differ(gate.compute(signals), state[gate]) for gate in schedule.cuts]
         for store in schedule.stores:
             self._seen[store] = signals.word(store.controls)
-            if store.on_level:
+            if store.on_level and len(store.state) <= _WIDEST_ASSUMED:
                 unrest.append(signals.differ(store.on_level(signals, state[store]), state[store]))
         self.stable = signals.some(unrest) ^ 1
 
@@ -129,7 +131,7 @@ class Simulator:
 
     def _spend(self, events: int) -> None:
         self._work += events
-        if self._work > limits.LOGISIM_EVENTS:
+        if self._work + _EVENTS_A_DOUBT * self.signals.possibility.doubts > limits.LOGISIM_EVENTS:
             cause = f"following its delays passes the limit of {limits.LOGISIM_EVENTS:,} events"
             raise LimitError(cause, hint="Use fewer loops of gates, latches and derived clocks.")
 

@@ -9,6 +9,7 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.formal.sat import Possibility
 from lifesynth.frontend.logisim.simulation.values import FourValued, Value, literals_of
 
+_CONFLICTS = 1_000  # for showing that something cannot happen
 READS = 64  # the different addresses at which a whole memory may be read while a tick is built
 
 
@@ -59,7 +60,8 @@ class Signals(FourValued):
         self.arrays = {memory.name: Array(memory, builder, spare) for memory in memories}
         self.faults: dict[LifesynthError, int] = {}
         self.is_powering_up = False
-        self.possible = cache(Possibility(builder))
+        self.possibility = Possibility(builder, _CONFLICTS)
+        self.possible = cache(self.possibility)
 
     def word(self, nets: Iterable[int]) -> list[Value]:
         return [self.values[net] for net in nets]
