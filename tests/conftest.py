@@ -14,6 +14,8 @@ DEBIAN_PACKAGES = {
     "dot": "graphviz",
     "chromium": "chromium",
     "make": "make",
+    "logisim": "logisim",
+    "javac": "default-jdk-headless",
 }
 
 # CI sets this, so that a test which did not run can never pass for one which did.

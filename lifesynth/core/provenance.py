@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from lifesynth.core.cells import Memory
+from lifesynth.core.cells import Digit, Memory
 from lifesynth.core.errors import Position
 
 if TYPE_CHECKING:
@@ -59,3 +59,4 @@ class Provenance(NamedTuple):
     # After `--reset`: gives the circuit as it would start, had its memories held these contents.
     restart: "Callable[[Sequence[Memory]], Circuit] | None" = None
     signals: SourceSignals | None = None
+    digits: tuple[Digit, ...] = ()  # that the source draws; `--display` replaces them

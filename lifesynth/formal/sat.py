@@ -128,8 +128,9 @@ class SatSolver:
 class Possibility:
     """Tells whether a literal of a growing builder can be true. In doubt, it can."""
 
-    def __init__(self, builder: CircuitBuilder) -> None:
-        self._builder = builder
+    def __init__(self, builder: CircuitBuilder, conflicts: int = _POSSIBILITY_CONFLICTS) -> None:
+        self._builder, self._conflicts = builder, conflicts
+        self.doubts = 0  # the questions on which the solver gave up
         columns, self._ones = random_columns(len(builder.inputs), random.Random(0))
         self._values = [0, *columns]
         self._solver: SatSolver | None = None
@@ -142,4 +143,6 @@ class Possibility:
         if self._values[literal >> 1] != self._ones * (literal & 1):
             return True
         self._solver = self._solver or SatSolver(self._builder)
-        return self._solver.refute([literal], _POSSIBILITY_CONFLICTS) is not True
+        answer = self._solver.refute([literal], self._conflicts)
+        self.doubts += answer is None
+        return answer is not True

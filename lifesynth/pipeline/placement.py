@@ -74,7 +74,9 @@ def lay_out(design: Design, options: Options) -> Placement:
     """Synthesise and place."""
     _refuse_too_many_ports(design, options)
     _refuse_a_hopeless_circuit(design, options)
-    if (digits := digits_of(design.circuit, options.display)) or options.panel:
+    is_routed = options.placer.partition(":")[0] in ("auto", "routed")
+    drawn = design.circuit.provenance.digits if is_routed else ()
+    if (digits := digits_of(design.circuit, options.display) or drawn) or options.panel:
         return _displayed(design, digits, options)
     if design.circuit.is_clocked:
         return _clocked(design, options)
