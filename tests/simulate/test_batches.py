@@ -6,8 +6,8 @@ import pytest
 from lifesynth.core.pattern import Pattern
 from lifesynth.simulate import batch
 from lifesynth.simulate.batch import Box
-from lifesynth.simulate.cache import Cache
-from lifesynth.simulate.forest import Forest
+from lifesynth.simulate.hashlife.cache import Cache
+from lifesynth.simulate.hashlife.forest import Forest
 from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
 
@@ -81,10 +81,10 @@ def test_a_pattern_larger_than_the_cache_is_held():
     assert forest.pattern(0) == Tiles().advance(Tiles().advance(pattern, 1), 1)
 
 
-def test_a_vector_met_before_costs_no_new_squares():
+def test_a_vector_met_before_costs_no_new_futures():
     arguments = random_batch(3, 60, 8)
     cache = Cache(megabytes=64)
     Forest(cache, *arguments).advance(300)
-    used = cache.table.used[:2].tolist()
+    finished = cache.crew.finished
     Forest(cache, *arguments).advance(300)
-    assert cache.table.used[:2].tolist() == used
+    assert cache.crew.finished - finished == 8 * 2  # the root of each copy, in each of two leaps

@@ -12,8 +12,8 @@ from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.simulate import cache as caches
 from lifesynth.simulate import tiles
-from lifesynth.simulate.cache import Cache
-from lifesynth.simulate.forest import Forest
+from lifesynth.simulate.hashlife.cache import Cache
+from lifesynth.simulate.hashlife.forest import Forest
 from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
 

@@ -1,0 +1,144 @@
+"""The threads that work on one cache, and the room for their tasks.
+
+Threads are started for one piece of work and end with it, so none is alive when a process forks.
+"""
+
+import _thread
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from lifesynth.simulate.hashlife.leap import TASKS_A_ROUND, work
+from lifesynth.simulate.hashlife.tables.buckets import CAN_BE_SHARED
+from lifesynth.simulate.hashlife.tables.memo import Memo
+from lifesynth.simulate.hashlife.tables.memory import fill
+from lifesynth.simulate.hashlife.tables.squares import Ids, Reserve, Store
+from lifesynth.simulate.hashlife.tasks import MOST_THREADS, STACKS, Inbox, Job, Task, Worker
+
+_TASKS_A_THREAD = 2048  # less work than this does not pay for starting a thread
+_TASKS_A_CALL = 2**18  # compiled code returns to Python this often, so that Ctrl-C works
+
+
+class Member:
+    """One thread's worker, and the arrays that it points into."""
+
+    def __init__(self, number: int, job: Job, memo: Memo, nodes: Store, tiles: Store) -> None:
+        self.nodes, self.tiles = Reserve(store=nodes), Reserve(store=tiles)
+        self.worker = Worker(number=number, job=job, memo=memo, nodes=self.nodes, tiles=self.tiles)
+        self._arrays = Task.zeros(0), np.zeros((len(STACKS), 0), dtype=np.int32)
+        self._headers = [getattr(self.worker, name) for name in STACKS]
+
+    def make_room(self) -> None:
+        """See that a round can make all the tasks that it may want."""
+        worker, (tasks, stacks) = self.worker, self._arrays
+        if worker.begun + TASKS_A_ROUND > len(tasks):
+            more = max(len(tasks), 4 * TASKS_A_ROUND)
+            longer = Task.zeros(len(tasks) + more)
+            longer[: len(tasks)] = tasks
+            self._arrays = tasks, stacks = longer, np.pad(stacks, [(0, 0), (0, more + 1)])
+        if worker.capacity != len(tasks):
+            for header, stack in zip(self._headers, stacks, strict=True):
+                header["tasks"] = stack.ctypes.data
+            fill(worker, tasks=tasks, capacity=len(tasks))
+
+    def squares(self) -> list[Ids]:
+        """The ids that its tasks name."""
+        tasks = self._arrays[0][: self.worker.begun]
+        return [tasks["grid"], *(tasks[side].copy().view(np.int32) for side in ("north", "south"))]
+
+    def drop_tasks(self) -> None:
+        if self.worker.begun != self._headers[STACKS.index("free")]["count"]:
+            self._arrays[0].view(np.uint8)[:] = 0
+            for header in self._headers:
+                header["count"] = 0
+            self.worker.begun = 0
+
+
+class _Errand:
+    """A call that a new thread makes, unless it is withdrawn first."""
+
+    def __init__(self, call: Callable[[], object]) -> None:
+        self._call, self._lock = call, _thread.allocate_lock()
+        self._is_open = True
+
+    def run(self) -> None:
+        with self._lock:
+            if self._is_open:
+                self._is_open = False
+                self._call()
+
+    def withdraw(self) -> None:
+        """Wait for the call to end, if it has begun."""
+        with self._lock:
+            self._is_open = False
+
+
+class Crew:
+    """The calling thread, and as many others as there is work for."""
+
+    def __init__(self, threads: int, memo: Memo, nodes: Store, tiles: Store) -> None:
+        self._threads = min(threads, MOST_THREADS) if CAN_BE_SHARED else 1
+        self._inboxes = Inbox.zeros(self._threads)
+        self._job = Job(inboxes=self._inboxes)
+        self._shared = self._job, memo, nodes, tiles
+        self.members = [Member(0, *self._shared)]
+        self._errands: list[_Errand] = []
+        self._last_leap = 0  # its tasks
+
+    @property
+    def finished(self) -> int:
+        """How many futures have been worked out."""
+        return sum(member.worker.finished for member in self.members)
+
+    def enlist(self, tasks: int) -> list[Member]:
+        """The members that are worth starting for as much work as so many tasks."""
+        threads = min(1 + tasks // _TASKS_A_THREAD, self._threads)
+        self.members += [Member(n, *self._shared) for n in range(len(self.members), threads)]
+        return self.members[:threads]
+
+    def together(self, calls: Sequence[Callable[[], object]]) -> None:
+        """Make these calls, each on a thread of its own if that starts in time."""
+        self._errands = [_Errand(call) for call in calls[1:]]
+        try:
+            for errand in self._errands:
+                # `threading` would wait for each to start, which takes as long as a small leap.
+                with suppress(RuntimeError):  # the system has no more threads to give
+                    _thread.start_new_thread(errand.run, ())
+            calls[0]()
+            for errand in self._errands:
+                errand.run()
+        finally:
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        """Wait until no other thread runs. Only a second Ctrl-C can have left one running."""
+        if self._errands:
+            self._job.stopping[0] = 1
+            for errand in self._errands:
+                errand.withdraw()
+            self._errands = []
+
+    def leap(self, roots: Ids, level: int, step: int, make_room: Callable[[], int]) -> None:
+        """Replace held nodes by their middles one step later.
+
+        `make_room` is called while no other thread runs, and tells after how many more tasks it
+        must be called again.
+        """
+        self.dismiss()
+        job, before = self._job, self.finished
+        fill(job, roots=roots, count=len(roots), level=level, step=step)
+        job.taken[0] = job.answered[0] = 0
+        for member in self.members:
+            member.drop_tasks()
+        while job.answered[0] < len(roots):
+            members = self.enlist(max(self._last_leap, self.finished - before))
+            tasks = min(make_room() // len(members) + 1, _TASKS_A_CALL)
+            if len(members) < self._threads:  # soon see whether more are wanted
+                tasks = min(tasks, _TASKS_A_THREAD)
+            for member in members:
+                member.make_room()
+            job.threads, job.stopping[0], self._inboxes["state"] = len(members), 0, 0
+            self.together([partial(work, member.worker, tasks) for member in members])
+        self._last_leap = self.finished - before

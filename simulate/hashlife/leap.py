@@ -1,0 +1,174 @@
+"""The future of a square, from the remembered futures of smaller ones: Gosper's HashLife.
+
+The *future* of a node of level k is its middle, half as wide, 15 * 2**(k - 1) generations later.
+Textbook HashLife leaps by powers of two, and so meets each gun in fifteen different phases. With
+tiles of 30 cells a gun is always met in the same phase, and a glider stream repeats from tile to
+tile, so a settled region costs one look-up however large it is.
+
+A future is put together from the futures of nine overlapping squares within the node, and then
+of four squares made from those. The time goes in waiting for memory, so there is no recursion:
+each *round* moves on a group of the tasks that are ready, of any level, place and vector.
+
+A *step* names the length of a leap: 0 to 15 stand for themselves, and each further one doubles.
+"""
+
+from lifesynth.jit.instructions import fetch_add, lowest_bit
+from lifesynth.jit.structs import Rows
+from lifesynth.simulate.hashlife.tables.buckets import RANK, write
+from lifesynth.simulate.hashlife.grids import unfold
+from lifesynth.simulate.hashlife.lookups import look_up
+from lifesynth.simulate.hashlife.tables.compiling import compiled, helper, inlined
+from lifesynth.simulate.hashlife.tables.memo import bucket_of
+from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, pair_at, prefetch, release
+from lifesynth.simulate.hashlife.rule import REACH, evolve
+from lifesynth.simulate.hashlife.sharing import share
+from lifesynth.simulate.hashlife.tables.squares import (
+    ID_MASK,
+    LOW_HALF,
+    NODE_WIDTH,
+    PAIR_MASK,
+    TILE_WIDTH,
+    first_slot,
+    has_room,
+    hash_of,
+    intern,
+    likely_row,
+    tile_row,
+)
+from lifesynth.simulate.hashlife.tasks import (
+    CELLS,
+    GIFT,
+    GROUP,
+    NOBODY,
+    TASK_BITS,
+    Stack,
+    Worker,
+    deliver,
+    new_task,
+    push,
+    take_on,
+)
+
+_ROOTS_A_ROUND = 4
+_LONGEST_WAIT = 2**16  # idle rounds, after which the first thread returns so that Ctrl-C works
+TASKS_A_ROUND = 13 * GROUP + GIFT + _ROOTS_A_ROUND  # the most that one round can make
+
+
+def generations_of(step: int) -> int:
+    return step if step <= REACH else REACH << (step - REACH)
+
+
+def longest_step(generations: int) -> int:
+    """The longest step that is no longer than this."""
+    return generations if generations < REACH else REACH + (generations // REACH).bit_length() - 1
+
+
+@compiled
+def work(worker: Worker, tasks: int) -> None:
+    """Run rounds until the job is done, and then stop the other threads too.
+
+    It stops sooner if it runs out of room, or if it has finished so many more tasks.
+    """
+    job, until, worker.idle = worker.job, worker.finished + tasks, 0
+    while (
+        acquire(job.answered, 0) < job.count
+        and not acquire(job.stopping, 0)
+        and worker.finished < until
+        and (worker.number > 0 or worker.idle < _LONGEST_WAIT)
+        and worker.begun - worker.free.count + TASKS_A_ROUND <= worker.capacity
+        and (worker.nodes.count >= GROUP or has_room(worker.nodes, GROUP))
+        and (worker.tiles.count >= GROUP or has_room(worker.tiles, GROUP))
+    ):
+        if worker.fresh.count < GROUP // 2 and acquire(job.taken, 0) < job.count:
+            first, nodes = fetch_add(job.taken, 0, _ROOTS_A_ROUND), worker.nodes.store.rows
+            for root in range(first, min(first + _ROOTS_A_ROUND, job.count)):
+                row = NODE_WIDTH * job.roots[root]
+                number = new_task(worker, nodes[row] & PAIR_MASK, nodes[row + 1] & PAIR_MASK, job.level, job.step)
+                worker.tasks[number].waiting = NOBODY - 1 - root
+                push(worker.fresh, number)
+        busy = worker.fresh.count + worker.fours.count + worker.whole.count
+        if busy:
+            _round(worker)
+        worker.rounds += 1
+        if job.threads > 1 or worker.watched.count:
+            share(worker, busy)
+    release(job.stopping, 0, 1)
+
+
+@helper
+def _round(worker: Worker) -> None:
+    """Each stage starts to fetch what a later one needs, and other stages run in between."""
+    tasks, memo = worker.tasks, worker.memo
+    nodes, tiles = worker.nodes.store, worker.tiles.store
+    closing = min(worker.whole.count, GROUP)
+    worker.whole.count -= closing
+    for i in range(closing):
+        worker.closing[i] = worker.whole.tasks[worker.whole.count + i]
+        task = tasks[worker.closing[i]]
+        answer = from_row(worker.answers, NODE_WIDTH * i)
+        answer[0], answer[1] = pair_at(task.grid, 0) & PAIR_MASK, pair_at(task.grid, 4) & PAIR_MASK
+        worker.codes[i] = hash_of(answer, NODE_WIDTH)
+        prefetch(bucket_of(memo, task.north, task.south, task.step).words, 0)
+        prefetch(nodes.index, first_slot(nodes, worker.codes[i]))
+    leaves = _open(worker)
+    look_up(worker, 3)
+    for i in range(closing):
+        worker.guesses[i] = likely_row(nodes, worker.codes[i])
+        prefetch(nodes.rows, NODE_WIDTH * worker.guesses[i])
+    for i in range(leaves):
+        row = TILE_WIDTH * likely_row(tiles, worker.codes[GROUP + i])
+        prefetch(tiles.rows, row)
+        prefetch(tiles.rows, row + TILE_WIDTH // 2)
+    look_up(worker, 2)
+    for i in range(closing + leaves):
+        if i < closing:
+            number, future = worker.closing[i], worker.guesses[i]
+            answer, row = from_row(worker.answers, NODE_WIDTH * i), NODE_WIDTH * future
+            if (nodes.rows[row] ^ answer[0] | nodes.rows[row + 1] ^ answer[1]) & PAIR_MASK:
+                future = intern(worker.nodes, answer, worker.codes[i])
+        else:
+            leaf = i - closing
+            number, draft = worker.leaves[leaf], from_row(worker.drafts, TILE_WIDTH * leaf)
+            future = tile_row(intern(worker.tiles, draft, worker.codes[GROUP + leaf]))
+        task = tasks[number]
+        bucket = bucket_of(memo, task.north, task.south, task.step)
+        write(bucket, task.way, task.north, task.south, RANK | future)
+        deliver(worker, number, future)
+    worker.finished += closing + leaves
+
+
+@helper
+def _open(worker: Worker) -> int:
+    """Fill the grids of the newest tasks. Those of level 1 are evolved: gives how many they are."""
+    fresh, nodes, tiles = worker.fresh, worker.nodes.store.rows, worker.tiles.store
+    end, leaves = fresh.count, 0
+    fresh.count = max(end - GROUP, 0)
+    for i in range(fresh.count, end):
+        task = worker.tasks[fresh.tasks[i]]
+        nw, ne = task.north & LOW_HALF, task.north >> 32
+        sw, se = task.south & LOW_HALF, task.south >> 32
+        if task.level == 1:
+            draft = from_row(worker.drafts, TILE_WIDTH * leaves)
+            evolve(
+                from_row(tiles.rows, TILE_WIDTH * tile_row(nw)),
+                from_row(tiles.rows, TILE_WIDTH * tile_row(ne)),
+                from_row(tiles.rows, TILE_WIDTH * tile_row(sw)),
+                from_row(tiles.rows, TILE_WIDTH * tile_row(se)),
+                task.step,
+                draft,
+            )
+            worker.leaves[leaves] = fresh.tasks[i]
+            worker.codes[GROUP + leaves] = code = hash_of(draft, TILE_WIDTH)
+            prefetch(tiles.index, first_slot(tiles, code))
+            leaves += 1
+            continue
+        grid = task.grid
+        unfold(nodes, nw, ne, sw, se, grid)
+        if task.step:
+            push(worker.nines, fresh.tasks[i])
+        else:  # its future is its middle
+            grid[0], grid[1], grid[4], grid[5] = grid[5], grid[6], grid[9], grid[10]
+            push(worker.whole, fresh.tasks[i])
+    return leaves
+
+

@@ -1,0 +1,110 @@
+"""Looking up the futures that a group of tasks needs, and making tasks of those that are unknown."""
+
+from lifesynth.jit.instructions import lowest_bit
+from lifesynth.jit.structs import Rows
+from lifesynth.simulate.hashlife.grids import (
+    CELLS,
+    CORNERS,
+    CROSS,
+    FOUR,
+    HINT,
+    aim,
+    shrink_to_three,
+    shrink_to_two,
+)
+from lifesynth.simulate.hashlife.rule import REACH
+from lifesynth.simulate.hashlife.tables.buckets import HIGHEST, PENDING, RANK, find, write
+from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
+from lifesynth.simulate.hashlife.tables.memo import weakest_way
+from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch, glance
+from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
+from lifesynth.simulate.hashlife.tasks import GROUP, TASK_BITS, Worker, new_task, push, take_on
+
+import os
+_AHEAD = int(os.environ.get("AHEAD", 3))  # tasks whose buckets are being fetched
+_ROUNDS_A_SAMPLE = 16  # a use raises an entry's rank in only one of so many rounds
+_CORNER_BITS = sum(1 << cell for cell in CORNERS)
+
+
+@helper
+def look_up(worker: Worker, side: int) -> None:
+    """Shrink the grids of a group of tasks to this side."""
+    tasks, memo = worker.tasks, worker.memo
+    buckets, length, segments = memo.buckets, memo.length, memo.segments
+    stack, after = (worker.nines, worker.fours) if side == 3 else (worker.fours, worker.whole)
+    count = min(stack.count, GROUP)
+    stack.count -= count
+    group, misses, ready = from_row(stack.tasks, stack.count), 0, after.count
+    for i in range(count):
+        task, places = tasks[group[i]], from_row(worker.places, CELLS * i)
+        # A node's full step is two of its quarters'. A shorter one is all taken in the second half.
+        is_full = task.step == REACH - 1 + task.level
+        task.side, task.half = side, task.step - 1 if is_full else task.step * (side == 2)
+        aim(task.grid, task.half, length, segments, places)
+        if side == 3 and not is_full:
+            for cell in CORNERS:
+                glance(buckets, places[cell])
+        if i < _AHEAD and side == 3:
+            for cell in CROSS:
+                glance(buckets, places[cell])
+        elif i < _AHEAD:
+            for cell in FOUR:
+                glance(buckets, places[cell])
+    for i in range(count):
+        task, old = tasks[group[i]], from_row(worker.grids, CELLS * i)
+        places = from_row(worker.places, CELLS * i)
+        later = from_row(worker.places, CELLS * min(i + _AHEAD, count - 1))
+        if side == 3:
+            unknown = shrink_to_three(buckets, places, later, task.grid, old, -(task.half != 0))
+        else:
+            unknown = shrink_to_two(buckets, places, later, task.grid, old, 0)
+        worker.misses[misses], after.tasks[ready] = i << CELLS | unknown, group[i]
+        misses, ready = misses + (unknown != 0), ready + (unknown == 0)
+    if worker.rounds % _ROUNDS_A_SAMPLE == 0:
+        for at in range(CELLS * count):
+            if (0x272 if side == 3 else 0x33) >> (at & 15) & 1:
+                north, south = pair_at(worker.grids, at), pair_at(worker.grids, at + 4)
+                way, value = find(buckets[worker.places[at]], north, south)
+                if 0 <= value < HIGHEST:
+                    write(buckets[worker.places[at]], way, north, south, value + RANK)
+
+    miss = 0
+    while miss < misses:
+        unknown = worker.misses[miss]
+        i, cell = unknown >> CELLS, lowest_bit(unknown)
+        worker.misses[miss] = unknown = unknown & unknown - 1
+        _ask(worker, group[i], CELLS * i + cell)
+        is_last = unknown & (1 << CELLS) - 1 == 0
+        after.tasks[ready] = group[i]
+        miss, ready = miss + is_last, ready + (is_last & (tasks[group[i]].missing == 0))
+    after.count = ready
+
+
+@inlined
+def _ask(worker: Worker, asker: int, at: int) -> None:
+    """Search the memo again for one cell's future, and let the cell wait if it is not there."""
+    tasks, cell = worker.tasks, at & CELLS - 1
+    task, bucket = tasks[asker], worker.memo.buckets[worker.places[at]]
+    north, south = pair_at(worker.grids, at), pair_at(worker.grids, at + 4)
+    way, value = find(bucket, north, south)
+    number = value - PENDING - (worker.number << TASK_BITS)
+    if value < 0:
+        number = new_task(worker, north, south, task.level - 1, task.half)
+        take_on(worker, number, bucket, weakest_way(bucket, worker.finished + number))
+    elif value < PENDING:
+        task.grid[cell] = value & ID_MASK
+        if task.side == 3 and task.half and _CORNER_BITS >> cell & 1:
+            node = (task.south if cell & 8 else task.north) >> 16 * (cell & 2) & LOW_HALF
+            write(worker.nodes.store.rows, node, north, south, value)
+        return
+    elif not (
+        0 <= number < worker.begun
+        and tasks[number].north == north
+        and tasks[number].south == south
+        and tasks[number].step == task.half
+    ):
+        number = new_task(worker, north, south, task.level - 1, task.half)
+        push(worker.watched, number)
+    task.links[cell - (cell >> 2)] = tasks[number].waiting
+    tasks[number].waiting = CELLS * asker + cell
+    task.missing += 1

@@ -1,0 +1,1 @@
+"""The tables that all threads share: the stores of squares, and the memo of their futures."""

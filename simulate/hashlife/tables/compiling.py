@@ -1,0 +1,34 @@
+"""The decorators of the engine's compiled functions. None of these functions can allocate."""
+
+from typing import Any, cast
+
+import numba
+from llvmlite import binding
+
+from lifesynth.jit import Function, cached
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def has_feature(name: str) -> bool:
+    """Whether the processor that numba compiles for has this one of LLVM's features."""
+    settings = vars(numba.config)
+    features = settings["CPU_FEATURES"]
+    if features is None:
+        features = binding.get_host_cpu_features().flatten() if settings["ENABLE_AVX"] else ""
+    return f"+{name}" in features.split(",")
+
+
+def compiled(function: Function) -> Function:
+    """numba's njit, cached on disk, for a function that Python calls."""
+    return cached(**_OPTIONS)(function)
+
+
+def helper(function: Function, *, inline: bool = False) -> Function:
+    """For a function that only compiled code calls."""
+    decorator = numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, decorator(function))
+
+
+def inlined(function: Function) -> Function:
+    return helper(function, inline=True)

@@ -1,0 +1,165 @@
+"""What each thread keeps of the futures that it is working out.
+
+A *task* is the future of one node. Its `grid` starts as the node's 4 x 4 sixteenths. Each round of
+look-ups replaces every 2 x 2 of it by that square's future, which leaves 3 x 3, and then 2 x 2: the
+quarters of the answer. A future that is not in the memo becomes a task too, which the cell waits
+for.
+"""
+
+from typing import Annotated
+
+import numpy as np
+
+from lifesynth.jit.instructions import fetch_add
+
+from lifesynth.jit.structs import Int8, Int16, Int32, Rows, Struct
+from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
+from lifesynth.simulate.hashlife.grids import CELLS
+from lifesynth.simulate.hashlife.tables.buckets import PENDING, Bucket, write
+from lifesynth.simulate.hashlife.tables.memo import Memo
+from lifesynth.simulate.hashlife.tables.memory import prefetch
+from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF, NODE_WIDTH, TILE_WIDTH, Reserve, tile_row
+
+GROUP = 32  # tasks that take each stage together, so that their waits for memory overlap
+MOST_THREADS = 64
+TASK_BITS = 19  # a pending entry of the memo has its task, and above it the thread
+NOBODY = -1  # ends a list of waiting cells. NOBODY - 1 - i ends it too, and stands for root i
+GIFT = 32  # tasks that one thread hands to another at a time, at most
+
+UInt8 = Annotated[int, np.uint8]
+
+
+class Task(Struct):
+    grid: Annotated[Rows[Int32], CELLS]
+    north: int
+    south: int
+    waiting: Int32  # the first cell that waits for this future, as CELLS * task + cell
+    links: Annotated[Rows[Int32], 9]  # for each cell that waits, the next on the same list
+    level: Int16
+    step: UInt8
+    half: UInt8  # the step of the squares that it is looking up
+    way: Int8  # of its entry in the memo
+    side: Int8  # of the grid
+    missing: Int8  # how many of its cells wait
+
+
+class Stack(Struct):
+    """Tasks that are at the same stage."""
+
+    tasks: Rows[Int32]
+    count: int
+
+
+class Inbox(Struct):
+    """Where a thread that is short of work is given some: see `sharing.py`."""
+
+    state: Annotated[Rows[int], 1]
+    gifts: Annotated[Rows[int], 3 * GIFT + 7]  # north, south, and the level and step of each
+
+
+class Job(Struct):
+    """One leap, as all threads see it."""
+
+    roots: Rows[Int32]
+    count: int
+    level: int
+    step: int
+    threads: int
+    inboxes: Rows[Inbox]
+    stopping: Annotated[Rows[int], 2]
+    taken: Annotated[Rows[int], 1]  # roots that some thread has begun
+    answered: Annotated[Rows[int], 1]
+
+
+class Worker(Struct):
+    """One thread's tasks. One that is free is all zero, so that it names no square."""
+
+    places: Annotated[Rows[Int32], CELLS * GROUP]  # the buckets that are about to be searched
+    grids: Annotated[Rows[Int32], CELLS * GROUP]  # as they were before
+    misses: Annotated[Rows[int], GROUP + 8]
+    drafts: Annotated[Rows[int], GROUP * TILE_WIDTH]  # tiles, before they have ids
+    codes: Annotated[Rows[int], 2 * GROUP]  # the hashes of those, and of the answers
+    answers: Annotated[Rows[int], GROUP * NODE_WIDTH]  # and nodes
+    leaves: Annotated[Rows[Int32], GROUP]  # the task of each draft
+    closing: Annotated[Rows[Int32], GROUP]  # the task of each answer
+    guesses: Annotated[Rows[Int32], GROUP]  # its likely id
+    number: int
+    job: Annotated[Job, "pointer"]
+    memo: Annotated[Memo, "pointer"]
+    nodes: Annotated[Reserve, "pointer"]
+    tiles: Annotated[Reserve, "pointer"]
+    tasks: Rows[Task]
+    capacity: int
+    begun: int  # the tasks from here on have not been used in this leap
+    free: Stack
+    fresh: Stack  # not yet opened
+    nines: Stack  # ready for their nine look-ups
+    fours: Stack  # ready for their four
+    whole: Stack  # with all four quarters of their answers
+    watched: Stack  # left to another thread, and looked for in the memo
+    finished: int  # how many tasks it has ever finished
+    rounds: int
+    idle: int  # rounds since it last had work
+
+
+STACKS = ("free", "fresh", "nines", "fours", "whole", "watched")
+
+
+@inlined
+def push(stack: Stack, task: int) -> None:
+    stack.tasks[stack.count] = task
+    stack.count += 1
+
+
+@inlined
+def new_task(worker: Worker, north: int, south: int, level: int, step: int) -> int:
+    """A task for which nobody waits yet, and which is on no stack."""
+    if worker.free.count:
+        worker.free.count -= 1
+        number = worker.free.tasks[worker.free.count]
+    else:
+        number = worker.begun
+        worker.begun += 1
+    task = worker.tasks[number]
+    task.north, task.south, task.level, task.step = north, south, level, step
+    task.waiting = NOBODY
+    return number
+
+
+@inlined
+def take_on(worker: Worker, number: int, bucket: Bucket, way: int) -> None:
+    """Make a task this thread's own work, say so in the memo, and start to fetch its quarters."""
+    task = worker.tasks[number]
+    north, south, task.way = task.north, task.south, way
+    write(bucket, way, north, south, PENDING | worker.number << TASK_BITS | number)
+    push(worker.fresh, number)
+    nodes, tiles = worker.nodes.store.rows, worker.tiles.store.rows
+    if task.level > 1:
+        for quarter in (north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32):
+            prefetch(nodes, NODE_WIDTH * quarter)
+    else:
+        for quarter in (north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32):
+            prefetch(tiles, TILE_WIDTH * (-quarter & ID_MASK))
+            prefetch(tiles, TILE_WIDTH * (-quarter & ID_MASK) + TILE_WIDTH // 2)
+
+
+@inlined
+def deliver(worker: Worker, number: int, future: int) -> None:
+    """Give a task's future to all that wait for it, and free the task."""
+    task = worker.tasks[number]
+    link = task.waiting
+    while link > NOBODY:
+        parent, cell = worker.tasks[link >> 4], link & CELLS - 1
+        parent.grid[cell] = future
+        parent.missing -= 1
+        stack = worker.fours if parent.side == 3 else worker.whole
+        stack.tasks[stack.count] = link >> 4
+        stack.count += parent.missing == 0
+        link = parent.links[cell - (cell >> 2)]
+    if link < NOBODY:
+        worker.job.roots[NOBODY - 1 - link] = future
+        fetch_add(worker.job.answered, 0, 1)
+    task.north = task.south = 0
+    for cell in range(CELLS):
+        task.grid[cell] = 0
+    push(worker.free, number)
