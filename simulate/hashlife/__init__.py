@@ -1,1 +1,2 @@
-"""The tiles engine: HashLife on tiles of 30 cells, compiled with numba. `leap.py` has the method."""
+"""The tiles engine: HashLife on tiles of 30 cells, compiled with numba. `leap.py` has the
+method."""

@@ -22,8 +22,8 @@ from lifesynth.simulate.hashlife.tables.memo import (
     Memo,
     split_segments,
 )
-from lifesynth.simulate.hashlife.tables.shelves import Shelf
 from lifesynth.simulate.hashlife.tables.memory import fill
+from lifesynth.simulate.hashlife.tables.shelves import Shelf
 from lifesynth.simulate.hashlife.tables.squares import (
     ID_BITS,
     ID_MASK,
@@ -39,8 +39,7 @@ from lifesynth.simulate.hashlife.tables.sweeping import sweep
 Work = TypeVar("Work")
 
 _MEMO_SHARE = 0.7  # of the bound, at most. A quarter of that is kept for it
-import os
-_MEMO_LOAD = float(os.environ.get("LOAD", 0.8))  # it doubles when it has been given so many futures for each entry
+_MEMO_LOAD = 0.8  # it doubles when it has been given so many futures for each entry
 _FEW_SEGMENTS = 8  # a memo that outgrows these gets the address space for its full size
 _SMALL_STORE = 2**24  # bytes, up to which a store grows fourfold
 _BUCKET_BYTES = Bucket.dtype.itemsize
@@ -57,7 +56,9 @@ class Cache:
         self.sweeps = 0  # how often it has had to free squares
         self._nodes, self._tiles = Shelf(NODE_WIDTH), Shelf(TILE_WIDTH)
         wanted = _MEMO_SHARE * self._budget / _BUCKET_BYTES
-        self._most_buckets = int(np.clip(wanted, SHORTEST_SEGMENT, SHORTEST_SEGMENT * MOST_SEGMENTS))
+        self._most_buckets = int(
+            np.clip(wanted, SHORTEST_SEGMENT, SHORTEST_SEGMENT * MOST_SEGMENTS)
+        )
         doublings = (self._most_buckets // SHORTEST_SEGMENT).bit_length() - 1
         self._buckets = Bucket.zeros(self._most_buckets >> doublings)
         self._memo = Memo(buckets=self._buckets, length=len(self._buckets), segments=1)
@@ -94,7 +95,9 @@ class Cache:
         """Replace held nodes by their middles one step later."""
         self.crew.leap(roots, level, step, self._make_room)
 
-    def finish(self, kernel: Callable[[Reserve, Reserve, Work], bool], parts: Sequence[Work]) -> None:
+    def finish(
+        self, kernel: Callable[[Reserve, Reserve, Work], bool], parts: Sequence[Work]
+    ) -> None:
         """Call `kernel(nodes, tiles, part)` until each part is done, making room in between.
 
         Each part has a member of the crew.

@@ -4,6 +4,7 @@ Threads are started for one piece of work and end with it, so none is alive when
 """
 
 import _thread
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -18,6 +19,7 @@ from lifesynth.simulate.hashlife.tables.squares import Ids, Reserve, Store
 from lifesynth.simulate.hashlife.tasks import MOST_THREADS, STACKS, Inbox, Job, Task, Worker
 
 _TASKS_A_THREAD = 2048  # less work than this does not pay for starting a thread
+_TOLERATED, _REST = 0.05, 10  # seconds lost to waiting; and then, alone, so many times as long
 _TASKS_A_CALL = 2**18  # compiled code returns to Python this often, so that Ctrl-C works
 
 
@@ -86,6 +88,8 @@ class Crew:
         self.members = [Member(0, *self._shared)]
         self._errands: list[_Errand] = []
         self._last_leap = 0  # its tasks
+        self._lost = 0.0  # seconds by which the threads together have had less than one core
+        self._alone_until = 0.0  # on the clock
 
     @property
     def finished(self) -> int:
@@ -95,6 +99,8 @@ class Crew:
     def enlist(self, tasks: int) -> list[Member]:
         """The members that are worth starting for as much work as so many tasks."""
         threads = min(1 + tasks // _TASKS_A_THREAD, self._threads)
+        if threads > 1 and time.perf_counter() < self._alone_until:
+            threads = 1
         self.members += [Member(n, *self._shared) for n in range(len(self.members), threads)]
         return self.members[:threads]
 
@@ -136,9 +142,20 @@ class Crew:
             members = self.enlist(max(self._last_leap, self.finished - before))
             tasks = min(make_room() // len(members) + 1, _TASKS_A_CALL)
             if len(members) < self._threads:  # soon see whether more are wanted
-                tasks = min(tasks, _TASKS_A_THREAD)
+                tasks = min(tasks, max(self.finished - before, _TASKS_A_THREAD))
             for member in members:
                 member.make_room()
             job.threads, job.stopping[0], self._inboxes["state"] = len(members), 0, 0
-            self.together([partial(work, member.worker, tasks) for member in members])
+            self._work(members, tasks)
         self._last_leap = self.finished - before
+
+    def _work(self, members: list[Member], tasks: int) -> None:
+        """Run one spell of a leap. Where other programs have the cores, go on alone for a while."""
+        calls = [partial(work, member.worker, tasks) for member in members]
+        started, used = time.perf_counter(), time.process_time()
+        self.together(calls)
+        now = time.perf_counter()
+        if len(members) > 1:
+            self._lost = max(self._lost + now - started - (time.process_time() - used), 0.0)
+            if self._lost > _TOLERATED:
+                self._alone_until, self._lost = now + _REST * self._lost, 0.0

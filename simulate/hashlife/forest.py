@@ -10,12 +10,12 @@ from lifesynth.core.errors import LimitError
 from lifesynth.core.pattern import Cells, Pattern
 from lifesynth.simulate.batch import Box, Flags
 from lifesynth.simulate.hashlife.cache import Cache
-from lifesynth.simulate.hashlife.tables.memo import STEPS
-from lifesynth.simulate.hashlife.rule import REACH, SIDE
 from lifesynth.simulate.hashlife.framing import reframed
 from lifesynth.simulate.hashlife.leap import generations_of, longest_step
 from lifesynth.simulate.hashlife.planting import plant
-from lifesynth.simulate.hashlife.tables.squares import ID_MASK, Ids, tile_rows
+from lifesynth.simulate.hashlife.rule import REACH, SIDE
+from lifesynth.simulate.hashlife.tables.memo import STEPS
+from lifesynth.simulate.hashlife.tables.squares import Ids
 
 _DEEPEST = 56  # the level whose coordinates still fit 64 bits
 _FIRST_STRIDE = REACH + 9  # the step of 7,680 generations
@@ -43,8 +43,11 @@ class Forest:
         for start in range(0, pattern.population, _PLANTED):
             block = pattern.cells[start : start + _PLANTED] - low
             root = plant(cache, root, self._level, [block], np.ones((1, 1), dtype=bool))
-        self._roots = cache.hold(root.repeat(len(vectors)))
-        self._roots = plant(cache, self._roots, self._level, [group - low for group in entries], vectors)
+        # Like vectors get neighbouring ids, and so take their leaps together: see `_leap`.
+        order = np.lexsort([np.arange(len(vectors)), *vectors.T])
+        groups = [group - low for group in entries]
+        planted = plant(cache, root.repeat(len(vectors)), self._level, groups, vectors[order])
+        self._roots = cache.hold(planted[np.argsort(order)])
 
     def advance(self, generations: int) -> Flags:
         """If this is interrupted, every copy stays as it was."""
@@ -97,7 +100,9 @@ class Forest:
         while ((cells - self._corner()) // SIDE >> self._level).any():
             self._roots, self._level = reframed(self._cache, self._roots, 1)[0], self._level + 1
         everywhere = np.ones((len(self._roots), 1), dtype=bool)
-        self._roots = plant(self._cache, self._roots, self._level, [cells - self._corner()], everywhere)
+        self._roots = plant(
+            self._cache, self._roots, self._level, [cells - self._corner()], everywhere
+        )
 
     def pattern(self, copy: int) -> Pattern:
         self._check_population(self._roots, self._level)
@@ -111,11 +116,14 @@ class Forest:
         # The result is the middle half, so it is at least twice as wide as the pattern, and
         # leaves room on every side for growth at the speed of light.
         top = max(level, step - REACH) + 2
-        roots, _ = reframed(self._cache, roots, top - level)
+        # In the order of their ids, neighbours want the same futures while those are still at hand.
+        order = np.argsort(roots)
+        roots, _ = reframed(self._cache, roots[order], top - level)
         self._cache.leap(roots, top, step)
         roots, levels = reframed(self._cache, roots, 2 - top)
         if top - 1 + levels > _DEEPEST:
             raise LimitError(f"the pattern reaches more than 2^{_DEEPEST} tiles from its start")
+        roots[order] = roots.copy()
         return roots, top - 1 + levels
 
     def _corner(self) -> NDArray[np.int64]:
@@ -144,7 +152,9 @@ class Forest:
         for _ in range(level):
             squares, link = np.unique(self._cache.quarters(squares).ravel(), return_inverse=True)
             links.append(link.reshape(-1, 4))
-        counts = np.bitwise_count(self._cache.words(squares, slice(SIDE))).sum(axis=1, dtype=np.float64)
+        counts = np.bitwise_count(self._cache.words(squares, slice(SIDE))).sum(
+            axis=1, dtype=np.float64
+        )
         for link in reversed(links):
             counts = counts[link].sum(axis=1)
         if (counts > limits.POPULATION).any():

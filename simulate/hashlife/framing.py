@@ -3,8 +3,13 @@
 from lifesynth.jit.structs import Int32, Rows, Struct
 from lifesynth.simulate.hashlife.cache import Cache
 from lifesynth.simulate.hashlife.tables.compiling import compiled
-from lifesynth.simulate.hashlife.tables.squares import LOW_HALF, NODE_WIDTH, Ids, Reserve, has_room, join, quarter_of
-
+from lifesynth.simulate.hashlife.tables.squares import (
+    Ids,
+    Reserve,
+    has_room,
+    join,
+    quarter_of,
+)
 
 
 class _Framing(Struct):

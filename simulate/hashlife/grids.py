@@ -26,7 +26,14 @@ from lifesynth.simulate.hashlife.tables.buckets import (
     values_of,
 )
 from lifesynth.simulate.hashlife.tables.memo import hashes, places_of
-from lifesynth.simulate.hashlife.tables.memory import I32, I64, address, fetch_line, joined, shuffled
+from lifesynth.simulate.hashlife.tables.memory import (
+    I32,
+    I64,
+    address,
+    fetch_line,
+    joined,
+    shuffled,
+)
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK
 
 CELLS = 16
@@ -65,7 +72,9 @@ def _aim(_typing: Any, grid: Any, _step: Any, _length: Any, _segments: Any, plac
 
 
 def _shrinking(searched: tuple[int, ...]) -> Any:
-    def typer(_typing: Any, buckets: Any, places: Any, later: Any, grid: Any, old: Any, _: Any) -> Any:
+    def typer(
+        _typing: Any, buckets: Any, places: Any, later: Any, grid: Any, old: Any, _: Any
+    ) -> Any:
         return types.int64(buckets, places, later, grid, old, types.int64), build
 
     def build(_context: Any, b: Any, _signature: Any, arguments: Any) -> Any:
@@ -89,7 +98,7 @@ def _shrinking(searched: tuple[int, ...]) -> Any:
         for cells in filter(None, (searched[:4], searched[4:])):
             entries = []
             for cell in cells:
-                fetch_line(b, bucket(later, cell), HINT)
+                fetch_line(b, bucket(later, cell))
                 node = shuffled(b, ids, _lanes((cell,)) * WAYS)
                 entries.append(likely_entry(b, bucket(places, cell), node)[1])
             values = values_of(b, joined(b, entries), shuffled(b, ids, _lanes(cells)))
@@ -104,8 +113,6 @@ def _shrinking(searched: tuple[int, ...]) -> Any:
     return intrinsic(typer)
 
 
-import os
-HINT = int(os.environ.get("HINT", 3))
 _Cells = Rows[int]
 
 # unfold(rows, nw, ne, sw, se, grid) fills a grid from those four nodes, values and all.

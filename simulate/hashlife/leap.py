@@ -12,18 +12,16 @@ each *round* moves on a group of the tasks that are ready, of any level, place a
 A *step* names the length of a leap: 0 to 15 stand for themselves, and each further one doubles.
 """
 
-from lifesynth.jit.instructions import fetch_add, lowest_bit
-from lifesynth.jit.structs import Rows
-from lifesynth.simulate.hashlife.tables.buckets import RANK, write
+from lifesynth.jit.instructions import fetch_add
 from lifesynth.simulate.hashlife.grids import unfold
 from lifesynth.simulate.hashlife.lookups import look_up
-from lifesynth.simulate.hashlife.tables.compiling import compiled, helper, inlined
-from lifesynth.simulate.hashlife.tables.memo import bucket_of
-from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, pair_at, prefetch, release
 from lifesynth.simulate.hashlife.rule import REACH, evolve
 from lifesynth.simulate.hashlife.sharing import share
+from lifesynth.simulate.hashlife.tables.buckets import RANK, read, write
+from lifesynth.simulate.hashlife.tables.compiling import compiled, helper
+from lifesynth.simulate.hashlife.tables.memo import bucket_of
+from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, pair_at, prefetch, release
 from lifesynth.simulate.hashlife.tables.squares import (
-    ID_MASK,
     LOW_HALF,
     NODE_WIDTH,
     PAIR_MASK,
@@ -36,22 +34,18 @@ from lifesynth.simulate.hashlife.tables.squares import (
     tile_row,
 )
 from lifesynth.simulate.hashlife.tasks import (
-    CELLS,
-    GIFT,
+    GIFTS,
     GROUP,
     NOBODY,
-    TASK_BITS,
-    Stack,
     Worker,
     deliver,
     new_task,
     push,
-    take_on,
 )
 
 _ROOTS_A_ROUND = 4
 _LONGEST_WAIT = 2**16  # idle rounds, after which the first thread returns so that Ctrl-C works
-TASKS_A_ROUND = 13 * GROUP + GIFT + _ROOTS_A_ROUND  # the most that one round can make
+TASKS_A_ROUND = 13 * GROUP + GIFTS + _ROOTS_A_ROUND  # the most that one round can make
 
 
 def generations_of(step: int) -> int:
@@ -79,11 +73,13 @@ def work(worker: Worker, tasks: int) -> None:
         and (worker.nodes.count >= GROUP or has_room(worker.nodes, GROUP))
         and (worker.tiles.count >= GROUP or has_room(worker.tiles, GROUP))
     ):
-        if worker.fresh.count < GROUP // 2 and acquire(job.taken, 0) < job.count:
-            first, nodes = fetch_add(job.taken, 0, _ROOTS_A_ROUND), worker.nodes.store.rows
+        # A few roots are left to the first thread, so that it never has to wait for another.
+        may_begin = worker.number == 0 or job.count > _ROOTS_A_ROUND
+        if may_begin and worker.fresh.count < GROUP // 2 and acquire(job.taken, 0) < job.count:
+            first = fetch_add(job.taken, 0, _ROOTS_A_ROUND)
             for root in range(first, min(first + _ROOTS_A_ROUND, job.count)):
-                row = NODE_WIDTH * job.roots[root]
-                number = new_task(worker, nodes[row] & PAIR_MASK, nodes[row + 1] & PAIR_MASK, job.level, job.step)
+                north, south, _ = read(worker.nodes.store.rows, job.roots[root])
+                number = new_task(worker, north, south, job.level, job.step)
                 worker.tasks[number].waiting = NOBODY - 1 - root
                 push(worker.fresh, number)
         busy = worker.fresh.count + worker.fours.count + worker.whole.count
@@ -97,7 +93,10 @@ def work(worker: Worker, tasks: int) -> None:
 
 @helper
 def _round(worker: Worker) -> None:
-    """Each stage starts to fetch what a later one needs, and other stages run in between."""
+    """Move on a group of tasks at each stage.
+
+    Finding the id of an answer takes two reads of memory, so other stages run between them.
+    """
     tasks, memo = worker.tasks, worker.memo
     nodes, tiles = worker.nodes.store, worker.tiles.store
     closing = min(worker.whole.count, GROUP)
@@ -170,5 +169,3 @@ def _open(worker: Worker) -> int:
             grid[0], grid[1], grid[4], grid[5] = grid[5], grid[6], grid[9], grid[10]
             push(worker.whole, fresh.tasks[i])
     return leaves
-
-

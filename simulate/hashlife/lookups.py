@@ -1,13 +1,12 @@
-"""Looking up the futures that a group of tasks needs, and making tasks of those that are unknown."""
+"""Looking up the futures that a group of tasks needs, and making tasks of those that are
+unknown."""
 
 from lifesynth.jit.instructions import lowest_bit
-from lifesynth.jit.structs import Rows
 from lifesynth.simulate.hashlife.grids import (
     CELLS,
     CORNERS,
     CROSS,
     FOUR,
-    HINT,
     aim,
     shrink_to_three,
     shrink_to_two,
@@ -16,14 +15,15 @@ from lifesynth.simulate.hashlife.rule import REACH
 from lifesynth.simulate.hashlife.tables.buckets import HIGHEST, PENDING, RANK, find, write
 from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import weakest_way
-from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch, glance
+from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
 from lifesynth.simulate.hashlife.tasks import GROUP, TASK_BITS, Worker, new_task, push, take_on
 
-import os
-_AHEAD = int(os.environ.get("AHEAD", 3))  # tasks whose buckets are being fetched
+_AHEAD = 3  # tasks whose buckets are being fetched
 _ROUNDS_A_SAMPLE = 16  # a use raises an entry's rank in only one of so many rounds
-_CORNER_BITS = sum(1 << cell for cell in CORNERS)
+_CORNER_BITS, _CROSS_BITS, _FOUR_BITS = (
+    sum(1 << cell for cell in cells) for cells in (CORNERS, CROSS, FOUR)
+)
 
 
 @helper
@@ -35,21 +35,17 @@ def look_up(worker: Worker, side: int) -> None:
     count = min(stack.count, GROUP)
     stack.count -= count
     group, misses, ready = from_row(stack.tasks, stack.count), 0, after.count
+    searched = _CROSS_BITS if side == 3 else _FOUR_BITS
     for i in range(count):
         task, places = tasks[group[i]], from_row(worker.places, CELLS * i)
         # A node's full step is two of its quarters'. A shorter one is all taken in the second half.
         is_full = task.step == REACH - 1 + task.level
         task.side, task.half = side, task.step - 1 if is_full else task.step * (side == 2)
         aim(task.grid, task.half, length, segments, places)
-        if side == 3 and not is_full:
-            for cell in CORNERS:
-                glance(buckets, places[cell])
-        if i < _AHEAD and side == 3:
-            for cell in CROSS:
-                glance(buckets, places[cell])
-        elif i < _AHEAD:
-            for cell in FOUR:
-                glance(buckets, places[cell])
+        early = (searched if i < _AHEAD else 0) | (0 if is_full or side == 2 else _CORNER_BITS)
+        while early:
+            prefetch(buckets, places[lowest_bit(early)])
+            early &= early - 1
     for i in range(count):
         task, old = tasks[group[i]], from_row(worker.grids, CELLS * i)
         places = from_row(worker.places, CELLS * i)
@@ -61,12 +57,7 @@ def look_up(worker: Worker, side: int) -> None:
         worker.misses[misses], after.tasks[ready] = i << CELLS | unknown, group[i]
         misses, ready = misses + (unknown != 0), ready + (unknown == 0)
     if worker.rounds % _ROUNDS_A_SAMPLE == 0:
-        for at in range(CELLS * count):
-            if (0x272 if side == 3 else 0x33) >> (at & 15) & 1:
-                north, south = pair_at(worker.grids, at), pair_at(worker.grids, at + 4)
-                way, value = find(buckets[worker.places[at]], north, south)
-                if 0 <= value < HIGHEST:
-                    write(buckets[worker.places[at]], way, north, south, value + RANK)
+        _promote(worker, count, searched)
 
     miss = 0
     while miss < misses:
@@ -80,13 +71,30 @@ def look_up(worker: Worker, side: int) -> None:
     after.count = ready
 
 
+@helper
+def _promote(worker: Worker, count: int, cells: int) -> None:
+    """Raise the ranks of the entries that these cells of the last grids have used."""
+    for i in range(count):
+        left = cells
+        while left:
+            at, left = CELLS * i + lowest_bit(left), left & left - 1
+            north, south = pair_at(worker.grids, at), pair_at(worker.grids, at + 4)
+            bucket = worker.memo.buckets[worker.places[at]]
+            way, value = find(bucket, north, south)
+            if 0 <= value < HIGHEST:
+                write(bucket, way, north, south, value + RANK)
+
+
 @inlined
 def _ask(worker: Worker, asker: int, at: int) -> None:
-    """Search the memo again for one cell's future, and let the cell wait if it is not there."""
+    """Search the memo again for one cell's future, and let the cell wait if it is not there.
+
+    It may have become pending since the grid was shrunk, and a corner was not searched for at all.
+    """
     tasks, cell = worker.tasks, at & CELLS - 1
     task, bucket = tasks[asker], worker.memo.buckets[worker.places[at]]
     north, south = pair_at(worker.grids, at), pair_at(worker.grids, at + 4)
-    way, value = find(bucket, north, south)
+    _, value = find(bucket, north, south)
     number = value - PENDING - (worker.number << TASK_BITS)
     if value < 0:
         number = new_task(worker, north, south, task.level - 1, task.half)

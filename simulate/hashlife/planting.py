@@ -11,9 +11,9 @@ from lifesynth.core.pattern import Cells
 from lifesynth.jit.structs import Int8, Int32, Rows, Struct
 from lifesynth.simulate.batch import Flags
 from lifesynth.simulate.hashlife.cache import Cache
+from lifesynth.simulate.hashlife.rule import SIDE
 from lifesynth.simulate.hashlife.tables.compiling import compiled
 from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, set_pair
-from lifesynth.simulate.hashlife.rule import SIDE
 from lifesynth.simulate.hashlife.tables.squares import (
     NODE_WIDTH,
     PAIR_MASK,
@@ -56,7 +56,12 @@ def plant(cache: Cache, roots: Ids, level: int, groups: Sequence[Cells], chosen:
     planted = cache.hold(roots)
     cells, owners = cells.take(order, axis=0), owners[order]
     threads = min(len(cache.crew.enlist(len(roots) * len(groups))), len(roots)) or 1
-    shared: dict[str, object] = {"level": level, "cells": cells, "owners": owners, "count": len(cells)}
+    shared: dict[str, object] = {
+        "level": level,
+        "cells": cells,
+        "owners": owners,
+        "count": len(cells),
+    }
     shared.update(chosen=np.ascontiguousarray(chosen, dtype=bool), groups=len(groups))
     bounds = pairwise(len(roots) * part // threads for part in range(threads + 1))
     cache.finish(_plant, [_Planting(roots=planted, root=a, end=b, **shared) for a, b in bounds])

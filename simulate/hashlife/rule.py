@@ -6,7 +6,7 @@ and below a band are whole bands too. numba has no vector type, so this file bui
 with llvmlite.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -14,8 +14,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from lifesynth.simulate.hashlife.tables.memory import I32, I64, joined, shuffled
 from lifesynth.simulate.hashlife.tables.compiling import has_feature
+from lifesynth.simulate.hashlife.tables.memory import I32, I64, joined, shuffled
 
 SIDE = 30  # cells along a tile
 WORDS = 32

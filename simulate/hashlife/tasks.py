@@ -11,20 +11,25 @@ from typing import Annotated
 import numpy as np
 
 from lifesynth.jit.instructions import fetch_add
-
 from lifesynth.jit.structs import Int8, Int16, Int32, Rows, Struct
-from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.grids import CELLS
 from lifesynth.simulate.hashlife.tables.buckets import PENDING, Bucket, write
+from lifesynth.simulate.hashlife.tables.compiling import inlined
 from lifesynth.simulate.hashlife.tables.memo import Memo
 from lifesynth.simulate.hashlife.tables.memory import prefetch
-from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF, NODE_WIDTH, TILE_WIDTH, Reserve, tile_row
+from lifesynth.simulate.hashlife.tables.squares import (
+    LOW_HALF,
+    NODE_WIDTH,
+    TILE_WIDTH,
+    Reserve,
+    tile_row,
+)
 
 GROUP = 32  # tasks that take each stage together, so that their waits for memory overlap
 MOST_THREADS = 64
 TASK_BITS = 19  # a pending entry of the memo has its task, and above it the thread
 NOBODY = -1  # ends a list of waiting cells. NOBODY - 1 - i ends it too, and stands for root i
-GIFT = 32  # tasks that one thread hands to another at a time, at most
+GIFTS = 32  # tasks that one thread hands to another at a time, at most
 
 UInt8 = Annotated[int, np.uint8]
 
@@ -50,11 +55,21 @@ class Stack(Struct):
     count: int
 
 
+class Gift(Struct):
+    """A task on its way to another thread."""
+
+    north: int
+    south: int
+    level: Int32
+    step: Int32
+
+
 class Inbox(Struct):
     """Where a thread that is short of work is given some: see `sharing.py`."""
 
     state: Annotated[Rows[int], 1]
-    gifts: Annotated[Rows[int], 3 * GIFT + 7]  # north, south, and the level and step of each
+    gifts: Annotated[Rows[Gift], GIFTS]
+    _padding: Annotated[Rows[int], 7]  # to a whole line, as for the other fields that threads write
 
 
 class Job(Struct):
@@ -66,7 +81,7 @@ class Job(Struct):
     step: int
     threads: int
     inboxes: Rows[Inbox]
-    stopping: Annotated[Rows[int], 2]
+    stopping: Annotated[Rows[int], 2]  # the second is padding
     taken: Annotated[Rows[int], 1]  # roots that some thread has begun
     answered: Annotated[Rows[int], 1]
 
@@ -74,15 +89,17 @@ class Job(Struct):
 class Worker(Struct):
     """One thread's tasks. One that is free is all zero, so that it names no square."""
 
-    places: Annotated[Rows[Int32], CELLS * GROUP]  # the buckets that are about to be searched
-    grids: Annotated[Rows[Int32], CELLS * GROUP]  # as they were before
-    misses: Annotated[Rows[int], GROUP + 8]
-    drafts: Annotated[Rows[int], GROUP * TILE_WIDTH]  # tiles, before they have ids
-    codes: Annotated[Rows[int], 2 * GROUP]  # the hashes of those, and of the answers
-    answers: Annotated[Rows[int], GROUP * NODE_WIDTH]  # and nodes
+    # Scratch for one round. The first three fields lie on whole lines, for vector instructions.
+    places: Annotated[Rows[Int32], CELLS * GROUP]  # the bucket of each cell that is looked up
+    grids: Annotated[Rows[Int32], CELLS * GROUP]  # those grids, as they were before
+    drafts: Annotated[Rows[int], TILE_WIDTH * GROUP]  # evolved tiles, before they have ids
+    misses: Annotated[Rows[int], GROUP + 1]  # a grid's number, above a bit for each unknown cell
+    answers: Annotated[Rows[int], NODE_WIDTH * GROUP]  # nodes, before they have ids
+    codes: Annotated[Rows[int], 2 * GROUP]  # the hashes of the answers, and then of the drafts
     leaves: Annotated[Rows[Int32], GROUP]  # the task of each draft
     closing: Annotated[Rows[Int32], GROUP]  # the task of each answer
-    guesses: Annotated[Rows[Int32], GROUP]  # its likely id
+    guesses: Annotated[Rows[Int32], GROUP]  # the likely id of each answer
+
     number: int
     job: Annotated[Job, "pointer"]
     memo: Annotated[Memo, "pointer"]
@@ -134,13 +151,15 @@ def take_on(worker: Worker, number: int, bucket: Bucket, way: int) -> None:
     write(bucket, way, north, south, PENDING | worker.number << TASK_BITS | number)
     push(worker.fresh, number)
     nodes, tiles = worker.nodes.store.rows, worker.tiles.store.rows
-    if task.level > 1:
-        for quarter in (north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32):
-            prefetch(nodes, NODE_WIDTH * quarter)
-    else:
-        for quarter in (north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32):
-            prefetch(tiles, TILE_WIDTH * (-quarter & ID_MASK))
-            prefetch(tiles, TILE_WIDTH * (-quarter & ID_MASK) + TILE_WIDTH // 2)
+    for pair in (north, south):
+        west, east = pair & LOW_HALF, pair >> 32
+        if task.level > 1:
+            prefetch(nodes, NODE_WIDTH * west)
+            prefetch(nodes, NODE_WIDTH * east)
+        else:
+            for word in range(0, TILE_WIDTH, TILE_WIDTH // 2):
+                prefetch(tiles, TILE_WIDTH * tile_row(west) + word)
+                prefetch(tiles, TILE_WIDTH * tile_row(east) + word)
 
 
 @inlined

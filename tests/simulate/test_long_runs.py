@@ -10,8 +10,8 @@ import lifesynth
 from lifesynth import progress
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.simulate import cache as caches
 from lifesynth.simulate import tiles
+from lifesynth.simulate.hashlife import cache as caches
 from lifesynth.simulate.hashlife.cache import Cache
 from lifesynth.simulate.hashlife.forest import Forest
 from lifesynth.simulate.reference import Scipy

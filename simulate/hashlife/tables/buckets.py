@@ -9,7 +9,7 @@ argument is `b` emits them through that builder.
 """
 
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from llvmlite import binding, ir
@@ -44,7 +44,9 @@ class Bucket(Struct):
 
 def load_entry(b: Any, entries: Any, index: Any) -> Any:
     if CAN_BE_SHARED:
-        return b.bitcast(b.load_atomic(address(b, entries, index, 16, _WHOLE), "acquire", 16), LANES)
+        return b.bitcast(
+            b.load_atomic(address(b, entries, index, 16, _WHOLE), "acquire", 16), LANES
+        )
     return b.load(address(b, entries, index, 16, LANES), align=16)
 
 

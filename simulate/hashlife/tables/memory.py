@@ -14,7 +14,8 @@ _Element = TypeVar("_Element")
 
 
 def fill(struct: Struct, **fields: object) -> None:
-    """Set these fields in turn. Python gives an array for a field that compiled code sees as rows."""
+    """Set these fields in turn. Python gives an array for a field that compiled code sees as
+    rows."""
     for name, value in fields.items():
         setattr(struct, name, value)
 
@@ -38,21 +39,10 @@ def joined(builder: Any, vectors: Sequence[Any]) -> Any:
     return vectors[0]
 
 
-def fetch_line(builder: Any, pointer: Any, hint=3) -> None:
+def fetch_line(builder: Any, pointer: Any) -> None:
     kind = ir.FunctionType(ir.VoidType(), [pointer.type, I32, I32, I32])
     function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    builder.call(function, [pointer, I32(0), I32(hint), I32(1)])  # read, keep, data
-
-
-import os
-HINT = int(os.environ.get("HINT", 3))
-@intrinsic
-def glance(_typing: Any, rows: Any, _index: Any) -> Any:
-    def build(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        fetch_line(builder, address(builder, values[0], values[1], rows.size, ir.IntType(8)), HINT)
-        return context.get_dummy_value()
-
-    return types.none(rows, types.int64), build
+    builder.call(function, [pointer, I32(0), I32(3), I32(1)])  # read, keep, data
 
 
 def _on_element(result: Any, emit: Callable[..., Any], rows: Any, operands: int) -> Any:

@@ -1,7 +1,8 @@
 """Freeing squares when a store is full.
 
 A sweep keeps the squares that are held, and then those of the memo's entries from the highest rank
-down, until it has kept its quota. The memo forgets every entry that names a square that is not kept.
+down, until it has kept its quota. The memo forgets every entry that names a square that is not
+kept.
 """
 
 from typing import Annotated
@@ -10,7 +11,7 @@ import numpy as np
 
 from lifesynth.jit.structs import Int8, Int32, Rows, Struct
 from lifesynth.simulate.hashlife.tables.buckets import PENDING, WAYS, read, write
-from lifesynth.simulate.hashlife.tables.compiling import compiled
+from lifesynth.simulate.hashlife.tables.compiling import compiled, inlined
 from lifesynth.simulate.hashlife.tables.memo import STEPS, Memo
 from lifesynth.simulate.hashlife.tables.squares import (
     ID_BITS,
@@ -23,7 +24,7 @@ from lifesynth.simulate.hashlife.tables.squares import (
     tile_row,
 )
 
-_HELD, _KEPT = 7, 8  # above every rank
+_HELD, _KEPT = 7, 8  # above every rank. Only _KEPT has its bit
 
 
 class _Sweep(Struct):
@@ -44,13 +45,18 @@ def sweep(memo: Memo, nodes: Store, tiles: Store, held: list[Ids]) -> tuple[int,
     return state.nodes, state.tiles
 
 
+@inlined
+def _named(north: int, south: int, value: int) -> tuple[int, int, int, int, int]:
+    return north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32, value & ID_MASK
+
+
 @compiled
 def _sweep(state: _Sweep, memo: Memo, nodes: Store, tiles: Store) -> None:
-    ranks, path, buckets = state.ranks, state.path, memo.buckets
-    for entry in range(WAYS * (memo.length * memo.segments)):
-        north, south, value = read(buckets[entry >> 2], entry & 3)
+    ranks, path, entries = state.ranks, state.path, WAYS * memo.length * memo.segments
+    for entry in range(entries):
+        north, south, value = read(memo.buckets, entry)
         rank = value >> ID_BITS if value < PENDING else 0
-        for square in (north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32, value & ID_MASK):
+        for square in _named(north, south, value):
             ranks[square] = max(ranks[square], rank)
 
     for rank in range(_HELD, 0, -1):
@@ -76,13 +82,13 @@ def _sweep(state: _Sweep, memo: Memo, nodes: Store, tiles: Store) -> None:
                     depth += ranks[quarter] != _KEPT
                     ranks[quarter] = _KEPT
 
-    for entry in range(WAYS * (memo.length * memo.segments)):
-        north, south, value = read(buckets[entry >> 2], entry & 3)
+    for entry in range(entries):
+        north, south, value = read(memo.buckets, entry)
         kept = _KEPT * (value < PENDING)
-        for square in (north & LOW_HALF, north >> 32, south & LOW_HALF, south >> 32, value & ID_MASK):
+        for square in _named(north, south, value):
             kept &= ranks[square]
         if not kept:
-            write(buckets[entry >> 2], entry & 3, 0, 0, 0)
+            write(memo.buckets, entry, 0, 0, 0)
 
     for row in range(nodes.untouched):
         north, south, value = read(nodes.rows, row)
