@@ -27,8 +27,8 @@ from lifesynth.simulate.hashlife.tables.shelves import Shelf
 from lifesynth.simulate.hashlife.tables.squares import (
     ID_BITS,
     ID_MASK,
-    MOST_RESERVED,
     NODE_WIDTH,
+    RESERVED,
     TILE_WIDTH,
     Ids,
     Reserve,
@@ -145,7 +145,7 @@ class Cache:
         fill(self._memo, buckets=self._buckets)
         kept = sweep(self._memo, self._nodes.store, self._tiles.store, held)[shelf is self._tiles]
         self.sweeps += 1
-        if kept + MOST_RESERVED * len(members) > rows * 3 // 4:  # all of them are held
+        if kept + 2 * RESERVED * len(members) > rows * 3 // 4:  # all of them are held
             if unnumbered < rows // 8:
                 cause = "the pattern has more different parts than the tiles engine can hold"
                 raise LimitError(cause)

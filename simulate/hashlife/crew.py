@@ -4,6 +4,7 @@ Threads are started for one piece of work and end with it, so none is alive when
 """
 
 import _thread
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -31,6 +32,8 @@ class Member:
         self.worker = Worker(number=number, job=job, memo=memo, nodes=self.nodes, tiles=self.tiles)
         self._arrays = Task.zeros(0), np.zeros((len(STACKS), 0), dtype=np.int32)
         self._headers = [getattr(self.worker, name) for name in STACKS]
+        self._headers[STACKS.index("nines")]["side"] = 3
+        self._headers[STACKS.index("fours")]["side"] = 2
 
     def make_room(self) -> None:
         """See that a round can make all the tasks that it may want."""
@@ -62,7 +65,7 @@ class _Errand:
     """A call that a new thread makes, unless it is withdrawn first."""
 
     def __init__(self, call: Callable[[], object]) -> None:
-        self._call, self._lock = call, _thread.allocate_lock()
+        self._call, self._lock = call, threading.Lock()
         self._is_open = True
 
     def run(self) -> None:

@@ -6,7 +6,7 @@ from lifesynth.simulate.hashlife.tables.compiling import compiled
 from lifesynth.simulate.hashlife.tables.squares import (
     Ids,
     Reserve,
-    has_room,
+    have_room,
     join,
     quarter_of,
 )
@@ -32,7 +32,7 @@ def reframed(cache: Cache, roots: Ids, levels: int) -> tuple[Ids, int]:
 
 
 @compiled
-def _reframe(nodes: Reserve, _tiles: Reserve, work: _Framing) -> bool:
+def _reframe(nodes: Reserve, tiles: Reserve, work: _Framing) -> bool:
     """Each quarter is moved by itself, and keeps the corner that touches the centre."""
     rows = nodes.store.rows
     for i in range(4 * work.done, 4 * work.count if work.levels < 0 else 0):
@@ -51,7 +51,7 @@ def _reframe(nodes: Reserve, _tiles: Reserve, work: _Framing) -> bool:
         for which in range(4):
             corner = 3 - which
             square = quarter_of(rows, work.roots[work.done], which)
-            if not has_room(nodes, max(work.levels, 0) + 1):
+            if not have_room(nodes, tiles):
                 return False
             for _ in range(-work.levels):
                 square = quarter_of(rows, square, corner)

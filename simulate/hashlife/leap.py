@@ -27,8 +27,8 @@ from lifesynth.simulate.hashlife.tables.squares import (
     PAIR_MASK,
     TILE_WIDTH,
     first_slot,
-    has_room,
     hash_of,
+    have_room,
     intern,
     likely_row,
     tile_row,
@@ -44,7 +44,7 @@ from lifesynth.simulate.hashlife.tasks import (
 )
 
 _ROOTS_A_ROUND = 4
-_LONGEST_WAIT = 2**16  # idle rounds, after which the first thread returns so that Ctrl-C works
+_LONGEST_WAIT = 2**14  # idle rounds, after which a thread returns so that Ctrl-C works
 TASKS_A_ROUND = 13 * GROUP + GIFTS + _ROOTS_A_ROUND  # the most that one round can make
 
 
@@ -68,10 +68,12 @@ def work(worker: Worker, tasks: int) -> None:
         acquire(job.answered, 0) < job.count
         and not acquire(job.stopping, 0)
         and worker.finished < until
-        and (worker.number > 0 or worker.idle < _LONGEST_WAIT)
+        and worker.idle < _LONGEST_WAIT
         and worker.begun - worker.free.count + TASKS_A_ROUND <= worker.capacity
-        and (worker.nodes.count >= GROUP or has_room(worker.nodes, GROUP))
-        and (worker.tiles.count >= GROUP or has_room(worker.tiles, GROUP))
+        and (
+            min(worker.nodes.count, worker.tiles.count) >= GROUP
+            or have_room(worker.nodes, worker.tiles)
+        )
     ):
         # A few roots are left to the first thread, so that it never has to wait for another.
         may_begin = worker.number == 0 or job.count > _ROOTS_A_ROUND
@@ -110,7 +112,7 @@ def _round(worker: Worker) -> None:
         prefetch(bucket_of(memo, task.north, task.south, task.step).words, 0)
         prefetch(nodes.index, first_slot(nodes, worker.codes[i]))
     leaves = _open(worker)
-    look_up(worker, 3)
+    look_up(worker, worker.nines)
     for i in range(closing):
         worker.guesses[i] = likely_row(nodes, worker.codes[i])
         prefetch(nodes.rows, NODE_WIDTH * worker.guesses[i])
@@ -118,7 +120,7 @@ def _round(worker: Worker) -> None:
         row = TILE_WIDTH * likely_row(tiles, worker.codes[GROUP + i])
         prefetch(tiles.rows, row)
         prefetch(tiles.rows, row + TILE_WIDTH // 2)
-    look_up(worker, 2)
+    look_up(worker, worker.fours)
     for i in range(closing + leaves):
         if i < closing:
             number, future = worker.closing[i], worker.guesses[i]
@@ -157,7 +159,7 @@ def _open(worker: Worker) -> int:
                 draft,
             )
             worker.leaves[leaves] = fresh.tasks[i]
-            worker.codes[GROUP + leaves] = code = hash_of(draft, TILE_WIDTH)
+            worker.codes[GROUP + leaves] = code = hash_of(draft, tiles.width)
             prefetch(tiles.index, first_slot(tiles, code))
             leaves += 1
             continue

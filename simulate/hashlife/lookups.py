@@ -17,7 +17,15 @@ from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import weakest_way
 from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
-from lifesynth.simulate.hashlife.tasks import GROUP, TASK_BITS, Worker, new_task, push, take_on
+from lifesynth.simulate.hashlife.tasks import (
+    GROUP,
+    TASK_BITS,
+    Stack,
+    Worker,
+    new_task,
+    push,
+    take_on,
+)
 
 _AHEAD = 3  # tasks whose buckets are being fetched
 _ROUNDS_A_SAMPLE = 16  # a use raises an entry's rank in only one of so many rounds
@@ -27,11 +35,11 @@ _CORNER_BITS, _CROSS_BITS, _FOUR_BITS = (
 
 
 @helper
-def look_up(worker: Worker, side: int) -> None:
-    """Shrink the grids of a group of tasks to this side."""
+def look_up(worker: Worker, stack: Stack) -> None:
+    """Shrink the grids of a group of these tasks."""
     tasks, memo = worker.tasks, worker.memo
     buckets, length, segments = memo.buckets, memo.length, memo.segments
-    stack, after = (worker.nines, worker.fours) if side == 3 else (worker.fours, worker.whole)
+    side, after = stack.side, worker.fours if stack.side == 3 else worker.whole
     count = min(stack.count, GROUP)
     stack.count -= count
     group, misses, ready = from_row(stack.tasks, stack.count), 0, after.count
@@ -56,6 +64,10 @@ def look_up(worker: Worker, side: int) -> None:
             unknown = shrink_to_two(buckets, places, later, task.grid, old, 0)
         worker.misses[misses], after.tasks[ready] = i << CELLS | unknown, group[i]
         misses, ready = misses + (unknown != 0), ready + (unknown == 0)
+    for miss in range(misses * (side == 3)):  # a corner that has no future in its row
+        unknown = worker.misses[miss]
+        cell = lowest_bit(unknown & _CORNER_BITS or unknown)
+        prefetch(buckets, worker.places[CELLS * (unknown >> CELLS) + cell])
     if worker.rounds % _ROUNDS_A_SAMPLE == 0:
         _promote(worker, count, searched)
 

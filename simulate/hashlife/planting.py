@@ -20,8 +20,8 @@ from lifesynth.simulate.hashlife.tables.squares import (
     TILE_WIDTH,
     Ids,
     Reserve,
-    has_room,
     hash_of,
+    have_room,
     intern,
     join,
     tile_row,
@@ -90,15 +90,13 @@ def _plant(nodes: Reserve, tiles: Reserve, work: _Planting) -> bool:
             closing = cell == work.count
             if not closing and not chosen[work.owners[cell]]:
                 continue
-            crowded = (nodes.count < 2 * top or tiles.count < 2) and not (
-                has_room(nodes, 2 * top) and has_room(tiles, 2)
-            )
+            crowded = (nodes.count < 2 * top or tiles.count < 2) and not have_room(nodes, tiles)
             next_x = next_y = -1
             if not (closing or crowded):
                 next_x, next_y = work.cells[2 * cell] // SIDE, work.cells[2 * cell + 1] // SIDE
             while level < top and ((x ^ next_x) | (y ^ next_y)) >> level:
                 if level == 0:
-                    square = tile_row(intern(tiles, draft, hash_of(draft, TILE_WIDTH)))
+                    square = tile_row(intern(tiles, draft, hash_of(draft, tiles.store.width)))
                 path[4 * level + 2 * (y >> level & 1) + (x >> level & 1)] = square
                 square = join(nodes, pair_at(path, 4 * level), pair_at(path, 4 * level + 2))
                 level += 1

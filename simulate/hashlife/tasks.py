@@ -53,6 +53,7 @@ class Stack(Struct):
 
     tasks: Rows[Int32]
     count: int
+    side: int  # that their grids are to shrink to, if they are
 
 
 class Gift(Struct):

@@ -1,10 +1,9 @@
 """The decorators of the engine's compiled functions. None of these functions can allocate."""
 
-from typing import Any
+from typing import Any, cast
 
 import numba
 from llvmlite import binding
-from numba.extending import register_jitable
 
 from lifesynth.jit import Function, cached
 
@@ -25,11 +24,11 @@ def compiled(function: Function) -> Function:
     return cached(**_OPTIONS)(function)
 
 
-def helper(function: Function) -> Function:
-    """For a function that only compiled code calls."""
-    return register_jitable(**_OPTIONS)(function)
+def helper(function: Function, *, inline: bool = False) -> Function:
+    """For a function that only compiled code calls. Each constant argument compiles it anew."""
+    decorator = numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, decorator(function))
 
 
 def inlined(function: Function) -> Function:
-    """For a small helper, which LLVM puts in place of each call."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return helper(function, inline=True)

@@ -48,5 +48,6 @@ class Shelf:
         if not self._is_indexed:
             self.drop_index()
             fill(self.store, index=np.zeros(_SLOTS_A_ROW * len(self.rows), dtype=np.int32))
-            fill_index(self.store)
+            if self.store.untouched:
+                fill_index(self.store)
             self._is_indexed = True

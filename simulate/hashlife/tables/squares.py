@@ -29,7 +29,7 @@ ID_BITS = 25
 ID_MASK = (1 << ID_BITS) - 1
 PAIR_MASK = ID_MASK << 32 | ID_MASK
 NODE_WIDTH, TILE_WIDTH = 2, 16  # of a row, in words of 64 bits
-MOST_RESERVED = 256  # rows that a thread may ask for at once
+RESERVED = 256  # rows, which is more than there are levels
 LOW_HALF = 2**32 - 1
 
 _MIX, _STIR, _HALF = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93), np.uint64(32)
@@ -55,7 +55,7 @@ class Reserve(Struct):
     store: Annotated[Store, "pointer"]
     count: int
     draft: Annotated[Rows[int], NODE_WIDTH]
-    rows: Annotated[Rows[Int32], MOST_RESERVED + BLOCK]
+    rows: Annotated[Rows[Int32], RESERVED + BLOCK]
 
 
 def tile_rows(ids: Ids) -> Ids:
@@ -70,21 +70,20 @@ def tile_row(tile: int) -> int:
 
 
 @helper
-def has_room(reserve: Reserve, wanted: int) -> bool:
-    """Reserve free rows until there are so many, unless the store runs out."""
-    store = reserve.store
-    while reserve.count < wanted:
-        start = fetch_add(store.claimed, 0, BLOCK)
-        if start >= store.capacity:
-            return False
-        row = start + BLOCK
-        while row > max(start, 1):
-            row -= 1
-            taken = 0
-            for word in range(store.width * (row < store.untouched)):
-                taken |= store.rows[store.width * row + word]
-            reserve.rows[reserve.count] = row
-            reserve.count += taken == 0
+def have_room(nodes: Reserve, tiles: Reserve) -> bool:
+    """See that each has RESERVED free rows, unless a store runs out."""
+    for reserve in (nodes, tiles):
+        store = reserve.store
+        while reserve.count < RESERVED:
+            start = fetch_add(store.claimed, 0, BLOCK)
+            if start >= store.capacity:
+                return False
+            for row in range(start + BLOCK - 1, max(start - 1, 0), -1):
+                taken = 0
+                for word in range(store.width * (row < store.untouched)):
+                    taken |= store.rows[store.width * row + word]
+                reserve.rows[reserve.count] = row
+                reserve.count += taken == 0
     return True
 
 
