@@ -1,4 +1,4 @@
-"""Read every pattern that Golly ships, and advance a sample beside `bgolly`.
+"""Read every pattern that Golly ships, and advance a sample beside `bgolly`, on one thread and two.
 
 Golly reads each original file itself and answers in macrocell, which keeps the position, so the
 readers are checked along with the engine.
@@ -19,6 +19,8 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.pattern import Pattern
 from lifesynth.formats.life.patterns import pattern_suffix, read_pattern
 from lifesynth.simulate.tiles import Tiles
+
+THREADS = (1, 2)
 
 
 def read_all(folder: Path) -> tuple[dict[Path, Pattern], Counter[tuple[str, str]]]:
@@ -55,8 +57,9 @@ def agrees(path: Path, pattern: Pattern, generations: int) -> bool:
     """Golly centres a file that has no position, so both are measured from where they started."""
     start, end = in_golly(path, 0), in_golly(path, generations)
     shift = np.subtract(start.box[:2], pattern.box[:2])
-    ours = Tiles().advance(pattern, generations)
-    return Pattern(pattern.cells + shift) == start and Pattern(ours.cells + shift) == end
+    runs = (Tiles(threads=threads).advance(pattern, generations) for threads in THREADS)
+    same_ends = all(Pattern(ours.cells + shift) == end for ours in runs)
+    return Pattern(pattern.cells + shift) == start and same_ends
 
 
 def main() -> int:

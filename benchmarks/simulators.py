@@ -1,18 +1,23 @@
-"""The tiles engine beside python-lifelib and bgolly, on one core.
+"""The tiles engine beside python-lifelib, bgolly and an earlier lifesynth.
 
 Every simulator sets the inputs, runs to `read_at` and reads the probe cells, on the same random
 vectors, and their readings must agree. Each run has a new process and an empty cache. Times are
-CPU seconds without start-up. Needs `pip install '.[bench]'` and Golly.
+CPU seconds on one core without start-up; two threads are compared with one by the clock. Needs
+`pip install '.[bench]'` and Golly.
+
+A clocked pattern is run on tiles only: `computer.py` runs it beside the others.
 """
 
 import argparse
 import multiprocessing
+import pickle
 import resource
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +31,8 @@ from lifesynth.formats.life.pins import pins_path, read_pins
 from lifesynth.formats.life.rle import format_rle
 from lifesynth.simulate.batch import Flags
 from lifesynth.simulate.inputs import with_inputs
-from lifesynth.simulate.tiles import Tiles
+from lifesynth.simulate.ticking import ClockedRun
+from lifesynth.simulate.tiles import LONG_RUN_MEGABYTES, Tiles
 from lifesynth.verify.simulation.bench import Bench
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -34,22 +40,52 @@ BGOLLY_VECTORS = 4  # it shares nothing between vectors, so a few give its time 
 
 
 class Run(NamedTuple):
-    seconds: float  # for each vector
+    seconds: float  # for each vector or tick
     megabytes: float  # the peak of the process
     readings: Flags | None
+    wall: float = 0.0  # the same seconds by the clock
 
 
 Simulator = Callable[[Pattern, Pins, Flags], Run]
 
 
-def tiles(pattern: Pattern, pins: Pins, vectors: Flags) -> Run:
-    Tiles(cache_megabytes=1).advance(Pattern.of([(0, 0), (1, 0), (2, 0)]), 1)  # loads the code
-    bench = Bench(pattern, pins, Tiles())
-    started = time.process_time()
-    copies = bench.start(vectors)
-    copies.advance(pins.read_at)
-    readings = copies.alive(bench.probes())
-    return Run((time.process_time() - started) / len(vectors), peak_megabytes(), readings)
+def tiles(
+    pattern: Pattern, pins: Pins, vectors: Flags, threads: int = 1, megabytes: int = 0
+) -> Run:
+    """A clocked pattern runs for a tick for each vector, with its inputs false."""
+    soup = Pattern(np.argwhere(np.random.default_rng(0).random((300, 300)) < 0.4))
+    for small in (0, 4):  # loads the code that sweeps the cache, and that which grows it
+        Tiles(cache_megabytes=small).advance(soup, 1000)
+    megabytes = megabytes or (LONG_RUN_MEGABYTES if pins.clock else int(Tiles.cache_megabytes))
+    engine = (
+        replace(Tiles(megabytes), threads=threads)
+        if hasattr(Tiles, "threads")
+        else Tiles(megabytes)
+    )
+    started = np.array([time.process_time(), time.perf_counter()])
+    if pins.clock:
+        run = ClockedRun(engine, pattern, pins)
+        readings = np.array([[*run.read(tick).outputs.values()] for tick in range(len(vectors))])
+    else:
+        bench = Bench(pattern, pins, engine)
+        copies = bench.start(vectors)
+        copies.advance(pins.read_at)
+        readings = copies.alive(bench.probes())
+    seconds, wall = ([time.process_time(), time.perf_counter()] - started) / len(vectors)
+    return Run(seconds, peak_megabytes(), readings, wall)
+
+
+def earlier(python: Path, pattern: Pattern, pins: Pins, vectors: Flags) -> Run:
+    """`tiles`, with the lifesynth that is installed for another Python."""
+    script = (
+        "import pickle, sys, simulators; arguments = pickle.load(sys.stdin.buffer);"
+        "pickle.dump(tuple(simulators.tiles(*arguments)), sys.stdout.buffer)"
+    )
+    given = pickle.dumps((pattern, pins, vectors))
+    command = [python.absolute(), "-c", script]
+    return Run(
+        *pickle.loads(subprocess.check_output(command, input=given, cwd=Path(__file__).parent))
+    )
 
 
 def lifelib(pattern: Pattern, pins: Pins, vectors: Flags) -> Run:
@@ -97,11 +133,10 @@ def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
     return resource.getrusage(who).ru_maxrss / 1024
 
 
-SIMULATORS: dict[str, Simulator] = {
-    "tiles": tiles,
+TWO_THREADS = "tiles, two threads"
+PEERS: dict[str, Simulator] = {
     "python-lifelib": lifelib,
     "bgolly HashLife": partial(bgolly, "HashLife"),
-    "bgolly QuickLife": partial(bgolly, "QuickLife"),
 }
 
 
@@ -111,26 +146,38 @@ def measure(simulator: Simulator, pattern: Pattern, pins: Pins, vectors: Flags) 
         return process.submit(simulator, pattern, pins, vectors).result()
 
 
-def race(path: Path, placer: str, counts: list[int], names: list[str], repeats: int) -> None:
+def race(
+    path: Path, placer: str, counts: list[int], simulators: dict[str, Simulator], repeats: int
+) -> None:
     if path.suffix == ".rle":
         pattern, pins = read_pattern(path), read_pins(pins_path(path))
     else:
         result = lifesynth.flow(path, placer=placer, method="simulate", vectors=1)
         pattern, pins = result.pattern, result.pins
     _, _, width, height = pattern.box
+    unit = "tick" if pins.clock else "vector"
     print(f"\n{path.stem}, {placer}: {width:,} x {height:,} cells, read at {pins.read_at:,}\n")
-    print("| Vectors | Simulator | ms a vector | Times tiles | Peak MB |\n|--:|---|--:|--:|--:|")
+    print(f"| {unit.title()}s | Simulator | ms a {unit} | Times tiles | Peak MB |")
+    print("|--:|---|--:|--:|--:|")
     for count in counts:
         vectors = np.random.default_rng(0).random((count, len(pins.inputs))) < 0.5
-        ours = None
-        for name in names:
-            runs = [measure(SIMULATORS[name], pattern, pins, vectors) for _ in range(repeats)]
-            run = min(runs, key=lambda each: each.seconds)
-            ours = ours or run
-            if run.readings is not None and not np.all(run.readings == ours.readings):
+        # They take turns, so that a slow spell of the machine falls on all of them.
+        turns = [
+            [measure(each, pattern, pins, vectors) for each in simulators.values()]
+            for _ in range(repeats)
+        ]
+        best = [
+            min(runs, key=lambda run: run.wall if name == TWO_THREADS else run.seconds)
+            for name, runs in zip(simulators, zip(*turns, strict=True), strict=True)
+        ]
+        for name, run in zip(simulators, best, strict=True):
+            if run.readings is not None and not np.all(run.readings == best[0].readings):
                 raise SystemExit(f"{name} and tiles read different outputs")
-            figures = f"{1000 * run.seconds:,.2f} | {run.seconds / ours.seconds:,.1f}"
-            print(f"| {count:,} | {name} | {figures} | {run.megabytes:,.0f} |", flush=True)
+            seconds, ours = run.seconds, best[0].seconds
+            if name == TWO_THREADS:
+                seconds, ours = run.wall, min(turn[0].wall for turn in turns)
+            figures = f"{1000 * seconds:,.2f} | {seconds / ours:,.2f} | {run.megabytes:,.0f}"
+            print(f"| {count:,} | {name} | {figures} |", flush=True)
 
 
 def main() -> None:
@@ -138,16 +185,29 @@ def main() -> None:
     kind = "a specification, or an RLE with its pins"
     parser.add_argument("--packed", type=Path, default=EXAMPLES / "adder8.bool", help=kind)
     parser.add_argument("--routed", type=Path, default=EXAMPLES / "adder32.bool", help=kind)
-    parser.add_argument("--only", choices=["packed", "routed"])
+    parser.add_argument("--clocked", type=Path, help="an RLE with its pins, for a long run")
+    parser.add_argument("--ticks", type=int, default=1935, help="of the long run")
+    parser.add_argument("--earlier", type=Path, help="a Python that has another lifesynth")
+    parser.add_argument("--only", choices=["packed", "routed", "clocked"])
     parser.add_argument("--no-bgolly", action="store_true")
+    parser.add_argument("--no-threads", action="store_true", help="if two cores are not free")
     parser.add_argument("--repeats", type=int, default=3, help="the best run counts")
-    arguments = parser.parse_args()
-    names = list(SIMULATORS)[: 2 if arguments.no_bgolly else None]
-    if arguments.only != "routed":
-        race(arguments.packed, "packed", [1, 1024], names, arguments.repeats)
-    if arguments.only != "packed":
+    given = parser.parse_args()
+    own: dict[str, Simulator] = {"tiles": tiles}
+    if not given.no_threads:
+        own[TWO_THREADS] = partial(tiles, threads=2)
+    if given.earlier:
+        own["earlier tiles"] = partial(earlier, given.earlier)
+    peers = {"python-lifelib": lifelib} if given.no_bgolly else PEERS
+    if given.only in (None, "packed"):
         # QuickLife takes minutes for each vector of a routed circuit.
-        race(arguments.routed, "routed", [1, 64], names[:3], arguments.repeats)
+        quick = {} if given.no_bgolly else {"bgolly QuickLife": partial(bgolly, "QuickLife")}
+        race(given.packed, "packed", [1, 8192], {**own, **peers, **quick}, given.repeats)
+    if given.only in (None, "routed"):
+        race(given.routed, "routed", [1, 64], {**own, **peers}, given.repeats)
+    if given.only in (None, "clocked") and given.clocked:
+        small = {"tiles, 512 MB": partial(tiles, megabytes=512)}
+        race(given.clocked, "clocked", [given.ticks], {**own, **small}, given.repeats)
 
 
 if __name__ == "__main__":

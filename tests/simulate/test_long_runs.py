@@ -1,6 +1,8 @@
 """One pattern for a long time on the tiles engine, whose cache forgets on the way."""
 
-from contextlib import nullcontext
+import sys
+from contextlib import contextmanager, nullcontext
+from itertools import count
 
 import numpy as np
 import pytest
@@ -11,7 +13,6 @@ from lifesynth import progress
 from lifesynth.core.pattern import Pattern
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.simulate import tiles
-from lifesynth.simulate.hashlife import cache as caches
 from lifesynth.simulate.hashlife.cache import Cache
 from lifesynth.simulate.hashlife.forest import Forest
 from lifesynth.simulate.reference import Scipy
@@ -51,31 +52,63 @@ def test_a_run_equals_the_reference_however_often_the_cache_forgets(seed):
 def test_futures_in_steady_use_outlast_those_used_once():
     cache, gun = Cache(megabytes=0), Pattern.of(PARTS["gun"].cells)
 
-    def new_squares(pattern):
-        before = cache.table.used[:2].sum()
+    def new_futures(pattern):
+        before = cache.crew.finished
         alone(cache, pattern).advance(240)
-        return cache.table.used[:2].sum() - before
+        return cache.crew.finished - before
 
-    assert new_squares(gun) > 50
+    assert new_futures(gun) > 50
     seeds = iter(range(1000))
     while cache.sweeps < 4:
-        new_squares(soup(next(seeds), 60))
-        again = new_squares(gun)
-        assert again < 20  # only the empty borders about it, which have no futures
-    assert new_squares(soup(0, 60)) > 100
+        new_futures(soup(next(seeds), 60))
+        again = new_futures(gun)
+        assert again < 20
+    assert new_futures(soup(0, 60)) > 100
 
 
-def test_a_cache_that_was_stopped_while_forgetting_is_not_used_again(monkeypatch):
-    def interrupted(table, _held):
-        table.nodes[1:] = table.nodes[:0:-1]
-        raise KeyboardInterrupt
+@contextmanager
+def ctrl_c_at(line):
+    """Raise KeyboardInterrupt once the engine has run so many lines of Python."""
+    lines = count()
 
-    engine, pattern = Tiles(cache_megabytes=0), soup(0, 300)
-    with monkeypatch.context() as patch:
-        patch.setattr(caches, "sweep", interrupted)
-        with pytest.raises(KeyboardInterrupt):
-            engine.advance(pattern, 3_000)
-    assert engine.advance(pattern, 40) == Scipy().advance(pattern, 40)
+    def trace(frame, event, _):
+        if "hashlife" not in frame.f_code.co_filename:
+            return None
+        if event == "line" and next(lines) == line:
+            raise KeyboardInterrupt
+        return trace
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        yield lines
+    finally:
+        sys.settrace(before)
+
+
+@pytest.mark.parametrize(("megabytes", "threads"), [(0, 1), (4, 2)])
+def test_ctrl_c_anywhere_leaves_the_cells_as_they_were_and_the_run_able_to_go_on(
+    megabytes, threads
+):
+    pattern = soup(0, 300)
+    expected = Tiles(threads=1).advance(pattern, 961)
+    alone(Cache(megabytes, threads), pattern).advance(961)  # nothing is compiled while tracing
+    forest = alone(cache := Cache(megabytes, threads), pattern)
+    with ctrl_c_at(None) as lines:
+        forest.advance(961)
+    assert cache.sweeps or cache.size > Cache(megabytes).size
+    stopped = 0
+    for line in np.random.default_rng(0).integers(next(lines), size=8):
+        forest = alone(Cache(megabytes, threads), pattern)
+        try:
+            with ctrl_c_at(line):
+                forest.advance(961)
+        except KeyboardInterrupt:
+            stopped += 1
+            assert forest.pattern(0) == pattern
+            forest.advance(961)
+        assert forest.pattern(0) == expected
+    assert stopped
 
 
 def test_a_memory_keeps_its_words_in_a_small_cache_and_each_tick_is_reported():
@@ -87,7 +120,7 @@ def test_a_memory_keeps_its_words_in_a_small_cache_and_each_tick_is_reported():
     rows = {"address": 98, "write": 1, "data": 2}, {"write": 0}, {"address": 99}
     pattern = ROOT / "tests" / "stored" / "memory-2" / "squares.rle"
     with progress.listening(listener):
-        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=4")
+        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=1")
     assert [tick.outputs["word[0]"] + 2 * tick.outputs["word[1]"] for tick in ticks] == [1, 2, 0]
     assert reported == [("Simulating ticks", 3, 1)] * 3
     assert tiles._thread.cache.sweeps > 1

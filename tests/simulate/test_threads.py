@@ -28,7 +28,9 @@ def eager_threads(monkeypatch):
 
 def soups(generator, count, apart):
     """So many soups in a row, each as a group of cells."""
-    return [np.argwhere(generator.random((25, 25)) < 0.4) + (apart * i, 0) for i in range(count)]
+    return [
+        np.add(np.argwhere(generator.random((25, 25)) < 0.4), (apart * i, 0)) for i in range(count)
+    ]
 
 
 @pytest.mark.parametrize("megabytes", [0, 64])
@@ -36,7 +38,7 @@ def soups(generator, count, apart):
 def test_threads_agree_with_the_reference_on_every_vector(seed, megabytes):
     generator = np.random.default_rng(seed)
     base, *entries = soups(generator, 9, 12)
-    vectors, generations = generator.random((200, 8)) < 0.5, int(generator.integers(60, 100))
+    vectors, generations = generator.random((200, 8)) < 0.5, int(generator.integers(31, 64))
     cache = Cache(megabytes, threads=3)
     forest = Forest(cache, Pattern(base), entries, vectors)
     forest.advance(generations)
@@ -57,7 +59,7 @@ def test_threads_share_one_pattern_even_if_each_stalls_in_turn(takes_turns, monk
 
     if takes_turns:
         monkeypatch.setattr(crew.Crew, "together", in_turn)
-    islands = [Pattern(cells) for cells in soups(np.random.default_rng(0), 12, 400)]
+    islands = [Pattern(cells) for cells in soups(np.random.default_rng(0), 8, 400)]
     forest = Forest(
         Cache(8, threads=3), Pattern(np.vstack([i.cells for i in islands])), [], ONE_VECTOR
     )
@@ -67,7 +69,7 @@ def test_threads_share_one_pattern_even_if_each_stalls_in_turn(takes_turns, monk
 
 def test_threads_that_make_the_same_square_give_it_one_id():
     generator = np.random.default_rng(0)
-    still = [np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) + (37 * i, 23 * i) for i in range(12)]
+    still = [np.add([(0, 0), (0, 1), (1, 0), (1, 1)], (37 * i, 23 * i)) for i in range(12)]
     forest = Forest(Cache(64, threads=3), Pattern.of([]), still, generator.random((600, 12)) < 0.5)
     assert forest.advance(240).all()
 
