@@ -82,7 +82,7 @@ def earlier(python: Path, pattern: Pattern, pins: Pins, vectors: Flags) -> Run:
         "pickle.dump(tuple(simulators.tiles(*arguments)), sys.stdout.buffer)"
     )
     given = pickle.dumps((pattern, pins, vectors))
-    command = [python.absolute(), "-c", script]
+    command = [str(python.absolute()), "-c", script]
     return Run(
         *pickle.loads(subprocess.check_output(command, input=given, cwd=Path(__file__).parent))
     )

@@ -1,2 +1,1 @@
-"""The tiles engine: HashLife on tiles of 30 cells, compiled with numba. `leap.py` has the
-method."""
+"""The tiles engine: HashLife on tiles of 30 cells. `leap.py` has the method."""

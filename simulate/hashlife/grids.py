@@ -9,7 +9,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
 
 from lifesynth.jit.structs import Rows
 from lifesynth.simulate.hashlife.tables.buckets import (
@@ -25,6 +24,7 @@ from lifesynth.simulate.hashlife.tables.buckets import (
     store_line,
     values_of,
 )
+from lifesynth.simulate.hashlife.tables.compiling import instruction
 from lifesynth.simulate.hashlife.tables.memo import hashes, places_of
 from lifesynth.simulate.hashlife.tables.memory import (
     I32,
@@ -110,15 +110,15 @@ def _shrinking(searched: tuple[int, ...]) -> Any:
             alive = b.or_(alive, b.lshr(alive, I64(shift)))
         return b.and_(alive, _bits(b, unknown))
 
-    return intrinsic(typer)
+    return instruction(typer)
 
 
 _Cells = Rows[int]
 
 # unfold(rows, nw, ne, sw, se, grid) fills a grid from those four nodes, values and all.
-unfold: Callable[[Rows[int], int, int, int, int, _Cells], None] = intrinsic(_unfold)
+unfold: Callable[[Rows[int], int, int, int, int, _Cells], None] = instruction(_unfold)
 # aim(grid, step, length, segments, places) gives each cell its bucket in a memo of that shape.
-aim: Callable[[_Cells, int, int, int, _Cells], None] = intrinsic(_aim)
+aim: Callable[[_Cells, int, int, int, _Cells], None] = instruction(_aim)
 # shrink_to_three(buckets, places, later, grid, old, corner_mask) copies the grid's ids to `old`,
 # and replaces each of its nine squares by its future. It gives a bit for each cell whose future is
 # unknown, and leaves 0 there. Meanwhile it starts to fetch the buckets at the places `later`.

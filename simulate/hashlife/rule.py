@@ -12,9 +12,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 
-from lifesynth.simulate.hashlife.tables.compiling import has_feature
+from lifesynth.simulate.hashlife.tables.compiling import has_feature, instruction
 from lifesynth.simulate.hashlife.tables.memory import I32, I64, joined, shuffled
 
 SIDE = 30  # cells along a tile
@@ -45,7 +44,7 @@ def _evolve(_typing: Any, nw: Any, ne: Any, sw: Any, se: Any, _generations: Any,
 
 # evolve(nw, ne, sw, se, n, to) writes to the tile `to` the middle of the block of those four
 # tiles, n <= REACH generations later.
-evolve: Callable[..., None] = intrinsic(_evolve)
+evolve: Callable[..., None] = instruction(_evolve)
 
 
 def _assembled(b: Any, nw: Any, ne: Any, sw: Any, se: Any) -> list[Any]:

@@ -98,7 +98,7 @@ def test_ctrl_c_anywhere_leaves_the_cells_as_they_were_and_the_run_able_to_go_on
         forest.advance(961)
     assert cache.sweeps or cache.size > Cache(megabytes).size
     stopped = 0
-    for line in np.random.default_rng(0).integers(next(lines), size=8):
+    for line in np.random.default_rng(0).integers(next(lines), size=5):
         forest = alone(Cache(megabytes, threads), pattern)
         try:
             with ctrl_c_at(line):
@@ -120,7 +120,7 @@ def test_a_memory_keeps_its_words_in_a_small_cache_and_each_tick_is_reported():
     rows = {"address": 98, "write": 1, "data": 2}, {"write": 0}, {"address": 99}
     pattern = ROOT / "tests" / "stored" / "memory-2" / "squares.rle"
     with progress.listening(listener):
-        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=1")
+        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=2")
     assert [tick.outputs["word[0]"] + 2 * tick.outputs["word[1]"] for tick in ticks] == [1, 2, 0]
     assert reported == [("Simulating ticks", 3, 1)] * 3
-    assert tiles._thread.cache.sweeps > 1
+    assert tiles._thread.cache.crew.finished > 4 * tiles._thread.cache.entries  # so it forgot

@@ -14,10 +14,9 @@ from typing import Annotated, Any
 
 from llvmlite import binding, ir
 from numba.core import types
-from numba.extending import intrinsic
 
 from lifesynth.jit.structs import Rows, Struct
-from lifesynth.simulate.hashlife.tables.compiling import has_feature
+from lifesynth.simulate.hashlife.tables.compiling import has_feature, instruction
 from lifesynth.simulate.hashlife.tables.memory import I32, I64, address, shuffled
 from lifesynth.simulate.hashlife.tables.squares import ID_BITS, ID_MASK, PAIR_MASK
 
@@ -132,7 +131,7 @@ def _write(_typing: Any, entries: Any, _index: Any, _north: Any, _south: Any, _v
 Entries = Bucket | Rows[Any]  # a bucket, many of them, or the rows of the nodes
 
 # find(bucket, north, south) gives the way that has this node, and its value; or any way and -1.
-find: Callable[[Bucket, int, int], tuple[int, int]] = intrinsic(_find)
+find: Callable[[Bucket, int, int], tuple[int, int]] = instruction(_find)
 # read(entries, i) gives the north, the south and the value of an entry, and write replaces them.
-read: Callable[[Entries, int], tuple[int, int, int]] = intrinsic(_read)
-write: Callable[[Entries, int, int, int, int], None] = intrinsic(_write)
+read: Callable[[Entries, int], tuple[int, int, int]] = instruction(_read)
+write: Callable[[Entries, int, int, int, int], None] = instruction(_write)

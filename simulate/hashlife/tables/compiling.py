@@ -1,9 +1,11 @@
 """The decorators of the engine's compiled functions. None of these functions can allocate."""
 
+from collections.abc import Callable
 from typing import Any, cast
 
 import numba
 from llvmlite import binding
+from numba.extending import intrinsic
 
 from lifesynth.jit import Function, cached
 
@@ -19,6 +21,11 @@ def has_feature(name: str) -> bool:
     return f"+{name}" in features.split(",")
 
 
+def instruction(definition: Callable[..., Any]) -> Any:
+    """numba's `intrinsic`. The name that it is given declares its type."""
+    return intrinsic(definition)
+
+
 def compiled(function: Function) -> Function:
     """numba's njit, cached on disk, for a function that Python calls."""
     return cached(**_OPTIONS)(function)
@@ -26,8 +33,8 @@ def compiled(function: Function) -> Function:
 
 def helper(function: Function, *, inline: bool = False) -> Function:
     """For a function that only compiled code calls. Each constant argument compiles it anew."""
-    decorator = numba.njit(forceinline=inline, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(Function, decorator(function))
+    options: dict[str, Any] = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def inlined(function: Function) -> Function:

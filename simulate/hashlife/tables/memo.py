@@ -14,7 +14,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from numba.core import types
-from numba.extending import intrinsic
 
 from lifesynth.jit.structs import Rows, Struct
 from lifesynth.simulate.hashlife.tables.buckets import (
@@ -31,7 +30,7 @@ from lifesynth.simulate.hashlife.tables.buckets import (
     store_line,
     write,
 )
-from lifesynth.simulate.hashlife.tables.compiling import compiled, inlined
+from lifesynth.simulate.hashlife.tables.compiling import compiled, inlined, instruction
 from lifesynth.simulate.hashlife.tables.memory import I32, I64, shuffled
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
 
@@ -87,9 +86,9 @@ def _split(_typing: Any, low: Any, high: Any, _bit: Any) -> Any:
     return types.none(low, high, types.int64), build
 
 
-place: Callable[[int, int, int, int, int], int] = intrinsic(_place)
+place: Callable[[int, int, int, int, int], int] = instruction(_place)
 # split(low, high, bit) moves to the second bucket each entry of the first whose hash has this bit.
-split: Callable[[Bucket, Bucket, int], None] = intrinsic(_split)
+split: Callable[[Bucket, Bucket, int], None] = instruction(_split)
 
 
 @inlined

@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 
 from lifesynth.jit.structs import Rows, Struct
+from lifesynth.simulate.hashlife.tables.compiling import instruction
 
 I32, I64 = ir.IntType(32), ir.IntType(64)
 _Element = TypeVar("_Element")
@@ -108,15 +108,15 @@ def _from_row(_typing: Any, rows: Any, _index: Any) -> Any:
 
 
 # acquire(rows, i) reads `rows[i]`, and with it sees all that its writer wrote before.
-acquire: Callable[[Rows[int], int], int] = intrinsic(_acquire)
+acquire: Callable[[Rows[int], int], int] = instruction(_acquire)
 # release(rows, i, value) writes `rows[i]` for other threads to `acquire`.
-release: Callable[[Rows[int], int, int], None] = intrinsic(_release)
+release: Callable[[Rows[int], int, int], None] = instruction(_release)
 # exchanged(rows, i, old, new) is compare-and-swap, and tells whether it swapped.
-exchanged: Callable[[Rows[int], int, int, int], bool] = intrinsic(_exchanged)
+exchanged: Callable[[Rows[int], int, int, int], bool] = instruction(_exchanged)
 # prefetch(rows, i) starts to fetch `rows[i]` from memory, and does not wait for it.
-prefetch: Callable[[Rows[Any], int], None] = intrinsic(_prefetch)
+prefetch: Callable[[Rows[Any], int], None] = instruction(_prefetch)
 # pair_at(ids, i) is the 32-bit `ids[i]` and `ids[i + 1]` as one word, and set_pair writes them.
-pair_at: Callable[[Rows[int], int], int] = intrinsic(_pair_at)
-set_pair: Callable[[Rows[int], int, int], None] = intrinsic(_set_pair)
+pair_at: Callable[[Rows[int], int], int] = instruction(_pair_at)
+set_pair: Callable[[Rows[int], int, int], None] = instruction(_set_pair)
 # from_row(rows, i) is `rows[i:]`.
-from_row: Callable[[Rows[_Element], int], Rows[_Element]] = intrinsic(_from_row)
+from_row: Callable[[Rows[_Element], int], Rows[_Element]] = instruction(_from_row)
