@@ -65,7 +65,7 @@ class _Errand:
     """A call that a new thread makes, unless it is withdrawn first."""
 
     def __init__(self, call: Callable[[], object]) -> None:
-        self._call, self._lock = call, threading.Lock()
+        self._call, self._lock = call, threading.RLock()
         self._is_open = True
 
     def run(self) -> None:
@@ -141,8 +141,11 @@ class Crew:
         job.taken[0] = job.answered[0] = 0
         for member in self.members:
             member.drop_tasks()
+        members: list[Member] = []
         while job.answered[0] < len(roots):
-            members = self.enlist(max(self._last_leap, self.finished - before))
+            # None leaves before the end of the leap, since it may have begun some of the roots.
+            wanted = self.enlist(max(self._last_leap, self.finished - before))
+            members = max(members, wanted, key=len)
             tasks = min(make_room() // len(members) + 1, _TASKS_A_CALL)
             if len(members) < self._threads:  # soon see whether more are wanted
                 tasks = min(tasks, max(self.finished - before, _TASKS_A_THREAD))
@@ -153,7 +156,8 @@ class Crew:
         self._last_leap = self.finished - before
 
     def _work(self, members: list[Member], tasks: int) -> None:
-        """Run one spell of a leap. Where other programs have the cores, go on alone for a while."""
+        """Run one spell of a leap. Where other programs have the cores, take later leaps alone for
+        a while."""
         calls = [partial(work, member.worker, tasks) for member in members]
         started, used = time.perf_counter(), time.process_time()
         self.together(calls)

@@ -12,6 +12,7 @@ from lifesynth.simulate import tiles
 from lifesynth.simulate.hashlife import crew
 from lifesynth.simulate.hashlife.cache import Cache
 from lifesynth.simulate.hashlife.forest import Forest
+from lifesynth.simulate.hashlife.leap import work
 from lifesynth.simulate.hashlife.tables.buckets import CAN_BE_SHARED
 from lifesynth.simulate.reference import Scipy
 from lifesynth.simulate.tiles import Tiles
@@ -65,6 +66,24 @@ def test_threads_share_one_pattern_even_if_each_stalls_in_turn(takes_turns, monk
     )
     forest.advance(121)
     assert forest.pattern(0) == Pattern(np.vstack([Scipy().advance(i, 121).cells for i in islands]))
+
+
+def test_a_thread_finishes_its_vectors_though_no_more_threads_are_wanted(monkeypatch):
+    def last_thread_first(self, members, tasks):
+        for member in reversed(members):
+            self._job.stopping[0] = 0
+            work(member.worker, 50)
+        if len(members) > 1:
+            self._alone_until = np.inf
+
+    generator = np.random.default_rng(0)
+    base, *entries = soups(generator, 7, 12)
+    arguments = Pattern(base), entries, generator.random((40, 6)) < 0.5
+    expected, forest = (Forest(Cache(8, threads), *arguments) for threads in (1, 3))
+    expected.advance(60)
+    monkeypatch.setattr(crew.Crew, "_work", last_thread_first)
+    forest.advance(60)
+    assert all(forest.pattern(copy) == expected.pattern(copy) for copy in range(0, 40, 5))
 
 
 def test_threads_that_make_the_same_square_give_it_one_id():
