@@ -75,17 +75,17 @@ def tiles(
     return Run(seconds, peak_megabytes(), readings, wall)
 
 
-def earlier(python: Path, pattern: Pattern, pins: Pins, vectors: Flags) -> Run:
-    """`tiles`, with the lifesynth that is installed for another Python."""
+def earlier(python: Path, path: Path, _pattern: Pattern, _pins: Pins, vectors: Flags) -> Run:
+    """`tiles`, with the lifesynth that is installed for another Python. That reads the files."""
     script = (
-        "import pickle, sys, simulators; arguments = pickle.load(sys.stdin.buffer);"
-        "pickle.dump(tuple(simulators.tiles(*arguments)), sys.stdout.buffer)"
+        "import pickle, sys; from simulators import *;"
+        "path, vectors = pickle.load(sys.stdin.buffer);"
+        "run = tiles(read_pattern(path), read_pins(pins_path(path)), vectors);"
+        "pickle.dump(tuple(run), sys.stdout.buffer)"
     )
-    given = pickle.dumps((pattern, pins, vectors))
-    command = [str(python.absolute()), "-c", script]
-    return Run(
-        *pickle.loads(subprocess.check_output(command, input=given, cwd=Path(__file__).parent))
-    )
+    command, given = [str(python.absolute()), "-c", script], (path.absolute(), vectors)
+    answer = subprocess.check_output(command, input=pickle.dumps(given), cwd=Path(__file__).parent)
+    return Run(*pickle.loads(answer))
 
 
 def lifelib(pattern: Pattern, pins: Pins, vectors: Flags) -> Run:
@@ -187,27 +187,39 @@ def main() -> None:
     parser.add_argument("--routed", type=Path, default=EXAMPLES / "adder32.bool", help=kind)
     parser.add_argument("--clocked", type=Path, help="an RLE with its pins, for a long run")
     parser.add_argument("--ticks", type=int, default=1935, help="of the long run")
-    parser.add_argument("--earlier", type=Path, help="a Python that has another lifesynth")
+    parser.add_argument("--earlier", type=Path, help="a Python with another lifesynth, for RLEs")
     parser.add_argument("--only", choices=["packed", "routed", "clocked"])
     parser.add_argument("--no-bgolly", action="store_true")
     parser.add_argument("--no-threads", action="store_true", help="if two cores are not free")
     parser.add_argument("--repeats", type=int, default=3, help="the best run counts")
     given = parser.parse_args()
-    own: dict[str, Simulator] = {"tiles": tiles}
-    if not given.no_threads:
-        own[TWO_THREADS] = partial(tiles, threads=2)
-    if given.earlier:
-        own["earlier tiles"] = partial(earlier, given.earlier)
+
+    def own(path: Path) -> dict[str, Simulator]:
+        versions: dict[str, Simulator] = {"tiles": tiles}
+        if not given.no_threads:
+            versions[TWO_THREADS] = partial(tiles, threads=2)
+        if given.earlier and path.suffix == ".rle":
+            versions["earlier tiles"] = partial(earlier, given.earlier, path)
+        return versions
+
     peers = {"python-lifelib": lifelib} if given.no_bgolly else PEERS
     if given.only in (None, "packed"):
         # QuickLife takes minutes for each vector of a routed circuit.
         quick = {} if given.no_bgolly else {"bgolly QuickLife": partial(bgolly, "QuickLife")}
-        race(given.packed, "packed", [1, 8192], {**own, **peers, **quick}, given.repeats)
+        race(
+            given.packed,
+            "packed",
+            [1, 8192],
+            {**own(given.packed), **peers, **quick},
+            given.repeats,
+        )
     if given.only in (None, "routed"):
-        race(given.routed, "routed", [1, 64], {**own, **peers}, given.repeats)
+        race(given.routed, "routed", [1, 64], {**own(given.routed), **peers}, given.repeats)
     if given.only in (None, "clocked") and given.clocked:
         small = {"tiles, 512 MB": partial(tiles, megabytes=512)}
-        race(given.clocked, "clocked", [given.ticks], {**own, **small}, given.repeats)
+        race(
+            given.clocked, "clocked", [given.ticks], {**own(given.clocked), **small}, given.repeats
+        )
 
 
 if __name__ == "__main__":
