@@ -1,5 +1,6 @@
 """Progress of long work. Stages report it; only a listener, such as the CLI's, shows it."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
@@ -11,6 +12,7 @@ Listener = Callable[[str, int | None], AbstractContextManager[Advance]]
 
 _listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
 _reader: ContextVar[Callable[[str], None] | None] = ContextVar("notices", default=None)
+_seconds: ContextVar[dict[str, float] | None] = ContextVar("seconds", default=None)
 
 
 def task(title: str, total: int | None = None) -> AbstractContextManager[Advance]:
@@ -42,3 +44,20 @@ def setting(variable: ContextVar[_Value], value: _Value) -> Iterator[None]:
         yield
     finally:
         variable.reset(token)
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Add the block's wall time to this stage, for whoever is `timing`."""
+    began = time.perf_counter()
+    yield
+    if (seconds := _seconds.get()) is not None:
+        seconds[name] = round(seconds.get(name, 0) + time.perf_counter() - began, 2)
+
+
+@contextmanager
+def timing() -> Iterator[dict[str, float]]:
+    """Gives the seconds of each stage within this block, and within any such block around it."""
+    seconds = _seconds.get()
+    with setting(_seconds, seconds := {} if seconds is None else seconds):
+        yield seconds

@@ -12,7 +12,7 @@ from lifesynth import progress
 from lifesynth.cli import terminal
 from lifesynth.formats.messages import printable
 
-SECONDS_A_LINE = 20.0  # in a log
+SECONDS_A_LINE = 25.0  # in a log
 
 
 @dataclass(eq=False)

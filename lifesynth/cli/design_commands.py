@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lifesynth import progress
 from lifesynth.cli.options import (
     FLOW,
     PLACING,
@@ -60,7 +61,7 @@ def flow(
     spec: Spec,
     output: Annotated[Path | None, output_option("Where to write.", "DIR", "build/STEM")] = None,
     *,
-    options: Annotated[Options, (*FLOW, "display", "panel")],
+    options: Annotated[Options, (*FLOW, "display", "panel", "tries")],
 ) -> Reply:
     """Synthesise, place, simulate and verify a design.
 
@@ -74,12 +75,14 @@ def flow(
     from lifesynth.pipeline.files import check_targets
     from lifesynth.pipeline.flow import result_paths, run_flow
 
-    design, options, _ = read_spec(spec, options)
-    folder = output or Path("build", design.name)
-    check_targets(result_paths(design, folder).values(), design.sources)
-    result = run_flow(design, options)
-    paths = result.save(folder)
-    report, verdict, buses = result.report, result.verdict, result.pins.buses
+    with progress.timing() as seconds:
+        design, options, _ = read_spec(spec, options)
+        folder = output or Path("build", design.name)
+        check_targets(result_paths(design, folder).values(), design.sources)
+        result = run_flow(design, options)
+        with progress.stage("save"), progress.task("Saving"):
+            paths = result.save(folder)
+    report, verdict, buses = result.report | {"seconds": seconds}, result.verdict, result.pins.buses
     return Reply(report, lambda: show.flow(report, verdict, buses, paths), STATUS[verdict.verdict])
 
 
@@ -87,6 +90,9 @@ def synth(
     spec: Spec,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show each step, with its rule, form and guns.")
+    ] = False,
+    estimate: Annotated[
+        bool, typer.Option("--estimate", help="Forecast the area, delay and time of flow.")
     ] = False,
     *,
     options: Annotated[Options, READING + SYNTHESIS + PLACING],
@@ -101,9 +107,10 @@ def synth(
     """
     from lifesynth.cli import show
     from lifesynth.pipeline.netlists import synthesise
+    from lifesynth.pipeline.placement import estimated
 
     design, options, _ = read_spec(spec, options)
-    synthesis = synthesise(design, options)
+    synthesis = (estimated if estimate else synthesise)(design, options)
     report = synthesis.report | ({"steps": synthesis.derivation.steps} if explain else {})
     return Reply(report, lambda: show.synthesis(report))
 

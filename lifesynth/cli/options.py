@@ -52,6 +52,7 @@ _SHARED = {
     "method": ("NAME", "auto, simulate or prove."),
     "vectors": ("N", "Simulate at most N input vectors: all of them if they fit."),
     "seed": ("N", "The same seed gives the same bytes."),
+    "tries": ("N", "Place with N seeds, and keep the best layout."),
     "jobs": ("N", "Processes to use."),
     "threads": ("N", "Threads to place, route and simulate on; by default, every core."),
     "scheduler": ("ADDRESS", "Spread the work over this Dask cluster."),

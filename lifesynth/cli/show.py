@@ -41,6 +41,10 @@ def synthesis(report: Report) -> None:
             say(f"  {name} = {form}")
     say()
     show_labelled([("Guns", count(report["guns"])), ("Depth", count(report["depth"]))])
+    if estimate := report.get("estimate"):
+        delay = "a tick of {tick:,}" if "tick" in estimate else "read at generation {read_at:,}"
+        text = f"about {{area:,}} cells, {delay}, and {{seconds:,}} s to build"
+        show_labelled([("Estimate", text.format_map(estimate))])
     _modules(report)
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from lifesynth import progress
 from lifesynth.core.verdict import Tick, Verdict
 from lifesynth.pipeline import netlists, patterns, registry
 from lifesynth.pipeline.compare import Comparison, compare_designs
@@ -21,20 +22,22 @@ from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.files import pin_up
 from lifesynth.pipeline.pinned.loading import loaded_design
 from lifesynth.pipeline.pinned.ticks import Recording, simulate_ticks
+from lifesynth.pipeline.placement import estimated
 from lifesynth.pipeline.projects.opening import open_design
 from lifesynth.pipeline.traces.stimuli import Drive, Stimuli
 
 
 def flow(spec: object, **options: Any) -> Result:
     """Synthesise, place and verify. A wrong circuit is a `failed` verdict, not an exception."""
-    design, chosen, _ = open_design(spec, Options.of(options))
-    return run_flow(design, chosen)
+    with progress.timing():
+        design, chosen, _ = open_design(spec, Options.of(options))
+        return run_flow(design, chosen)
 
 
-def synthesise(spec: object, **options: Any) -> Synthesis:
+def synthesise(spec: object, *, estimate: bool = False, **options: Any) -> Synthesis:
     """Choose a form and count its guns, without placing it."""
     design, chosen, _ = open_design(spec, Options.of(options))
-    return netlists.synthesise(design, chosen)
+    return (estimated if estimate else netlists.synthesise)(design, chosen)
 
 
 def compare(

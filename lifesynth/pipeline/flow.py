@@ -2,11 +2,12 @@
 
 import html
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from lifesynth import progress
 from lifesynth.core.errors import LimitError
 from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.core.verdict import Tick, Verdict
@@ -46,6 +47,7 @@ class Result:
     _options: Options
     _placement: Placement
     _rle: str
+    seconds: Mapping[str, float] = field(default_factory=dict, compare=False)  # of each stage
 
     @cached_property
     def report(self) -> dict[str, Any]:
@@ -128,10 +130,11 @@ def result_paths(design: Design, folder: Path) -> dict[str, Path]:
 def run_flow(design: Design, options: Options) -> Result:
     registry.create("engine", options.engine, options)  # a bad name should not wait for placing
     circuit = design.circuit
-    with patterns.limits_of(design.source):
+    with patterns.limits_of(design.source), progress.timing() as seconds:
         width = None if circuit.is_clocked else len(circuit.inputs)
         check_count(options.vectors, width, options.method)
         placement = lay_out(design, options)
+        options = replace(options, seed=placement.seed)  # the best of its tries
         merged = merged_registers(circuit, placement.layout.pins)
         pins = replace(  # with what the placer cannot know
             placement.layout.pins,
@@ -143,5 +146,6 @@ def run_flow(design: Design, options: Options) -> Result:
         titled = replace(placement.pattern, comments=(title(design.name),))
         rle = format_rle(with_pins(titled, pins))
         pattern = parse_rle(rle, f"{design.name}.rle")
-        verdict = patterns.verify(pattern, pins, design, options)
-    return Result(pattern, pins, verdict, design, options, placement, rle)
+        with progress.stage("verify"):
+            verdict = patterns.verify(pattern, pins, design, options)
+    return Result(pattern, pins, verdict, design, options, placement, rle, seconds)

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lifesynth import progress
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.equations import WrittenRule
 from lifesynth.core.errors import LifesynthError
@@ -41,6 +42,7 @@ class Synthesis:
     _options: Options
     netlist: Netlist
     _steps: Steps | None = field(default=None, compare=False)  # None if sharing chose the form
+    estimate: dict[str, int] | None = field(default=None, compare=False)  # if one was asked for
 
     @property
     def guns(self) -> int:
@@ -98,6 +100,7 @@ class Synthesis:
             "modules": netlist_modules(self.netlist, self._design.circuit),
             "warnings": list(self._design.circuit.warnings),
             **reading_report(self._design.circuit),
+            **({"estimate": self.estimate} if self.estimate else {}),
         }
 
     def export(
@@ -164,7 +167,7 @@ def _script(options: Options) -> Iterator[Script]:
     """The synthesis script with the chosen plugins. A crash in the block names the plugin."""
     rules, choices = own_rules(options), {"library": options.library, "rewrite": options.rewrite}
     library, rewrite = (registry.create(kind, name, options) for kind, name in choices.items())
-    with registry.running(**choices):
+    with registry.running(**choices), progress.stage("synthesise"):
         yield Script(library, rewrite, options.rewrite, options.effort, options.objective, rules)
 
 

@@ -14,7 +14,7 @@ CHOICES = {
     "method": ("auto", "simulate", "prove"),
     "dialect": ("bool", "logicell", "textbook"),
 }
-_LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0, "threads": 1}
+_LEAST = {"vectors": 0, "seed": 0, "jobs": 1, "effort": 0, "threads": 1, "tries": 1}
 _MAY_BE_NONE = ("vectors", "threads")
 REPEATED = ("parameters", "defines", "includes", "tie", "reset", "display", "show", "drop")
 # The options that say how a source is read, which a pattern remembers.
@@ -65,6 +65,7 @@ class Options:
     threads: int | None = None  # for each job. Without it, the cores are shared among the jobs
     show: tuple[str, ...] = ()  # inner signals; repeated, as is `drop`
     drop: tuple[str, ...] = ()  # outputs
+    tries: int = 1  # seeds, of which the best layout is kept
     _named: frozenset[str] = field(default=frozenset(), compare=False, repr=False)  # by the user
 
     def __post_init__(self) -> None:

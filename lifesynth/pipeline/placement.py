@@ -1,8 +1,10 @@
 """Runs a placer on the netlist that suits it, and makes the choice behind `--placer auto`."""
 
+import math
+import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from lifesynth import progress
 from lifesynth.core import limits
@@ -17,10 +19,12 @@ from lifesynth.parts.costs import PACKED_GUN_AREA
 from lifesynth.parts.render import count_guns, render
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
-from lifesynth.pipeline.netlists import shared_netlist, tree_netlist
+from lifesynth.pipeline.netlists import Synthesis, shared_netlist, synthesise, tree_netlist
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.settings import digits_of, panel_of
 from lifesynth.place.memory.contents import with_contents
+from lifesynth.place.routed.placer import Routed
+from lifesynth.simulate.workers import spread
 from lifesynth.synth.displays import with_decoders
 from lifesynth.synth.logic.support import fewest_guns
 from lifesynth.synth.script import unshared
@@ -42,6 +46,7 @@ class Placement:
     placer: str
     netlist: Netlist
     layout: Layout
+    seed: int = 0
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -52,22 +57,63 @@ class Placement:
 
     def cost(self, objective: str) -> tuple[int, ...]:
         """A sort key for this objective. Lower is better, and the other measures break ties."""
+        pins = self.layout.pins
         costs = {
             "guns": count_guns(self.layout),
             "area": self.pattern.area,
-            "latency": self.layout.pins.read_at,
+            "latency": pins.clock.tick if pins.clock else pins.read_at,
         }
         return costs[objective], *costs.values()
 
 
 def place(netlist: Netlist, choice: str, options: Options, clocked: bool = False) -> Placement:
-    """Run a placer. A design stays `clocked` even if synthesis has removed all its registers."""
+    """Run a placer. A design stays `clocked` even if synthesis has removed all its registers.
+
+    Of several `tries`, the first of the best is kept.
+    """
+    with progress.stage("place"):
+        if options.tries == 1 or not hasattr(registry.create("placer", choice, options), "seed"):
+            return _placed(netlist, choice, clocked, options)
+        own = replace(options, jobs=min(options.jobs, options.tries)).for_one_job()
+        seeds = (replace(own, seed=options.seed + n) for n in range(options.tries))
+        one, best = partial(_placed, netlist, choice, clocked), list[Placement]()
+        with progress.task("Trying seeds", options.tries) as advance:
+            for found in spread(one, seeds, jobs=options.jobs, scheduler=options.scheduler):
+                best = [min([*best, found], key=lambda each: each.cost(options.objective))]
+                advance(1)
+        return best[0]
+
+
+def _placed(netlist: Netlist, choice: str, clocked: bool, options: Options) -> Placement:
     placer = registry.create("placer", choice, options)
     with progress.task(f"Placing ({choice})"), registry.running(placer=choice):
         layout = placer.place_clocked(netlist) if clocked else placer.place(netlist)
         if not isinstance(layout, Layout):
             raise TypeError(f"expected a Layout, not {type(layout).__name__}")
-    return Placement(choice, netlist, layout)
+    return Placement(choice, netlist, layout, options.seed)
+
+
+def estimated(design: Design, options: Options) -> Synthesis:
+    """`synthesise`, with a forecast of what `lay_out` gives and how long the flow takes."""
+    is_clocked, began = design.circuit.is_clocked, time.perf_counter()
+    synthesis, choice = synthesise(design, options), options.placer
+    netlist = synthesis.netlist
+    if choice == "auto":
+        netlist = netlist if is_clocked else shared_netlist(design, options)
+        is_tree = not is_clocked and _tree_suffices(synthesis.netlist, netlist, options)
+        netlist, choice = (synthesis.netlist, "packed") if is_tree else (netlist, "routed")
+    if isinstance(placer := registry.create("placer", choice, options), Routed):
+        area, delay, seconds = placer.forecast(netlist, is_clocked)
+    else:
+        placement = _placed(netlist, choice, is_clocked, options)
+        area, delay, seconds = placement.pattern.area, placement.cost("latency")[0], 0.0
+    seconds += time.perf_counter() - began
+    estimate = {
+        "area": area,
+        "tick" if is_clocked else "read_at": delay,
+        "seconds": math.ceil(seconds),
+    }
+    return replace(synthesis, estimate=estimate)
 
 
 def lay_out(design: Design, options: Options) -> Placement:
@@ -172,15 +218,23 @@ def _refuse_a_hopeless_tree(design: Design, options: Options) -> None:
 def _better_of_two(design: Design, options: Options) -> Placement:
     """Place both packed and routed, and keep the better. One that must lose is not run."""
     shared = shared_netlist(design, options)
-    # The guns of a packed tree that would do as well as the routed netlist at its best.
-    rival = routed_guns(shared) + _GUNS_A_WIRE[options.objective] * wires(shared)
-    tree = _tree_to_try(design, options, shared, rival)
-    if tree and (tree.guns <= rival or not wires(shared)):
+    tree = _tree_to_try(design, options, shared, _rival_guns(shared, options))
+    if tree and _tree_suffices(tree, shared, options):
         return place(tree, "packed", options)
     routed = place(shared, "routed", options)
     if tree is None or _plainly_beats(routed, tree, options.objective):
         return routed
     return min(place(tree, "packed", options), routed, key=lambda p: p.cost(options.objective))
+
+
+def _rival_guns(shared: Netlist, options: Options) -> int:
+    """The guns of a packed tree that would do as well as the routed netlist at its best."""
+    return routed_guns(shared) + _GUNS_A_WIRE[options.objective] * wires(shared)
+
+
+def _tree_suffices(tree: Netlist, shared: Netlist, options: Options) -> bool:
+    is_as_good = tree.guns <= _rival_guns(shared, options) or not wires(shared)
+    return is_as_good and tree.guns <= limits.TREE_GUNS
 
 
 def _tree_to_try(design: Design, options: Options, shared: Netlist, rival: int) -> Netlist | None:

@@ -27,6 +27,8 @@ from lifesynth.place.routed.tuning import tuning_for
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the tick
 _TICK_MARGIN = 1.25  # over that idea; a clock's longest ticks are far apart
 _BURSTS_A_TICK = 2  # a memory's bursts take turns with the logic before and after them
+_SECONDS_AN_OWNER = 0.013, 0.003  # that threads share, and that they do not, on a core of 2 GHz
+_CELLS_A_BIT = 400  # of a memory's lines, which lie outside the square
 
 
 class Request(NamedTuple):
@@ -43,7 +45,7 @@ class Request(NamedTuple):
 class Forecast(NamedTuple):
     area: int
     latency: int  # or tick
-    owners: int  # instances and wires, to which the router's work is proportional
+    seconds: float  # for detailed routing, verifying and saving
 
 
 class Build:
@@ -59,11 +61,13 @@ class Build:
     ) -> None:
         self.storage, self._netlist, self._request, self._pool = storage, netlist, request, pool
         self.stages = _USUAL_STAGES * is_clocked  # of the clocks
-        packed = self._packed = pack(storage.netlist, self.stages, storage, pads_of(netlist))
+        pads = pads_of(netlist)
+        packed = self._packed = pack(storage.netlist, self.stages, storage, pads)
         hurried = netlist.displays and request.objective == "guns"  # the way to a digit is long
         owners = len(packed.instances) + len(packed.wires)
+        has_berths = bool(pads or netlist.memories)
         self._tuning = tuning_for(
-            "latency" if hurried else request.objective, request.effort, owners
+            "latency" if hurried else request.objective, request.effort, owners, has_berths
         )
         self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing)
         self._plan = spread_out(
@@ -77,8 +81,15 @@ class Build:
             packed.set_stages(self.stages)
 
     def forecast(self) -> Forecast:
-        owners = len(self._packed.instances) + len(self._packed.wires)
-        return Forecast(self._plan.side**2, round(self._plan.latency + self._bursts), owners)
+        owners, request = len(self._packed.instances) + len(self._packed.wires), self._request
+        shared, alone = _SECONDS_AN_OWNER
+        seconds = owners * (shared * (request.effort or 1 / 3) / min(request.threads, 4) + alone)
+        area = self._plan.side**2 + _CELLS_A_BIT * sum(m.bits for m in self._netlist.memories)
+        latency = round(self._plan.latency)
+        if self.stages:
+            ticks = divisors(self.stages)
+            latency = next((t for t in ticks if t >= max(latency, self._bursts)), max(ticks))
+        return Forecast(area, latency, seconds)
 
     @cached_property
     def negotiation(self) -> Negotiation:

@@ -36,10 +36,12 @@ class MoveTuning:
     free_run: int = 150  # a longer lane is likely to cross others,
     stray: float = 0.5  # and pays this for each further station if it is on no street
     reach: int = 90  # how far an instance may be aimed from where it is
-    group: int = 70  # the most instances that it carries
+    group: int = 70  # the most instances that it carries,
+    neighbours: int = 16  # and the most up to which it takes along any that are not of its tree
     loyalty: float = 0.85  # the chance that a private or p30 neighbour comes along
     grip: float = 0.8  # at most, that another one does
-    wandering: float = 0.35  # of each further step from a conflict to the instance that moves
+    wandering: float = 0.35  # of each further step from a conflict to the instance that moves,
+    climbing: float = 0.75  # and of such a step from within a private tree
     cut_turns: int = 4  # the most turns ripped up at each end
     poses: int = 40  # tried each time that an instance is lifted
     branches: int = 4  # tried for the tree of each of its wires
@@ -68,6 +70,7 @@ class ScheduleTuning:
     moves_a_shift: float = 0.3  # for each owner
     trouble: tuple[float, float] = (0.3, 0.03)  # the share of the owners due to be in conflict
     give: float = 0.6  # twice the share of the side by which cooling may move the walls
+    may_grow: bool = True  # or else it only draws them in
 
     hardening: float = 0.06  # stages in each round of legalising
     late_work: float = 0.2  # about the passes of such a round, times the share in conflict
@@ -95,10 +98,11 @@ _TIMING = {
 _SMALL = 700  # owners. The rule for size has its turning point here
 _LARGE = 3000  # owners
 _ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond that
+_BERTH_WORK = 1.0  # added in a small design with memories or pads, whose large modules seldom move
 _QUICK_ROOM = 1.35  # for effort 0
 
 
-def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
+def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = False) -> RouterTuning:
     """For a design of so many instances and wires.
 
     A small design is cheap to work on, and moving its walls soon reaches its middle. A large one
@@ -120,6 +124,16 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
         patience=round(schedule.patience * min(smallness**-0.5, 4)),
         compaction=schedule.compaction * smallness**1.3 * effort,
     )
+    if has_berths:  # walls that gave way would only draw what stands at them from the logic
+        more = 1 + _BERTH_WORK * smallness
+        schedule = replace(
+            schedule,
+            may_grow=False,
+            passes=round(schedule.passes * more),
+            compaction=schedule.compaction * more**2,
+            patience=round(schedule.patience * more),
+            jammed=round(schedule.jammed * more**2),
+        )
     if not effort:
         schedule = replace(schedule, rounds=schedule.rounds // 3, passes=1, give=0)
     doublings = round(math.log2(max(owners / _LARGE, 1)), 2)
@@ -132,10 +146,9 @@ def tuning_for(objective: str, effort: int, owners: int) -> RouterTuning:
         lane_room=spread.lane_room * room,
         crowded_room=spread.crowded_room * room,
     )
-    moves = replace(  # a small design is mostly trees of p30 wires, which must move as wholes
+    moves = replace(  # a small design is tight, so its turns and its p30 lanes cost more
         moves,
-        group=max(round(moves.group * smallness**1.5), 4),
-        wandering=moves.wandering * (1 + smallness),
+        neighbours=max(round(moves.neighbours * smallness), 3),
         reflector=moves.reflector * (1 + smallness / 2),
         p30=moves.p30 * (1 + smallness),
     )

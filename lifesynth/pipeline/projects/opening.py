@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lifesynth import progress
 from lifesynth.core.errors import LifesynthError, LimitError, Position
 from lifesynth.core.pattern import Pins
 from lifesynth.formats.messages import errors_at
@@ -44,7 +45,7 @@ def open_design(spec: object, options: Options, pins: Pins | None = None) -> Ope
     record = pins.interface.options if pins and not any(map(chosen.is_given, READING)) else ()
     if project:  # its folder stands in for the working one, as the place of memory files
         chosen = replace(chosen, includes=(*chosen.includes, str(project.path.parent)))
-    with project.blamed(options) if project else nullcontext():
+    with project.blamed(options) if project else nullcontext(), progress.stage("read"):
         if pins and record:
             opened = _as_recorded(spec, chosen, recorded_presets(record, sources), pins)
         else:

@@ -28,7 +28,7 @@ _MOVES_AN_ANALYSIS = 1.5  # for each owner
 _NEIGHBOURS = 12  # places along the curve within which an owner is near a conflict
 _PASSES = 4, 24  # in a round of legalising: the fewer the conflicts, the more
 _HEADWAY = 0.9  # of the fewest conflicts so far
-_LAST_FEW = 50  # over their number: the rounds of patience added for the last conflicts
+_MOVES_A_WIDENING = 8  # for each owner: the least work without headway before a widening
 _WIRES_A_PROMOTION = 150  # in one round
 _MOST_WIDENINGS = 60
 _LEAST_SHRINKING = 8  # cells
@@ -73,6 +73,7 @@ class Negotiation:
                 if self.stage >= _WALLS_FROM:  # the square was only an estimate
                     due = between(tuning.trouble, self.stage) * len(layout.owners)
                     excess = (layout.troubled - due) / (layout.troubled + due)
+                    excess = excess if tuning.may_grow else min(excess, 0)
                     layout.set_side(
                         round(layout.db.side * (1 + excess * tuning.give / tuning.rounds))
                     )
@@ -84,25 +85,34 @@ class Negotiation:
         tuning, layout = self.tuning, self.layout
         self.crew.survey()
         stalled, widenings, fewest, stuck = 0, 0, layout.troubled, self._p30_in_conflict()[:0]
+        headway_at = self.crew.tried
         with progress.task("Clearing conflicts", layout.troubled) as advance:
             while troubled := layout.troubled:
-                if stalled > tuning.patience + _LAST_FEW / (troubled + 1):
-                    if widenings == _MOST_WIDENINGS:
-                        cause = f"the router gave up with {troubled:,} parts and wires in conflict"
-                        raise LimitError(
-                            cause, hint="Try another --seed, or --effort 0 for more room."
-                        )
+                if stalled > tuning.patience:
                     # Room does not undo a knot, so chains that stay in conflict are promoted.
-                    before, stuck = stuck, self._p30_in_conflict()
+                    before, stuck, stalled = stuck, self._p30_in_conflict(), 0
                     self._promote(np.intersect1d(before, stuck))
-                    share = tuning.widening * math.sqrt(troubled / len(layout.owners))
-                    self.shifter.widen(math.ceil(share * layout.db.side / GAP))
-                    stalled, widenings, fewest = 0, widenings + 1, len(layout.owners)
+                    if self.crew.tried > headway_at + _MOVES_A_WIDENING * len(layout.owners):
+                        self._widen(widenings)
+                        widenings, fewest, headway_at = (
+                            widenings + 1,
+                            len(layout.owners),
+                            self.crew.tried,
+                        )
                 self._late_round()
                 stalled += 1
                 if layout.troubled < _HEADWAY * fewest:
-                    stalled, fewest = 0, layout.troubled
+                    stalled, fewest, headway_at = 0, layout.troubled, self.crew.tried
                 advance(troubled - layout.troubled)
+
+    def _widen(self, widenings: int) -> None:
+        """Once more, after so many. It opens more gaps the more is in conflict."""
+        layout = self.layout
+        if widenings == _MOST_WIDENINGS:
+            cause = f"the router gave up with {layout.troubled:,} parts and wires in conflict"
+            raise LimitError(cause, hint="Try another --seed, or --effort 0 for more room.")
+        share = self.tuning.widening * math.sqrt(layout.troubled / len(layout.owners))
+        self.shifter.widen(max(math.ceil(share * layout.db.side / GAP), 1))
 
     def compact(self) -> None:
         """The walls close in each time that there is no conflict. The last such layout is kept."""

@@ -55,7 +55,11 @@ def _find_move(worker: Worker, owner: int, temperature: float) -> None:
         is_near_end = (wire.items - 1 - spot if is_late else spot) <= _NEAR_END
         if uniform(random) < (0.75 if wire.items == 1 else 0.35 * is_near_end):
             owner, number = wire.sink if is_late else wire.source, NONE
-    while number < 0 and is_troubled and uniform(random) < prices.wandering:
+    while number < 0 and is_troubled:
+        if uniform(random) > (
+            prices.climbing if db.instances[owner].is_private else prices.wandering
+        ):
+            break
         onward = db.instances[owner].wires[below(random, USUAL_PORTS) * below(random, 2)]
         if onward != NONE:
             owner = db.wires[onward].source + db.wires[onward].sink - owner

@@ -140,7 +140,11 @@ def gather(worker: Worker, root: int, most: int, grip: float) -> bool:
                     else _branch_of(worker, far) == branch
                 ):
                     continue
-                if members > most or move.carried_count + wire.items >= MOST_CARRIED:
+                in_tree = wire.is_p30 or db.instances[wire.source].is_private
+                if (
+                    members > (most if in_tree else min(most, worker.prices.neighbours))
+                    or move.carried_count + wire.items >= MOST_CARRIED
+                ):
                     if is_new and not wire.is_p30:
                         continue
                     return False

@@ -26,9 +26,11 @@ class Prices(Struct):
     stray: float
     reach: int
     group: int
+    neighbours: int
     loyalty: float
     grip: float
     wandering: float
+    climbing: float
     cut_turns: int
     poses: int
     branches: int
