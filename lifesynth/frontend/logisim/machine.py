@@ -212,7 +212,7 @@ class Machine:
         for array in arrays:
             written = [x for port in array.writes for pins in port for x in pins]
             for address, data in array.reads.items():
-                behind |= dict.fromkeys((x >> 1 for x in data), (*address, *written))
+                behind |= dict.fromkeys((x >> 1 for x in data), [*address, *written])
         roots = (x for output in outputs for x in output[1:])
         live = leaves(builder.gates, len(builder.inputs) + 1, roots, behind)
         names = [x for x, n in builder.inputs.items() if n in live or x in self._ports.inputs]
