@@ -95,49 +95,22 @@ _TIMING = {
     "area": TimingTuning(share=0.3, most_worth=4.0),
     "latency": TimingTuning(share=2.0, most_worth=20.0),
 }
-_SMALL = 700  # owners. The rule for size has its turning point here
-_LARGE = 3000  # owners
-_ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond that
-_BERTH_WORK = 1.0  # added in a small design with memories or pads, whose large modules seldom move
+_SMALL, _LARGE = 700, 3000  # owners
+_ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond a large design's
 _QUICK_ROOM = 1.35  # for effort 0
 
 
 def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = False) -> RouterTuning:
-    """For a design of so many instances and wires.
+    """For a design of so many instances and wires. The defaults above are those of a vast one.
 
     A small design is cheap to work on, and moving its walls soon reaches its middle. A large one
     depends on the square that global placement gives it. The larger it is, the worse is its most
     crowded spot, and so the more room it gets.
     """
-    spread, moves, schedule = SpreadTuning(), MoveTuning(), ScheduleTuning()
     smallness = min(_SMALL / max(owners, 1), 1)
-    schedule = replace(
-        schedule,
-        passes=round(schedule.passes * (1 + smallness)) * max(effort, 1),
-        temperatures=_scaled(schedule.temperatures, 1 - 0.6 * smallness),
-        late_temperature=schedule.late_temperature * (1 - 0.8 * smallness),
-        penalties=_scaled(schedule.penalties, 1 - 0.4 * smallness),
-        anchors=_scaled(schedule.anchors, 1 - 0.8 * smallness),
-        promotion=schedule.promotion * (1 + smallness / 2),
-        polish=schedule.polish * smallness**2,
-        give=schedule.give * smallness,
-        patience=round(schedule.patience * min(smallness**-0.5, 4)),
-        compaction=schedule.compaction * smallness**1.3 * effort,
-    )
-    if has_berths:  # walls that gave way would only draw what stands at them from the logic
-        more = 1 + _BERTH_WORK * smallness
-        schedule = replace(
-            schedule,
-            may_grow=False,
-            passes=round(schedule.passes * more),
-            compaction=schedule.compaction * more**2,
-            patience=round(schedule.patience * more),
-            jammed=round(schedule.jammed * more**2),
-        )
-    if not effort:
-        schedule = replace(schedule, rounds=schedule.rounds // 3, passes=1, give=0)
     doublings = round(math.log2(max(owners / _LARGE, 1)), 2)
     room = (1 + _ROOM_A_DOUBLING * doublings) * (1 if effort else _QUICK_ROOM)
+    spread, timing = SpreadTuning(), _TIMING.get(objective, TimingTuning())
     spread = replace(
         spread,
         passes=spread.passes * effort or spread.passes // 3,
@@ -146,17 +119,49 @@ def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = Fals
         lane_room=spread.lane_room * room,
         crowded_room=spread.crowded_room * room,
     )
-    moves = replace(  # a small design is tight, so its turns and its p30 lanes cost more
+    urgency = 1 + smallness
+    timing = replace(timing, share=timing.share * urgency, most_worth=timing.most_worth * urgency)
+    return RouterTuning(
+        spread, timing, _moves_for(smallness), _schedule_for(effort, smallness, has_berths)
+    )
+
+
+def _moves_for(smallness: float) -> MoveTuning:
+    """A small design is tight, so its turns and its p30 lanes cost more."""
+    moves = MoveTuning()
+    return replace(
         moves,
         neighbours=max(round(moves.neighbours * smallness), 3),
+        reach=round(moves.reach * (1 + smallness / 2)),
+        poses=round(moves.poses * (1 + smallness / 2)),
         reflector=moves.reflector * (1 + smallness / 2),
         p30=moves.p30 * (1 + smallness),
     )
-    return RouterTuning(spread, _TIMING.get(objective, TimingTuning()), moves, schedule)
 
 
-def _scaled(pair: tuple[float, float], factor: float) -> tuple[float, float]:
-    return pair[0] * factor, pair[1] * factor
+def _schedule_for(effort: int, smallness: float, has_berths: bool) -> ScheduleTuning:
+    """What stands at a berth seldom moves, and walls that gave way would draw it from the logic."""
+    usual, care = ScheduleTuning(), 1 + smallness * has_berths
+    (hot, cold), (mild, harsh) = usual.temperatures, usual.penalties
+    return replace(
+        usual,
+        rounds=usual.rounds if effort else usual.rounds // 3,
+        passes=round(usual.passes * (1 + smallness) * care) * effort or 1,
+        temperatures=(hot, cold * (1 - smallness / 2)),
+        penalties=(mild * (1 - 0.75 * smallness), harsh * (1 - 0.4 * smallness)),
+        anchors=(
+            usual.anchors[0] * (1 - 0.8 * smallness),
+            usual.anchors[1] * (1 - 0.8 * smallness),
+        ),
+        promotion=usual.promotion * (1 + smallness / 2),
+        give=usual.give * smallness * min(effort, 1),
+        may_grow=not has_berths,
+        polish=usual.polish * smallness * smallness,
+        late_temperature=usual.late_temperature * (1 - 0.8 * smallness),
+        patience=round(usual.patience * care / max(math.sqrt(smallness), 0.25)),
+        compaction=usual.compaction * effort * smallness * math.sqrt(smallness) * care * care,
+        jammed=round(usual.jammed * care * care),
+    )
 
 
 def between(ends: tuple[float, float], stage: float) -> float:

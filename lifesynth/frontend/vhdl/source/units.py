@@ -169,7 +169,8 @@ class Library:
         return [*module_graph([name], lambda x: [y for u in self._parts(x) for y in u.uses])]
 
     def _refuse_recursion(self, top: Unit) -> None:
-        """An entity may contain itself only if a `generate` or another architecture can end that."""
+        """An entity may contain itself only if a `generate` or another architecture can end
+        that."""
         bodies = (unit for name in self._below(top.name) for unit in self._parts(name)[-1:])
         plain = (x for x in bodies if x.kind == "architecture" and "generate" not in x.words)
         inside = {unit.owner: unit.uses[1:] for unit in plain if not unit.architectures}
@@ -177,7 +178,9 @@ class Library:
             TopologicalSorter(inside).prepare()
         except CycleError as error:
             name = error.args[1][0]
-            raise LifesynthError(f"{quote(name)} contains itself", self._parts(name)[-1].at) from None
+            raise LifesynthError(
+                f"{quote(name)} contains itself", self._parts(name)[-1].at
+            ) from None
 
     def used_by(self, top: Unit) -> list[Unit]:
         """The top entity and all that it uses, each after what it needs."""
