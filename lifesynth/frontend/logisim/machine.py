@@ -208,11 +208,11 @@ class Machine:
     def with_outputs(self, outputs: Sequence[Output], template: Circuit) -> SourceLogic:
         """The logic and the state that these outputs need, with the details of the template."""
         builder, arrays = self.builder, self.signals.arrays.values()
-        behind = {bit.now >> 1: bit.literals() for bit in self._storage}
+        behind = {bit.now >> 1: tuple(bit.literals()) for bit in self._storage}
         for array in arrays:
             written = [x for port in array.writes for pins in port for x in pins]
             for address, data in array.reads.items():
-                behind |= dict.fromkeys((x >> 1 for x in data), [*address, *written])
+                behind |= dict.fromkeys((x >> 1 for x in data), (*address, *written))
         roots = (x for output in outputs for x in output[1:])
         live = leaves(builder.gates, len(builder.inputs) + 1, roots, behind)
         names = [x for x, n in builder.inputs.items() if n in live or x in self._ports.inputs]
