@@ -63,6 +63,7 @@ def test_generics_are_set_by_name_and_stay_text():
             ],
             "t.vhd:4: no entity was found for the component `c`",
         ),
+        ([design(PORTS, "u : entity work.t port map (a, y);")], "t.vhd:2: `t` contains itself"),
         ([WIRE, WIRE], "u.vhd:1: `t` is declared twice: here and at t.vhd:1"),
         ([WIRE, WIRE.replace(" t ", " u ")], "several entities could be the top one: `t`, `u`"),
         ([WIRE.partition("\n")[0]], "t.vhd:1: the entity `t` has no architecture"),
@@ -103,7 +104,9 @@ def test_without_ghdl_the_error_says_how_to_get_it(monkeypatch):
 
 def test_limits(monkeypatch):
     deep = design(PORTS, f"y <= {'(' * 1_001}a{')' * 1_001};")
-    assert "t.vhd:4: brackets pass the limit of 1,000" in refusal(deep, error=LimitError)
+    assert "t.vhd:4: the nesting passes the limit of 1,000" in refusal(deep, error=LimitError)
+    deep = design(PORTS, f"process begin {'if true then ' * 1_001}")
+    assert "t.vhd:4: the nesting passes the limit of 1,000" in refusal(deep, error=LimitError)
     monkeypatch.setattr(limits, "GHDL_SECONDS", 0)
     assert "GHDL passed the limit of 0 seconds" in refusal(WIRE, error=LimitError)
     monkeypatch.setattr(limits, "VHDL_WORDS", 20)

@@ -59,7 +59,7 @@ class Lexer:
         return _ALIAS.sub(lambda alias: names.get(alias[0], alias[0]), text)
 
     def read(self, path: Path) -> list[Token]:
-        tokens, file, line, is_hidden, depth = [], str(path), 1, False, 0
+        tokens, file, line, is_hidden, depth = list[Token](), str(path), 1, False, 0
         for match in _TOKEN.finditer(read_text(path)):
             text, kind = match[0], match.lastgroup
             if kind in ("comment", "line"):
@@ -73,11 +73,18 @@ class Lexer:
             if kind == "sign" and not (text.isascii() and text.isprintable() and text != '"'):
                 cause = "this string never ends" if text == '"' else f"{quote(text)} is not VHDL"
                 raise LifesynthError(cause, token.at)
-            depth = max(0, depth + (text == "(") - (text == ")"))
+            depth = _depth(depth, tokens[-1].text if tokens else "", token.text)
             self._count += 1
             _check_limits(self._count, depth, token)
             tokens.append(token)
         return tokens
+
+
+def _depth(depth: int, previous: str, word: str) -> int:
+    """How many brackets and sequential statements are open after a word."""
+    if word in ("if", "case", "loop"):
+        return max(0, depth + (-1 if previous == "end" else 1))
+    return 0 if word == "generate" else max(0, depth + (word == "(") - (word == ")"))
 
 
 def _check_limits(count: int, depth: int, token: Token) -> None:
@@ -85,7 +92,7 @@ def _check_limits(count: int, depth: int, token: Token) -> None:
         cause = f"the design passes the limit of {limits.VHDL_WORDS:,} words and signs of VHDL"
         raise LimitError(cause, Position(token.file))
     if depth > limits.NESTING:
-        raise LimitError(f"brackets pass the limit of {limits.NESTING:,} levels", token.at)
+        raise LimitError(f"the nesting passes the limit of {limits.NESTING:,} levels", token.at)
 
 
 def outside_brackets(words: Sequence[str], start: int) -> Iterator[int]:

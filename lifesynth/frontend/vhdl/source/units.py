@@ -168,9 +168,24 @@ class Library:
     def _below(self, name: str) -> list[str]:
         return [*module_graph([name], lambda x: [y for u in self._parts(x) for y in u.uses])]
 
+    def _refuse_recursion(self, top: Unit) -> None:
+        """An entity may contain itself only if a `generate` or another architecture can end
+        that."""
+        bodies = (unit for name in self._below(top.name) for unit in self._parts(name)[-1:])
+        plain = (x for x in bodies if x.kind == "architecture" and "generate" not in x.words)
+        inside = {unit.owner: unit.uses[1:] for unit in plain if not unit.architectures}
+        try:
+            TopologicalSorter(inside).prepare()
+        except CycleError as error:
+            name = error.args[1][0]
+            raise LifesynthError(
+                f"{quote(name)} contains itself", self._parts(name)[-1].at
+            ) from None
+
     def used_by(self, top: Unit) -> list[Unit]:
         """The top entity and all that it uses, each after what it needs."""
         order: TopologicalSorter[Unit] = TopologicalSorter()
+        self._refuse_recursion(top)
         for name in self._below(top.name):
             for twice in self._primary.get(name, [])[1:]:
                 cause = f"{quote(name)} is declared twice: here and at {self._primary[name][0].at}"
