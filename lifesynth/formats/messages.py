@@ -37,7 +37,9 @@ def plural(count: int, noun: str) -> str:
 def suggestion(name: str, known: Iterable[str]) -> str | None:
     """A "Did you mean" sentence, if one of the `known` names is close."""
     by_letters = {_letters(other): other for other in known if len(other) <= _QUOTED_LENGTH}
-    close = difflib.get_close_matches(_letters(name[:_QUOTED_LENGTH]), by_letters, 1, 0.65)
+    letters = _letters(name[:_QUOTED_LENGTH])
+    singular = [letters[:-1]] if letters.endswith("s") and letters[:-1] in by_letters else []
+    close = singular or difflib.get_close_matches(letters, by_letters, 1, 0.65)
     return f"Did you mean {quote(by_letters[close[0]])}?" if close else None
 
 

@@ -109,8 +109,7 @@ class Build:
         return self._parts()
 
     def with_longer_clocks(self) -> list[Placed]:
-        """Mend a tick that was guessed too short: each clock gets one more stage where it
-        stands."""
+        """Mend a tick that was guessed too short, by giving each clock one more stage."""
         self._refuse_a_longer_tick(max(divisors(self.stages)) + 1)
         self.stages += 1
         self._packed.set_stages(self.stages)

@@ -138,8 +138,7 @@ def _analyse(graph: _Graph, steps: int, blur: float) -> float:
 
 
 class TimingAnalyser:
-    """Remembers its skews, and its criticalities, or else paths would take turns at being
-    critical."""
+    """Remembers its criticalities, or else paths would take turns at being critical."""
 
     def __init__(self, packed: PackedNetlist, is_clocked: bool, tuning: TimingTuning) -> None:
         self._packed, self._tuning, count = packed, tuning, len(packed.instances)

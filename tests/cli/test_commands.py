@@ -37,6 +37,7 @@ def adder(compiled, here):
 def test_the_papers_circuits_have_its_gun_counts(design, rewrite, guns):
     report = cli("flow", EXAMPLES / f"{design}.bool", *PAPER, "--rewrite", rewrite, "--json").json
     assert (report["guns"], report["parts"]["gun"], report["verdict"]) == (guns, guns, "proved")
+    del report["seconds"]  # the one field that is not saved
     assert json.loads(Path(f"build/{design}/{design}.report.json").read_text()) == report
 
 

@@ -91,8 +91,7 @@ class LayoutDatabase:
         self.empty_bins()
 
     def renew_modules(self, instances: Indices) -> None:
-        """Put in the modules of these instances' new types. Each fires the glider that the old
-        did."""
+        """Swap in the modules of these instances' new types, at the same poses."""
         footprints = self.items["footprint"]
         footprints[instances] = (
             8 * self.packed.instances["first_module"][instances] + footprints[instances] % 8

@@ -1,5 +1,4 @@
-"""Unfolds a netlist into instances and wires. A node is built anew at each use, unless it is
-shared."""
+"""Unfolds a netlist into instances and wires. Only a shared node is built just once."""
 
 from collections import defaultdict
 from collections.abc import Container, Mapping
@@ -127,8 +126,7 @@ class _Packer:
         return len(self.types) - 1
 
     def _feed_registers(self) -> None:
-        """From their clocks. Delay lines and read latches have none, and heads feed most of
-        them."""
+        """Wire up the clocks and heads. Delay lines and read latches have no clock."""
         storage, inlets = self._storage, {}
         unclocked = set(storage.with_role(Role.LINE, Role.LAST_LINE, Role.READ_LATCH))
         for cell in self._netlist.register_cells:

@@ -82,8 +82,7 @@ def entry_for(_typer: Any, octagon: Any, _u: Any, _v: Any) -> Any:
 
 @intrinsic
 def meeting(_typer: Any, entries: Any, _group: Any, octagon: Any, _u: Any, _v: Any) -> Any:
-    """A bit for each entry of a group, in the bin whose middle is (u, v), that the octagon
-    meets."""
+    """A bit for each entry of a group that the octagon meets. (u, v) is the bin's middle."""
 
     def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         groups = builder.bitcast(values[0], ir.VectorType(_I8, 8 * GROUP).as_pointer())

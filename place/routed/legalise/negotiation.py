@@ -60,8 +60,7 @@ class Negotiation:
         self._order, self._analysed_at, self._shifted_at = along_curve(layout), 0, 0.0
 
     def cool(self) -> None:
-        """Penalties rise as the temperature falls, so wires are short before they are kept
-        apart."""
+        """Penalties rise as it cools, so wires are made short before they are kept apart."""
         tuning, layout = self.tuning, self.layout
         with progress.task("Routing", tuning.rounds) as advance:
             for n in range(tuning.rounds):
@@ -145,8 +144,7 @@ class Negotiation:
         self._round(np.r_[near, others], passes, tuning.late_temperature)
 
     def _round(self, calm: Indices, passes: int, temperature: float) -> None:
-        """Each pass has two moves for each owner in conflict, and one for these places on the
-        curve."""
+        """A pass moves each owner in conflict twice, and those at the `calm` places once."""
         tuning, layout, crew = self.tuning, self.layout, self.crew
         owners, (instances, wires, _) = layout.owners, layout.packed
         # Among many conflicts, a high history would only turn each of them into several.

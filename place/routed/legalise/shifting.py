@@ -240,8 +240,7 @@ def _link(db: Database, shift: Shift) -> None:
 
 @kernel
 def make_shift(reader: Reader, shift: Shift) -> int:
-    """Make the best move of `step` stations, an even number, and count the items that it
-    changes."""
+    """Make the best move of `step` stations, an even number. Counts the items changed."""
     db, rakes, moved = reader.db, shift.rakes, 0
     _link(db, shift)
     for n in range(shift.count):

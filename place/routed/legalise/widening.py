@@ -37,8 +37,7 @@ class Shifter:
             self._crew.survey()
 
     def widen(self, gaps: int) -> None:
-        """Open so many gaps along each axis, where the conflicts are, and move the walls to
-        suit."""
+        """Open so many gaps along each axis, where the conflicts are. The walls give way."""
         layout, poses = self._layout, self._layout.items["pose"]
         troubled = layout.middles()[layout.owners["conflicts"] > 0]
         spots = poses[troubled if len(troubled) else layout.middles()]

@@ -36,8 +36,7 @@ def unfolded(
     fixed: Indices,
     shares: tuple[float, float] = (1, 1),
 ) -> Reals:
-    """Places in the unit square, within these `shares` of its sides. The `fixed` stay at
-    `start`."""
+    """Places within these `shares` of the unit square. The `fixed` stay at `start`."""
     count = max(int(np.count_nonzero(areas)), 1)
     grid = max(round(math.sqrt(count / _INSTANCES_A_TILE / math.prod(shares))), 2)
     room = corner_room(grid)

@@ -73,8 +73,7 @@ def _wires_price(plane: Plane, instance: int) -> float:
 
 @inner
 def _load(plane: Plane, point: Point, sign: int) -> float:
-    """Add an instance's load to the four corners round it, or take it off. Gives the change in
-    cost."""
+    """Add a load to the four corners round it, or take it off. Gives the change in cost."""
     i, j, change = int(point.x), int(point.y), 0.0
     for di in range(2):
         for dj in range(2):

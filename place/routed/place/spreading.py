@@ -110,8 +110,7 @@ class _Spreader:
         self.points["x"], self.points["y"] = np.clip(places * self.tiles, 0, self.tiles - 0.01).T
 
     def _traffic(self, starts: Reals, ways: Reals) -> Reals:
-        """The stations of lane by the corners of tiles, with each wire half on either of its L
-        shapes."""
+        """The stations of lane at each corner. A wire is half on each of its two L shapes."""
         along_u = np.outer(ways.sum(axis=1) / 2, (1, 1))
         along_v = ways - along_u
         legs = np.r_[along_u, along_v, along_v, along_u]

@@ -26,7 +26,7 @@ _LONG_LANE = 400  # stations
 _NEAR_END = 4  # items from the end of a wire, within which moving that end may mend a conflict
 
 # The counters that threads share, each on a cache line of its own.
-_OPEN, _TAKEN, _DONE, _ENDED = 0, 8, 16, 24
+_OPEN, _TAKEN, _DONE, ENDED = 0, 8, 16, 24
 
 
 class Work(Struct):
@@ -104,19 +104,18 @@ def _help(worker: Worker, work: Work) -> bool:
 
 @kernel
 def run(worker: Worker, work: Work, is_leader: bool) -> None:
-    """Every thread calls this. The leader opens the batches, commits them and surveys the
-    result."""
+    """Every thread calls this. Only the leader opens batches, commits and surveys."""
     db, counters, batch = worker.reader.db, work.counters, 0
     if is_leader and work.needs_reindex:
         reindex(db)
-    while not fetch_add(counters, _ENDED, 0):
+    while not fetch_add(counters, ENDED, 0):
         if is_leader and fetch_add(counters, _DONE, 0) == batch * work.regions:
             db.batch += 1
             for region in range(work.regions if batch else 0):
                 if work.moves[region].count:
                     commit(worker.reader, work.moves[region])
             batch += 1
-            fetch_add(counters, _OPEN if batch <= work.batches else _ENDED, work.regions)
+            fetch_add(counters, _OPEN if batch <= work.batches else ENDED, work.regions)
         if not _help(worker, work):
             give_way()
     if is_leader:

@@ -1,5 +1,4 @@
-"""Chooses what a move takes off the layout: an instance, what hangs on it, and stretches of
-wire."""
+"""Chooses what a move rips up: an instance, what hangs on it, and stretches of wire."""
 
 from lifesynth.jit.kernels import below, inner, uniform
 from lifesynth.place.routed.db.index import LIFTED, conflicts, make_lane

@@ -9,7 +9,7 @@ from lifesynth.place.routed.db.index import Reader
 from lifesynth.place.routed.db.layout import LayoutDatabase
 from lifesynth.place.routed.db.packed import Indices
 from lifesynth.place.routed.db.records import NONE
-from lifesynth.place.routed.route.batches import MOST_REGIONS, Work, run
+from lifesynth.place.routed.route.batches import ENDED, MOST_REGIONS, Work, run
 from lifesynth.place.routed.route.state import Move, Prices, Worker
 from lifesynth.place.routed.tuning import MoveTuning
 
@@ -58,8 +58,11 @@ class Crew:
             delays=layout.delays,
         )
         leader, *others = self.workers[: max(regions // _REGIONS_A_THREAD, 1)]
-        helping = [self._pool.submit(run, worker, work, False) for worker in others]
-        run(leader, work, True)
+        try:
+            helping = [self._pool.submit(run, worker, work, False) for worker in others]
+            run(leader, work, True)
+        finally:  # after Ctrl-C, the others would wait for a leader that never comes
+            work.counters[ENDED] = 1
         for helper in helping:
             helper.result()
         layout.needs_reindex = False

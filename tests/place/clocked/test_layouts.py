@@ -4,7 +4,7 @@ import pytest
 
 import lifesynth
 from lifesynth.place.clocked import assemble
-from lifesynth.place.clocked.draft import START, BlankLayout
+from lifesynth.place.clocked.draft import BlankLayout
 from lifesynth.place.clocked.skew import ORIGIN, Precedence
 from lifesynth.place.routed import steps
 
@@ -42,8 +42,13 @@ def test_a_design_stays_clocked_when_its_registers_are_needless():
 
 
 def test_a_fuse_lets_a_clock_begin_more_than_a_tick_late(monkeypatch):
-    rules, late = BlankLayout.rules, Precedence(ORIGIN, START, 0, ticks=1)
-    monkeypatch.setattr(BlankLayout, "rules", lambda *given: [*rules(*given), late])
+    rules = BlankLayout.rules
+
+    def with_a_late_register(draft, names):
+        register = draft.registers["q"]
+        return [*rules(draft, names), Precedence(ORIGIN, register, draft.answer(register))]
+
+    monkeypatch.setattr(BlankLayout, "rules", with_a_late_register)
     result, seen = traces("p <= a; q <= p; output q", 4, [{"a": 1}, {"a": 0}])
     assert seen == {"q": "0010"}
     assert result.report["parts"]["fuse"] >= 1

@@ -107,9 +107,10 @@ def test_wires_that_are_routed_back_from_a_gate_reach_it_in_phase():
 
 
 def test_counting_only_what_changed_misses_no_conflict():
-    layout, negotiation = begun(5, gates=60)
+    layout, negotiation = begun(5, gates=60, fill=0.1)
     for _ in range(5):
         negotiation.crew.run(np.arange(len(layout.owners)), temperature=50)
+        assert not layout.db.has_overflowed  # which would tell the router that some are missed
         kept = layout.owners["conflicts"] > 0
         layout.empty_bins()
         negotiation.crew.survey()

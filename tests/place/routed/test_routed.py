@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import threading
 from dataclasses import replace
 
 import pytest
@@ -114,6 +115,23 @@ def test_any_number_of_threads_gives_the_same_cells(monkeypatch):
     assert calls == {True, False}  # threads other than the leader took part
 
 
+def test_an_interrupted_leader_leaves_no_thread_waiting(monkeypatch):
+    run, helpers = threads.run, threading.Event()
+
+    def interrupted(worker, work, is_leader):
+        if not is_leader:
+            helpers.set()
+        elif work.regions >= 8 and helpers.wait(60):
+            raise KeyboardInterrupt
+        run(worker, work, is_leader)
+
+    monkeypatch.setattr(threads, "run", interrupted)
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        Routed(effort=0, threads=2).place(tangle(random.Random(6), 90))
+    assert threading.active_count() == before
+
+
 def test_a_p30_chain_that_stays_in_the_way_becomes_p60(monkeypatch):
     netlist = tangle(random.Random(5), 10)
     tuned(monkeypatch, schedule={"promotion": 999.0})
@@ -144,7 +162,7 @@ def test_networkx_can_do_the_path_searches(monkeypatch):
     savings, search = [], steps.reroute_by_networkx
     monkeypatch.setattr(steps, "reroute_by_networkx", lambda *given: savings.append(search(*given)))
     tuned(monkeypatch, schedule={"rounds": 4})
-    check(tangle(random.Random(2), 9), router="networkx", start="random")
+    check(tangle(random.Random(2), 30), router="networkx", start="random")
     assert max(savings) > 0 <= min(savings)
 
 
