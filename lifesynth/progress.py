@@ -48,7 +48,7 @@ def setting(variable: ContextVar[_Value], value: _Value) -> Iterator[None]:
 
 @contextmanager
 def stage(name: str) -> Iterator[None]:
-    """Add the block's wall time to this stage, for whoever is `timing`."""
+    """Add the block's wall time to the stage of this name, if `timing` is collecting them."""
     began = time.perf_counter()
     yield
     if (seconds := _seconds.get()) is not None:
@@ -57,7 +57,7 @@ def stage(name: str) -> Iterator[None]:
 
 @contextmanager
 def timing() -> Iterator[dict[str, float]]:
-    """Gives the seconds of each stage within this block, and within any such block around it."""
+    """Collect the seconds of each `stage` in a dict. A nested block shares the outer one's."""
     seconds = _seconds.get()
     with setting(_seconds, seconds := {} if seconds is None else seconds):
         yield seconds

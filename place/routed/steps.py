@@ -49,7 +49,7 @@ class Forecast(NamedTuple):
 
 
 class Build:
-    """Making one packs the netlist and places it globally."""
+    """One run of the router. Its constructor packs the netlist and places it globally."""
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """Detailed routing: anneals instances together with their routes, until no conflict is left.
 
 All work is counted in moves. Whatever looks at the whole layout is done once for so many moves, so
-the cost of a round follows the conflicts that are left.
+the cost of a round follows the conflicts that are left. An *owner* is an instance or a wire.
 """
 
 import math
@@ -35,7 +35,7 @@ _LEAST_SHRINKING = 8  # cells
 
 
 class Negotiation:
-    """Making one sets every instance down and routes every wire, whatever is in the way."""
+    """The annealing schedule. Its constructor places and routes all, ignoring conflicts."""
 
     def __init__(
         self,
@@ -105,7 +105,7 @@ class Negotiation:
                 advance(troubled - layout.troubled)
 
     def _widen(self, widenings: int) -> None:
-        """Once more, after so many. It opens more gaps the more is in conflict."""
+        """Open gaps in proportion to the conflicts, or give up after too many `widenings`."""
         layout = self.layout
         if widenings == _MOST_WIDENINGS:
             cause = f"the router gave up with {layout.troubled:,} parts and wires in conflict"
@@ -133,7 +133,7 @@ class Negotiation:
         layout.restore(best)
 
     def _late_round(self) -> None:
-        """For the owners in conflict, some near them, and a few others."""
+        """Run a round that moves the owners in conflict, some near them, and a few others."""
         tuning, count = self.tuning, len(self._order)
         self.stage = min(max(self.stage, 1) + tuning.hardening, _LAST_STAGE)
         troubled = np.flatnonzero(self.layout.owners["conflicts"][self._order])
@@ -183,7 +183,7 @@ class Negotiation:
         db.tree_factor = max(self.tuning.tree_penalty / db.penalty, 1)
 
     def _p30_in_conflict(self) -> Indices:
-        """Those wires, by falling history."""
+        """The p30 wires that are in a conflict, those with the highest history first."""
         owners = self.layout.wire_owners
         wires = np.flatnonzero((owners["conflicts"] > 0) & self.layout.packed.wires["is_p30"])
         return wires[np.argsort(-owners["history"][wires], kind="stable")]

@@ -18,7 +18,7 @@ _REGIONS_A_THREAD = 4
 
 
 class Crew:
-    """Each of its threads has a `Worker`."""
+    """The threads that search for moves, each with a `Worker` for its own state."""
 
     def __init__(
         self,
