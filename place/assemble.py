@@ -100,10 +100,7 @@ def _shifted(pins: Pins, shift: Transform) -> Pins:
             name: RegisterProbe(*shift.cell((x, y)), at)
             for name, (x, y, at) in clock.registers.items()
         }
-        memories = {
-            name: memory._replace(loops=tuple(map(shift.cell, memory.loops)))
-            for name, memory in clock.memories.items()
-        }
+        memories = {name: memory.moved(shift) for name, memory in clock.memories.items()}
         clock = replace(clock, lowers=groups(clock.lowers), registers=registers, memories=memories)
     outputs = {name: shift.cell(cell) for name, cell in pins.outputs.items()}
     displays = tuple({s: shifted(box) for s, box in boxes.items()} for boxes in pins.displays)

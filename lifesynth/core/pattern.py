@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesynth.core.cells import Digit
-from lifesynth.core.geometry import Cell
+from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Interface
 
@@ -111,6 +111,16 @@ class MemoryPins(NamedTuple):
 
     words: int  # the source's depth
     loops: tuple[Cell, ...]  # a cell by which to find the loop of each bit, the lowest first
+    # The same for each further bank. Of n banks in all, number k holds words k, k + n, and so on.
+    banks: tuple[tuple[Cell, ...], ...] = ()
+
+    def planes(self) -> list[tuple[Cell, ...]]:
+        """For each bit, its loop in each bank."""
+        return [*zip(self.loops, *self.banks, strict=True)]
+
+    def moved(self, move: Transform) -> "MemoryPins":
+        first, *others = (tuple(map(move.cell, bank)) for bank in (self.loops, *self.banks))
+        return MemoryPins(self.words, first, tuple(others))
 
 
 class PanelPort(NamedTuple):

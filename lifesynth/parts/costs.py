@@ -11,9 +11,10 @@ from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind
 # Area, in cells.
 PACKED_GUN_AREA = 800  # the least that a gun takes in a packed tree
 ROUTED_GUN_AREA = 5_500  # with its share of the wires
-_LOOPS_AREA, _PORT_BIT_AREA, _SLOT_AREA = 1_500_000, 150_000, 1_000
+LINE_SLOT_AREA = 313  # of a delay line
+_PORT_AREA, _PORT_BIT_AREA = 600_000, 150_000  # for making a port's pulse, and for each of its bits
 _FLIP_FLOP_AREA, _TABLE_BIT_AREA = 90_000, 3_000
-SHORTEST_LOOP = 128  # slots; the wires of a loop alone are about so long
+_BANK_BITS = 9  # of the address, within a bank. Its heads then add about half to its lines' area
 
 WIRE = 1.25  # the area of routing one use of a SHARE, counted in guns
 USE = DUPLICATOR_GUNS + WIRE  # guns for each use of a SHARE; the first needs no duplicator
@@ -49,8 +50,19 @@ def node_delay(kind: Kind, uses: int) -> float:
     assert_never(kind)
 
 
+def bank_bits(address_bits: int) -> int:
+    """How many bits of a memory's address choose its bank.
+
+    A tick is at least two turns of a bank's loops. Beyond eight banks, their number and their
+    length grow alike, or the ways to the banks would take longer than the turns.
+    """
+    return max(min(address_bits - _BANK_BITS, (address_bits - 6) // 2), 0)
+
+
 def loops_are_smaller(width: int, depth: int, reads: int, writes: int) -> bool:
     """Whether a memory takes less area as loops than as flip-flops or, for a ROM, as logic."""
-    slots = max(SHORTEST_LOOP, 1 << (depth - 1).bit_length())
-    loops = _LOOPS_AREA + width * (_PORT_BIT_AREA * max(reads, writes) + _SLOT_AREA * slots)
+    ports, slots = max(reads, writes), 1 << (depth - 1).bit_length()
+    loops = (reads + writes) * _PORT_AREA + width * (
+        _PORT_BIT_AREA * ports + LINE_SLOT_AREA * slots
+    )
     return loops < width * depth * (_FLIP_FLOP_AREA if writes else _TABLE_BIT_AREA)

@@ -128,7 +128,8 @@ def part_instances(layout: Layout, design: Circuit) -> tuple[str, ...]:
     places = [centre_of(part) for part in layout.parts]
     found = {n: x.instance for n, x in enumerate(part_origins(layout, design)) if x}
     memories = layout.pins.clock.memories if layout.pins.clock else {}
-    loops = {cell: names.instance_of(name) for name, x in memories.items() for cell in x.loops}
+    planes = ((name, plane) for name, memory in memories.items() for plane in memory.planes())
+    loops = {cell: names.instance_of(name) for name, plane in planes for cell in plane}
     passing = [n for n, part in enumerate(layout.parts) if PARTS[part.kind].outlets]
 
     def fill(wanted: Iterable[int], known: Mapping[Cell, str]) -> None:

@@ -56,12 +56,22 @@ def clocked(
     draft: BlankLayout, register: Placed, initial: bool, flips: int, period: int, stages: int
 ) -> Substitutes:
     """Set a register's clock, so that its outlet can change at lag `flips` and each period."""
-    snarks = [stream.source for stream in draft.feeds[register].lineage()[1 : stages + 1]]
-    late, skipped = divmod(flips - draft.answer(register), period)
+    changes = set_clock(draft.feeds[register], flips - draft.answer(register), period, stages)
+    return changes | {register: [starting(register, initial)]}
+
+
+def starting(register: Placed, initial: bool) -> Placed:
+    return register._replace(kind=f"register{initial:d}")
+
+
+def set_clock(fed: Stream, first: int, period: int, stages: int) -> Substitutes:
+    """Set the blank clock that feeds a stream, so that it fires at lag `first` and each period."""
+    snarks = [stream.source for stream in fed.lineage()[1 : stages + 1]]
+    late, skipped = divmod(first, period)
     kinds = clock.counting(clock.divisors(stages)[period], skipped // SLOT)
     changes = {s: [clock.in_place_of(s, kind)] for s, kind in zip(snarks, kinds, strict=True)}
     changes[snarks[-1]] += [clock.fuse_after(snarks[-1])] * late
-    return changes | {register: [register._replace(kind=f"register{initial:d}")]}
+    return changes
 
 
 def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan: Schedule) -> Pins:
@@ -70,8 +80,8 @@ def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan:
     lowers: dict[str, list[Cell]] = {name: [] for name in netlist.input_ports}
     for kind, transform, port in draft.slid.values():
         lowers[port or ""] += transform.cells(PARTS[kind].cells)
-    sites = {name: draft.registers[name] for name, _ in netlist.registers}
-    shown = {n: _register_probe(draft.values[r], plan.times[r], plan) for n, r in sites.items()}
+    sites = {n: draft.registers[n] for n, _ in netlist.registers if n in draft.registers}
+    shown = {name: _register_probe(draft, site, plan) for name, site in sites.items()}
     ordered = {name: tuple(sorted(cells)) for name, cells in lowers.items()}
     clocking = Clocking(start, plan.tick, ordered, shown)
     outputs = probes(netlist, parts, runs, read, SLOT)
@@ -79,8 +89,10 @@ def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan:
     return with_boxes(pins, netlist, parts)
 
 
-def _register_probe(stream: Stream, launch: int, plan: Schedule) -> RegisterProbe:
+def _register_probe(draft: BlankLayout, register: Placed, plan: Schedule) -> RegisterProbe:
     """A probe at the register's outlet, timed as near to the outputs' as its tick allows."""
-    lag = min(max(plan.times[READ] - SLOT, launch, 0), launch + plan.tick - SLOT)
+    stream, times = draft.values[register], plan.times
+    settled = max(times[event] + spread.most for event, spread in draft.launches[stream].items())
+    lag = min(max(times[READ] - SLOT, settled), times[register] + plan.tick - SLOT)
     glider = stream.start.delayed(lag)
     return RegisterProbe(*min(glider.cells(glider.time)), glider.time - plan.times[START])

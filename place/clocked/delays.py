@@ -19,14 +19,16 @@ class Spread(NamedTuple):
 Spreads = Mapping[Hashable, Spread]  # by the event that launches the change
 
 
-def spreads(streams: Sequence[Stream], launches: Mapping[Stream, Spreads]) -> dict[Stream, Spreads]:
-    """The spreads at each stream's end. `launches` has those of each stream without a parent."""
+def spreads(
+    streams: Sequence[Stream], launches: Mapping[Stream, Spreads]
+) -> dict[Stretch, Spreads]:
+    """The spreads of each stretch. `launches` has those of each stream without a parent."""
     graph = stretch_graph(streams)
     known: dict[Stretch, Spreads] = {}
     for stretch in nx.topological_sort(graph):
         causes = [(known[cause], edge["lag"]) for cause, edge in graph.pred[stretch].items()]
         known[stretch] = _merged(causes) if causes else launches[stretch[0]]
-    return {stream: known[stream, len(stream.collisions)] for stream in streams}
+    return known
 
 
 def _merged(causes: Sequence[tuple[Spreads, int]]) -> Spreads:

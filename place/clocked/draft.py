@@ -5,6 +5,7 @@ is the lag at which its outlet would take its value for tick 0, had there been a
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
 from lifesynth.core.layout import Lane, Placed, Step
 from lifesynth.parts.catalogue import PARTS
@@ -17,7 +18,7 @@ from lifesynth.place.clocked.skew import ORIGIN, Precedence
 from lifesynth.place.displays.digits import LONGEST_FILLING
 from lifesynth.place.displays.lamps import first_launch
 from lifesynth.place.streams import Stream
-from lifesynth.place.timing import Timing
+from lifesynth.place.timing import Stretch, Timing
 
 START, READ = "tick 0 begins", "tick 0 is read"  # both at multiples of a slot
 
@@ -40,7 +41,16 @@ class BlankLayout:
                 self.slid[stopper], self._first_new[stream] = inputs.in_step(stopper, arrival)
         self.registers = {register.port: register for register in self.feeds}
         roots = {stream: self._launch(stream) for stream in streams if not stream.parent}
-        self.ends = spreads(streams, {**roots, **launches})
+        self.launches = {**roots, **launches}
+
+    @cached_property
+    def spreads(self) -> Mapping[Stretch, Spreads]:
+        """Those of each stretch. From here on, `launches` may not change."""
+        return spreads(self.streams, self.launches)
+
+    @cached_property
+    def ends(self) -> Mapping[Stream, Spreads]:
+        return {stream: self.spreads[stream, len(stream.collisions)] for stream in self.streams}
 
     def answer(self, register: Placed) -> int:
         """The lag at which the value flips, if a clock glider comes in the feed's first slot."""
@@ -63,9 +73,13 @@ class BlankLayout:
             yield from sampling(ends[feed], register, -self.answer(register), ticks=1)
             # A fuse holds a clock back by one tick, and no more.
             yield Precedence(register, ORIGIN, SLOT - self.answer(register), -1)
-            # Its value can be seen at some time within the tick.
-            yield Precedence(register, START, SLOT, -1)
-            yield Precedence(START, register, SLOT, -1)
+            yield from self.probing(register)
+
+    def probing(self, register: Placed) -> Iterator[Precedence]:
+        """Constraints that let a register's value be seen at some time within the tick."""
+        settling = self.launches[self.values[register]][register].most
+        yield Precedence(register, START, settling + SLOT, -1)
+        yield Precedence(START, register, SLOT, -1)
 
     def _lamp_rules(self) -> Iterator[Precedence]:
         """Constraints that make all the ships in a lamp, when it is read, those of one tick."""

@@ -1,12 +1,7 @@
-"""Completes a layout with memories: brings each pulse and its word together, and draws the lines.
+"""Completes a layout with memories: sets its clocks, and draws its lines to their lengths."""
 
-Each helper of `storage` has a timing event: the lag, at its outlet, of the slot for address 0 in
-tick 0. Where such streams meet those slots must coincide, and steady signals must last the burst.
-"""
-
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from math import lcm
 
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Layout, Placed
@@ -15,19 +10,23 @@ from lifesynth.core.pattern import MemoryPins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import outlets
 from lifesynth.place.assemble import finished
-from lifesynth.place.clocked.assemble import Substitutes, changed, clocked, pins_of, scheduled
-from lifesynth.place.clocked.clock import SLOT, divisors
-from lifesynth.place.clocked.delays import Spread, Spreads
-from lifesynth.place.clocked.draft import BlankLayout, sampling
-from lifesynth.place.clocked.skew import ORIGIN, Precedence, Schedule, schedule, shortest
+from lifesynth.place.clocked.assemble import (
+    Substitutes,
+    changed,
+    clocked,
+    pins_of,
+    scheduled,
+    set_clock,
+    starting,
+)
+from lifesynth.place.clocked.clock import SLOT
+from lifesynth.place.clocked.skew import Schedule
 from lifesynth.place.memory.lines import line
 from lifesynth.place.memory.storage import Expanded, Role
-from lifesynth.place.streams import Stream, trace
+from lifesynth.place.memory.timing import MemoryTimer
+from lifesynth.place.streams import trace
 
-_LINES = Role.LINE, Role.LAST_LINE
 _MARGIN = 8  # cells from the cornerstone to all that can ever be alive
-
-_Timed = tuple[Schedule, dict[str, int]]  # with each line's slots beyond those of the shortest
 
 
 def assemble_with_memories(
@@ -37,12 +36,14 @@ def assemble_with_memories(
 
     In `parts`, each line is still the shortest there is, and its last reflector has its name.
     """
-    timer = _Timer(storage, trace(parts, SLOT), netlist.has_lamps)
-    if not (timed := timer.plan([name for name, _ in netlist.registers], stages)):
+    timer = MemoryTimer(storage, trace(parts, SLOT), netlist.has_lamps)
+    ordinary = [r for r in storage.netlist.registers if r.name not in storage.helpers]
+    if not (timed := timer.plan((register.name for register in ordinary), stages)):
         return None
     draft, (plan, longer) = timer.draft, timed
     lines = {name: _as_placed(line(longer[name]), last) for name, last in timer.lines.items()}
-    changes = scheduled(draft, netlist.registers, plan, stages) | timer.helpers(plan, stages)
+    changes = scheduled(draft, ordinary, plan, stages)
+    changes |= _bursts(timer, plan, stages) | _latches(timer, plan, stages)
     for name, last in timer.lines.items():
         changes |= {placed: [] for placed in _as_placed(line(), last)} | {last: lines[name]}
     parts = changed(parts, changes)
@@ -50,17 +51,51 @@ def assemble_with_memories(
     assert pins.clock
     memories, first_words = {}, {}
     for memory in netlist.memories:
-        cuts = (outlets(lines[name][0])[0] for name in storage.loops[memory.name])
-        loops = tuple(min(cut.cells(cut.time)) for cut in cuts)
-        memories[memory.name] = MemoryPins(len(memory.initial), loops)
+        loops = storage.loops[memory.name]
+        closing = [loop[-1].name for loop in loops.lines]
+        starts = (outlets(lines[name][0])[0] for name in closing)
+        cuts = tuple(min(start.cells(start.time)) for start in starts)
+        first, *others = (cuts[bank :: loops.banks] for bank in range(loops.banks))
+        memories[memory.name] = MemoryPins(memory.depth, first, tuple(others))
         first_words[memory.name] = tuple(
-            timer.starts[name] + plan.times[name] - _transit(lines[name])
-            for name in storage.loops[memory.name]
+            timer.starts[name] + plan.times[name] - _transit(lines[name]) for name in closing
         )
     pins = replace(pins, clock=replace(pins.clock, memories=memories))
     parts.append(_cornerstone(parts))
     layout = finished(netlist.name, parts, trace(parts, SLOT), pins, draft.longest_path())
     return replace(layout, first_words=first_words)
+
+
+def _bursts(timer: MemoryTimer, plan: Schedule, stages: int) -> Substitutes:
+    """Set the clocks of the registers that make bursts and waves, and take away their names."""
+    storage, draft, changes = timer.storage, timer.draft, Substitutes()
+    for name in storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE):
+        role, words, bit = storage.helpers[name]
+        register, event = draft.registers[name], plan.times[name]
+        half = SLOT << bit if role is Role.WAVE else plan.tick // 2
+        if role is Role.OPENING:
+            changes |= clocked(draft, register, False, event, half, stages)
+        else:
+            falls = event + SLOT * words - half if role is Role.CLOSING else event
+            halves = (falls - draft.answer(register)) // half
+            own = min(stages, storage.most_stages(name))
+            changes |= clocked(draft, register, halves % 2 == 0, falls - half * halves, half, own)
+        changes[register] = [changes[register][0]._replace(port=None)]
+    return changes
+
+
+def _latches(timer: MemoryTimer, plan: Schedule, stages: int) -> Substitutes:
+    """Start each read latch so that its feed's first gliders leave it right, and set its reset."""
+    initial, changes = dict(timer.storage.netlist.registers), Substitutes()
+    for name, feed in timer.feeds.items():
+        register = timer.draft.registers[name]
+        started = starting(register, initial[name] != feed.surplus % 2)
+        changes[register] = [started if feed.reset else started._replace(port=None)]
+        if feed.reset:
+            (stream, _), lag = feed.reset
+            first = plan.times[register] + plan.tick - lag - timer.draft.answer(register)
+            changes |= set_clock(stream, first, plan.tick, stages)
+    return changes
 
 
 def _transit(reflectors: Sequence[Placed]) -> int:
@@ -85,119 +120,3 @@ def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
     """A line's reflectors, moved to where the shortest line that ends in `last` stands."""
     move = line()[-1].transform.inverse().then(last.transform)
     return [placed.moved(move) for placed in reflectors]
-
-
-class _Timer:
-    """Schedules the clocks and the lengths of the delay lines together."""
-
-    def __init__(self, storage: Expanded, streams: Sequence[Stream], has_lamps: bool) -> None:
-        self.storage = storage
-        launches: dict[Stream, Spreads] = {}
-        self.lines: dict[str, Placed] = {}
-        self.starts: dict[str, int] = {}  # the generation in which each line's slot 0 leaves it
-        self._checked: dict[str, Stream] = {}  # where the streams into a line or latch have all met
-        for stream in streams:
-            name = stream.source.port or ""
-            if helper := storage.helpers.get(name):
-                last = SLOT * (helper.words - 1) if helper.role is Role.READ_LATCH else 0
-                launches[stream] = {name: Spread(0, last)}
-                if helper.role in _LINES:
-                    assert stream.parent
-                    self.lines[name], self._checked[name] = stream.source, stream.parent
-                    stream.parent, self.starts[name] = None, stream.start.time
-        self.draft = BlankLayout(streams, launches, has_lamps)
-        for name in storage.with_role(Role.READ_LATCH):
-            self._checked[name] = self.draft.feeds[self.draft.registers[name]]
-
-    def plan(self, registers: Sequence[str], stages: int) -> _Timed | None:
-        """Schedule for the shortest loops, then the shortest tick, then the evenest lines."""
-        rules, periods = [*self.draft.rules(registers)], divisors(stages)
-        sizes = {helper.words for helper in self.storage.helpers.values()}
-        for length in _loop_lengths(min(sizes), max(periods) // SLOT):
-            burst, turn = SLOT * max(sizes), SLOT * lcm(max(sizes), length)
-            ticks = [t for t in periods if t % turn == 0 and t // 2 in periods and t >= 2 * burst]
-            turns = {name: self._turn(name, length) for name in self.lines}
-            whole = [*rules, *self._rules(turns)]
-            if plan := shortest(whole, ticks):
-                return _evened(whole, plan, turns)
-        return None
-
-    def _turn(self, name: str, length: int) -> int:
-        """One turn of the loop, in generations, for the line that closes it; 0 for others."""
-        role, words, *_ = self.storage.helpers[name]
-        return SLOT * max(words, length) if role is Role.LAST_LINE else 0
-
-    def _rules(self, turns: Mapping[str, int]) -> Iterator[Precedence]:
-        for name, (role, words, *_) in self.storage.helpers.items():
-            if name in self._checked:
-                yield from self._meeting(self.draft.ends[self._checked[name]], _inlet(name), words)
-            if role in _LINES:
-                yield Precedence(_inlet(name), name, -turns[name])
-                yield Precedence(ORIGIN, _inlet(name), turns[name])
-                continue
-            answer = self.draft.answer(self.draft.registers[name])
-            yield Precedence(ORIGIN, name, answer)
-            if role is Role.READ_LATCH:
-                yield from _coinciding(_inlet(name), name, answer)
-            elif role is Role.OPENING:  # its clock has half the tick, and one fuse
-                yield Precedence(name, ORIGIN, SLOT - answer, -1)
-
-    def _meeting(self, ends: Spreads, event: Hashable, words: int) -> Iterator[Precedence]:
-        for launch, spread in ends.items():
-            helper = self.storage.helpers.get(launch) if isinstance(launch, str) else None
-            if helper and helper.role is not Role.READ_LATCH:
-                assert spread.least == spread.most
-                yield from _coinciding(launch, event, spread.most)
-            else:
-                yield from sampling({launch: spread}, event, 0, ticks=0, slots=words)
-
-    def helpers(self, plan: Schedule, stages: int) -> Substitutes:
-        """Set the clocks of the helper registers, and take away their names."""
-        changes: Substitutes = {}
-        for name in self.storage.with_role(Role.OPENING, Role.CLOSING, Role.WAVE, Role.READ_LATCH):
-            role, words, bit, _ = self.storage.helpers[name]
-            register, event = self.draft.registers[name], plan.times[name]
-            half = SLOT << bit if role is Role.WAVE else plan.tick // 2
-            if role is Role.OPENING:
-                changes |= clocked(self.draft, register, False, event, half, stages)
-            elif role is not Role.READ_LATCH:
-                falls = event + SLOT * words - half if role is Role.CLOSING else event
-                halves = (falls - self.draft.answer(register)) // half
-                first = falls - half * halves
-                own = min(stages, self.storage.most_stages(name))
-                changes |= clocked(self.draft, register, halves % 2 == 0, first, half, own)
-            changes[register] = [changes.get(register, [register])[0]._replace(port=None)]
-        return changes
-
-
-def _evened(rules: list[Precedence], plan: Schedule, turns: Mapping[str, int]) -> _Timed:
-    """Reschedule so that the longest line, which sets the pattern's width, is about least."""
-    least, most = 0, max(_longer(plan, turns).values())
-    while most - least > most // 32:
-        limit = (least + most) // 2
-        bounds = [Precedence(name, _inlet(name), turns[name] - SLOT * limit) for name in turns]
-        if better := schedule([*rules, *bounds], plan.tick):
-            plan, most = better, limit
-        else:
-            least = limit + 1
-    return plan, _longer(plan, turns)
-
-
-def _longer(plan: Schedule, turns: Mapping[str, int]) -> dict[str, int]:
-    times = plan.times
-    return {name: (times[name] + turns[name] - times[_inlet(name)]) // SLOT for name in turns}
-
-
-def _inlet(name: str) -> Hashable:
-    return "inlet", name
-
-
-def _coinciding(earlier: Hashable, later: Hashable, lag: int) -> Iterator[Precedence]:
-    yield Precedence(earlier, later, lag)
-    yield Precedence(later, earlier, -lag)
-
-
-def _loop_lengths(words: int, most: int) -> Iterator[int]:
-    while words <= most:
-        yield from (words, words * 3 // 2)
-        words *= 2

@@ -35,10 +35,11 @@ def with_contents(layout: Layout, contents: Mapping[str, Sequence[int]]) -> Patt
     cuts = {cell: s for s in streams if s.parent for cell in s.start.cells(s.start.time)}
     filled: dict[Stream, set[int]] = {}
     for name, memory in layout.pins.clock.memories.items():
-        loops = zip(memory.loops, layout.first_words[name], strict=True)
-        for bit, (cell, first) in enumerate(loops):
-            bits = [word >> bit & 1 for word in contents.get(name, ())]
-            filled |= _filled(_legs(cuts[cell]), bits, first - cuts[cell].start.time)
+        firsts, words = iter(layout.first_words[name]), contents.get(name, ())
+        for bit, plane in enumerate(memory.planes()):
+            for bank, cut in enumerate(map(cuts.__getitem__, plane)):
+                bits = [word >> bit & 1 for word in words[bank :: len(plane)]]
+                filled |= _filled(_legs(cut), bits, next(firsts) - cut.start.time)
     busy = {stream.source for stream in filled if stream.parent}
     cells = {cell for stream, slots in filled.items() for cell in _cells(stream, slots)}
     idle = initial_cells(placed for placed in layout.parts if placed not in busy)

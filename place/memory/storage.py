@@ -1,65 +1,90 @@
-"""A netlist's memories written out in gates, registers and delay lines, for the router.
+"""A netlist's memories written out in gates, registers, heads and delay lines, for the router.
 
-Each bit of the word has a *loop*, with a slot for every address. A port sends each loop a *pulse*:
-one glider a tick, in the addressed slot. That is what is left of a *burst*, a glider for every
-address, once *waves* that count in binary have shot down all those where they differ from the
-address. In the order of the loop, pulses read the slot, and then write it.
+Each bit of the word has a *loop* in each bank, with a slot for every address there. A port sends
+the loops of one bank a *pulse*: one glider a tick, in the addressed slot. That is what is left of a
+*burst*, a glider for every address, once *waves* that count in binary have shot down all those
+where they differ from the address. In the order of the loop, pulses read the slot, and then write
+it. docs/loops.md has figures.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from math import sqrt
+from functools import reduce
 from typing import NamedTuple
 
 from lifesynth.core.cells import MemoryCell, PinSignals, Register
 from lifesynth.core.netlist import Kind, Netlist, Node
-from lifesynth.parts.costs import ROUTED_GUN_AREA, SHORTEST_LOOP
+from lifesynth.parts.costs import ROUTED_GUN_AREA, bank_bits
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
-from lifesynth.place.memory.lines import PITCH
+from lifesynth.place.memory.floorplan import Berth, Demand, Floorplan, berths, floorplan
+from lifesynth.place.memory.reading import RegisteredRead, follows_a_read, registered_reads
 
-FEWEST_ADDRESS_BITS = SHORTEST_LOOP.bit_length() - 1
-_GUNS_A_HEAD = 10  # a head takes about the area of so many guns
-_SLOTS_A_LINE = 80  # a shorter one saves less room than its ends take
-_MOST_LINES = 4  # in a loop, unless its ports need more; more would draw them far apart
+_FEWEST_ADDRESS_BITS = 2
+_GUNS_A_HEAD = 5  # a head takes about the area of so many guns, beside those of its outlets
+# A register that a pulse flips has no value during the burst, which can lengthen the tick. That
+# is accepted in a netlist of up to so many guns for each registered read.
+_GUNS_A_REGISTERED_READ = 100
 
 
 class Role(Enum):
-    """The job of a *helper*: what the router takes for a register, but the design lacks."""
+    """The job of a *helper*: a register, line or clock that only the memories need."""
 
     OPENING = auto()  # its rise begins a burst
     CLOSING = auto()  # its rise ends the burst
     WAVE = auto()  # one bit of the count through the burst
     READ_LATCH = auto()  # a read port's pulse flips it, unless the loop's glider shoots that down
+    READ_REGISTER = auto()  # the same for a register of the design, which is reset first
+    RESET = auto()  # the clock that does that
     LINE = auto()  # a delay line
-    LAST_LINE = auto()  # the line that closes a loop, after its last write
 
 
 class Helper(NamedTuple):
     role: Role
     words: int  # slots in its memory's burst
-    bit: int  # of the address, for a wave
-    group: int  # lines of one group should stand side by side
+    bit: int = 0  # of the address, for a wave
+
+
+class Line(NamedTuple):
+    """A delay line of a loop, with the numbers of the pulses that the loop meets round it."""
+
+    name: str
+    before: int
+    after: int
+
+
+class Loops(NamedTuple):
+    """One memory's loops. Each has its lines in order, and the last of them closes it."""
+
+    words: int  # in each loop
+    banks: int
+    reads: int  # how many of the pulses, from the first, only read
+    pulses: int
+    lines: list[list[Line]]  # by bit, and then by bank
 
 
 class Head(NamedTuple):
     """What is wired to a write head, in the order of its ports in `heads.py`."""
 
-    fed: tuple[str, ...]  # the helpers that it feeds: a line, and a read latch if it reads
+    outlets: tuple[str, ...]  # inputs of the expanded netlist
     inlets: tuple[int, ...]
 
 
 @dataclass
 class Expanded:
-    """A netlist with its memories written out. The `helpers` follow the design's registers.
+    """A netlist with its memories written out.
 
-    A read latch or a line has no clock. A head feeds it, or else its hold stream does.
+    Helpers are among its registers, but for the reset clocks, which are inputs. A line, read latch
+    or read register has no clock: the node that stands for its hold stream feeds it.
     """
 
     netlist: Netlist
     first_node: int  # from here on each slot counts, so no stream may be p30 or slip by a slot
     helpers: dict[str, Helper] = field(default_factory=dict)
-    loops: dict[str, list[str]] = field(default_factory=dict)  # by memory, each bit's last line
+    loops: dict[str, Loops] = field(default_factory=dict)  # by memory
     heads: list[Head] = field(default_factory=list)
+    berths: dict[str, Berth] = field(default_factory=dict)  # by line
+    aspect: float = 1.0  # as in `Floorplan`
 
     def most_stages(self, register: str) -> int:
         """The most divider stages that this register's clock can need."""
@@ -71,109 +96,163 @@ class Expanded:
 
 
 def storage_of(netlist: Netlist) -> Expanded:
-    """Expand the memories. While the walls have room, loops get more lines, each shorter."""
-    storage = _Expansion(netlist, 0).finish()
-    if not storage.loops:
-        return storage
-    lines = len(storage.with_role(Role.LINE, Role.LAST_LINE))
-    guns = storage.netlist.guns + _GUNS_A_HEAD * len(storage.heads)
-    lines_a_wall = sqrt(ROUTED_GUN_AREA * guns) / PITCH
-    spare = lines_a_wall * (1 if lines <= lines_a_wall else 2) - lines
-    return _Expansion(netlist, int(spare / sum(map(len, storage.loops.values())))).finish()
+    """Expand the memories, and give their lines the berths that make the smallest pattern."""
+    if not netlist.memories:
+        return Expanded(netlist, len(netlist.nodes))
+    registered = registered_reads(netlist)
+    if netlist.guns > _GUNS_A_REGISTERED_READ * len(registered):
+        registered = {}
+    draft = _Expansion(netlist, registered, [1] * len(netlist.memories)).finish()
+    demands = [Demand(len(x.lines), x.pulses, x.words) for x in draft.loops.values()]
+    core = ROUTED_GUN_AREA * (draft.netlist.guns + _GUNS_A_HEAD * len(draft.heads))
+    plan = floorplan(demands, core, may_use_west=not netlist.has_lamps)
+    return _moored(_Expansion(netlist, registered, plan.lines).finish(), plan)
+
+
+def _moored(storage: Expanded, plan: Floorplan) -> Expanded:
+    loops = [[line.name for line in loop] for x in storage.loops.values() for loop in x.lines]
+    storage.berths, storage.aspect = dict(berths(loops, plan)), plan.aspect
+    return storage
 
 
 class _Expansion:
-    def __init__(self, netlist: Netlist, spare: int) -> None:
-        self.spare = spare  # lines that each loop may have beyond one for each port
-        self.source, self.nodes = netlist, [*netlist.nodes]
+    def __init__(
+        self, netlist: Netlist, registered: dict[int, RegisteredRead], lines: Sequence[int]
+    ) -> None:
+        """`lines` has, for each memory, the fewest that each of its loops is to have."""
+        self.source, self.nodes, self.registered = netlist, [*netlist.nodes], registered
         self.storage = Expanded(netlist, len(self.nodes))
-        self.feeds: dict[str, int] = {}
-        self.readers: dict[int, str] = {}  # the helper whose outlet each new INPUT node is
+        self.follows_a_read = follows_a_read(netlist)
+        self.feeds: dict[str, int] = {}  # by helper
+        self.sources: list[str] = []  # the new inputs: heads' outlets, and reset clocks
+        self.readers: dict[int, str] = {}  # the name of the input that each new INPUT node is
+        self.shares: dict[int, int] = {}
         self.enabled: dict[tuple[int, int], int] = {}
-        self.group = 0
         self.zero, self.gun = self._node(Kind.ZERO), self._node(Kind.GUN)
-        for cell in netlist.memory_cells:
-            self._add(cell)
+        for cell, count in zip(netlist.memory_cells, lines, strict=True):
+            self._add(cell, count)
 
-    def _add(self, cell: MemoryCell) -> None:
-        memory, self.write_ports = cell.memory, cell.writes
-        self.memory, self.bits = memory, max(memory.address_bits, FEWEST_ADDRESS_BITS)
-        self.trunks: dict[PinSignals, int] = {}  # the latest pulse made for each address
-        self.group += 1
-        padding = (self.zero,) * (self.bits - memory.address_bits)
-        reads = [port.address + padding for port in cell.reads]
-        writes = [port.address + padding for port in cell.writes]
-        # The last read and the first write share a head and a pulse if they can.
-        is_joint = bool(reads) and reads[-1:] == writes[:1]
-        pulses = [*map(self._pulse, reads[: len(reads) - is_joint])], [*map(self._pulse, writes)]
-        self.storage.loops[memory.name] = [self._loop(bit, *pulses) for bit in range(memory.width)]
+    def _add(self, cell: MemoryCell, lines: int) -> None:
+        memory, self.cell = cell.memory, cell
+        self.bank_bits = bank_bits(memory.address_bits)
+        self.bits = max(memory.address_bits - self.bank_bits, _FEWEST_ADDRESS_BITS)
+        reads = cell.reads[: len(cell.reads) - self._shares_a_head()]
+        ports = [self._pulses(port.address) for own in (reads, cell.writes) for port in own]
+        loops = Loops(1 << self.bits, 1 << self.bank_bits, len(reads), len(ports), [])
+        for bit in range(memory.width):
+            answers: list[list[int]] = [[] for _ in cell.reads]
+            for bank in range(loops.banks):
+                pulses = [port[bank] for port in ports]
+                loops.lines.append(self._loop(bit, pulses, lines, answers))
+            for port, own in zip(cell.reads, answers, strict=True):
+                self._latch(port.data[bit], own)
+        self.storage.loops[memory.name] = loops
 
-    def _loop(self, bit: int, reads: list[int], writes: list[int]) -> str:
-        """Build one bit's loop, and name its last line. A line before each port aligns it."""
-        self.group += 1
-        memory, last = self.memory, self._name(Role.LAST_LINE)
-        ports = len(reads) + len(writes)
-        useful = min(_MOST_LINES, (1 << self.bits) // _SLOTS_A_LINE)
-        extra = max(min(self.spare, useful - ports), 0)
-        between = extra // 2 if reads and writes else 0
-        stream = self._lines(self._outlet(last), extra - between)
-        for port, pulse in enumerate(reads):
-            stream = self._lines(stream, min(port, 1))
-            self.feeds[self._read_latch(port, bit)] = self._inhibit(pulse, stream)
-        stream = self._lines(stream, between + bool(reads and writes))
-        for port, pulse in enumerate(writes):
-            keep, unset = self.write_ports[port].enable[bit], self.write_ports[port].data[bit]
-            line = last if port == len(writes) - 1 else self._name(Role.LINE)
-            if port == 0 and len(reads) < memory.reads:
-                head = Head((line, self._read_latch(len(reads), bit)), (stream, pulse, keep, unset))
+    def _shares_a_head(self) -> bool:
+        """Whether one pulse can serve the last read and the first write.
+
+        It cannot if anything else about the memory has to wait for a word that is read.
+        """
+        reads, writes = self.cell.reads, self.cell.writes
+        if not (reads and writes) or reads[-1].address != writes[0].address:
+            return False
+        others = (x for port in reads[:-1] for x in port.address)
+        waiting = (*others, *writes[0].data, *writes[0].enable)
+        return not any(self.follows_a_read[node] for node in waiting)
+
+    def _pulses(self, address: PinSignals) -> list[int]:
+        """A port's pulse for each bank. The lowest bits of the address choose the bank."""
+        pulse = self._inhibit(self._wave(Role.OPENING), self._wave(Role.CLOSING))
+        within = (*address[self.bank_bits :], *[self.zero] * self.bits)[: self.bits]
+        for bit, node in enumerate(within):
+            wave = self._wave(Role.WAVE, bit)
+            if self.nodes[node].kind is Kind.ZERO:
+                pulse = self._inhibit(pulse, wave)
             else:
-                head = Head((line,), (stream, self._enabled(pulse, keep), unset))
-            self.storage.heads.append(head)
-            stream = self._outlet(line)
-        if not writes:  # a ROM's loop is still inverted twice, so that it comes from a gun
-            self.feeds[last] = self._inhibit(self.gun, self._inhibit(self.gun, stream))
-        return last
+                pulse = self._node(Kind.MASK, pulse, wave, node)
+        pulses = [self._shared(pulse)]
+        for node in reversed(address[: self.bank_bits]):
+            blockers = self._shared(node), self._inhibit(self.gun, self._shared(node))
+            pulses = [self._shared(self._inhibit(p, x)) for p in pulses for x in blockers]
+        return pulses
 
-    def _read_latch(self, port: int, bit: int) -> str:
-        return self._name(Role.READ_LATCH, name=self.memory.read_latch(port, bit))
+    def _loop(
+        self, bit: int, pulses: list[int], lines: int, answers: list[list[int]]
+    ) -> list[Line]:
+        """Build a loop, and add what is left of each read's pulse to that port's `answers`."""
+        writes, own = self.cell.writes, list[Line]()
+        reads, extra = len(pulses) - len(writes), max(lines - len(pulses), 0)
+        last = self._name(Role.LINE)
+        stream = self._outlet(last)
+        for number, pulse in enumerate(pulses):
+            for n in range(bool(number) + (extra + len(pulses) - 1 - number) // len(pulses)):
+                own.append(Line(self._name(Role.LINE), max(number - (n == 0), 0), number))
+                self.feeds[own[-1].name], stream = stream, self._outlet(own[-1].name)
+            if number < reads:
+                answers[number].append(self._inhibit(pulse, stream))
+                continue
+            _, data, enable = writes[number - reads]
+            keep, unset = self._for_each_bank(enable[bit]), self._for_each_bank(data[bit])
+            if number < len(answers):
+                stream, answer = self._head(2, stream, pulse, keep, unset)
+                answers[number].append(answer)
+            else:
+                (stream,) = self._head(1, stream, self._enabled(pulse, keep), unset)
+        if not writes:  # a ROM's loop is still inverted twice, so that it comes from a gun
+            stream = self._inhibit(self.gun, self._inhibit(self.gun, stream))
+        self.feeds[last] = stream
+        return [*own, Line(last, len(pulses) - 1, 0)]
+
+    def _head(self, outlets: int, *inlets: int) -> list[int]:
+        name = f"{self.cell.memory.name} (head {len(self.storage.heads)} outlet"
+        head = Head(tuple(f"{name} {n})" for n in range(outlets)), inlets)
+        self.storage.heads.append(head)
+        self.sources += head.outlets
+        return [*map(self._input, head.outlets)]
+
+    def _latch(self, port: int, answers: list[int]) -> None:
+        """Feed a read latch, or the register that takes its place, with the banks' answers."""
+        if read := self.registered.get(port):
+            name = self._name(Role.READ_REGISTER, name=read.register.register.name)
+            self.sources.append(clock := self._name(Role.RESET))
+            value = self._outlet(name)
+            is_at_rest = self._inhibit(self.gun, value) if read.is_inverted else value
+            answers = [*answers, self._inhibit(self._input(clock), is_at_rest)]
+        else:
+            name = self._name(Role.READ_LATCH, name=self.source.inputs[port])
+        if len(answers) > 1:  # they shoot holes in one gun's stream, and another gun inverts that
+            answers = [self._inhibit(self.gun, reduce(self._inhibit, answers, self.gun))]
+        (self.feeds[name],) = answers
 
     def _enabled(self, pulse: int, keep: int) -> int:
         """The pulse unless `keep` stops it. Bits that are written together share this gate."""
         if (pulse, keep) not in self.enabled:
-            self.enabled[pulse, keep] = self._node(Kind.SHARE, self._inhibit(pulse, keep))
+            self.enabled[pulse, keep] = self._shared(self._inhibit(pulse, keep))
         return self.enabled[pulse, keep]
 
-    def _pulse(self, address: PinSignals) -> int:
-        """A pulse for this address: a new one, or an earlier one through a delay line."""
-        if address in self.trunks:
-            pulse = self._lines(self.trunks[address], 1)
-        else:
-            pulse = self._inhibit(self._wave(Role.OPENING), self._wave(Role.CLOSING))
-            for bit, node in enumerate(address):
-                wave = self._wave(Role.WAVE, bit)
-                if self.nodes[node].kind is Kind.ZERO:
-                    pulse = self._inhibit(pulse, wave)
-                else:
-                    pulse = self._node(Kind.MASK, pulse, wave, node)
-            pulse = self._node(Kind.SHARE, pulse)
-        self.trunks[address] = pulse
-        return pulse
+    def _for_each_bank(self, node: int) -> int:
+        return self._shared(node) if self.bank_bits else node
+
+    def _shared(self, node: int) -> int:
+        """The node, built only once however often it is used, unless it is a mere source."""
+        if self.nodes[node].kind not in (Kind.INHIBIT, Kind.MASK):
+            return node
+        if node not in self.shares:
+            self.shares[node] = self._node(Kind.SHARE, node)
+        return self.shares[node]
 
     def _wave(self, role: Role, bit: int = 0) -> int:
         return self._outlet(self._name(role, bit))
 
-    def _lines(self, stream: int, count: int) -> int:
-        for _ in range(count):
-            name = self._name(Role.LINE)
-            self.feeds[name], stream = stream, self._outlet(name)
-        return stream
-
     def _name(self, role: Role, bit: int = 0, name: str | None = None) -> str:
-        name = name or f"{self.memory.name} ({role.name.lower()} {len(self.storage.helpers)})"
-        self.storage.helpers[name] = Helper(role, 1 << self.bits, bit, self.group)
+        name = name or f"{self.cell.memory.name} ({role.name.lower()} {len(self.storage.helpers)})"
+        self.storage.helpers[name] = Helper(role, 1 << self.bits, bit)
         return name
 
-    def _outlet(self, name: str) -> int:
+    def _outlet(self, helper: str) -> int:
+        return self._input(Register(helper).now)
+
+    def _input(self, name: str) -> int:
         self.readers[len(self.nodes)] = name
         return self._node(Kind.INPUT)
 
@@ -186,19 +265,25 @@ class _Expansion:
         return len(self.nodes) - 1
 
     def finish(self) -> Expanded:
-        source, helpers = self.source, [*map(Register, self.storage.helpers)]
-        registers = (*source.registers, *helpers)
-        inputs = (*source.input_ports, *(register.now for register in registers))
+        source, storage = self.source, self.storage
+        dropped = {read.seen for read in self.registered.values()}
+        holds = {c.register: c.hold for c in source.register_cells if c not in dropped}
+        added = storage.with_role(*set(Role) - {Role.RESET, Role.READ_REGISTER})
+        holds |= dict.fromkeys(map(Register, added), self.zero)
+        feeds = ((r.next, self.feeds.get(r.name, hold)) for r, hold in holds.items())
+        inputs = (*source.input_ports, *self.sources, *(register.now for register in holds))
+        nodes, outputs = tuple(self._renumbered(inputs)), (*source.ports, *feeds)
+        storage.netlist = Netlist(source.name, inputs, nodes, outputs, tuple(holds))
+        return storage
+
+    def _renumbered(self, inputs: Sequence[str]) -> Iterator[Node]:
+        """The nodes, for these inputs. Nothing uses those of the inputs that have been dropped."""
         ports = {name: port for port, name in enumerate(inputs)}
-        ports |= {helper.name: ports[helper.now] for helper in helpers}
-        nodes = (
-            node._replace(port=ports[self.readers.get(n) or source.inputs[node.port]])
-            if node.kind is Kind.INPUT
-            else node
-            for n, node in enumerate(self.nodes)
-        )
-        holds = ((cell.register.next, cell.hold) for cell in source.register_cells)
-        feeds = ((helper.next, self.feeds.get(helper.name, self.zero)) for helper in helpers)
-        outputs = (*source.ports, *holds, *feeds)
-        self.storage.netlist = Netlist(source.name, inputs, tuple(nodes), outputs, registers)
-        return self.storage
+        ports |= {x: ports[Register(x).now] for x in self.storage.with_role(Role.READ_LATCH)}
+        for number, node in enumerate(self.nodes):
+            if node.kind is not Kind.INPUT:
+                yield node
+            elif (name := self.readers.get(number) or self.source.inputs[node.port]) in ports:
+                yield node._replace(port=ports[name])
+            else:
+                yield Node(Kind.GUN)

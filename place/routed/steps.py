@@ -1,5 +1,6 @@
 """The router's steps in their order, over one layout database."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from lifesynth.core.errors import LimitError
 from lifesynth.core.layout import Placed
 from lifesynth.core.netlist import Netlist
+from lifesynth.parts.costs import LINE_SLOT_AREA
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
 from lifesynth.place.displays.digits import with_digits
 from lifesynth.place.displays.pads import pads_of
@@ -28,7 +30,6 @@ _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the
 _TICK_MARGIN = 1.25  # over that idea; a clock's longest ticks are far apart
 _BURSTS_A_TICK = 2  # a memory's bursts take turns with the logic before and after them
 _SECONDS_AN_OWNER = 0.013, 0.003  # that threads share, and that they do not, on a core of 2 GHz
-_CELLS_A_BIT = 400  # of a memory's lines, which lie outside the square
 
 
 class Request(NamedTuple):
@@ -71,7 +72,7 @@ class Build:
         )
         self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing)
         self._plan = spread_out(
-            packed, self._timing, self._tuning.spread, request.seed, request.start
+            packed, self._timing, self._tuning.spread, request.seed, request.start, storage.aspect
         )
         words = max((helper.words for helper in storage.helpers.values()), default=0)
         self._bursts = _BURSTS_A_TICK * SLOT * words
@@ -84,7 +85,9 @@ class Build:
         owners, request = len(self._packed.instances) + len(self._packed.wires), self._request
         shared, alone = _SECONDS_AN_OWNER
         seconds = owners * (shared * (request.effort or 1 / 3) / min(request.threads, 4) + alone)
-        area = self._plan.side**2 + _CELLS_A_BIT * sum(m.bits for m in self._netlist.memories)
+        area = math.prod(self._plan.size) + LINE_SLOT_AREA * sum(
+            m.bits for m in self._netlist.memories
+        )
         latency = round(self._plan.latency)
         if self.stages:
             ticks = divisors(self.stages)
@@ -93,7 +96,7 @@ class Build:
 
     @cached_property
     def negotiation(self) -> Negotiation:
-        request, layout = self._request, LayoutDatabase(self._packed, self._plan.side)
+        request, layout = self._request, LayoutDatabase(self._packed, self._plan.size)
         crew = Crew(layout, self._tuning.moves, request.threads, request.seed, self._pool)
         return Negotiation(layout, crew, self._timing, self._tuning.schedule, request.seed)
 

@@ -142,7 +142,8 @@ class TimingAnalyser:
 
     def __init__(self, packed: PackedNetlist, is_clocked: bool, tuning: TimingTuning) -> None:
         self._packed, self._tuning, count = packed, tuning, len(packed.instances)
-        self._registers = np.flatnonzero(packed.instances["is_register"])
+        instances = packed.instances
+        self._registers = np.flatnonzero(instances["is_register"] & ~instances["is_transparent"])
         self._captures = np.arange(count)
         self._captures[self._registers] = count + np.arange(len(self._registers))
         count += len(self._registers)

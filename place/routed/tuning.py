@@ -6,10 +6,12 @@ Few values are sharp, and the seed alone moves an area by some 5%.
 import math
 from dataclasses import dataclass, field, replace
 
+LOOP_WEIGHT = 2.0  # added for a wire of a memory's loop, since the longest loop lengthens them all
+
 
 @dataclass(frozen=True)
 class SpreadTuning:
-    """Global placement. The first four also decide the size of the square."""
+    """Global placement. The first four also decide the size of the layout."""
 
     fill: float = 0.38  # the share of the room that instances can take up
     wire_room: float = 2000.0  # for the turns of each p60 wire

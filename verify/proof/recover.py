@@ -12,7 +12,7 @@ from lifesynth.core.pattern import Pattern, Pins
 from lifesynth.verify.proof.clearance import check_clearance, regions_of
 from lifesynth.verify.proof.ends import all_collisions, check_ends
 from lifesynth.verify.proof.lamps import read_segments, trace_beams
-from lifesynth.verify.proof.memory.ports import MemorySignals
+from lifesynth.verify.proof.memory.ports import MemorySignals, memory_signals
 from lifesynth.verify.proof.memory.preloaded import recognise_loaded
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import bystanders_of, recognise
@@ -71,7 +71,7 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         advance(1)
         timetable = Timetable(wiring, collisions, pins, pins.clock) if pins.clock else None
         if preloaded and timetable:
-            signals: Signals = MemorySignals(wiring, collisions, pins, timetable, preloaded)
+            signals: Signals = memory_signals(wiring, collisions, pins, timetable, preloaded)
         else:
             signals = Signals(wiring, collisions, pins.inputs, timetable)
         next_values = signals.next_values() if timetable else []

@@ -46,10 +46,33 @@ class Overwrite(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Single:
+    """What is left of a clock: a glider in slot 0 if `literal`, and none in any other slot."""
+
+    literal: int
+
+
+class Strike(NamedTuple):
+    """At most one glider a tick: a clock's, or a read's answer, which begins in this slot."""
+
+    slot: int
+    cause: "Single | Access"
+
+
+@dataclass(frozen=True)
 class Fired:
-    """A gun's stream, less the gliders that selections have shot down. Slot 0 is its first."""
+    """A gun's stream, less the gliders that have been shot down. Slot 0 is its first."""
 
     writes: tuple[Overwrite, ...] = ()
+    strikes: tuple[Strike, ...] = ()
+
+
+@dataclass(frozen=True)
+class Merged:
+    """The gliders of the `strikes` on one lane. Once only, they follow `surplus` others."""
+
+    strikes: tuple[Strike, ...]
+    surplus: int = 0
 
 
 class Inversion(NamedTuple):
@@ -90,7 +113,7 @@ class Burst:
     hitters: "tuple[tuple[Varying | Stored, int], ...]" = ()
 
 
-SymbolicStream = Varying | Fired | Stored | Burst
+SymbolicStream = Varying | Single | Fired | Merged | Stored | Burst
 
 
 class Framed(NamedTuple):
@@ -120,17 +143,30 @@ def survivor(
             return Framed(replace(mine, hitters=(*mine.hitters, (theirs, lead))), frame)
         case Fired() | Stored(), Burst():
             access = selected(theirs, logic)
+            if access and access.stored and isinstance(mine, Fired):
+                return Framed(_struck(mine, Strike(-lead, access)), frame)
             if access is None or access.stored:
                 return None
             value = isinstance(mine, Stored) and mine.is_inverted
             write = Overwrite(access.selection, -lead, value)
             return Framed(replace(mine, writes=(*mine.writes, write)), frame)
-        case Fired(), Stored():
+        case Fired(), Single():
+            return Framed(_struck(mine, Strike(-lead, theirs)), frame)
+        case Fired(writes=(), strikes=()), Fired(writes=(), strikes=strikes) if strikes:
+            if min(strike.slot for strike in strikes) < max(lead, 0):  # a gun has yet to fire
+                return None
+            moved = tuple(Strike(slot - lead, cause) for slot, cause in strikes)
+            return Framed(Merged(moved, max(-lead, 0)), frame)
+        case Fired(strikes=()), Stored():
             inversion = Inversion(-lead, hitter, other.frame)
             return _inverted(theirs, mine, inversion, other.frame)
         case Varying(), Varying():
             return _both_varying(Framed(mine, frame), other, logic)
     return None
+
+
+def _struck(fired: Fired, strike: Strike) -> Fired:
+    return replace(fired, strikes=(*fired.strikes, strike))
 
 
 def _inverted(stored: Stored, fired: Fired, inversion: Inversion, frame: int) -> Framed:

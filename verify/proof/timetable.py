@@ -44,12 +44,15 @@ class Timetable:
         sites = [site for site in sites if site not in self.waves]
         self.registers = dict(zip(sites, _named(sites, pins, clock), strict=True))
 
+    def is_clocked(self, stream: SlotStream | None) -> bool:
+        """Whether just one of the stream's slots in each tick can hold a glider."""
+        return bool(stream) and stream in self.trains and self.trains[stream].every == self.tick
+
     def pulse(self, register: Site) -> int:
         """The one slot of the register's feed, in each tick, that can hold a glider."""
-        train = self.trains.get(register.feed) if register.feed else None
-        if train is None or train.every != self.tick:
+        if not (register.feed and self.is_clocked(register.feed)):
             raise UnprovedError(f"{register} gets no clock glider every {self.tick} generations")
-        return train.first
+        return self.trains[register.feed].first
 
     def window(self, stream: SlotStream) -> Window:
         """The window of a stream that passes a stopper, or leaves a part that remembers."""

@@ -50,7 +50,7 @@ def format_pins(pins: Pins) -> str:
     tables: dict[str, Mapping[str, object] | Sequence[object]] = {
         "buses": {name: bus._asdict() for name, bus in pins.buses.items()},
         "registers": clock.registers if clock else {},
-        "memories": {name: x._asdict() for name, x in clock.memories.items()} if clock else {},
+        "memories": {n: _memory_fields(x) for n, x in clock.memories.items()} if clock else {},
         "displays": [dict(boxes) for boxes in pins.displays],
         "digits": [{code: ports} for code, ports in pins.digits],
         "lamps": [{side: name, "box": box} for (side, name), box in pins.lamps.items()],
@@ -216,14 +216,28 @@ def _clock(document: dict[str, Any], at: Position) -> Clocking:
 
 def _memory(name: str, entry: object, at: Position) -> MemoryPins:
     match entry:
-        case {"words": words, "loops": [_, *_] as loops} if type(words) is int and words > 0:
+        case {"words": words, "loops": [_, *_] as loops, **rest} if (
+            type(words) is int and words > 0
+        ):
             owner = f"the memory {_shown(name)}"
             if words * len(loops) > limits.WHOLE_MEMORY_BITS:
                 limit = f"the limit of {limits.WHOLE_MEMORY_BITS:,} bits"
                 raise LimitError(f"{owner} passes {limit}", at)
-            return MemoryPins(words, tuple(_cell(cell, owner, at) for cell in loops))
+            banks = [loops, *_banks(rest.get("banks", []), len(loops), owner, at)]
+            first, *others = (tuple(_cell(cell, owner, at) for cell in bank) for bank in banks)
+            return MemoryPins(words, first, tuple(others))
     cause = f'the memory {_shown(name)} needs its number of "words", and its "loops"'
     raise LifesynthError(cause, at, _AGAIN)
+
+
+def _memory_fields(memory: MemoryPins) -> dict[str, object]:
+    return {key: value for key, value in memory._asdict().items() if value or key != "banks"}
+
+
+def _banks(banks: object, width: int, owner: str, at: Position) -> list[list[object]]:
+    if isinstance(banks, list) and all(isinstance(x, list) and len(x) == width for x in banks):
+        return banks
+    raise LifesynthError(f'each of the "banks" of {owner} needs {width} loops', at, _AGAIN)
 
 
 def _is_triple(value: object) -> bool:

@@ -48,7 +48,7 @@ def moved(pins: Pins, move: Transform) -> Pins:
     if clock := pins.clock:
         lowers = {name: cells(at) for name, at in clock.lowers.items()}
         probes = {n: RegisterProbe(*move.cell(p[:2]), p.at) for n, p in clock.registers.items()}
-        memories = {name: x._replace(loops=cells(x.loops)) for name, x in clock.memories.items()}
+        memories = {name: x.moved(move) for name, x in clock.memories.items()}
         clock = replace(clock, lowers=lowers, registers=probes, memories=memories)
     return replace(
         pins,

@@ -148,17 +148,16 @@ def outside(db: Database, item: Item) -> float:
     if item.footprint == LANE:
         return 0.0
     box, faces = item.bounds, db.footprints[item.footprint].faces
-    beyond = max(-box.x0, box.x1, -box.y0, box.y1) - db.side
+    across, down = max(-box.x0, box.x1) - db.width, max(-box.y0, box.y1) - db.height
+    beyond = max(across, down)
     if faces:  # it must reach through its own wall, at its berth
         own = db.instances[item.owner]
         out = box.x1 if faces == 1 else -box.x0 if faces == 2 else box.y1 if faces == 4 else -box.y0
-        low, high = (box.y0, box.y1) if faces <= 2 else (box.x0, box.x1)
-        beyond = max(db.side - out, out - db.side - PROTRUSION, 0) + max(
-            max(-low, high) - db.side, 0
-        )
-        beyond += max(abs((low + high) // 2 - own.berth) - PLAY, 0) + 2 * db.side * (
-            faces != own.wall
-        )
+        out -= db.width if faces <= 2 else db.height
+        middle = (box.y0 + box.y1 if faces <= 2 else box.x0 + box.x1) // 2
+        beyond = max(-out, out - PROTRUSION, 0) + max(down if faces <= 2 else across, 0)
+        beyond += max(abs(middle - own.berth) - PLAY, 0)
+        beyond += (db.width + db.height) * (faces != own.wall)
     if beyond <= 0:
         return 0.0
     return (_GRAZE + beyond * _A_STATION) * db.owners[item.owner].history * db.tree_factor

@@ -18,16 +18,23 @@ _ITEMS_A_WIRE = 24  # set aside; most need three or five
 _SPARE_BINS = 6  # beyond the corners of the square
 
 
+class Size(NamedTuple):
+    """Of the rectangle within the walls, in cells."""
+
+    width: int
+    height: int
+
+
 class Snapshot(NamedTuple):
     arrays: list[Records]
     unused_count: int
-    side: int
+    size: Size
 
 
 class LayoutDatabase:
     """`db` is what the kernels see. It points to the arrays here."""
 
-    def __init__(self, packed: PackedNetlist, side: int) -> None:
+    def __init__(self, packed: PackedNetlist, size: Size) -> None:
         self.packed, (instances, wires, _) = packed, packed
         spare = _ITEMS_A_WIRE * len(wires) + 1000
         self.items, self.owners = (
@@ -44,7 +51,9 @@ class LayoutDatabase:
         ]
         self.delays = np.zeros(len(wires))  # in generations, as of the last survey
         self._fabric = fabric(packed.modules_needed())
-        self._aims = np.c_[instances["aim_u"], instances["aim_v"]] / side
+        u, v = instances["aim_u"], instances["aim_v"]
+        self._aims = np.c_[u + v, u - v] / size / 2
+        self._least_height = packed.height_of_lines()
         unused = np.arange(len(instances), len(self.items), dtype=np.int32)[::-1].copy()
         self._arrays = [self.items, self.owners, instances, wires, unused]
         self.db = Database(
@@ -56,7 +65,7 @@ class LayoutDatabase:
             items=self.items,
             unused=unused,
             unused_count=spare,
-            side=side,
+            **size._asdict(),
             **self._fabric._asdict(),
         )
         self.empty_bins()
@@ -66,28 +75,36 @@ class LayoutDatabase:
         """How many instances and wires are in a conflict."""
         return int(np.count_nonzero(self.owners["conflicts"])) + self.db.has_overflowed
 
-    def set_side(self, side: int) -> None:
-        """Move the walls, and every instance's aim in proportion."""
-        self.db.side, self.owners["is_suspect"] = side, True
-        self.packed.instances["aim_u"], self.packed.instances["aim_v"] = (self._aims * side).T
-        if 2 * ((side >> BIN_BITS) + _SPARE_BINS // 2) > self.db.bins_across:
+    @property
+    def size(self) -> Size:
+        return Size(self.db.width, self.db.height)
+
+    @property
+    def _bins_to_a_corner(self) -> int:
+        return sum(self.size) // 2 >> BIN_BITS
+
+    def grow(self, cells: int) -> None:
+        """Move the walls apart or, as far as the lines allow, together. The aims move with them."""
+        db, instances = self.db, self.packed.instances
+        db.width, db.height = db.width + cells, max(db.height + cells, self._least_height)
+        x, y = (self._aims * self.size).T
+        instances["aim_u"], instances["aim_v"], self.owners["is_suspect"] = x + y, x - y, True
+        if 2 * (self._bins_to_a_corner + _SPARE_BINS // 2) > db.bins_across:
             self.empty_bins()
 
     def empty_bins(self) -> None:
         """Make enough for all within the walls, and a little beyond. The next run fills them."""
-        across = self.db.bins_across = 2 * ((self.db.side >> BIN_BITS) + _SPARE_BINS)
+        across = self.db.bins_across = 2 * (self._bins_to_a_corner + _SPARE_BINS)
         self.db.bins, self.db.bin_counts = Bin.zeros(across**2), np.zeros(across**2, np.int8)  # type: ignore[assignment]
         self.db.has_overflowed, self.needs_reindex = False, True
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(
-            [array.copy() for array in self._arrays], self.db.unused_count, self.db.side
-        )
+        return Snapshot([array.copy() for array in self._arrays], self.db.unused_count, self.size)
 
     def restore(self, snapshot: Snapshot) -> None:
         for array, saved in zip(self._arrays, snapshot.arrays, strict=True):
             array[:] = saved
-        self.db.unused_count, self.db.side = snapshot.unused_count, snapshot.side
+        self.db.unused_count, (self.db.width, self.db.height) = snapshot[1:]
         self.empty_bins()
 
     def renew_modules(self, instances: Indices) -> None:

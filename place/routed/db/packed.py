@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from lifesynth.jit.structs import Records
 from lifesynth.place.clocked.clock import STAGES
+from lifesynth.place.memory.lines import PITCH
 from lifesynth.place.routed.fabric.modules import CellType, all_modules, members
 
 PRODUCT, THROUGH = 0, 1  # a gate's outlet, and the inlet in line with it
@@ -59,6 +60,23 @@ class PackedNetlist(NamedTuple):
         return np.isin(
             self.instances["first_module"], [n for each in cell_types for n in members(each)]
         )
+
+    def height_of_lines(self) -> int:
+        """The cells of wall that the delay lines take, on the side that has most."""
+        berths = self.instances["berth"][self.of_type(CellType.LINE)]
+        return int(berths.max()) + PITCH if len(berths) else 0
+
+    def are_in_loops(self) -> NDArray[np.bool_]:
+        """Which wires are part of a memory's loop, or copies of it."""
+        is_line, sources, sinks = (
+            self.of_type(CellType.LINE),
+            self.wires["source"],
+            self.wires["sink"],
+        )
+        is_tap = self.instances["is_fork"] & np.isin(
+            np.arange(len(is_line)), sinks[is_line[sources]]
+        )
+        return np.asarray(is_line[sinks] | (is_line | is_tap)[sources])
 
     def set_stages(self, stages: int) -> None:
         """Give every clock so many dividers, or as many as it can need."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.pattern import PanelPort
+from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.displays.pads import Pad
 from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.routed.db.packed import (
@@ -50,8 +51,7 @@ def pack(
         instances["wires"][instance, port] = np.arange(len(wires))
     packed = PackedNetlist(instances, wires, packer.names)
     _moor_pads(packed, pads or {})
-    lines = np.flatnonzero(packed.of_type(CellType.LINE)).tolist()
-    instances["group"][lines] = [storage.helpers[packer.names[line]].group for line in lines]
+    _mark_memories(packed, storage)
     if stages:
         instances["most_stages"][[*packer.most_stages]] = [*packer.most_stages.values()]
         packed.set_stages(stages)
@@ -75,6 +75,17 @@ def _moor_pads(packed: PackedNetlist, pads: Mapping[PanelPort, Pad]) -> None:
             own["wall"], own["berth"], own["beyond"] = 1 << WALLS.index(wall), 2 * place, delay
 
 
+def _mark_memories(packed: PackedNetlist, storage: Expanded) -> None:
+    """Give the lines their berths, and the read latches the time that their bursts take."""
+    latches = set(storage.with_role(Role.READ_LATCH))
+    for number in np.flatnonzero(packed.instances["is_register"]).tolist():
+        own, name = packed.instances[number], packed.names[number]
+        if berth := storage.berths.get(name):
+            own["wall"], own["berth"] = 1 << berth.wall, 2 * berth.along
+        elif name in latches:
+            own["is_transparent"], own["beyond"] = True, SLOT * storage.helpers[name].words
+
+
 class _Packer:
     """Works back from the outputs, so that a node is built once all its uses are known."""
 
@@ -86,18 +97,16 @@ class _Packer:
         self.names: dict[int, str] = {}
         self.links: list[tuple[_Terminal, _Terminal]] = []  # each wire's source and sink
         self._uses: dict[int, list[_Terminal]] = defaultdict(list)  # by node
-        # The instance that is the one source of an input, by the input's index.
+        # The one source of an input, by the input's index.
         self._drivers = {
-            port: self._add(CellType.INPUT_PAD, name)
+            port: _Terminal(self._add(CellType.INPUT_PAD, name), 0)
             for port, name in enumerate(netlist.input_ports)
             if PanelPort("input", name) in pads
         }
-        lines = set(storage.with_role(Role.LINE, Role.LAST_LINE))
-        for cell in netlist.register_cells:
-            name = cell.register.name
-            self._drivers[cell.port] = self._add(
-                CellType.LINE if name in lines else CellType.REGISTER, name
-            )
+        for register, port, _ in netlist.register_cells:
+            cell_type = CellType.LINE if register.name in storage.berths else CellType.REGISTER
+            self._drivers[port] = _Terminal(self._add(cell_type, register.name), 0)
+        self._add_heads_and_resets()
         self._is_private: list[bool] = []
         for kind, operands, port in netlist.nodes:
             is_shared = kind is Kind.SHARE or port in self._drivers
@@ -117,7 +126,7 @@ class _Packer:
                 self._build(index, sinks)
         for port, sinks in readers.items():
             (sink,) = self._net(sinks or [_Terminal(self._add(CellType.DETECTOR), 0)])
-            self.links.append((_Terminal(self._drivers[port], 0), sink))
+            self.links.append((self._drivers[port], sink))
 
     def _add(self, cell_type: CellType, name: str | None = None) -> int:
         if name is not None:
@@ -125,22 +134,26 @@ class _Packer:
         self.types.append(cell_type)
         return len(self.types) - 1
 
-    def _feed_registers(self) -> None:
-        """Wire up the clocks and heads. Delay lines and read latches have no clock."""
-        storage, inlets = self._storage, {}
-        unclocked = set(storage.with_role(Role.LINE, Role.LAST_LINE, Role.READ_LATCH))
-        for cell in self._netlist.register_cells:
-            name = cell.register.name
-            inlets[name] = _Terminal(self._drivers[cell.port], REGISTER_INLET)
-            if name in unclocked:
-                self._uses[cell.hold].append(inlets[name])
-            else:
-                self._clock(inlets[name], cell.hold, storage.most_stages(name))
-        for fed, nodes in storage.heads:
-            head = self._add(CellType.FULL_HEAD if fed[1:] else CellType.WRITE_HEAD)
-            self.links += ((_Terminal(head, port), inlets[name]) for port, name in enumerate(fed))
-            for port, node in enumerate(nodes, len(fed)):
+    def _add_heads_and_resets(self) -> None:
+        storage, ports = self._storage, {x: port for port, x in enumerate(self._netlist.inputs)}
+        for outlets, inlets in storage.heads:
+            head = self._add(CellType.FULL_HEAD if outlets[1:] else CellType.WRITE_HEAD)
+            self._drivers |= {ports[name]: _Terminal(head, n) for n, name in enumerate(outlets)}
+            for port, node in enumerate(inlets, len(outlets)):
                 self._uses[node].append(_Terminal(head, port))
+        for name in storage.with_role(Role.RESET):
+            self._drivers[ports[name]] = self._add_clock(storage.most_stages(name))
+
+    def _feed_registers(self) -> None:
+        """Wire up the clocks. Delay lines, and registers that a pulse flips, have none."""
+        storage = self._storage
+        unclocked = set(storage.with_role(Role.LINE, Role.READ_LATCH, Role.READ_REGISTER))
+        for (name, _), port, hold in self._netlist.register_cells:
+            inlet = _Terminal(self._drivers[port].instance, REGISTER_INLET)
+            if name in unclocked:
+                self._uses[hold].append(inlet)
+            else:
+                self._clock(inlet, hold, storage.most_stages(name))
 
     def _build(self, index: int, sinks: list[_Terminal]) -> None:
         kind, operands, port = self._netlist.nodes[index]
@@ -179,9 +192,12 @@ class _Packer:
             self.links.append((_Terminal(gate, PRODUCT), sink))
             sink = _Terminal(gate, THROUGH)
             self._uses[hold].append(_Terminal(gate, THROUGH + 1))
+        self.links.append((self._add_clock(most_stages), sink))
+
+    def _add_clock(self, most_stages: int) -> _Terminal:
         clock = self._add(CellType.CLOCK)
         self.most_stages[clock] = most_stages
-        self.links.append((_Terminal(clock, 0), sink))
+        return _Terminal(clock, 0)
 
     def _gates(self, index: int, sink: _Terminal) -> tuple[int, _Terminal]:
         """The gates of a chain. Gives the node at which it starts, and the inlet for that.

@@ -29,6 +29,7 @@ class Instance(Struct):
     is_gate: bool
     is_fork: bool
     is_register: bool  # or a delay line: every loop of wires has one of these
+    is_transparent: bool  # a read latch: a register that a change passes within the tick
     is_private: bool  # there is no fork, register or pad here or anywhere upstream
     is_phase_free: bool  # it is private, and all upstream is p30
     is_placed: bool
@@ -37,9 +38,8 @@ class Instance(Struct):
     aim_v: Int32
     wall: Int32  # for a delay line or a pad, the bit of the wall at which it stands
     berth: Int32  # and where along that wall, in half cells from its middle
-    group: Int32  # for a delay line, as in `storage.Helper`
     most_stages: Int32  # that a clock can need
-    beyond: float  # for a pad, the generations that its signal takes after it
+    beyond: float  # the generations that a signal takes after a pad, or in a read latch's burst
 
 
 class Wire(Struct):
@@ -100,8 +100,9 @@ class Database(Struct):
     bin_counts: Rows[Int8]
     bins_across: int
     has_overflowed: bool  # a bin has been too full, so some conflicts may go unseen
-    # In cells. The walls make a square round the origin, so they are so many half cells away.
-    side: int
+    # In cells. The origin is midway between the walls, so they are so many half cells away.
+    width: int
+    height: int
 
     penalty: float  # the present cost of a conflict
     tree_factor: float  # multiplies that within one tree, and at the walls

@@ -18,7 +18,7 @@ from lifesynth.place.routed.legalise.widening import Shifter
 from lifesynth.place.routed.route.growth import growth_order
 from lifesynth.place.routed.route.threads import Crew, along_curve
 from lifesynth.place.routed.timing import TimingAnalyser
-from lifesynth.place.routed.tuning import ScheduleTuning, between
+from lifesynth.place.routed.tuning import LOOP_WEIGHT, ScheduleTuning, between
 
 _TURN_LOAD = 400  # cells at each end of a p60 wire
 _SHIFTS_FROM = 0.3  # the stage; until then all is too loose for shifts to matter
@@ -53,7 +53,8 @@ class Negotiation:
         instances["load"] = instances["area"] + _TURN_LOAD * np.bincount(
             ends, is_p60, len(instances)
         )
-        layout.wire_owners["weight"] = 1 + timing.urgency
+        self._base = 1 + LOOP_WEIGHT * layout.packed.are_in_loops()
+        layout.wire_owners["weight"] = self._base + timing.urgency
         self._set_prices()
         crew.run(growth_order(layout.packed, layout.wire_owners["weight"]), in_order=True)
         assert instances["is_placed"].all() and wires["items"].all()
@@ -73,9 +74,7 @@ class Negotiation:
                     due = between(tuning.trouble, self.stage) * len(layout.owners)
                     excess = (layout.troubled - due) / (layout.troubled + due)
                     excess = excess if tuning.may_grow else min(excess, 0)
-                    layout.set_side(
-                        round(layout.db.side * (1 + excess * tuning.give / tuning.rounds))
-                    )
+                    layout.grow(round(min(layout.size) * excess * tuning.give / tuning.rounds))
                 advance(1)
         self.crew.survey()
 
@@ -111,7 +110,7 @@ class Negotiation:
             cause = f"the router gave up with {layout.troubled:,} parts and wires in conflict"
             raise LimitError(cause, hint="Try another --seed, or --effort 0 for more room.")
         share = self.tuning.widening * math.sqrt(layout.troubled / len(layout.owners))
-        self.shifter.widen(max(math.ceil(share * layout.db.side / GAP), 1))
+        self.shifter.widen(max(math.ceil(share * min(layout.size) / GAP), 1))
 
     def compact(self) -> None:
         """The walls close in each time that there is no conflict. The last such layout is kept."""
@@ -123,11 +122,11 @@ class Negotiation:
             while crew.tried < end and stalled < tuning.jammed:
                 before = crew.tried
                 if not layout.troubled:
-                    layout.set_side(layout.db.side - max(_LEAST_SHRINKING, layout.db.side // 200))
+                    layout.grow(-max(_LEAST_SHRINKING, min(layout.size) // 200))
                     crew.survey()
                 self._late_round()
                 stalled += 1
-                if not layout.troubled and layout.db.side > GAP:
+                if not layout.troubled and min(layout.size) > GAP:
                     best, stalled = layout.snapshot(), 0
                 advance(crew.tried - before)
         layout.restore(best)
@@ -173,7 +172,7 @@ class Negotiation:
                 self.shifter.shift_in_turn()
         if crew.tried >= self._analysed_at + _MOVES_AN_ANALYSIS * len(owners):
             self.timing.analyse(layout.delays)
-            layout.wire_owners["weight"] = 1 + self.timing.urgency
+            layout.wire_owners["weight"] = self._base + self.timing.urgency
             self._order, self._analysed_at = along_curve(layout), crew.tried
 
     def _set_prices(self) -> None:

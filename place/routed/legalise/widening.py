@@ -42,7 +42,7 @@ class Shifter:
         troubled = layout.middles()[layout.owners["conflicts"] > 0]
         spots = poses[troubled if len(troubled) else layout.middles()]
         for share in (np.arange(gaps)[::-1] + 0.5) / gaps:
-            layout.set_side(layout.db.side + GAP)
+            layout.grow(GAP)
             self._crew.survey()
             for axis in "uv":
                 self.shift(

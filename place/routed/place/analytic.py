@@ -6,13 +6,14 @@ shape is settled before its details. Annealing alone cannot do that for thousand
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.fft import dctn, idctn
 from scipy.ndimage import map_coordinates
 
 from lifesynth.place.routed.db.packed import Indices, Reals
-from lifesynth.place.routed.place.density import corner_room, spread_points
+from lifesynth.place.routed.place.density import corner_room, grid_of, spread_points
 from lifesynth.place.routed.place.fork_trees import NetPins
 
 _INSTANCES_A_TILE = 1.5
@@ -35,18 +36,20 @@ def unfolded(
     start: Reals,
     fixed: Indices,
     shares: tuple[float, float] = (1, 1),
+    size: Sequence[float] | Reals = (1, 1),
 ) -> Reals:
-    """Places within these `shares` of the unit square. The `fixed` stay at `start`."""
+    """Places as shares of the layout's `size`, up to `shares`. The `fixed` stay at `start`."""
     count = max(int(np.count_nonzero(areas)), 1)
-    grid = max(round(math.sqrt(count / _INSTANCES_A_TILE / math.prod(shares))), 2)
+    filled = math.prod(size) * math.prod(shares)
+    grid = grid_of(np.array(size), math.sqrt(filled * _INSTANCES_A_TILE / count))
     room = corner_room(grid)
     taken = room - corner_room(grid, shares)
     tiles = (room - taken).sum()
     charges, places, speeds = areas * tiles / areas.sum(), start * grid, np.zeros_like(start)
     degrees, firsts = np.bincount(nets.net), np.flatnonzero(np.diff(nets.net, prepend=-1))
     grips = np.bincount(nets.instance, (2 * weights / degrees)[nets.net], len(areas))
-    waves = 2 - 2 * np.cos(np.linspace(0, np.pi, grid + 1)).round(9)
-    stiffness, repulsion, widest = np.add.outer(waves, waves), 0.0, _BLUNTEST * math.sqrt(tiles)
+    waves = (2 - 2 * np.cos(np.linspace(0, np.pi, n + 1)).round(9) for n in grid)
+    stiffness, repulsion, widest = np.add.outer(*waves), 0.0, _BLUNTEST * math.sqrt(tiles)
     stiffness[0, 0] = np.inf
     growth, least, stalled = _GROWTH[count > _MANY], 1.0, 0
     for _ in range(_MOST_STEPS):

@@ -1,20 +1,26 @@
-"""Maps of the square by the corners of its tiles. Places and lengths are in tiles."""
+"""Maps of the layout by the corners of its tiles. Places and lengths are in tiles."""
 
 import numpy as np
 
-from lifesynth.place.routed.db.packed import Reals
+from lifesynth.place.routed.db.packed import Indices, Reals
 
 
-def spread_points(tiles: int, places: Reals, loads: Reals) -> Reals:
-    """Each load, shared among the four corners round its place. A side has so many `tiles`."""
+def grid_of(size: Reals, tile: float) -> Indices:
+    """How many tiles of about this side lie along the width, and along the height."""
+    return np.maximum(np.round(size / tile), 2).astype(np.int64)
+
+
+def spread_points(tiles: Indices, places: Reals, loads: Reals) -> Reals:
+    """Each load, shared among the four corners round its place."""
     places = np.clip(places, 0, tiles - 0.001)
-    size, (i, j), (x, y) = tiles + 1, places.T.astype(np.int64), (places % 1).T
+    size, (i, j), (x, y) = tiles[1] + 1, places.T.astype(np.int64), (places % 1).T
     shares = (0, (1 - x) * (1 - y)), (1, (1 - x) * y), (size, x * (1 - y)), (size + 1, x * y)
-    total = sum(np.bincount(i * size + j + n, loads * part, size * size) for n, part in shares)
-    return np.reshape(total, (size, size))
+    count = (tiles + 1).prod()
+    total = sum(np.bincount(i * size + j + n, loads * part, count) for n, part in shares)
+    return np.reshape(total, tiles + 1)
 
 
-def spread_lines(tiles: int, starts: Reals, ways: Reals, loads: Reals) -> Reals:
+def spread_lines(tiles: Indices, starts: Reals, ways: Reals, loads: Reals) -> Reals:
     """Each load, shared evenly along a line."""
     pieces = np.abs(ways).max(axis=1, initial=0).astype(np.int64) + 1
     line = np.repeat(np.arange(len(pieces)), pieces)
@@ -22,10 +28,11 @@ def spread_lines(tiles: int, starts: Reals, ways: Reals, loads: Reals) -> Reals:
     return spread_points(tiles, starts[line] + along[:, None] * ways[line], (loads / pieces)[line])
 
 
-def corner_room(tiles: int, shares: tuple[float, float] = (1, 1)) -> Reals:
-    """How much of a tile round each corner lies in the square, or in these shares of its sides."""
-    corners = np.arange(tiles + 1)
+def corner_room(tiles: Indices, shares: tuple[float, float] = (1, 1)) -> Reals:
+    """How much of a tile round each corner lies in the layout, or in these shares of its sides."""
+    corners = (np.arange(count + 1) for count in tiles)
     spans = (
-        np.clip(tiles * share - corners, -0.5, 0.5) + np.minimum(corners, 0.5) for share in shares
+        np.clip(own[-1] * share - own, -0.5, 0.5) + np.minimum(own, 0.5)
+        for own, share in zip(corners, shares, strict=True)
     )
     return np.asarray(np.outer(*spans))

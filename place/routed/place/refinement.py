@@ -42,7 +42,8 @@ class Plane(Struct):
     springs: Rows[Spring]  # by wire
     loads: Rows[float]  # by the corners of tiles
     stiffness: Rows[float]  # the price of the square of that load
-    tiles: int  # along a side
+    columns: int  # of tiles
+    rows: int
     transit: float  # the length that is as slow as passing through an instance
     random: Generator
 
@@ -78,7 +79,7 @@ def _load(plane: Plane, point: Point, sign: int) -> float:
     for di in range(2):
         for dj in range(2):
             share = sign * point.load * (1 - abs(point.x - i - di)) * (1 - abs(point.y - j - dj))
-            at = (i + di) * (plane.tiles + 1) + j + dj
+            at = (i + di) * (plane.rows + 1) + j + dj
             before = plane.loads[at]
             plane.loads[at] = before + share
             change += plane.stiffness[at] * share * (2 * before + share)
@@ -202,8 +203,8 @@ def _try_step(plane: Plane, instance: int, reach: float, allowed: float) -> bool
     point = plane.points[instance]
     x, y = point.x, point.y
     change = _load(plane, point, -1) - _wires_price(plane, instance)
-    point.x = min(max(x + reach * (2 * uniform(plane.random) - 1), 0.0), plane.tiles - 0.001)
-    point.y = min(max(y + reach * (2 * uniform(plane.random) - 1), 0.0), plane.tiles - 0.001)
+    point.x = min(max(x + reach * (2 * uniform(plane.random) - 1), 0.0), plane.columns - 0.001)
+    point.y = min(max(y + reach * (2 * uniform(plane.random) - 1), 0.0), plane.rows - 0.001)
     if change + _load(plane, point, 1) + _wires_price(plane, instance) < allowed:
         return True
     _load(plane, point, -1)

@@ -1,4 +1,4 @@
-"""Global placement: instances as points, in a square that fits them and their wires.
+"""Global placement: instances as points, in a rectangle that fits them and their wires.
 
 Analytic placement gives the coarse shape, and annealing refines it. Wires pull instances together,
 each by its weight. The square of the load in each tile pushes them apart. At every step the wires
@@ -12,15 +12,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from lifesynth import progress
+from lifesynth.place.routed.db.layout import Size
 from lifesynth.place.routed.db.packed import Indices, PackedNetlist, Reals
 from lifesynth.place.routed.place.analytic import unfolded
-from lifesynth.place.routed.place.berths import berths
-from lifesynth.place.routed.place.density import corner_room, spread_lines, spread_points
+from lifesynth.place.routed.place.berths import Walls
+from lifesynth.place.routed.place.density import corner_room, grid_of, spread_lines, spread_points
 from lifesynth.place.routed.place.fork_trees import nets_of, rebuild_trees
 from lifesynth.place.routed.place.refinement import Plane, Point, Spring, shake
 from lifesynth.place.routed.place.start import embedded
 from lifesynth.place.routed.timing import TimingAnalyser
-from lifesynth.place.routed.tuning import SpreadTuning, between
+from lifesynth.place.routed.tuning import LOOP_WEIGHT, SpreadTuning, between
 
 _TILE = 57.0  # cells along its side, before the wires have been given their room
 _STIFFNESS = 3.0  # the price, in tiles of wire, of the square of a tile's load
@@ -35,15 +36,20 @@ _BRANCHING = 0.35  # a net's tree is longer than its box, by this power of its p
 
 
 class GlobalPlacement(NamedTuple):
-    side: int  # in cells
+    size: Size
     latency: float  # or tick, as expected
 
 
 def spread_out(
-    packed: PackedNetlist, timing: TimingAnalyser, tuning: SpreadTuning, seed: int, start: str
+    packed: PackedNetlist,
+    timing: TimingAnalyser,
+    tuning: SpreadTuning,
+    seed: int,
+    start: str,
+    aspect: float = 1.0,
 ) -> GlobalPlacement:
     """Set each instance's aim, and settle the trees of forks and the order of gates."""
-    spreader, reach = _Spreader(packed, timing, tuning, seed), 2.0  # in tiles
+    spreader, reach = _Spreader(packed, timing, tuning, seed, aspect), 2.0  # in tiles
     with progress.task("Placing", tuning.steps) as advance:
         spreader.start(start)
         for n in range(tuning.steps):
@@ -55,15 +61,21 @@ def spread_out(
 
 class _Spreader:
     def __init__(
-        self, packed: PackedNetlist, timing: TimingAnalyser, tuning: SpreadTuning, seed: int
+        self,
+        packed: PackedNetlist,
+        timing: TimingAnalyser,
+        tuning: SpreadTuning,
+        seed: int,
+        aspect: float,
     ) -> None:
         self.packed, self.timing, self.tuning, self.seed = packed, timing, tuning, seed
         instances, wires, _ = packed
         self.points, self.springs = Point.zeros(len(instances)), Spring.zeros(len(wires))
         self.springs["base"] = 1 + wires["is_p30"]  # nothing can cross such a wire
+        self.springs["base"] += LOOP_WEIGHT * packed.are_in_loops()
         turning = np.bincount(wires["sink"], ~wires["is_p30"], len(instances))
         areas = instances["area"] / tuning.fill + tuning.wire_room * turning
-        self.berths = berths(packed, math.sqrt(areas.sum()))
+        self.walls = Walls(packed, aspect)
         is_small = instances["is_private"] & (instances["tree_area"] < _RIDER_AREA)
         rides = (
             is_small[wires["source"]]
@@ -72,9 +84,14 @@ class _Spreader:
         )
         self.points["is_rider"][wires["source"][rides]] = True
         self.areas = np.bincount(self._hosts(), areas, len(instances))
-        self.side, self.latency = max(math.sqrt(areas.sum()), self.berths.side), 0.0
-        self.tiles = max(round(self.side / _TILE), 2)
-        self.pressure = np.zeros((self.tiles + 1,) * 2)
+        self.size, self.latency = self.walls.size(areas.sum()), 0.0
+        self.tiles = grid_of(self.size, _TILE)
+        self.pressure = np.zeros(self.tiles + 1)
+
+    @property
+    def _tile(self) -> float:
+        """The cells along a tile's side, if it were square."""
+        return math.sqrt(self.size.prod() / self.tiles.prod())
 
     def _hosts(self) -> Indices:
         """The instance that each one goes with: itself, unless it is a rider."""
@@ -85,12 +102,6 @@ class _Spreader:
             hosts = hosts[hosts]
         return hosts
 
-    def _shares(self, area: float) -> tuple[float, float]:
-        """How much of each side to fill. A long row of pads gets a strip of logic beside it."""
-        axes = self.berths.crowd
-        share = min(area / self.side**2, 1) ** (1 / max(len(axes), 1))
-        return share if 0 in axes else 1, share if 1 in axes else 1
-
     def start(self, start: str) -> None:
         (instances, wires, _), nets = self.packed, nets_of(self.packed)
         degrees, is_fork = np.bincount(nets.net), instances["is_fork"]
@@ -99,15 +110,18 @@ class _Spreader:
         areas = np.where(is_fork | (instances["wall"] > 0), 0, self.areas + fork_area * forks) + 1
         weights = np.maximum(degrees / 3, 1) ** _BRANCHING
         weights[nets.of_wire[wires["is_p30"]]] += 1
+        weights[nets.of_wire[self.packed.are_in_loops()]] += LOOP_WEIGHT
         square = np.random.default_rng(self.seed).random((len(instances), 2))
         square = square if start == "random" else embedded(self.packed) + 0.1 * (square - 0.5)
-        shares = self._shares(self.areas.sum())
+        shares, moored = self.walls.shares(self.areas.sum()), self.walls.moored
         places = (0.5 + _KNOT * (square - 0.5)) * shares
-        places[self.berths.instances] = self.berths.places
+        places[moored] = self.walls.berths(self.size)
         if len(wires):
-            places = unfolded(nets, weights, areas, places, self.berths.instances, shares)
+            places = unfolded(nets, weights, areas, places, moored, shares, self.size)
+        places *= self.tiles
+        if len(wires):
             rebuild_trees(self.packed, nets, places)
-        self.points["x"], self.points["y"] = np.clip(places * self.tiles, 0, self.tiles - 0.01).T
+        self.points["x"], self.points["y"] = np.clip(places, 0, self.tiles - 0.01).T
 
     def _traffic(self, starts: Reals, ways: Reals) -> Reals:
         """The stations of lane at each corner. A wire is half on each of its two L shapes."""
@@ -115,7 +129,7 @@ class _Spreader:
         along_v = ways - along_u
         legs = np.r_[along_u, along_v, along_v, along_u]
         firsts = np.r_[starts, starts + along_u, starts, starts + along_v]
-        stations = np.abs(legs[:, 0]) * self.side / self.tiles
+        stations = np.abs(legs[:, 0]) * self._tile
         return np.asarray(gaussian_filter(spread_lines(self.tiles, firsts, legs, stations), 1.0))
 
     def step(self, temperature: float, reach: float) -> float:
@@ -126,7 +140,7 @@ class _Spreader:
             self.tiles,
         )
         places, room = np.c_[points["x"], points["y"]], corner_room(tiles)
-        starts, pitch = places[wires["source"]], 2 * self.side / tiles  # stations to a tile
+        starts, pitch = places[wires["source"]], 2 * self._tile  # stations to a tile
         ways = (places[wires["sink"]] - starts) * ~points["is_rider"][wires["source"], None]
         lengths = pitch * np.abs(ways).max(axis=1, initial=0)
         self.latency = self.timing.analyse(
@@ -136,13 +150,13 @@ class _Spreader:
         stations = self._traffic(starts, ways)
         traffic = stations * (tuning.lane_room + tuning.crowded_room * stations / (pitch / 2) ** 2)
         area = self.areas.sum() + traffic.sum()
-        self.side = max(math.sqrt(area), self.berths.side)
-        tile_area = (self.side / tiles) ** 2
+        self.size = self.walls.size(area)
+        tile_area = self._tile**2
         points["load"] = self.areas / tile_area
         loads = traffic / tile_area + spread_points(tiles, places, points["load"])
-        loads += room - corner_room(tiles, self._shares(area))
+        loads += room - corner_room(tiles, self.walls.shares(area))
         self.pressure += _PRESSURE_RISE * (gaussian_filter(loads / room, _DISTRICT) - 1)
-        if area < self.berths.side**2:  # the berths have made the square larger than it need be
+        if area + 1 < self.size.prod():  # the berths have made the layout larger than it need be
             self.pressure = np.maximum(self.pressure, 0)
         plane = Plane(
             instances=instances,
@@ -152,7 +166,8 @@ class _Spreader:
             springs=self.springs,
             loads=loads + self.pressure * room,
             stiffness=_STIFFNESS / room,
-            tiles=tiles,
+            columns=tiles[0],
+            rows=tiles[1],
             transit=_TRANSIT / pitch,
         )
         self.seed += 1 << 32
@@ -167,6 +182,6 @@ class _Spreader:
     def finish(self) -> GlobalPlacement:
         self.packed.classify()
         places = np.c_[self.points["x"], self.points["y"]][self._hosts()] / self.tiles - 0.5
-        x, y = places.T * max(self.side - 2 * _MARGIN, 0)
+        x, y = (places * np.maximum(self.size - 2 * _MARGIN, 0)).T
         self.packed.instances["aim_u"], self.packed.instances["aim_v"] = x + y, x - y
-        return GlobalPlacement(math.ceil(self.side), self.latency)
+        return GlobalPlacement(Size(*map(math.ceil, self.size)), self.latency)

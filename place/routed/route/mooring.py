@@ -14,7 +14,8 @@ def moored(worker: Worker, module: int) -> Pose:
     while db.footprints[8 * module + way].faces != root.wall:
         way = below(random, 8)
     box, odd = db.footprints[8 * module + way].bounds, way & 1
-    out, along = db.side + 1 + below(random, PROTRUSION), root.berth + around(random, PLAY - 2)
+    out = (db.width if root.wall <= 2 else db.height) + 1 + below(random, PROTRUSION)
+    along = root.berth + around(random, PLAY - 2)
     x, y = along - (box.x0 + box.x1) // 2, along - (box.y0 + box.y1) // 2
     if root.wall <= 2:
         x = out - box.x1 if root.wall == 1 else -out - box.x0

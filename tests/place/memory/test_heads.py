@@ -30,7 +30,8 @@ def test_a_head_fits_its_room_and_keeps_the_pulse_in_one_slot(head, cell_type):
     assert all(module.room >= each.at.cells(each.zone) for each in collisions)
 
     streams = trace(parts, 60)
-    ends = spreads(streams, {s: {s.source: Spread(0, 0)} for s in streams if not s.parent})
+    known = spreads(streams, {s: {s.source: Spread(0, 0)} for s in streams if not s.parent})
+    ends = {stream: known[stream, len(stream.collisions)] for stream in streams}
     loop, pulse = guns[:2]
     leads = {
         ends[stream][loop].least - lag

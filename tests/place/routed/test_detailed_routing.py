@@ -33,7 +33,7 @@ def begun(seed, gates=10, fill=0.5, **moves):
     packed = pack(tangle(random.Random(seed), gates))
     timing = TimingAnalyser(packed, False, QUICK.timing)
     spread = replace(QUICK.spread, fill=fill, wire_room=500)
-    layout = LayoutDatabase(packed, spread_out(packed, timing, spread, seed, "networkx").side)
+    layout = LayoutDatabase(packed, spread_out(packed, timing, spread, seed, "networkx").size)
     crew = Crew(layout, replace(QUICK.moves, **moves), 1, seed, None)
     return layout, Negotiation(layout, crew, timing, QUICK.schedule, seed)
 
@@ -171,7 +171,7 @@ def test_widening_keeps_every_stream_in_phase():
 def test_shifts_alone_clear_conflicts_and_keep_every_route_whole():
     layout, negotiation = begun(4, gates=25)
     layout.db.penalty = 1000
-    layout.set_side(layout.db.side + 100)
+    layout.grow(100)
     negotiation.crew.survey()
     before = layout.owners["conflicts"].sum()
     for step, along_v in itertools.product((30, -30, 12, -12, 60, -4), (False, True)):

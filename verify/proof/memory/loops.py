@@ -1,12 +1,11 @@
 """A loop of gliders as one bit of every word of a memory, and the bits that it starts with."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lifesynth.core.cells import Memory
 from lifesynth.verify.proof.pieces import UnprovedError
-from lifesynth.verify.proof.symbolic import SLOT, Inversion, Selection, Stored
+from lifesynth.verify.proof.symbolic import SLOT, Access, Inversion, Selection, Stored
 from lifesynth.verify.proof.wiring import SlotStream
 
 
@@ -25,7 +24,7 @@ class Loop:
     name: str
     length: int
     closing: Stored
-    first: int  # the slot of word 0, in tick 0
+    first: int  # the slot in which word 0 is first read or written
     address_bits: int
     reads: tuple[tuple[Selection, str], ...]  # in order, each with the input that is its data
 
@@ -38,10 +37,6 @@ class Loop:
             ahead = 0 if begins is inversions[-1] else begins.slot  # of the loop's own numbers
             legs.append(Leg(begins, tuple(lineage(ends.hitter)), ends.generation - SLOT * ahead))
         return legs
-
-    def memory(self, loaded: Mapping[SlotStream, Set[int]]) -> Memory:
-        ports = len(self.reads), len(self.closing.writes)
-        return Memory(self.name, 1, self.address_bits, self.contents(loaded), *ports)
 
     def contents(self, loaded: Mapping[SlotStream, Set[int]]) -> tuple[int, ...]:
         """Each word's initial bit, found by following its slot back to generation 0."""
@@ -62,6 +57,29 @@ class Loop:
                 if not is_fired or inversion.generation + SLOT * slot < 0:
                     return int(is_fired != is_inverted)
                 is_inverted = not is_inverted
+
+
+def closed_loop(
+    name: str, closing: Stored, length: int, reads: Sequence[tuple[Access, str]], tick: int
+) -> Loop:
+    """Raises UnprovedError unless the ports agree on the words, and come in the right order.
+
+    A port may take any turn of the loop. Within a turn, the reads come first.
+    """
+    read, written = [x.slot for x, _ in reads], [write.slot for write in closing.writes]
+    ports = {(len(access.selection.address), access.slot % length) for access, _ in reads}
+    ports |= {(len(write.selection.address), write.slot % length) for write in closing.writes}
+    if len(ports) != 1:
+        raise UnprovedError(f"the ports of {name!r} do not agree on where its words are")
+    ((bits, _),), first = ports, min(read + written)
+    if tick % (SLOT * length) or length < 1 << bits:
+        raise UnprovedError(f"the loop of {name!r}, of {length} slots, does not suit the tick")
+    order = [*sorted(read), *written]
+    if written and (order != sorted(order) or SLOT * (written[-1] - first) >= tick):
+        raise UnprovedError(f"the ports of {name!r} do not read and then write within a tick")
+    if first < max([closing.first, *(x.stored.first for x, _ in reads if x.stored)]):
+        raise UnprovedError(f"{name!r} is used before its guns have started")
+    return Loop(name, length, closing, first, bits, tuple((x.selection, data) for x, data in reads))
 
 
 def lineage(stream: SlotStream | None) -> Iterator[SlotStream]:

@@ -5,15 +5,19 @@ must come round to the cut again unchanged but for its writes.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from math import inf
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, LiteralMap, Output
+from lifesynth.core.cells import Register
+from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, LiteralMap, Op, Output
 from lifesynth.core.pattern import Pins
+from lifesynth.formal.sat import Possibility
 from lifesynth.verify.proof.meetings import Annihilation
-from lifesynth.verify.proof.memory.loops import Loop, lineage
+from lifesynth.verify.proof.memory.banks import Plane, plane_of
+from lifesynth.verify.proof.memory.latches import Flips, flipped_by_reads, flips_of, with_resets
+from lifesynth.verify.proof.memory.loops import Loop, closed_loop, lineage
 from lifesynth.verify.proof.memory.preloaded import Preloaded, loaded_slots
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.signals import Signal, Signals, Slot
@@ -23,21 +27,40 @@ from lifesynth.verify.proof.symbolic import (
     Burst,
     Fired,
     Framed,
+    Single,
     Stored,
     Varying,
     Wave,
-    selected,
     survivor,
 )
-from lifesynth.verify.proof.timetable import Timetable, answer
+from lifesynth.verify.proof.timetable import Timetable, Window, answer
 from lifesynth.verify.proof.wiring import Site, SlotStream, Wiring
+
+
+def memory_signals(
+    wiring: Wiring,
+    collisions: Sequence[Annihilation],
+    pins: Pins,
+    timetable: Timetable,
+    preloaded: Preloaded,
+) -> "MemorySignals":
+    """A read register's window depends on signals that may depend on it.
+
+    So a first pass finds the windows, and a second must find them again, given them.
+    """
+    signals = MemorySignals(wiring, collisions, pins, timetable, preloaded, {})
+    if windows := signals.windows():
+        signals = MemorySignals(wiring, collisions, pins, timetable, preloaded, windows)
+        if signals.windows() != windows:
+            raise UnprovedError("the registers that take what is read have no fixed timing")
+    return signals
 
 
 class MemorySignals(Signals):
     """The signals of a pattern with memories, some of which are symbolic streams.
 
-    Those have an empty window, so that nothing takes one for a steady signal. A *read latch* is a
-    register that has no clock: what a read port lets through flips it.
+    Those have an empty window, so that nothing takes one for a steady signal. A read register is
+    taken to have its value at all times, unless `windows` has one for it.
     """
 
     timetable: Timetable
@@ -49,23 +72,31 @@ class MemorySignals(Signals):
         pins: Pins,
         timetable: Timetable,
         preloaded: Preloaded,
+        windows: Mapping[Site, Window],
     ) -> None:
         if wiring.cycle != SLOT:
             raise UnprovedError("the parts of a memory are missing")
         assert pins.clock
         self._ports, self._memories = tuple(pins.inputs), pins.clock.memories
-        self._cuts = _cuts(wiring, pins)
+        self._cuts, self._windows = _cuts(wiring, pins), windows
         self._closings: dict[SlotStream, Framed | None] = {}
-        self._reads: dict[SlotStream, list[tuple[Stored, Access, str]]] = defaultdict(list)
-        self._flipping: dict[Site, int] = {}
+        self._latched: dict[Site, Flips] = {}
         longest = max(map(len, [*pins.inputs, *(r.now for r in timetable.registers.values()), ""]))
-        latches = (s for s in timetable.registers if s.feed and s.feed not in timetable.trains)
         # Each latch's read data is an input, whose name is too long to clash with any other.
-        self._data = {site: f"{'?' * longest}{n}" for n, site in enumerate(latches)}
+        self._data = {s: f"{'?' * longest}{n}" for n, s in enumerate(flipped_by_reads(timetable))}
+        self._read_registers = with_resets(self._data, timetable, collisions)
         super().__init__(wiring, collisions, [*pins.inputs, *self._data.values()], timetable)
-        self.loops = [self._loop(cut, name) for cut, name in self._cuts.items()]
+        for site in self._data.keys() - self._latched.keys():
+            raise UnprovedError(f"{site} depends on a feedback loop")
+        self.logic.registers = tuple(map(self._as_started, timetable.registers))
+        self.planes = self._planes()
+        self.loops = [loop for plane in self.planes for loop in plane.loops]
         self.loaded, self.busy = loaded_slots(preloaded, wiring)
         self._check_preloaded(wiring)
+
+    def windows(self) -> dict[Site, Window]:
+        """The window of each read register, as its feed shows it."""
+        return {x: self._latched[x].before(self.timetable.tick) for x in self._read_registers}
 
     def closed(self, logic: Circuit) -> Circuit:
         """The circuit with its memories, given one that has their read data as inputs."""
@@ -79,15 +110,15 @@ class MemorySignals(Signals):
         return replace(built, gates=tuple(builder.gates), outputs=tuple(outputs)), moved
 
     def _closing(self, logic: Circuit) -> tuple[CircuitBuilder, list[Output], LiteralMap]:
-        memories = [loop.memory(self.loaded) for loop in self.loops]
+        memories = [plane.memory(self.loaded) for plane in self.planes]
         builder = CircuitBuilder(self._ports, logic.registers, memories)
         names: dict[str, str] = {}
         pins: dict[str, int] = {}
-        for memory, loop in zip(memories, self.loops, strict=True):
-            for port, ((address, _), data) in enumerate(loop.reads):
+        for memory, plane in zip(memories, self.planes, strict=True):
+            for port, ((address, _), data) in enumerate(plane.reads):
                 names[data] = memory.read_data(port, 0)
                 pins |= {memory.read_address(port, k): bit for k, bit in enumerate(address)}
-            for port, ((address, enable), _, value) in enumerate(loop.closing.writes):
+            for port, ((address, enable), value) in enumerate(plane.writes):
                 pins |= {memory.write_address(port, k): bit for k, bit in enumerate(address)}
                 pins[memory.write_data(port, 0)] = TRUE if value else FALSE
                 pins[memory.write_enable(port, 0)] = enable
@@ -102,9 +133,8 @@ class MemorySignals(Signals):
         """For each loop of each memory, a generation in which word 0 passes its cut."""
         pairs = zip(self._cuts, self.loops, strict=True)
         times = (cut.start.time + SLOT * loop.first for cut, loop in pairs)
-        return {
-            name: tuple(islice(times, len(each.loops))) for name, each in self._memories.items()
-        }
+        counts = ((name, sum(map(len, x.planes()))) for name, x in self._memories.items())
+        return {name: tuple(islice(times, count)) for name, count in counts}
 
     def _sources(self, stream: SlotStream) -> list[Signal]:
         first = stream.start.time
@@ -112,6 +142,9 @@ class MemorySignals(Signals):
             return [_changing(Framed(Stored(stream), first))]
         if stream.source in self.timetable.waves:
             return [_changing(self._wave(stream))]
+        if stream.source in self._read_registers:
+            now = self.logic.inputs[self.timetable.registers[stream.source].now]
+            return [Signal(0, now, *self._windows.get(stream.source, (first, inf)))]
         if stream.source in self._data:
             return []
         if stream.source.part.inlet is None and stream.spacing == SLOT:
@@ -132,11 +165,20 @@ class MemorySignals(Signals):
 
     def _survivor(self, own: Signal, other: Signal, age: int, partner: Slot) -> Signal:
         steady = super()._survivor(own, other, age, partner)
-        if _is_steady(own) and _is_steady(other):
+        is_clock = other.settled == other.until and self.timetable.is_clocked(partner[0])
+        mine: Framed | None
+        theirs: Framed | None
+        if own.framed and isinstance(own.framed.symbolic, Fired) and is_clock:
+            mine, theirs = own.framed, Framed(Single(other.literal), other.settled)
+        elif _is_steady(own) and _is_steady(other):
             return steady
-        is_in_loop = other.framed and isinstance(other.framed.symbolic, Stored | Burst)
-        mine, theirs = own.framed if is_in_loop else _as_framed(own), _as_framed(other)
+        elif (theirs := _as_framed(other)) and isinstance(theirs.symbolic, Stored | Burst | Fired):
+            mine = own.framed
+        else:
+            mine = _as_framed(own)
         framed = mine and theirs and survivor(mine, theirs, partner[0], self.logic)
+        if _is_steady(own) and _is_steady(other):
+            return steady._replace(framed=framed)
         return steady._replace(literal=FALSE, until=-inf, framed=framed)
 
     def _pass_on(self, onward: SlotStream, signal: Signal) -> None:
@@ -147,51 +189,58 @@ class MemorySignals(Signals):
         if onward in self._cuts:
             self._closings[onward] = framed
         elif onward.source in self._data:
-            self._depart(onward, self._read_latch(onward, framed))
+            self._latch(onward, framed)
         else:
             super()._pass_on(onward, signal._replace(framed=framed))
 
-    def _read_latch(self, stream: SlotStream, framed: Framed | None) -> Signal:
-        """A read latch's value after this tick's read, until the next tick's can begin."""
-        site = stream.source
-        burst, frame = framed or (None, 0)
-        access = selected(burst, self.logic) if isinstance(burst, Burst) else None
-        if not (access and access.stored) or access.stored.writes:
-            raise UnprovedError(f"{site} has no clock, and reads no memory in time")
-        assert site.feed
-        self._reads[access.stored.cut].append((access.stored, access, self._data[site]))
-        hits = self.logic.inputs[self._data[site]] ^ access.stored.is_inverted
-        self._flipping[site] = self.logic.and_(access.selection.enable, hits ^ 1)
-        now = self.logic.inputs[self.timetable.registers[site].now]
-        begins = answer(site, frame - stream.start.time + site.feed.start.time)
-        settled = begins + (SLOT << len(access.selection.address)) - SLOT
-        value = self.logic.xor(now, self._flipping[site])
-        return Signal(0, value, settled, begins + self.timetable.tick - SLOT)
+    def _latch(self, outlet: SlotStream, feed: Framed | None) -> None:
+        """Note what flips a register that takes a read. A read latch's value then sets out."""
+        site, tick = outlet.source, self.timetable.tick
+        flips = self._latched[site] = flips_of(outlet, feed, tick, self.logic)
+        if site not in self._read_registers:
+            now = self.logic.inputs[self.timetable.registers[site].now]
+            value = self.logic.xor(now, self._flips(site))
+            self._depart(outlet, Signal(0, value, *flips.after(tick)))
 
     def _flips(self, register: Site) -> int:
+        """For a read, this holds if only one bank answers, which `_planes` goes on to check."""
         if register not in self._data:
             return super()._flips(register)
-        if register not in self._flipping:
-            raise UnprovedError(f"{register} depends on a feedback loop")
-        return self._flipping[register]
+        logic, flips = self.logic, self._latched[register]
+        data, answers = logic.inputs[self._data[register]], []
+        for selection, stored, _ in flips.answers:
+            assert stored
+            answers.append(logic.and_(selection.enable, data ^ stored.is_inverted ^ 1))
+        return logic.xor(flips.reset, logic.fold(Op.OR, answers))
 
-    def _loop(self, cut: SlotStream, name: str) -> Loop:
+    def _as_started(self, site: Site) -> Register:
+        """The register, with the value that it has once the first gliders have flipped it."""
+        name, initial = self.timetable.registers[site]
+        surplus = self._latched[site].surplus if site in self._latched else 0
+        return Register(name, initial != surplus % 2)
+
+    def _planes(self) -> list[Plane]:
+        reads: dict[SlotStream, list[tuple[int, Access, str]]] = defaultdict(list)
+        for site, flips in self._latched.items():
+            for access in flips.answers:
+                assert access.stored
+                reads[access.stored.cut].append((access.stored.forks, access, self._data[site]))
+        banks: dict[tuple[str, int], list[Loop]] = defaultdict(list)
+        for cut, (memory, bit) in self._cuts.items():
+            in_order = [read[1:] for read in sorted(reads[cut], key=lambda read: read[0])]
+            banks[memory, bit].append(self._loop(cut, f"{memory}[{bit}]", in_order))
+        is_possible = Possibility(self.logic)
+        planes = [plane_of(loops, self.logic, is_possible) for loops in banks.values()]
+        if sum(len(plane.reads) for plane in planes) != len(self._latched):
+            raise UnprovedError("a register takes the answers of several reads")
+        return planes
+
+    def _loop(self, cut: SlotStream, name: str, reads: Sequence[tuple[Access, str]]) -> Loop:
         closing, frame = self._closings.get(cut) or (None, 0)
         if not isinstance(closing, Stored) or closing.cut is not cut or closing.is_inverted:
             raise UnprovedError(f"what leaves on {cut} does not come round again as {name!r}")
         length = (frame - cut.start.time) // SLOT
-        reads = sorted(self._reads[cut], key=lambda read: read[0].forks)
-        ports = {(len(access.selection.address), access.slot) for _, access, _ in reads}
-        ports |= {(len(w.selection.address), w.slot) for w in closing.writes}
-        if len(ports) != 1:
-            raise UnprovedError(f"the ports of {name!r} do not agree on where its words are")
-        ((bits, first),) = ports
-        if self.timetable.tick % (SLOT * length) or length < 1 << bits:
-            raise UnprovedError(f"the loop of {name!r}, of {length} slots, does not suit the tick")
-        if first < max([closing.first, *(stored.first for stored, _, _ in reads)]):
-            raise UnprovedError(f"{name!r} is used before its guns have started")
-        selections = tuple((access.selection, data) for _, access, data in reads)
-        return Loop(name, length, closing, first, bits, selections)
+        return closed_loop(name, closing, length, reads, self.timetable.tick)
 
     def _check_preloaded(self, wiring: Wiring) -> None:
         """Check that the preloaded gliders are in loops, and reach no part that remembers.
@@ -213,17 +262,20 @@ class MemorySignals(Signals):
             loop.contents(self.loaded)
 
 
-def _cuts(wiring: Wiring, pins: Pins) -> dict[SlotStream, str]:
-    """The stream at which each loop is cut. Its pin is a cell of the glider at that outlet."""
+def _cuts(wiring: Wiring, pins: Pins) -> dict[SlotStream, tuple[str, int]]:
+    """The stream at which each loop is cut, with its memory and bit, in the order of the planes.
+
+    Its pin is a cell of the glider at that outlet.
+    """
     assert pins.clock
     starts = {cell: s for s in wiring.streams if s.parent for cell in s.start.cells(s.start.time)}
     cuts = {}
     for name, memory in pins.clock.memories.items():
-        for bit, cell in enumerate(memory.loops):
+        for bit, cell in ((n, x) for n, plane in enumerate(memory.planes()) for x in plane):
             stream = starts.get(cell)
             if stream is None or stream in cuts or stream.spacing != SLOT:
                 raise UnprovedError(f"no loop of its own passes the pin {cell} of {name!r}")
-            cuts[stream] = f"{name}[{bit}]"
+            cuts[stream] = name, bit
     return cuts
 
 
