@@ -1,7 +1,8 @@
 """Completes a layout with memories: sets its clocks, and draws its lines to their lengths."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Layout, Placed
@@ -22,11 +23,14 @@ from lifesynth.place.clocked.assemble import (
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.clocked.skew import Schedule
 from lifesynth.place.memory.lines import line
+from lifesynth.place.memory.slices import slice_for
 from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.memory.timing import MemoryTimer
 from lifesynth.place.streams import trace
 
 _MARGIN = 8  # cells from the cornerstone to all that can ever be alive
+
+_Drawing = Callable[[int], list[Placed]]  # from the slots beyond the fewest to the reflectors
 
 
 def assemble_with_memories(
@@ -41,11 +45,14 @@ def assemble_with_memories(
     if not (timed := timer.plan((register.name for register in ordinary), stages)):
         return None
     draft, (plan, longer) = timer.draft, timed
-    lines = {name: _as_placed(line(longer[name]), last) for name, last in timer.lines.items()}
+    drawings = _drawings(storage)
+    lines = {name: _as_placed(drawings[name], longer[name], x) for name, x in timer.lines.items()}
     changes = scheduled(draft, ordinary, plan, stages)
     changes |= _bursts(timer, plan, stages) | _latches(timer, plan, stages)
     for name, last in timer.lines.items():
-        changes |= {placed: [] for placed in _as_placed(line(), last)} | {last: lines[name]}
+        changes |= {placed: [] for placed in _as_placed(drawings[name], 0, last)} | {
+            last: lines[name]
+        }
     parts = changed(parts, changes)
     pins = pins_of(netlist, parts, draft, plan)
     assert pins.clock
@@ -116,7 +123,16 @@ def _corners(cells: Iterable[Cell]) -> tuple[Cell, Cell]:
     return (min(xs), min(ys)), (max(xs), max(ys))
 
 
-def _as_placed(reflectors: Sequence[Placed], last: Placed) -> list[Placed]:
+def _drawings(storage: Expanded) -> dict[str, _Drawing]:
+    """How to draw each line or ring. Equal ones are drawn once."""
+    kept = cache(lambda drawing: cache(drawing))
+    drawings = dict.fromkeys(storage.with_role(Role.LINE), kept(line))
+    for ring in filter(None, (head.ring for head in storage.heads)):
+        drawings[ring] = kept(slice_for(storage.helpers[ring].words).ring)
+    return drawings
+
+
+def _as_placed(drawing: _Drawing, longer: int, last: Placed) -> list[Placed]:
     """A line's reflectors, moved to where the shortest line that ends in `last` stands."""
-    move = line()[-1].transform.inverse().then(last.transform)
-    return [placed.moved(move) for placed in reflectors]
+    move = drawing(0)[-1].transform.inverse().then(last.transform)
+    return [placed.moved(move) for placed in drawing(longer)]

@@ -1,9 +1,8 @@
-"""The floorplan of a layout with memories: a core of logic, with delay lines along one wall or two.
+"""The floorplan of a layout with memories: a core of logic, with loops along one wall or two.
 
-The lines stand side by side on the east wall, and perhaps on the west, and run outwards. The
-pattern's box is as wide as the core and the longest line of each wall. So a loop may get more
-lines, each shorter, and the core may be made as high as the row of lines, so that none of the box
-stays empty.
+Slices and delay lines stand side by side on the east wall, and perhaps on the west, and run
+outwards. The pattern's box is as wide as the core and the deepest of each wall. So the core is made
+about as high as their row, and a few loops beside a large core get more lines, each shorter.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,37 +12,54 @@ from typing import NamedTuple
 
 from lifesynth.parts.costs import LINE_SLOT_AREA
 from lifesynth.place.memory.lines import PITCH
+from lifesynth.place.memory.slices import slice_for
 
 _LINE_SLOTS = 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096, 8192  # to aim for
 _WIRE_SLOTS = 22  # of a loop, on the way to and from each of its lines
-_SKEW_SLOTS = 80  # that a line between two ports needs, to make up for the skew of their pulses
-_END_AREA = 12_000  # that a line's two wires take in the core
-_ASPECTS = 0.25, 0.35, 0.5, 0.7, 1.0  # the core's height over its width, if the lines need less
+_ROUTED_SLOTS = 128  # in the shortest loop that the router is likely to close, for each pulse
+_HEAD_AREA, _END_AREA = 40_000, 12_000  # in the core: for a head, and for a line's two wires
+_PITCHES = 2 * PITCH, 3 * PITCH  # the least cells of wall for a loop. A head is three lines wide
+_QUEUE_AREA = 12e6  # over that: what a head's wires take, as heads must stand behind one another
+_ASPECTS = 0.25, 0.35, 0.5, 0.7, 1.0  # the core's height over its width, if the loops need less
 _STRETCH = 0.05  # the area that a core's longer wires add, for the squared log of its aspect
-_NARROWEST = 600  # cells; a core that is any narrower wastes its room
+_NARROWEST = 500  # cells; a core that is any narrower wastes its room
 
 EAST, WEST = 0, 1
+SLICED = 0  # in place of a number of lines
 
 
 class Demand(NamedTuple):
     """The loops of one memory."""
 
     loops: int
-    ports: int  # each needs a line in each loop
+    pulses: int  # each needs a line in each loop
     words: int  # in a loop
+    may_be_sliced: bool  # it has one pulse, which reads and writes
 
     def lines(self, slots: int) -> int:
         """How many a loop needs, if each is to hold about so many slots."""
-        return max(self.ports, round(self.words / (slots + _WIRE_SLOTS)))
+        return max(self.pulses, round(self.words / (slots + _WIRE_SLOTS)))
+
+    def span(self, lines: int, pitch: int) -> int:
+        """The cells of wall that a loop takes."""
+        return slice_for(self.words).pitch if lines == SLICED else max(pitch, PITCH * lines)
 
     def depth(self, lines: int) -> float:
-        """How far so many lines of one loop reach from their wall, in cells."""
-        least = _LINE_SLOTS[0] + _SKEW_SLOTS * (self.ports > 1)
-        return max(self.words / lines - _WIRE_SLOTS, least) * LINE_SLOT_AREA / PITCH
+        """How far a loop reaches from its wall, in cells."""
+        if lines == SLICED:
+            return slice_for(self.words).depth(self.words)
+        slots = max(self.words, _ROUTED_SLOTS * self.pulses)
+        return (slots / lines - _WIRE_SLOTS) * LINE_SLOT_AREA / PITCH
+
+    def core_area(self, lines: int, pitch: int) -> float:
+        """What a loop takes within the walls."""
+        queue = _QUEUE_AREA / min(self.span(lines, pitch), _PITCHES[-1])
+        return 0 if lines == SLICED else _HEAD_AREA + queue + _END_AREA * lines
 
 
 class Floorplan(NamedTuple):
-    lines: tuple[int, ...]  # in a loop of each memory
+    lines: tuple[int, ...]  # in a loop of each memory, or SLICED
+    pitch: int  # the least cells of wall for a loop
     eastern: int  # how many loops, from the first, are on the east wall
     aspect: float  # the least height of the core, over its width
 
@@ -53,33 +69,39 @@ class Berth(NamedTuple):
     along: float  # cells from the wall's middle
 
 
-def floorplan(demands: Sequence[Demand], core: float, may_use_west: bool) -> Floorplan:
-    """The plan with the smallest box, given the area of the core."""
+def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Floorplan:
+    """The plan with the smallest box, given the area of the logic."""
     ends = [*accumulate(demand.loops for demand in demands)]
     splits = sorted({*ends, (ends[-1] + 1) // 2}, reverse=True) if may_use_west else ends[-1:]
-    counts = dict.fromkeys(tuple(d.lines(slots) for d in demands) for slots in _LINE_SLOTS)
-    aspects = [aspect for aspect in _ASPECTS if core * aspect > _NARROWEST**2] or [1.0]
-    plans = (Floorplan(*each) for each in product(counts, splits, aspects))
-    return min(plans, key=lambda plan: _box(plan, demands, core))
+    counts = dict.fromkeys(
+        tuple(SLICED if is_sliced and each.may_be_sliced else each.lines(slots) for each in demands)
+        for is_sliced, slots in product((True, False), _LINE_SLOTS)
+    )
+    aspects = [aspect for aspect in _ASPECTS if logic * aspect > _NARROWEST**2] or [1.0]
+    plans = (Floorplan(*each) for each in product(counts, _PITCHES, splits, aspects))
+    return min(plans, key=lambda plan: _box(plan, demands, logic))
 
 
-def berths(loops: Sequence[Sequence[str]], plan: Floorplan) -> Iterator[tuple[str, Berth]]:
-    """The berth of each line, given the lines' names by loop. A loop keeps to one wall."""
+def berths(plan: Floorplan, demands: Sequence[Demand]) -> Iterator[Berth]:
+    """The berth of each line or slice, loop after loop. A loop keeps to one wall."""
+    pairs = zip(demands, plan.lines, strict=True)
+    loops = [(x.span(n, plan.pitch), max(n, 1)) for x, n in pairs for _ in range(x.loops)]
     for wall, own in (EAST, loops[: plan.eastern]), (WEST, loops[plan.eastern :]):
-        names = [name for loop in own for name in loop]
-        for place, name in enumerate(names):
-            yield name, Berth(wall, PITCH * (place - (len(names) - 1) / 2))
+        start = -sum(span for span, _ in own) / 2
+        for span, lines in own:
+            first, start = start + (span - PITCH * (lines - 1)) / 2, start + span
+            yield from (Berth(wall, first + PITCH * n) for n in range(lines))
 
 
 def _box(plan: Floorplan, demands: Sequence[Demand], core: float) -> float:
-    counts, depths, left = [0, 0], [0.0, 0.0], plan.eastern
+    lengths, depths, left = [0, 0], [0.0, 0.0], plan.eastern
     for demand, lines in zip(demands, plan.lines, strict=True):
         eastern = min(left, demand.loops)
         left -= eastern
+        core += demand.loops * demand.core_area(lines, plan.pitch)
         for wall, loops in (EAST, eastern), (WEST, demand.loops - eastern):
-            counts[wall] += loops * lines
+            lengths[wall] += loops * demand.span(lines, plan.pitch)
             depths[wall] = max(depths[wall], demand.depth(lines) * bool(loops))
-    core += _END_AREA * sum(counts)
-    height = max(PITCH * max(counts), sqrt(core * plan.aspect))
+    height = max(*lengths, sqrt(core * plan.aspect))
     width = core / height * (1 + _STRETCH * log(height * height / core) ** 2)
     return height * (max(width, min(_NARROWEST, sqrt(core))) + sum(depths))

@@ -14,14 +14,14 @@ from lifesynth.core.geometry import Glider, Heading
 from lifesynth.core.layout import Placed
 from lifesynth.parts.render import outlets, taking
 
-_Bend = tuple[int, str]  # the stations to fly, and the reflector that is then met
+Bend = tuple[int, str]  # the stations to fly, and the reflector that is then met
 
 _LEG = 91, "snark"
 _LINK = (91, "bumper"), (9, "bumper"), (61, "snark")  # from the first way back to the second out
 
 # From a way out to its way back. Each takes one slot more than the one before, and the next would
 # be the first with a leg before and after it.
-_U_TURNS: tuple[tuple[_Bend, ...], ...] = (
+_U_TURNS: tuple[tuple[Bend, ...], ...] = (
     ((53, "buckaroo"), (12, "buckaroo"), (70, "snark")),
     ((60, "bumper"), (15, "bumper"), (82, "snark")),
     ((83, "buckaroo"), (12, "buckaroo"), (100, "snark")),
@@ -34,22 +34,24 @@ _U_TURNS: tuple[tuple[_Bend, ...], ...] = (
 _INNER_U_TURN = _U_TURNS[1]  # fits between the strands of the other two ways
 
 TOP, BOTTOM = -17, 67  # the rows of the band
-PITCH = BOTTOM - TOP + 1 + 7  # cells of wall for each line, with some play
+PLAY = 7  # cells of wall that are left free beside a band
+PITCH = BOTTOM - TOP + 1 + PLAY
+SHORTEST_REACH = 140  # the column at which the shortest line ends
 INLET = Glider(Heading.NE, 34, -35, 0)
 
 
-def line(longer: int = 0) -> list[Placed]:
+def line(longer: int = 0, inlet: Glider = INLET) -> list[Placed]:
     """The reflectors in order, for a line that is so many slots longer than the shortest."""
     legs, slots = divmod(longer, len(_U_TURNS))
     first, second = [_LEG] * ((legs + 1) // 2), [_LEG] * (legs // 2)
     outer = *first, *_U_TURNS[slots], *first
     inner = *second, *_INNER_U_TURN, *second
-    return _reflectors([(61, "snark"), _LEG, *outer, *_LINK, *inner])
+    return reflectors(inlet, [(61, "snark"), _LEG, *outer, *_LINK, *inner])
 
 
-def _reflectors(steps: Iterable[_Bend]) -> list[Placed]:
-    parts, glider = [], INLET
-    for stations, kind in steps:
+def reflectors(glider: Glider, bends: Iterable[Bend]) -> list[Placed]:
+    parts = []
+    for stations, kind in bends:
         parts.append(taking(kind, glider.ahead(stations)))
         (glider,) = outlets(parts[-1])
     return parts

@@ -13,15 +13,14 @@ from enum import Enum, auto
 from functools import reduce
 from typing import NamedTuple
 
-from lifesynth.core.cells import MemoryCell, PinSignals, Register
-from lifesynth.core.netlist import Kind, Netlist, Node
+from lifesynth.core.cells import MemoryCell, PinSignals, Register, WritePort
+from lifesynth.core.netlist import REGISTER_GUNS, Kind, Netlist, Node
 from lifesynth.parts.costs import ROUTED_GUN_AREA, bank_bits
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
-from lifesynth.place.memory.floorplan import Berth, Demand, Floorplan, berths, floorplan
+from lifesynth.place.memory.floorplan import SLICED, Berth, Demand, berths, floorplan
 from lifesynth.place.memory.reading import RegisteredRead, follows_a_read, registered_reads
 
 _FEWEST_ADDRESS_BITS = 2
-_GUNS_A_HEAD = 5  # a head takes about the area of so many guns, beside those of its outlets
 # A register that a pulse flips has no value during the burst, which can lengthen the tick. That
 # is accepted in a netlist of up to so many guns for each registered read.
 _GUNS_A_REGISTERED_READ = 100
@@ -36,7 +35,7 @@ class Role(Enum):
     READ_LATCH = auto()  # a read port's pulse flips it, unless the loop's glider shoots that down
     READ_REGISTER = auto()  # the same for a register of the design, which is reset first
     RESET = auto()  # the clock that does that
-    LINE = auto()  # a delay line
+    LINE = auto()  # a delay line, or all those of a slice
 
 
 class Helper(NamedTuple):
@@ -64,18 +63,19 @@ class Loops(NamedTuple):
 
 
 class Head(NamedTuple):
-    """What is wired to a write head, in the order of its ports in `heads.py`."""
+    """What is wired to a write head or a slice, in the order of its ports."""
 
     outlets: tuple[str, ...]  # inputs of the expanded netlist
     inlets: tuple[int, ...]
+    ring: str | None = None  # for a slice, the name of the helper that is all its lines
 
 
 @dataclass
 class Expanded:
     """A netlist with its memories written out.
 
-    Helpers are among its registers, but for the reset clocks, which are inputs. A line, read latch
-    or read register has no clock: the node that stands for its hold stream feeds it.
+    Helpers are among its registers, but for the rings of slices, and the reset clocks, which are
+    inputs. A line, read latch or read register has no clock: its hold stream's node feeds it.
     """
 
     netlist: Netlist
@@ -83,7 +83,7 @@ class Expanded:
     helpers: dict[str, Helper] = field(default_factory=dict)
     loops: dict[str, Loops] = field(default_factory=dict)  # by memory
     heads: list[Head] = field(default_factory=list)
-    berths: dict[str, Berth] = field(default_factory=dict)  # by line
+    berths: dict[str, Berth] = field(default_factory=dict)  # by line or ring
     aspect: float = 1.0  # as in `Floorplan`
 
     def most_stages(self, register: str) -> int:
@@ -103,15 +103,21 @@ def storage_of(netlist: Netlist) -> Expanded:
     if netlist.guns > _GUNS_A_REGISTERED_READ * len(registered):
         registered = {}
     draft = _Expansion(netlist, registered, [1] * len(netlist.memories)).finish()
-    demands = [Demand(len(x.lines), x.pulses, x.words) for x in draft.loops.values()]
-    core = ROUTED_GUN_AREA * (draft.netlist.guns + _GUNS_A_HEAD * len(draft.heads))
-    plan = floorplan(demands, core, may_use_west=not netlist.has_lamps)
-    return _moored(_Expansion(netlist, registered, plan.lines).finish(), plan)
-
-
-def _moored(storage: Expanded, plan: Floorplan) -> Expanded:
-    loops = [[line.name for line in loop] for x in storage.loops.values() for loop in x.lines]
-    storage.berths, storage.aspect = dict(berths(loops, plan)), plan.aspect
+    demands = [
+        Demand(
+            len(loops.lines), loops.pulses, loops.words, loops.pulses == 1 == m.reads == m.writes
+        )
+        for m, loops in zip(netlist.memories, draft.loops.values(), strict=True)
+    ]
+    lines = REGISTER_GUNS * len(
+        draft.with_role(Role.LINE)
+    )  # which that netlist takes for registers
+    logic = ROUTED_GUN_AREA * (draft.netlist.guns - lines)
+    plan = floorplan(demands, logic, may_use_west=not netlist.has_lamps)
+    storage = _Expansion(netlist, registered, plan.lines).finish()
+    names = (line.name for x in storage.loops.values() for loop in x.lines for line in loop)
+    storage.berths = dict(zip(names, berths(plan, demands), strict=True))
+    storage.aspect = plan.aspect
     return storage
 
 
@@ -119,7 +125,7 @@ class _Expansion:
     def __init__(
         self, netlist: Netlist, registered: dict[int, RegisteredRead], lines: Sequence[int]
     ) -> None:
-        """`lines` has, for each memory, the fewest that each of its loops is to have."""
+        """`lines` is as in `Floorplan`, but a loop gets at least one for each pulse."""
         self.source, self.nodes, self.registered = netlist, [*netlist.nodes], registered
         self.storage = Expanded(netlist, len(self.nodes))
         self.follows_a_read = follows_a_read(netlist)
@@ -180,6 +186,8 @@ class _Expansion:
         self, bit: int, pulses: list[int], lines: int, answers: list[list[int]]
     ) -> list[Line]:
         """Build a loop, and add what is left of each read's pulse to that port's `answers`."""
+        if lines == SLICED:
+            return self._slice(bit, pulses[0], answers[0])
         writes, own = self.cell.writes, list[Line]()
         reads, extra = len(pulses) - len(writes), max(lines - len(pulses), 0)
         last = self._name(Role.LINE)
@@ -191,8 +199,7 @@ class _Expansion:
             if number < reads:
                 answers[number].append(self._inhibit(pulse, stream))
                 continue
-            _, data, enable = writes[number - reads]
-            keep, unset = self._for_each_bank(enable[bit]), self._for_each_bank(data[bit])
+            keep, unset = self._written(writes[number - reads], bit)
             if number < len(answers):
                 stream, answer = self._head(2, stream, pulse, keep, unset)
                 answers[number].append(answer)
@@ -203,9 +210,18 @@ class _Expansion:
         self.feeds[last] = stream
         return [*own, Line(last, len(pulses) - 1, 0)]
 
-    def _head(self, outlets: int, *inlets: int) -> list[int]:
+    def _slice(self, bit: int, pulse: int, answers: list[int]) -> list[Line]:
+        ring = self._name(Role.LINE)
+        answers += self._head(1, pulse, *self._written(self.cell.writes[0], bit), ring=ring)
+        return [Line(ring, 0, 0)]
+
+    def _written(self, port: WritePort, bit: int) -> tuple[int, int]:
+        """The streams `keep` and `unset`, for a head of this bit."""
+        return self._for_each_bank(port.enable[bit]), self._for_each_bank(port.data[bit])
+
+    def _head(self, outlets: int, *inlets: int, ring: str | None = None) -> list[int]:
         name = f"{self.cell.memory.name} (head {len(self.storage.heads)} outlet"
-        head = Head(tuple(f"{name} {n})" for n in range(outlets)), inlets)
+        head = Head(tuple(f"{name} {n})" for n in range(outlets)), inlets, ring)
         self.storage.heads.append(head)
         self.sources += head.outlets
         return [*map(self._input, head.outlets)]
@@ -231,7 +247,13 @@ class _Expansion:
         return self.enabled[pulse, keep]
 
     def _for_each_bank(self, node: int) -> int:
-        return self._shared(node) if self.bank_bits else node
+        """The node for each bank's head: shared, unless a copy takes less room than a fork."""
+        kind, operands, _ = self.nodes[node]
+        leaves = [self.nodes[operand] for operand in operands]
+        is_small = kind is Kind.INHIBIT and not any(
+            leaf.operands or leaf.port in self.source.stored for leaf in leaves
+        )
+        return self._shared(node) if self.bank_bits and not is_small else node
 
     def _shared(self, node: int) -> int:
         """The node, built only once however often it is used, unless it is a mere source."""
@@ -269,7 +291,8 @@ class _Expansion:
         dropped = {read.seen for read in self.registered.values()}
         holds = {c.register: c.hold for c in source.register_cells if c not in dropped}
         added = storage.with_role(*set(Role) - {Role.RESET, Role.READ_REGISTER})
-        holds |= dict.fromkeys(map(Register, added), self.zero)
+        rings = {head.ring for head in storage.heads}
+        holds |= {Register(name): self.zero for name in added if name not in rings}
         feeds = ((r.next, self.feeds.get(r.name, hold)) for r, hold in holds.items())
         inputs = (*source.input_ports, *self.sources, *(register.now for register in holds))
         nodes, outputs = tuple(self._renumbered(inputs)), (*source.ports, *feeds)

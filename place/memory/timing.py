@@ -21,7 +21,7 @@ from lifesynth.place.streams import Stream
 from lifesynth.place.timing import Stretch
 
 _IN_STEP = Role.OPENING, Role.CLOSING, Role.WAVE, Role.LINE  # whose slots must coincide
-_MOST_SPARE = 2  # a loop may be so many times as long as it must, to suit the tick
+_MOST_SPARE = 1.5  # a loop may be so many times as long as it must, to suit the tick
 _UNEVEN = 32  # lines are evened out until the longest is within one part in so many of its least
 
 
@@ -174,7 +174,9 @@ class MemoryTimer:
             return None
         pairs = [*zip(memories, chosen, strict=True)]
         skipped = {name: lag for pair in pairs for name, lag in _skipped(*pair)}
-        return _evened([*rules, *(x for pair in pairs for x in self._round(*pair))], plan, skipped)
+        whole = [*rules, *(x for pair in pairs for x in self._round(*pair))]
+        free = [x.name for loops in memories for loop in loops.lines if loop[1:] for x in loop]
+        return _evened(whole, plan, skipped, free)
 
     def _round(self, loops: Loops, turns: _Turns) -> Iterator[Precedence]:
         """The constraints on the lines. Those next to a pulse that has no turn yet are looser."""
@@ -234,7 +236,7 @@ def _in_order(loops: Loops) -> Iterator[Precedence]:
 
 def _turn_within(tick: int, least: int) -> int:
     """The shortest turn that divides the tick, or 0 if it would be too long."""
-    turns = range(least, min(_MOST_SPARE * least, tick) + 1, SLOT)
+    turns = range(least, min(int(_MOST_SPARE * least), tick) + 1, SLOT)
     return next((turn for turn in turns if tick % turn == 0), 0)
 
 
@@ -261,17 +263,19 @@ def _skipped(loops: Loops, turns: _Turns) -> Iterator[tuple[str, int]]:
                 yield line.name, whole * turns.turn
 
 
-def _evened(rules: list[Precedence], plan: Schedule, skipped: Mapping[str, int]) -> Timed:
-    """Reschedule so that the longest lines, which set the pattern's width, are about least."""
+def _evened(
+    rules: list[Precedence], plan: Schedule, skipped: Mapping[str, int], free: Sequence[str]
+) -> Timed:
+    """Reschedule so that the longest `free` line, which sets the width, is about least."""
 
     def longer(plan: Schedule) -> dict[str, int]:
         times = plan.times
         return {n: (times[n] - lag - times[_inlet(n)]) // SLOT for n, lag in skipped.items()}
 
-    least, most = 0, max(longer(plan).values())
+    least, most = 0, max(map(longer(plan).__getitem__, free), default=0)
     while most - least > most // _UNEVEN:
         limit = (least + most) // 2
-        bounds = [Precedence(n, _inlet(n), -lag - SLOT * limit) for n, lag in skipped.items()]
+        bounds = [Precedence(n, _inlet(n), -skipped[n] - SLOT * limit) for n in free]
         if better := schedule([*rules, *bounds], plan.tick):
             plan, most = better, limit
         else:

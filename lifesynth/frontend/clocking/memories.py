@@ -21,11 +21,11 @@ def too_small(machine: SourceLogic) -> set[str]:
 def wrongly_timed(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
     """The memories whose timing does not let them stay whole.
 
-    A whole memory is read once in a tick, and written by the edge that ends it. Its read data must
+    A whole memory is read once in a tick, and written by an edge that ends one. Its read data must
     therefore reach no clock, and no asynchronous set or reset.
     """
     memories = list(machine.memories)
-    if not memories or plan.halves or (not plan.moves and machine.clocks()):
+    if not memories or (not plan.moves and machine.clocks()):
         return memories
     try:
         read_order(machine.logic, [port for each in memories for port in each.reads])
@@ -44,9 +44,14 @@ def wrongly_timed(machine: SourceLogic, plan: ClockPlan) -> list[SourceMemory]:
     ]
 
 
-def memory_pins(settler: Settler, inputs: Mapping[str, int], plan: ClockPlan) -> Iterator[Output]:
-    """The outputs that drive the memories' pins, once the tick's inputs have settled."""
-    low, high = (settler.view(inputs, level) for level in (FALSE, TRUE))
+def memory_pins(
+    settler: Settler, inputs: Mapping[str, int], plan: ClockPlan, level: int
+) -> Iterator[Output]:
+    """The outputs that drive the memories' pins, once the tick's inputs have settled.
+
+    The clock is at `level`. In a tick of half a cycle, only the ports of the coming edge write.
+    """
+    low, high = (settler.view(inputs, each) for each in (FALSE, TRUE))
     falling = settler.machine.literal(plan.port) ^ 1 if plan.port else None
     for each in settler.machine.memories:
         pins = [(low(x), FALSE) for address in each.addresses() for x in address]
@@ -54,5 +59,6 @@ def memory_pins(settler: Settler, inputs: Mapping[str, int], plan: ClockPlan) ->
             at_edge = low if clock == falling else high
             pins += ((at_edge(x), FALSE) for x in port.address)
             pins += zip(map(at_edge, port.data), map(at_edge, unknowns), strict=True)
-            pins += ((at_edge(x), FALSE) for x in port.enable)
+            is_due = not plan.halves or (clock == falling) == (level == TRUE)
+            pins += ((at_edge(x) if is_due else FALSE, FALSE) for x in port.enable)
         yield from (Output(n, *pin) for n, pin in zip(each.memory.outputs(), pins, strict=True))

@@ -59,7 +59,7 @@ def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
     if plan.port in held:
         raise LifesynthError(f"{quote(str(plan.port))} is the clock, so it cannot be set")
     for each in wrongly_timed(live, plan):
-        cause = f"the memory {quote(each.memory.name)} needs a tick of one whole cycle"
+        cause = f"the memory {quote(each.memory.name)} needs to be written by the clock, and read once in a tick"
         raise LifesynthError(cause, each.at)
     maker = _TickMaker(live, plan, ties, holding)
     start = partial(_started, *maker.circuit(), resets, plan)
@@ -234,7 +234,7 @@ class _TickMaker:
                 settler.levels[index] = None
         view = settler.settle(inputs, clock)
         ports = [output.mapped(view) for output in self.machine.logic.outputs]
-        pins = [*memory_pins(settler, inputs, plan)]
+        pins = [*memory_pins(settler, inputs, plan, clock)]
         for level in [clock ^ 1] if plan.halves else [TRUE, FALSE] * plan.moves:
             settler.settle(inputs, level)
         pins += map(Output, (r.next for r in self.stored.values()), settler.state, settler.unknowns)

@@ -53,7 +53,7 @@ class LayoutDatabase:
         self._fabric = fabric(packed.modules_needed())
         u, v = instances["aim_u"], instances["aim_v"]
         self._aims = np.c_[u + v, u - v] / size / 2
-        self._least_height = packed.height_of_lines()
+        self._least_height = packed.height_of_stores()
         unused = np.arange(len(instances), len(self.items), dtype=np.int32)[::-1].copy()
         self._arrays = [self.items, self.owners, instances, wires, unused]
         self.db = Database(

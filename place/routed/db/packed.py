@@ -16,16 +16,16 @@ from scipy.sparse.csgraph import connected_components
 
 from lifesynth.jit.structs import Records
 from lifesynth.place.clocked.clock import STAGES
-from lifesynth.place.memory.lines import PITCH
-from lifesynth.place.routed.fabric.modules import CellType, all_modules, members
+from lifesynth.place.memory.lines import PLAY
+from lifesynth.place.routed.fabric.modules import STORES, CellType, all_modules, members
 
 PRODUCT, THROUGH = 0, 1  # a gate's outlet, and the inlet in line with it
 FORK_INLET, REGISTER_INLET = 2, 1
 
 _DELAYING = CellType.REGISTER, CellType.LINE
 _GATES = CellType.INHIBIT, CellType.INHIBIT60, CellType.MASK, CellType.SLOT_MASK
-_HEADS = CellType.WRITE_HEAD, CellType.FULL_HEAD
-_HOLLOW = 0.45  # the share of a head's room that counts, as it has its own gaps and wires in it
+# The share of a room that counts. A head has its own gaps and wires, and a store is mostly outside.
+_SOLID = {CellType.WRITE_HEAD: 0.45, CellType.FULL_HEAD: 0.45, **dict.fromkeys(STORES, 0.2)}
 
 Indices = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -61,10 +61,12 @@ class PackedNetlist(NamedTuple):
             self.instances["first_module"], [n for each in cell_types for n in members(each)]
         )
 
-    def height_of_lines(self) -> int:
-        """The cells of wall that the delay lines take, on the side that has most."""
-        berths = self.instances["berth"][self.of_type(CellType.LINE)]
-        return int(berths.max()) + PITCH if len(berths) else 0
+    def height_of_stores(self) -> int:
+        """The cells of wall that the delay lines and slices take, on the side that has most."""
+        stores = self.instances[self.of_type(*STORES)]
+        modules = np.unique(stores["first_module"]).tolist()
+        rows = {n: len({y for _, y in all_modules()[n].room}) + PLAY for n in modules}
+        return max((abs(int(x["berth"])) + rows[x["first_module"]] for x in stores), default=0)
 
     def are_in_loops(self) -> NDArray[np.bool_]:
         """Which wires are part of a memory's loop, or copies of it."""
@@ -140,7 +142,7 @@ def set_type(instances: Records, which: int | Indices, cell_type: CellType) -> N
     modules = members(cell_type)
     instances["first_module"][which], instances["modules"][which] = modules.start, len(modules)
     room = len(all_modules()[modules.start].room)
-    instances["area"][which] = room * (_HOLLOW if cell_type in _HEADS else 1)
+    instances["area"][which] = room * _SOLID.get(cell_type, 1)
     instances["is_gate"][which] = cell_type in _GATES
     instances["is_fork"][which] = cell_type is CellType.FORK
     instances["is_register"][which] = cell_type in _DELAYING

@@ -10,6 +10,7 @@ from lifesynth.core.netlist import Kind, Netlist
 from lifesynth.core.pattern import PanelPort
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.displays.pads import Pad
+from lifesynth.place.memory.slices import slice_for
 from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.routed.db.packed import (
     FORK_INLET,
@@ -21,7 +22,7 @@ from lifesynth.place.routed.db.packed import (
     set_type,
 )
 from lifesynth.place.routed.db.records import NONE, Instance, Wire
-from lifesynth.place.routed.fabric.modules import CellType
+from lifesynth.place.routed.fabric.modules import SLICES, STORES, CellType
 from lifesynth.place.routed.fabric.tables import WALLS
 
 _KEEP_INLET = 4  # of a full head, within which its lane crosses others
@@ -60,7 +61,9 @@ def pack(
     ).tolist():
         wires["is_p30"][packed.chain(wire)] = True
     is_keep = packed.of_type(CellType.FULL_HEAD)[wires["sink"]] & (wires["inlet"] == _KEEP_INLET)
-    takes_p60 = packed.of_type(CellType.FORK, CellType.PAD)[wires["sink"]] | is_keep
+    takes_p60 = (
+        packed.of_type(CellType.FORK, CellType.PAD, *SLICES.values())[wires["sink"]] | is_keep
+    )
     for wire in np.flatnonzero(takes_p60 & wires["is_p30"]).tolist():
         packed.make_p60(wire)
     packed.classify()
@@ -76,9 +79,9 @@ def _moor_pads(packed: PackedNetlist, pads: Mapping[PanelPort, Pad]) -> None:
 
 
 def _mark_memories(packed: PackedNetlist, storage: Expanded) -> None:
-    """Give the lines their berths, and the read latches the time that their bursts take."""
+    """Give lines and slices their berths, and the read latches the time that their bursts take."""
     latches = set(storage.with_role(Role.READ_LATCH))
-    for number in np.flatnonzero(packed.instances["is_register"]).tolist():
+    for number in np.flatnonzero(packed.of_type(CellType.REGISTER, *STORES)).tolist():
         own, name = packed.instances[number], packed.names[number]
         if berth := storage.berths.get(name):
             own["wall"], own["berth"] = 1 << berth.wall, 2 * berth.along
@@ -136,8 +139,11 @@ class _Packer:
 
     def _add_heads_and_resets(self) -> None:
         storage, ports = self._storage, {x: port for port, x in enumerate(self._netlist.inputs)}
-        for outlets, inlets in storage.heads:
-            head = self._add(CellType.FULL_HEAD if outlets[1:] else CellType.WRITE_HEAD)
+        for outlets, inlets, ring in storage.heads:
+            if ring:
+                head = self._add(SLICES[slice_for(storage.helpers[ring].words)], ring)
+            else:
+                head = self._add(CellType.FULL_HEAD if outlets[1:] else CellType.WRITE_HEAD)
             self._drivers |= {ports[name]: _Terminal(head, n) for n, name in enumerate(outlets)}
             for port, node in enumerate(inlets, len(outlets)):
                 self._uses[node].append(_Terminal(head, port))

@@ -22,7 +22,7 @@ from lifesynth.parts.collisions import VANISHING, hitters, nearest, zone
 from lifesynth.parts.render import firing, inlet, outlets, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
 from lifesynth.place.clocked import clock, inputs
-from lifesynth.place.memory import heads, lines
+from lifesynth.place.memory import heads, lines, slices
 from lifesynth.place.routed.fabric.poses import ORIGIN, PERIOD
 
 Room = frozenset[Cell]
@@ -58,12 +58,16 @@ class CellType(Enum):
     WRITE_HEAD = auto()  # the loop; the loop, the pulse, unset
     FULL_HEAD = auto()  # the loop, what is left of the read; the loop, the pulse, keep, unset
     LINE = auto()  # the start of a delay line, which must stand at a wall and face out
+    SHALLOW_SLICE = auto()  # likewise its edge: the answer; the pulse, keep, unset
+    DEEP_SLICE = auto()
     CLOCK = auto()  # by its stages; these cannot stand for one another
     PAD = auto()  # where a signal leaves by a wall, bearing left. Any design may have these
     INPUT_PAD = auto()  # where one enters, along such a lane
 
 
 PADS = CellType.PAD, CellType.INPUT_PAD
+SLICES = {slices.SHALLOW: CellType.SHALLOW_SLICE, slices.DEEP: CellType.DEEP_SLICE}
+STORES = CellType.LINE, *SLICES.values()  # these hold the memories' gliders, beyond a wall
 
 
 class Module(NamedTuple):
@@ -125,6 +129,14 @@ def _line() -> Module:
     """Its room keeps the band clear as far as the wall, and its neighbours' bands apart."""
     room = frozenset(product(LINE_COLUMNS, range(lines.TOP, lines.BOTTOM + 1)))
     return Module(tuple(lines.line()), room, (lines.OUTLET, lines.INLET))
+
+
+def _slice(design: slices.SliceDesign) -> Module:
+    """Its room is only its western edge, as wide as a line's, and its origin is on that edge."""
+    move = Transform(dx=-design.west, dy=-(design.rows[0] + design.rows[-1]) // 2)
+    room = product(range(design.west, design.west + len(LINE_COLUMNS)), design.rows)
+    parts = (placed.moved(move) for placed in (*design.fixed_parts, *design.ring()))
+    return Module(tuple(parts), move.cells(room), tuple(map(move.glider, design.ports)))
 
 
 def _pad() -> Module:
@@ -260,6 +272,7 @@ def cell_types() -> dict[CellType, tuple[Module, ...]]:
         CellType.WRITE_HEAD: (_head(heads.WRITING),),
         CellType.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
         CellType.LINE: (_line(),),
+        **{cell_type: (_slice(design),) for design, cell_type in SLICES.items()},
         CellType.PAD: (_pad(),),
         CellType.INPUT_PAD: (_input_pad(),),
     }

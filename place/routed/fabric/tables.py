@@ -14,6 +14,7 @@ from lifesynth.place.routed.fabric.modules import (
     P30_REFLECTORS,
     PADS,
     REFLECTORS,
+    STORES,
     CellType,
     Room,
     all_modules,
@@ -91,7 +92,7 @@ def fabric(count: int | None = None) -> Fabric:
     footprints = np.concatenate(
         [_footprints(module.room) for module in modules], dtype=Footprint.dtype
     )
-    for cell_type in CellType.LINE, *PADS:
+    for cell_type in *STORES, *PADS:
         for n in (n for n in members(cell_type) if n < len(modules)):
             footprints["faces"][8 * n : 8 * n + 8] = [
                 _faces(cell_type, m) for m, _ in _orientations()

@@ -13,10 +13,11 @@ from scipy.fft import dctn, idctn
 from scipy.ndimage import map_coordinates
 
 from lifesynth.place.routed.db.packed import Indices, Reals
-from lifesynth.place.routed.place.density import corner_room, grid_of, spread_points
+from lifesynth.place.routed.place.density import corner_room, grid_of, spread_blocks
 from lifesynth.place.routed.place.fork_trees import NetPins
 
 _INSTANCES_A_TILE = 1.5
+_WIDE = 2.5  # tiles; a larger instance is no point
 _FIRST_REPULSION = 0.01  # over the nets' pull
 _GROWTH, _MANY = (
     (1.03, 1.015),
@@ -46,6 +47,7 @@ def unfolded(
     taken = room - corner_room(grid, shares)
     tiles = (room - taken).sum()
     charges, places, speeds = areas * tiles / areas.sum(), start * grid, np.zeros_like(start)
+    radii = np.sqrt(charges) / 3 * (charges > _WIDE)
     degrees, firsts = np.bincount(nets.net), np.flatnonzero(np.diff(nets.net, prepend=-1))
     grips = np.bincount(nets.instance, (2 * weights / degrees)[nets.net], len(areas))
     waves = (2 - 2 * np.cos(np.linspace(0, np.pi, n + 1)).round(9) for n in grid)
@@ -53,7 +55,7 @@ def unfolded(
     stiffness[0, 0] = np.inf
     growth, least, stalled = _GROWTH[count > _MANY], 1.0, 0
     for _ in range(_MOST_STEPS):
-        loads = spread_points(grid, places, charges) + taken
+        loads = spread_blocks(grid, places, charges, radii) + taken
         overflow = np.maximum(loads - room, 0).sum() / tiles
         least, stalled = min(least, overflow), (stalled + 1) * (0.5 > overflow >= least)
         if overflow < _SPREAD or stalled > _STALLED:

@@ -20,7 +20,7 @@ class Walls:
         self.moored = np.flatnonzero(instances["wall"])
         walls = np.log2(instances["wall"][self.moored]).astype(np.int64)
         self._outwards, self._along = np.array(WALLS)[walls], instances["berth"][self.moored] / 2
-        is_pad, lines = packed.of_type(*PADS)[self.moored], packed.height_of_lines()
+        is_pad, lines = packed.of_type(*PADS)[self.moored], packed.height_of_stores()
         pads = 2 * (np.abs(self._along[is_pad]).max() + _CORNER) if is_pad.any() else 0
         self._least = pads, max(pads, lines)
         # The axes along which instances should keep near the pads' walls.

@@ -1,5 +1,7 @@
 """Maps of the layout by the corners of its tiles. Places and lengths are in tiles."""
 
+from itertools import product
+
 import numpy as np
 
 from lifesynth.place.routed.db.packed import Indices, Reals
@@ -18,6 +20,16 @@ def spread_points(tiles: Indices, places: Reals, loads: Reals) -> Reals:
     count = (tiles + 1).prod()
     total = sum(np.bincount(i * size + j + n, loads * part, count) for n, part in shares)
     return np.reshape(total, tiles + 1)
+
+
+def spread_blocks(tiles: Indices, places: Reals, loads: Reals, radii: Reals) -> Reals:
+    """Each load at its place or, if it has a radius, in nine equal parts so far apart."""
+    wide = radii > 0
+    parts = places[wide, None] + radii[wide, None, None] * np.array(
+        [*product((-1, 0, 1), repeat=2)]
+    )
+    places = np.r_[places[~wide], parts.reshape(-1, 2)]
+    return spread_points(tiles, places, np.r_[loads[~wide], np.repeat(loads[wide] / 9, 9)])
 
 
 def spread_lines(tiles: Indices, starts: Reals, ways: Reals, loads: Reals) -> Reals:

@@ -22,6 +22,7 @@ class Point(Struct):
     x: float
     y: float
     load: float
+    radius: float  # if it has one, its load is in nine parts, so far apart
     is_rider: bool  # it is part of a small tree that only guns feed, and goes with its host
 
 
@@ -73,16 +74,29 @@ def _wires_price(plane: Plane, instance: int) -> float:
 
 
 @inner
-def _load(plane: Plane, point: Point, sign: int) -> float:
-    """Add a load to the four corners round it, or take it off. Gives the change in cost."""
-    i, j, change = int(point.x), int(point.y), 0.0
+def _load_at(plane: Plane, x: float, y: float, load: float) -> float:
+    """Add a load to the four corners round a place. Gives the change in cost."""
+    i, j, change = int(x), int(y), 0.0
     for di in range(2):
         for dj in range(2):
-            share = sign * point.load * (1 - abs(point.x - i - di)) * (1 - abs(point.y - j - dj))
+            share = load * (1 - abs(x - i - di)) * (1 - abs(y - j - dj))
             at = (i + di) * (plane.rows + 1) + j + dj
             before = plane.loads[at]
             plane.loads[at] = before + share
             change += plane.stiffness[at] * share * (2 * before + share)
+    return change
+
+
+@inner
+def _load(plane: Plane, point: Point, sign: int) -> float:
+    """Add an instance's load, or take it off. Gives the change in cost."""
+    if not point.radius:
+        return _load_at(plane, point.x, point.y, sign * point.load)
+    change = 0.0
+    for part in range(9):
+        x = min(max(point.x + (part // 3 - 1) * point.radius, 0.0), plane.columns - 0.001)
+        y = min(max(point.y + (part % 3 - 1) * point.radius, 0.0), plane.rows - 0.001)
+        change += _load_at(plane, x, y, sign * point.load / 9)
     return change
 
 

@@ -16,7 +16,7 @@ from lifesynth.place.routed.db.layout import Size
 from lifesynth.place.routed.db.packed import Indices, PackedNetlist, Reals
 from lifesynth.place.routed.place.analytic import unfolded
 from lifesynth.place.routed.place.berths import Walls
-from lifesynth.place.routed.place.density import corner_room, grid_of, spread_lines, spread_points
+from lifesynth.place.routed.place.density import corner_room, grid_of, spread_blocks, spread_lines
 from lifesynth.place.routed.place.fork_trees import nets_of, rebuild_trees
 from lifesynth.place.routed.place.refinement import Plane, Point, Spring, shake
 from lifesynth.place.routed.place.start import embedded
@@ -30,6 +30,7 @@ _TAKEN = 0.3  # the share of steps that should succeed; their reach is adjusted 
 _MARGIN = 25  # cells inside the walls in which no instance's middle lies
 _KNOT = 0.1  # the share of the side into which the start is drawn together
 _RIDER_AREA = 1200.0  # a private tree up to this size moves as one point
+_BLOCK_AREA = 25_000.0  # anything larger, such as a memory's head, is no point
 _DISTRICT = 1.5  # tiles over which crowding is averaged
 _TRANSIT, _P30_TRANSIT = 70.0, 35.0  # stations for a wire's turns and the instance at its end
 _BRANCHING = 0.35  # a net's tree is longer than its box, by this power of its pins
@@ -153,7 +154,8 @@ class _Spreader:
         self.size = self.walls.size(area)
         tile_area = self._tile**2
         points["load"] = self.areas / tile_area
-        loads = traffic / tile_area + spread_points(tiles, places, points["load"])
+        points["radius"] = np.sqrt(points["load"]) / 3 * (self.areas > _BLOCK_AREA)
+        loads = traffic / tile_area + spread_blocks(tiles, places, points["load"], points["radius"])
         loads += room - corner_room(tiles, self.walls.shares(area))
         self.pressure += _PRESSURE_RISE * (gaussian_filter(loads / room, _DISTRICT) - 1)
         if area + 1 < self.size.prod():  # the berths have made the layout larger than it need be

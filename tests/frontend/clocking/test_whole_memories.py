@@ -54,11 +54,11 @@ def test_a_port_between_two_keeps_them_apart(verilog):
         (ROM + "always @(posedge clk) q <= m[{a, b}];", True),
         (ROM + "always @* q = m[{a, b}];", False),
         ("reg [3:0] m [0:3];" + WRITE + "always @* q = m[b];", False),
-        (RAM + WRITE + "always @(negedge clk) q <= m[b];", False),
+        (RAM + WRITE + "always @(negedge clk) q <= m[b];", True),
         (RAM + WRITE + "wire c = m[0][0]; always @(posedge clk, posedge c) q <= c ? 0 : d;", False),
     ],
 )
-def test_only_a_large_memory_on_the_plain_tick_is_whole(verilog, body, whole):
+def test_only_a_large_memory_that_is_read_once_in_a_tick_is_whole(verilog, body, whole):
     assert bool(verilog(body).memories) == whole
 
 
