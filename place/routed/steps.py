@@ -24,7 +24,7 @@ from lifesynth.place.routed.place.spreading import spread_out
 from lifesynth.place.routed.route.reference import reroute_by_networkx
 from lifesynth.place.routed.route.threads import Crew
 from lifesynth.place.routed.timing import TimingAnalyser
-from lifesynth.place.routed.tuning import tuning_for
+from lifesynth.place.routed.tuning import for_shape, tuning_for
 
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the tick
 _TICK_MARGIN = 1.25  # over that idea; a clock's longest ticks are far apart
@@ -98,7 +98,9 @@ class Build:
     def negotiation(self) -> Negotiation:
         request, layout = self._request, LayoutDatabase(self._packed, self._plan.size)
         crew = Crew(layout, self._tuning.moves, request.threads, request.seed, self._pool)
-        return Negotiation(layout, crew, self._timing, self._tuning.schedule, request.seed)
+        aspect = max(layout.size) / min(layout.size)
+        schedule = for_shape(self._tuning.schedule, request.effort, len(layout.owners), aspect)
+        return Negotiation(layout, crew, self._timing, schedule, request.seed)
 
     def route(self) -> list[Placed]:
         """Place and route in detail. Gives all the parts, with blank clocks."""

@@ -99,6 +99,7 @@ _TIMING = {
 }
 _SMALL, _LARGE = 700, 3000  # owners
 _ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond a large design's
+_STRIP, _STRIP_GIVE = 2.0, 1.5  # the least aspect of a strip, and its most `give`
 _QUICK_ROOM = 1.35  # for effort 0
 
 
@@ -164,6 +165,13 @@ def _schedule_for(effort: int, smallness: float, has_berths: bool) -> ScheduleTu
         compaction=usual.compaction * effort * smallness * math.sqrt(smallness) * care * care,
         jammed=round(usual.jammed * care * care),
     )
+
+
+def for_shape(schedule: ScheduleTuning, effort: int, owners: int, aspect: float) -> ScheduleTuning:
+    """The walls of a long strip are as near its middle as those of a smaller design's square."""
+    smallness = min(_SMALL * aspect / max(owners, 1), 1)
+    give = _STRIP_GIVE * smallness * min(effort, 1) * (aspect > _STRIP)
+    return replace(schedule, give=max(schedule.give, give))
 
 
 def between(ends: tuple[float, float], stage: float) -> float:

@@ -83,10 +83,10 @@ class LayoutDatabase:
     def _bins_to_a_corner(self) -> int:
         return sum(self.size) // 2 >> BIN_BITS
 
-    def grow(self, cells: int) -> None:
+    def grow(self, wider: int, higher: int) -> None:
         """Move the walls apart or, as far as the lines allow, together. The aims move with them."""
         db, instances = self.db, self.packed.instances
-        db.width, db.height = db.width + cells, max(db.height + cells, self._least_height)
+        db.width, db.height = db.width + wider, max(db.height + higher, self._least_height)
         x, y = (self._aims * self.size).T
         instances["aim_u"], instances["aim_v"], self.owners["is_suspect"] = x + y, x - y, True
         if 2 * (self._bins_to_a_corner + _SPARE_BINS // 2) > db.bins_across:

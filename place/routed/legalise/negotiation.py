@@ -74,7 +74,8 @@ class Negotiation:
                     due = between(tuning.trouble, self.stage) * len(layout.owners)
                     excess = (layout.troubled - due) / (layout.troubled + due)
                     excess = excess if tuning.may_grow else min(excess, 0)
-                    layout.grow(round(min(layout.size) * excess * tuning.give / tuning.rounds))
+                    step = min(layout.size) * excess * tuning.give / tuning.rounds
+                    self.shifter.move_walls(round(step))
                 advance(1)
         self.crew.survey()
 
@@ -122,7 +123,8 @@ class Negotiation:
             while crew.tried < end and stalled < tuning.jammed:
                 before = crew.tried
                 if not layout.troubled:
-                    layout.grow(-max(_LEAST_SHRINKING, min(layout.size) // 200))
+                    step = max(_LEAST_SHRINKING, min(layout.size) // 200)
+                    self.shifter.move_walls(-step, at_once=True)
                     crew.survey()
                 self._late_round()
                 stalled += 1

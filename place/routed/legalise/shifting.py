@@ -26,7 +26,8 @@ from lifesynth.place.routed.db.records import LANE, NONE, Database, Item
 from lifesynth.place.routed.fabric.poses import PERIOD
 
 GAP = PERIOD // 2
-_RIGID = 1e9
+_RIGID, _MOORED = 1e9, 1e6
+_EAST, _SOUTH, _NORTH = 1, 4, 8  # the walls' bits
 _SPLIT_WIDTH = 200  # stations on each side of a split in which the force builds up
 
 
@@ -53,10 +54,11 @@ class Edge(Struct):
 class Shift(Struct):
     along_v: bool
     step: int
-    split: int  # a station along that axis
-    force: (
-        float  # what a module gains by moving if it is well beyond that, and loses if well before
-    )
+    # A forced shift moves what is beyond a line: the sum of these times u and v is `split` on it.
+    per_u: int
+    per_v: int
+    split: int
+    force: float  # what a module gains by moving if it is well beyond, and loses if well before
     items: Rows[Int32]  # all that are in use
     count: int
     rakes: Rows[Rake]
@@ -123,10 +125,16 @@ def _price_item(reader: Reader, shift: Shift, number: int) -> None:
     shift.ghost = item
     _translate(ghost, du, dv, True, True)
     if item.footprint != LANE:
-        past = ((item.pose.v if shift.along_v else item.pose.u) - shift.split) / _SPLIT_WIDTH
-        gain = shift.force * min(max(past, -1.0), 1.0)
+        past = (shift.per_u * item.pose.u + shift.per_v * item.pose.v - shift.split) / _SPLIT_WIDTH
+        gain, wall = shift.force * min(max(past, -1.0), 1.0), db.footprints[item.footprint].faces
         if not shift.force:
             gain = (outside(db, item) - outside(db, ghost)) * db.penalty
+        elif wall:  # it keeps to its berth, which moves if its wall is on the far side
+            gain = (
+                _MOORED
+                if wall == _EAST or wall == (_NORTH if shift.along_v else _SOUTH)
+                else -_MOORED
+            )
         rakes[own.fore].excess += gain
     elif own.rear != own.fore:
         price = abs(shift.step) * db.owners[item.owner].weight

@@ -1,14 +1,16 @@
-"""Makes the shifts: in turn along each axis, or forced, to open a gap in a crowded layout."""
+"""Makes the shifts: in turn along each axis, or forced, to move the walls by a whole gap."""
 
 import numpy as np
 
 from lifesynth.place.routed.db.index import Reader
 from lifesynth.place.routed.db.layout import LayoutDatabase
+from lifesynth.place.routed.fabric.modules import STORES
 from lifesynth.place.routed.legalise.shifting import GAP, Edge, Rake, Shift, make_shift
 from lifesynth.place.routed.route.threads import Crew
 
 _STEPS = 30, 12, 60, 30, 4, 60  # even; each is tried all four ways, in turn
 _EDGES_AN_ITEM = 4
+_GENTLE = 0.05  # the force that narrows, over the penalty: it must give way to any conflict
 
 
 class Shifter:
@@ -23,32 +25,61 @@ class Shifter:
             most_edges=_EDGES_AN_ITEM * count,
         )
         self.count = 0  # of the shifts in turn
+        self._has_stores = bool(layout.packed.of_type(*STORES).any())
+        self._owed = 0  # the cells by which the width has yet to shrink
 
     def shift_in_turn(self) -> None:
         size, way = divmod(self.count % (4 * len(_STEPS)), 4)
         self.count += 1
         self.shift(bool(way & 1), _STEPS[size] * (1 - (way & 2)))
 
-    def shift(self, along_v: bool, step: int, split: int = 0, force: float = 0) -> None:
+    def shift(self, along_v: bool, step: int, force: float = 0) -> None:
         shift = self._shift
-        shift.along_v, shift.step, shift.split, shift.force = along_v, step, split, force
+        shift.along_v, shift.step, shift.force = along_v, step, force
         if make_shift(self._reader, shift):
             self._layout.owners["is_suspect"] = True
             self._crew.survey()
 
+    def move_walls(self, cells: int, at_once: bool = False) -> None:
+        """Move them apart or together. With `at_once`, what stands at them moves now if at all.
+
+        A slice or a line can seldom be moved alone. So their walls move only by whole gaps, with
+        all that stands there.
+        """
+        self._layout.grow(0 if self._has_stores else cells, cells)
+        self._owed = GAP if at_once else self._owed - cells
+        if self._has_stores and self._owed >= GAP:
+            self._owed -= GAP
+            self._narrow()
+
+    def _narrow(self) -> None:
+        """Draw the east wall in by a gap. The seam runs north to south, where it costs least."""
+        layout, shift = self._layout, self._shift
+        self._crew.survey()
+        shift.per_u, shift.per_v = 1, 1
+        shift.split = layout.db.width * (self.count * 7 % 13 - 6) // 8
+        for along_v in False, True:
+            self.shift(along_v, -GAP, _GENTLE * layout.db.penalty)
+        layout.grow(-GAP, 0)
+        self._recentre(-1)
+
     def widen(self, gaps: int) -> None:
         """Open so many gaps along each axis, where the conflicts are. The walls give way."""
-        layout, poses = self._layout, self._layout.items["pose"]
+        layout, shift = self._layout, self._shift
         troubled = layout.middles()[layout.owners["conflicts"] > 0]
-        spots = poses[troubled if len(troubled) else layout.middles()]
+        spots = layout.items["pose"][troubled if len(troubled) else layout.middles()]
         for share in (np.arange(gaps)[::-1] + 0.5) / gaps:
-            layout.grow(GAP)
+            layout.grow(GAP, GAP)
             self._crew.survey()
             for axis in "uv":
-                self.shift(
-                    axis == "v", GAP, int(np.quantile(spots[axis], share)), layout.db.penalty
-                )
-        for axis in "uv":  # back to the middle; this keeps every lane on its street
-            poses[axis] -= gaps * GAP // 2
-        layout.empty_bins()
+                shift.per_u, shift.per_v = axis == "u", axis == "v"
+                shift.split = int(np.quantile(spots[axis], share))
+                self.shift(axis == "v", GAP, layout.db.penalty)
+        self._recentre(gaps)
+
+    def _recentre(self, gaps: int) -> None:
+        """Move all back to the middle after so many gaps. This keeps every lane on its street."""
+        for axis in "uv":
+            self._layout.items["pose"][axis] -= gaps * GAP // 2
+        self._layout.empty_bins()
         self._crew.survey()

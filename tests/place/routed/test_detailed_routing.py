@@ -171,7 +171,7 @@ def test_widening_keeps_every_stream_in_phase():
 def test_shifts_alone_clear_conflicts_and_keep_every_route_whole():
     layout, negotiation = begun(4, gates=25)
     layout.db.penalty = 1000
-    layout.grow(100)
+    layout.grow(100, 100)
     negotiation.crew.survey()
     before = layout.owners["conflicts"].sum()
     for step, along_v in itertools.product((30, -30, 12, -12, 60, -4), (False, True)):
