@@ -11,6 +11,7 @@ from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind
 # Area, in cells.
 PACKED_GUN_AREA = 800  # the least that a gun takes in a packed tree
 ROUTED_GUN_AREA = 5_500  # with its share of the wires
+_SHORT_WIRED_GUNS, _WIRE_GROWTH = 2_000, 0.45  # beyond so many, that grows by this power of them
 LINE_SLOT_AREA = 313  # of a delay line
 _PORT_AREA, _PORT_BIT_AREA = 600_000, 150_000  # for making a port's pulse, and for each of its bits
 _FLIP_FLOP_AREA, _TABLE_BIT_AREA = 90_000, 3_000
@@ -48,6 +49,11 @@ def node_delay(kind: Kind, uses: int) -> float:
         case Kind.SHARE:
             return share_delay(uses)
     assert_never(kind)
+
+
+def routed_area(guns: int) -> float:
+    """The area of a routed design. In a large one, wires take an ever greater share."""
+    return float(ROUTED_GUN_AREA * guns * max(guns / _SHORT_WIRED_GUNS, 1) ** _WIRE_GROWTH)
 
 
 def bank_bits(address_bits: int) -> int:

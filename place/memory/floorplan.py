@@ -64,6 +64,16 @@ class Floorplan(NamedTuple):
     aspect: float  # the least height of the core, over its width
 
 
+class Core(NamedTuple):
+    """What the router is told of the rectangle within the walls."""
+
+    aspect: float  # as in `Floorplan`
+    area: float  # as expected
+
+
+SQUARE = Core(1.0, 0)
+
+
 class Berth(NamedTuple):
     wall: int
     along: float  # cells from the wall's middle

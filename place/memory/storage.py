@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from lifesynth.core.cells import MemoryCell, PinSignals, Register, WritePort
 from lifesynth.core.netlist import REGISTER_GUNS, Kind, Netlist, Node
-from lifesynth.parts.costs import ROUTED_GUN_AREA, bank_bits
+from lifesynth.parts.costs import bank_bits, routed_area
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
-from lifesynth.place.memory.floorplan import SLICED, Berth, Demand, berths, floorplan
+from lifesynth.place.memory.floorplan import SLICED, SQUARE, Berth, Core, Demand, berths, floorplan
 from lifesynth.place.memory.reading import RegisteredRead, follows_a_read, registered_reads
 
 _FEWEST_ADDRESS_BITS = 2
@@ -84,7 +84,7 @@ class Expanded:
     loops: dict[str, Loops] = field(default_factory=dict)  # by memory
     heads: list[Head] = field(default_factory=list)
     berths: dict[str, Berth] = field(default_factory=dict)  # by line or ring
-    aspect: float = 1.0  # as in `Floorplan`
+    core: Core = SQUARE
 
     def most_stages(self, register: str) -> int:
         """The most divider stages that this register's clock can need."""
@@ -109,15 +109,13 @@ def storage_of(netlist: Netlist) -> Expanded:
         )
         for m, loops in zip(netlist.memories, draft.loops.values(), strict=True)
     ]
-    lines = REGISTER_GUNS * len(
-        draft.with_role(Role.LINE)
-    )  # which that netlist takes for registers
-    logic = ROUTED_GUN_AREA * (draft.netlist.guns - lines)
+    lines = REGISTER_GUNS * len(draft.with_role(Role.LINE))  # which count as registers
+    logic = routed_area(draft.netlist.guns - lines)
     plan = floorplan(demands, logic, may_use_west=not netlist.has_lamps)
     storage = _Expansion(netlist, registered, plan.lines).finish()
     names = (line.name for x in storage.loops.values() for loop in x.lines for line in loop)
     storage.berths = dict(zip(names, berths(plan, demands), strict=True))
-    storage.aspect = plan.aspect
+    storage.core = Core(plan.aspect, logic)
     return storage
 
 

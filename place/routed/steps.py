@@ -72,7 +72,7 @@ class Build:
         )
         self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing)
         self._plan = spread_out(
-            packed, self._timing, self._tuning.spread, request.seed, request.start, storage.aspect
+            packed, self._timing, self._tuning.spread, request.seed, request.start, storage.core
         )
         words = max((helper.words for helper in storage.helpers.values()), default=0)
         self._bursts = _BURSTS_A_TICK * SLOT * words

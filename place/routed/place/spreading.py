@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from lifesynth import progress
+from lifesynth.place.memory.floorplan import SQUARE, Core
 from lifesynth.place.routed.db.layout import Size
 from lifesynth.place.routed.db.packed import Indices, PackedNetlist, Reals
 from lifesynth.place.routed.place.analytic import unfolded
@@ -47,10 +48,10 @@ def spread_out(
     tuning: SpreadTuning,
     seed: int,
     start: str,
-    aspect: float = 1.0,
+    core: Core = SQUARE,
 ) -> GlobalPlacement:
     """Set each instance's aim, and settle the trees of forks and the order of gates."""
-    spreader, reach = _Spreader(packed, timing, tuning, seed, aspect), 2.0  # in tiles
+    spreader, reach = _Spreader(packed, timing, tuning, seed, core), 2.0  # in tiles
     with progress.task("Placing", tuning.steps) as advance:
         spreader.start(start)
         for n in range(tuning.steps):
@@ -67,7 +68,7 @@ class _Spreader:
         timing: TimingAnalyser,
         tuning: SpreadTuning,
         seed: int,
-        aspect: float,
+        core: Core,
     ) -> None:
         self.packed, self.timing, self.tuning, self.seed = packed, timing, tuning, seed
         instances, wires, _ = packed
@@ -76,7 +77,7 @@ class _Spreader:
         self.springs["base"] += LOOP_WEIGHT * packed.are_in_loops()
         turning = np.bincount(wires["sink"], ~wires["is_p30"], len(instances))
         areas = instances["area"] / tuning.fill + tuning.wire_room * turning
-        self.walls = Walls(packed, aspect)
+        self.walls = Walls(packed, core.aspect)
         is_small = instances["is_private"] & (instances["tree_area"] < _RIDER_AREA)
         rides = (
             is_small[wires["source"]]
@@ -85,8 +86,9 @@ class _Spreader:
         )
         self.points["is_rider"][wires["source"][rides]] = True
         self.areas = np.bincount(self._hosts(), areas, len(instances))
-        self.size, self.latency = self.walls.size(areas.sum()), 0.0
-        self.tiles = grid_of(self.size, _TILE)
+        area = max(areas.sum(), core.area)  # the tiles keep the shape that this gives
+        self.size, self.latency = self.walls.size(area), 0.0
+        self.tiles = grid_of(self.size, _TILE * math.sqrt(area / areas.sum()))
         self.pressure = np.zeros(self.tiles + 1)
 
     @property
