@@ -10,7 +10,7 @@ STAGES := synth place simulate verify
 CODE := .ci lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
-	--exclude computer --exclude memory --exclude wall_clock.v --exclude decimal_adder.v
+	--exclude computer --exclude ram.v --exclude wall_clock.v --exclude decimal_adder.v
 # These stand apart because `call` would split them at their commas.
 SUM_DIGITS := tens,units
 CLOCK_DIGITS := hour_tens,hour_units,minute_tens,minute_units

@@ -38,11 +38,17 @@ class RandomMemory:
     reads: list[tuple[str, str]]  # the kind, and the address
     writes: list[tuple[list[range], str]]  # the lanes, and the address
     edge: str
+    feedback: bool = False  # a write takes its data's XOR with the word at the address `a0`
+    chained: bool = False  # the first read's address is XORed with that word
+
+    @property
+    def _has_a0(self) -> bool:
+        return self.feedback or self.chained
 
     @property
     def inputs(self) -> dict[str, int]:
         """With their widths."""
-        named = [address for _, address in (*self.reads, *self.writes)]
+        named = [address for _, address in (*self.reads, *self.writes)] + ["a0"] * self._has_a0
         inputs = dict.fromkeys(named, self.rows[-1].bit_length())
         inputs |= {f"r{n}": 1 for n, (kind, _) in enumerate(self.reads) if kind == "enabled"}
         for n, (lanes, _) in enumerate(self.writes):
@@ -55,12 +61,15 @@ class RandomMemory:
         body = [f"reg {word} words [{self.rows[0]}:{self.rows[-1]}];"]
         body += [f"initial words[{row}] = {self.width}'d{x};" for row, x in self.initial.items()]
         for n, (kind, address) in enumerate(self.reads):
+            if self.chained and n == 0:
+                body.append(f"wire [{self.inputs[address] - 1}:0] far = {address} ^ words[a0];")
+            size, address = self.inputs[address], "far" if self.chained and n == 0 else address
             ports.append(f"output {word} q{n}")
             always = f"always @({self.edge} clk)"
             if kind == "asynchronous":
                 body.append(f"assign q{n} = words[{address}];")
             elif kind == "write first":
-                body.append(f"reg [{self.inputs[address] - 1}:0] at{n} = {self.rows[0]};")
+                body.append(f"reg [{size - 1}:0] at{n} = {self.rows[0]};")
                 body += f"{always} at{n} <= {address};", f"assign q{n} = words[at{n}];"
             else:
                 when = f"if (r{n}) " * (kind == "enabled")
@@ -70,7 +79,8 @@ class RandomMemory:
         for n, (lanes, address) in enumerate(self.writes):
             for index, lane in enumerate(lanes):
                 part = f"[{lane[-1]}:{lane[0]}]"
-                body.append(f"  if (w{n}[{index}]) words[{address}]{part} <= d{n}{part};")
+                data = f"d{n}{part}" + f" ^ words[a0]{part}" * self.feedback
+                body.append(f"  if (w{n}[{index}]) words[{address}]{part} <= {data};")
         lines = [f"module memory(input clk, {', '.join(ports)});", *body, "end"]
         return "\n  ".join(lines) + "\nendmodule\n"
 
@@ -90,34 +100,42 @@ class RandomMemory:
         """The words shown in each tick. None is one that was read out of range."""
         words = {row: self.initial.get(row, 0) for row in self.rows}
         held: list[int | None] = [0] * len(self.reads)
-        last = dict.fromkeys(self.inputs, self.rows[0])
+        last = [self.rows[0]] * len(self.reads)
         for given in stimulus:
-            shown = list(held)
-            for n, (kind, address) in enumerate(self.reads):
+            shown, rows = list(held), [given[address] for _, address in self.reads]
+            fed = words[given["a0"]] if self._has_a0 else 0
+            rows[0] ^= fed % len(self.rows) * self.chained
+            for n, (kind, _) in enumerate(self.reads):
                 if kind in ("asynchronous", "write first"):
-                    shown[n] = words.get((last if kind == "write first" else given)[address])
+                    shown[n] = words.get((last if kind == "write first" else rows)[n])
                 elif given.get(f"r{n}", 1):
-                    held[n] = words.get(given[address])
+                    held[n] = words.get(rows[n])
             yield shown
             for n, (lanes, address) in enumerate(self.writes):
                 on = (lane for index, lane in enumerate(lanes) if given[f"w{n}"] >> index & 1)
                 mask, row = sum(1 << bit for lane in on for bit in lane), given[address]
                 if row in words:
-                    words[row] = words[row] & ~mask | given[f"d{n}"] & mask
-            last = given
+                    data = given[f"d{n}"] ^ fed * self.feedback
+                    words[row] = words[row] & ~mask | data & mask
+            last = rows
 
 
 def random_memory(rng: random.Random, widest: int = 8) -> RandomMemory:
     width, first = rng.randint(1, widest), rng.choice([0, 0, 0, 1, 5, 64])
     writes = rng.choice([0, 1, 1, 1, 2])
-    depth = rng.choice([3, 24, 32, 100, 128, 200, 256, 512] if writes else [40, 1000, 1024])
+    depth = rng.choice(
+        [3, 24, 32, 64, 100, 128, 200, 256, 512, 1024] if writes else [40, 1000, 1024]
+    )
+    # A word that is fed back may never be `x`, so every address must have one.
+    feedback, chained = (rng.random() < odds * (depth.bit_count() == 1) for odds in (0.6, 0.25))
+    first = 0 if feedback or chained else first
     rows, addresses = range(first, first + depth), ["a0", "a0", "a1", "a2"]
 
     def lanes() -> list[range]:
         cut = rng.choice([0, rng.randrange(width)])
         return [lane for lane in (range(cut), range(cut, width)) if lane]
 
-    filled = rng.choice([rows, rows[::3], ()]) if writes else rows
+    filled = rng.choice([rows, rows[::3], ()]) if writes and not (feedback or chained) else rows
     kinds = rng.choices(READS if writes else READS[1:], k=rng.choice([1, 1, 2]))
     return RandomMemory(
         width,
@@ -126,6 +144,8 @@ def random_memory(rng: random.Random, widest: int = 8) -> RandomMemory:
         [(kind, rng.choice(addresses)) for kind in kinds],
         [(lanes(), rng.choice(addresses)) for _ in range(writes)],
         rng.choice(["posedge", "posedge", "negedge"]),
+        feedback and bool(writes),
+        chained,
     )
 
 

@@ -1,6 +1,6 @@
 """Damage a memory's loops, and check that the cells bear out whatever the proof says of them.
 
-    python benchmarks/memory_damage.py [--count 500] [--seed 0] [--runs N]
+    python benchmarks/memory_damage.py [--count 500] [--seed 0] [--runs N] [PATTERN.rle ...]
 
 The proof may simulate nothing here. A pattern that it calls `proved` must show every word in its
 cells, and take a write; one that it calls `failed` must go wrong on the counterexample. The
@@ -13,6 +13,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, product
 from math import dist
@@ -44,7 +45,8 @@ from lifesynth.verify.proof.wiring import SlotStream
 from lifesynth.verify.simulation.bench import Bench
 from lifesynth.verify.simulation.checker import matched_pins
 
-SAMPLE = Path(__file__).parents[1] / "tests" / "stored" / "memory-2" / "squares.rle"
+STORED = Path(__file__).parents[1] / "tests" / "stored"
+SAMPLES = STORED / "banks-2" / "banked.rle", STORED / "turns-2" / "mixing.rle"
 _REFLECTORS = "bumper", "buckaroo", "snark", "bouncer"
 
 
@@ -61,9 +63,11 @@ class Loaded:
         self.pattern, self.pins = read_pattern(path), read_pins(pins_path(path))
         self.spec: Circuit = read_design(path.with_suffix(".v"), Options()).circuit
         self.cells = self.pattern.to_set()
-        signals = analyse(self.pattern, self.pins).signals
+        machine = analyse(self.pattern, self.pins)
+        signals = machine.signals
         assert isinstance(signals, MemorySignals)
         self.loops = signals.loops
+        self.remembering = [site for site in machine.wiring.sites if site.part.automaton]
         self.streams = [s for loop in self.loops for leg in loop.legs for s in leg.streams]
 
     def with_cells(self, cells: frozenset[Cell]) -> Damaged:
@@ -168,6 +172,27 @@ def lengthen_loop(victim: Loaded, rng: random.Random) -> Damaged:
     return pattern, victim.pins
 
 
+def change_a_state(victim: Loaded, rng: random.Random) -> Damaged:
+    """A register or a clock's divider starts in another state, which moves a burst or a reset."""
+    site = rng.choice([site for site in victim.remembering if site.part.kind[-1].isdigit()])
+    kind = site.part.kind
+    other = rng.choice([x for x in PARTS if x != kind and x[:-1] == kind[:-1]])
+    old, new = (Pattern(initial_cells([Placed(x, site.transform)])).to_set() for x in (kind, other))
+    return victim.with_cells(victim.cells - old | new)
+
+
+def swap_loops(victim: Loaded, rng: random.Random) -> Damaged:
+    """The pins name two loops the wrong way round. The cells are right."""
+    clock = victim.pins.clock
+    assert clock
+    ((name, memory),) = clock.memories.items()
+    a, b = rng.sample([cell for plane in memory.planes() for cell in plane], 2)
+    banks = (memory.loops, *memory.banks)
+    first, *others = (tuple({a: b, b: a}.get(cell, cell) for cell in bank) for bank in banks)
+    memories = {name: memory._replace(loops=first, banks=tuple(others))}
+    return victim.pattern, replace(victim.pins, clock=replace(clock, memories=memories))
+
+
 DAMAGES: dict[str, Callable[[Loaded, random.Random], Damaged]] = {
     "a glider added": add_glider,
     "a glider dropped": drop_glider,
@@ -175,6 +200,8 @@ DAMAGES: dict[str, Callable[[Loaded, random.Random], Damaged]] = {
     "a glider moved a little": move_a_little,
     "a glider inside a reflector": change_a_turn,
     "a loop too long or too short": lengthen_loop,
+    "a register or divider in another state": change_a_state,
+    "two loops swapped in the pins": swap_loops,
 }
 
 
@@ -223,13 +250,15 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0, help="of the first pattern")
     parser.add_argument("--runs", type=int, default=sys.maxsize, help="of `proved` patterns")
+    parser.add_argument("patterns", nargs="*", type=Path, default=SAMPLES, help="with STEM.v")
     arguments, outcomes = parser.parse_args(), list[Outcome]()
-    numbers = range(arguments.seed, arguments.seed + arguments.count)
-    for number, outcome in zip(
-        numbers, campaign(numbers, Loaded(SAMPLE), arguments.runs), strict=True
-    ):
-        print(f"pattern {number}: {outcome}", file=sys.stderr, flush=True)
-        outcomes.append(outcome)
+    share = -(-arguments.count // len(arguments.patterns))
+    for place, path in enumerate(arguments.patterns):
+        numbers = range(arguments.seed, arguments.seed + arguments.count)[share * place :][:share]
+        found = campaign(numbers, Loaded(path), arguments.runs)
+        for number, outcome in zip(numbers, found, strict=True):
+            print(f"pattern {number}: {outcome}", file=sys.stderr, flush=True)
+            outcomes.append(outcome)
     print("| Damage | Patterns | `proved` | `failed` | `undecided` | Borne out | Contradicted |")
     print("|---|" + "---:|" * 6)
     for kind in DAMAGES:

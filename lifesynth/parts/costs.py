@@ -12,7 +12,7 @@ from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind
 PACKED_GUN_AREA = 800  # the least that a gun takes in a packed tree
 ROUTED_GUN_AREA = 5_500  # with its share of the wires
 _SHORT_WIRED_GUNS, _WIRE_GROWTH = 2_000, 0.45  # beyond so many, that grows by this power of them
-LINE_SLOT_AREA = 313  # of a delay line
+LINE_SLOT_AREA = 350  # of a delay line
 _PORT_AREA, _PORT_BIT_AREA = 600_000, 150_000  # for making a port's pulse, and for each of its bits
 _FLIP_FLOP_AREA, _TABLE_BIT_AREA = 90_000, 3_000
 _BANK_BITS = 9  # of the address, within a bank. Its heads then add about half to its lines' area

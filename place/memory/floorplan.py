@@ -10,8 +10,7 @@ from itertools import accumulate, product
 from math import log, sqrt
 from typing import NamedTuple
 
-from lifesynth.parts.costs import LINE_SLOT_AREA
-from lifesynth.place.memory.lines import PITCH
+from lifesynth.place.memory.lines import PITCH, SLOT_LENGTH
 from lifesynth.place.memory.slices import slice_for
 
 _LINE_SLOTS = 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096, 8192  # to aim for
@@ -49,7 +48,7 @@ class Demand(NamedTuple):
         if lines == SLICED:
             return slice_for(self.words).depth(self.words)
         slots = max(self.words, _ROUTED_SLOTS * self.pulses)
-        return (slots / lines - _WIRE_SLOTS) * LINE_SLOT_AREA / PITCH
+        return (slots / lines - _WIRE_SLOTS) * SLOT_LENGTH
 
     def core_area(self, lines: int, pitch: int) -> float:
         """What a loop takes within the walls."""

@@ -36,6 +36,7 @@ _INNER_U_TURN = _U_TURNS[1]  # fits between the strands of the other two ways
 TOP, BOTTOM = -17, 67  # the rows of the band
 PLAY = 7  # cells of wall that are left free beside a band
 PITCH = BOTTOM - TOP + 1 + PLAY
+SLOT_LENGTH = 3.8  # the cells by which a slot lengthens a line
 SHORTEST_REACH = 140  # the column at which the shortest line ends
 INLET = Glider(Heading.NE, 34, -35, 0)
 

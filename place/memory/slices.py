@@ -11,17 +11,15 @@ from functools import cached_property
 
 from lifesynth.core.geometry import Glider, Heading, Transform
 from lifesynth.core.layout import Placed
-from lifesynth.parts.costs import LINE_SLOT_AREA
 from lifesynth.parts.render import outlets
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.memory.heads import READING_AND_WRITING
-from lifesynth.place.memory.lines import PITCH, PLAY, SHORTEST_REACH, Bend, line, reflectors
+from lifesynth.place.memory.lines import PLAY, SHORTEST_REACH, SLOT_LENGTH, Bend, line, reflectors
 
 _NE = Heading.NE
 _TURNED = Transform(0, 1, 1, 0)  # the head, so that its pins face west
 _LOOP_OUT, _ANSWER = map(_TURNED.glider, READING_AND_WRITING.outlets)
 _LOOP_IN = _TURNED.glider(READING_AND_WRITING.inlets[0])
-_SLOT_LENGTH = LINE_SLOT_AREA / PITCH  # the cells by which a slot lengthens a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +55,7 @@ class SliceDesign:
 
     def depth(self, slots: int) -> float:
         """About how far it reaches from the wall with a loop of this length, in cells."""
-        longer = max(slots - self.fewest_slots, 0) * _SLOT_LENGTH
+        longer = max(slots - self.fewest_slots, 0) * SLOT_LENGTH
         return (sum(self._starts) + longer) / len(self.links) + SHORTEST_REACH - self.west
 
     def ring(self, longer: int = 0) -> list[Placed]:
@@ -67,7 +65,7 @@ class SliceDesign:
         """
         shares = [0] * len(self.links)
         for _ in range(longer):
-            ends = [x + _SLOT_LENGTH * share for x, share in zip(self._starts, shares, strict=True)]
+            ends = [x + SLOT_LENGTH * share for x, share in zip(self._starts, shares, strict=True)]
             shares[ends.index(min(ends))] += 1
         return self._laid(shares)[0]
 

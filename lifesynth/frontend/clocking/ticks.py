@@ -59,7 +59,7 @@ def to_ticks(machine: SourceLogic, driving: Driving) -> Ticked:
     if plan.port in held:
         raise LifesynthError(f"{quote(str(plan.port))} is the clock, so it cannot be set")
     for each in wrongly_timed(live, plan):
-        cause = f"the memory {quote(each.memory.name)} needs to be written by the clock, and read once in a tick"
+        cause = f"the memory {quote(each.memory.name)} needs the clock, and one read in a tick"
         raise LifesynthError(cause, each.at)
     maker = _TickMaker(live, plan, ties, holding)
     start = partial(_started, *maker.circuit(), resets, plan)
