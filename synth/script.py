@@ -55,8 +55,10 @@ class Script:
         """
         from lifesynth.synth.rules.rewrites import AsWritten
 
-        method = self._searched if self.rewrite_name == "best" else self._rewritten
-        netlist, steps = method(swept(circuit))
+        if self.rewrite_name == "best":
+            netlist, steps = self._searched(swept(circuit), source=circuit)
+        else:
+            netlist, steps = self._rewritten(swept(circuit))
         if circuit.memories and self.rewrite_name != "none" and has_read_loop(netlist.to_circuit()):
             # An address was made of a signal that needs the word read, though its value does not.
             return replace(self, rewrite=AsWritten(), rewrite_name="none").shared(circuit)
@@ -71,7 +73,7 @@ class Script:
         clocked = with_state(share_as_written(trees), latched.registers, circuit.memories)
         return without_unread(clocked), steps
 
-    def _searched(self, circuit: Circuit) -> tuple[Netlist, Steps | None]:
+    def _searched(self, circuit: Circuit, source: Circuit) -> tuple[Netlist, Steps | None]:
         """The result of the sharing search, or of the user's rules if those do better."""
         from lifesynth.synth.clocked.search import share_clocked
         from lifesynth.synth.rules.by_rules import Rules
@@ -83,10 +85,22 @@ class Script:
             by_rules = replace(self, rewrite=Rules(self.effort), rewrite_name="rules")
             with suppress(GaveUpError):
                 found.append(by_rules._rewritten(circuit))
-        search = share_clocked if circuit.is_clocked else share
+        options = self.library, self.effort, self.objective
         with progress.task("Choosing signals to share"):
-            shared = search(circuit, self.library, self.effort, objective=self.objective)
-        return min([(without_unread(shared), None), *found], key=lambda pair: routed_guns(pair[0]))
+            if circuit.is_clocked:
+                shared = share_clocked(circuit, *options, source)
+            else:
+                shared = share(circuit, *options)
+        return min([(shared, None), *found], key=lambda pair: routed_guns(pair[0]))
+
+
+def gate_for_gate(circuit: Circuit, library: Library) -> Netlist:
+    """The circuit in the library's gates, with all its registers and no optimisation."""
+    from lifesynth.synth.shared.choice import as_written
+
+    latched = to_read_latches(circuit)
+    logic = as_written(hold_logic(latched), library)
+    return with_state(logic, latched.registers, circuit.memories)
 
 
 def swept(circuit: Circuit) -> Circuit:

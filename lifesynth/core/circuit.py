@@ -214,10 +214,11 @@ def cone(
 
 def run_gates(gates: Iterable[Gate], values: list[int], ones: int) -> list[int]:
     """Append each gate's value to `values`, which holds those of the nodes before it."""
+    and_, or_ = Op.AND, Op.OR  # an enum's members are slow to look up
     for op, a, b in gates:
         x = values[a >> 1] ^ ones if a & 1 else values[a >> 1]
         y = values[b >> 1] ^ ones if b & 1 else values[b >> 1]
-        values.append(x & y if op is Op.AND else x | y if op is Op.OR else x ^ y)
+        values.append(x & y if op is and_ else x | y if op is or_ else x ^ y)
     return values
 
 

@@ -27,6 +27,16 @@ def lowest_bit(_typer: Any, _bits: Any) -> Any:
 
 
 @intrinsic
+def bit_count(_typer: Any, _bits: Any) -> Any:
+    """How many bits are set."""
+
+    def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
 def fetch_add(_typer: Any, counters: Any, _index: Any, _step: Any) -> Any:
     """Add to one of the `Rows[int]` atomically, and give what it was.
 

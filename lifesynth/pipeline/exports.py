@@ -91,15 +91,15 @@ def _written(
 
 def _as_netlist(logic: Circuit | Netlist, exporter: Exporter, options: Options) -> Netlist:
     """Map a circuit onto the library gate for gate, without optimising it."""
-    from lifesynth.synth.clocked.search import share_clocked
+    from lifesynth.synth.script import gate_for_gate
 
     if isinstance(logic, Netlist):
         return logic
     library = registry.create("library", options.library, options)
     if _keeps_memories(exporter):
-        return share_clocked(logic, library, effort=0)
+        return gate_for_gate(logic, library)
     try:
-        return share_clocked(flattened(logic), library, effort=0)
+        return gate_for_gate(flattened(logic), library)
     except LimitError as error:
         hint = "Only verilog, json, dot and graphml keep a memory."
         raise LimitError(error.cause, hint=hint) from None

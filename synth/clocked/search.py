@@ -1,6 +1,6 @@
 """The search that weighs sharing, for the logic between registers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from random import Random
 
@@ -9,89 +9,119 @@ from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Library
 from lifesynth.core.memories import to_read_latches
 from lifesynth.core.netlist import Netlist
+from lifesynth.formal.clocked import compare_clocked
 from lifesynth.synth.clocked.enables import with_enables
-from lifesynth.synth.clocked.network import ClockedNetwork
-from lifesynth.synth.clocked.toggles import complement, hold_logic, in_terms_of, with_state
+from lifesynth.synth.clocked.reachable import reachable_patterns
+from lifesynth.synth.clocked.toggles import (
+    complement,
+    hold_logic,
+    in_terms_of,
+    with_state,
+    without_unread,
+)
 from lifesynth.synth.library.prices import GatePrices, prices_of
+from lifesynth.synth.shared.choice import as_written, share_as_written
 from lifesynth.synth.shared.collapsing import collapsed
 from lifesynth.synth.shared.cost import timed_cost
 from lifesynth.synth.shared.mapping import to_netlist
+from lifesynth.synth.shared.network import Network, State
 from lifesynth.synth.shared.ordering import latest_last
-from lifesynth.synth.shared.search import anneal, choose_phases
-from lifesynth.synth.shared.sharing import is_proved, share
+from lifesynth.synth.shared.search import cycles, race
+from lifesynth.synth.shared.sharing import is_proved, require_equal, share
 from lifesynth.synth.shared.starts import other_starts
+from lifesynth.synth.shared.tables import Patterns, all_patterns
 from lifesynth.synth.shared.tuning import SharingTuning
 
-# The delay is paid in every tick, and the XORs with the registers leave more to find.
-_TUNING = SharingTuning(timing_weight=0.15, work_a_pair=150, most_work_a_gate=20_000)
-_POLISH_PARTS = 8  # a last, cold run after the polarities are chosen gets 1/8 of the work
+_TUNING = SharingTuning(timing_weight=0.3)  # the delay is paid in every tick
 
 
 def share_clocked(
-    circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns"
+    circuit: Circuit,
+    library: Library,
+    effort: int = 1,
+    objective: str = "guns",
+    source: Circuit | None = None,
 ) -> Netlist:
-    """Like `share`, for a clocked circuit. A register may be replaced by its `complement`."""
+    """Like `share`, for a clocked circuit. A register may be replaced by its `complement`.
+
+    If the `source` is given from which `circuit` was swept, the logic is free in the states that
+    are never reached.
+    """
     memories, circuit = circuit.memories, to_read_latches(circuit)
     logic, prices = hold_logic(circuit), prices_of(library)
-    as_written = share(logic, library, 0 if prices else effort, objective=objective)
-    plain = with_state(as_written, circuit.registers, memories)
-    if prices is None or effort < 1 or len(logic.gates) > _TUNING.huge_gates:
-        return plain
-    weight = _TUNING.timing_weight_for(objective)
-    stages = _ClockedSearch(circuit, library, prices, weight, memories).stages(effort)
-    found = min(plain, *stages, key=partial(timed_cost, timing_weight=weight))
-    if found is not plain and is_proved(logic, in_terms_of(circuit, found), library):
+    if prices is None or len(logic.gates) > _TUNING.huge_gates:
+        shared = share(logic, library, effort, objective=objective)
+        return without_unread(with_state(shared, circuit.registers, memories))
+    search = _ClockedSearch(circuit, logic, library, prices, objective, memories)
+    network = search.start(with_others=effort > 0)
+    if source and effort and (found := search.in_reachable_states(network, effort, source)):
         return found
-    return plain
+    found = search.annealed(network, effort)
+    is_better = search.price(found) < search.price(search.gate_for_gate())
+    if is_better and is_proved(logic, in_terms_of(circuit, found), library):
+        return without_unread(found)
+    return without_unread(with_state(as_written(logic, library), circuit.registers, memories))
 
 
 class _ClockedSearch:
     def __init__(
         self,
         circuit: Circuit,
+        logic: Circuit,
         library: Library,
         prices: GatePrices,
-        weight: float,
+        objective: str,
         memories: Sequence[Memory],
     ) -> None:
-        self._circuit, self._library, self._prices = circuit, library, prices
-        self._logic = hold_logic(circuit)
+        self._circuit, self._logic, self._memories = circuit, logic, memories
+        self._library, self._prices, self._random = library, prices, Random(0)
         names = {register.name for register in circuit.registers}
-        self._memories, self._latches = memories, sum(m.reads * m.width for m in memories)
-        self._invertible = [False] * self._latches
-        self._invertible += [complement(r).name not in names for r in circuit.registers]
-        self._anneal = partial(anneal, spec=self._logic, random=Random(0), timing_weight=weight)
+        invertible = [complement(r).name not in names for r in circuit.registers]
+        self._state = State(sum(m.reads * m.width for m in memories), invertible)
+        self._weight = _TUNING.timing_weight_for(objective)
+        self._wire = _TUNING.wire_for(len(logic.gates))
+        self.price = partial(timed_cost, timing_weight=self._weight, wire=self._wire)
 
-    def stages(self, effort: int) -> Iterator[Netlist]:
-        """A netlist after each stage, since annealing may end a little worse than it began."""
-        logic, enabled = self._logic, collapsed(with_enables(self._circuit))
-        work = effort * _TUNING.work_for(len(logic.gates))
-        starts = dict.fromkeys([logic, enabled, *other_starts(logic, self._prices, _TUNING)])
-        runners = sorted(map(self._network, starts), key=lambda each: each.cost)[:2]
-        for network in runners:
-            self._improve(network, work // _TUNING.race_parts, hot=False)
-        winner = min(runners, key=lambda each: each.cost)
-        yield self._mapped(winner)
-        self._improve(winner, work, hot=True)
-        self._improve(winner, work // _POLISH_PARTS, hot=False)
-        yield self._mapped(winner)
+    def gate_for_gate(self) -> Netlist:
+        """The form as written, which is not yet proved."""
+        shared = share_as_written(self._library.map(self._logic))
+        return with_state(shared, self._circuit.registers, self._memories)
 
-    def _network(self, form: Circuit) -> ClockedNetwork:
-        registers = len(self._circuit.registers)
-        network = ClockedNetwork(form, self._latches, registers, self._prices, _TUNING)
-        choose_phases(network)
-        network.choose_polarities(self._invertible)
-        return network
+    def start(self, with_others: bool) -> Network:
+        forms = [collapsed(with_enables(self._circuit))]
+        if with_others:
+            forms += other_starts(self._logic, self._prices, _TUNING)
+        patterns = all_patterns(self._logic, _TUNING)
+        networks = [self._network(form, patterns) for form in dict.fromkeys(forms)]
+        return race(networks, self._random, self._weight)
 
-    def _improve(self, network: ClockedNetwork, work: int, hot: bool) -> None:
-        self._anneal(network, work=work, hot=hot)
-        network.choose_polarities(self._invertible)
+    def annealed(self, network: Network, effort: int) -> Netlist:
+        stages = cycles(network, effort, self._random, self._weight)
+        return min(map(self._mapped, stages), key=self.price)
 
-    def _mapped(self, network: ClockedNetwork) -> Netlist:
-        netlist, own = to_netlist(network, self._library), self._circuit.registers
-        registers = [
-            complement(register) if network.phase[node] else register
-            for register, node in zip(own, network.stored[self._latches :], strict=True)
-        ]
+    def in_reachable_states(self, start: Network, effort: int, source: Circuit) -> Netlist | None:
+        """A proved netlist that may be wrong in unreachable states, if those can be listed.
+
+        It keeps the registers that the others then determine, so that traces still show them.
+        """
+        circuit = self._circuit
+        if self._memories or not (patterns := reachable_patterns(circuit, self._logic, _TUNING)):
+            return None
+        if len(without_unread(self._mapped(start)).registers) < len(circuit.registers):
+            return None
+        found = self.annealed(self._network(start.to_circuit(), patterns), effort)
+        if self.price(found) >= self.price(self.gate_for_gate()):
+            return None
+        # The pattern's proof will ask just this, and with more patience.
+        equal = compare_clocked(source, found.to_circuit(), _TUNING.listing_conflicts).equal
+        return found if require_equal(equal, circuit, self._library) else None
+
+    def _network(self, form: Circuit, patterns: Patterns | None) -> Network:
+        return Network(form, self._prices, _TUNING, patterns, self._state, self._wire)
+
+    def _mapped(self, network: Network) -> Netlist:
+        netlist = to_netlist(network, self._library)
+        pairs = zip(self._circuit.registers, network.inverted_registers(), strict=True)
+        registers = [complement(r) if is_inverted else r for r, is_inverted in pairs]
         ordered = latest_last(netlist) if self._prices.free_inhibit else netlist
         return with_state(ordered, registers, self._memories)

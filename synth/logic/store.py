@@ -63,7 +63,7 @@ class GateStore:
         return gate
 
     def include(self, circuit: Circuit) -> list[int]:
-        """Copy in a circuit whose inputs are the leaves. Gives each literal's new literal."""
+        """Copy in a circuit whose inputs are the first leaves. Gives each literal's new literal."""
         new = list(range(2 * circuit.first_gate))
         for op, a, b in circuit.gates:
             flip = int(op is Op.OR)

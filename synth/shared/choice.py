@@ -9,12 +9,21 @@ the others, and the cost never rises.
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from lifesynth.core.circuit import Circuit
+from lifesynth.core.contracts import Library
 from lifesynth.core.netlist import DUPLICATOR_GUNS, Kind, Netlist, NetlistBuilder, Node
 from lifesynth.parts.costs import USE
 from lifesynth.synth.library.prices import P60
+from lifesynth.synth.rules.rewrites import AsWritten
 from lifesynth.synth.shared.cost import cost
+from lifesynth.synth.synthesis import synthesise
 
 _SWEEPS = 8  # two or three settle a real circuit
+
+
+def as_written(circuit: Circuit, library: Library) -> Netlist:
+    """The circuit gate for gate, and proved, with its signals shared where that pays."""
+    return share_as_written(synthesise(circuit, library, AsWritten()))
 
 
 def share_as_written(netlist: Netlist) -> Netlist:

@@ -29,12 +29,12 @@ def wires(netlist: Netlist) -> int:
     return sum(uses for node, uses in counted if node.kind is Kind.SHARE)
 
 
-def cost(netlist: Netlist) -> float:
-    """The figure that sharing minimises, time aside."""
-    return routed_guns(netlist) + WIRE * wires(netlist)
+def cost(netlist: Netlist, wire: float = WIRE) -> float:
+    """The figure that sharing minimises, time aside. A `wire` counts as so many guns."""
+    return routed_guns(netlist) + wire * wires(netlist)
 
 
-def timed_cost(netlist: Netlist, timing_weight: float) -> float:
+def timed_cost(netlist: Netlist, timing_weight: float, wire: float = WIRE) -> float:
     """The cost with delay weighed in. At a weight of 0.1, 10% of delay is worth 1% of cost."""
-    guns = cost(netlist)
+    guns = cost(netlist, wire)
     return float(guns * (delay(netlist) + spread(guns)) ** timing_weight)

@@ -8,7 +8,7 @@ from lifesynth.core.contracts import Library
 from lifesynth.core.netlist import Kind, Netlist, NetlistBuilder, Node
 from lifesynth.synth.library.prices import FACTOR, SLOW, STREAM
 from lifesynth.synth.rules.rewrites import AsWritten
-from lifesynth.synth.shared.network import Network
+from lifesynth.synth.shared.network import Network, PricedLogic
 from lifesynth.synth.synthesis import synthesise
 
 # A step yields each literal that it needs, with STREAM or SLOW, and is sent that stream's node.
@@ -18,10 +18,11 @@ _Building = Generator[_Request, int, int]
 
 
 def to_netlist(network: Network, library: Library) -> Netlist:
-    mapper = _Mapper(network, library)
+    logic = network.logic()
+    mapper = _Mapper(logic, library)
     outputs = [
-        (name, mapper.hold(root) if node in network.holds else mapper.stream(root))
-        for node, (name, root) in zip(network.outputs, network.roots().items(), strict=True)
+        (name, mapper.hold(root) if name in logic.holds else mapper.stream(root))
+        for name, root in logic.roots.items()
     ]
     return mapper.builder.build(network.name, outputs)
 
@@ -35,7 +36,7 @@ def _sample(library: Library, op: Op | None, negated: int) -> Netlist:
 
 
 class _Mapper:
-    def __init__(self, network: Network, library: Library) -> None:
+    def __init__(self, network: PricedLogic, library: Library) -> None:
         self.network, self.quotes = network, network.quotes
         self._sample = cache(partial(_sample, library))
         self.builder = NetlistBuilder(network.inputs)

@@ -1,201 +1,169 @@
-"""A graph of AND and XOR gates that can be edited in place and always knows its mapped cost.
+"""A graph of AND and XOR gates that the annealer edits in place, and that knows its mapped cost."""
 
-After an edit the gates are in no order. Each output is a node too, the AND of its signal and TRUE,
-so that it counts among the users of that signal.
-"""
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import NamedTuple
 
-from collections.abc import Iterable
+import numpy as np
 
-from lifesynth.core.circuit import FALSE, TRUE, Circuit, CircuitBuilder, Output
-from lifesynth.core.netlist import DUPLICATOR_GUNS
-from lifesynth.parts.costs import USE
-from lifesynth.synth.library.prices import (
-    CONSTANT,
-    FACTOR,
-    SLOW,
-    STREAM,
-    GatePrices,
-    Quotes,
-    quote_gate,
-    quote_leaf,
-)
-from lifesynth.synth.logic.store import GateStore, StoredGate, normalised
+from lifesynth.core.circuit import TRUE, Circuit, CircuitBuilder, Output
+from lifesynth.core.netlist import CLOCKED_INPUT_GUNS, DUPLICATOR_GUNS
+from lifesynth.jit import announcing
+from lifesynth.parts.costs import WIRE
+from lifesynth.synth.annealer import records
+from lifesynth.synth.annealer.moves import sweep
+from lifesynth.synth.annealer.records import AND, EDGES, HOLD, LEAF, OUTPUT, XOR
+from lifesynth.synth.library.prices import CONSTANT, P60, GatePrices, Quote
+from lifesynth.synth.logic.store import GateStore
+from lifesynth.synth.shared.tables import Patterns, new_search, whole_region, window_region
 from lifesynth.synth.shared.tuning import SharingTuning
 
+_ROOM = 3  # nodes for each that the graph starts with
+_LEAST_NODES = 256
 
-class Network(GateStore):
-    """A mapped graph under edit. After an edit, call `settle` and then `keep` or `undo`."""
 
-    def __init__(self, circuit: Circuit, prices: GatePrices, tuning: SharingTuning) -> None:
-        super().__init__(len(circuit.inputs), has_xor=prices.free_mask)
-        self.name, self.inputs = circuit.name, circuit.inputs
-        self.prices, self.tuning = prices, tuning
-        self.first_gate = first = circuit.first_gate
-        self.users: list[set[int]] = [set() for _ in range(first)]
-        self.phase = [0] * first  # 1 where a SHARE would carry the node's complement
-        self.copied = [0] * first  # 1 where a gate is built again at each use, even if dearer
-        self.quotes = [*CONSTANT, *quote_leaf(prices) * len(self.inputs)]  # by literal, per use
-        self.once = [0.0] * first  # what a shared gate or an output costs; 0 for any other node
-        self.holds = frozenset[int]()  # outputs whose factors may hit a clock's lane one by one
-        self.cost = 0.0
-        self.work = 0  # steps taken so far: it bounds a search without the clock
-        self._shared = quote_leaf(prices, stream=USE, slow=USE)
-        self._stale: list[int] = []
-        self._kept = first, 0.0  # the number of nodes and the cost at the last `keep`
-        self._old_gates: list[tuple[int, StoredGate | None]] = []
-        self._old_quotes: list[tuple[int, Quotes, float]] = []
-        self._flipped: list[tuple[list[int], int]] = []
-        new = self.include(circuit)
-        self.outputs = {self._add(False, new[x], TRUE) >> 1: name for name, x, _ in circuit.outputs}
-        self._delete_unused(range(first, len(self.gates)))
-        for node in range(first, len(self.gates)):
-            self._price(node)
-        self.keep()
+class State(NamedTuple):
+    """The last inputs of a clocked design's logic: its read latches, and then its registers.
 
-    def replace(self, node: int, literal: int) -> None:
-        """Have the users of `node` use `literal`, which must not depend on it."""
-        moved: dict[int, int] = {}
-        pending, condemned = [(node, literal)], {node}
-        while pending:
-            old, new = pending.pop()
-            while new >> 1 in moved:
-                new = moved[new >> 1] ^ (new & 1)
-            moved[old] = new
-            for user in sorted(self.users[old] - condemned):
-                is_xor, a, b = self.gate(user)
-                a, b = (new ^ (x & 1) if x >> 1 == old else x for x in (a, b))
-                twin = None if user in self.outputs else self.find(is_xor, a, b)
-                if twin is None or twin >> 1 in condemned:
-                    self._edit(user, (is_xor, a, b))
-                else:
-                    pending.append((user, twin))
-                    condemned.add(user)
-        self._delete_unused([*range(self._kept[0], len(self.gates)), *moved])
+    Each use of one costs a duplicator and a wire. The last outputs are the registers' holds.
+    """
 
-    def flip(self, node: int) -> None:
-        """Change the polarity in which `node` is shared, if it is."""
-        self._toggle(self.phase, node)
+    latches: int
+    invertible: Sequence[bool]  # for each register, whether it may store its complement
 
-    def flip_copied(self, node: int) -> None:
-        """Forbid `node` to be shared, which takes time, or allow it again."""
-        self._toggle(self.copied, node)
 
-    def repriced(self) -> set[int]:
-        """The nodes whose price or users may have changed since the last `keep`."""
-        return {node for node, _, _ in self._old_quotes}
+class Network:
+    """`patterns` are all the inputs that matter, if they are few enough to list."""
 
-    def settle(self) -> float:
-        """Bring the prices up to date, and give the change in cost since the last `keep`."""
-        queue = dict.fromkeys(self._stale)
-        self._stale.clear()
-        while queue:
-            following: dict[int, None] = {}
-            for node in queue:
-                if node >= self.first_gate and self._price(node):
-                    following.update(dict.fromkeys(self.users[node]))
-            self.work += len(queue)
-            queue = following
-        return self.cost - self._kept[1]
+    def __init__(
+        self,
+        circuit: Circuit,
+        prices: GatePrices,
+        tuning: SharingTuning,
+        patterns: Patterns | None = None,
+        state: State | None = None,
+        wire: float = WIRE,
+    ) -> None:
+        self.name, self.inputs, self.output_names = (
+            circuit.name,
+            circuit.inputs,
+            circuit.output_names,
+        )
+        self.prices, self.tuning, self._wire = prices, tuning, wire
+        latches, invertible = state or State(0, ())
+        self.registers = slice(circuit.first_gate - len(invertible), circuit.first_gate)
+        # Each output whose value does not always matter has a leaf that says where it does.
+        cares = patterns.cares if patterns else {}
+        first_output = circuit.first_gate + len(cares)
+        self.outputs = slice(first_output, first_output + len(circuit.outputs))
+        self.holds = slice(self.outputs.stop - len(invertible), self.outputs.stop)
+        care_leaves = {name: 2 * node for node, name in enumerate(cares, circuit.first_gate)}
+        self.graph = self._graph(self._gates(circuit, care_leaves), is_clocked=state is not None)
+        self.nodes = nodes = vars(self.graph)["nodes"]
+        nodes["is_stored"][self.registers.start - latches : self.registers.stop] = True
+        nodes["can_flip"][self.registers] = invertible
+        nodes["ready"][1 : circuit.first_gate] = nodes["rest"][self.outputs] = nodes["wait"] = 1
+        size = len(nodes)
+        self._regions = [window_region(size, tuning)]
+        self._regions += [whole_region(size, patterns)] if patterns else []
+        self.search = new_search(self.graph, size, self._regions, tuning)
+        with announcing("the logic optimiser", "a few seconds"):
+            self.sweep(0)
 
-    def keep(self) -> None:
-        self._kept = len(self.gates), self.cost
-        for log in (self._old_gates, self._old_quotes, self._flipped, self._stale):
-            log.clear()
+    @property
+    def cost(self) -> float:
+        return self.graph.cost
 
-    def undo(self) -> None:
-        if not (self._old_gates or self._flipped):
-            return
-        for node, gate in reversed(self._old_gates):
-            self._link(node, gate)
-        for node, quotes, once in reversed(self._old_quotes):
-            self.quotes[2 * node], self.quotes[2 * node + 1] = quotes
-            self.once[node] = once
-        for flags, node in self._flipped:
-            flags[node] ^= 1
-        count, self.cost = self._kept
-        del self.gates[count:], self.users[count:], self.phase[count:], self.once[count:]
-        del self.copied[count:], self.quotes[2 * count :]
-        self.keep()
+    @property
+    def gate_count(self) -> int:
+        return self.graph.order_count - len(self.output_names)
 
-    def keep_if(self, is_better: bool) -> None:
-        (self.keep if is_better else self.undo)()
+    @property
+    def has_patterns(self) -> bool:
+        return len(self._regions) > 1
 
-    def roots(self) -> dict[str, int]:
-        """Each output's literal."""
-        return {name: self.gate(node)[1] for node, name in self.outputs.items()}
+    def sweep(self, work: int, whole: bool = False) -> None:
+        """Anneal each gate once, in windows or in the `whole` graph, within so much work."""
+        self.search.region = self._regions[whole]
+        sweep(self.search, work)
 
-    def live_gates(self) -> list[int]:
-        return self.cone(self.roots().values())
+    def inverted_registers(self) -> list[bool]:
+        """For each register, whether it stores the complement of the source's."""
+        return [bool(phase) for phase in self.nodes["phase"][self.registers]]
+
+    def logic(self) -> "PricedLogic":
+        return PricedLogic(self)
 
     def to_circuit(self) -> Circuit:
-        builder, roots = CircuitBuilder(self.inputs), self.roots()
-        return builder.build(self.name, map(Output, roots, self.copy([*roots.values()], builder)))
+        builder, logic = CircuitBuilder(self.inputs), self.logic()
+        literals = logic.copy([*logic.roots.values()], builder)
+        return builder.build(self.name, map(Output, logic.roots, literals))
 
-    def _toggle(self, flags: list[int], node: int) -> None:
-        flags[node] ^= 1
-        self._flipped.append((flags, node))
-        self._stale.append(node)
+    def _gates(self, circuit: Circuit, cares: dict[str, int]) -> list[tuple[int, int, int, int]]:
+        """Each node with its kind and operands, after those operands."""
+        store = GateStore(self.outputs.stop - 1, has_xor=self.prices.free_mask)
+        new = store.include(circuit)
+        gates = [(node, LEAF, 0, 0) for node in range(self.outputs.start)]
+        for node in store.cone(new[output.literal] for output in circuit.outputs):
+            is_xor, a, b = store.gate(node)
+            gates.append((node, XOR if is_xor else AND, a, b))
+        for node, (name, literal, _) in enumerate(circuit.outputs, self.outputs.start):
+            is_hold = node >= self.holds.start and self.prices.free_inhibit
+            gates.append((node, HOLD if is_hold else OUTPUT, new[literal], cares.get(name, TRUE)))
+        return gates
 
-    def _price(self, node: int) -> bool:
-        """Price one node from its operands, and say whether its users see a change."""
-        gate, quotes = self.gates[node], self.quotes
-        old = new = quotes[2 * node], quotes[2 * node + 1]
-        once = 0.0
-        if gate is not None:
-            is_xor, a, b = gate
-            if node in self.outputs:
-                once = quotes[a ^ 1][FACTOR] if node in self.holds else quotes[a][STREAM]
-            else:
-                new = quote_gate(self.prices, is_xor, quotes, a, b)
-                uses = len(self.users[node])
-                if uses > 1 and not self.copied[node]:
-                    phase = self.phase[node]
-                    shared = new[phase][SLOW] - DUPLICATOR_GUNS
-                    if shared + USE * uses < new[phase][STREAM] * uses:
-                        once, new = shared, (self._shared[phase], self._shared[phase ^ 1])
-        self._old_quotes.append((node, old, self.once[node]))
-        self.cost += once - self.once[node]
-        self.once[node] = once
-        quotes[2 * node], quotes[2 * node + 1] = new
-        return new != old
+    def _graph(self, gates: list[tuple[int, int, int, int]], is_clocked: bool) -> records.Graph:
+        numbers, *columns = np.array(gates[::-1]).T
+        size = 1 << int(_ROOM * numbers.max() + _LEAST_NODES).bit_length()
+        changes, edges = records.Change.zeros(4 * size), records.Edge.zeros(EDGES * size)
+        for field, column in zip(("node", "kind", "a", "b"), (numbers, *columns), strict=True):
+            changes[field][: len(gates)] = column
+        edges["next"] = edges["previous"] = np.arange(EDGES * size)
+        quotes, free = records.Quote.zeros(2 * size), np.zeros(size, np.int32)
+        quotes[:2] = [*CONSTANT]
+        unused = np.setdiff1d(np.arange(size), numbers)[::-1]
+        free[: len(unused)] = unused
+        stream, slow = (CLOCKED_INPUT_GUNS,) * 2 if is_clocked else (1, 1 + P60)
+        prices = records.Prices(
+            **asdict(self.prices), input=stream, slow_input=slow, use=DUPLICATOR_GUNS + self._wire
+        )
+        return records.Graph(
+            nodes=records.Node.zeros(size),
+            edges=edges,
+            quotes=quotes,
+            prices=prices,
+            first_output=self.outputs.start,
+            first_gate=self.outputs.stop,
+            size=size,
+            free=free,
+            free_count=len(unused),
+            changes=changes,
+            change_count=len(gates),
+            stale=np.zeros(size, np.int32),
+            stack=np.zeros(3 * size, np.int32),
+            order=np.zeros(size, np.int32),
+            share_delays=np.ones(2 * size),
+            and_delay=0.5,
+            xor_delay=0.5,
+        )
 
-    def _add(self, is_xor: bool, a: int, b: int) -> int:
-        node = len(self.gates)
-        self.gates.append(None)
-        self.users.append(set())
-        self.phase.append(0)
-        self.copied.append(0)
-        self.once.append(0)
-        self.quotes += ((1, 1, 1),) * 2  # until `settle`
-        self._edit(node, (is_xor, a, b))
-        return 2 * node
 
-    def _delete_unused(self, nodes: Iterable[int]) -> None:
-        stack = list(nodes)
-        while stack:
-            node = stack.pop()
-            if (gate := self.gates[node]) and not self.users[node] and node not in self.outputs:
-                self._edit(node, None)
-                stack += gate[1] >> 1, gate[2] >> 1
+class PricedLogic(GateStore):
+    """What a Network holds at one moment, as plain lists."""
 
-    def _edit(self, node: int, gate: StoredGate | None) -> None:
-        old = self.gates[node]
-        self._old_gates.append((node, old))
-        self._link(node, gate)
-        for _, a, b in filter(None, (old, gate)):
-            self._stale += a >> 1, b >> 1
-        self._stale.append(node)
-
-    def _link(self, node: int, gate: StoredGate | None) -> None:
-        old, self.gates[node] = self.gates[node], gate
-        if old is not None:
-            self.users[old[1] >> 1].discard(node)
-            self.users[old[2] >> 1].discard(node)
-            key, _ = normalised(*old)
-            if self._known.get(key, FALSE) >> 1 == node:
-                del self._known[key]
-        if gate is not None:
-            self.users[gate[1] >> 1].add(node)
-            self.users[gate[2] >> 1].add(node)
-            key, sign = normalised(*gate)
-            self._known[key] = 2 * node ^ sign
+    def __init__(self, network: Network) -> None:
+        super().__init__(len(network.inputs))
+        nodes, names = network.nodes, network.output_names
+        nodes = nodes[: np.flatnonzero(nodes["kind"]).max() + 1]
+        self.inputs, self.prices = network.inputs, network.prices
+        self.first_gate = len(network.inputs) + 1
+        self.gates = [
+            (kind == XOR, a, b) if kind in (AND, XOR) else None
+            for kind, a, b in nodes[["kind", "a", "b"]].tolist()
+        ]
+        self.quotes: list[Quote] = vars(network.graph)["quotes"][: 2 * len(nodes)].tolist()
+        self.once: list[float] = nodes["once"].tolist()
+        self.phase: list[int] = nodes["phase"].tolist()
+        outputs = nodes[network.outputs]
+        self.roots: dict[str, int] = dict(zip(names, outputs["a"].tolist(), strict=True))
+        self.holds = {names[index] for index in np.flatnonzero(outputs["kind"] == HOLD)}

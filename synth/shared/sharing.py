@@ -1,8 +1,8 @@
 """Mapping that weighs sharing and delay, for the routed placer.
 
-A few starting structures race briefly, and the best is annealed. Of the modules here, `network`
-keeps the cost and `timing` the slacks; `region` says what a gate may become; `resubstitution`,
-`resynthesis` and `bypass` offer replacements; and `mapping` and `ordering` write the result out.
+A few starting structures race briefly, and the best is annealed. Of the modules here, `network`,
+`tables` and `timing` set up the kernels of `annealer/`; `search` runs them; and `mapping` and
+`ordering` write the result out.
 """
 
 from functools import partial
@@ -14,18 +14,21 @@ from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist
 from lifesynth.formal.equivalence import CONFLICTS, compare
 from lifesynth.parts.costs import USE
+from lifesynth.synth.exact import tables as exact
 from lifesynth.synth.library.prices import PAPER, prices_of
 from lifesynth.synth.rules.demorgan import move_negations
-from lifesynth.synth.rules.rewrites import AsWritten
-from lifesynth.synth.shared.choice import share_as_written
-from lifesynth.synth.shared.cost import timed_cost, wires
+from lifesynth.synth.shared.choice import as_written, share_as_written
+from lifesynth.synth.shared.collapsing import collapsed
+from lifesynth.synth.shared.cost import cost, timed_cost, wires
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.ordering import latest_last
-from lifesynth.synth.shared.search import anneal, choose_phases
+from lifesynth.synth.shared.search import anneal, cycles, race
 from lifesynth.synth.shared.starts import as_trees, other_starts, suits_trees
+from lifesynth.synth.shared.tables import all_patterns
 from lifesynth.synth.shared.tuning import SharingTuning
 from lifesynth.synth.synthesis import synthesise
+from lifesynth.synth.tree.best import Best
 
 _TUNING = SharingTuning()
 
@@ -36,15 +39,16 @@ def share(circuit: Circuit, library: Library, effort: int = 1, objective: str = 
     The search's work is proportional to `effort`. Its result is used only if it is better than
     the gates as written, and proved equal to them. Every objective values time a little.
     """
+    plain = as_written(circuit, library)
+    if len(circuit.gates) > _TUNING.huge_gates:
+        return plain
+    if len(circuit.inputs) <= exact.INPUTS and prices_of(library):
+        forest = synthesise(circuit, library, Best())  # from the tables, and with no compiling
+        if forest.guns <= _TUNING.tiny_guns:
+            return min(plain, share_as_written(forest), key=cost)
     for_latency = objective == "latency"
     search = _SharingSearch(circuit, library, _TUNING.timing_weight_for(objective))
-    written = search.network(circuit)
-    plain = share_as_written(synthesise(circuit, library, AsWritten()))
-    if prices_of(library):
-        plain = min(plain, *search.mapped(written), key=search.price)
-    if effort < 1 or len(circuit.gates) > _TUNING.huge_gates:
-        return plain
-    found = search.best(written, effort * (_TUNING.latency_effort if for_latency else 1))
+    found = search.best(effort * (_TUNING.latency_effort if for_latency else 1))
     if search.price(found) >= search.price(plain):
         return plain
     conflicts = _TUNING.latency_conflicts if for_latency else CONFLICTS
@@ -55,7 +59,11 @@ def share(circuit: Circuit, library: Library, effort: int = 1, objective: str = 
 
 def is_proved(circuit: Circuit, found: Circuit, library: Library, limit: int = CONFLICTS) -> bool:
     """Whether a search's result is proved within `limit` conflicts. A wrong one is an error."""
-    equal = compare(circuit, found, limit).equal
+    return require_equal(compare(circuit, found, limit).equal, circuit, library)
+
+
+def require_equal(equal: bool | None, circuit: Circuit, library: Library) -> bool:
+    """Whether a comparison of a search's result was decided. Raises if it found a difference."""
     if equal is False:
         raise LifesynthError(
             f"sharing in the {type(library).__name__} library changed what {circuit.name} gives",
@@ -66,45 +74,35 @@ def is_proved(circuit: Circuit, found: Circuit, library: Library, limit: int = C
 
 class _SharingSearch:
     def __init__(self, circuit: Circuit, library: Library, timing_weight: float) -> None:
-        self._circuit, self._library = circuit, library
+        self._circuit, self._library, self._weight = circuit, library, timing_weight
         self._prices = prices_of(library) or PAPER  # stand in where a library states none
-        self._anneal = partial(anneal, spec=circuit, random=Random(0), timing_weight=timing_weight)
-        self.price = partial(timed_cost, timing_weight=timing_weight)
+        self._wire = _TUNING.wire_for(len(circuit.gates))
+        self._patterns = all_patterns(circuit, _TUNING)
+        self.price = partial(timed_cost, timing_weight=timing_weight, wire=self._wire)
 
-    def network(self, form: Circuit) -> Network:
-        network = Network(form, self._prices, _TUNING)
-        choose_phases(network)
-        return network
+    def best(self, effort: int) -> Netlist:
+        circuit, random, weight = self._circuit, Random(0), self._weight
+        forms = other_starts(circuit, self._prices, _TUNING) if effort else [collapsed(circuit)]
+        winner = race([*map(self._network, dict.fromkeys(forms))], random, weight)
+        found = [x for each in cycles(winner, effort, random, weight) for x in self._mapped(each)]
+        best = min(found, key=self.price)
+        shares_little = USE * wires(best) < _TUNING.tree_like * cost(best)
+        if effort and shares_little and suits_trees(circuit, _TUNING):
+            # In a tree each use of a signal has don't-cares of its own, which one gate cannot have.
+            work = effort * round(_TUNING.tree_work * _TUNING.work_for(len(circuit.gates)))
+            trees = as_trees(circuit, [winner.to_circuit(), *forms], self._prices, _TUNING, work)
+            network = self._network(trees)
+            anneal(network, _TUNING.work_for(network.gate_count) // 4, random, False, weight)
+            best = min(best, *self._mapped(network), key=self.price)
+        return best
 
-    def mapped(self, network: Network) -> list[Netlist]:
+    def _network(self, form: Circuit) -> Network:
+        return Network(form, self._prices, _TUNING, self._patterns, wire=self._wire)
+
+    def _mapped(self, network: Network) -> list[Netlist]:
         if not prices_of(self._library):
             form = network.to_circuit()
             return [share_as_written(self._library.map(f)) for f in (form, move_negations(form))]
         netlist = to_netlist(network, self._library)
         netlists = [netlist, share_as_written(netlist)]
         return [*map(latest_last, netlists)] if self._prices.free_inhibit else netlists
-
-    def best(self, written: Network, effort: int) -> Netlist:
-        """The best netlist of any stage, since annealing may end a little worse than it began."""
-        circuit = self._circuit
-        work = effort * _TUNING.work_for(len(circuit.gates))
-        starts = other_starts(circuit, self._prices, _TUNING)
-        winner = self._race([written, *map(self.network, starts)], work // _TUNING.race_parts)
-        found = self.mapped(winner)
-        shares_little = USE * wires(found[0]) < _TUNING.tree_like * winner.cost
-        if shares_little and suits_trees(circuit, _TUNING):
-            forms, tree_work = [winner.to_circuit(), *starts], int(work * _TUNING.tree_work)
-            trees = self.network(as_trees(circuit, forms, self._prices, _TUNING, tree_work))
-            winner = min(winner, trees, key=lambda network: network.cost)
-            found += self.mapped(trees)
-        self._anneal(winner, work=work)
-        return min(found + self.mapped(winner), key=self.price)
-
-    def _race(self, networks: list[Network], work: int) -> Network:
-        """Anneal the two cheapest briefly, and give the winner. Equal costs count as one."""
-        by_cost = {network.cost: network for network in reversed(networks)}
-        ceiling = _TUNING.race_handicap * min(by_cost)
-        runners = [by_cost[cost] for cost in sorted(by_cost)[:2] if cost <= ceiling]
-        for network in runners if len(runners) > 1 else ():
-            self._anneal(network, work=work, hot=False)
-        return min(runners, key=lambda network: network.cost)

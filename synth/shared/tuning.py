@@ -1,34 +1,45 @@
-"""The settings of the search that weighs sharing. Work is in steps of a microsecond or two."""
+"""The settings of the search that weighs sharing. Work is in steps of about five nanoseconds."""
 
 from dataclasses import dataclass
+from math import sqrt
+
+from lifesynth.parts.costs import WIRE
 
 
 @dataclass(frozen=True)
 class SharingTuning:
+    tiny_guns: int = 32  # an optimal forest of so few guns has nothing worth sharing
     small_gates: int = 100  # a smaller design is not worth loading aigverse
     tree_gates: int = 1_000  # the largest design that also starts from its best trees
-    huge_gates: int = 20_000  # a larger design keeps its form
+    huge_gates: int = 50_000  # a larger design keeps its form
 
     # Work at effort 1. A gate gets more of it in a larger design, where there is more to find.
-    work_a_pair: int = 90  # for each pair of gates
-    most_work_a_gate: int = 5_200
-    least_work: int = 20_000
-    most_work: int = 9_000_000
-    race_parts: int = 16  # the two cheapest structures first race, each on 1/16 of the work
-    race_handicap: float = 1.2  # unless one costs more than so many times the other
-    edit_work: int = 60  # to make an edit, and perhaps undo it
-    phase_work: int = 50  # for each gate; one flip may reprice a very deep tree
+    work_a_pair: int = 10_000  # for each pair of gates
+    most_work_a_gate: int = 700_000
+    most_work: int = 4_000_000_000
+    cycle_shares: tuple[float, ...] = (0.12, 0.28, 0.6)  # of that work
+    least_gain: float = 0.01  # of the cost, that a cycle must save for the next to be run
+    quick_share: float = 0.05  # the one cycle of effort 0
+    least_work: int = 1_000_000  # of a cycle
+    race_parts: int = 30  # the starts first race, each on 1/30 of the work
+    sweep_work: int = 10_000  # for each call of the kernel
 
+    # The search for trees counts its own work, in steps of about a microsecond.
     tree_like: float = 0.2  # where sharing is less of the cost, the trees are annealed apart first
-    tree_work: float = 1.4  # for that, as a multiple of the work; its steps are about half as long
+    tree_work: float = 0.007  # for that, as a multiple of the work
     tree_work_a_gate: int = 800  # to rewrite cuts for trees, and as much to decompose them
     tree_afresh_chance: float = 0.05  # the tree search's slowest move pays least in a short run
 
-    hot: float = 1.0  # guns by which a typical early edit may raise the cost
-    cold: float = 0.25  # the same at the end
-    quench: float = 0.85  # share of the work after which no edit may raise the cost
-    flip_chance: float = 0.5  # that a visit to a gate with several users tries how it is shared
-    offers: int = 6  # for each visit to a gate, which pays for its care set once
+    # In a larger design a wire is longer, and so is worth more guns.
+    wire_a_root: float = 0.2  # guns, times the square root of the number of gates
+    dearest_wire: float = 6.0
+
+    hot: float = 0.55  # how far an early edit may raise the cost, over the root of a gate's cost
+    cold: float = 0.18  # the same at the end
+    quench: float = 0.9  # share of the work after which no edit may raise the cost
+    flip_chance: float = 1.0  # that a sweep tries how a signal with several uses is shared
+    offers: int = 2  # for each visit to a gate, which pays for its care set once
+    regroup_chance: float = 0.1  # that an offer only regroups two or three gates
 
     timing_weight: float = 0.06  # the fraction of the cost paid to save that fraction of the delay
     latency_timing_weight: float = 0.6  # the same, where latency is the objective
@@ -36,34 +47,39 @@ class SharingTuning:
     latency_conflicts: int = 200_000  # a result that is harder to prove gives way to the usual one
     softness: float = 0.03  # slack, as a part of the delay, at which a path counts e times less
     least_softness: float = 100.0  # the same in generations
-    renewal_work: int = 40  # for each gate, after which the times are worked out again
-    followed_gates: int = 8  # above an edit, whose times are worked out at once
+    renewal_work: int = 100  # for each gate, after which the times are worked out again
     least_tolerance: float = 0.05  # guns; a trifling delay does not stop an edit that is free
     least_criticality: float = 0.1  # in guns; a gate above it also gets moves that only save time
+    bypasses: int = 2  # such moves in each visit
     bypass_depth: int = 12  # the most gates that a late signal skips at once
-    bypass_gates: int = 60  # the most that are built again for it
+    most_skew: float = 0.3  # of a register's clock, as a part of the delay
+    skew_slack: float = 0.01  # a register with less than this of an even share of paths stays put
 
-    region_leaves: int = 12  # of a region around a gate; each one more doubles its tables
-    region_gates: int = 250
+    region_leaves: int = 10  # of a region around a gate; each one more doubles its tables
+    region_gates: int = 120
     whole_leaves: int = 14  # of a network that is all one region, and so can use don't-cares
-    whole_gates: int = 4_000
+    whole_gates: int = 2_000
+    whole_share: float = 0.5  # of the work, which is done in that region and not in windows
+    listed_registers: int = 32  # the most of a machine whose reachable states are listed
+    listed_patterns: int = 2**17  # the most such states, times the values of the inputs
+    listing_work: int = 600_000  # gate evaluations
+    listing_conflicts: int = 200_000  # a result that is harder to prove is made for every state
 
-    cut_chance: float = 0.08  # that an offer is resynthesised, which is slower than a guess
-    cut_leaves: tuple[int, ...] = (4, 4, 5, 6, 8)  # drawn each time; 4 is an exact table's
-    cut_gates: int = 25  # the most above a cut
-    cut_work: int = 3_000  # for one decomposition
-
-    guess_depth: int = 4  # levels of a gate's own formula that give divisors; bounds the recursion
-    other_divisors: int = 30  # from outside that formula; every step of a guess scans them
-    guess_gates: int = 5  # the most gates in a guess, apart from a last XOR
-    guess_slack: float = 1.5  # guns by which a guess may be dearer, as weights are rough
+    own_divisors: int = 16  # from a gate's own formula
+    other_divisors: int = 15  # about so many from outside it; every step of a guess scans them
+    guess_gates: int = 6  # the most steps of a guess
+    guess_slack: float = 2.5  # guns by which a guess may be dearer, as weights are rough
     shun_both_chance: float = 0.3  # that a guess avoids both operands of the gate, not just one
-    xor_pair_chance: float = 0.3  # that it looks for a last XOR, which takes another scan
     xor_step_chance: float = 0.1  # that it steps by an XOR, which settles no row
+    partner_chance: float = 0.1  # that a step's term is an XOR of two signals
+    guard_chance: float = 0.08  # that it is an AND
 
     def work_for(self, gates: int) -> int:
-        per_gate = min(self.work_a_pair * gates, self.most_work_a_gate)
-        return min(max(per_gate * gates, self.least_work), self.most_work)
+        return min(min(self.work_a_pair * gates, self.most_work_a_gate) * gates, self.most_work)
+
+    def wire_for(self, gates: int) -> float:
+        """The price of a wire in guns. It is in quarters, so that sums of prices are exact."""
+        return min(max(round(4 * self.wire_a_root * sqrt(gates)) / 4, WIRE), self.dearest_wire)
 
     def timing_weight_for(self, objective: str) -> float:
         return self.latency_timing_weight if objective == "latency" else self.timing_weight

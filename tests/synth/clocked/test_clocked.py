@@ -79,15 +79,14 @@ def test_a_register_goes_that_only_seemed_to_be_read(rewrite):
 
 def test_a_wrong_polarity_is_caught(monkeypatch):
     def mapped(network, library):
-        phases, network.phase = network.phase, [0] * len(network.phase)
+        phases = network.nodes["phase"].copy()
+        network.nodes["phase"] = 0
         netlist = to_netlist(network, library)
-        network.phase = phases
+        network.nodes["phase"] = phases
         return netlist
 
     monkeypatch.setattr(search, "to_netlist", mapped)
-    monkeypatch.setattr(
-        search, "timed_cost", lambda netlist, timing_weight: -netlist.registers[0].initial
-    )
+    monkeypatch.setattr(search, "timed_cost", lambda netlist, **_: -netlist.registers[0].initial)
     with pytest.raises(lifesynth.LifesynthError, match="changed what expression gives"):
         lifesynth.synthesise("q <= q ^ t; f = ~q")
 

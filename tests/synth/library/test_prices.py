@@ -18,6 +18,7 @@ from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.search import anneal
 from lifesynth.synth.shared.sharing import share
+from lifesynth.synth.shared.tables import all_patterns
 from lifesynth.synth.shared.tuning import SharingTuning
 from lifesynth.synth.tree.best import Best
 
@@ -74,8 +75,9 @@ def test_sharing_builds_what_it_priced(library):
     rng = random.Random(1)
     for _ in range(8):
         circuit = random_circuit(rng, 7, 60, outputs=5)
-        network = Network(circuit, library.prices, SharingTuning())
-        anneal(network, circuit, 30_000, rng)
+        tuning = SharingTuning()
+        network = Network(circuit, library.prices, tuning, all_patterns(circuit, tuning))
+        anneal(network, 3_000_000, rng)
         netlist = to_netlist(network, library)
         check_computes(netlist, circuit)
         assert cost(netlist) == network.cost

@@ -1,3 +1,4 @@
+import math
 import random
 from dataclasses import dataclass
 
@@ -10,12 +11,13 @@ from lifesynth.core.netlist import Kind, NetlistBuilder
 from lifesynth.formal.equivalence import Equivalence, compare
 from lifesynth.synth.library.libraries import Collision, Paper
 from lifesynth.synth.shared import sharing
-from lifesynth.synth.shared.choice import share_as_written
+from lifesynth.synth.shared.choice import as_written, share_as_written
 from lifesynth.synth.shared.cost import cost, routed_guns, timed_cost, wires
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.search import anneal
 from lifesynth.synth.shared.sharing import share
+from lifesynth.synth.shared.tables import all_patterns
 from lifesynth.synth.shared.tuning import SharingTuning
 
 LIBRARIES = pytest.mark.parametrize("library", [Collision(), Paper()], ids=["collision", "paper"])
@@ -124,8 +126,9 @@ def test_annealing_keeps_the_function_and_knows_the_cost(library, width):
     rng = random.Random(width)
     for case in range(8):
         circuit = reconvergent(rng, width, rng.randint(5, 120), dont_cares=case % 2)
-        network = Network(circuit, library.prices, SharingTuning())
-        anneal(network, circuit, 60_000, rng, timing_weight=case // 2 % 2)
+        tuning = SharingTuning()
+        network = Network(circuit, library.prices, tuning, all_patterns(circuit, tuning))
+        anneal(network, 6_000_000, rng, timing_weight=case // 2 % 2)
         netlist = to_netlist(network, library)
         check_computes(netlist, circuit)
         assert_shares_are_useful(netlist)
@@ -136,15 +139,13 @@ def test_annealing_keeps_the_function_and_knows_the_cost(library, width):
 
 def test_undo_restores_the_network():
     rng = random.Random(2)
-    network = Network(reconvergent(rng, 6, 80), Collision.prices, SharingTuning())
-    before = to_netlist(network, Collision()), network.cost, list(network.quotes)
-    for node in network.live_gates():
-        network.flip(node)
-        network.flip_copied(node)
-        network.replace(node, network.xor(2, network.gate(node)[1]))
-        network.settle()
-        network.undo()
-        assert (to_netlist(network, Collision()), network.cost, network.quotes) == before
+    keeps_nothing = SharingTuning(least_tolerance=-math.inf)
+    network = Network(reconvergent(rng, 6, 80), Collision.prices, keeps_nothing)
+    before = to_netlist(network, Collision()), network.cost, network.logic().quotes
+    for _ in range(80):
+        anneal(network, 100_000, rng, timing_weight=1)
+        assert (to_netlist(network, Collision()), network.cost, network.logic().quotes) == before
+    assert network.search.visits > 80 * 10
 
 
 @LIBRARIES
@@ -191,6 +192,32 @@ def test_sizes_do_not_slip(name, guns, routed):
     assert wires(netlist) <= routed
 
 
+@pytest.mark.parametrize("name", ["adder8", "mult4"])
+def test_effort_0_finds_most_of_the_saving(name):
+    circuit = example(name)
+    written = cost(as_written(circuit, Collision()))
+    quick, usual = (cost(share(circuit, Collision(), effort)) for effort in (0, 1))
+    assert written - quick > 0.5 * (written - usual) > 0
+
+
+def test_a_dearer_wire_is_traded_for_guns():
+    def annealed(wire):
+        network = Network(example("mult4"), Collision.prices, SharingTuning(), wire=wire)
+        anneal(network, 10_000_000, random.Random(0))
+        netlist = to_netlist(network, Collision())
+        assert cost(netlist, wire) == network.cost
+        return netlist
+
+    cheap, dear = annealed(0), annealed(6)
+    assert wires(dear) < wires(cheap)
+    assert dear.guns > cheap.guns
+
+
+def test_a_tiny_design_needs_no_compiling(monkeypatch):
+    monkeypatch.setattr(sharing, "Network", None)
+    assert share(example("adder"), Collision()).guns == 22
+
+
 def test_the_same_design_gives_the_same_netlist():
     assert share(example("adder8"), Collision()) == share(example("adder8"), Collision())
 
@@ -221,16 +248,14 @@ def test_an_outside_library_maps_the_optimised_logic(tmp_path):
 def test_an_unproved_result_gives_way_to_the_form_as_written(monkeypatch):
     circuit = example("adder4")
     monkeypatch.setattr(sharing, "compare", lambda *_: Equivalence(None))
-    assert share(circuit, Collision()) == share(circuit, Collision(), effort=0)
+    assert share(circuit, Collision()) == as_written(circuit, Collision())
 
 
 def test_a_wrong_result_is_refused(monkeypatch):
     def spoil(network, *_args, **_options):
-        for node in network.live_gates()[-1:]:
-            network.replace(node, 2)
-            network.settle()
-            network.keep()
+        network.nodes["a"][network.outputs.stop - 1] = 2
+        yield network
 
-    monkeypatch.setattr(sharing, "anneal", spoil)
+    monkeypatch.setattr(sharing, "cycles", spoil)
     with pytest.raises(LifesynthError, match="changed what adder4 gives"):
         share(example("adder4"), Collision())

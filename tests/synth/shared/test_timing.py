@@ -1,14 +1,15 @@
 from helpers.random_logic import builder_of, check_computes, circuit_of, example
 
+from lifesynth.core.circuit import Op
 from lifesynth.core.netlist import NetlistBuilder
 from lifesynth.formal.equivalence import Equivalence, compare
 from lifesynth.synth.library.libraries import Collision
 from lifesynth.synth.shared import sharing
 from lifesynth.synth.shared.cost import cost, delay, routed_guns
-from lifesynth.synth.shared.network import Network
+from lifesynth.synth.shared.network import Network, State
 from lifesynth.synth.shared.ordering import latest_last
 from lifesynth.synth.shared.sharing import share
-from lifesynth.synth.shared.timing import Slacks
+from lifesynth.synth.shared.timing import Timer
 from lifesynth.synth.shared.tuning import SharingTuning
 
 
@@ -31,8 +32,24 @@ def test_only_a_gate_without_slack_has_a_stake_in_the_delay():
         chain = builder.xor(chain, literal)
     circuit = circuit_of(builder, chain, builder.and_(*inputs[:2]))
     network = Network(circuit, Collision.prices, SharingTuning())
-    slow, quick = (Slacks(network, 1).criticality(root >> 1) for root in network.roots().values())
+    timer, roots = Timer(network, 1), network.logic().roots.values()
+    slow, quick = (timer.criticality(root >> 1) for root in roots)
     assert slow > 1_000 * quick > 0
+
+
+def test_a_slow_path_borrows_time_from_a_quick_one():
+    """The two registers form one cycle, whose second half is a bare wire."""
+    builder, (*inputs, first, second) = builder_of(12)
+    chain = builder.fold(Op.XOR, [second, *inputs])
+    circuit = circuit_of(builder, chain, first)
+
+    def delay_with(skew):
+        tuning = SharingTuning(most_skew=skew)
+        return Timer(
+            Network(circuit, Collision.prices, tuning, state=State(0, [False] * 2)), 1
+        ).delay
+
+    assert delay_with(0.3) < 0.8 * delay_with(0)
 
 
 def test_latency_restructures_a_ripple_carry():

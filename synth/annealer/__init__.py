@@ -1,0 +1,1 @@
+"""The compiled kernels that anneal logic against its mapped cost. `shared/` drives them."""
