@@ -15,7 +15,9 @@ _SHORT_WIRED_GUNS, _WIRE_GROWTH = 2_000, 0.45  # beyond so many, that grows by t
 LINE_SLOT_AREA = 350  # of a delay line
 _PORT_AREA, _PORT_BIT_AREA = 600_000, 150_000  # for making a port's pulse, and for each of its bits
 _FLIP_FLOP_AREA, _TABLE_BIT_AREA = 90_000, 3_000
-_BANK_BITS = 9  # of the address, within a bank. Its heads then add about half to its lines' area
+# The bits of the address within a bank, by objective. Each bank's heads and wires take about as
+# much area as 700 of its slots.
+_BANK_BITS = {"area": 12, "guns": 9, "latency": 9}
 
 WIRE = 1.25  # the area of routing one use of a SHARE, counted in guns
 USE = DUPLICATOR_GUNS + WIRE  # guns for each use of a SHARE; the first needs no duplicator
@@ -56,13 +58,14 @@ def routed_area(guns: int) -> float:
     return float(ROUTED_GUN_AREA * guns * max(guns / _SHORT_WIRED_GUNS, 1) ** _WIRE_GROWTH)
 
 
-def bank_bits(address_bits: int) -> int:
+def bank_bits(address_bits: int, objective: str) -> int:
     """How many bits of a memory's address choose its bank.
 
     A tick is at least two turns of a bank's loops. Beyond eight banks, their number and their
     length grow alike, or the ways to the banks would take longer than the turns.
     """
-    return max(min(address_bits - _BANK_BITS, (address_bits - 6) // 2), 0)
+    beyond = address_bits - _BANK_BITS[objective]
+    return max(min(beyond, (beyond + 3) // 2), 0)
 
 
 def loops_are_smaller(width: int, depth: int, reads: int, writes: int) -> bool:

@@ -103,9 +103,9 @@ DEEP = SliceDesign(
     west=-110,
     rows=range(-104, 165),
     feeds=(
-        (Glider(_NE, -177, -44, -449), [(31, "snark")]),
+        (Glider(_NE, -174, -47, -446), [(43, "bouncer")]),
         (Glider(_NE, -28, -193, -451), []),
-        (Glider(_NE, -158, -63, -359), [(81, "bumper"), (25, "buckaroo"), (10, "bouncer")]),
+        (Glider(_NE, -139, -82, -346), [(130, "buckaroo")]),
     ),
     links=(
         ([], 123),

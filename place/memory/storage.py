@@ -95,14 +95,14 @@ class Expanded:
         return [name for name, helper in self.helpers.items() if helper.role in roles]
 
 
-def storage_of(netlist: Netlist) -> Expanded:
+def storage_of(netlist: Netlist, objective: str) -> Expanded:
     """Expand the memories, and give their lines the berths that make the smallest pattern."""
     if not netlist.memories:
         return Expanded(netlist, len(netlist.nodes))
     registered = registered_reads(netlist)
     if netlist.guns > _GUNS_A_REGISTERED_READ * len(registered):
         registered = {}
-    draft = _Expansion(netlist, registered, [1] * len(netlist.memories)).finish()
+    draft = _Expansion(netlist, objective, registered, [1] * len(netlist.memories)).finish()
     demands = [
         Demand(
             len(loops.lines), loops.pulses, loops.words, loops.pulses == 1 == m.reads == m.writes
@@ -112,7 +112,7 @@ def storage_of(netlist: Netlist) -> Expanded:
     lines = REGISTER_GUNS * len(draft.with_role(Role.LINE))  # which count as registers
     logic = routed_area(draft.netlist.guns - lines)
     plan = floorplan(demands, logic, may_use_west=not netlist.has_lamps)
-    storage = _Expansion(netlist, registered, plan.lines).finish()
+    storage = _Expansion(netlist, objective, registered, plan.lines).finish()
     names = (line.name for x in storage.loops.values() for loop in x.lines for line in loop)
     storage.berths = dict(zip(names, berths(plan, demands), strict=True))
     storage.core = Core(plan.aspect, logic)
@@ -121,11 +121,15 @@ def storage_of(netlist: Netlist) -> Expanded:
 
 class _Expansion:
     def __init__(
-        self, netlist: Netlist, registered: dict[int, RegisteredRead], lines: Sequence[int]
+        self,
+        netlist: Netlist,
+        objective: str,
+        registered: dict[int, RegisteredRead],
+        lines: Sequence[int],
     ) -> None:
         """`lines` is as in `Floorplan`, but a loop gets at least one for each pulse."""
         self.source, self.nodes, self.registered = netlist, [*netlist.nodes], registered
-        self.storage = Expanded(netlist, len(self.nodes))
+        self.storage, self.objective = Expanded(netlist, len(self.nodes)), objective
         self.follows_a_read = follows_a_read(netlist)
         self.feeds: dict[str, int] = {}  # by helper
         self.sources: list[str] = []  # the new inputs: heads' outlets, and reset clocks
@@ -138,7 +142,7 @@ class _Expansion:
 
     def _add(self, cell: MemoryCell, lines: int) -> None:
         memory, self.cell = cell.memory, cell
-        self.bank_bits = bank_bits(memory.address_bits)
+        self.bank_bits = bank_bits(memory.address_bits, self.objective)
         self.bits = max(memory.address_bits - self.bank_bits, _FEWEST_ADDRESS_BITS)
         reads = cell.reads[: len(cell.reads) - self._shares_a_head()]
         ports = [self._pulses(port.address) for own in (reads, cell.writes) for port in own]

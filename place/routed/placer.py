@@ -74,7 +74,7 @@ class Routed:
 
     @contextmanager
     def _build(self, netlist: Netlist, is_clocked: bool) -> Iterator["Build"]:
-        storage = storage_of(netlist)
+        storage = storage_of(netlist, self.objective)
         if (guns := storage.netlist.guns) > limits.ROUTED_GUNS:
             raise LimitError(
                 f"{netlist.name} needs {count(guns)} guns; "

@@ -70,12 +70,12 @@ class Build:
         self._tuning = tuning_for(
             "latency" if hurried else request.objective, request.effort, owners, has_berths
         )
-        self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing)
+        words = max((helper.words for helper in storage.helpers.values()), default=0)
+        self._bursts = _BURSTS_A_TICK * SLOT * words
+        self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing, self._bursts)
         self._plan = spread_out(
             packed, self._timing, self._tuning.spread, request.seed, request.start, storage.core
         )
-        words = max((helper.words for helper in storage.helpers.values()), default=0)
-        self._bursts = _BURSTS_A_TICK * SLOT * words
         if is_clocked:
             self._refuse_a_longer_tick(self._plan.latency / _TICK_MARGIN)
             self.stages = stages_for(_TICK_MARGIN * self._plan.latency + self._bursts)

@@ -17,6 +17,7 @@ from lifesynth.place.routed.tuning import TimingTuning
 _MEMORY = 0.85  # of its criticality that a wire keeps from one analysis to the next
 _NEVER = -1e9
 _STEP = 0.4  # of what would even out a register's paths, since its neighbours move too
+_NEED = (0.7, 0.95), (0.05, 1.0)  # the latency over the least tick, and the share of its worth
 _BALANCING = 12  # steps in each analysis. The skews are kept from one to the next
 
 
@@ -140,8 +141,12 @@ def _analyse(graph: _Graph, steps: int, blur: float) -> float:
 class TimingAnalyser:
     """Remembers its criticalities, or else paths would take turns at being critical."""
 
-    def __init__(self, packed: PackedNetlist, is_clocked: bool, tuning: TimingTuning) -> None:
+    def __init__(
+        self, packed: PackedNetlist, is_clocked: bool, tuning: TimingTuning, least: int = 0
+    ) -> None:
+        """No tick can be shorter than `least`, so paths well within that need no haste."""
         self._packed, self._tuning, count = packed, tuning, len(packed.instances)
+        self._least = least
         instances = packed.instances
         self._registers = np.flatnonzero(instances["is_register"] & ~instances["is_transparent"])
         self._captures = np.arange(count)
@@ -187,5 +192,6 @@ class TimingAnalyser:
         self.criticality = now + memory * (self.criticality - now)
         # At this price of a station of latency, latency has its share of the whole cost.
         worth = self._tuning.share * delays.sum() / max((self.criticality * delays).sum(), 1)
-        self.urgency = min(worth, self._tuning.most_worth) * self.criticality
+        need = float(np.interp(latency / (self._least + 1), *_NEED))
+        self.urgency = need * min(worth, self._tuning.most_worth) * self.criticality
         return latency
