@@ -7,7 +7,7 @@ about as high as their row, and a few loops beside a large core get more lines, 
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, product
-from math import log, sqrt
+from math import log, prod, sqrt
 from typing import NamedTuple
 
 from lifesynth.place.memory.lines import PITCH, SLOT_LENGTH
@@ -21,6 +21,7 @@ _PITCHES = 2 * PITCH, 3 * PITCH  # the least cells of wall for a loop. A head is
 _QUEUE_AREA = 12e6  # over that: what a head's wires take, as heads must stand behind one another
 _ASPECTS = 0.25, 0.35, 0.5, 0.7, 1.0  # the core's height over its width, if the loops need less
 _STRETCH = 0.05  # the area that a core's longer wires add, for the squared log of its aspect
+_LEEWAY = 0.7  # a core outgrows its row of loops only if the estimate was under this share of it
 _NARROWEST = 500  # cells; a core that is any narrower wastes its room
 
 EAST, WEST = 0, 1
@@ -88,7 +89,9 @@ def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Fl
     )
     aspects = [aspect for aspect in _ASPECTS if logic * aspect > _NARROWEST**2] or [1.0]
     plans = (Floorplan(*each) for each in product(counts, _PITCHES, splits, aspects))
-    return min(plans, key=lambda plan: _box(plan, demands, logic))
+    best = min(plans, key=lambda plan: prod(_box(plan, demands, logic)))
+    _, height = _box(best, demands, logic)
+    return best._replace(aspect=max(best.aspect, _LEEWAY * min(height * height / logic, 1)))
 
 
 def berths(plan: Floorplan, demands: Sequence[Demand]) -> Iterator[Berth]:
@@ -102,7 +105,8 @@ def berths(plan: Floorplan, demands: Sequence[Demand]) -> Iterator[Berth]:
             yield from (Berth(wall, first + PITCH * n) for n in range(lines))
 
 
-def _box(plan: Floorplan, demands: Sequence[Demand], core: float) -> float:
+def _box(plan: Floorplan, demands: Sequence[Demand], core: float) -> tuple[float, float]:
+    """The pattern's width and height, with a surcharge for a core that is far from square."""
     lengths, depths, left = [0, 0], [0.0, 0.0], plan.eastern
     for demand, lines in zip(demands, plan.lines, strict=True):
         eastern = min(left, demand.loops)
@@ -113,4 +117,4 @@ def _box(plan: Floorplan, demands: Sequence[Demand], core: float) -> float:
             depths[wall] = max(depths[wall], demand.depth(lines) * bool(loops))
     height = max(*lengths, sqrt(core * plan.aspect))
     width = core / height * (1 + _STRETCH * log(height * height / core) ** 2)
-    return height * (max(width, min(_NARROWEST, sqrt(core))) + sum(depths))
+    return max(width, min(_NARROWEST, sqrt(core))) + sum(depths), height

@@ -20,7 +20,7 @@ _INSTANCES_A_TILE = 1.5
 _WIDE = 2.5  # tiles; a larger instance is no point
 _FIRST_REPULSION = 0.01  # over the nets' pull
 _GROWTH, _MANY = (
-    (1.03, 1.015),
+    (1.03, 1.008),
     1000,
 )  # of the repulsion in a step: up to so many instances, and above
 _STALLED = 12  # steps without headway, after which more repulsion would only scramble it
