@@ -7,7 +7,7 @@ about as high as their row, and a few loops beside a large core get more lines, 
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, product
-from math import log, prod, sqrt
+from math import log, sqrt
 from typing import NamedTuple
 
 from lifesynth.place.memory.lines import PITCH, SLOT_LENGTH
@@ -67,11 +67,12 @@ class Floorplan(NamedTuple):
 class Core(NamedTuple):
     """What the router is told of the rectangle within the walls."""
 
-    aspect: float  # as in `Floorplan`
+    aspect: float  # its least height, over its width
     area: float  # as expected
+    overhang: float  # the cells by which the loops widen the pattern
 
 
-SQUARE = Core(1.0, 0)
+SQUARE = Core(1.0, 0, 0)
 
 
 class Berth(NamedTuple):
@@ -89,9 +90,12 @@ def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Fl
     )
     aspects = [aspect for aspect in _ASPECTS if logic * aspect > _NARROWEST**2] or [1.0]
     plans = (Floorplan(*each) for each in product(counts, _PITCHES, splits, aspects))
-    best = min(plans, key=lambda plan: prod(_box(plan, demands, logic)))
-    _, height = _box(best, demands, logic)
-    return best._replace(aspect=max(best.aspect, _LEEWAY * min(height * height / logic, 1)))
+    return min(plans, key=lambda plan: _box_area(*_sides(plan, demands, logic)))
+
+
+def core_of(plan: Floorplan, demands: Sequence[Demand], logic: float) -> Core:
+    width, height, overhang = _sides(plan, demands, logic)
+    return Core(max(plan.aspect, _LEEWAY * min(height / width, 1)), logic, overhang)
 
 
 def berths(plan: Floorplan, demands: Sequence[Demand]) -> Iterator[Berth]:
@@ -105,8 +109,14 @@ def berths(plan: Floorplan, demands: Sequence[Demand]) -> Iterator[Berth]:
             yield from (Berth(wall, first + PITCH * n) for n in range(lines))
 
 
-def _box(plan: Floorplan, demands: Sequence[Demand], core: float) -> tuple[float, float]:
-    """The pattern's width and height, with a surcharge for a core that is far from square."""
+def _box_area(width: float, height: float, overhang: float) -> float:
+    """The pattern's area, with a surcharge for a core that is narrow or far from square."""
+    stretched = width * (1 + _STRETCH * log(height / width) ** 2)
+    return height * (max(stretched, min(_NARROWEST, sqrt(width * height))) + overhang)
+
+
+def _sides(plan: Floorplan, demands: Sequence[Demand], core: float) -> tuple[float, float, float]:
+    """The core's width and height, and the overhang of the loops."""
     lengths, depths, left = [0, 0], [0.0, 0.0], plan.eastern
     for demand, lines in zip(demands, plan.lines, strict=True):
         eastern = min(left, demand.loops)
@@ -116,5 +126,4 @@ def _box(plan: Floorplan, demands: Sequence[Demand], core: float) -> tuple[float
             lengths[wall] += loops * demand.span(lines, plan.pitch)
             depths[wall] = max(depths[wall], demand.depth(lines) * bool(loops))
     height = max(*lengths, sqrt(core * plan.aspect))
-    width = core / height * (1 + _STRETCH * log(height * height / core) ** 2)
-    return max(width, min(_NARROWEST, sqrt(core))) + sum(depths), height
+    return core / height, height, sum(depths)

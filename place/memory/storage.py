@@ -17,7 +17,16 @@ from lifesynth.core.cells import MemoryCell, PinSignals, Register, WritePort
 from lifesynth.core.netlist import REGISTER_GUNS, Kind, Netlist, Node
 from lifesynth.parts.costs import bank_bits, routed_area
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
-from lifesynth.place.memory.floorplan import SLICED, SQUARE, Berth, Core, Demand, berths, floorplan
+from lifesynth.place.memory.floorplan import (
+    SLICED,
+    SQUARE,
+    Berth,
+    Core,
+    Demand,
+    berths,
+    core_of,
+    floorplan,
+)
 from lifesynth.place.memory.reading import RegisteredRead, follows_a_read, registered_reads
 
 _FEWEST_ADDRESS_BITS = 2
@@ -115,7 +124,7 @@ def storage_of(netlist: Netlist, objective: str) -> Expanded:
     storage = _Expansion(netlist, objective, registered, plan.lines).finish()
     names = (line.name for x in storage.loops.values() for loop in x.lines for line in loop)
     storage.berths = dict(zip(names, berths(plan, demands), strict=True))
-    storage.core = Core(plan.aspect, logic)
+    storage.core = core_of(plan, demands, logic)
     return storage
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from lifesynth.core import limits
 from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout
+from lifesynth.core.memories import has_read_loop
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
@@ -74,6 +75,9 @@ class Routed:
 
     @contextmanager
     def _build(self, netlist: Netlist, is_clocked: bool) -> Iterator["Build"]:
+        if netlist.memories and has_read_loop(netlist.to_circuit()):
+            cause = f"in {netlist.name}, a memory's read address depends on the word that it reads"
+            raise LifesynthError(cause, hint="Put a register between the word and the address.")
         storage = storage_of(netlist, self.objective)
         if (guns := storage.netlist.guns) > limits.ROUTED_GUNS:
             raise LimitError(

@@ -1,6 +1,5 @@
 """The router's steps in their order, over one layout database."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +9,6 @@ import numpy as np
 from lifesynth.core.errors import LimitError
 from lifesynth.core.layout import Placed
 from lifesynth.core.netlist import Netlist
-from lifesynth.parts.costs import LINE_SLOT_AREA
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
 from lifesynth.place.displays.digits import with_digits
 from lifesynth.place.displays.pads import pads_of
@@ -85,9 +83,8 @@ class Build:
         owners, request = len(self._packed.instances) + len(self._packed.wires), self._request
         shared, alone = _SECONDS_AN_OWNER
         seconds = owners * (shared * (request.effort or 1 / 3) / min(request.threads, 4) + alone)
-        area = math.prod(self._plan.size) + LINE_SLOT_AREA * sum(
-            m.bits for m in self._netlist.memories
-        )
+        width, height = self._plan.size
+        area = round((width + self.storage.core.overhang) * height)
         latency = round(self._plan.latency)
         if self.stages:
             ticks = divisors(self.stages)

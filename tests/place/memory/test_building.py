@@ -4,6 +4,7 @@ import random
 from pathlib import Path
 
 import pytest
+from helpers.memories import ram, with_output
 
 import lifesynth
 from lifesynth.parts import costs
@@ -41,3 +42,10 @@ def test_banks_with_chained_reads_and_a_write_that_waits(monkeypatch, here):
             words[row["a"]] = not wanted[-1]
     ticks = lifesynth.run_ticks(result.save(here)["pattern"], stimulus=rows)
     assert [tick.outputs["q"] for tick in ticks] == wanted
+
+
+def test_a_read_that_needs_its_own_word_is_refused_before_routing():
+    circuit = ram()
+    looped = with_output(circuit, "m (read 0 address 0)", circuit.memory_cells[0].reads[0].data[0])
+    with pytest.raises(lifesynth.LifesynthError, match="depends on the word that it reads"):
+        lifesynth.flow(looped, rewrite="none")
