@@ -37,6 +37,7 @@ class MoveTuning:
     p30: float = 0.55  # added to each station of a p30 lane
     free_run: int = 150  # a longer lane is likely to cross others,
     stray: float = 0.5  # and pays this for each further station if it is on no street
+    stairs: float = 0.8  # the chance of three turns onto a street, where one cannot reach it
     reach: int = 90  # how far an instance may be aimed from where it is
     group: int = 70  # the most instances that it carries,
     neighbours: int = 16  # and the most up to which it takes along any that are not of its tree

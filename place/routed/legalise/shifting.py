@@ -23,11 +23,13 @@ from lifesynth.place.routed.db.index import (
     set_present,
 )
 from lifesynth.place.routed.db.records import LANE, NONE, Database, Item
-from lifesynth.place.routed.fabric.poses import PERIOD
+from lifesynth.place.routed.fabric.poses import PERIOD, sign
+from lifesynth.place.routed.fabric.streets import is_on_street
 
 GAP = PERIOD // 2
 _RIGID, _MOORED = 1e9, 1e6
 _EAST, _SOUTH, _NORTH = 1, 4, 8  # the walls' bits
+_LONG_LANE = 200  # stations
 _SPLIT_WIDTH = 200  # stations on each side of a split in which the force builds up
 
 
@@ -118,6 +120,14 @@ def _translate(item: Item, du: int, dv: int, low: bool, high: bool) -> None:
 
 
 @inner
+def _is_on_street(item: Item) -> bool:
+    pose = item.pose
+    lane, station = (pose.u, pose.v) if pose.heading >> 1 else (pose.v, pose.u)
+    zero = pose.time - 2 * sign(pose.heading) * station
+    return not item.is_p30 and is_on_street(pose.heading, lane, zero)
+
+
+@inner
 def _price_item(reader: Reader, shift: Shift, number: int) -> None:
     """Add what the item would run into, and get clear of, if it moved alone."""
     db, rakes, ghost, item = reader.db, shift.rakes, shift.ghost, reader.db.items[number]
@@ -136,6 +146,8 @@ def _price_item(reader: Reader, shift: Shift, number: int) -> None:
                 else -_MOORED
             )
         rakes[own.fore].excess += gain
+    elif shift.step % GAP and item.length > _LONG_LANE and _is_on_street(item):
+        rakes[own.fore].excess -= item.length  # any other step would take it off its street
     elif own.rear != own.fore:
         price = abs(shift.step) * db.owners[item.owner].weight
         _add_term(shift, own.fore, own.rear, price)

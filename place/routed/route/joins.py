@@ -24,6 +24,7 @@ from lifesynth.place.routed.route.probes import cost_at, rotated, turn_price
 from lifesynth.place.routed.route.state import MOVE_ITEMS, NO_WAY, Cut, Worker
 
 _NARROWEST = 18  # stations between two lanes that two reflectors could join
+_SOON = 40  # stations
 _SHORTEST = 7  # from a corner to where a lane could start or end
 
 
@@ -60,6 +61,11 @@ def try_join(worker: Worker, cut: Cut, early: int, late: int) -> bool:
             near = max(level - b.clear, 0) * (b.blocked > 0) + _SHORTEST
             far = min(a.clear + _SHORTEST, level - _SHORTEST) if a.blocked else level - _SHORTEST
             before, tries = min(near, far) + luck % (abs(far - near) + 1), 2
+            if (
+                a.stray != b.stray and level > 2 * _SOON
+            ):  # the one that is on no street is cut short
+                before = _SHORTEST + luck % _SOON
+                before = before if a.stray else level - before
         else:
             before, tries = (
                 max(level, 0) + _SHORTEST + (luck >> 2) % 40 * (luck & 3 == 0),

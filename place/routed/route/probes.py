@@ -7,7 +7,7 @@ end.
 """
 
 from lifesynth.jit.instructions import lowest_bit
-from lifesynth.jit.kernels import around, below, inner
+from lifesynth.jit.kernels import around, below, inner, uniform
 from lifesynth.place.routed.db.index import clear_run, conflicts, make_lane, make_module
 from lifesynth.place.routed.db.records import NONE
 from lifesynth.place.routed.fabric.poses import PERIOD, Pose, ahead, distance_to, on_lane, sign
@@ -17,6 +17,8 @@ from lifesynth.place.routed.route.state import ANY_TIME, MOST_PROBES, Cut, Probe
 _OVERSHOOT = 100  # stations beyond its goal to which a probe is followed
 _UNBUILT = -2  # the item of a reflector that is only tried
 _NEAR = 40  # stations within which the turns of one manoeuvre stay
+_THREE_TURNS = 4**3  # the ways to choose their reflectors
+_TREAD = 28  # stations between two such turns, at the least
 _STREET_FROM = 100  # stations to go, from which a turn looks for a street
 
 
@@ -139,6 +141,52 @@ def promising(worker: Worker, tree: int) -> int:
 
 
 @inner
+def _add_stairs(
+    worker: Worker,
+    cut: Cut,
+    tree: int,
+    way: int,
+    parent: int,
+    heading: int,
+    street: int,
+    u: int,
+    v: int,
+    limit: float,
+) -> bool:
+    """Try to turn onto a street by three turns in a row, whose delays add up to its phase.
+
+    One turn never leads from a street to a street, as any two of those are half a period apart.
+    """
+    db, random, old = worker.reader.db, worker.random, worker.probes[parent]
+    first, choice, lane = below(random, 3 * _THREE_TURNS), NONE, 0
+    for n in range(first, first + 3 * _THREE_TURNS):
+        lane, delay, colour = (
+            street + n // _THREE_TURNS % 3 - 1,
+            0,
+            old.heading ^ heading ^ old.lane,
+        )
+        for turn in range(3):
+            reflector = db.reflectors[n >> 2 * turn & 3]
+            delay, colour = delay + reflector.delay, colour ^ reflector.colour
+        zero = old.zero + 2 * sign(old.heading) * lane - 2 * sign(heading) * old.lane + way * delay
+        if (colour ^ lane) & 1 == 0 and is_on_street(old.heading ^ 2, lane, zero):
+            choice = n
+            break
+    if choice == NONE:
+        return False
+    step, side = way * sign(old.heading), way * sign(heading)
+    for turn in range(3):
+        here, number = worker.probes[parent], choice >> 2 * turn & 3
+        tread = _TREAD + below(random, _TREAD // 2)
+        onto = lane if turn == 2 else old.lane + side * tread if turn else lane - step * tread
+        onto += (old.heading ^ heading ^ here.lane ^ onto ^ db.reflectors[number].colour) & 1
+        if not add_turn(worker, cut, tree, way, parent, number, onto, u, v, limit):
+            return False
+        parent = tree * MOST_PROBES + worker.sizes[tree] - 1
+    return True
+
+
+@inner
 def branch(worker: Worker, cut: Cut, tree: int, way: int, u: int, v: int, limit: float) -> bool:
     """Try to add a probe by a random turn, which most often leads towards (u, v)."""
     db, random, parent = worker.reader.db, worker.random, promising(worker, tree)
@@ -167,6 +215,9 @@ def branch(worker: Worker, cut: Cut, tree: int, way: int, u: int, v: int, limit:
         zero += way * db.reflectors[choice].delay
         reflector = reflector if n else choice
         if is_on_street(old.heading ^ 2, trial, zero):
-            lane, reflector = trial, choice
-            break
+            return add_turn(worker, cut, tree, way, parent, choice, trial, u, v, limit)
+    if wants_street and uniform(random) < worker.prices.stairs:
+        return _add_stairs(
+            worker, cut, tree, way, parent, heading, lane + step * LEEWAY, u, v, limit
+        )
     return add_turn(worker, cut, tree, way, parent, reflector, lane, u, v, limit)

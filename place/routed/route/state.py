@@ -24,6 +24,7 @@ class Prices(Struct):
     p30: float
     free_run: int
     stray: float
+    stairs: float
     reach: int
     group: int
     neighbours: int
