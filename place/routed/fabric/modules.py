@@ -12,7 +12,7 @@ from itertools import chain, count, product, takewhile
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import Delaunay
+from scipy.spatial import ConvexHull
 
 from lifesynth.core.geometry import Cell, Glider, Heading, Transform, meeting
 from lifesynth.core.layout import Placed
@@ -158,7 +158,9 @@ def _head(head: heads.HeadDesign) -> Module:
     cells = halo(cell for pair in collisions for cell in zone(*pair))
     points = np.array([*cells.union(*map(_part_room, head.parts))])
     box = np.array([*product(*map(range, points.min(axis=0), points.max(axis=0) + 1))])
-    inside = box[Delaunay(points).find_simplex(box) >= 0]
+    corners, inside = points[ConvexHull(points).vertices], box
+    for corner, (dx, dy) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
+        inside = inside[(inside - corner) @ (-dy, dx) >= 0]
     leeway = frozenset(hitter.time - unset.time for hitter in hitting)
     ports = *head.outlets, *head.inlets
     return Module(head.parts, frozenset(map(tuple, inside.tolist())), ports, leeway)

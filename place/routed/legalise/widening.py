@@ -9,6 +9,7 @@ from lifesynth.place.routed.legalise.shifting import GAP, Edge, Rake, Shift, mak
 from lifesynth.place.routed.route.threads import Crew
 
 _STEPS = 30, 12, 60, 30, 4, 60  # even; each is tried all four ways, in turn
+_FEW_STREETS = 6_000  # owners. With more, streets hold all against any step but whole gaps
 _EDGES_AN_ITEM = 4
 _GENTLE = 0.05  # the force that narrows, over the penalty: it must give way to any conflict
 
@@ -31,7 +32,8 @@ class Shifter:
     def shift_in_turn(self) -> None:
         size, way = divmod(self.count % (4 * len(_STEPS)), 4)
         self.count += 1
-        self.shift(bool(way & 1), _STEPS[size] * (1 - (way & 2)))
+        if _STEPS[size] % GAP == 0 or len(self._layout.owners) <= _FEW_STREETS:
+            self.shift(bool(way & 1), _STEPS[size] * (1 - (way & 2)))
 
     def shift(self, along_v: bool, step: int, force: float = 0) -> None:
         shift = self._shift
