@@ -89,7 +89,7 @@ class Graph(Struct):
     nodes: Rows[Node]
     edges: Rows[Edge]
     quotes: Rows[Quote]  # by literal
-    prices: Prices
+    prices: Annotated[Prices, "pointer"]
     first_output: int  # the leaves come before the outputs, and the gates after them
     first_gate: int
     size: int

@@ -49,7 +49,7 @@ class Network:
             circuit.inputs,
             circuit.output_names,
         )
-        self.prices, self.tuning, self._wire = prices, tuning, wire
+        self.prices, self.tuning, self.wire = prices, tuning, wire
         latches, invertible = state or State(0, ())
         self.registers = slice(circuit.first_gate - len(invertible), circuit.first_gate)
         # Each output whose value does not always matter has a leaf that says where it does.
@@ -64,6 +64,7 @@ class Network:
         nodes["can_flip"][self.registers] = invertible
         nodes["ready"][1 : circuit.first_gate] = nodes["rest"][self.outputs] = nodes["wait"] = 1
         size = len(nodes)
+        self.words = patterns.words if patterns else 0  # of a table of the whole graph
         self._regions = [window_region(size, tuning)]
         self._regions += [whole_region(size, patterns)] if patterns else []
         self.search = new_search(self.graph, size, self._regions, tuning)
@@ -78,14 +79,19 @@ class Network:
     def gate_count(self) -> int:
         return self.graph.order_count - len(self.output_names)
 
-    @property
-    def has_patterns(self) -> bool:
-        return len(self._regions) > 1
-
     def sweep(self, work: int, whole: bool = False) -> None:
         """Anneal each gate once, in windows or in the `whole` graph, within so much work."""
         self.search.region = self._regions[whole]
         sweep(self.search, work)
+
+    def price_wires(self, guns: float) -> None:
+        """Change the price of a wire. The next sweep prices every node again."""
+        graph = self.graph
+        if guns + DUPLICATOR_GUNS != vars(graph)["prices"].use:
+            vars(graph)["prices"].use = guns + DUPLICATOR_GUNS
+            order = np.r_[1 : self.outputs.start, vars(graph)["order"][: graph.order_count]]
+            vars(graph)["stale"][: len(order)], self.nodes["is_stale"][order] = order, True
+            graph.stale_start, graph.stale_count = 0, len(order)
 
     def inverted_registers(self) -> list[bool]:
         """For each register, whether it stores the complement of the source's."""
@@ -125,7 +131,7 @@ class Network:
         free[: len(unused)] = unused
         stream, slow = (CLOCKED_INPUT_GUNS,) * 2 if is_clocked else (1, 1 + P60)
         prices = records.Prices(
-            **asdict(self.prices), input=stream, slow_input=slow, use=DUPLICATOR_GUNS + self._wire
+            **asdict(self.prices), input=stream, slow_input=slow, use=DUPLICATOR_GUNS + self.wire
         )
         return records.Graph(
             nodes=records.Node.zeros(size),

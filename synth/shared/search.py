@@ -6,6 +6,7 @@ from random import Random
 
 from lifesynth import progress
 from lifesynth.jit.kernels import Generator
+from lifesynth.parts.costs import WIRE
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.timing import Timer
 
@@ -23,13 +24,19 @@ def anneal(
             cooled = done / work / tuning.quench
             heat = tuning.hot + (tuning.cold - tuning.hot) * cooled if hot and cooled < 1 else 0
             search.heat = heat * sqrt(graph.cost / max(graph.order_count, 1))
-            whole = network.has_patterns and in_whole <= tuning.whole_share * done
+            risen = min(cooled / tuning.wire_rise, 1) if hot else 1
+            network.price_wires(round(4 * (WIRE + (network.wire - WIRE) * risen)) / 4)
+            whole = network.words > 0 and (
+                network.words <= tuning.whole_words or 2 * in_whole <= done
+            )
             before = graph.work
             network.sweep(work - done, whole)
             timer.follow()
             spent = graph.work - before + tuning.sweep_work
             advance(min(spent, work - done))
             done, in_whole = done + spent, in_whole + spent * whole
+    network.price_wires(network.wire)
+    network.sweep(0)
     return timer.timed_cost()
 
 
@@ -56,6 +63,6 @@ def cycles(
         steps = max(round(share * work), tuning.least_work) * max(effort, 1)
         cost = anneal(network, steps, random, timing_weight=timing_weight)
         yield network
-        if cost >= best * (1 - tuning.least_gain):
+        if work > tuning.cheap_work and cost >= best * (1 - tuning.least_gain):
             return
         best = cost

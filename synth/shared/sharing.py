@@ -13,18 +13,17 @@ from lifesynth.core.contracts import Library
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.netlist import Netlist
 from lifesynth.formal.equivalence import CONFLICTS, compare
-from lifesynth.parts.costs import USE
 from lifesynth.synth.exact import tables as exact
 from lifesynth.synth.library.prices import PAPER, prices_of
 from lifesynth.synth.rules.demorgan import move_negations
 from lifesynth.synth.shared.choice import as_written, share_as_written
 from lifesynth.synth.shared.collapsing import collapsed
-from lifesynth.synth.shared.cost import cost, timed_cost, wires
+from lifesynth.synth.shared.cost import cost, timed_cost
 from lifesynth.synth.shared.mapping import to_netlist
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.ordering import latest_last
-from lifesynth.synth.shared.search import anneal, cycles, race
-from lifesynth.synth.shared.starts import as_trees, other_starts, suits_trees
+from lifesynth.synth.shared.search import cycles, race
+from lifesynth.synth.shared.starts import other_starts
 from lifesynth.synth.shared.tables import all_patterns
 from lifesynth.synth.shared.tuning import SharingTuning
 from lifesynth.synth.synthesis import synthesise
@@ -84,17 +83,8 @@ class _SharingSearch:
         circuit, random, weight = self._circuit, Random(0), self._weight
         forms = other_starts(circuit, self._prices, _TUNING) if effort else [collapsed(circuit)]
         winner = race([*map(self._network, dict.fromkeys(forms))], random, weight)
-        found = [x for each in cycles(winner, effort, random, weight) for x in self._mapped(each)]
-        best = min(found, key=self.price)
-        shares_little = USE * wires(best) < _TUNING.tree_like * cost(best)
-        if effort and shares_little and suits_trees(circuit, _TUNING):
-            # In a tree each use of a signal has don't-cares of its own, which one gate cannot have.
-            work = effort * round(_TUNING.tree_work * _TUNING.work_for(len(circuit.gates)))
-            trees = as_trees(circuit, [winner.to_circuit(), *forms], self._prices, _TUNING, work)
-            network = self._network(trees)
-            anneal(network, _TUNING.work_for(network.gate_count) // 4, random, False, weight)
-            best = min(best, *self._mapped(network), key=self.price)
-        return best
+        stages = cycles(winner, effort, random, weight)
+        return min((netlist for each in stages for netlist in self._mapped(each)), key=self.price)
 
     def _network(self, form: Circuit) -> Network:
         return Network(form, self._prices, _TUNING, self._patterns, wire=self._wire)

@@ -19,25 +19,19 @@ def other_starts(circuit: Circuit, prices: GatePrices, tuning: SharingTuning) ->
     starts = [collapsed(circuit)]
     if len(circuit.gates) >= tuning.small_gates:
         starts += map(collapsed, list(restructured(starts[0]))[-1:])
-    if suits_trees(circuit, tuning):
-        starts.append(as_trees(circuit, [balanced(circuit), *starts], prices, tuning, work=0))
+    if len(circuit.inputs) <= tuning.whole_leaves and len(circuit.gates) <= tuning.tree_gates:
+        trees = _as_trees(circuit, [balanced(circuit), *starts], prices, tuning)
+        # Trees lead at first and then stall, unless they have found some structure of their own.
+        if len(trees.gates) <= tuning.tree_share * min(len(form.gates) for form in starts):
+            starts.append(trees)
     return starts
 
 
-def suits_trees(circuit: Circuit, tuning: SharingTuning) -> bool:
-    return len(circuit.inputs) <= tuning.whole_leaves and len(circuit.gates) <= tuning.tree_gates
-
-
-def as_trees(
-    circuit: Circuit, forms: Sequence[Circuit], prices: GatePrices, tuning: SharingTuning, work: int
+def _as_trees(
+    circuit: Circuit, forms: Sequence[Circuit], prices: GatePrices, tuning: SharingTuning
 ) -> Circuit:
-    """The cheapest unshared form found from `forms`, with so much work of annealing."""
-    preparing = tuning.tree_work_a_gate * len(circuit.gates)
-    settings = TreeTuning(
-        cut_work=preparing,
-        decomposing_work=preparing,
-        annealing_work=work,
-        afresh_chance=tuning.tree_afresh_chance,
-    )
+    """The cheapest unshared form found from `forms`, without annealing."""
+    work = tuning.tree_work_a_gate * len(circuit.gates)
+    settings = TreeTuning(cut_work=work, decomposing_work=work, annealing_work=0)
     formulas = Formulas(prices, [quote_leaf(prices)] * len(circuit.inputs))
     return TreeSearch(formulas, 1, settings).run(forms, output_functions(circuit))

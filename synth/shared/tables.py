@@ -80,9 +80,7 @@ def _region(size: int, columns: Sequence[int], words: int, gates: int) -> Region
     )
 
 
-def new_search(
-    graph: Graph, size: int, regions: Iterable[Region], tuning: SharingTuning
-) -> Search:
+def new_search(graph: Graph, size: int, regions: Iterable[Region], tuning: SharingTuning) -> Search:
     words = max(region.stride for region in regions)
     rows = {name: np.zeros(words, np.int64) for name in ("on", "off", "guarded_on", "guarded_off")}
     guesser = Guesser(

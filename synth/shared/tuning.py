@@ -11,37 +11,35 @@ class SharingTuning:
     tiny_guns: int = 32  # an optimal forest of so few guns has nothing worth sharing
     small_gates: int = 100  # a smaller design is not worth loading aigverse
     tree_gates: int = 1_000  # the largest design that also starts from its best trees
+    tree_share: float = 0.9  # if they have at most this share of the other starts' gates
     huge_gates: int = 50_000  # a larger design keeps its form
 
-    # Work at effort 1. A gate gets more of it in a larger design, where there is more to find.
-    work_a_pair: int = 10_000  # for each pair of gates
-    most_work_a_gate: int = 700_000
-    most_work: int = 4_000_000_000
+    # Work at effort 1.
+    work_a_pair: int = 15_000  # for each pair of gates, in a small design,
+    cheap_work: int = 200_000_000  # up to this much, which is not worth cutting short
+    work_a_gate: int = 500_000  # in a larger one
+    most_work: int = 3_000_000_000
     cycle_shares: tuple[float, ...] = (0.12, 0.28, 0.6)  # of that work
     least_gain: float = 0.01  # of the cost, that a cycle must save for the next to be run
     quick_share: float = 0.05  # the one cycle of effort 0
     least_work: int = 1_000_000  # of a cycle
     race_parts: int = 30  # the starts first race, each on 1/30 of the work
     sweep_work: int = 10_000  # for each call of the kernel
-
-    # The search for trees counts its own work, in steps of about a microsecond.
-    tree_like: float = 0.2  # where sharing is less of the cost, the trees are annealed apart first
-    tree_work: float = 0.007  # for that, as a multiple of the work
-    tree_work_a_gate: int = 800  # to rewrite cuts for trees, and as much to decompose them
-    tree_afresh_chance: float = 0.05  # the tree search's slowest move pays least in a short run
+    tree_work_a_gate: int = 800  # microseconds to rewrite cuts for trees, and to decompose them
 
     # In a larger design a wire is longer, and so is worth more guns.
     wire_a_root: float = 0.2  # guns, times the square root of the number of gates
-    dearest_wire: float = 6.0
+    dearest_wire: float = 4.5
+    wire_rise: float = 0.6  # share of the cooling over which a wire rises to its price
 
-    hot: float = 0.55  # how far an early edit may raise the cost, over the root of a gate's cost
-    cold: float = 0.18  # the same at the end
+    hot: float = 0.48  # how far an early edit may raise the cost, over the root of a gate's cost
+    cold: float = 0.21  # the same at the end
     quench: float = 0.9  # share of the work after which no edit may raise the cost
     flip_chance: float = 1.0  # that a sweep tries how a signal with several uses is shared
     offers: int = 2  # for each visit to a gate, which pays for its care set once
     regroup_chance: float = 0.1  # that an offer only regroups two or three gates
 
-    timing_weight: float = 0.06  # the fraction of the cost paid to save that fraction of the delay
+    timing_weight: float = 0.05  # the fraction of the cost paid to save that fraction of the delay
     latency_timing_weight: float = 0.6  # the same, where latency is the objective
     latency_effort: int = 3  # the work is then multiplied by this, as there is more to find
     latency_conflicts: int = 200_000  # a result that is harder to prove gives way to the usual one
@@ -59,7 +57,7 @@ class SharingTuning:
     region_gates: int = 120
     whole_leaves: int = 14  # of a network that is all one region, and so can use don't-cares
     whole_gates: int = 2_000
-    whole_share: float = 0.5  # of the work, which is done in that region and not in windows
+    whole_words: int = 64  # if its tables are longer, half of the work is done in windows
     listed_registers: int = 32  # the most of a machine whose reachable states are listed
     listed_patterns: int = 2**17  # the most such states, times the values of the inputs
     listing_work: int = 600_000  # gate evaluations
@@ -75,7 +73,8 @@ class SharingTuning:
     guard_chance: float = 0.08  # that it is an AND
 
     def work_for(self, gates: int) -> int:
-        return min(min(self.work_a_pair * gates, self.most_work_a_gate) * gates, self.most_work)
+        usual = max(self.work_a_gate * gates, self.cheap_work)
+        return min(self.work_a_pair * gates**2, usual, self.most_work)
 
     def wire_for(self, gates: int) -> float:
         """The price of a wire in guns. It is in quarters, so that sums of prices are exact."""
