@@ -93,10 +93,10 @@ class _ClockedSearch:
             forms += other_starts(self._logic, self._prices, _TUNING)
         patterns = all_patterns(self._logic, _TUNING)
         networks = [self._network(form, patterns) for form in dict.fromkeys(forms)]
-        return race(networks, self._random, self._weight)
+        return race(networks, len(self._logic.gates), self._random, self._weight)
 
     def annealed(self, network: Network, effort: int) -> Netlist:
-        stages = cycles(network, effort, self._random, self._weight)
+        stages = cycles(network, len(self._logic.gates), effort, self._random, self._weight)
         return min(map(self._mapped, stages), key=self.price)
 
     def in_reachable_states(self, start: Network, effort: int, source: Circuit) -> Netlist | None:

@@ -40,25 +40,27 @@ def anneal(
     return timer.timed_cost()
 
 
-def race(networks: Sequence[Network], random: Random, timing_weight: float) -> Network:
+def race(
+    networks: Sequence[Network], written: int, random: Random, timing_weight: float
+) -> Network:
     """The best of some starts, after a short and cold run of each."""
     if len(networks) == 1:
         return networks[0]
     tuning = networks[0].tuning
-    work = tuning.work_for(min(each.gate_count for each in networks)) // tuning.race_parts
+    work = tuning.work_for(written, min(each.gate_count for each in networks)) // tuning.race_parts
     return min(networks, key=lambda each: anneal(each, work, random, False, timing_weight))
 
 
 def cycles(
-    network: Network, effort: int, random: Random, timing_weight: float
+    network: Network, written: int, effort: int, random: Random, timing_weight: float
 ) -> Iterator[Network]:
     """Anneal in ever longer cycles of heating and cooling, for as long as they pay.
 
     A data path soon settles, and control logic goes on shrinking. Gives the network after each
-    cycle, since one may end a little worse than it began.
+    cycle, since one may end a little worse than it began. `written` counts the source's gates.
     """
     tuning, best = network.tuning, inf
-    work = tuning.work_for(network.gate_count)
+    work = tuning.work_for(written, network.gate_count)
     for share in tuning.cycle_shares if effort else (tuning.quick_share,):
         steps = max(round(share * work), tuning.least_work) * max(effort, 1)
         cost = anneal(network, steps, random, timing_weight=timing_weight)

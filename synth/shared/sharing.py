@@ -35,7 +35,7 @@ _TUNING = SharingTuning()
 def share(circuit: Circuit, library: Library, effort: int = 1, objective: str = "guns") -> Netlist:
     """A netlist for `circuit`, with SHARE nodes wherever they beat building a signal again.
 
-    The search's work is proportional to `effort`. Its result is used only if it is better than
+    The search's work grows with `effort`. Its result is used only if it is better than
     the gates as written, and proved equal to them. Every objective values time a little.
     """
     plain = as_written(circuit, library)
@@ -82,8 +82,10 @@ class _SharingSearch:
     def best(self, effort: int) -> Netlist:
         circuit, random, weight = self._circuit, Random(0), self._weight
         forms = other_starts(circuit, self._prices, _TUNING) if effort else [collapsed(circuit)]
-        winner = race([*map(self._network, dict.fromkeys(forms))], random, weight)
-        stages = cycles(winner, effort, random, weight)
+        winner = race(
+            [*map(self._network, dict.fromkeys(forms))], len(circuit.gates), random, weight
+        )
+        stages = cycles(winner, len(circuit.gates), effort, random, weight)
         return min((netlist for each in stages for netlist in self._mapped(each)), key=self.price)
 
     def _network(self, form: Circuit) -> Network:

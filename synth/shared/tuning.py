@@ -72,9 +72,10 @@ class SharingTuning:
     partner_chance: float = 0.1  # that a step's term is an XOR of two signals
     guard_chance: float = 0.08  # that it is an AND
 
-    def work_for(self, gates: int) -> int:
+    def work_for(self, written: int, gates: int) -> int:
+        """For a design that is `written` in so many gates, and starts with so many."""
         usual = max(self.work_a_gate * gates, self.cheap_work)
-        return min(self.work_a_pair * gates**2, usual, self.most_work)
+        return min(self.work_a_pair * max(written, gates) ** 2, usual, self.most_work)
 
     def wire_for(self, gates: int) -> float:
         """The price of a wire in guns. It is in quarters, so that sums of prices are exact."""
