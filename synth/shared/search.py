@@ -61,8 +61,9 @@ def cycles(
     """
     tuning, best = network.tuning, inf
     work = tuning.work_for(written, network.gate_count)
-    for share in tuning.cycle_shares if effort else (tuning.quick_share,):
-        steps = max(round(share * work), tuning.least_work) * max(effort, 1)
+    shares = tuning.cycle_shares if effort else (tuning.quick_share,)
+    for share in shares:
+        steps = max(round(share * work), tuning.least_work // len(shares)) * max(effort, 1)
         cost = anneal(network, steps, random, timing_weight=timing_weight)
         yield network
         if work > tuning.cheap_work and cost >= best * (1 - tuning.least_gain):

@@ -22,7 +22,7 @@ class SharingTuning:
     cycle_shares: tuple[float, ...] = (0.12, 0.28, 0.6)  # of that work
     least_gain: float = 0.01  # of the cost, that a cycle must save for the next to be run
     quick_share: float = 0.05  # the one cycle of effort 0
-    least_work: int = 1_000_000  # of a cycle
+    least_work: int = 3_000_000  # of all cycles together, at any effort
     race_parts: int = 30  # the starts first race, each on 1/30 of the work
     sweep_work: int = 10_000  # for each call of the kernel
     tree_work_a_gate: int = 800  # microseconds to rewrite cuts for trees, and to decompose them
