@@ -76,7 +76,6 @@ def _visit(search: Search, number: int) -> None:
             nodes[literal >> 1].rest += rest
             nodes[literal >> 1].visited = node.visited
             refresh(graph, search.region, literal >> 1, above)
-            search.kept += 1
             return
 
 

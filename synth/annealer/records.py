@@ -188,4 +188,3 @@ class Search(Struct):
     heat: float  # guns by which a typical edit may raise the cost
     time_price: float  # guns for making the weight of all paths e times as great
     visits: int
-    kept: int

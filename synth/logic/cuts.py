@@ -12,12 +12,11 @@ def growing_cuts(
     root: int,
     choose: Callable[[Collection[int]], int | None],
     steps: int,
-    inside: Container[int] = (),
 ) -> Iterator[tuple[Cut, bool]]:
     """Ever deeper cuts of the node `root`, each with whether the gates above it reconverge.
 
     At each step `choose` is shown the cut and names the gate to take in, or None to stop. That
-    gate's operands become leaves, unless they are `inside`.
+    gate's operands become leaves.
     """
     cut = {root: None}
     for gates in range(1, steps + 1):
@@ -25,8 +24,7 @@ def growing_cuts(
             return
         cut.pop(node, None)
         for operand in store.gate(node)[1:]:
-            if operand >> 1 not in inside:
-                cut[operand >> 1] = None
+            cut[operand >> 1] = None
         yield tuple(cut), len(cut) <= gates
 
 

@@ -54,3 +54,10 @@ def test_an_unproved_result_gives_way_to_one_for_every_state(monkeypatch):
     netlist = lifesynth.synthesise(RING).netlist
     assert netlist.guns > usual
     assert first_difference(RING, netlist.to_circuit()) is None
+
+
+def test_a_register_that_the_others_determine_is_kept_for_traces():
+    spec = "a <= a ^ x; b <= b ^ y; r <= r ^ x ^ y; f = r ^ a ^ b; g = a; h = b"
+    synthesis = lifesynth.synthesise(spec)
+    assert synthesis.forms["f"] == "0"
+    assert [register.name for register in synthesis.netlist.registers] == [*"abr"]
