@@ -89,7 +89,7 @@ class Graph(Struct):
     nodes: Rows[Node]
     edges: Rows[Edge]
     quotes: Rows[Quote]  # by literal
-    prices: Prices
+    prices: Annotated[Prices, "pointer"]
     first_output: int  # the leaves come before the outputs, and the gates after them
     first_gate: int
     size: int
@@ -188,4 +188,3 @@ class Search(Struct):
     heat: float  # guns by which a typical edit may raise the cost
     time_price: float  # guns for making the weight of all paths e times as great
     visits: int
-    kept: int

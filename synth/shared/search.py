@@ -6,6 +6,7 @@ from random import Random
 
 from lifesynth import progress
 from lifesynth.jit.kernels import Generator
+from lifesynth.parts.costs import WIRE
 from lifesynth.synth.shared.network import Network
 from lifesynth.synth.shared.timing import Timer
 
@@ -23,39 +24,48 @@ def anneal(
             cooled = done / work / tuning.quench
             heat = tuning.hot + (tuning.cold - tuning.hot) * cooled if hot and cooled < 1 else 0
             search.heat = heat * sqrt(graph.cost / max(graph.order_count, 1))
-            whole = network.has_patterns and in_whole <= tuning.whole_share * done
+            risen = min(cooled / tuning.wire_rise, 1) if hot else 1
+            network.price_wires(round(4 * (WIRE + (network.wire - WIRE) * risen)) / 4)
+            whole = network.words > 0 and (
+                network.words <= tuning.whole_words or 2 * in_whole <= done
+            )
             before = graph.work
             network.sweep(work - done, whole)
             timer.follow()
             spent = graph.work - before + tuning.sweep_work
             advance(min(spent, work - done))
             done, in_whole = done + spent, in_whole + spent * whole
+    network.price_wires(network.wire)
+    network.sweep(0)
     return timer.timed_cost()
 
 
-def race(networks: Sequence[Network], random: Random, timing_weight: float) -> Network:
+def race(
+    networks: Sequence[Network], written: int, random: Random, timing_weight: float
+) -> Network:
     """The best of some starts, after a short and cold run of each."""
     if len(networks) == 1:
         return networks[0]
     tuning = networks[0].tuning
-    work = tuning.work_for(min(each.gate_count for each in networks)) // tuning.race_parts
+    work = tuning.work_for(written, min(each.gate_count for each in networks)) // tuning.race_parts
     return min(networks, key=lambda each: anneal(each, work, random, False, timing_weight))
 
 
 def cycles(
-    network: Network, effort: int, random: Random, timing_weight: float
+    network: Network, written: int, effort: int, random: Random, timing_weight: float
 ) -> Iterator[Network]:
     """Anneal in ever longer cycles of heating and cooling, for as long as they pay.
 
     A data path soon settles, and control logic goes on shrinking. Gives the network after each
-    cycle, since one may end a little worse than it began.
+    cycle, since one may end a little worse than it began. `written` counts the source's gates.
     """
     tuning, best = network.tuning, inf
-    work = tuning.work_for(network.gate_count)
-    for share in tuning.cycle_shares if effort else (tuning.quick_share,):
-        steps = max(round(share * work), tuning.least_work) * max(effort, 1)
+    work = tuning.work_for(written, network.gate_count)
+    shares = tuning.cycle_shares if effort else (tuning.quick_share,)
+    for share in shares:
+        steps = max(round(share * work), tuning.least_work // len(shares)) * max(effort, 1)
         cost = anneal(network, steps, random, timing_weight=timing_weight)
         yield network
-        if cost >= best * (1 - tuning.least_gain):
+        if work > tuning.cheap_work and cost >= best * (1 - tuning.least_gain):
             return
         best = cost
