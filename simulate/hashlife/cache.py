@@ -95,6 +95,10 @@ class Cache:
         """Replace held nodes by their middles one step later."""
         self.crew.leap(roots, level, step, self._make_room)
 
+    def turn(self, sheets: Ids, level: int, steps: tuple[int, int], pairs: int) -> bool:
+        """Take held sheets through so many pairs of turns, unless a cell comes to an edge."""
+        return self.crew.turn(sheets, level, steps, pairs, self._make_room)
+
     def finish(
         self, kernel: Callable[[Reserve, Reserve, Work], bool], parts: Sequence[Work]
     ) -> None:

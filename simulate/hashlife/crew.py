@@ -12,8 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from lifesynth.simulate.hashlife.leap import TASKS_A_ROUND, work
-from lifesynth.simulate.hashlife.tables.buckets import CAN_BE_SHARED
+from lifesynth.simulate.hashlife.leap import QUESTIONS_A_TASK, TASKS_A_ROUND, work
+from lifesynth.simulate.hashlife.sheets import LANES, new_sheet
+from lifesynth.simulate.hashlife.tables.buckets import CAN_BE_SHARED, Bucket
 from lifesynth.simulate.hashlife.tables.memo import Memo
 from lifesynth.simulate.hashlife.tables.memory import fill
 from lifesynth.simulate.hashlife.tables.squares import Ids, Reserve, Store
@@ -30,10 +31,18 @@ class Member:
     def __init__(self, number: int, job: Job, memo: Memo, nodes: Store, tiles: Store) -> None:
         self.nodes, self.tiles = Reserve(store=nodes), Reserve(store=tiles)
         self.worker = Worker(number=number, job=job, memo=memo, nodes=self.nodes, tiles=self.tiles)
+        self.take_sheets(0)
         self._arrays = Task.zeros(0), np.zeros((len(STACKS), 0), dtype=np.int32)
         self._headers = [getattr(self.worker, name) for name in STACKS]
         self._headers[STACKS.index("nines")]["side"] = 3
         self._headers[STACKS.index("fours")]["side"] = 2
+
+    def take_sheets(self, places: int) -> None:
+        """Be ready for sheets of so many places, with none begun."""
+        spare = Bucket.zeros(4 * LANES * places // Bucket.dtype.itemsize).view(np.int32)
+        sheet = new_sheet(spare)
+        self._sheet_ids = [spare, np.asarray(sheet.futures)]
+        fill(self.worker, sheet=sheet)
 
     def make_room(self) -> None:
         """See that a round can make all the tasks that it may want."""
@@ -49,9 +58,10 @@ class Member:
             fill(worker, tasks=tasks, capacity=len(tasks))
 
     def squares(self) -> list[Ids]:
-        """The ids that its tasks name."""
+        """The ids that its tasks and its sheet name."""
         tasks = self._arrays[0][: self.worker.begun]
-        return [tasks["grid"], *(tasks[side].copy().view(np.int32) for side in ("north", "south"))]
+        nodes = (tasks[side].copy().view(np.int32) for side in ("north", "south"))
+        return [tasks["grid"], *nodes, *self._sheet_ids]
 
     def drop_tasks(self) -> None:
         if self.worker.begun != self._headers[STACKS.index("free")]["count"]:
@@ -84,8 +94,8 @@ class Crew:
     """The calling thread, and as many others as there is work for."""
 
     def __init__(self, threads: int, memo: Memo, nodes: Store, tiles: Store) -> None:
-        self._threads = min(threads, MOST_THREADS) if CAN_BE_SHARED else 1
-        self._inboxes = Inbox.zeros(self._threads)
+        self.threads = min(threads, MOST_THREADS) if CAN_BE_SHARED else 1
+        self._inboxes = Inbox.zeros(self.threads)
         self._job = Job(inboxes=self._inboxes)
         self._shared = self._job, memo, nodes, tiles
         self.members = [Member(0, *self._shared)]
@@ -101,7 +111,7 @@ class Crew:
 
     def enlist(self, tasks: int) -> list[Member]:
         """The members that are worth starting for as much work as so many tasks."""
-        threads = min(1 + tasks // _TASKS_A_THREAD, self._threads)
+        threads = min(1 + tasks // _TASKS_A_THREAD, self.threads)
         if threads > 1 and time.perf_counter() < self._alone_until:
             threads = 1
         self.members += [Member(n, *self._shared) for n in range(len(self.members), threads)]
@@ -136,24 +146,52 @@ class Crew:
         must be called again.
         """
         self.dismiss()
+        fill(self._job, roots=roots, count=len(roots), level=level, step=step, turns=0)
+        self._last_leap = self._do_job(self._last_leap, 0, make_room)
+
+    def turn(
+        self,
+        sheets: Ids,
+        level: int,
+        steps: tuple[int, int],
+        pairs: int,
+        make_room: Callable[[], int],
+    ) -> bool:
+        """Take held sheets through so many pairs of turns, of these steps and nodes of this level.
+
+        Gives False, and leaves them spoilt, if a cell comes to an edge.
+        """
+        self.dismiss()
+        job, (count, height, width, _) = self._job, sheets.shape
+        edges = np.ones((height, width), dtype=np.int8)
+        edges[1:-1, 1:-1] = 0
+        fill(job, roots=sheets, count=count, level=level, step=steps[0], second_step=steps[1])
+        fill(job, turns=2 * pairs, width=width, places=edges.size, edges=edges, has_escaped=0)
+        self._do_job(count * edges.size * 2 * pairs // QUESTIONS_A_TASK, edges.size, make_room)
+        return not job.has_escaped
+
+    def _do_job(self, expected: int, places: int, make_room: Callable[[], int]) -> int:
+        """Gives the tasks that it took."""
         job, before = self._job, self.finished
-        fill(job, roots=roots, count=len(roots), level=level, step=step)
         job.taken[0] = job.answered[0] = 0
         for member in self.members:
             member.drop_tasks()
         members: list[Member] = []
-        while job.answered[0] < len(roots):
+        while job.answered[0] < job.count:
             # None leaves before the end of the leap, since it may have begun some of the roots.
-            wanted = self.enlist(max(self._last_leap, self.finished - before))
-            members = max(members, wanted, key=len)
+            wanted = self.enlist(max(expected, self.finished - before))
+            for member in wanted[len(members) :]:
+                if places:
+                    member.take_sheets(places)
+                members.append(member)
             tasks = min(make_room() // len(members) + 1, _TASKS_A_CALL)
-            if len(members) < self._threads:  # soon see whether more are wanted
+            if len(members) < self.threads:  # soon see whether more are wanted
                 tasks = min(tasks, max(self.finished - before, _TASKS_A_THREAD))
             for member in members:
                 member.make_room()
             job.threads, job.stopping[0], self._inboxes["state"] = len(members), 0, 0
             self._work(members, tasks)
-        self._last_leap = self.finished - before
+        return self.finished - before
 
     def _work(self, members: list[Member], tasks: int) -> None:
         """Run one spell of a leap. Where other programs have the cores, take later leaps alone for

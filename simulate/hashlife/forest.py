@@ -10,6 +10,7 @@ from lifesynth.core.errors import LimitError
 from lifesynth.core.pattern import Cells, Pattern
 from lifesynth.simulate.batch import Box, Flags
 from lifesynth.simulate.hashlife.cache import Cache
+from lifesynth.simulate.hashlife.folding import PLACE, advance_flat
 from lifesynth.simulate.hashlife.framing import reframed
 from lifesynth.simulate.hashlife.leap import generations_of, longest_step
 from lifesynth.simulate.hashlife.planting import plant
@@ -19,6 +20,10 @@ from lifesynth.simulate.hashlife.tables.squares import Ids
 
 _DEEPEST = 56  # the level whose coordinates still fit 64 bits
 _FIRST_STRIDE = REACH + 9  # the step of 7,680 generations
+_FEW_PLACES, _MOST_PLACES = 2**8, 2**16  # of a sheet
+_MARGIN = 2  # places around a pattern in a sheet: one for its sparks, and the edge
+_FEWEST_PAIRS = 2  # of turns, that pay for unfolding the trees
+_CROSSINGS = 128  # of a sheet at the speed of light. In a longer run, leaps skip what repeats
 _PLANTED = 2**18  # cells at a time, which bounds the scratch arrays
 
 
@@ -39,6 +44,11 @@ class Forest:
         self._level = max(1, ((extent - 1) // SIDE).bit_length())
         self._centre = np.array(low) + (SIDE << self._level - 1)
         self._stride = _FIRST_STRIDE
+        # The box that sheets cover. They would be wasted on a pattern that is mostly empty.
+        places = np.ptp(bounds, axis=0) // PLACE + 1 + 2 * _MARGIN
+        corner = np.array(low) - _MARGIN * PLACE
+        is_dense = places.prod() <= min(_FEW_PLACES + pattern.population, _MOST_PLACES)
+        self._home = Box(*corner, *(corner + places * PLACE)) if is_dense else None
         root = cache.hold([0])
         for start in range(0, pattern.population, _PLANTED):
             block = pattern.cells[start : start + _PLANTED] - low
@@ -51,20 +61,8 @@ class Forest:
 
     def advance(self, generations: int) -> Flags:
         """If this is interrupted, every copy stays as it was."""
-        cache, (roots, level) = self._cache, (self._roots, self._level)
-        while generations and roots.any():
-            step = min(longest_step(generations), self._stride)
-            sweeps, finished = cache.sweeps, cache.crew.finished
-            roots, level = self._leap(roots, level, step)
-            generations -= generations_of(step)
-            if cache.sweeps > sweeps:
-                self._check_population(roots, level)
-            # A leap that overflows the cache repeats its own work, so go by shorter ones.
-            overflows = (cache.crew.finished - finished) // len(roots) // cache.entries
-            if cache.sweeps > sweeps + 1 or overflows > 1:
-                self._stride = max(REACH, step - 1)
-            elif cache.sweeps == sweeps and not overflows and step == self._stride:
-                self._stride = min(step + 1, STEPS - 1)
+        cache = self._cache
+        roots, level = self._by_sheets(generations) or self._by_leaps(generations)
         before, _ = reframed(cache, self._roots, max(level - self._level, 0))
         now, _ = reframed(cache, roots, max(self._level - level, 0))
         unchanged = np.array(before == now)
@@ -110,6 +108,44 @@ class Forest:
         for level in reversed(range(self._level)):
             _, squares, corners = self._quarters(squares, corners, level)
         return Pattern(self._tile_cells(squares, corners)[1])
+
+    def _by_sheets(self, generations: int) -> tuple[Ids, int] | None:
+        """As `_by_leaps`, for copies that stay near where they began. Gives None for others."""
+        if not self._home or len(self._roots) < 2:
+            return None
+        left, top, right, bottom = self._home
+        if not _FEWEST_PAIRS * PLACE <= generations <= _CROSSINGS * (right - left + bottom - top):
+            return None
+        first, last = np.reshape(self._home, (2, 2)) - self._centre - [[0], [1]]
+        level = max(self._level, int(max(*-first, *last) // SIDE).bit_length() + 1)
+        first, last = (np.array([first, last]) + (SIDE << level - 1)) // PLACE
+        window = Box(*first.tolist(), *(last + 1).tolist())
+        order = np.argsort(self._roots)
+        roots, _ = reframed(self._cache, self._roots[order], level - self._level)
+        if not advance_flat(self._cache, roots, level, window, generations):
+            self._home = None
+            return None
+        roots, levels = reframed(self._cache, roots, 1 - level)
+        roots[order] = roots.copy()
+        return roots, level + levels
+
+    def _by_leaps(self, generations: int) -> tuple[Ids, int]:
+        """The roots so many generations later, and their level."""
+        cache, roots, level = self._cache, self._roots, self._level
+        while generations and roots.any():
+            step = min(longest_step(generations), self._stride)
+            sweeps, finished = cache.sweeps, cache.crew.finished
+            roots, level = self._leap(roots, level, step)
+            generations -= generations_of(step)
+            if cache.sweeps > sweeps:
+                self._check_population(roots, level)
+            # A leap that overflows the cache repeats its own work, so go by shorter ones.
+            overflows = (cache.crew.finished - finished) // len(roots) // cache.entries
+            if cache.sweeps > sweeps + 1 or overflows > 1:
+                self._stride = max(REACH, step - 1)
+            elif cache.sweeps == sweeps and not overflows and step == self._stride:
+                self._stride = min(step + 1, STEPS - 1)
+        return roots, level
 
     def _leap(self, roots: Ids, level: int, step: int) -> tuple[Ids, int]:
         """The roots one step later, and their level."""

@@ -17,10 +17,18 @@ from lifesynth.simulate.hashlife.grids import unfold
 from lifesynth.simulate.hashlife.lookups import look_up
 from lifesynth.simulate.hashlife.rule import REACH, evolve
 from lifesynth.simulate.hashlife.sharing import share
+from lifesynth.simulate.hashlife.sheets import QUESTIONS
 from lifesynth.simulate.hashlife.tables.buckets import RANK, read, write
-from lifesynth.simulate.hashlife.tables.compiling import compiled, helper
+from lifesynth.simulate.hashlife.tables.compiling import compiled, helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import bucket_of
-from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, pair_at, prefetch, release
+from lifesynth.simulate.hashlife.tables.memory import (
+    acquire,
+    from_row,
+    pair_at,
+    prefetch,
+    prefetch_once,
+    release,
+)
 from lifesynth.simulate.hashlife.tables.squares import (
     LOW_HALF,
     NODE_WIDTH,
@@ -42,10 +50,12 @@ from lifesynth.simulate.hashlife.tasks import (
     new_task,
     push,
 )
+from lifesynth.simulate.hashlife.turns import move_sheet
 
 _ROOTS_A_ROUND = 4
+QUESTIONS_A_TASK = 16  # so many that the memo answers take about as long as one task
 _LONGEST_WAIT = 2**14  # idle rounds, after which a thread returns so that Ctrl-C works
-TASKS_A_ROUND = 13 * GROUP + GIFTS + _ROOTS_A_ROUND  # the most that one round can make
+TASKS_A_ROUND = 13 * GROUP + GIFTS + QUESTIONS  # the most that one round can make
 
 
 def generations_of(step: int) -> int:
@@ -61,7 +71,7 @@ def longest_step(generations: int) -> int:
 def work(worker: Worker, tasks: int) -> None:
     """Run rounds until the job is done, and then stop the other threads too.
 
-    It stops sooner if it runs out of room, or if it has finished so many more tasks.
+    It stops sooner if it runs out of room, or if it has done as much work as so many more tasks.
     """
     job, until, worker.idle = worker.job, worker.finished + tasks, 0
     while (
@@ -75,22 +85,33 @@ def work(worker: Worker, tasks: int) -> None:
             or have_room(worker.nodes, worker.tiles)
         )
     ):
-        # A few roots are left to the first thread, so that it never has to wait for another.
-        may_begin = worker.number == 0 or job.count > _ROOTS_A_ROUND
-        if may_begin and worker.fresh.count < GROUP // 2 and acquire(job.taken, 0) < job.count:
-            first = fetch_add(job.taken, 0, _ROOTS_A_ROUND)
-            for root in range(first, min(first + _ROOTS_A_ROUND, job.count)):
-                north, south, _ = read(worker.nodes.store.rows, job.roots[root])
-                number = new_task(worker, north, south, job.level, job.step)
-                worker.tasks[number].waiting = NOBODY - 1 - root
-                push(worker.fresh, number)
+        asked = 0
+        if worker.fresh.count < GROUP // 2:
+            # A small job is left to the first thread, so that it never has to wait for another.
+            if job.turns:
+                asked = move_sheet(worker) if worker.number == 0 or job.count > 1 else 0
+                until -= (asked + QUESTIONS_A_TASK - 1) // QUESTIONS_A_TASK
+            elif worker.number == 0 or job.count > _ROOTS_A_ROUND:
+                _begin_roots(worker)
         busy = worker.fresh.count + worker.fours.count + worker.whole.count
         if busy:
             _round(worker)
         worker.rounds += 1
         if job.threads > 1 or worker.watched.count:
-            share(worker, busy)
+            share(worker, busy + asked)
     release(job.stopping, 0, 1)
+
+
+@inlined
+def _begin_roots(worker: Worker) -> None:
+    job = worker.job
+    if acquire(job.taken, 0) < job.count:
+        first = fetch_add(job.taken, 0, _ROOTS_A_ROUND)
+        for root in range(first, min(first + _ROOTS_A_ROUND, job.count)):
+            north, south, _ = read(worker.nodes.store.rows, job.roots[root])
+            number = new_task(worker, north, south, job.level, job.step)
+            worker.tasks[number].waiting = NOBODY - 1 - root
+            push(worker.fresh, number)
 
 
 @helper
@@ -109,8 +130,8 @@ def _round(worker: Worker) -> None:
         answer = from_row(worker.answers, NODE_WIDTH * i)
         answer[0], answer[1] = pair_at(task.grid, 0) & PAIR_MASK, pair_at(task.grid, 4) & PAIR_MASK
         worker.codes[i] = hash_of(answer, NODE_WIDTH)
-        prefetch(bucket_of(memo, task.north, task.south, task.step).words, 0)
-        prefetch(nodes.index, first_slot(nodes, worker.codes[i]))
+        prefetch_once(bucket_of(memo, task.north, task.south, task.step).words, 0)
+        prefetch_once(nodes.index, first_slot(nodes, worker.codes[i]))
     leaves = _open(worker)
     look_up(worker, worker.nines)
     for i in range(closing):

@@ -15,10 +15,11 @@ from lifesynth.simulate.hashlife.rule import REACH
 from lifesynth.simulate.hashlife.tables.buckets import HIGHEST, PENDING, RANK, find, write
 from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import weakest_way
-from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch
+from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch_once
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
 from lifesynth.simulate.hashlife.tasks import (
     GROUP,
+    ROUNDS_A_SAMPLE,
     TASK_BITS,
     Stack,
     Worker,
@@ -28,7 +29,6 @@ from lifesynth.simulate.hashlife.tasks import (
 )
 
 _AHEAD = 3  # tasks whose buckets are being fetched
-_ROUNDS_A_SAMPLE = 16  # a use raises an entry's rank in only one of so many rounds
 _CORNER_BITS, _CROSS_BITS, _FOUR_BITS = (
     sum(1 << cell for cell in cells) for cells in (CORNERS, CROSS, FOUR)
 )
@@ -52,7 +52,7 @@ def look_up(worker: Worker, stack: Stack) -> None:
         aim(task.grid, task.half, length, segments, places)
         early = (searched if i < _AHEAD else 0) | (0 if is_full or side == 2 else _CORNER_BITS)
         while early:
-            prefetch(buckets, places[lowest_bit(early)])
+            prefetch_once(buckets, places[lowest_bit(early)])
             early &= early - 1
     for i in range(count):
         task, old = tasks[group[i]], from_row(worker.grids, CELLS * i)
@@ -67,8 +67,8 @@ def look_up(worker: Worker, stack: Stack) -> None:
     for miss in range(misses * (side == 3)):  # a corner that has no future in its row
         unknown = worker.misses[miss]
         cell = lowest_bit(unknown & _CORNER_BITS or unknown)
-        prefetch(buckets, worker.places[CELLS * (unknown >> CELLS) + cell])
-    if worker.rounds % _ROUNDS_A_SAMPLE == 0:
+        prefetch_once(buckets, worker.places[CELLS * (unknown >> CELLS) + cell])
+    if worker.rounds % ROUNDS_A_SAMPLE == 0:
         _promote(worker, count, searched)
 
     miss = 0

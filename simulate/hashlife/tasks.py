@@ -13,6 +13,7 @@ import numpy as np
 from lifesynth.jit.instructions import fetch_add
 from lifesynth.jit.structs import Int8, Int16, Int32, Rows, Struct
 from lifesynth.simulate.hashlife.grids import CELLS
+from lifesynth.simulate.hashlife.sheets import Sheet
 from lifesynth.simulate.hashlife.tables.buckets import PENDING, Bucket, write
 from lifesynth.simulate.hashlife.tables.compiling import inlined
 from lifesynth.simulate.hashlife.tables.memo import Memo
@@ -28,8 +29,9 @@ from lifesynth.simulate.hashlife.tables.squares import (
 GROUP = 32  # tasks that take each stage together, so that their waits for memory overlap
 MOST_THREADS = 64
 TASK_BITS = 19  # a pending entry of the memo has its task, and above it the thread
-NOBODY = -1  # ends a list of waiting cells. NOBODY - 1 - i ends it too, and stands for root i
+NOBODY = -1  # ends a list of waiting cells. So does NOBODY - 1 - i, for root or question i
 GIFTS = 32  # tasks that one thread hands to another at a time, at most
+ROUNDS_A_SAMPLE = 16  # a use raises an entry's rank in only one of so many rounds
 
 UInt8 = Annotated[int, np.uint8]
 
@@ -74,12 +76,18 @@ class Inbox(Struct):
 
 
 class Job(Struct):
-    """One leap, as all threads see it."""
+    """One leap, as all threads see it: of roots, or if it has turns, of sheets."""
 
     roots: Rows[Int32]
     count: int
     level: int
     step: int
+    turns: int
+    second_step: int  # of the odd turns
+    width: int  # of a sheet, in places
+    places: int
+    edges: Rows[Int8]  # whether each place is on one
+    has_escaped: int  # whether a cell has come to an edge
     threads: int
     inboxes: Rows[Inbox]
     stopping: Annotated[Rows[int], 2]  # the second is padding
@@ -106,6 +114,7 @@ class Worker(Struct):
     memo: Annotated[Memo, "pointer"]
     nodes: Annotated[Reserve, "pointer"]
     tiles: Annotated[Reserve, "pointer"]
+    sheet: Annotated[Sheet, "pointer"]
     tasks: Rows[Task]
     capacity: int
     begun: int  # the tasks from here on have not been used in this leap
@@ -176,7 +185,10 @@ def deliver(worker: Worker, number: int, future: int) -> None:
         stack.tasks[stack.count] = link >> 4
         stack.count += parent.missing == 0
         link = parent.links[cell - (cell >> 2)]
-    if link < NOBODY:
+    if link < NOBODY and worker.job.turns:
+        worker.sheet.futures[NOBODY - 1 - link] = future
+        worker.sheet.delivered += 1
+    elif link < NOBODY:
         worker.job.roots[NOBODY - 1 - link] = future
         fetch_add(worker.job.answered, 0, 1)
     task.north = task.south = 0

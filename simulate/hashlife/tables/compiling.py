@@ -8,6 +8,7 @@ from llvmlite import binding
 from numba.extending import intrinsic
 
 from lifesynth.jit import Function, cached
+from lifesynth.jit.kernels import inner
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
@@ -31,11 +32,12 @@ def compiled(function: Function) -> Function:
     return cached(**_OPTIONS)(function)
 
 
-def helper(function: Function, *, inline: bool = False) -> Function:
-    """For a function that only compiled code calls. Each constant argument compiles it anew."""
-    options: dict[str, Any] = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+# For a function that only compiled code calls.
+helper = inner
 
 
 def inlined(function: Function) -> Function:
-    return helper(function, inline=True)
+    """For a helper that is built into its callers. Each constant argument compiles it anew."""
+    return cast(
+        Function, numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function)
+    )
