@@ -31,7 +31,8 @@ class Member:
     def __init__(self, number: int, job: Job, memo: Memo, nodes: Store, tiles: Store) -> None:
         self.nodes, self.tiles = Reserve(store=nodes), Reserve(store=tiles)
         self.worker = Worker(number=number, job=job, memo=memo, nodes=self.nodes, tiles=self.tiles)
-        self.take_sheets(0)
+        self.tally = self.worker.finished  # a view, which is quicker to read than a field
+        self._sheet_ids: list[Ids] = []
         self._arrays = Task.zeros(0), np.zeros((len(STACKS), 0), dtype=np.int32)
         self._headers = [getattr(self.worker, name) for name in STACKS]
         self._headers[STACKS.index("nines")]["side"] = 3
@@ -51,7 +52,9 @@ class Member:
             more = max(len(tasks), 4 * TASKS_A_ROUND)
             longer = Task.zeros(len(tasks) + more)
             longer[: len(tasks)] = tasks
-            self._arrays = tasks, stacks = longer, np.pad(stacks, [(0, 0), (0, more + 1)])
+            taller = np.zeros((len(STACKS), len(longer) + 1), dtype=np.int32)
+            taller[:, : stacks.shape[1]] = stacks
+            self._arrays = tasks, stacks = longer, taller
         if worker.capacity != len(tasks):
             for header, stack in zip(self._headers, stacks, strict=True):
                 header["tasks"] = stack.ctypes.data
@@ -107,7 +110,7 @@ class Crew:
     @property
     def finished(self) -> int:
         """How many futures have been worked out."""
-        return sum(member.worker.finished for member in self.members)
+        return int(sum(member.tally[0] for member in self.members))
 
     def enlist(self, tasks: int) -> list[Member]:
         """The members that are worth starting for as much work as so many tasks."""
@@ -119,6 +122,9 @@ class Crew:
 
     def together(self, calls: Sequence[Callable[[], object]]) -> None:
         """Make these calls, each on a thread of its own if that starts in time."""
+        if len(calls) == 1:
+            calls[0]()
+            return
         self._errands = [_Errand(call) for call in calls[1:]]
         try:
             for errand in self._errands:
@@ -146,8 +152,8 @@ class Crew:
         must be called again.
         """
         self.dismiss()
-        fill(self._job, roots=roots, count=len(roots), level=level, step=step, turns=0)
-        self._last_leap = self._do_job(self._last_leap, 0, make_room)
+        fill(self._job, roots=roots, level=level, step=step, turns=0)
+        self._last_leap = self._do_job(len(roots), self._last_leap, 0, make_room)
 
     def turn(
         self,
@@ -165,42 +171,47 @@ class Crew:
         job, (count, height, width, _) = self._job, sheets.shape
         edges = np.ones((height, width), dtype=np.int8)
         edges[1:-1, 1:-1] = 0
-        fill(job, roots=sheets, count=count, level=level, step=steps[0], second_step=steps[1])
+        fill(job, roots=sheets, level=level, step=steps[0], second_step=steps[1])
         fill(job, turns=2 * pairs, width=width, places=edges.size, edges=edges, has_escaped=0)
-        self._do_job(count * edges.size * 2 * pairs // QUESTIONS_A_TASK, edges.size, make_room)
+        expected = count * edges.size * 2 * pairs // QUESTIONS_A_TASK
+        self._do_job(count, expected, edges.size, make_room)
         return not job.has_escaped
 
-    def _do_job(self, expected: int, places: int, make_room: Callable[[], int]) -> int:
-        """Gives the tasks that it took."""
-        job, before = self._job, self.finished
-        job.taken[0] = job.answered[0] = 0
+    def _do_job(self, count: int, expected: int, places: int, make_room: Callable[[], int]) -> int:
+        """Work until so many roots or sheets are answered. Gives the tasks that this took."""
+        job, before, answered = self._job, self.finished, self._job.answered
+        fill(job, count=count)
+        job.taken[0] = answered[0] = done = 0
         for member in self.members:
             member.drop_tasks()
         members: list[Member] = []
-        while job.answered[0] < job.count:
+        while answered[0] < count:
             # None leaves before the end of the leap, since it may have begun some of the roots.
-            wanted = self.enlist(max(expected, self.finished - before))
+            wanted = self.enlist(max(expected, done))
             for member in wanted[len(members) :]:
                 if places:
                     member.take_sheets(places)
                 members.append(member)
             tasks = min(make_room() // len(members) + 1, _TASKS_A_CALL)
             if len(members) < self.threads:  # soon see whether more are wanted
-                tasks = min(tasks, max(self.finished - before, _TASKS_A_THREAD))
+                tasks = min(tasks, max(done, _TASKS_A_THREAD))
             for member in members:
                 member.make_room()
             job.threads, job.stopping[0], self._inboxes["state"] = len(members), 0, 0
             self._work(members, tasks)
-        return self.finished - before
+            done = self.finished - before
+        return done
 
     def _work(self, members: list[Member], tasks: int) -> None:
         """Run one spell of a leap. Where other programs have the cores, take later leaps alone for
         a while."""
         calls = [partial(work, member.worker, tasks) for member in members]
+        if len(calls) == 1:
+            self.together(calls)
+            return
         started, used = time.perf_counter(), time.process_time()
         self.together(calls)
         now = time.perf_counter()
-        if len(members) > 1:
-            self._lost = max(self._lost + now - started - (time.process_time() - used), 0.0)
-            if self._lost > _TOLERATED:
-                self._alone_until, self._lost = now + _REST * self._lost, 0.0
+        self._lost = max(self._lost + now - started - (time.process_time() - used), 0.0)
+        if self._lost > _TOLERATED:
+            self._alone_until, self._lost = now + _REST * self._lost, 0.0

@@ -27,6 +27,15 @@ _CROSSINGS = 128  # of a sheet at the speed of light. In a longer run, leaps ski
 _PLANTED = 2**18  # cells at a time, which bounds the scratch arrays
 
 
+def _home(bounds: Cells, population: int) -> Box | None:
+    """The box for sheets to cover. They would be wasted on a pattern that is mostly empty."""
+    places = np.ptp(bounds, axis=0) // PLACE + 1 + 2 * _MARGIN
+    if places.prod() > min(_FEW_PLACES + population, _MOST_PLACES):
+        return None
+    corner = bounds.min(axis=0) - _MARGIN * PLACE
+    return Box(*corner.tolist(), *(corner + places * PLACE).tolist())
+
+
 class Forest:
     """A quadtree for each copy. The roots share a centre, and the lowest level that holds all."""
 
@@ -44,27 +53,26 @@ class Forest:
         self._level = max(1, ((extent - 1) // SIDE).bit_length())
         self._centre = np.array(low) + (SIDE << self._level - 1)
         self._stride = _FIRST_STRIDE
-        # The box that sheets cover. They would be wasted on a pattern that is mostly empty.
-        places = np.ptp(bounds, axis=0) // PLACE + 1 + 2 * _MARGIN
-        corner = np.array(low) - _MARGIN * PLACE
-        is_dense = places.prod() <= min(_FEW_PLACES + pattern.population, _MOST_PLACES)
-        self._home = Box(*corner, *(corner + places * PLACE)) if is_dense else None
+        self._home = _home(bounds, pattern.population) if len(vectors) > 1 else None
         root = cache.hold([0])
         for start in range(0, pattern.population, _PLANTED):
             block = pattern.cells[start : start + _PLANTED] - low
             root = plant(cache, root, self._level, [block], np.ones((1, 1), dtype=bool))
-        # Like vectors get neighbouring ids, and so take their leaps together: see `_leap`.
-        order = np.lexsort([np.arange(len(vectors)), *vectors.T])
-        groups = [group - low for group in entries]
-        planted = plant(cache, root.repeat(len(vectors)), self._level, groups, vectors[order])
-        self._roots = cache.hold(planted[np.argsort(order)])
+        self._roots = cache.hold(root.repeat(len(vectors)))
+        if entries:
+            # Like vectors get neighbouring ids, and so take their leaps together: see `_leap`.
+            order, groups = np.lexsort(vectors.T), [group - low for group in entries]
+            self._roots[order] = plant(cache, self._roots, self._level, groups, vectors[order])
 
     def advance(self, generations: int) -> Flags:
         """If this is interrupted, every copy stays as it was."""
         cache = self._cache
         roots, level = self._by_sheets(generations) or self._by_leaps(generations)
-        before, _ = reframed(cache, self._roots, max(level - self._level, 0))
-        now, _ = reframed(cache, roots, max(self._level - level, 0))
+        before, now = self._roots, roots
+        if level > self._level:
+            before, _ = reframed(cache, before, level - self._level)
+        elif level < self._level:
+            now, _ = reframed(cache, now, self._level - level)
         unchanged = np.array(before == now)
         self._roots, self._level = roots, level
         return unchanged
@@ -72,8 +80,9 @@ class Forest:
     def alive(self, cells: Cells) -> Flags:
         (x, y), (column, row) = np.divmod((cells - self._corner()).T, SIDE)
         squares = self._roots[:, None] * ((x | y) >> self._level == 0)
-        for level in reversed(range(self._level)):
-            squares = self._cache.quarter(squares, 2 * (y >> level & 1) + (x >> level & 1))
+        levels = np.arange(self._level)[::-1, None]
+        for which in 2 * (y >> levels & 1) + (x >> levels & 1):
+            squares = self._cache.quarter(squares, which)
         return np.array(self._cache.words(squares, row) >> column & 1, dtype=bool)
 
     def outside(self, box: Box) -> Flags:
@@ -184,6 +193,8 @@ class Forest:
 
     def _check_population(self, squares: Ids, level: int) -> None:
         """Refuse too many live cells. They are counted on the shared squares, and not listed."""
+        if (SIDE << level) ** 2 <= limits.POPULATION:
+            return
         links = []
         for _ in range(level):
             squares, link = np.unique(self._cache.quarters(squares).ravel(), return_inverse=True)

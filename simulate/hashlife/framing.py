@@ -1,6 +1,8 @@
 """The same cells in a larger or a smaller square about the same centre."""
 
-from lifesynth.jit.structs import Int32, Rows, Struct
+import numpy as np
+from numpy.typing import NDArray
+
 from lifesynth.simulate.hashlife.cache import Cache
 from lifesynth.simulate.hashlife.tables.compiling import compiled
 from lifesynth.simulate.hashlife.tables.squares import (
@@ -12,11 +14,10 @@ from lifesynth.simulate.hashlife.tables.squares import (
 )
 
 
-class _Framing(Struct):
-    roots: Rows[Int32]
-    count: int
-    levels: int  # to go up, or down if negative
-    done: int
+# The roots, and two counters: the levels to go up, or down if negative, and the roots that are done.
+# A struct would take longer to make than a root takes to move.
+_Framing = tuple[Ids, NDArray[np.int64]]
+_LEVELS, _DONE = range(2)
 
 
 def reframed(cache: Cache, roots: Ids, levels: int) -> tuple[Ids, int]:
@@ -24,42 +25,41 @@ def reframed(cache: Cache, roots: Ids, levels: int) -> tuple[Ids, int]:
 
     They go lower only as far as none of them loses a cell.
     """
-    framed = cache.hold(roots)
-    work = _Framing(roots=framed, count=len(roots), levels=levels)
+    framed, counters = cache.hold(roots), np.array([levels, 0], dtype=np.int64)
     if levels:
-        cache.finish(_reframe, [work])
-    return framed, work.levels
+        cache.finish(_reframe, [(framed, counters)])
+    return framed, int(counters[_LEVELS])
 
 
 @compiled
 def _reframe(nodes: Reserve, tiles: Reserve, work: _Framing) -> bool:
     """Each quarter is moved by itself, and keeps the corner that touches the centre."""
-    rows = nodes.store.rows
-    for i in range(4 * work.done, 4 * work.count if work.levels < 0 else 0):
+    rows, (roots, counters) = nodes.store.rows, work
+    levels = counters[_LEVELS]
+    for i in range(4 * counters[_DONE], 4 * len(roots) if levels < 0 else 0):
         corner = 3 - (i & 3)
-        square, depth = quarter_of(rows, work.roots[i >> 2], i & 3), 0
-        while depth < -work.levels:
+        square, depth = quarter_of(rows, roots[i >> 2], i & 3), 0
+        while depth < -levels:
             outer = 0
             for which in range(4):
                 outer |= quarter_of(rows, square, which) * (which != corner)
             if outer:
                 break
             square, depth = quarter_of(rows, square, corner), depth + 1
-        work.levels = -depth
-    while work.done < work.count:
+        counters[_LEVELS] = levels = -depth
+    for root in range(counters[_DONE], len(roots)):
         north = south = 0
         for which in range(4):
             corner = 3 - which
-            square = quarter_of(rows, work.roots[work.done], which)
+            square = quarter_of(rows, roots[root], which)
             if not have_room(nodes, tiles):
                 return False
-            for _ in range(-work.levels):
+            for _ in range(-levels):
                 square = quarter_of(rows, square, corner)
-            for _ in range(work.levels):
+            for _ in range(levels):
                 pair = square << 32 * (corner & 1)
                 square = join(nodes, pair * (corner < 2), pair * (corner >= 2))
             pair = square << 32 * (which & 1)
             north, south = north | pair * (which < 2), south | pair * (which >= 2)
-        work.roots[work.done] = join(nodes, north, south)
-        work.done += 1
+        roots[root], counters[_DONE] = join(nodes, north, south), root + 1
     return True

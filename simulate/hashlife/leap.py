@@ -73,11 +73,11 @@ def work(worker: Worker, tasks: int) -> None:
 
     It stops sooner if it runs out of room, or if it has done as much work as so many more tasks.
     """
-    job, until, worker.idle = worker.job, worker.finished + tasks, 0
+    job, until, worker.idle = worker.job, worker.finished[0] + tasks, 0
     while (
         acquire(job.answered, 0) < job.count
         and not acquire(job.stopping, 0)
-        and worker.finished < until
+        and worker.finished[0] < until
         and worker.idle < _LONGEST_WAIT
         and worker.begun - worker.free.count + TASKS_A_ROUND <= worker.capacity
         and (
@@ -156,7 +156,7 @@ def _round(worker: Worker) -> None:
         bucket = bucket_of(memo, task.north, task.south, task.step)
         write(bucket, task.way, task.north, task.south, RANK | future)
         deliver(worker, number, future)
-    worker.finished += closing + leaves
+    worker.finished[0] += closing + leaves
 
 
 @helper

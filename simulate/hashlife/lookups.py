@@ -110,7 +110,7 @@ def _ask(worker: Worker, asker: int, at: int) -> None:
     number = value - PENDING - (worker.number << TASK_BITS)
     if value < 0:
         number = new_task(worker, north, south, task.level - 1, task.half)
-        take_on(worker, number, bucket, weakest_way(bucket, worker.finished + number))
+        take_on(worker, number, bucket, weakest_way(bucket, worker.finished[0] + number))
     elif value < PENDING:
         task.grid[cell] = value & ID_MASK
         if task.side == 3 and task.half and _CORNER_BITS >> cell & 1:

@@ -124,7 +124,7 @@ class Worker(Struct):
     fours: Stack  # ready for their four
     whole: Stack  # with all four quarters of their answers
     watched: Stack  # left to another thread, and looked for in the memo
-    finished: int  # how many tasks it has ever finished
+    finished: Annotated[Rows[int], 1]  # how many tasks it has ever finished
     rounds: int
     idle: int  # rounds since it last had work
 

@@ -62,7 +62,7 @@ def move_sheet(worker: Worker) -> int:
             sheet.waiting[sheet.waits] = question
             sheet.waits += 1
             if value < 0:
-                take_on(worker, number, bucket, weakest_way(bucket, worker.finished + number))
+                take_on(worker, number, bucket, weakest_way(bucket, worker.finished[0] + number))
             else:
                 worker.tasks[number].way = way
                 push(worker.watched, number)

@@ -20,12 +20,13 @@ class Shelf:
         self.store = Store(width=width)
         self.rows = np.zeros((0, width), dtype=np.int64)
         self.row_bytes = self.rows.itemsize * width + 4 * _SLOTS_A_ROW
+        self._claimed = self.store.claimed  # a view, which is quicker to read than a field
         self._is_indexed = False
         self.grow(_FIRST_ROWS)
 
     @property
     def is_full(self) -> bool:
-        return self.store.claimed[0] > len(self.rows)
+        return self._claimed[0] > len(self.rows)
 
     def grow(self, more: int) -> None:
         """Add about so many free rows."""
