@@ -13,9 +13,8 @@ from lifesynth.simulate.hashlife.tables.squares import (
     quarter_of,
 )
 
-
-# The roots, and two counters: the levels to go up, or down if negative, and the roots that are done.
-# A struct would take longer to make than a root takes to move.
+# The roots, and two counters: the levels to go up, or down if negative, and the roots that are
+# done. A struct would take longer to make than a root takes to move.
 _Framing = tuple[Ids, NDArray[np.int64]]
 _LEVELS, _DONE = range(2)
 

@@ -98,7 +98,7 @@ def _shrinking(searched: tuple[int, ...]) -> Any:
         for cells in filter(None, (searched[:4], searched[4:])):
             entries = []
             for cell in cells:
-                fetch_line(b, bucket(later, cell), 0)
+                fetch_line(b, bucket(later, cell))
                 node = shuffled(b, ids, _lanes((cell,)) * WAYS)
                 entries.append(likely_entry(b, bucket(places, cell), node)[1])
             values = values_of(b, joined(b, entries), shuffled(b, ids, _lanes(cells)))

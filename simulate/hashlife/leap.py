@@ -24,10 +24,11 @@ from lifesynth.simulate.hashlife.tables.memo import bucket_of
 from lifesynth.simulate.hashlife.tables.memory import (
     acquire,
     from_row,
+    larger,
     pair_at,
     prefetch,
-    prefetch_once,
     release,
+    smaller,
 )
 from lifesynth.simulate.hashlife.tables.squares import (
     LOW_HALF,
@@ -81,7 +82,7 @@ def work(worker: Worker, tasks: int) -> None:
         and worker.idle < _LONGEST_WAIT
         and worker.begun - worker.free.count + TASKS_A_ROUND <= worker.capacity
         and (
-            min(worker.nodes.count, worker.tiles.count) >= GROUP
+            smaller(worker.nodes.count, worker.tiles.count) >= GROUP
             or have_room(worker.nodes, worker.tiles)
         )
     ):
@@ -107,7 +108,7 @@ def _begin_roots(worker: Worker) -> None:
     job = worker.job
     if acquire(job.taken, 0) < job.count:
         first = fetch_add(job.taken, 0, _ROOTS_A_ROUND)
-        for root in range(first, min(first + _ROOTS_A_ROUND, job.count)):
+        for root in range(first, smaller(first + _ROOTS_A_ROUND, job.count)):
             north, south, _ = read(worker.nodes.store.rows, job.roots[root])
             number = new_task(worker, north, south, job.level, job.step)
             worker.tasks[number].waiting = NOBODY - 1 - root
@@ -122,7 +123,7 @@ def _round(worker: Worker) -> None:
     """
     tasks, memo = worker.tasks, worker.memo
     nodes, tiles = worker.nodes.store, worker.tiles.store
-    closing = min(worker.whole.count, GROUP)
+    closing = smaller(worker.whole.count, GROUP)
     worker.whole.count -= closing
     for i in range(closing):
         worker.closing[i] = worker.whole.tasks[worker.whole.count + i]
@@ -130,8 +131,8 @@ def _round(worker: Worker) -> None:
         answer = from_row(worker.answers, NODE_WIDTH * i)
         answer[0], answer[1] = pair_at(task.grid, 0) & PAIR_MASK, pair_at(task.grid, 4) & PAIR_MASK
         worker.codes[i] = hash_of(answer, NODE_WIDTH)
-        prefetch_once(bucket_of(memo, task.north, task.south, task.step).words, 0)
-        prefetch_once(nodes.index, first_slot(nodes, worker.codes[i]))
+        prefetch(bucket_of(memo, task.north, task.south, task.step).words, 0)
+        prefetch(nodes.index, first_slot(nodes, worker.codes[i]))
     leaves = _open(worker)
     look_up(worker, worker.nines)
     for i in range(closing):
@@ -164,7 +165,7 @@ def _open(worker: Worker) -> int:
     """Fill the grids of the newest tasks. Those of level 1 are evolved: gives how many they are."""
     fresh, nodes, tiles = worker.fresh, worker.nodes.store.rows, worker.tiles.store
     end, leaves = fresh.count, 0
-    fresh.count = max(end - GROUP, 0)
+    fresh.count = larger(end - GROUP, 0)
     for i in range(fresh.count, end):
         task = worker.tasks[fresh.tasks[i]]
         nw, ne = task.north & LOW_HALF, task.north >> 32

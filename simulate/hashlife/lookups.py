@@ -15,7 +15,7 @@ from lifesynth.simulate.hashlife.rule import REACH
 from lifesynth.simulate.hashlife.tables.buckets import HIGHEST, PENDING, RANK, find, write
 from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import weakest_way
-from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch_once
+from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch, smaller
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
 from lifesynth.simulate.hashlife.tasks import (
     GROUP,
@@ -40,7 +40,7 @@ def look_up(worker: Worker, stack: Stack) -> None:
     tasks, memo = worker.tasks, worker.memo
     buckets, length, segments = memo.buckets, memo.length, memo.segments
     side, after = stack.side, worker.fours if stack.side == 3 else worker.whole
-    count = min(stack.count, GROUP)
+    count = smaller(stack.count, GROUP)
     stack.count -= count
     group, misses, ready = from_row(stack.tasks, stack.count), 0, after.count
     searched = _CROSS_BITS if side == 3 else _FOUR_BITS
@@ -52,12 +52,12 @@ def look_up(worker: Worker, stack: Stack) -> None:
         aim(task.grid, task.half, length, segments, places)
         early = (searched if i < _AHEAD else 0) | (0 if is_full or side == 2 else _CORNER_BITS)
         while early:
-            prefetch_once(buckets, places[lowest_bit(early)])
+            prefetch(buckets, places[lowest_bit(early)])
             early &= early - 1
     for i in range(count):
         task, old = tasks[group[i]], from_row(worker.grids, CELLS * i)
         places = from_row(worker.places, CELLS * i)
-        later = from_row(worker.places, CELLS * min(i + _AHEAD, count - 1))
+        later = from_row(worker.places, CELLS * smaller(i + _AHEAD, count - 1))
         if side == 3:
             unknown = shrink_to_three(buckets, places, later, task.grid, old, -(task.half != 0))
         else:
@@ -67,7 +67,7 @@ def look_up(worker: Worker, stack: Stack) -> None:
     for miss in range(misses * (side == 3)):  # a corner that has no future in its row
         unknown = worker.misses[miss]
         cell = lowest_bit(unknown & _CORNER_BITS or unknown)
-        prefetch_once(buckets, worker.places[CELLS * (unknown >> CELLS) + cell])
+        prefetch(buckets, worker.places[CELLS * (unknown >> CELLS) + cell])
     if worker.rounds % ROUNDS_A_SAMPLE == 0:
         _promote(worker, count, searched)
 

@@ -10,7 +10,7 @@ from lifesynth.jit.instructions import give_way
 from lifesynth.simulate.hashlife.tables.buckets import PENDING, find
 from lifesynth.simulate.hashlife.tables.compiling import helper
 from lifesynth.simulate.hashlife.tables.memo import bucket_of
-from lifesynth.simulate.hashlife.tables.memory import acquire, exchanged, release
+from lifesynth.simulate.hashlife.tables.memory import acquire, exchanged, release, smaller
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK
 from lifesynth.simulate.hashlife.tasks import GIFTS, Inbox, Worker, deliver, new_task, push, take_on
 
@@ -78,7 +78,7 @@ def _accept(worker: Worker, inbox: Inbox, count: int) -> None:
 def _give(worker: Worker, inbox: Inbox) -> None:
     """Hand over the older half of the fresh tasks that are worth it."""
     fresh, worth = worker.fresh, 0
-    for i in range(min(fresh.count, 2 * GIFTS)):
+    for i in range(smaller(fresh.count, 2 * GIFTS)):
         worth += worker.tasks[fresh.tasks[i]].level >= _LOWEST_GIFT
     if worth > 1 and exchanged(inbox.state, 0, _HUNGRY, _FILLING):
         given = left = 0

@@ -78,8 +78,8 @@ class Inbox(Struct):
 class Job(Struct):
     """One leap, as all threads see it: of roots, or if it has turns, of sheets."""
 
-    roots: Rows[Int32]
-    count: int
+    roots: Rows[Int32]  # or the grids of the sheets
+    count: int  # of the roots or sheets
     level: int
     step: int
     turns: int

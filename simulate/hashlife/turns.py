@@ -21,7 +21,7 @@ from lifesynth.simulate.hashlife.tables.buckets import HIGHEST, PENDING, RANK, f
 from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import place as bucket_number
 from lifesynth.simulate.hashlife.tables.memo import weakest_way
-from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, prefetch
+from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, prefetch, smaller
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK
 from lifesynth.simulate.hashlife.tasks import (
     NOBODY,
@@ -103,7 +103,7 @@ def _ask(worker: Worker, step: int) -> int:
     """Write a question for each of the last listed places, and start to fetch its bucket."""
     sheet, memo, width = worker.sheet, worker.memo, worker.job.width
     grid, unasked = sheet.spare if sheet.turn & 1 else sheet.grid, sheet.unasked
-    count = min(unasked.count, QUESTIONS)
+    count = smaller(unasked.count, QUESTIONS)
     start = end = unasked.count - count
     for i in range(count):
         place = unasked.places[start + i]

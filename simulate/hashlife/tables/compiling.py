@@ -8,9 +8,14 @@ from llvmlite import binding
 from numba.extending import intrinsic
 
 from lifesynth.jit import Function, cached
-from lifesynth.jit.kernels import inner
+from lifesynth.jit.kernels import _UnlinkedCompiler
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "no_rewrites": True,
+}
 
 
 def has_feature(name: str) -> bool:
@@ -32,12 +37,11 @@ def compiled(function: Function) -> Function:
     return cached(**_OPTIONS)(function)
 
 
-# For a function that only compiled code calls.
-helper = inner
+def helper(function: Function, *, inline: bool = False) -> Function:
+    """For a function that only compiled code calls. Each constant argument compiles it anew."""
+    options: dict[str, Any] = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options, pipeline_class=_UnlinkedCompiler)(function))
 
 
 def inlined(function: Function) -> Function:
-    """For a helper that is built into its callers. Each constant argument compiles it anew."""
-    return cast(
-        Function, numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function)
-    )
+    return helper(function, inline=True)

@@ -31,7 +31,7 @@ from lifesynth.simulate.hashlife.tables.buckets import (
     write,
 )
 from lifesynth.simulate.hashlife.tables.compiling import compiled, inlined, instruction
-from lifesynth.simulate.hashlife.tables.memory import I32, I64, shuffled
+from lifesynth.simulate.hashlife.tables.memory import I32, I64, shuffled, smaller
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
 
 STEPS = 256  # there are fewer than this
@@ -101,7 +101,7 @@ def weakest_way(bucket: Bucket, chance: int) -> int:
     """The way to overwrite. `chance` is any number that varies from call to call."""
     lowest = LOW_HALF
     for way in range(WAYS):  # the top bits of an entry are its rank
-        lowest = min(lowest, (bucket.words[2 * way + 1] >> 61 & 7) * WAYS + way)
+        lowest = smaller(lowest, (bucket.words[2 * way + 1] >> 61 & 7) * WAYS + way)
     if lowest >= 2 * WAYS and chance & 4:
         north, south, value = read(bucket, chance & 3)
         if 2 * RANK <= value < PENDING:

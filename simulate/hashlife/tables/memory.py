@@ -39,10 +39,10 @@ def joined(builder: Any, vectors: Sequence[Any]) -> Any:
     return vectors[0]
 
 
-def fetch_line(builder: Any, pointer: Any, locality: int = 3) -> None:
+def fetch_line(builder: Any, pointer: Any) -> None:
     kind = ir.FunctionType(ir.VoidType(), [pointer.type, I32, I32, I32])
     function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    builder.call(function, [pointer, I32(0), I32(locality), I32(1)])  # read, keep, data
+    builder.call(function, [pointer, I32(0), I32(3), I32(1)])  # read, keep, data
 
 
 def _on_element(result: Any, emit: Callable[..., Any], rows: Any, operands: int) -> Any:
@@ -77,16 +77,12 @@ def _exchanged(_typing: Any, rows: Any, _index: Any, _old: Any, _new: Any) -> An
     return _on_element(types.boolean, emit, rows, 2)
 
 
-def _prefetching(locality: int) -> Any:
-    def typer(_typing: Any, rows: Any, _index: Any) -> Any:
-        def build(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-            row = address(builder, values[0], values[1], rows.size, ir.IntType(8))
-            fetch_line(builder, row, locality)
-            return context.get_dummy_value()
+def _prefetch(_typing: Any, rows: Any, _index: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        fetch_line(builder, address(builder, values[0], values[1], rows.size, ir.IntType(8)))
+        return context.get_dummy_value()
 
-        return types.none(rows, types.int64), build
-
-    return instruction(typer)
+    return types.none(rows, types.int64), build
 
 
 def _pair_at(_typing: Any, ids: Any, _index: Any) -> Any:
@@ -111,6 +107,19 @@ def _from_row(_typing: Any, rows: Any, _index: Any) -> Any:
     return rows(rows, types.int64), build
 
 
+def _choosing(comparison: str) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.select(builder.icmp_signed(comparison, *values), *values)
+
+    def typer(_typing: Any, _first: Any, _second: Any) -> Any:
+        return types.int64(types.int64, types.int64), build
+
+    return instruction(typer)
+
+
+# smaller and larger are `min` and `max` of two, which numba would compile anew for each caller.
+smaller: Callable[[int, int], int] = _choosing("<")
+larger: Callable[[int, int], int] = _choosing(">")
 # acquire(rows, i) reads `rows[i]`, and with it sees all that its writer wrote before.
 acquire: Callable[[Rows[int], int], int] = instruction(_acquire)
 # release(rows, i, value) writes `rows[i]` for other threads to `acquire`.
@@ -118,9 +127,7 @@ release: Callable[[Rows[int], int, int], None] = instruction(_release)
 # exchanged(rows, i, old, new) is compare-and-swap, and tells whether it swapped.
 exchanged: Callable[[Rows[int], int, int, int], bool] = instruction(_exchanged)
 # prefetch(rows, i) starts to fetch `rows[i]` from memory, and does not wait for it.
-prefetch: Callable[[Rows[Any], int], None] = _prefetching(3)
-# prefetch_once is for a row that is seldom wanted: it pushes nothing out of the larger caches.
-prefetch_once: Callable[[Rows[Any], int], None] = _prefetching(0)
+prefetch: Callable[[Rows[Any], int], None] = instruction(_prefetch)
 # pair_at(ids, i) is the 32-bit `ids[i]` and `ids[i + 1]` as one word, and set_pair writes them.
 pair_at: Callable[[Rows[int], int], int] = instruction(_pair_at)
 set_pair: Callable[[Rows[int], int, int], None] = instruction(_set_pair)

@@ -21,7 +21,14 @@ from numpy.typing import NDArray
 from lifesynth.jit.instructions import fetch_add
 from lifesynth.jit.structs import Int32, Rows, Struct
 from lifesynth.simulate.hashlife.tables.compiling import compiled, helper, inlined
-from lifesynth.simulate.hashlife.tables.memory import acquire, exchanged, from_row, prefetch
+from lifesynth.simulate.hashlife.tables.memory import (
+    acquire,
+    exchanged,
+    from_row,
+    larger,
+    prefetch,
+    smaller,
+)
 
 Ids = NDArray[np.int32]
 
@@ -78,7 +85,7 @@ def have_room(nodes: Reserve, tiles: Reserve) -> bool:
             start = fetch_add(store.claimed, 0, BLOCK)
             if start >= store.capacity:
                 return False
-            for row in range(start + BLOCK - 1, max(start - 1, 0), -1):
+            for row in range(start + BLOCK - 1, larger(start - 1, 0), -1):
                 taken = 0
                 for word in range(store.width * (row < store.untouched)):
                     taken |= store.rows[store.width * row + word]
@@ -93,7 +100,7 @@ def hash_of(words: Rows[int], width: int) -> int:
     total, mask = np.uint64(0), PAIR_MASK if width == NODE_WIDTH else -1
     for word in range(width):
         total = (total + (total >> _HALF) + np.uint64(words[word] & mask)) * _MIX
-    return int(np.int64((total ^ total >> _HALF) * _STIR))
+    return np.int64((total ^ total >> _HALF) * _STIR)  # type: ignore[return-value]
 
 
 @inlined
@@ -164,7 +171,7 @@ def fill_index(store: Store) -> None:
     """Enter every row in the index, which must be empty."""
     index, width, end, codes = store.index, store.width, store.untouched, store.codes
     for start in range(0, end, BLOCK):
-        count = min(BLOCK, end - start)
+        count = smaller(BLOCK, end - start)
         for i in range(count):
             codes[i] = hash_of(from_row(store.rows, width * (start + i)), width)
             prefetch(index, first_slot(store, codes[i]))

@@ -13,6 +13,7 @@ from lifesynth.jit.structs import Int8, Int32, Rows, Struct
 from lifesynth.simulate.hashlife.tables.buckets import PENDING, WAYS, read, write
 from lifesynth.simulate.hashlife.tables.compiling import compiled, inlined
 from lifesynth.simulate.hashlife.tables.memo import STEPS, Memo
+from lifesynth.simulate.hashlife.tables.memory import larger
 from lifesynth.simulate.hashlife.tables.squares import (
     ID_BITS,
     ID_MASK,
@@ -57,7 +58,7 @@ def _sweep(state: _Sweep, memo: Memo, nodes: Store, tiles: Store) -> None:
         north, south, value = read(memo.buckets, entry)
         rank = value >> ID_BITS if value < PENDING else 0
         for square in _named(north, south, value):
-            ranks[square] = max(ranks[square], rank)
+            ranks[square] = larger(ranks[square], rank)
 
     for rank in range(_HELD, 0, -1):
         for row in range(nodes.untouched + tiles.untouched):
