@@ -39,7 +39,7 @@ from lifesynth.simulate.hashlife.tables.sweeping import sweep
 Work = TypeVar("Work")
 
 _MEMO_SHARE = 0.7  # of the bound, at most. A quarter of that is kept for it
-_MEMO_LOAD = 0.8  # it doubles when it has been given so many futures for each entry
+_MEMO_LOAD = 0.6  # it doubles when it has been given so many futures for each entry
 _FEW_SEGMENTS = 8  # a memo that outgrows these gets the address space for its full size
 _SMALL_STORE = 2**24  # bytes, up to which a store grows fourfold
 _BUCKET_BYTES = Bucket.dtype.itemsize
