@@ -38,7 +38,9 @@ from lifesynth.simulate.hashlife.tables.sweeping import sweep
 
 Work = TypeVar("Work")
 
-_MEMO_SHARE = 0.7  # of the bound, at most. A quarter of that is kept for it
+# The memo takes at most the first share of a small bound, and the second of what is beyond that: a
+# sweep forgets far more than a full memo does. A quarter of its most is kept for it.
+_SMALL_BOUND, _MEMO_SHARES = 2**29, (0.45, 0.78)
 _MEMO_LOAD = 0.6  # it doubles when it has been given so many futures for each entry
 _FEW_SEGMENTS = 8  # a memo that outgrows these gets the address space for its full size
 _SMALL_STORE = 2**24  # bytes, up to which a store grows fourfold
@@ -55,7 +57,8 @@ class Cache:
         self._held: WeakValueDictionary[int, Ids] = WeakValueDictionary()
         self.sweeps = 0  # how often it has had to free squares
         self._nodes, self._tiles = Shelf(NODE_WIDTH), Shelf(TILE_WIDTH)
-        wanted = _MEMO_SHARE * self._budget / _BUCKET_BYTES
+        small = min(self._budget, _SMALL_BOUND)
+        wanted = np.dot(_MEMO_SHARES, (small, self._budget - small)) / _BUCKET_BYTES
         self._most_buckets = int(
             np.clip(wanted, SHORTEST_SEGMENT, SHORTEST_SEGMENT * MOST_SEGMENTS)
         )
