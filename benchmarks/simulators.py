@@ -57,7 +57,7 @@ def tiles(
     for small in (0, 4):  # loads the code that sweeps the cache, and that which grows it
         Tiles(cache_megabytes=small).advance(soup, 1000)
     block = np.argwhere(np.ones((2, 2)))
-    Tiles(4).batch(Pattern(block), [block + 9], np.array([[False], [True]])).advance(300)  # sheets
+    Tiles(4).batch(Pattern(block), [block + 9], np.ones((32, 1), dtype=bool)).advance(300)  # sheets
     megabytes = megabytes or (LONG_RUN_MEGABYTES if pins.clock else int(Tiles.cache_megabytes))
     engine = (
         replace(Tiles(megabytes), threads=threads)

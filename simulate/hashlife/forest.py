@@ -22,7 +22,7 @@ _DEEPEST = 56  # the level whose coordinates still fit 64 bits
 _FIRST_STRIDE = REACH + 9  # the step of 7,680 generations
 _FEW_PLACES, _MOST_PLACES = 2**8, 2**16  # of a sheet
 _MARGIN = 2  # places around a pattern in a sheet: one for its sparks, and the edge
-_FEWEST_PAIRS = 2  # of turns, that pay for unfolding the trees
+_FEWEST_COPIES, _FEWEST_PAIRS = 16, 2  # copies, and pairs of turns, that pay for unfolding
 _CROSSINGS = 128  # of a sheet at the speed of light. In a longer run, leaps skip what repeats
 _PLANTED = 2**18  # cells at a time, which bounds the scratch arrays
 
@@ -53,7 +53,7 @@ class Forest:
         self._level = max(1, ((extent - 1) // SIDE).bit_length())
         self._centre = np.array(low) + (SIDE << self._level - 1)
         self._stride = _FIRST_STRIDE
-        self._home = _home(bounds, pattern.population) if len(vectors) > 1 else None
+        self._home = _home(bounds, pattern.population) if len(vectors) >= _FEWEST_COPIES else None
         root = cache.hold([0])
         for start in range(0, pattern.population, _PLANTED):
             block = pattern.cells[start : start + _PLANTED] - low
@@ -120,7 +120,7 @@ class Forest:
 
     def _by_sheets(self, generations: int) -> tuple[Ids, int] | None:
         """As `_by_leaps`, for copies that stay near where they began. Gives None for others."""
-        if not self._home or len(self._roots) < 2:
+        if not self._home or len(self._roots) < _FEWEST_COPIES:
             return None
         left, top, right, bottom = self._home
         if not _FEWEST_PAIRS * PLACE <= generations <= _CROSSINGS * (right - left + bottom - top):

@@ -12,6 +12,7 @@ from lifesynth.simulate.tiles import Tiles
 
 BLOCK = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 GLIDER = np.array([(1, 0), (2, 1), (0, 2), (1, 2), (2, 2)])
+EITHER = np.array([[False], [True]] * 8)  # vectors of one input
 
 
 @pytest.fixture
@@ -59,16 +60,16 @@ def test_sheets_agree_with_the_reference(generations, megabytes, threads, outcom
 @pytest.mark.parametrize("legs", [[1_200, 120], [120, *[100] * 11, 120]])
 def test_a_glider_that_leaves_the_sheets_flies_on(heading, legs, outcomes):
     glider = (GLIDER + 6) * heading
-    copies = Forest(Cache(8), Pattern(BLOCK), [glider], np.array([[False], [True]]))
+    copies = Forest(Cache(8), Pattern(BLOCK), [glider], EITHER)
     for generations in legs:
-        assert copies.advance(generations).tolist() == [True, False]
+        assert copies.advance(generations).tolist() == [True, False] * 8
     flown = glider + np.multiply(heading, sum(legs) // 4)
     assert copies.pattern(1) == Pattern(np.vstack([BLOCK, flown]))
     assert outcomes == [True] * (len(legs) > 2) + [False]  # and they are not tried again
 
 
 def test_a_very_long_advance_and_a_sparse_pattern_go_by_leaps(outcomes):
-    both, blinker = np.array([[False], [True]]), np.array([(9, 0), (9, 1), (9, 2)])
-    assert Forest(Cache(8), Pattern(BLOCK), [blinker], both).advance(10**12).all()
-    assert Forest(Cache(8), Pattern(BLOCK), [blinker + 9_000], both).advance(240).all()
+    blinker = np.array([(9, 0), (9, 1), (9, 2)])
+    assert Forest(Cache(8), Pattern(BLOCK), [blinker], EITHER).advance(10**12).all()
+    assert Forest(Cache(8), Pattern(BLOCK), [blinker + 9_000], EITHER).advance(240).all()
     assert not outcomes
