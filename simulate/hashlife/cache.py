@@ -40,7 +40,7 @@ Work = TypeVar("Work")
 
 # The memo takes at most the first share of a small bound, and the second of what is beyond that: a
 # sweep forgets far more than a full memo does. A quarter of its most is kept for it.
-_SMALL_BOUND, _MEMO_SHARES = 2**29, (0.45, 0.78)
+_SMALL_BOUND, _MEMO_SHARES = 2**29, (0.44, 0.78)
 _MEMO_LOAD = 0.6  # it doubles when it has been given so many futures for each entry
 _FEW_SEGMENTS = 8  # a memo that outgrows these gets the address space for its full size
 _SMALL_STORE = 2**24  # bytes, up to which a store grows fourfold
