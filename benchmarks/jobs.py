@@ -1,4 +1,4 @@
-"""How much faster `lifesynth verify` is with two jobs, and on a local Dask cluster.
+"""How much faster `lifesynth verify` is with two jobs, with two threads, and on a local Dask cluster.
 
 Times are for the whole command, start-up included, so run it on an idle machine.
 """
@@ -45,7 +45,11 @@ def main() -> None:
             quick = ["--method", "simulate", "--vectors", 1]
             timed("flow", spec, "--placer", arguments.placer, "-o", folder, *quick)
         verify = ["verify", pattern, spec, "--method", "simulate", "--vectors", arguments.vectors]
-        ways = {"1 job": ["--jobs", 1], f"{jobs} jobs": ["--jobs", jobs]}
+        ways: dict[str, list[object]] = {
+            "1 job": ["--jobs", 1, "--threads", 1],
+            f"{jobs} jobs": ["--jobs", jobs, "--threads", 1],
+            f"{jobs} threads": ["--jobs", 1, "--threads", jobs],
+        }
         if arguments.dask:
             from distributed import LocalCluster
 
@@ -63,7 +67,7 @@ def main() -> None:
         print("|---|--:|--:|--:|---|")
         runs = {name: timed(*verify, *options) for name, options in ways.items()}
         for _ in range(arguments.runs - 1):
-            for name in list(ways)[:2]:  # Dask's workers would remember the first run's results
+            for name in list(ways)[:3]:  # Dask's workers would remember the first run's results
                 runs[name] = min(runs[name], timed(*verify, *ways[name]), key=lambda run: run[0])
     alone, _, expected = runs["1 job"]
     for name, (wall, cpu, verdict) in runs.items():
