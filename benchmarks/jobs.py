@@ -1,4 +1,4 @@
-"""How much faster `lifesynth verify` is with two jobs, with two threads, and on a local Dask cluster.
+"""How much faster `lifesynth verify` is with two jobs or threads, and on a local Dask cluster.
 
 Times are for the whole command, start-up included, so run it on an idle machine.
 """
