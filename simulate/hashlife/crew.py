@@ -12,8 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from lifesynth.simulate.hashlife.leap import TASKS_A_ROUND, work
-from lifesynth.simulate.hashlife.tables.buckets import CAN_BE_SHARED
+from lifesynth.simulate.hashlife.leap import QUESTIONS_A_TASK, TASKS_A_ROUND, work
+from lifesynth.simulate.hashlife.sheets import LANES, new_sheet
+from lifesynth.simulate.hashlife.tables.buckets import CAN_BE_SHARED, Bucket
 from lifesynth.simulate.hashlife.tables.memo import Memo
 from lifesynth.simulate.hashlife.tables.memory import fill
 from lifesynth.simulate.hashlife.tables.squares import Ids, Reserve, Store
@@ -30,10 +31,19 @@ class Member:
     def __init__(self, number: int, job: Job, memo: Memo, nodes: Store, tiles: Store) -> None:
         self.nodes, self.tiles = Reserve(store=nodes), Reserve(store=tiles)
         self.worker = Worker(number=number, job=job, memo=memo, nodes=self.nodes, tiles=self.tiles)
+        self.tally = self.worker.finished  # a view, which is quicker to read than a field
+        self._sheet_ids: list[Ids] = []
         self._arrays = Task.zeros(0), np.zeros((len(STACKS), 0), dtype=np.int32)
         self._headers = [getattr(self.worker, name) for name in STACKS]
         self._headers[STACKS.index("nines")]["side"] = 3
         self._headers[STACKS.index("fours")]["side"] = 2
+
+    def take_sheets(self, places: int) -> None:
+        """Be ready for sheets of so many places, with none begun."""
+        spare = Bucket.zeros(4 * LANES * places // Bucket.dtype.itemsize).view(np.int32)
+        sheet = new_sheet(spare)
+        self._sheet_ids = [spare, np.asarray(sheet.futures)]
+        fill(self.worker, sheet=sheet)
 
     def make_room(self) -> None:
         """See that a round can make all the tasks that it may want."""
@@ -42,16 +52,19 @@ class Member:
             more = max(len(tasks), 4 * TASKS_A_ROUND)
             longer = Task.zeros(len(tasks) + more)
             longer[: len(tasks)] = tasks
-            self._arrays = tasks, stacks = longer, np.pad(stacks, [(0, 0), (0, more + 1)])
+            taller = np.zeros((len(STACKS), len(longer) + 1), dtype=np.int32)
+            taller[:, : stacks.shape[1]] = stacks
+            self._arrays = tasks, stacks = longer, taller
         if worker.capacity != len(tasks):
             for header, stack in zip(self._headers, stacks, strict=True):
                 header["tasks"] = stack.ctypes.data
             fill(worker, tasks=tasks, capacity=len(tasks))
 
     def squares(self) -> list[Ids]:
-        """The ids that its tasks name."""
+        """The ids that its tasks and its sheet name."""
         tasks = self._arrays[0][: self.worker.begun]
-        return [tasks["grid"], *(tasks[side].copy().view(np.int32) for side in ("north", "south"))]
+        nodes = (tasks[side].copy().view(np.int32) for side in ("north", "south"))
+        return [tasks["grid"], *nodes, *self._sheet_ids]
 
     def drop_tasks(self) -> None:
         if self.worker.begun != self._headers[STACKS.index("free")]["count"]:
@@ -84,8 +97,8 @@ class Crew:
     """The calling thread, and as many others as there is work for."""
 
     def __init__(self, threads: int, memo: Memo, nodes: Store, tiles: Store) -> None:
-        self._threads = min(threads, MOST_THREADS) if CAN_BE_SHARED else 1
-        self._inboxes = Inbox.zeros(self._threads)
+        self.threads = min(threads, MOST_THREADS) if CAN_BE_SHARED else 1
+        self._inboxes = Inbox.zeros(self.threads)
         self._job = Job(inboxes=self._inboxes)
         self._shared = self._job, memo, nodes, tiles
         self.members = [Member(0, *self._shared)]
@@ -97,11 +110,11 @@ class Crew:
     @property
     def finished(self) -> int:
         """How many futures have been worked out."""
-        return sum(member.worker.finished for member in self.members)
+        return int(sum(member.tally[0] for member in self.members))
 
     def enlist(self, tasks: int) -> list[Member]:
         """The members that are worth starting for as much work as so many tasks."""
-        threads = min(1 + tasks // _TASKS_A_THREAD, self._threads)
+        threads = min(1 + tasks // _TASKS_A_THREAD, self.threads)
         if threads > 1 and time.perf_counter() < self._alone_until:
             threads = 1
         self.members += [Member(n, *self._shared) for n in range(len(self.members), threads)]
@@ -109,6 +122,9 @@ class Crew:
 
     def together(self, calls: Sequence[Callable[[], object]]) -> None:
         """Make these calls, each on a thread of its own if that starts in time."""
+        if len(calls) == 1:
+            calls[0]()
+            return
         self._errands = [_Errand(call) for call in calls[1:]]
         try:
             for errand in self._errands:
@@ -136,33 +152,66 @@ class Crew:
         must be called again.
         """
         self.dismiss()
-        job, before = self._job, self.finished
-        fill(job, roots=roots, count=len(roots), level=level, step=step)
-        job.taken[0] = job.answered[0] = 0
+        fill(self._job, roots=roots, level=level, step=step, turns=0)
+        self._last_leap = self._do_job(len(roots), self._last_leap, 0, make_room)
+
+    def turn(
+        self,
+        sheets: Ids,
+        level: int,
+        steps: tuple[int, int],
+        pairs: int,
+        make_room: Callable[[], int],
+    ) -> bool:
+        """Take held sheets through so many pairs of turns, of these steps and nodes of this level.
+
+        Gives False, and leaves them spoilt, if a cell comes to an edge.
+        """
+        self.dismiss()
+        job, (count, height, width, _) = self._job, sheets.shape
+        edges = np.ones((height, width), dtype=np.int8)
+        edges[1:-1, 1:-1] = 0
+        fill(job, roots=sheets, level=level, step=steps[0], second_step=steps[1])
+        fill(job, turns=2 * pairs, width=width, places=edges.size, edges=edges, has_escaped=0)
+        expected = count * edges.size * 2 * pairs // QUESTIONS_A_TASK
+        self._do_job(count, expected, edges.size, make_room)
+        return not job.has_escaped
+
+    def _do_job(self, count: int, expected: int, places: int, make_room: Callable[[], int]) -> int:
+        """Work until so many roots or sheets are answered. Gives the tasks that this took."""
+        job, before, answered = self._job, self.finished, self._job.answered
+        fill(job, count=count)
+        job.taken[0] = answered[0] = done = 0
         for member in self.members:
             member.drop_tasks()
         members: list[Member] = []
-        while job.answered[0] < len(roots):
+        while answered[0] < count:
             # None leaves before the end of the leap, since it may have begun some of the roots.
-            wanted = self.enlist(max(self._last_leap, self.finished - before))
-            members = max(members, wanted, key=len)
+            wanted = self.enlist(max(expected, done))
+            for member in wanted[len(members) :]:
+                if places:
+                    member.take_sheets(places)
+                members.append(member)
             tasks = min(make_room() // len(members) + 1, _TASKS_A_CALL)
-            if len(members) < self._threads:  # soon see whether more are wanted
-                tasks = min(tasks, max(self.finished - before, _TASKS_A_THREAD))
+            if len(members) < self.threads:  # soon see whether more are wanted
+                tasks = min(tasks, max(done, _TASKS_A_THREAD))
             for member in members:
                 member.make_room()
             job.threads, job.stopping[0], self._inboxes["state"] = len(members), 0, 0
             self._work(members, tasks)
-        self._last_leap = self.finished - before
+            done = self.finished - before
+        return done
 
     def _work(self, members: list[Member], tasks: int) -> None:
         """Run one spell of a leap. Where other programs have the cores, take later leaps alone for
         a while."""
         calls = [partial(work, member.worker, tasks) for member in members]
+        if len(calls) == 1:
+            self.together(calls)
+            return
         started, used = time.perf_counter(), time.process_time()
         self.together(calls)
         now = time.perf_counter()
-        if len(members) > 1:
-            self._lost = max(self._lost + now - started - (time.process_time() - used), 0.0)
-            if self._lost > _TOLERATED:
-                self._alone_until, self._lost = now + _REST * self._lost, 0.0
+        self._lost = max(self._lost + now - started - (time.process_time() - used), 0.0)
+        if self._lost > _TOLERATED:
+            self._alone_until, self._lost = now + _REST * self._lost, 0.0

@@ -17,10 +17,19 @@ from lifesynth.simulate.hashlife.grids import unfold
 from lifesynth.simulate.hashlife.lookups import look_up
 from lifesynth.simulate.hashlife.rule import REACH, evolve
 from lifesynth.simulate.hashlife.sharing import share
+from lifesynth.simulate.hashlife.sheets import QUESTIONS
 from lifesynth.simulate.hashlife.tables.buckets import RANK, read, write
-from lifesynth.simulate.hashlife.tables.compiling import compiled, helper
+from lifesynth.simulate.hashlife.tables.compiling import compiled, helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import bucket_of
-from lifesynth.simulate.hashlife.tables.memory import acquire, from_row, pair_at, prefetch, release
+from lifesynth.simulate.hashlife.tables.memory import (
+    acquire,
+    from_row,
+    larger,
+    pair_at,
+    prefetch,
+    release,
+    smaller,
+)
 from lifesynth.simulate.hashlife.tables.squares import (
     LOW_HALF,
     NODE_WIDTH,
@@ -42,10 +51,12 @@ from lifesynth.simulate.hashlife.tasks import (
     new_task,
     push,
 )
+from lifesynth.simulate.hashlife.turns import move_sheet
 
 _ROOTS_A_ROUND = 4
+QUESTIONS_A_TASK = 16  # so many that the memo answers take about as long as one task
 _LONGEST_WAIT = 2**14  # idle rounds, after which a thread returns so that Ctrl-C works
-TASKS_A_ROUND = 13 * GROUP + GIFTS + _ROOTS_A_ROUND  # the most that one round can make
+TASKS_A_ROUND = 13 * GROUP + GIFTS + QUESTIONS  # the most that one round can make
 
 
 def generations_of(step: int) -> int:
@@ -61,36 +72,47 @@ def longest_step(generations: int) -> int:
 def work(worker: Worker, tasks: int) -> None:
     """Run rounds until the job is done, and then stop the other threads too.
 
-    It stops sooner if it runs out of room, or if it has finished so many more tasks.
+    It stops sooner if it runs out of room, or if it has done as much work as so many more tasks.
     """
-    job, until, worker.idle = worker.job, worker.finished + tasks, 0
+    job, until, worker.idle = worker.job, worker.finished[0] + tasks, 0
     while (
         acquire(job.answered, 0) < job.count
         and not acquire(job.stopping, 0)
-        and worker.finished < until
+        and worker.finished[0] < until
         and worker.idle < _LONGEST_WAIT
         and worker.begun - worker.free.count + TASKS_A_ROUND <= worker.capacity
         and (
-            min(worker.nodes.count, worker.tiles.count) >= GROUP
+            smaller(worker.nodes.count, worker.tiles.count) >= GROUP
             or have_room(worker.nodes, worker.tiles)
         )
     ):
-        # A few roots are left to the first thread, so that it never has to wait for another.
-        may_begin = worker.number == 0 or job.count > _ROOTS_A_ROUND
-        if may_begin and worker.fresh.count < GROUP // 2 and acquire(job.taken, 0) < job.count:
-            first = fetch_add(job.taken, 0, _ROOTS_A_ROUND)
-            for root in range(first, min(first + _ROOTS_A_ROUND, job.count)):
-                north, south, _ = read(worker.nodes.store.rows, job.roots[root])
-                number = new_task(worker, north, south, job.level, job.step)
-                worker.tasks[number].waiting = NOBODY - 1 - root
-                push(worker.fresh, number)
+        asked = 0
+        if worker.fresh.count < GROUP // 2:
+            # A small job is left to the first thread, so that it never has to wait for another.
+            if job.turns:
+                asked = move_sheet(worker) if worker.number == 0 or job.count > 1 else 0
+                until -= (asked + QUESTIONS_A_TASK - 1) // QUESTIONS_A_TASK
+            elif worker.number == 0 or job.count > _ROOTS_A_ROUND:
+                _begin_roots(worker)
         busy = worker.fresh.count + worker.fours.count + worker.whole.count
         if busy:
             _round(worker)
         worker.rounds += 1
         if job.threads > 1 or worker.watched.count:
-            share(worker, busy)
+            share(worker, busy + asked)
     release(job.stopping, 0, 1)
+
+
+@inlined
+def _begin_roots(worker: Worker) -> None:
+    job = worker.job
+    if acquire(job.taken, 0) < job.count:
+        first = fetch_add(job.taken, 0, _ROOTS_A_ROUND)
+        for root in range(first, smaller(first + _ROOTS_A_ROUND, job.count)):
+            north, south, _ = read(worker.nodes.store.rows, job.roots[root])
+            number = new_task(worker, north, south, job.level, job.step)
+            worker.tasks[number].waiting = NOBODY - 1 - root
+            push(worker.fresh, number)
 
 
 @helper
@@ -101,7 +123,7 @@ def _round(worker: Worker) -> None:
     """
     tasks, memo = worker.tasks, worker.memo
     nodes, tiles = worker.nodes.store, worker.tiles.store
-    closing = min(worker.whole.count, GROUP)
+    closing = smaller(worker.whole.count, GROUP)
     worker.whole.count -= closing
     for i in range(closing):
         worker.closing[i] = worker.whole.tasks[worker.whole.count + i]
@@ -135,7 +157,7 @@ def _round(worker: Worker) -> None:
         bucket = bucket_of(memo, task.north, task.south, task.step)
         write(bucket, task.way, task.north, task.south, RANK | future)
         deliver(worker, number, future)
-    worker.finished += closing + leaves
+    worker.finished[0] += closing + leaves
 
 
 @helper
@@ -143,7 +165,7 @@ def _open(worker: Worker) -> int:
     """Fill the grids of the newest tasks. Those of level 1 are evolved: gives how many they are."""
     fresh, nodes, tiles = worker.fresh, worker.nodes.store.rows, worker.tiles.store
     end, leaves = fresh.count, 0
-    fresh.count = max(end - GROUP, 0)
+    fresh.count = larger(end - GROUP, 0)
     for i in range(fresh.count, end):
         task = worker.tasks[fresh.tasks[i]]
         nw, ne = task.north & LOW_HALF, task.north >> 32

@@ -15,10 +15,11 @@ from lifesynth.simulate.hashlife.rule import REACH
 from lifesynth.simulate.hashlife.tables.buckets import HIGHEST, PENDING, RANK, find, write
 from lifesynth.simulate.hashlife.tables.compiling import helper, inlined
 from lifesynth.simulate.hashlife.tables.memo import weakest_way
-from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch
+from lifesynth.simulate.hashlife.tables.memory import from_row, pair_at, prefetch, smaller
 from lifesynth.simulate.hashlife.tables.squares import ID_MASK, LOW_HALF
 from lifesynth.simulate.hashlife.tasks import (
     GROUP,
+    ROUNDS_A_SAMPLE,
     TASK_BITS,
     Stack,
     Worker,
@@ -28,7 +29,6 @@ from lifesynth.simulate.hashlife.tasks import (
 )
 
 _AHEAD = 3  # tasks whose buckets are being fetched
-_ROUNDS_A_SAMPLE = 16  # a use raises an entry's rank in only one of so many rounds
 _CORNER_BITS, _CROSS_BITS, _FOUR_BITS = (
     sum(1 << cell for cell in cells) for cells in (CORNERS, CROSS, FOUR)
 )
@@ -40,7 +40,7 @@ def look_up(worker: Worker, stack: Stack) -> None:
     tasks, memo = worker.tasks, worker.memo
     buckets, length, segments = memo.buckets, memo.length, memo.segments
     side, after = stack.side, worker.fours if stack.side == 3 else worker.whole
-    count = min(stack.count, GROUP)
+    count = smaller(stack.count, GROUP)
     stack.count -= count
     group, misses, ready = from_row(stack.tasks, stack.count), 0, after.count
     searched = _CROSS_BITS if side == 3 else _FOUR_BITS
@@ -57,7 +57,7 @@ def look_up(worker: Worker, stack: Stack) -> None:
     for i in range(count):
         task, old = tasks[group[i]], from_row(worker.grids, CELLS * i)
         places = from_row(worker.places, CELLS * i)
-        later = from_row(worker.places, CELLS * min(i + _AHEAD, count - 1))
+        later = from_row(worker.places, CELLS * smaller(i + _AHEAD, count - 1))
         if side == 3:
             unknown = shrink_to_three(buckets, places, later, task.grid, old, -(task.half != 0))
         else:
@@ -68,7 +68,7 @@ def look_up(worker: Worker, stack: Stack) -> None:
         unknown = worker.misses[miss]
         cell = lowest_bit(unknown & _CORNER_BITS or unknown)
         prefetch(buckets, worker.places[CELLS * (unknown >> CELLS) + cell])
-    if worker.rounds % _ROUNDS_A_SAMPLE == 0:
+    if worker.rounds % ROUNDS_A_SAMPLE == 0:
         _promote(worker, count, searched)
 
     miss = 0
@@ -110,7 +110,7 @@ def _ask(worker: Worker, asker: int, at: int) -> None:
     number = value - PENDING - (worker.number << TASK_BITS)
     if value < 0:
         number = new_task(worker, north, south, task.level - 1, task.half)
-        take_on(worker, number, bucket, weakest_way(bucket, worker.finished + number))
+        take_on(worker, number, bucket, weakest_way(bucket, worker.finished[0] + number))
     elif value < PENDING:
         task.grid[cell] = value & ID_MASK
         if task.side == 3 and task.half and _CORNER_BITS >> cell & 1:

@@ -107,6 +107,19 @@ def _from_row(_typing: Any, rows: Any, _index: Any) -> Any:
     return rows(rows, types.int64), build
 
 
+def _choosing(comparison: str) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.select(builder.icmp_signed(comparison, *values), *values)
+
+    def typer(_typing: Any, _first: Any, _second: Any) -> Any:
+        return types.int64(types.int64, types.int64), build
+
+    return instruction(typer)
+
+
+# smaller and larger are `min` and `max` of two, which numba would compile anew for each caller.
+smaller: Callable[[int, int], int] = _choosing("<")
+larger: Callable[[int, int], int] = _choosing(">")
 # acquire(rows, i) reads `rows[i]`, and with it sees all that its writer wrote before.
 acquire: Callable[[Rows[int], int], int] = instruction(_acquire)
 # release(rows, i, value) writes `rows[i]` for other threads to `acquire`.
