@@ -33,7 +33,7 @@ class _Unlinked(JITCodeLibrary):
                     function.linkage = linkage
 
 
-class _UnlinkedCompiler(Compiler):
+class UnlinkedCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         codegen, name = self.state.targetctx.codegen(), function.__qualname__
         self.state.library = _Unlinked(codegen, name)  # type: ignore[no-untyped-call]
@@ -47,7 +47,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A function that only kernels call."""
-    return register_jitable(**_OPTIONS, pipeline_class=_UnlinkedCompiler)(function)
+    return register_jitable(**_OPTIONS, pipeline_class=UnlinkedCompiler)(function)
 
 
 class Generator(Struct):

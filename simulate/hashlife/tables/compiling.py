@@ -8,7 +8,7 @@ from llvmlite import binding
 from numba.extending import intrinsic
 
 from lifesynth.jit import Function, cached
-from lifesynth.jit.kernels import _UnlinkedCompiler
+from lifesynth.jit.kernels import UnlinkedCompiler
 
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,
@@ -40,7 +40,7 @@ def compiled(function: Function) -> Function:
 def helper(function: Function, *, inline: bool = False) -> Function:
     """For a function that only compiled code calls. Each constant argument compiles it anew."""
     options: dict[str, Any] = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options, pipeline_class=_UnlinkedCompiler)(function))
+    return cast(Function, numba.njit(**options, pipeline_class=UnlinkedCompiler)(function))
 
 
 def inlined(function: Function) -> Function:
