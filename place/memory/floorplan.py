@@ -21,6 +21,7 @@ _PITCHES = 2 * PITCH, 3 * PITCH  # the least cells of wall for a loop. A head is
 _QUEUE_AREA = 12e6  # over that: what a head's wires take, as heads must stand behind one another
 _ASPECTS = 0.25, 0.35, 0.5, 0.7, 1.0  # the core's height over its width, if the loops need less
 _STRETCH = 0.05  # the area that a core's longer wires add, for the squared log of its aspect
+_WIRED_AREA = 60e6  # a larger core stays square, or its wires would not pass its narrow middle
 _LEEWAY = 0.7  # a core outgrows its row of loops only if the estimate was under this share of it
 _NARROWEST = 500  # cells; a core that is any narrower wastes its room
 
@@ -89,6 +90,7 @@ def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Fl
         for is_sliced, slots in product((True, False), _LINE_SLOTS)
     )
     aspects = [aspect for aspect in _ASPECTS if logic * aspect > _NARROWEST**2] or [1.0]
+    aspects = [1.0] if logic > _WIRED_AREA else aspects
     plans = (Floorplan(*each) for each in product(counts, _PITCHES, splits, aspects))
     return min(plans, key=lambda plan: _box_area(*_sides(plan, demands, logic)))
 
