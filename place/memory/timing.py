@@ -22,6 +22,7 @@ from lifesynth.place.timing import Stretch
 
 _IN_STEP = Role.OPENING, Role.CLOSING, Role.WAVE, Role.LINE  # whose slots must coincide
 _MOST_SPARE = 1.5  # a loop may be so many times as long as it must, to suit the tick
+_MARGINS = 0, 1, 2  # whole turns, as in `_likely_turns`
 _UNEVEN = 32  # lines are evened out until the longest is within one part in so many of its least
 
 
@@ -104,8 +105,11 @@ class MemoryTimer:
         least = [_shortest_turn(loops, ties) for loops in memories]
         for tick in ticks[ticks.index(loose.tick) :]:
             turns = [_turn_within(tick, each) for each in least]
-            if all(turns) and (timed := self._plan_turns(rules, tick, turns)):
-                return timed
+            for margin in _MARGINS if all(turns) else ():
+                if timed := self._plan_turns(rules, tick, turns, margin):
+                    return timed
+                if all(loops.pulses == 1 for loops in memories):
+                    break
         return None
 
     def _meetings(self) -> Iterator[tuple[str, Spreads]]:
@@ -152,7 +156,9 @@ class MemoryTimer:
             if self.storage.helpers[name].role is Role.OPENING:
                 yield Precedence(name, ORIGIN, SLOT - answer, -1)  # half the tick, and one fuse
 
-    def _plan_turns(self, rules: list[Precedence], tick: int, turns: list[int]) -> Timed | None:
+    def _plan_turns(
+        self, rules: list[Precedence], tick: int, turns: list[int], margin: int
+    ) -> Timed | None:
         """Choose the turn of one pulse after another, near where the rest would have it."""
         memories = [*self.storage.loops.values()]
         chosen = [_Turns(turn, (0,)) for turn in turns]
@@ -164,7 +170,7 @@ class MemoryTimer:
         plan = solved()
         for index, loops in enumerate(memories):
             while plan and len((so_far := chosen[index]).numbers) < loops.pulses:
-                for number in _likely_turns(loops, so_far, plan):
+                for number in _likely_turns(loops, so_far, plan, margin):
                     chosen[index] = so_far._replace(numbers=(*so_far.numbers, number))
                     if plan := solved():
                         break
@@ -240,15 +246,21 @@ def _turn_within(tick: int, least: int) -> int:
     return next((turn for turn in turns if tick % turn == 0), 0)
 
 
-def _likely_turns(loops: Loops, turns: _Turns, plan: Schedule) -> list[int]:
-    """The turns just before and after the time that a looser plan gives the next pulse."""
+def _likely_turns(loops: Loops, turns: _Turns, plan: Schedule, margin: int) -> list[int]:
+    """The turns just before and after the time that a looser plan gives the next pulse.
+
+    The nearer one may need so much line that none is left for later pulses. With a `margin`, only
+    the turn is tried that is so many further from the pulse before.
+    """
     pulse, times = len(turns.numbers), plan.times
     gap = min(
         sum(times[line.name] - times[_inlet(line.name)] for line in loop if line.after == pulse)
         for loop in loops.lines
     )
     before, latest = turns.numbers[-1] + gap // turns.turn, max(turns.numbers)
-    near = {n if pulse < loops.reads else max(n, latest) for n in (before, before + 1)}
+    further = before + margin if gap >= 0 else before + 1 - margin
+    tried = (further,) if margin else (before, before + 1)
+    near = {n if pulse < loops.reads else max(n, latest) for n in tried}
     spans = {n: max(n, latest) - min(n, *turns.numbers) for n in sorted(near)}
     return [number for number, span in spans.items() if span * turns.turn < plan.tick]
 

@@ -98,14 +98,14 @@ _TIMING = {
     "area": TimingTuning(share=0.3, most_worth=4.0),
     "latency": TimingTuning(share=2.0, most_worth=20.0),
 }
-_SMALL, _LARGE = 700, 3000  # owners
+_SMALL, _LARGE, _VAST = 700, 3000, 16_000  # owners
 _ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond a large design's
 _STRIP, _STRIP_GIVE = 2.0, 1.5  # the least aspect of a strip, and its most `give`
 _QUICK_ROOM = 1.35  # for effort 0
 
 
 def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = False) -> RouterTuning:
-    """For a design of so many instances and wires. The defaults above are those of a vast one.
+    """For a design of so many instances and wires. The defaults above are those of a large one.
 
     A small design is cheap to work on, and moving its walls soon reaches its middle. A large one
     depends on the square that global placement gives it. The larger it is, the worse is its most
@@ -125,9 +125,22 @@ def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = Fals
     )
     urgency = 1 + smallness
     timing = replace(timing, share=timing.share * urgency, most_worth=timing.most_worth * urgency)
-    return RouterTuning(
-        spread, timing, _moves_for(smallness), _schedule_for(effort, smallness, has_berths)
+    moves, schedule = _moves_for(smallness), _schedule_for(effort, smallness, has_berths)
+    return _hardened(RouterTuning(spread, timing, moves, schedule), max(owners / _VAST, 1))
+
+
+def _hardened(tuning: RouterTuning, vastness: float) -> RouterTuning:
+    """A vast design cools in fewer rounds, at higher penalties, and keeps closer to the streets."""
+    moves, schedule = tuning.moves, tuning.schedule
+    (mild, harsh), (least, most) = schedule.penalties, schedule.history
+    moves = replace(moves, stray=moves.stray * vastness)
+    schedule = replace(
+        schedule,
+        rounds=round(schedule.rounds / min(vastness, 2)),
+        penalties=(mild * vastness, harsh * vastness),
+        history=(min(least * vastness * vastness, most), most),
     )
+    return replace(tuning, moves=moves, schedule=schedule)
 
 
 def _moves_for(smallness: float) -> MoveTuning:

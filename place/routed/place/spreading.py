@@ -32,7 +32,7 @@ _MARGIN = 25  # cells inside the walls in which no instance's middle lies
 _KNOT = 0.1  # the share of the side into which the start is drawn together
 _RIDER_AREA = 1200.0  # a private tree up to this size moves as one point
 _BLOCK_AREA = 25_000.0  # anything larger, such as a memory's head, is no point
-_WIRED = 2.0  # the wires' room over the instances', beyond which those soon stop making way
+_WIRED = 2.0  # the wires' room over the instances', beyond which a design is mostly wire
 _DISTRICT = 1.5  # tiles over which crowding is averaged
 _TRANSIT, _P30_TRANSIT = 70.0, 35.0  # stations for a wire's turns and the instance at its end
 _BRANCHING = 0.35  # a net's tree is longer than its box, by this power of its pins
@@ -153,13 +153,14 @@ class _Spreader:
         self.springs["urgency"] = urgency = self.timing.urgency
         stations = self._traffic(starts, ways)
         traffic = stations * (tuning.lane_room + tuning.crowded_room * stations / (pitch / 2) ** 2)
+        excess = max(traffic.sum() / (_WIRED * self.areas.sum()), 1)
+        traffic *= math.sqrt(excess * math.sqrt(excess))  # such long wires need still more room
         area = self.areas.sum() + traffic.sum()
         self.size = self.walls.size(area)
         tile_area = self._tile**2
         points["load"] = self.areas / tile_area
         # Where wires take far more room than instances, these would all flee to the walls.
-        heed = min(_WIRED * self.areas.sum() / (traffic.sum() + 1), 1)
-        heed *= heed * heed * heed
+        heed = 1 / (excess * excess * excess)
         traffic = heed * traffic + (1 - heed) * traffic.sum() * room / room.sum()
         points["radius"] = np.sqrt(points["load"]) / 3 * (self.areas > _BLOCK_AREA)
         loads = traffic / tile_area + spread_blocks(tiles, places, points["load"], points["radius"])

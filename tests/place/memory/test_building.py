@@ -49,3 +49,17 @@ def test_a_read_that_needs_its_own_word_is_refused_before_routing():
     looped = with_output(circuit, "m (read 0 address 0)", circuit.memory_cells[0].reads[0].data[0])
     with pytest.raises(lifesynth.LifesynthError, match="depends on the word that it reads"):
         lifesynth.flow(looped, rewrite="none")
+
+
+@pytest.mark.needs("yosys")
+def test_a_read_that_waits_leaves_line_for_the_write_after_it(here):
+    Path("far.v").write_text(
+        """
+        module far(input clk, d, input [4:0] a, b, c, output q);
+          reg m [0:31];
+          assign q = m[b ^ m[a]];
+          always @(posedge clk) m[c] <= d ^ m[a];
+        endmodule
+        """
+    )
+    assert lifesynth.flow("far.v", method="prove", effort=0).verdict.verdict == "proved"
