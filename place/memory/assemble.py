@@ -125,10 +125,11 @@ def _corners(cells: Iterable[Cell]) -> tuple[Cell, Cell]:
 
 def _drawings(storage: Expanded) -> dict[str, _Drawing]:
     """How to draw each line or ring. Equal ones are drawn once."""
-    kept = cache(lambda drawing: cache(drawing))
-    drawings = dict.fromkeys(storage.with_role(Role.LINE), kept(line))
-    for ring in filter(None, (head.ring for head in storage.heads)):
-        drawings[ring] = kept(slice_for(storage.helpers[ring].words).ring)
+    drawings: dict[str, _Drawing] = dict.fromkeys(storage.with_role(Role.LINE), cache(line))
+    rings = {head.ring for head in storage.heads}
+    for loops in storage.loops.values():
+        sliced = (loop[0].name for loop in loops.lines if loop[0].name in rings)
+        drawings |= dict.fromkeys(sliced, cache(slice_for(loops.words).ring))
     return drawings
 
 
