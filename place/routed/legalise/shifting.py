@@ -139,6 +139,7 @@ def _price_item(reader: Reader, shift: Shift, number: int) -> None:
         gain, wall = shift.force * min(max(past, -1.0), 1.0), db.footprints[item.footprint].faces
         if not shift.force:
             gain = (outside(db, item) - outside(db, ghost)) * db.penalty
+            gain = -_MOORED if wall and gain < 0 else gain
         elif wall:  # it keeps to its berth, which moves if its wall is on the far side
             gain = (
                 _MOORED

@@ -5,7 +5,7 @@ construction. What hangs on its other ports is carried along, or else joined to 
 """
 
 from lifesynth.jit.kernels import around, below, inner
-from lifesynth.place.routed.db.index import make_lane, make_module
+from lifesynth.place.routed.db.index import make_lane, make_module, outside
 from lifesynth.place.routed.db.records import LANE, NONE, Database
 from lifesynth.place.routed.fabric.poses import (
     PERIOD,
@@ -189,6 +189,12 @@ def _draft(worker: Worker, module: int, pose: Pose, bound: float, limit: float) 
     db, move, peers = worker.reader.db, worker.move, 0
     move.items[0].owner, move.items[0].is_p30, move.count = move.root, False, 1
     make_module(db, move.items[0], module, pose, move.root)
+    if (
+        db.instances[move.root].wall
+        and db.instances[move.root].is_placed
+        and outside(db, move.items[0])
+    ):
+        return NO_WAY  # once off its berth, it could seldom find the way back
     cost = bound + penalties(worker, 0, 0, False, limit - bound)
     for n in range(move.carried_count):
         if cost >= limit:

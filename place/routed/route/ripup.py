@@ -94,7 +94,7 @@ def _follows(worker: Worker, number: int, instance: int, members: int, grip: flo
     """Whether the instance at the wire's other end should move along with this one."""
     db, luck = worker.reader.db, uniform(worker.random)
     wire = db.wires[number]
-    if db.instances[wire.source].wall or db.instances[wire.sink].wall:
+    if db.instances[wire.source + wire.sink - instance].wall:
         return False
     if (
         instance == worker.move.root
