@@ -12,6 +12,8 @@ from lifesynth.core.circuit import CircuitBuilder
 from lifesynth.synth.rules import rulebook
 from lifesynth.synth.rules.by_rules import Rules
 from lifesynth.synth.rules.tuning import RuleTuning
+from lifesynth.synth.shared import sharing
+from lifesynth.synth.shared.choice import as_written
 from lifesynth.synth.tree.best import Best
 from lifesynth.synth.tree.tuning import TreeTuning
 
@@ -106,6 +108,7 @@ UNKNOT = "a & ~b & c & ~d & e & ~f & g & ~h & i | ~a & b & ~c & d & ~e & f & ~g 
 @pytest.mark.parametrize("options", [{"rewrite": "rules"}, {}, {"placer": "routed"}])
 def test_a_users_rule_is_used(here, monkeypatch, options):
     monkeypatch.setattr(Best, "_searched", lambda self, prices, starts, functions: starts[0])
+    monkeypatch.setattr(sharing, "share", lambda circuit, library, *_: as_written(circuit, library))
     Path("own.rules").write_text(f"# mine\n\nunknot: {KNOT} -> {UNKNOT}  # a -> b\n")
     spec, options = f"out = {KNOT}", options | {"library": "paper", "effort": 0}
     monkeypatch.setattr("lifesynth.synth.tree.best.PLAIN", [lifesynth.plugin("rewrite", "none")])

@@ -120,7 +120,7 @@ def test_a_memory_keeps_its_words_in_a_small_cache_and_each_tick_is_reported():
     rows = {"address": 98, "write": 1, "data": 2}, {"write": 0}, {"address": 99}
     pattern = ROOT / "tests" / "stored" / "memory-2" / "squares.rle"
     with progress.listening(listener):
-        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=2")
+        ticks = lifesynth.run_ticks(pattern, stimulus=rows, engine="tiles:cache_megabytes=1")
     assert [tick.outputs["word[0]"] + 2 * tick.outputs["word[1]"] for tick in ticks] == [1, 2, 0]
     assert reported == [("Simulating ticks", 3, 1)] * 3
     assert tiles._thread.cache.crew.finished > 4 * tiles._thread.cache.entries  # so it forgot

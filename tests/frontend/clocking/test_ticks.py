@@ -143,9 +143,9 @@ def test_too_large_a_memory_is_refused_before_its_flip_flops_are_made(verilog):
 
 
 def test_the_limit_is_on_all_memories_together(verilog):
-    body = """reg [3:0] a [0:9], b [0:4095];
+    body = """reg [3:0] a [0:1], b [0:4095];
     always @(posedge clk) begin a[q] <= d; b[q] <= d; q <= b[d] ^ a[e]; end
-    always @(negedge clk) b[e] <= d;"""
+    always @(posedge q[0]) b[e] <= d;"""
     with pytest.raises(LimitError, match="passes the limit of 16,384 bits"):
         verilog(body)
 
