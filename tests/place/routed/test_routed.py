@@ -79,9 +79,8 @@ def test_every_single_gate_routes(gate, operands):
         assert verdict.verdict == "proved", kinds
 
 
-def tuned(monkeypatch, spread=None, schedule=None, moves=None):
+def tuned(monkeypatch, spread=None, schedule=None):
     quick = tuning.tuning_for("guns", 0, 100)
-    quick = replace(quick, moves=replace(quick.moves, **moves or {}))
     spread, schedule = (
         replace(quick.spread, **spread or {}),
         replace(quick.schedule, **schedule or {}),
@@ -162,8 +161,9 @@ def test_any_chain_of_a_p30_tree_can_be_promoted(monkeypatch, wire):
 def test_networkx_can_do_the_path_searches(monkeypatch):
     savings, search = [], steps.reroute_by_networkx
     monkeypatch.setattr(steps, "reroute_by_networkx", lambda *given: savings.append(search(*given)))
-    tuned(monkeypatch, schedule={"rounds": 4}, moves={"wire_branches": 0})
-    check(tangle(random.Random(2), 30), router="networkx", start="random")
+    tuned(monkeypatch, schedule={"rounds": 4})
+    for seed in range(3):  # it betters about one wire in ten
+        check(tangle(random.Random(seed), 30), router="networkx", start="random")
     assert max(savings) > 0 <= min(savings)
 
 
