@@ -83,8 +83,8 @@ class Head(NamedTuple):
 class Expanded:
     """A netlist with its memories written out.
 
-    Helpers are among its registers, but for the rings of slices, and the reset clocks, which are
-    inputs. A line, read latch or read register has no clock: its hold stream's node feeds it.
+    Most helpers are registers of it. A reset clock is an input, and a slice's ring is inside its
+    head. A line, read latch or read register has no clock: the node of its hold stream feeds it.
     """
 
     netlist: Netlist

@@ -8,6 +8,7 @@ events before and after a line then differ by whole turns, as well as by the lin
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from lifesynth.core.layout import Placed
@@ -103,13 +104,11 @@ class MemoryTimer:
         if not loose:
             return None
         least = [_shortest_turn(loops, ties) for loops in memories]
-        for tick in ticks[ticks.index(loose.tick) :]:
+        margins = _MARGINS if any(loops.pulses > 1 for loops in memories) else _MARGINS[:1]
+        for tick, margin in product(ticks[ticks.index(loose.tick) :], margins):
             turns = [_turn_within(tick, each) for each in least]
-            for margin in _MARGINS if all(turns) else ():
-                if timed := self._plan_turns(rules, tick, turns, margin):
-                    return timed
-                if all(loops.pulses == 1 for loops in memories):
-                    break
+            if all(turns) and (timed := self._plan_turns(rules, tick, turns, margin)):
+                return timed
         return None
 
     def _meetings(self) -> Iterator[tuple[str, Spreads]]:
@@ -163,26 +162,25 @@ class MemoryTimer:
         memories = [*self.storage.loops.values()]
         chosen = [_Turns(turn, (0,)) for turn in turns]
 
-        def solved() -> Schedule | None:
+        def constraints() -> list[Precedence]:
             pairs = zip(memories, chosen, strict=True)
-            return schedule([*rules, *(x for pair in pairs for x in self._round(*pair))], tick)
+            return [*rules, *(rule for pair in pairs for rule in self._round(*pair))]
 
-        plan = solved()
+        plan = schedule(constraints(), tick)
         for index, loops in enumerate(memories):
             while plan and len((so_far := chosen[index]).numbers) < loops.pulses:
                 for number in _likely_turns(loops, so_far, plan, margin):
                     chosen[index] = so_far._replace(numbers=(*so_far.numbers, number))
-                    if plan := solved():
+                    if plan := schedule(constraints(), tick):
                         break
                 else:
                     return None
         if not plan:
             return None
-        pairs = [*zip(memories, chosen, strict=True)]
+        pairs = zip(memories, chosen, strict=True)
         skipped = {name: lag for pair in pairs for name, lag in _skipped(*pair)}
-        whole = [*rules, *(x for pair in pairs for x in self._round(*pair))]
         free = [x.name for loops in memories for loop in loops.lines if loop[1:] for x in loop]
-        return _evened(whole, plan, skipped, free)
+        return _evened(constraints(), plan, skipped, free)
 
     def _round(self, loops: Loops, turns: _Turns) -> Iterator[Precedence]:
         """The constraints on the lines. Those next to a pulse that has no turn yet are looser."""

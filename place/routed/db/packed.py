@@ -70,14 +70,10 @@ class PackedNetlist(NamedTuple):
 
     def are_in_loops(self) -> NDArray[np.bool_]:
         """Which wires are part of a memory's loop, or copies of it."""
-        is_line, sources, sinks = (
-            self.of_type(CellType.LINE),
-            self.wires["source"],
-            self.wires["sink"],
-        )
-        is_tap = self.instances["is_fork"] & np.isin(
-            np.arange(len(is_line)), sinks[is_line[sources]]
-        )
+        sources, sinks = self.wires["source"], self.wires["sink"]
+        is_line = self.of_type(CellType.LINE)
+        follows_a_line = np.isin(np.arange(len(is_line)), sinks[is_line[sources]])
+        is_tap = self.instances["is_fork"] & follows_a_line
         return np.asarray(is_line[sinks] | (is_line | is_tap)[sources])
 
     def set_stages(self, stages: int) -> None:
