@@ -13,33 +13,39 @@ LOOP_WEIGHT = 2.0  # added for a wire of a memory's loop, since the longest loop
 class SpreadTuning:
     """Global placement. The first four also decide the size of the layout."""
 
-    fill: float = 0.38  # the share of the room that instances can take up
-    wire_room: float = 2000.0  # for the turns of each p60 wire
-    lane_room: float = 9.0  # for each station of wire, which must find a straight way,
-    crowded_room: float = 150.0  # and more, times the stations of wire in a cell there
+    fill: float = 0.4  # the share of the room that instances can take up
+    wire_room: float = 1900.0  # for the turns of each p60 wire
+    lane_room: float = 8.5  # for each station of wire, which must find a straight way,
+    crowded_room: float = 142.0  # and more, times the stations of wire in a cell there
     steps: int = 40  # of annealing
-    passes: int = 100  # changes tried for each instance at each step
+    passes: int = 200  # changes tried for each instance at each step
     temperatures: tuple[float, float] = (1.2, 0.1)  # in tiles of wire; any hotter loses the start
 
 
 @dataclass(frozen=True)
 class TimingTuning:
-    share: float = 0.7  # the cost of the latency, over that of all wire
-    most_worth: float = 7.0  # added to a wire's weight; more, and it would rather be in a conflict
-    blur: float = 0.02  # of the latency: a path with this much slack is still fairly critical
+    share: float = 2.0  # the cost of the latency, over that of all wire
+    most_worth: float = 14.0  # added to a wire's weight; more, and it would rather be in a conflict
+    blur: float = 0.04  # of the latency: a path with this much slack is still fairly critical
 
 
 @dataclass(frozen=True)
 class MoveTuning:
     """Prices, and how moves are proposed. The kernels get these as `Prices`."""
 
-    reflector: float = 65.0  # it takes the room of so much lane
+    reflector: float = 55.0  # it takes the room of so much lane
     p30: float = 0.55  # added to each station of a p30 lane
     free_run: int = 150  # a longer lane is likely to cross others,
     stray: float = 0.5  # and pays this for each further station if it is on no street
     stairs: float = 0.8  # the chance of three turns onto a street, where one cannot reach it
+    hazard: float = 1.0  # feared for each station of a probe's way that is not known to be clear
+    street_from: int = 60  # stations to go, from which a turn looks for a street
+    local: float = (
+        0.5  # the chance that only parts of a stretch's first and last lanes are ripped up,
+    )
+    window: int = 50  # which are one to eight times so many stations
     reach: int = 90  # how far an instance may be aimed from where it is
-    group: int = 70  # the most instances that it carries,
+    group: int = 30  # the most instances that it carries,
     neighbours: int = 16  # and the most up to which it takes along any that are not of its tree
     loyalty: float = 0.85  # the chance that a private or p30 neighbour comes along
     grip: float = 0.8  # at most, that another one does
@@ -47,7 +53,7 @@ class MoveTuning:
     climbing: float = 0.75  # and of such a step from within a private tree
     cut_turns: int = 4  # the most turns ripped up at each end
     poses: int = 40  # tried each time that an instance is lifted
-    branches: int = 4  # tried for the tree of each of its wires
+    branches: int = 3  # tried for the tree of each of its wires
     wire_branches: int = 30  # and for a stretch of wire,
     troubled_branches: int = 80  # or one in a conflict
 
@@ -80,8 +86,9 @@ class ScheduleTuning:
     late_calm: float = 0.5  # owners that it moves near each that is in conflict
     polish: float = 0.5  # and the moves for each of all the others, which undo needless detours
     late_temperature: float = 150.0
-    patience: int = 10  # rounds without headway before the layout is widened
-    widening: float = 0.1  # of the side, times the root of the share in conflict
+    headway: float = 0.8  # the share of the fewest conflicts so far, to which they must fall
+    patience: int = 6  # rounds without headway before the layout is widened
+    widening: float = 0.15  # of the side, times the root of the share in conflict
     compaction: float = 100.0  # moves for each owner
     jammed: int = 60  # rounds without success after which that ends
 
@@ -95,11 +102,12 @@ class RouterTuning:
 
 
 _TIMING = {
-    "area": TimingTuning(share=0.3, most_worth=4.0),
-    "latency": TimingTuning(share=2.0, most_worth=20.0),
+    "area": TimingTuning(share=0.5, most_worth=5.0),
+    "latency": TimingTuning(share=6.0, most_worth=40.0),
 }
 _SMALL, _LARGE, _VAST = 700, 3000, 16_000  # owners
-_ROOM_A_DOUBLING = 0.12  # added for each doubling of the owners beyond a large design's
+_MORE_ROOM = 0.055  # times the square of the doublings of the owners beyond a large design's,
+_MOST_ROOM = 1.6  # up to this factor
 _STRIP, _STRIP_GIVE = 2.0, 1.5  # the least aspect of a strip, and its most `give`
 _QUICK_ROOM = 1.35  # for effort 0
 
@@ -113,34 +121,52 @@ def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = Fals
     """
     smallness = min(_SMALL / max(owners, 1), 1)
     doublings = round(math.log2(max(owners / _LARGE, 1)), 2)
-    room = (1 + _ROOM_A_DOUBLING * doublings) * (1 if effort else _QUICK_ROOM)
+    room = min(1 + _MORE_ROOM * doublings * doublings, _MOST_ROOM) * (1 if effort else _QUICK_ROOM)
     spread, timing = SpreadTuning(), _TIMING.get(objective, TimingTuning())
     spread = replace(
         spread,
-        passes=spread.passes * effort or spread.passes // 3,
+        passes=spread.passes * effort or spread.passes // 6,
         fill=spread.fill / room,
         wire_room=spread.wire_room * room,
         lane_room=spread.lane_room * room,
         crowded_room=spread.crowded_room * room,
     )
-    urgency = 1 + smallness
-    timing = replace(timing, share=timing.share * urgency, most_worth=timing.most_worth * urgency)
     moves, schedule = _moves_for(smallness), _schedule_for(effort, smallness, has_berths)
-    return _hardened(RouterTuning(spread, timing, moves, schedule), max(owners / _VAST, 1))
+    return _hardened(RouterTuning(spread, timing, moves, schedule), owners)
 
 
-def _hardened(tuning: RouterTuning, vastness: float) -> RouterTuning:
-    """A vast design cools in fewer rounds, at higher penalties, and keeps closer to the streets."""
+def _hardened(tuning: RouterTuning, owners: int) -> RouterTuning:
+    """A vast design is mostly wire. It keeps closer to the streets, and moves fewer things at once.
+
+    It cools in fewer rounds at higher penalties, and is widened sooner and further.
+    """
+    vastness = min(max((owners - _LARGE * 2) / (_VAST - _LARGE * 2), 0), 1)
     moves, schedule = tuning.moves, tuning.schedule
-    (mild, harsh), (least, most) = schedule.penalties, schedule.history
-    moves = replace(moves, stray=moves.stray * vastness)
+
+    def towards(usual: float, vast: float) -> float:
+        return usual + (vast - usual) * vastness
+
+    moves = replace(
+        moves,
+        reflector=towards(moves.reflector, 45),
+        stray=towards(moves.stray, 0.9),
+        street_from=round(towards(moves.street_from, 40)),
+        group=round(towards(moves.group, 16)),
+        poses=round(towards(moves.poses, 60)),
+        hazard=towards(moves.hazard, 1.5),
+        troubled_branches=round(towards(moves.troubled_branches, 60)),
+    )
+    (mild, harsh), hardness = schedule.penalties, towards(1, 1.8)
     schedule = replace(
         schedule,
-        rounds=round(schedule.rounds / min(vastness, 2)),
-        penalties=(mild * vastness, harsh * vastness),
-        history=(min(least * vastness * vastness, most), most),
+        rounds=round(schedule.rounds * towards(1, 0.35)),
+        penalties=(mild * hardness, harsh * hardness),
+        moves_a_shift=schedule.moves_a_shift / towards(1, 0.01),
+        patience=round(towards(schedule.patience, 4)),
+        widening=towards(schedule.widening, 0.25),
     )
-    return replace(tuning, moves=moves, schedule=schedule)
+    timing = replace(tuning.timing, most_worth=tuning.timing.most_worth * towards(1, 0.6))
+    return RouterTuning(tuning.spread, timing, moves, schedule)
 
 
 def _moves_for(smallness: float) -> MoveTuning:
@@ -151,7 +177,9 @@ def _moves_for(smallness: float) -> MoveTuning:
         neighbours=max(round(moves.neighbours * smallness), 3),
         reach=round(moves.reach * (1 + smallness / 2)),
         poses=round(moves.poses * (1 + smallness / 2)),
-        reflector=moves.reflector * (1 + smallness / 2),
+        group=round(moves.group * (1 + 4 * smallness / 3)),
+        branches=round(moves.branches * (1 + smallness / 3)),
+        reflector=moves.reflector * (1 + 3 * smallness / 4),
         p30=moves.p30 * (1 + smallness),
     )
 
@@ -175,7 +203,9 @@ def _schedule_for(effort: int, smallness: float, has_berths: bool) -> ScheduleTu
         may_grow=not has_berths,
         polish=usual.polish * smallness * smallness,
         late_temperature=usual.late_temperature * (1 - 0.8 * smallness),
-        patience=round(usual.patience * care / max(math.sqrt(smallness), 0.25)),
+        headway=usual.headway + 0.1 * smallness,
+        widening=usual.widening * (1 - smallness / 3),
+        patience=round(usual.patience * (care + 3 * smallness * smallness)),
         compaction=usual.compaction * effort * smallness * math.sqrt(smallness) * care * care,
         jammed=round(usual.jammed * care * care),
     )

@@ -7,6 +7,7 @@ Costs are in stations of ordinary wire.
 from typing import Annotated
 
 from lifesynth.jit.structs import Int8, Int16, Int32, Rows, Struct
+from lifesynth.place.routed.fabric.corners import Corner
 from lifesynth.place.routed.fabric.octagons import GROUP, Octagon
 from lifesynth.place.routed.fabric.poses import StoredPose
 from lifesynth.place.routed.fabric.tables import PORTS, Footprint, Port, Reflector, Turns
@@ -71,6 +72,7 @@ class Owner(Struct):
     history: float  # multiplies the penalties for its conflicts
     tree: Int32  # the same for all that p30 wires join
     changed_in: Int32  # the last batch of moves that changed it
+    sore: Int32  # one of its items that is in a conflict, if any is
     conflicts: Int16  # how many of its items are in one
     is_suspect: bool  # that count may be out of date
 
@@ -95,6 +97,7 @@ class Database(Struct):
     reflectors: Rows[Reflector]
     singles: Rows[Turns]
     pairs: Rows[Turns]
+    corners: Rows[Corner]
 
     bins: Rows[Bin]
     bin_counts: Rows[Int8]

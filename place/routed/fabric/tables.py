@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from lifesynth.core.geometry import Glider, Transform, carrying
 from lifesynth.jit.structs import Int8, Int16, Records, Rows, Struct
+from lifesynth.place.routed.fabric.corners import WIDEST_GAP, corners
 from lifesynth.place.routed.fabric.modules import (
     P30_REFLECTORS,
     PADS,
@@ -79,6 +80,7 @@ class Fabric(NamedTuple):
     reflectors: Records
     singles: Records  # [2 * is_p30 + colour]
     pairs: Records  # [4 * is_p30 + 2 * the first colour + the second]
+    corners: Records  # see `corners`
 
 
 @cache
@@ -101,7 +103,39 @@ def fabric(count: int | None = None) -> Fabric:
     for number, module in enumerate(modules[: len(REFLECTORS)]):
         _, u, v, time = module.ports[0]
         reflectors[number] = u, abs(v), time - 2 * (u + abs(v)), (u + (v < 0)) % 2
-    return Fabric(ports, footprints, reflectors, _turns(reflectors, 1), _turns(reflectors, 2))
+    turns = _turns(reflectors, 1), _turns(reflectors, 2)
+    fits = _fitting_turns(ports, footprints, reflectors)
+    return Fabric(ports, footprints, reflectors, *turns, corners(reflectors, fits))
+
+
+def _fitting_turns(ports: Records, footprints: Records, reflectors: Records) -> NDArray[np.bool_]:
+    """`[a, b, gap]`: whether two turns so far apart keep clear of each other and of both lanes."""
+    fits = np.zeros((len(reflectors), len(reflectors), WIDEST_GAP + 1), bool)
+    for a, b in product(range(len(reflectors)), repeat=2):
+        first, outlet = footprints[8 * a], ports[PORTS * a]["pose"]
+        u, heading = int(outlet["u"]), int(outlet["heading"])
+        way, least = 1 - 2 * (heading & 1), reflectors["run_out"][a] + reflectors["run_in"][b]
+        for gap in range(least + 1, WIDEST_GAP + 1):
+            v = int(outlet["v"] + way * (gap - least))
+            second = footprints[8 * b + 2 * heading + (u + v) % 2]
+            fits[a, b, gap] = not (
+                _touches_lane(second, -v)
+                or _touches_lane(first, way * gap)
+                or _overlaps(first, second, u, v)
+            )
+    return fits
+
+
+def _touches_lane(footprint: Records, v: int) -> bool:
+    bounds = footprint["bounds"]
+    return bool(bounds["v0"] - LANE_ABOVE <= v <= bounds["v1"] + LANE_BELOW)
+
+
+def _overlaps(first: Records, second: Records, u: int, v: int) -> bool:
+    """Whether they do with the first at the origin, and the second at (u, v)."""
+    shift = int(first["bounds"]["u0"] - second["bounds"]["u0"]) - u
+    low, high = (np.roll(second[edge], -shift) + v for edge in ("low", "high"))
+    return bool((np.maximum(first["low"], low) <= np.minimum(first["high"], high)).any())
 
 
 def _orientations() -> Iterator[tuple[Transform, int]]:

@@ -27,7 +27,6 @@ _LAST_STAGE = 2.0
 _MOVES_AN_ANALYSIS = 1.5  # for each owner
 _NEIGHBOURS = 12  # places along the curve within which an owner is near a conflict
 _PASSES = 4, 24  # in a round of legalising: the fewer the conflicts, the more
-_HEADWAY = 0.9  # of the fewest conflicts so far
 _MOVES_A_WIDENING = 8  # for each owner: the least work without headway before a widening
 _WIRES_A_PROMOTION = 150  # in one round
 _MOST_WIDENINGS = 60
@@ -100,7 +99,7 @@ class Negotiation:
                         )
                 self._late_round()
                 stalled += 1
-                if layout.troubled < _HEADWAY * fewest:
+                if layout.troubled < tuning.headway * fewest:
                     stalled, fewest, headway_at = 0, layout.troubled, self.crew.tried
                 advance(troubled - layout.troubled)
 

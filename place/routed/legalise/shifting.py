@@ -61,6 +61,7 @@ class Shift(Struct):
     per_v: int
     split: int
     force: float  # what a module gains by moving if it is well beyond, and loses if well before
+    band: int  # if not 0, nothing is in the way that is further from that line and from the walls
     items: Rows[Int32]  # all that are in use
     count: int
     rakes: Rows[Rake]
@@ -128,6 +129,14 @@ def _is_on_street(item: Item) -> bool:
 
 
 @inner
+def _is_outside_band(db: Database, shift: Shift, item: Item) -> bool:
+    box = item.bounds
+    low, high = (box.v0, box.v1) if shift.along_v else (box.u0, box.u1)
+    to_wall = min(db.width - max(-box.x0, box.x1), db.height - max(-box.y0, box.y1))
+    return 0 < shift.band < min(abs(low - shift.split), abs(high - shift.split), to_wall)
+
+
+@inner
 def _price_item(reader: Reader, shift: Shift, number: int) -> None:
     """Add what the item would run into, and get clear of, if it moved alone."""
     db, rakes, ghost, item = reader.db, shift.rakes, shift.ghost, reader.db.items[number]
@@ -153,6 +162,8 @@ def _price_item(reader: Reader, shift: Shift, number: int) -> None:
         price = abs(shift.step) * db.owners[item.owner].weight
         _add_term(shift, own.fore, own.rear, price)
         _add_term(shift, own.rear, own.fore, _RIGID * (item.length <= abs(shift.step)))
+    if _is_outside_band(db, shift, item):
+        return
     box, moved = item.bounds, ghost.bounds
     reader.query += 1
     for n in range(2):

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from lifesynth.jit.structs import Records
 from lifesynth.place.routed.db.index import Reader
 from lifesynth.place.routed.db.layout import LayoutDatabase
+from lifesynth.place.routed.db.packed import Indices
+from lifesynth.place.routed.db.records import LANE
 from lifesynth.place.routed.fabric.modules import STORES
 from lifesynth.place.routed.legalise.shifting import GAP, Edge, Rake, Shift, make_shift
 from lifesynth.place.routed.route.threads import Crew
@@ -11,6 +14,7 @@ from lifesynth.place.routed.route.threads import Crew
 _STEPS = 30, 12, 60, 30, 4, 60  # even; each is tried all four ways, in turn
 _FEW_STREETS = 6_000  # owners. With more, streets hold all against any step but whole gaps
 _EDGES_AN_ITEM = 4
+_BAND = 1500  # stations beside a new gap or a wall, within which things may be in the way
 _GENTLE = 0.05  # the force that narrows, over the penalty: it must give way to any conflict
 
 
@@ -37,7 +41,7 @@ class Shifter:
 
     def shift(self, along_v: bool, step: int, force: float = 0) -> None:
         shift = self._shift
-        shift.along_v, shift.step, shift.force = along_v, step, force
+        shift.along_v, shift.step, shift.force, shift.band = along_v, step, force, 0
         if make_shift(self._reader, shift):
             self._layout.owners["is_suspect"] = True
             self._crew.survey()
@@ -68,15 +72,19 @@ class Shifter:
     def widen(self, gaps: int) -> None:
         """Open so many gaps along each axis, where the conflicts are. The walls give way."""
         layout, shift = self._layout, self._shift
-        troubled = layout.middles()[layout.owners["conflicts"] > 0]
-        spots = layout.items["pose"][troubled if len(troubled) else layout.middles()]
-        for share in (np.arange(gaps)[::-1] + 0.5) / gaps:
+        sore = layout.owners["sore"][layout.owners["conflicts"] > 0]
+        items = layout.items[sore if len(sore) else layout.middles()]
+        wanted = {axis: _places_for_gaps(items, axis) for axis in "uv"}
+        shift.force = layout.db.penalty
+        for done in range(gaps):
             layout.grow(GAP, GAP)
-            self._crew.survey()
+            if layout.needs_reindex:
+                self._crew.survey()
+            shift.step, shift.band = GAP, _BAND + GAP * done  # all is off the middle by now
             for axis in "uv":
-                shift.per_u, shift.per_v = axis == "u", axis == "v"
-                shift.split = int(np.quantile(spots[axis], share))
-                self.shift(axis == "v", GAP, layout.db.penalty)
+                shift.along_v, shift.per_u, shift.per_v = axis == "v", axis == "u", axis == "v"
+                shift.split = int(np.quantile(wanted[axis], 1 - (done + 0.5) / gaps))
+                make_shift(self._reader, shift)
         self._recentre(gaps)
 
     def _recentre(self, gaps: int) -> None:
@@ -85,3 +93,9 @@ class Shifter:
             self._layout.items["pose"][axis] -= gaps * GAP // 2
         self._layout.empty_bins()
         self._crew.survey()
+
+
+def _places_for_gaps(items: Records, axis: str) -> Indices:
+    """The items' places on this axis. A lane that runs along it has no one place there."""
+    runs_along = (items["footprint"] == LANE) & (items["pose"]["heading"] >> 1 == (axis == "v"))
+    return np.asarray(items["pose"][axis][~runs_along | runs_along.all()], np.int64)

@@ -9,6 +9,7 @@ from lifesynth.place.routed.fabric.modules import PADS
 from lifesynth.place.routed.fabric.tables import WALLS
 
 _CORNER = 60  # cells of wall beyond the outermost pads
+_USUAL_GROWTH = 1.3  # of the walls, when the wires are given their room
 
 
 class Walls:
@@ -22,6 +23,7 @@ class Walls:
         self._outwards, self._along = np.array(WALLS)[walls], instances["berth"][self.moored] / 2
         is_pad, lines = packed.of_type(*PADS)[self.moored], packed.height_of_stores()
         pads = 2 * (np.abs(self._along[is_pad]).max() + _CORNER) if is_pad.any() else 0
+        self._is_store = ~is_pad
         self._least = pads, max(pads, lines)
         # The axes along which instances should keep near the pads' walls.
         self._crowded = () if lines else tuple(np.unique(walls // 2).tolist())
@@ -36,7 +38,15 @@ class Walls:
         share = min(area / self.size(area).prod(), 1) ** (1 / max(len(self._crowded), 1))
         return share if 0 in self._crowded else 1, share if 1 in self._crowded else 1
 
-    def berths(self, size: Reals) -> Reals:
+    def along(self, growth: float) -> Reals:
+        """Each berth, in cells from its wall's middle, once the walls have grown by this factor.
+
+        Lines and slices then move apart, or a large design's wires would all crowd to one spot.
+        """
+        stretched = self._along * max(growth / _USUAL_GROWTH, 1)
+        return np.asarray(np.where(self._is_store, stretched, self._along))
+
+    def berths(self, size: Reals, growth: float = 1) -> Reals:
         """The places of the `moored` instances, as shares of the width and the height."""
-        along = np.abs(self._outwards[:, ::-1]) * self._along[:, None] / size
+        along = np.abs(self._outwards[:, ::-1]) * self.along(growth)[:, None] / size
         return np.asarray(0.5 + self._outwards / 2 + along)

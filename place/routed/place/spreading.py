@@ -32,7 +32,7 @@ _MARGIN = 25  # cells inside the walls in which no instance's middle lies
 _KNOT = 0.1  # the share of the side into which the start is drawn together
 _RIDER_AREA = 1200.0  # a private tree up to this size moves as one point
 _BLOCK_AREA = 25_000.0  # anything larger, such as a memory's head, is no point
-_WIRED = 2.0  # the wires' room over the instances', beyond which a design is mostly wire
+_LEAST_SHARE = 0.5  # of the room, that instances are inflated to take
 _DISTRICT = 1.5  # tiles over which crowding is averaged
 _TRANSIT, _P30_TRANSIT = 70.0, 35.0  # stations for a wire's turns and the instance at its end
 _BRANCHING = 0.35  # a net's tree is longer than its box, by this power of its pins
@@ -90,7 +90,11 @@ class _Spreader:
         area = max(areas.sum(), core.area)  # the tiles keep the shape that this gives
         self.size, self.latency = self.walls.size(area), 0.0
         self.tiles = grid_of(self.size, _TILE * math.sqrt(area / areas.sum()))
-        self.pressure = np.zeros(self.tiles + 1)
+        self.pressure, self._first_height = np.zeros(self.tiles + 1), self.size[1]
+
+    @property
+    def _growth(self) -> float:
+        return float(self.size[1] / self._first_height)
 
     @property
     def _tile(self) -> float:
@@ -153,15 +157,18 @@ class _Spreader:
         self.springs["urgency"] = urgency = self.timing.urgency
         stations = self._traffic(starts, ways)
         traffic = stations * (tuning.lane_room + tuning.crowded_room * stations / (pitch / 2) ** 2)
-        excess = max(traffic.sum() / (_WIRED * self.areas.sum()), 1)
-        traffic *= math.sqrt(excess * math.sqrt(excess))  # such long wires need still more room
         area = self.areas.sum() + traffic.sum()
         self.size = self.walls.size(area)
-        tile_area = self._tile**2
-        points["load"] = self.areas / tile_area
-        # Where wires take far more room than instances, these would all flee to the walls.
-        heed = 1 / (excess * excess * excess)
-        traffic = heed * traffic + (1 - heed) * traffic.sum() * room / room.sum()
+        moored, tile_area = self.walls.moored, self._tile**2
+        places[moored] = np.clip(
+            self.walls.berths(self.size, self._growth) * tiles, 0, tiles - 0.01
+        )
+        points["x"], points["y"] = places.T
+        # Instances that took a small share of the room would gather in knots, or flee to the walls.
+        inflation = max(_LEAST_SHARE * area / self.areas.sum(), 1)
+        points["load"] = inflation * self.areas / tile_area
+        traffic = (traffic + (inflation - 1) * traffic.sum() * room / room.sum()) / inflation
+        traffic *= (area - inflation * self.areas.sum()) / max(traffic.sum(), 1)
         points["radius"] = np.sqrt(points["load"]) / 3 * (self.areas > _BLOCK_AREA)
         loads = traffic / tile_area + spread_blocks(tiles, places, points["load"], points["radius"])
         loads += room - corner_room(tiles, self.walls.shares(area))
@@ -191,6 +198,7 @@ class _Spreader:
 
     def finish(self) -> GlobalPlacement:
         self.packed.classify()
+        self.packed.instances["berth"][self.walls.moored] = 2 * self.walls.along(self._growth)
         places = np.c_[self.points["x"], self.points["y"]][self._hosts()] / self.tiles - 0.5
         x, y = (places * np.maximum(self.size - 2 * _MARGIN, 0)).T
         self.packed.instances["aim_u"], self.packed.instances["aim_v"] = x + y, x - y

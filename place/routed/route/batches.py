@@ -12,17 +12,22 @@ from typing import Annotated
 from lifesynth.jit.instructions import fetch_add, give_way
 from lifesynth.jit.kernels import below, inner, kernel, reseed, uniform
 from lifesynth.jit.structs import Int32, Rows, Struct
-from lifesynth.place.routed.db.records import LANE, NONE
+from lifesynth.place.routed.db.records import NONE
 from lifesynth.place.routed.fabric.tables import USUAL_PORTS
 from lifesynth.place.routed.route.commit import commit, reindex, survey
 from lifesynth.place.routed.route.moves import relocate, reroute
-from lifesynth.place.routed.route.ripup import conflict_along, cut_stretch, gather, lift
+from lifesynth.place.routed.route.ripup import (
+    conflict_along,
+    cut_stretch,
+    gather,
+    is_long_lane,
+    lift,
+)
 from lifesynth.place.routed.route.state import Move, Worker
 
 MOST_REGIONS = 64
 _FIRST_TRIES = 200  # at setting an instance down; nearly always the first succeeds
 _ANY_COST = 1e12
-_LONG_LANE = 400  # stations
 _NEAR_END = 4  # items from the end of a wire, within which moving that end may mend a conflict
 
 # The counters that threads share, each on a cache line of its own.
@@ -49,7 +54,7 @@ def _find_move(worker: Worker, owner: int, temperature: float) -> None:
     spot = conflict_along(worker, number) if number >= 0 and is_troubled else NONE
     if spot != NONE:
         wire, item = db.wires[number], db.items[db.wires[number].route[spot]]
-        if item.footprint == LANE and item.length > _LONG_LANE and below(random, 3):
+        if is_long_lane(item) and below(random, 3):
             return  # what is in its way can move far more easily
         is_late = 2 * spot + below(random, 2) >= wire.items
         is_near_end = (wire.items - 1 - spot if is_late else spot) <= _NEAR_END

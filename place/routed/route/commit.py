@@ -112,8 +112,10 @@ def survey(reader: Reader, delays: Rows[float]) -> None:
             continue
         own.is_suspect, own.conflicts, delay = False, 0, 0
         for index in range(_item_count(db, owner)):
-            item = db.items[_item_of(db, owner, index)]
-            own.conflicts += conflicts(reader, item, 0.0) > 0
+            number = _item_of(db, owner, index)
+            item = db.items[number]
+            if conflicts(reader, item, 0.0) > 0:
+                own.conflicts, own.sore = own.conflicts + 1, number
             if owner >= db.instance_count:
                 is_lane = item.footprint == LANE
                 delay += (

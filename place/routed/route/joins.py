@@ -1,7 +1,7 @@
 """Closes the gap between a probe of a wire's start and one of its end, and prices the route.
 
 One turn has one place, so its phase is right only by luck. Two turns that bring a stream back the
-way it came are a trombone: sliding them reaches any phase.
+way it came are a trombone: sliding them reaches any phase. So do three that stand for one.
 """
 
 from lifesynth.jit.instructions import lowest_bit
@@ -20,12 +20,41 @@ from lifesynth.place.routed.fabric.poses import (
 )
 from lifesynth.place.routed.fabric.streets import is_on_street
 from lifesynth.place.routed.fabric.tables import PORTS
-from lifesynth.place.routed.route.probes import cost_at, rotated, turn_price
+from lifesynth.place.routed.route.probes import (
+    any_corner,
+    any_lateness,
+    cost_at,
+    rotated,
+    turn_price,
+)
 from lifesynth.place.routed.route.state import MOVE_ITEMS, NO_WAY, Cut, Worker
 
 _NARROWEST = 18  # stations between two lanes that two reflectors could join
 _SOON = 40  # stations
 _SHORTEST = 7  # from a corner to where a lane could start or end
+
+
+@inner
+def _try_corner(worker: Worker, cut: Cut, early: int, late: int, colour: int, due: int) -> bool:
+    """As `try_join`, by three turns that give one of the delays that are `due`."""
+    db, join, a, b = worker.reader.db, cut.join, worker.probes[early], worker.probes[late]
+    own, other = sign(a.heading), sign(b.heading)
+    before, after = own * (b.lane - a.anchor), other * (b.anchor - a.lane)
+    if a.cost + b.cost + a.price * (before + after) + 3 * worker.prices.reflector >= join.bound:
+        return False
+    corner = any_corner(worker, colour, any_lateness(worker, due) % PERIOD)
+    first, last = db.reflectors[corner.reflectors[0]], db.reflectors[corner.reflectors[2]]
+    before, after = before - corner.early - first.run_in, after - corner.late - last.run_out
+    if min(before, after) < 1:
+        return False
+    cost = cost_at(worker, a, before) + cost_at(worker, b, after) + 3 * worker.prices.reflector
+    cost += a.price * (abs(corner.early) + abs(corner.late) + first.run_in + last.run_out)
+    if cost >= join.bound:
+        return False
+    join.early, join.late, join.turns, join.bound = early, late, 3, cost
+    join.middle, join.second_middle = b.lane - own * corner.early, a.lane + other * corner.late
+    join.reflectors = corner.reflectors[0] + 4 * corner.reflectors[1] + 16 * corner.reflectors[2]
+    return True
 
 
 @inner
@@ -38,12 +67,12 @@ def try_join(worker: Worker, cut: Cut, early: int, late: int) -> bool:
         before, after = own * (b.lane - a.anchor), other * (b.anchor - a.lane)
         if min(before, after) < _SHORTEST:
             return False
-        table = db.singles[2 * is_p30 + ((a.heading ^ b.heading ^ a.lane ^ b.lane) & 1)]
-        found = table.delays & rotated(
-            b.leeway, a.zero - b.zero + 2 * (own * b.lane - other * a.lane)
-        )
+        colour = (a.heading ^ b.heading ^ a.lane ^ b.lane) & 1
+        table = db.singles[2 * is_p30 + colour]
+        due = rotated(b.leeway, a.zero - b.zero + 2 * (own * b.lane - other * a.lane))
+        found = table.delays & due
         if not found:
-            return False
+            return not is_p30 and _try_corner(worker, cut, early, late, colour, due)
         turns, first = 1, table.choices[lowest_bit(found)] & 3
         second, cost = first, turn_price(worker, a, first)
     elif abs(gap) < _NARROWEST:
@@ -91,6 +120,11 @@ def try_join(worker: Worker, cut: Cut, early: int, late: int) -> bool:
             return False
         turns, after = 2, other * (b.anchor - middle)
         cost = turn_price(worker, a, first) + turn_price(worker, a, second) + a.price * across
+        if across > worker.prices.free_run and not is_p30:
+            heading = (a.heading ^ 2) & 2 | (gap < 0)
+            zero = a.zero + 2 * own * middle + db.reflectors[first].delay
+            if not is_on_street(heading, middle, zero - 2 * sign(heading) * a.lane):
+                cost += worker.prices.stray * (across - worker.prices.free_run)
     if turns:
         before, after = before - db.reflectors[first].run_in, after - db.reflectors[second].run_out
         if min(before, after) < 1:
@@ -145,7 +179,8 @@ def lay(worker: Worker, cut: Cut, limit: float) -> float:
         return NO_WAY
     lanes, reflectors, first, last = worker.lanes, worker.reflectors, a, b
     lanes[a.turns], reflectors[a.turns] = join.middle, join.reflectors & 3
-    lanes[a.turns + 1], reflectors[a.turns + 1] = b.lane, join.reflectors >> 2
+    lanes[a.turns + 1], reflectors[a.turns + 1] = join.second_middle, join.reflectors >> 2 & 3
+    lanes[a.turns + max(join.turns - 1, 0)], reflectors[a.turns + 2] = b.lane, join.reflectors >> 4
     while first.turns:
         lanes[first.turns - 1], reflectors[first.turns - 1] = first.lane, first.reflector
         first = worker.probes[first.parent]

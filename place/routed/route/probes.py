@@ -10,16 +10,16 @@ from lifesynth.jit.instructions import lowest_bit
 from lifesynth.jit.kernels import around, below, inner, uniform
 from lifesynth.place.routed.db.index import clear_run, conflicts, make_lane, make_module
 from lifesynth.place.routed.db.records import NONE
+from lifesynth.place.routed.fabric.corners import FORMS, Corner
 from lifesynth.place.routed.fabric.poses import PERIOD, Pose, ahead, distance_to, on_lane, sign
 from lifesynth.place.routed.fabric.streets import LEEWAY, PITCH, is_on_street
 from lifesynth.place.routed.route.state import ANY_TIME, MOST_PROBES, Cut, Probe, Worker
 
-_OVERSHOOT = 100  # stations beyond its goal to which a probe is followed
+_OVERSHOOT = 140  # stations beyond its goal to which a probe is followed
 _UNBUILT = -2  # the item of a reflector that is only tried
 _NEAR = 40  # stations within which the turns of one manoeuvre stay
-_THREE_TURNS = 4**3  # the ways to choose their reflectors
-_TREAD = 28  # stations between two such turns, at the least
-_STREET_FROM = 100  # stations to go, from which a turn looks for a street
+_PHASE_PLAY = 1  # generations by which three turns may miss the middle of a street's phases
+_RIVALS = 4  # that a probe must beat, to be the one that branches
 
 
 @inner
@@ -36,6 +36,13 @@ def any_lateness(worker: Worker, leeway: int) -> int:
         return 0
     late = below(worker.random, PERIOD)
     return int(late + lowest_bit(rotated(leeway, late)))
+
+
+@inner
+def any_corner(worker: Worker, colour: int, delay: int) -> Corner:
+    """One of the ways to give this delay in three turns; more often a compact one."""
+    form = abs(around(worker.random, FORMS - 1))
+    return worker.reader.db.corners[FORMS * (PERIOD * colour + delay) + form]
 
 
 @inner
@@ -73,11 +80,12 @@ def look_ahead(worker: Worker, probe: Probe, way: int, item: int, u: int, v: int
     make_lane(worker.scratch, ahead(anchor, min(way, 0) * length), length, item, item)
     probe.clear = clear_run(worker.reader, worker.scratch, way)
     probe.blocked = worker.reader.obstacle * worker.reader.db.penalty
-    rest = probe.price * (abs(anchor.u - u) + abs(anchor.v - v))
+    rest = abs(anchor.u - u) + abs(anchor.v - v)
+    unseen = rest - max(min(level, probe.clear), 0)
     detour = worker.prices.reflector * ((level < 0) + (level > probe.clear))
-    probe.outlook = (
-        probe.cost + rest + detour + probe.stray * max(level - worker.prices.free_run, 0)
-    )
+    ahead_of_it = probe.price * rest + worker.prices.hazard * unseen + detour
+    stray = probe.stray * max(level - worker.prices.free_run, 0)
+    probe.outlook = probe.cost + ahead_of_it + stray
 
 
 @inner
@@ -134,10 +142,12 @@ def add_turn(
 
 @inner
 def promising(worker: Worker, tree: int) -> int:
-    """The better of two random probes of a tree."""
+    """The best of a few random probes of a tree."""
     first = tree * MOST_PROBES + below(worker.random, worker.sizes[tree])
-    second = tree * MOST_PROBES + below(worker.random, worker.sizes[tree])
-    return first if worker.probes[first].outlook < worker.probes[second].outlook else second
+    for _ in range(_RIVALS):
+        second = tree * MOST_PROBES + below(worker.random, worker.sizes[tree])
+        first = first if worker.probes[first].outlook < worker.probes[second].outlook else second
+    return first
 
 
 @inner
@@ -157,30 +167,16 @@ def _add_stairs(
 
     One turn never leads from a street to a street, as any two of those are half a period apart.
     """
-    db, random, old = worker.reader.db, worker.random, worker.probes[parent]
-    first, choice, lane = below(random, 3 * _THREE_TURNS), NONE, 0
-    for n in range(first, first + 3 * _THREE_TURNS):
-        lane, delay, colour = (
-            street + n // _THREE_TURNS % 3 - 1,
-            0,
-            old.heading ^ heading ^ old.lane,
-        )
-        for turn in range(3):
-            reflector = db.reflectors[n >> 2 * turn & 3]
-            delay, colour = delay + reflector.delay, colour ^ reflector.colour
-        zero = old.zero + 2 * sign(old.heading) * lane - 2 * sign(heading) * old.lane + way * delay
-        if (colour ^ lane) & 1 == 0 and is_on_street(old.heading ^ 2, lane, zero):
-            choice = n
-            break
-    if choice == NONE:
-        return False
-    step, side = way * sign(old.heading), way * sign(heading)
+    old, play = worker.probes[parent], around(worker.random, _PHASE_PLAY)
+    zero = PERIOD // 2 * (street // PITCH + 1 - (old.heading >> 1)) + play
+    late = zero - old.zero - 2 * sign(old.heading) * street + 2 * sign(heading) * old.lane
+    colour = (old.heading ^ heading ^ old.lane ^ street) & 1
+    corner = any_corner(worker, colour, way * late % PERIOD)
+    near, far = (corner.early, corner.late) if way > 0 else (corner.late, corner.early)
+    lanes = street - way * sign(old.heading) * near, old.lane + way * sign(heading) * far, street
     for turn in range(3):
-        here, number = worker.probes[parent], choice >> 2 * turn & 3
-        tread = _TREAD + below(random, _TREAD // 2)
-        onto = lane if turn == 2 else old.lane + side * tread if turn else lane - step * tread
-        onto += (old.heading ^ heading ^ here.lane ^ onto ^ db.reflectors[number].colour) & 1
-        if not add_turn(worker, cut, tree, way, parent, number, onto, u, v, limit):
+        reflector = corner.reflectors[turn if way > 0 else 2 - turn]
+        if not add_turn(worker, cut, tree, way, parent, reflector, lanes[turn], u, v, limit):
             return False
         parent = tree * MOST_PROBES + worker.sizes[tree] - 1
     return True
@@ -203,7 +199,7 @@ def branch(worker: Worker, cut: Cut, tree: int, way: int, u: int, v: int, limit:
         run = min(level + around(random, 2 * _NEAR), reach - below(random, _NEAR))
     lane = old.anchor + step * (max(run, 1) + 7)
     heading = int((way * aside < 0) != (below(random, 5) == 0))
-    wants_street = abs(aside) > _STREET_FROM and not is_p30 and below(random, 4) > 0
+    wants_street = abs(aside) > worker.prices.street_from and not is_p30 and below(random, 2) > 0
     if wants_street:
         lane += step * (-step * lane % PITCH - LEEWAY)
     reflector, first = 0, below(random, 12)

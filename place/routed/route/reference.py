@@ -13,7 +13,7 @@ from lifesynth.place.routed.db.layout import LayoutDatabase
 from lifesynth.place.routed.route.commit import commit
 from lifesynth.place.routed.route.joins import lay, try_join
 from lifesynth.place.routed.route.moves import reroute
-from lifesynth.place.routed.route.ripup import begin, cut_wire, lift
+from lifesynth.place.routed.route.ripup import WHOLE, begin, cut_wire, lift
 from lifesynth.place.routed.route.state import MOST_PROBES, NO_WAY, Move, Worker
 from lifesynth.place.routed.route.threads import Crew
 
@@ -26,7 +26,7 @@ def _grow_probes(worker: Worker, wire: int, seed: int) -> float:
     db = worker.reader.db
     reseed(worker.random, seed, wire)
     begin(worker, -1)
-    cut_wire(worker, wire, 0, db.wires[wire].items - 1, 1 << 30)
+    cut_wire(worker, wire, 0, db.wires[wire].items - 1, WHOLE, WHOLE)
     cost = lift(worker, True)
     reroute(worker, _BRANCHES, cost + 1)
     return cost

@@ -1,8 +1,8 @@
 """Chooses what a move rips up: an instance, what hangs on it, and stretches of wire."""
 
 from lifesynth.jit.kernels import below, inner, uniform
-from lifesynth.place.routed.db.index import LIFTED, conflicts, make_lane
-from lifesynth.place.routed.db.records import LANE, NONE, Database
+from lifesynth.place.routed.db.index import LIFTED, clear_run, conflicts, make_lane
+from lifesynth.place.routed.db.records import LANE, NONE, Database, Item
 from lifesynth.place.routed.fabric.poses import (
     Pose,
     ahead,
@@ -19,6 +19,13 @@ from lifesynth.place.routed.route.state import ANY_TIME, MOST_CARRIED, MOST_CUTS
 
 _NEIGHBOURHOOD = 180  # stations within which any instance may be carried along
 _MARKS = PORTS + 1
+_LONG_LANE = 400  # stations
+WHOLE = 1 << 30  # stations: all of any lane
+
+
+@inner
+def is_long_lane(item: Item) -> bool:
+    return item.footprint == LANE and item.length > _LONG_LANE
 
 
 @inner
@@ -45,10 +52,11 @@ def begin(worker: Worker, root: int) -> None:
 
 
 @inner
-def cut_wire(worker: Worker, number: int, first: int, last: int, reach: int) -> Cut:
+def cut_wire(worker: Worker, number: int, first: int, last: int, head: int, tail: int) -> Cut:
     """Rip up `route[first : last + 1]`. For a wire that has no route yet, those are 0 and -1.
 
-    Of a long lane at an end that stays, only `reach` stations are ripped up.
+    At an end that stays, only the last `head` stations of the first lane are ripped up, and only
+    the first `tail` of the last.
     """
     db, move = worker.reader.db, worker.move
     wire, cut = db.wires[number], move.cuts[move.cut_count]
@@ -69,7 +77,7 @@ def cut_wire(worker: Worker, number: int, first: int, last: int, reach: int) -> 
             stub.branch, pose = branch, relative(load(worker.frames[branch]), pose)
         elif wire.items:
             run, due = db.items[wire.route[first if way > 0 else last]], pose.time
-            stub.kept = max(run.length - reach, 0)
+            stub.kept = max(run.length - (head if way > 0 else tail), 0)
             pose = ahead(load(run.pose), stub.kept if way > 0 else run.length - stub.kept)
             stub.item = run.tail if way > 0 else run.head
             if way < 0 and not (wire.is_phase_free and wire.is_p30):
@@ -176,7 +184,8 @@ def gather(worker: Worker, root: int, most: int, grip: float) -> bool:
                 return False
             span = min(2 + 2 * below(worker.random, worker.prices.cut_turns), wire.items - 1)
             first = 0 if wire.source == instance else wire.items - 1 - span
-            cut_wire(worker, number, first, first + span, 2 * worker.prices.reach)
+            reach = 2 * worker.prices.reach
+            cut_wire(worker, number, first, first + span, reach, reach)
     return True
 
 
@@ -194,14 +203,33 @@ def conflict_along(worker: Worker, number: int) -> int:
 
 @inner
 def cut_stretch(worker: Worker, number: int, near: int) -> None:
-    """Rip up a few lanes of a wire: round this place in its route, unless that is NONE."""
-    random, lanes = worker.random, worker.reader.db.wires[number].items // 2 + 1
-    count = min(lanes, 2 + below(random, 2 * worker.prices.cut_turns))
+    """Rip up a few lanes of a wire: round this place in its route, unless that is NONE.
+
+    A long lane is hard to find again, so often only a part goes: its end, or that round a conflict.
+    """
+    db, random, prices = worker.reader.db, worker.random, worker.prices
+    wire, is_local = db.wires[number], uniform(random) < prices.local
+    lanes, head, tail = wire.items // 2 + 1, WHOLE, WHOLE
+    is_long = near != NONE and is_long_lane(db.items[wire.route[near]])
+    is_jog = is_local and is_long and below(random, 2) > 0
+    count = 1 if is_jog else min(lanes, 2 + below(random, 2 * prices.cut_turns))
     first = below(random, lanes - count + 1)
     if near != NONE:
         first = min(max((near + 1) // 2 - below(random, count), 0), lanes - count)
+    first, last = 2 * first, 2 * (first + count - 1)
+    if is_local:
+        head = prices.window << below(random, 4)
+        tail = prices.window << below(random, 4)
+    if is_local and (near == first) | (near == last):
+        run, way = db.items[wire.route[near]], 1 - 2 * below(random, 2)
+        worker.scratch = run
+        clear = max(clear_run(worker.reader, worker.scratch, way), 0)
+        before = clear if way > 0 else run.length - clear
+        head, tail = head + (run.length - before) * (near == first), tail + before * (near == last)
+    elif first == last:
+        head = tail = WHOLE
     begin(worker, NONE)
-    cut_wire(worker, number, 2 * first, 2 * (first + count - 1), 1 << 30)
+    cut_wire(worker, number, first, last, head, tail)
 
 
 @inner

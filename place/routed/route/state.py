@@ -25,6 +25,10 @@ class Prices(Struct):
     free_run: int
     stray: float
     stairs: float
+    hazard: float
+    local: float
+    window: int
+    street_from: int
     reach: int
     group: int
     neighbours: int
@@ -49,13 +53,14 @@ class Stub(Struct):
 
 
 class Join(Struct):
-    """A way from a probe of the start to a probe of the end, by up to two turns."""
+    """A way from a probe of the start to a probe of the end, by up to three turns."""
 
     early: Int32
     late: Int32
     turns: Int32
-    reflectors: Int32  # the first + 4 * the second
-    middle: Int32  # the lane between two turns
+    reflectors: Int32  # the first + 4 * the second + 16 * the third
+    middle: Int32  # the lane after the first turn
+    second_middle: Int32  # and after the second of three
     bound: float  # the route costs at least so much
 
 

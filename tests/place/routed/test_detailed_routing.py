@@ -209,3 +209,22 @@ def cut(shift, goes, stays, costs):
     for n in range(len(costs)):
         _add_term(shift, goes[n], stays[n], costs[n])
     _cut(shift)
+
+
+def test_long_lanes_that_jog_round_conflicts_stay_whole():
+    layout, negotiation = begun(3, gates=120, fill=0.02, local=1.0)
+    assert (layout.items["length"][live_items(layout)] > 400).sum() > 20
+    negotiation.cool()
+    assert_routes_are_whole(layout)
+
+
+def test_gaps_open_across_a_layout_that_is_wider_than_their_band(monkeypatch):
+    monkeypatch.setattr("lifesynth.place.routed.legalise.widening._BAND", 400)
+    layout, negotiation = begun(3, gates=120, fill=0.05)
+    negotiation.cool()
+    negotiation.legalise()
+    width = layout.size.width
+    negotiation.shifter.widen(5)
+    assert layout.size.width == width + 5 * GAP > 4 * 400
+    assert not layout.troubled
+    assert_routes_are_whole(layout)

@@ -75,3 +75,21 @@ def test_every_gate_computes(cell_type):
             cells = parts.union(*(glider.cells(-120) for glider in (through, *streams)))
             passes = hits[0] == hits[1] if cell_type is CellType.MASK else not hits[0]
             assert step(cells, 360) == parts | (product.cells(240) if passes else set())
+
+
+def test_three_turns_stand_for_one_with_any_delay():
+    modules, corners = all_modules(), fabric().corners.reshape(2, PERIOD, -1)
+    for colour, delay in itertools.product(range(2), range(PERIOD)):
+        for reflectors, early, late in corners[colour, delay, ::3].tolist():
+            corner, glider, rooms = 200 + colour, ORIGIN, []
+            for number, lane in zip(reflectors, (corner - early, late, corner), strict=True):
+                turn = fabric().reflectors[number]
+                way = 1 if glider.ahead(1).station > glider.station else -1
+                run = way * (lane - glider.station) - int(turn["run_in"])
+                assert run > 0
+                move = carrying(ORIGIN, glider.ahead(run))
+                rooms.append(move.cells(modules[number].room))
+                glider = move.glider(modules[number].ports[0])
+            assert (glider.heading, glider.lane) == (HEADINGS[2], corner)
+            assert (glider.at(0).time - 2 * corner) % PERIOD == delay
+            assert all(a.isdisjoint(b) for a, b in itertools.pairwise(rooms))
