@@ -78,7 +78,7 @@ class _ClockedSearch:
         names = {register.name for register in circuit.registers}
         invertible = [complement(r).name not in names for r in circuit.registers]
         self._state = State(sum(m.reads * m.width for m in memories), invertible)
-        self._weight = _TUNING.timing_weight_for(objective)
+        self._weight = _TUNING.timing_weight_for(objective, len(logic.gates))
         self._wire = _TUNING.wire_for(len(logic.gates))
         self.price = partial(timed_cost, timing_weight=self._weight, wire=self._wire)
 

@@ -41,6 +41,7 @@ class SharingTuning:
 
     timing_weight: float = 0.05  # the fraction of the cost paid to save that fraction of the delay
     latency_timing_weight: float = 0.6  # the same, where latency is the objective
+    timed_gates: int = 2_500  # in a larger clocked design, `timing_weight` falls
     latency_effort: int = 3  # the work is then multiplied by this, as there is more to find
     latency_conflicts: int = 200_000  # a result that is harder to prove gives way to the usual one
     softness: float = 0.03  # slack, as a part of the delay, at which a path counts e times less
@@ -81,5 +82,8 @@ class SharingTuning:
         """The price of a wire in guns. It is in quarters, so that sums of prices are exact."""
         return min(max(round(4 * self.wire_a_root * sqrt(gates)) / 4, WIRE), self.dearest_wire)
 
-    def timing_weight_for(self, objective: str) -> float:
-        return self.latency_timing_weight if objective == "latency" else self.timing_weight
+    def timing_weight_for(self, objective: str, gates: int = 0) -> float:
+        """In a large design the delay is mostly wire, and each further gate lengthens the wires."""
+        if objective == "latency":
+            return self.latency_timing_weight
+        return self.timing_weight * min(self.timed_gates / max(gates, 1), 1) ** 2
