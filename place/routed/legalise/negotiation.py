@@ -28,6 +28,7 @@ _MOVES_AN_ANALYSIS = 1.5  # for each owner
 _NEIGHBOURS = 12  # places along the curve within which an owner is near a conflict
 _PASSES = 4, 24  # in a round of legalising: the fewer the conflicts, the more
 _MOVES_A_WIDENING = 8  # for each owner: the least work without headway before a widening
+_FEW_OWNERS, _OWNERS_A_CONFLICT = 7000, 100  # the most that count, when few conflicts are left
 _WIRES_A_PROMOTION = 150  # in one round
 _MOST_WIDENINGS = 60
 _LEAST_SHRINKING = 8  # cells
@@ -90,7 +91,8 @@ class Negotiation:
                     # Room does not undo a knot, so chains that stay in conflict are promoted.
                     before, stuck, stalled = stuck, self._p30_in_conflict(), 0
                     self._promote(np.intersect1d(before, stuck))
-                    if self.crew.tried > headway_at + _MOVES_A_WIDENING * len(layout.owners):
+                    owners = min(len(layout.owners), _FEW_OWNERS + _OWNERS_A_CONFLICT * troubled)
+                    if self.crew.tried > headway_at + _MOVES_A_WIDENING * owners:
                         self._widen(widenings)
                         widenings, fewest, headway_at = (
                             widenings + 1,
