@@ -87,7 +87,7 @@ class ScheduleTuning:
     polish: float = 0.5  # and the moves for each of all the others, which undo needless detours
     late_temperature: float = 150.0
     headway: float = 0.8  # the share of the fewest conflicts so far, to which they must fall
-    patience: int = 6  # rounds without headway before the layout is widened
+    patience: int = 12  # rounds without headway before the layout is widened
     widening: float = 0.15  # of the side, times the root of the share in conflict
     compaction: float = 100.0  # moves for each owner
     jammed: int = 60  # rounds without success after which that ends
@@ -205,7 +205,7 @@ def _schedule_for(effort: int, smallness: float, has_berths: bool) -> ScheduleTu
         late_temperature=usual.late_temperature * (1 - 0.8 * smallness),
         headway=usual.headway + 0.1 * smallness,
         widening=usual.widening * (1 - smallness / 3),
-        patience=round(usual.patience * (care + 3 * smallness * smallness)),
+        patience=round(usual.patience * (care + smallness * smallness)),
         compaction=usual.compaction * effort * smallness * math.sqrt(smallness) * care * care,
         jammed=round(usual.jammed * care * care),
     )
