@@ -10,7 +10,8 @@ STAGES := synth place simulate verify
 CODE := .ci lifesynth $(STAGES) benchmarks examples tests
 SHAPE ?= build/installed
 REGRESS := $(BIN)/lifesynth regress examples --baseline examples/baseline.json --jobs 2 \
-	--exclude computer --exclude ram.v --exclude wall_clock.v --exclude decimal_adder.v
+	--exclude computer --exclude pico --exclude scribble.v \
+	--exclude ram.v --exclude wall_clock.v --exclude decimal_adder.v
 # These stand apart because `call` would split them at their commas.
 SUM_DIGITS := tens,units
 CLOCK_DIGITS := hour_tens,hour_units,minute_tens,minute_units
@@ -28,13 +29,14 @@ NPM ?= build/npm
 demo: $(VENV)/.run
 	$(BIN)/lifesynth flow examples/adder.bool
 
-# The examples with lamps and digits, each as a pattern, a page and a script for Golly.
+# The examples with lamps, digits and a screen, each as a pattern, a page and a script for Golly.
 gallery: $(VENV)/.run
 	@command -v yosys >/dev/null || $(INSTALL) -e ".[verilog]"
 	$(call exhibit,traffic_light,--panel)
 	$(call exhibit,counter4,--panel --display count=hex)
 	$(call exhibit,decimal_adder,--panel --display $(SUM_DIGITS)=hex)
 	$(call exhibit,wall_clock,--display $(CLOCK_DIGITS)=hex)
+	$(call exhibit,scribble,--display frame=screen)
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)

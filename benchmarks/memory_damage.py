@@ -30,9 +30,9 @@ from lifesynth.formats.life.patterns import read_pattern
 from lifesynth.formats.life.pins import pins_path, read_pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import initial_cells, outlets, taking
-from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.pinned.loading import with_words
+from lifesynth.pipeline.projects.opening import open_design
 from lifesynth.simulate.tiles import Tiles
 from lifesynth.verify.clocked.watch import watch
 from lifesynth.verify.judge import judge
@@ -61,7 +61,9 @@ class Loaded:
 
     def __init__(self, path: Path) -> None:
         self.pattern, self.pins = read_pattern(path), read_pins(pins_path(path))
-        self.spec: Circuit = read_design(path.with_suffix(".v"), Options()).circuit
+        self.spec: Circuit = open_design(
+            path.with_suffix(".v"), Options(), self.pins
+        ).design.circuit
         self.cells = self.pattern.to_set()
         machine = analyse(self.pattern, self.pins)
         signals = machine.signals

@@ -21,8 +21,8 @@ def task(title: str, total: int | None = None) -> AbstractContextManager[Advance
     return listener(title, total) if listener else nullcontext(lambda _steps: None)
 
 
-def listening(listener: Listener) -> AbstractContextManager[None]:
-    """Send the tasks opened within this block to `listener`."""
+def listening(listener: Listener | None) -> AbstractContextManager[None]:
+    """Send the tasks opened within this block to `listener`, or to nobody."""
     return setting(_listener, listener)
 
 

@@ -106,6 +106,7 @@ def _shifted(pins: Pins, shift: Transform) -> Pins:
     displays = tuple({s: shifted(box) for s, box in boxes.items()} for boxes in pins.displays)
     lamps = {port: shifted(box) for port, box in pins.lamps.items()}
     inputs = groups(pins.inputs)
+    pins = replace(pins, screens=tuple(screen.moved(shift) for screen in pins.screens))
     return replace(
         pins, inputs=inputs, outputs=outputs, clock=clock, displays=displays, lamps=lamps
     )

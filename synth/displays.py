@@ -6,22 +6,26 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core.cells import Digit
+from lifesynth.core.cells import Digit, Screen
 from lifesynth.core.circuit import FALSE, Circuit, truth_columns
-from lifesynth.core.displays import with_segments
+from lifesynth.core.displays import with_pixels, with_segments
 
 _WIDEST = 14  # inputs and registers; synthesis uses no don't-cares of a wider design
 
 
-def with_decoders(circuit: Circuit, digits: Sequence[Digit]) -> Circuit:
-    """The circuit with a decoder for each digit. A segment's output is true where it is dark.
+def with_decoders(
+    circuit: Circuit, digits: Sequence[Digit], screens: Sequence[Screen] = ()
+) -> Circuit:
+    """The circuit with each digit's decoder and each grid's pixels, all true where they are dark.
 
-    A port that is shown loses its don't-cares, or it and its digit might settle them differently.
+    A port that is shown loses its don't-cares, or it and its lamps might settle them differently.
     """
     shown = {port for digit in digits for port in digit.ports}
+    shown.update(*(screen.ports for screen in screens))
     outputs = (o._replace(dont_care=FALSE) if o.name in shown else o for o in circuit.outputs)
     exact = replace(circuit, outputs=tuple(outputs))
-    return with_segments(exact, digits, unseen_values(exact, digits))
+    decoded = with_segments(exact, digits, unseen_values(exact, digits)) if digits else exact
+    return with_pixels(decoded, screens, are_dark=True)
 
 
 def unseen_values(circuit: Circuit, digits: Sequence[Digit]) -> list[list[int]]:
@@ -55,5 +59,5 @@ def unseen_values(circuit: Circuit, digits: Sequence[Digit]) -> list[list[int]]:
         sorted(set(range(1 << len(ports))).difference(spelled(ports)[states].ravel().tolist()))
         if code == "hex"
         else []
-        for code, ports in digits
+        for code, ports, _ in digits
     ]

@@ -6,10 +6,10 @@ from functools import partial
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Engine
-from lifesynth.core.displays import lamp_boxes, with_segments
+from lifesynth.core.displays import grid_boxes, lamp_boxes, with_pixels, with_segments
 from lifesynth.core.equations import Equations
 from lifesynth.core.errors import LifesynthError
-from lifesynth.core.pattern import Pattern, Pins
+from lifesynth.core.pattern import PanelPort, Pattern, Pins
 from lifesynth.core.verdict import Trial, Verdict
 from lifesynth.formal.equivalence import Equivalence
 from lifesynth.simulate.batch import BatchEngine
@@ -57,9 +57,12 @@ def judge(
     if pins.digits:
         spec = with_segments(spec, pins.digits)
         equations = equations and equations_with_segments(equations, pins.digits, spec)
-    if pins.lamps:
-        spec = with_lamps(spec, pins.lamps)
-        equations = equations and equations_with_lamps(equations, pins.lamps, spec)
+    grids = [screen.shown for screen in pins.screens if screen.shown.ports]
+    if pins.lamps or grids:
+        spec = with_pixels(with_lamps(spec, pins.lamps), grids)
+        lamps = {port.lamp: port for port in pins.lamps}
+        lamps |= {x: PanelPort("output", port) for grid in grids for x, port in grid.pixels.items()}
+        equations = equations and equations_with_lamps(equations, lamps, spec)
     if pins.clock:
         verdict = _audited(judge_clocked(bench, spec, method, vectors, seed), spec, equations)
         return _of_ports(verdict, pins)
@@ -75,7 +78,7 @@ def judge(
 
 def _of_ports(verdict: Verdict, pins: Pins) -> Verdict:
     """The verdict without the lamps in its trials, except those that a counterexample got wrong."""
-    lamps = lamp_boxes(pins).keys()
+    lamps = {*lamp_boxes(pins), *grid_boxes(pins)}
 
     def without(trial: Trial, names: Container[str]) -> Trial:
         expected = {name: bit for name, bit in trial.expected.items() if name not in names}
@@ -85,7 +88,9 @@ def _of_ports(verdict: Verdict, pins: Pins) -> Verdict:
     if not lamps:
         return verdict
     if trial := verdict.counterexample:
-        verdict = replace(verdict, counterexample=without(trial, lamps - trial.wrong_outputs()))
+        verdict = replace(
+            verdict, counterexample=without(trial, lamps.difference(trial.wrong_outputs()))
+        )
     return replace(verdict, table=tuple(without(row, lamps) for row in verdict.table))
 
 

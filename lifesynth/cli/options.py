@@ -43,8 +43,9 @@ _SHARED = {
     "placer": ("NAME", "auto, row (the paper's), packed (trees) or routed (shared)."),
     "objective": ("NAME", "What to minimise: guns, area or latency."),
     "display": (
-        "VECTORS=hex",
-        "Show those outputs as digits; or VECTOR=segments. May be repeated.",
+        "WHAT=HOW",
+        "Show VECTORS=hex, =dec, =segments or =COLUMNSxROWS; or MEMORY[FIRST:LAST]=screen. "
+        "May be repeated.",
     ),
     "panel": ("", "Stand the ports along the left edge, with names and lamps."),
     "effort": ("N", "More searches longer for a smaller result."),
@@ -108,6 +109,7 @@ def register(app: typer.Typer, command: Callable[..., Reply]) -> None:
             )
         if own_context:
             values["context"] = context
+            context.obj = None if as_json else sys.stdout  # for what must be printed as it comes
         # Whatever a plugin prints must not get into the document.
         with contextlib.redirect_stdout(sys.stderr), activity.progress_shown():
             reply = command(**values)

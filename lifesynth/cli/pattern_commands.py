@@ -1,5 +1,6 @@
 """The commands that start from a pattern file. Each imports the pipeline only once it runs."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +9,11 @@ import typer
 
 from lifesynth.cli.design_commands import STATUS, Spec, read_spec
 from lifesynth.cli.options import SIMULATING, VERIFYING, Reply, output_option
-from lifesynth.core.errors import LifesynthError
+from lifesynth.core.errors import LifesynthError, Position
 from lifesynth.pipeline.options import READING, Options
 
 if TYPE_CHECKING:
+    from lifesynth.cli.printer import Printer
     from lifesynth.core.pattern import Pattern
     from lifesynth.pipeline.pinned.files import PinnedFile
     from lifesynth.pipeline.pinned.ticks import Recording
@@ -43,6 +45,10 @@ Scope = Annotated[
 ]
 WaveClock = Annotated[
     str | None, typer.Option(metavar="NAME", help="The clock's name in a VCD, if it is another.")
+]
+ConsolePorts = Annotated[
+    str | None,
+    typer.Option(metavar="DATA,STROBE", help="DATA is a character in each tick with STROBE true."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -128,7 +134,12 @@ def simulate(
     ] = None,
     scope: Scope = None,
     clock_port: WaveClock = None,
+    console: ConsolePorts = None,
+    picture: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the screens' last picture, as a .png.")
+    ] = None,
     *,
+    context: typer.Context,
     options: Annotated[Options, SIMULATING],
 ) -> Reply:
     """Read a pattern's outputs, once or in each tick, or advance any Life pattern.
@@ -138,6 +149,7 @@ def simulate(
         lifesynth simulate build/adder/adder.rle --generations 300 -o build/later.rle
     """
     from lifesynth.cli import show
+    from lifesynth.cli.printer import Printer
     from lifesynth.core.pattern import Pattern
     from lifesynth.formats.life.patterns import dump_pattern, pattern_suffix
     from lifesynth.formats.life.pins import pins_path
@@ -147,9 +159,17 @@ def simulate(
     from lifesynth.pipeline.traces.stimuli import Drive
 
     drive = Drive(ticks, stimulus, expect, scope, clock_port)
-    by_ticks = bool(ticks or drive.file or trace or registers)
+    by_ticks = bool(ticks or drive.file or trace or registers or console or picture)
+    if picture and picture.suffix.lower() != ".png":
+        raise LifesynthError("the name of a --picture must end in .png", Position(str(picture)))
     if by_ticks and generations is not None:
-        given = "--expect" if expect else "--registers" if registers else None
+        flags = {
+            "--expect": expect,
+            "--registers": registers,
+            "--console": console,
+            "--picture": picture,
+        }
+        given = next((flag for flag, value in flags.items() if value), None)
         cause = f"--generations does not go with {given or '--ticks, --stimulus or --trace'}"
         raise LifesynthError(cause, hint="Save the last tick with -o, and run that file on.")
     sources = [path, pins_path(path), pins, drive.file]
@@ -162,8 +182,12 @@ def simulate(
         if settings or pins or generations is None:
             pinned = _pinned(path, pattern, pins, settings)
             if by_ticks or (pinned.pins.clock and generations is None):
-                recording = Recording(trace, output, _REPORTED_TICKS, registers)
-                return _ticks(pinned, drive, recording, options)
+                recording = Recording(
+                    trace, output, _REPORTED_TICKS, registers, None, True, picture
+                )
+                return _ticks(
+                    pinned, drive, recording, options, Printer.of(pinned.pins, console, context.obj)
+                )
             report |= patterns.port_report("input", pinned.inputs, pinned.pins)
             report |= _outputs(pinned, options) if generations is None else {}
             report["pins"] = str(pinned.source)
@@ -194,7 +218,13 @@ def _warn_if_lost(pinned: "PinnedFile", output: Path | None) -> None:
         warn([f"{output}: {lost}; use .rle or .mc for that"])
 
 
-def _ticks(pinned: "PinnedFile", drive: "Drive", recording: "Recording", options: Options) -> Reply:
+def _ticks(
+    pinned: "PinnedFile",
+    drive: "Drive",
+    recording: "Recording",
+    options: Options,
+    printer: "Printer | None",
+) -> Reply:
     from lifesynth.cli import show
     from lifesynth.cli.terminal import warn
     from lifesynth.pipeline.patterns import port_report
@@ -202,7 +232,8 @@ def _ticks(pinned: "PinnedFile", drive: "Drive", recording: "Recording", options
     from lifesynth.pipeline.report.documents import difference_report, tick_report
 
     _warn_if_lost(pinned, recording.output)
-    run = simulate_ticks(pinned, options, drive, recording)
+    with printer.printing() if printer else nullcontext():
+        run = simulate_ticks(pinned, options, drive, recording._replace(watch=printer))
     warn([f"{pinned.path}: {pinned.later}, and runs on from there"] * bool(pinned.later))
     last, pins, wrong = run.kept[-1], pinned.pins, run.difference
     assert pins.clock
@@ -216,8 +247,20 @@ def _ticks(pinned: "PinnedFile", drive: "Drive", recording: "Recording", options
     }
     if drive.expect:
         report |= {"compared": run.compared, "difference": wrong and difference_report(wrong)}
-    written = [str(path) for path in (recording.trace, recording.output) if path]
-    return Reply(report, lambda: show.ticks(run, pins, written), STATUS["failed"] if wrong else 0)
+    if printer:
+        report["console"] = printer.text
+    if run.pictures:
+        report["screens"] = [
+            {
+                "name": name,
+                "tick": tick,
+                "rows": ["".join("01"[x] for x in row) for row in lit.tolist()],
+            }
+            for name, tick, lit in run.pictures
+        ]
+    files = recording.trace, recording.output, recording.picture
+    written, status = [str(path) for path in files if path], STATUS["failed"] if wrong else 0
+    return Reply(report, lambda: show.ticks(run, pins, written, has_table=not printer), status)
 
 
 def _outputs(pinned: "PinnedFile", options: Options) -> dict[str, Any]:
@@ -296,6 +339,7 @@ def view(
     stimulus: StimulusFile = None,
     scope: Scope = None,
     clock_port: WaveClock = None,
+    console: ConsolePorts = None,
     *,
     options: Annotated[Options, READING + SIMULATING],
 ) -> Reply:
@@ -309,6 +353,7 @@ def view(
     from lifesynth.cli.terminal import warn
     from lifesynth.formats.life.pins import pins_path
     from lifesynth.pipeline import patterns
+    from lifesynth.pipeline.displays.requests import console_of
     from lifesynth.pipeline.files import check_targets, write_files
     from lifesynth.pipeline.pictures import Exhibit, clocked_gif, view_suffix
     from lifesynth.pipeline.traces.stimuli import Drive
@@ -319,27 +364,31 @@ def view(
     if lengths and suffix != ".gif":
         hint = "To show a later generation, save it with `simulate --generations` and view that."
         raise LifesynthError(f"{lengths[0]} is for a .gif only", hint=hint * bool(generations))
-    if generations and len(lengths) > 1:
-        raise LifesynthError("--generations does not go with --ticks or --stimulus")
+    if generations and (len(lengths) > 1 or console):
+        other = "--console" if console else "--ticks or --stimulus"
+        raise LifesynthError(f"--generations does not go with {other}")
+    if console and suffix in (".png", ".svg"):
+        raise LifesynthError("--console is for a .html, a .gif or a .lua, which run the pattern")
     if modules and (not spec or suffix in (".gif", ".lua")):
         raise LifesynthError("--modules needs --spec, and is for a .html, a .png or a .svg")
     sources, design, recorded = [path, pins_path(path), pins, stimulus], None, ""
     check_targets([output], sources)
     pattern = _read(path)
-    needed = settings or spec or pins or ticks or stimulus
+    needed = settings or spec or pins or ticks or stimulus or console
     pinned = _pinned(path, pattern, pins, settings) if needed else _pinned_if_any(path, pattern)
     if spec and pinned:
         design, options, recorded = read_spec(spec, options, pinned.pins)
         sources += design.sources
         check_targets([output], sources)
     scene = Exhibit(path.stem, pattern)
+    ports = console_of(pinned.pins, console) if pinned and console else None
     if pinned and not pinned.later:
         circuit = design.circuit if design else None
-        scene = Exhibit(path.stem, pinned.cells, pinned.pins, circuit, modules)
+        scene = Exhibit(path.stem, pinned.cells, pinned.pins, circuit, modules, ports)
     is_clocked_gif = suffix == ".gif" and scene.pins and scene.pins.clock
     with patterns.limits_of(path):
         if pinned and (ticks or stimulus or is_clocked_gif):
-            content = clocked_gif(pinned, options, drive, generations)
+            content = clocked_gif(pinned, options, drive, generations, ports)
         else:
             if pinned and pinned.later:
                 warn([f"{path}: {pinned.later}, so it is shown without its ports"])
@@ -352,7 +401,8 @@ def view(
 def load(
     path: PatternFile,
     data: Annotated[
-        Path, typer.Option(metavar="FILE", help="Text as for $readmemh, or a raw binary (.bin).")
+        Path,
+        typer.Option(metavar="FILE", help="Text as for $readmemh, a raw binary (.bin), or ELF."),
     ],
     output: Annotated[Path, output_option("The new pattern. Its pins go beside it.")],
     memory: MemoryName = None,

@@ -193,11 +193,16 @@ def simulation(report: Report, written: Path | None) -> None:
     show_labelled([*lines, *[("Wrote", str(written))] * bool(written)])
 
 
-def ticks(run: "TickRun", pins: Pins, written: Sequence[str]) -> None:
+def ticks(run: "TickRun", pins: Pins, written: Sequence[str], has_table: bool) -> None:
     shown = run.kept[-_MOST_TICKS:]
-    if run.total > len(shown):
+    if has_table and run.total > len(shown):
         say(f"The last {len(shown)} of {run.total:,} ticks; --trace writes them all.")
-    show_table(summaries.tick_table(shown, pins.buses))
+    if has_table:
+        show_table(summaries.tick_table(shown, pins.buses))
+    for name, tick, lit in (picture for picture in run.pictures if picture.tick >= 0):
+        show_labelled([("Screen", f"{name} in tick {tick:,}")])
+        for row in lit:
+            say(*(("##", "green") if is_lit else (" .", "dim") for is_lit in row))
     show_labelled(("Wrote", path) for path in written)
     if wrong := run.difference:
         say(("Differs  ", "bold red"), f"{wrong.row.at}: {wrong.cause}")

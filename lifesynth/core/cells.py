@@ -169,8 +169,31 @@ class MemoryCell(NamedTuple):
 class Digit(NamedTuple):
     """What a digit of a display shows."""
 
-    code: str  # "hex" or "segments"
-    ports: tuple[str, ...]  # outputs: up to four bits, the lowest first; or those of a to g
+    code: str  # "hex", "dec" or "segments"
+    ports: tuple[str, ...]  # outputs: a number's bits, the lowest first; or those of a to g
+    place: int = 0  # of a decimal digit: 0 for the units
+
+
+class Screen(NamedTuple):
+    """What a screen shows: words of the memory that has its name, or else a grid of outputs."""
+
+    name: str
+    columns: int
+    rows: int
+    first: int = 0  # the word in the top row, counting from the memory's first
+    ports: tuple[str, ...] = ()  # of a grid, row by row
+
+    def column(self, column: int) -> str:
+        return f"column {column + 1} of screen {self.name}"
+
+    def pixel(self, column: int, row: int) -> str:
+        return f"row {row + 1}, {self.column(column)}"
+
+    @property
+    def pixels(self) -> dict[str, str]:
+        """For a grid, the port that each pixel shows."""
+        places = (divmod(n, self.columns) for n in range(len(self.ports)))
+        return {self.pixel(c, r): port for (r, c), port in zip(places, self.ports, strict=True)}
 
 
 class DisplayCell(NamedTuple):

@@ -44,6 +44,7 @@ class Driving(NamedTuple):
     resets: Setting = _nothing
     outputs: OutputChoice | None = None  # applies `--show` and `--drop`, if either is given
     shown: tuple[str, ...] = ()  # the texts of `--show`; without any, no inner signal is needed
+    screens: tuple[str, ...] = ()  # the memories to keep whole; `outputs` is offered a word of each
 
 
 @runtime_checkable

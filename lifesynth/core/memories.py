@@ -5,12 +5,13 @@ if it is 0. A register, `seen`, holds the latch's value from the tick before: wh
 a 1 was read. The pins for writing are the inverses of a circuit's.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
 from lifesynth.core.cells import Memory, PortView, ReadPort, Register, claim_name
-from lifesynth.core.circuit import Circuit, CircuitBuilder, Output
+from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder, Output
 
 
 def to_read_latches(circuit: Circuit) -> Circuit:
@@ -63,6 +64,27 @@ def _write_pins(memories: Sequence[Memory]) -> Iterator[tuple[str, str]]:
         for port, bit in product(range(memory.writes), range(memory.width)):
             yield memory.write_enable(port, bit), memory.keep(port, bit)
             yield memory.write_data(port, bit), memory.unset(port, bit)
+
+
+def without_idle_reads(circuit: Circuit, names: Container[str]) -> Circuit:
+    """The circuit without those read ports of the named memories whose words nothing uses."""
+    used = circuit.cone(x for output in circuit.outputs for x in output[1:])
+    memories, renamed = [], dict[str, str | None]()
+    for memory, reads, *_ in circuit.memory_cells:
+        count = 0
+        for port, (_, data) in enumerate(reads):
+            is_kept = memory.name not in names or any(bit >> 1 in used for bit in data)
+            for pin, size in (
+                (memory.read_address, memory.address_bits),
+                (memory.read_data, memory.width),
+            ):
+                renamed |= {pin(port, k): pin(count, k) if is_kept else None for k in range(size)}
+            count += is_kept
+        memories.append(replace(memory, reads=count))
+    builder = CircuitBuilder(circuit.input_ports, circuit.registers, memories)
+    given = (builder.inputs.get(renamed.get(name, name) or "", FALSE) for name in circuit.inputs)
+    outputs = ((renamed.get(o.name, o.name), o) for o in builder.include(circuit, given))
+    return builder.rebuild(circuit, (o._replace(name=name) for name, o in outputs if name))
 
 
 class ReadLoopError(ValueError):

@@ -21,6 +21,7 @@ from lifesynth.core.cells import (
     MemoryCell,
     PortView,
     Register,
+    Screen,
     ToggleCell,
     memory_cell,
 )
@@ -77,6 +78,7 @@ class Netlist:
     memories: tuple[Memory, ...] = ()
     displays: tuple[DisplayCell, ...] = ()  # their lamps' outputs are true where they are dark
     panel: tuple[PanelPort, ...] = ()  # the ports that stand at the edge, from the top
+    screens: tuple[Screen, ...] = ()  # likewise, a grid's pixels are true where they are dark
 
     def __post_init__(self) -> None:
         for index, (kind, operands, port) in enumerate(self.nodes):
@@ -122,7 +124,8 @@ class Netlist:
     @cached_property
     def lamps(self) -> frozenset[str]:
         """The output ports that only light the lamps of a display."""
-        return frozenset(lamp for display in self.displays for lamp in display.lamps)
+        segments = (lamp for display in self.displays for lamp in display.lamps)
+        return frozenset((*segments, *(pixel for each in self.screens for pixel in each.pixels)))
 
     @cached_property
     def _pins(self) -> Mapping[str, int]:

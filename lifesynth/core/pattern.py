@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesynth.core.cells import Digit
+from lifesynth.core.cells import Digit, Screen
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.numbers import Bus
 from lifesynth.core.provenance import Interface
@@ -123,6 +123,25 @@ class MemoryPins(NamedTuple):
         return MemoryPins(self.words, first, tuple(others))
 
 
+class ScreenPins(NamedTuple):
+    """Where a screen's pixels are. At `read_at` of tick n + `lag`, they show tick n."""
+
+    shown: Screen
+    pose: Transform  # from its own cells, whose corner is (0, 0), to the pattern's
+    pitch: tuple[int, int]
+    lag: int
+
+    def box(self, column: int, row: int, columns: int = 1, rows: int = 1) -> Extent:
+        """That of so many pixels, from this one on."""
+        across, down = self.pitch
+        last = across * (column + columns) - 1, down * (row + rows) - 1
+        (x0, y0), (x1, y1) = map(self.pose.cell, ((across * column, down * row), last))
+        return min(x0, x1), min(y0, y1), abs(x1 - x0) + 1, abs(y1 - y0) + 1
+
+    def moved(self, move: Transform) -> "ScreenPins":
+        return self._replace(pose=self.pose.then(move)._replace(delay=0))
+
+
 class PanelPort(NamedTuple):
     """A port on a panel. It needs its side, as an input and an output may share a name."""
 
@@ -172,6 +191,7 @@ class Pins:
     digits: tuple[Digit, ...] = ()  # what each of those shows
     lamps: Mapping[PanelPort, Extent] = field(default_factory=dict)  # the box of each panel lamp
     interface: Interface = field(default=Interface())  # of the source
+    screens: tuple[ScreenPins, ...] = ()
 
     def __post_init__(self) -> None:
         if self.period < 1 or self.read_at < 0:

@@ -66,3 +66,4 @@ class Provenance(NamedTuple):
     restart: "Callable[[Sequence[Memory]], Circuit] | None" = None
     signals: SourceSignals | None = None
     digits: tuple[Digit, ...] = ()  # that the source draws; `--display` replaces them
+    first_rows: Mapping[str, int] = {}  # the source's number for word 0 of a memory on a screen

@@ -1,6 +1,7 @@
-"""A memory's contents, as the text that `$readmemh` reads or as a raw binary."""
+"""A memory's contents, as the text that `$readmemh` reads, as a raw binary or as an ELF file."""
 
 import codecs
+import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -39,9 +40,8 @@ def read_contents(
     """
     data, ending, at = read_bytes(path), path.suffix.lower(), Position(str(path))
     if data.startswith(b"\x7fELF"):
-        hint = "Make a raw binary of it with `objcopy -O binary`."
-        raise LifesynthError("this is an ELF file, and no memory's contents", at, hint)
-    if ending in _BINARY or (ending not in _TEXT and not _could_be_text(data)):
+        given = _raw_words(_elf_image(data, width, depth, at), width, depth, at)
+    elif ending in _BINARY or (ending not in _TEXT and not _could_be_text(data)):
         given = _raw_words(data, width, depth, at)
     else:
         words = [*file_words(decode(data, at.file), at.file)]
@@ -72,6 +72,37 @@ def _raw_words(data: bytes, width: int, depth: int, at: Position) -> dict[int, i
             cause = f"the word at byte {start:,} is {word:#x}, too much for {plural(width, 'bit')}"
             raise LifesynthError(cause, at)
     return words
+
+
+def _elf_image(data: bytes, width: int, depth: int, at: Position) -> bytes:
+    """A program's segments as a raw binary. The memory starts at a multiple of its own size."""
+    from elftools.common.exceptions import ELFError
+    from elftools.elf.elffile import ELFFile
+
+    size, spare = divmod(width, 8)
+    if spare:
+        raise LifesynthError(
+            f"an ELF file holds bytes, and the words have {plural(width, 'bit')}", at
+        )
+    try:
+        elf = ELFFile(io.BytesIO(data))
+        found = [each.header for each in elf.iter_segments("PT_LOAD") if each["p_memsz"]]
+    except (ELFError, ArithmeticError, ValueError) as error:
+        raise LifesynthError("this ELF file is damaged", at) from error
+    if not found:
+        raise LifesynthError("this ELF file has nothing to load", at, "Link it first.")
+    image, span = bytearray(size * depth), size << (depth - 1).bit_length()
+    base = min(each.p_paddr for each in found) // span * span
+    for each in found:
+        start, content = each.p_paddr - base, data[each.p_offset : each.p_offset + each.p_filesz]
+        if len(content) != each.p_filesz:
+            raise LifesynthError("this ELF file is cut short", at)
+        if (end := start + max(each.p_memsz, len(content))) > len(image):
+            cause = f"the program ends at {base + end:#x}, and the memory at {base + len(image):#x}"
+            raise LifesynthError(cause, at)
+        image[start : start + len(content)] = content
+    order = 1 if elf.little_endian else -1
+    return b"".join(image[n : n + size][::order] for n in range(0, len(image), size))
 
 
 class FileWord(NamedTuple):

@@ -24,6 +24,7 @@ from lifesynth.frontend.clocking.machine import SourceLogic
 from lifesynth.frontend.clocking.ticks import to_ticks
 from lifesynth.frontend.other_formats import advice_for
 from lifesynth.pipeline import registry
+from lifesynth.pipeline.displays.memories import without_kept_words
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.settings import driving_of
 
@@ -55,7 +56,9 @@ def read_design(spec: object, options: Options) -> Design:
     """Read a design from any `spec` that the API takes, and apply its clock, ties and resets."""
     design = replace(_read(spec, options), extra_files=(options.rules,) if options.rules else ())
     given = options.tie or options.reset or options.show or options.drop
-    if design.driven or not (given or options.clock is not None):
+    if design.driven:
+        return replace(design, circuit=without_kept_words(design.circuit, options))
+    if not (given or options.clock is not None):
         return design
     machine = SourceLogic.of(design.circuit, str(design.source or design.name))
     circuit, plan, ties, resets, _ = to_ticks(machine, driving_of(options))

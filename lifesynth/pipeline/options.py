@@ -60,7 +60,7 @@ class Options:
     tie: tuple[str, ...] = ()  # NAME=VALUE
     reset: tuple[str, ...] = ()  # NAME=VALUE
     clock: str | None = None  # an input, or `none`
-    display: tuple[str, ...] = ()  # VECTOR[,VECTOR...]=hex or VECTOR=segments; repeated too
+    display: tuple[str, ...] = ()  # such as VECTOR=hex or MEMORY=screen; repeated too
     panel: bool = False
     threads: int | None = None  # for each job. Without it, the cores are shared among the jobs
     show: tuple[str, ...] = ()  # inner signals; repeated, as is `drop`

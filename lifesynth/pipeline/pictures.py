@@ -16,6 +16,7 @@ from lifesynth.pipeline.origins import SourceNames, part_instances
 from lifesynth.pipeline.pinned.files import PinnedFile, without_entries
 from lifesynth.pipeline.pinned.ticks import running, schedule
 from lifesynth.pipeline.traces.stimuli import Drive
+from lifesynth.view.console import Console
 
 SUFFIXES = (".html", ".png", ".svg", ".gif", ".lua")
 _USUAL_TICKS, _MOST_TICKS = 4, 256  # in a GIF, whose frames are all in memory at once
@@ -37,6 +38,7 @@ class Exhibit:
     pins: Pins | None = None
     spec: Circuit | None = None
     by_module: bool = False  # whether parts take the colours of the spec's instances
+    console: Console | None = None
 
     @cached_property
     def layout(self) -> Layout | None:
@@ -69,7 +71,14 @@ class Exhibit:
             layout = self.layout if self.pattern.population <= limits.PAGE_POPULATION else None
             modules = self._modules() if layout or self.by_module else []
             return page(
-                self.pattern, self.pins, layout, self.spec, self.title, modules, self.by_module
+                self.pattern,
+                self.pins,
+                layout,
+                self.spec,
+                self.title,
+                modules,
+                self.by_module,
+                self.console,
             )
 
     def script(self) -> bytes:
@@ -78,7 +87,7 @@ class Exhibit:
         from lifesynth.view.scene import scene_of
 
         scene = scene_of(self.pattern, self.pins, None)
-        return script(scene, self.title, format_rle(Pattern(scene.bare)))
+        return script(scene, self.title, format_rle(Pattern(scene.bare)), self.console)
 
     def encode(self, suffix: str, options: Options, generations: int | None = None) -> bytes:
         """The file for one of `SUFFIXES`. `generations` is the length of a GIF's run.
@@ -105,6 +114,7 @@ def clocked_gif(
     options: Options,
     drive: Drive,
     generations: int | None,
+    console: Console | None = None,
 ) -> bytes:
     """Animate the run that `simulate` would make of these ticks, or of so many generations."""
     from lifesynth.view import animation
@@ -119,5 +129,12 @@ def clocked_gif(
         levels = {row.tick: dict(row.inputs) for row in rows}
         with running(pinned, options) as run:
             return animation.clocked_gif(
-                pattern, pins, layout, title, run=run, inputs=levels, generations=generations
+                pattern,
+                pins,
+                layout,
+                title,
+                run=run,
+                inputs=levels,
+                generations=generations,
+                console=console,
             )

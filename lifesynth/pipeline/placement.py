@@ -8,7 +8,6 @@ from functools import cached_property, partial
 
 from lifesynth import progress
 from lifesynth.core import limits
-from lifesynth.core.cells import Digit
 from lifesynth.core.contracts import ClockedPlacer
 from lifesynth.core.errors import GaveUpError, LifesynthError, LimitError
 from lifesynth.core.layout import Layout
@@ -19,9 +18,9 @@ from lifesynth.parts.costs import PACKED_GUN_AREA
 from lifesynth.parts.render import count_guns, render
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design
+from lifesynth.pipeline.displays.requests import Displays, displays_of, panel_of
 from lifesynth.pipeline.netlists import Synthesis, shared_netlist, synthesise, tree_netlist
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.settings import digits_of, panel_of
 from lifesynth.place.memory.contents import with_contents
 from lifesynth.place.routed.placer import Routed
 from lifesynth.simulate.workers import spread
@@ -122,8 +121,11 @@ def lay_out(design: Design, options: Options) -> Placement:
     _refuse_a_hopeless_circuit(design, options)
     is_routed = options.placer.partition(":")[0] in ("auto", "routed")
     drawn = design.circuit.provenance.digits if is_routed else ()
-    if (digits := digits_of(design.circuit, options.display) or drawn) or options.panel:
-        return _displayed(design, digits, options)
+    displays = (
+        displays_of(design.circuit, options.display) if options.display else Displays(drawn, ())
+    )
+    if any(displays) or options.panel:
+        return _displayed(design, displays, options)
     if design.circuit.is_clocked:
         return _clocked(design, options)
     if options.placer == "auto":
@@ -134,20 +136,20 @@ def lay_out(design: Design, options: Options) -> Placement:
     return place(tree_netlist(design, options), options.placer, options)
 
 
-def _displayed(design: Design, digits: tuple[Digit, ...], options: Options) -> Placement:
+def _displayed(design: Design, displays: Displays, options: Options) -> Placement:
     choice = "routed" if options.placer == "auto" else options.placer
     registry.create("placer", choice, options)
     if choice.partition(":")[0] != "routed":
-        cause = f"the {choice} placer cannot place a {'display' if digits else 'panel'}"
+        cause = f"the {choice} placer cannot place a {'display' if any(displays) else 'panel'}"
         raise LifesynthError(cause, hint="Use --placer routed.")
     panel = panel_of(design.circuit) if options.panel else ()
-    if digits and design.netlist:
+    if any(displays) and design.netlist:
         cause = f"{design.name} is a netlist, which is placed as it stands, and so gets no display"
         raise LifesynthError(cause, hint="Compile the design that it was made from.")
-    if digits:
-        design = replace(design, circuit=with_decoders(design.circuit, digits), equations=None)
-    netlist = shared_netlist(design, options)
-    return place(replace(netlist, panel=panel), choice, options, design.circuit.is_clocked)
+    if any(displays):
+        design = replace(design, circuit=with_decoders(design.circuit, *displays), equations=None)
+    netlist = replace(shared_netlist(design, options), panel=panel, screens=displays.screens)
+    return place(netlist, choice, options, design.circuit.is_clocked or bool(displays.screens))
 
 
 def _clocked(design: Design, options: Options) -> Placement:

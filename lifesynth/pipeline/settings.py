@@ -1,26 +1,23 @@
-"""The options that name ports: `--set`, `--tie`, `--reset`, `--show`, `--drop` and displays."""
+"""The options that name ports: `--set`, `--tie`, `--reset`, `--show` and `--drop`."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 
-from lifesynth.core import limits
-from lifesynth.core.cells import Digit
-from lifesynth.core.circuit import Circuit
 from lifesynth.core.contracts import Driving, NamedBits
-from lifesynth.core.errors import LifesynthError, LimitError
+from lifesynth.core.errors import LifesynthError
 from lifesynth.core.numbers import Bus, count
-from lifesynth.core.pattern import SEGMENTS, PanelPort
-from lifesynth.formats.messages import SHOW_HINT, listing, plural, quote, suggestion
-from lifesynth.pipeline.options import Options, Preset, unknown
-from lifesynth.view.buses import PortNames, indexed, numbers, signals
+from lifesynth.formats.messages import SHOW_HINT, listing, quote, suggestion
+from lifesynth.pipeline.options import Options, Preset
+from lifesynth.view.buses import PortNames, indexed, numbers
 
 # A name may hold any character, so each setting ends at the first `=VALUE` before a comma.
 _SETTING = re.compile(r"\s*(.+?)\s*=\s*(-?\w+)\s*(?:[,;]|$|\s)")
 _TRUTH = {"true": 1, "false": 0}
-_CODES = ["hex", "segments"]
-_HEX_BITS = 4
+_ON_SCREEN = re.compile(
+    r"\s*(.+?)\s*(?:\[\s*(-?\d{1,9})\s*(?::\s*(-?\d{1,9})\s*)?\])?\s*=\s*screen\s*"
+)
 
 
 def parse_settings(texts: Sequence[str]) -> Iterator[tuple[str, int]]:
@@ -94,8 +91,21 @@ def held_bits(
 
 def driving_of(options: Options) -> Driving:
     ties, resets = partial(held_bits, options.tie), partial(held_bits, options.reset)
-    outputs = partial(_chosen_outputs, options) if options.show or options.drop else None
-    return Driving(options.clock, ties, resets, outputs, options.show)
+    screens = shown_memories(options)
+    outputs = partial(_chosen_outputs, options) if options.show or options.drop or screens else None
+    return Driving(options.clock, ties, resets, outputs, options.show, screens)
+
+
+def screen_request(request: str) -> tuple[str, range | None] | None:
+    """For `MEMORY[FIRST:LAST]=screen`, the memory and any rows that are given."""
+    if not (match := _ON_SCREEN.fullmatch(request)):
+        return None
+    name, first, last = match.groups()
+    return name, range(int(first), int(last or first) + 1) if first else None
+
+
+def shown_memories(options: Options) -> tuple[str, ...]:
+    return tuple(asked[0] for asked in map(screen_request, options.display) if asked)
 
 
 def _chosen_outputs(
@@ -113,6 +123,8 @@ def _chosen_outputs(
     for name in _each_name(options.drop, outputs):
         for port in find_ports(outputs, name, "design", "output").ports:
             bits.pop(port, None)
+    words = tuple(f"{memory}[" for memory in shown_memories(options))
+    bits |= dict.fromkeys(name for name in inner.bits if name.startswith(words))
     if not bits:
         raise LifesynthError("--drop leaves the design no output", hint=SHOW_HINT)
     buses = {name: bus for name, bus in declared.items() if bits.keys() >= set(bus.ports)}
@@ -144,54 +156,3 @@ def _slices(name: str, bus: Bus, kept: Collection[str]) -> dict[str, Bus]:
         return {name: Bus(runs[0])} if runs[0][1:] else {}
     ends = ((indexed(run[-1]), indexed(run[0]), run) for run in runs if run[1:])
     return {f"{name}[{high[1]}:{low[1]}]": Bus(run) for high, low, run in ends if high and low}
-
-
-def digits_of(circuit: Circuit, requests: Iterable[str]) -> tuple[Digit, ...]:
-    """The digits, from left to right, that requests such as `hours,minutes=hex` ask for."""
-    outputs = PortNames(circuit.output_ports, circuit.buses)
-    digits: list[Digit] = []
-    for request in requests:
-        listed, equals, code = (text.strip() for text in request.rpartition("="))
-        names = [name.strip() for name in listed.split(",")]
-        if not (equals and all(names)):
-            hint = "Write VECTOR[,VECTOR...]=hex, or VECTOR=segments."
-            raise LifesynthError(f"--display cannot use {quote(request)}", hint=hint)
-        if code not in _CODES:
-            raise unknown("kind of display", code, _CODES)
-        for name in names:
-            if not (outputs.get(name) or outputs.span(name)):
-                raise unknown("output", name, list(signals(circuit.output_ports, circuit.buses)))
-        shown = [find_ports(outputs, name, "design", "output") for name in names]
-        digits += _hex(shown) if code == "hex" else _segments(names, shown)
-    if len(digits) > limits.DIGITS:
-        cause = f"--display asks for {len(digits):,} digits, and the limit is {limits.DIGITS}"
-        raise LimitError(cause)
-    return tuple(digits)
-
-
-def _hex(vectors: Sequence[Bus]) -> Iterator[Digit]:
-    for ports, _ in vectors:
-        for low in reversed(range(0, len(ports), _HEX_BITS)):
-            yield Digit("hex", ports[low : low + _HEX_BITS])
-
-
-def _segments(names: Sequence[str], vectors: Sequence[Bus]) -> Iterator[Digit]:
-    """A digit for each vector, whose highest bit is segment a, or one for seven single outputs."""
-    if [len(bus.ports) for bus in vectors] == [1] * len(SEGMENTS):
-        yield Digit("segments", tuple(bus.ports[0] for bus in vectors))
-        return
-    for name, (ports, _) in zip(names, vectors, strict=True):
-        if len(ports) != len(SEGMENTS):
-            cause = f"{quote(name)} has {plural(len(ports), 'bit')}, and a digit has 7 segments"
-            raise LifesynthError(cause, hint="Use =hex to show a number.")
-        yield Digit("segments", ports[::-1])
-
-
-def panel_of(circuit: Circuit) -> tuple[PanelPort, ...]:
-    """The ports of the panel from top to bottom: the inputs, and then the outputs."""
-    sides = ("input", circuit.input_ports), ("output", circuit.output_ports)
-    ports = tuple(PanelPort(side, name) for side, names in sides for name in names)
-    if len(ports) > limits.PANEL_PORTS:
-        cause = f"{circuit.name} has {len(ports):,} ports; a panel's limit is {limits.PANEL_PORTS}"
-        raise LimitError(cause, hint="Leave out --panel.")
-    return ports

@@ -2,15 +2,17 @@
 
 import io
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from lifesynth import progress
+from lifesynth.core.displays import lit_pixels
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Layout
@@ -18,6 +20,7 @@ from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.core.verdict import Tick
 from lifesynth.view.buses import groups
+from lifesynth.view.console import Console, legible
 from lifesynth.view.drawing import Mark, Text
 from lifesynth.view.figure import Figure
 from lifesynth.view.fonts import clipped, text_width
@@ -27,6 +30,7 @@ from lifesynth.view.theme import COLOURS, rgb, shade
 
 Evolve = Callable[[Pattern, int], Pattern]
 
+_CONSOLE_LINES, _CONSOLE_COLUMNS = 5, 20
 _MOST_FRAMES = 100
 _PLAIN_GENERATIONS = 100  # for a pattern without pins
 _MOST_FLOWING_TICKS = 20  # with more, a tick has too few frames to show motion
@@ -53,6 +57,8 @@ class _Moment(NamedTuple):
     outputs: Mapping[str, bool]  # as the probes last showed them
     inputs: Mapping[str, bool] | None = None  # only for a clocked pattern
     read_in: int | None = None  # the tick of the outputs
+    pictures: Sequence[NDArray[np.bool_]] = ()  # of the screens, as they were read then
+    text: str = ""  # on the console
 
 
 def gif(
@@ -88,6 +94,7 @@ def clocked_gif(
     run: Ticking,
     inputs: Mapping[int, Mapping[str, bool]],
     generations: int | None = None,
+    console: Console | None = None,
 ) -> bytes:
     """Animate a run of a clocked pattern. `inputs` gives the inputs for each tick.
 
@@ -97,12 +104,14 @@ def clocked_gif(
     assert pins.clock
     figure = Figure(scene_of(pattern, pins, layout), title, _USUAL_SIDE, _LONGEST_SIDE)
     shown = [pins.clock.begins(tick) + pins.read_at for tick in inputs]
-    by_ticks = generations is None and (figure.scale < 1 or len(inputs) > _MOST_FLOWING_TICKS)
+    by_ticks = generations is None and (
+        figure.scale < 1 or len(inputs) > _MOST_FLOWING_TICKS or bool(pins.screens or console)
+    )
     if not by_ticks:
         first = run.generation
         last = shown[-1] if generations is None else first + generations
         shown = [*range(first, last, _stride(last - first, pins)), last]
-    moments = _clocked_moments(run, pins, inputs, shown, pattern.corner)
+    moments = _clocked_moments(run, pins, inputs, shown, pattern.corner, console)
     return _film([*_frames(figure, moments, len(shown))], _TICK_MS if by_ticks else _FRAME_MS)
 
 
@@ -145,22 +154,27 @@ def _clocked_moments(
     inputs: Mapping[int, Mapping[str, bool]],
     shown: list[int],
     corner: Cell,
+    console: Console | None,
 ) -> Iterator[_Moment]:
     """As `_moments`, but the run also stops to change inputs as a tick begins."""
     clock, outputs, read_in = pins.clock, dict[str, bool](), None
     assert clock
-    changes = deque(inputs.items())
+    changes, pictures, text = deque(inputs.items()), list[NDArray[np.bool_]](), ""
     for generation in shown:
         tick = (generation - clock.start - pins.read_at) // clock.tick  # the last to be read
         while changes and changes[0][0] <= tick:
             run.set(*changes.popleft())
-        if tick >= 0 and clock.begins(tick) + pins.read_at >= run.generation:
+        if tick >= 0 and tick != read_in and clock.begins(tick) + pins.read_at >= run.generation:
             outputs, read_in = dict(run.read(tick).outputs), tick
+            text += legible(console.character(outputs)) if console else ""
+            if pins.screens:
+                cells = run.pattern().cells - corner
+                pictures = [lit_pixels(x, cells) & (tick >= x.lag) for x in pins.screens]
         if changes and clock.begins(changes[0][0]) < generation:
             run.set(*changes.popleft())
         run.advance_to(generation)
         cells = run.pattern().cells - corner
-        yield _Moment(generation, cells, outputs, run.inputs, read_in)
+        yield _Moment(generation, cells, outputs, run.inputs, read_in, pictures, text)
 
 
 def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[Image.Image]:
@@ -177,10 +191,18 @@ def _frames(figure: Figure, moments: Iterator[_Moment], total: int) -> Iterator[
             for squares in (*figure.cells(moment.cells), *figure.lamps(moment.cells)):
                 stamp(frame, squares)
             caption = layer(figure.drawing([*_caption(figure, moment)])._replace(height=68))
-            for over in (labels, caption):
+            large = [*figure.screens(moment.pictures), *_console(figure, moment.text)]
+            for over in (labels, caption, *([layer(figure.drawing(large))] if large else [])):
                 frame.paste(over, mask=over)
             yield frame.quantize(palette=palette, dither=Image.Dither.NONE)
             step(1)
+
+
+def _console(figure: Figure, text: str) -> Iterator[Mark]:
+    """The last lines of the console, in the top-right corner of the plot."""
+    for number, line in enumerate(text.splitlines()[-_CONSOLE_LINES:]):
+        shown = clipped(line[-_CONSOLE_COLUMNS:], 24, figure.width / 3)
+        yield Text(figure.width * 2 / 3 - 24, 116 + 30 * number, shown, 24, COLOURS["output"])
 
 
 def _caption(figure: Figure, moment: _Moment) -> Iterator[Mark]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
 from lifesynth.core.numbers import Bus
+from lifesynth.core.pattern import Pins
 
 _BIT = re.compile(r"(.*[^0-9_])_?([0-9]{1,6})|(.+)[\[(<]([0-9]{1,6})[\])>]")
 _SLICE = re.compile(r"(.+?)\s*\[\s*(-?[0-9]{1,9})\s*(?::\s*(-?[0-9]{1,9})\s*)?\]")
@@ -107,3 +108,10 @@ class PortNames:
         part = _SLICE.fullmatch(name)
         bits = self._bits.get(part[1]) if part else None
         return (part[1], max(bits), min(bits)) if part and bits else None
+
+
+def is_helper(register: str, pins: Pins) -> bool:
+    """Whether the source lacks this register, as it detects an edge or follows a memory's read."""
+    latch = re.fullmatch(r"(.*)_seen[0-9]+\[[0-9]+\]_*", register)
+    memories = pins.clock.memories if pins.clock else {}
+    return register in pins.interface.helpers or bool(latch and latch[1] in memories)

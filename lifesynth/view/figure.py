@@ -1,6 +1,6 @@
 """A scene laid out on a sheet: heading, lanes, parts, cells, labels and legend."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil, copysign, floor, log10
 
 import numpy as np
@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 
 from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.geometry import Cell
-from lifesynth.core.pattern import Cells
+from lifesynth.core.pattern import Cells, Extent
 from lifesynth.view.drawing import Drawing, Line, Mark, Polygon, Rectangle, Squares, Text
 from lifesynth.view.fonts import clipped, text_width
 from lifesynth.view.labels import Label, Pin, leader_marks, place_labels, tag_marks
@@ -21,6 +21,7 @@ _HEADER, _FOOTER, _MARGIN, _INSET, _NARROWEST = 72, 44, 44, 24, 780
 _RULER = 190  # the scale bar's width, with its caption and both insets
 _UNITS_ACROSS = 1_400
 _LARGEST_CELL = 10  # in pixels
+_SCREEN = 0.24  # the share of the width that a screen's picture takes
 _DOT = 4  # in pixels: a cell of a lamp, where cells are scaled down
 
 
@@ -66,7 +67,7 @@ class Figure:
         """Everything beneath the cells. Where gliders will run on them, lanes are only hinted."""
         for y in (_HEADER * self.unit, self.height - _FOOTER * self.unit):
             yield Line([(0, y), (self.width, y)], shade("muted", 0.2), self.unit)
-        for x, y, width, height in lamp_boxes(self.scene.pins).values():
+        for x, y, width, height in self._lamp_boxes():
             size = width * self.scale, height * self.scale
             yield Rectangle(*self._at(x, y), *size, 0, shade("output", 0.1))
         for part in self.scene.parts:
@@ -90,10 +91,28 @@ class Figure:
             if (own := roles == index).any():
                 yield Squares(cells[own], self._origin, self.scale, PALETTE[role])
 
+    def _lamp_boxes(self) -> list[Extent]:
+        pins = self.scene.pins
+        return [*lamp_boxes(pins).values(), *(x.box(0, 0, *x.shown[1:3]) for x in pins.screens)]
+
+    def screens(self, pictures: Sequence[NDArray[np.bool_]]) -> Iterator[Mark]:
+        """These pictures, large, one below another in the plot's top-left corner."""
+        left, top = _INSET * self.unit, (_HEADER + _INSET) * self.unit
+        for lit in pictures:
+            side = max(int(_SCREEN * self.width / len(pictures) / max(lit.shape)), 2)
+            size, (rows, columns) = side - (side > 3), lit.shape
+            yield Rectangle(
+                left - 4, top - 4, side * columns + 7, side * rows + 7, 0, COLOURS["panel"]
+            )
+            for (row, column), is_lit in np.ndenumerate(lit):
+                colour = shade("output", 1 if is_lit else 0.1)
+                yield Rectangle(left + side * column, top + side * row, size, size, 0, colour)
+            top += side * rows + _INSET * self.unit
+
     def lamps(self, cells: Cells) -> Iterator[Squares]:
         """The cells in the lamps of digits and of a panel, as dots that are seen at any scale."""
         found = []
-        for left, top, width, height in lamp_boxes(self.scene.pins).values():
+        for left, top, width, height in self._lamp_boxes():
             rows = cells[slice(*np.searchsorted(cells[:, 1], [top, top + height]))]
             found.append(rows[(rows[:, 0] >= left) & (rows[:, 0] < left + width)])
         if not found:

@@ -15,15 +15,16 @@ from lifesynth.core.errors import LifesynthError, LimitError
 from lifesynth.core.layout import Layout
 from lifesynth.core.pattern import Clocking, Pattern, Pins
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.view.buses import groups
+from lifesynth.view.buses import groups, is_helper
+from lifesynth.view.console import Console
 from lifesynth.view.gates import gate_sites
-from lifesynth.view.scene import Scene, by_module, printable, scene_of
+from lifesynth.view.scene import Scene, by_module, printable, scene_of, screen_fields
 from lifesynth.view.theme import COLOURS, PALETTE
 
 _SCRIPTS = (
     *("life", "universe", "logic", "run", "ticks"),
     *("camera", "cells", "overlay", "labels", "panel"),
-    *("waveform", "table", "schematic", "diagram", "main"),
+    *("waveform", "screens", "table", "schematic", "diagram", "main"),
 )
 
 
@@ -35,6 +36,7 @@ def page(
     title: str,
     modules: Sequence[str] = (),
     opens_by_module: bool = False,
+    console: Console | None = None,
 ) -> str:
     """Write the page. Its switches start as the entry cells stand in `pattern`.
 
@@ -51,6 +53,7 @@ def page(
         _check_ports(spec, scene.pins)
     traced = layout.logic if layout else None
     design = _design(scene) | {"spec": _logic(spec), "logic": _logic(traced)}
+    design["console"] = console and console._asdict()
     design["gates"] = _gates(layout) if layout and design["logic"] else []
     design["modules"] = _modules(scene, modules, opens_by_module) if len({*modules}) > 1 else None
     _, _, width, height = scene.box
@@ -116,8 +119,12 @@ def _design(scene: Scene) -> dict[str, object]:
         ],
         "parts": [(shapes[shape], left, top, port) for shape, left, top, port in scene.parts],
         "lanes": [(*start, *end, signal) for start, end, signal in scene.lanes],
-        "lamps": [*lamp_boxes(pins).values()],
-        "digits": len(pins.displays),
+        "lamps": [*lamp_boxes(pins).values(), *(x.box(0, 0, *x.shown[1:3]) for x in pins.screens)],
+        "digits": len(pins.displays) + len(pins.screens),
+        "screens": screen_fields(pins),
+        "rows": [
+            {"name": n, "box": box} for (side, n), box in pins.lamps.items() if side == "input"
+        ],
         "legend": _legend(scene),
         "colours": PALETTE,
     }
@@ -143,10 +150,12 @@ def _modules(scene: Scene, modules: Sequence[str], is_on: bool) -> dict[str, obj
 def _clock(clock: Clocking, pins: Pins) -> dict[str, object]:
     """The clock and registers, for the scripts. A register `~q` is inverted, and shown as `q`."""
     plain = {name: name.removeprefix("~") for name in clock.registers}
+    plain = {name: own for name, own in plain.items() if not is_helper(own, pins)}
     names = {name: name if own in plain else own for name, own in plain.items()}
     registers = [
         {"name": names[name], "inverted": names[name] != name, "cell": (x, y), "at": at}
         for name, (x, y, at) in clock.registers.items()
+        if name in names
     ]
     shown = {"registers": registers, "groups": _groups(list(names.values()), pins)}
     return {"start": clock.start, "tick": clock.tick, **shown}

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifesynth.core.displays import pixel_boxes
 from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.layout import Lane, Layout
 from lifesynth.core.pattern import Cells, Extent, Pattern, Pins, extent
@@ -88,6 +89,15 @@ class Scene:
         roles |= {"input"} if self.pins.inputs else set()
         roles |= {"output"} if self.pins.outputs else set()
         return {role: text for role, text in _LEGEND.items() if role in roles}
+
+
+def screen_fields(pins: Pins) -> list[dict[str, object]]:
+    """The screens, for the scripts of the page and of Golly."""
+    return [
+        {"name": printable(x.shown.name, 40), "columns": x.shown.columns, "rows": x.shown.rows}
+        | {"lag": x.lag, "boxes": pixel_boxes(x)}
+        for x in pins.screens
+    ]
 
 
 def scene_of(pattern: Pattern, pins: Pins | None, layout: Layout | None) -> Scene:

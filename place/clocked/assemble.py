@@ -26,7 +26,7 @@ def assemble_clocked(netlist: Netlist, parts: Sequence[Placed], stages: int) -> 
     Each register is a "register0" with its name. A blank clock feeds it, past its hold stream.
     Each stopper has its room to slide in, and each detector a free run.
     """
-    draft = BlankLayout(trace(parts, SLOT), {}, netlist.has_lamps)
+    draft = BlankLayout(trace(parts, SLOT), {}, netlist)
     ticks = [tick for tick in clock.divisors(stages) if tick >= _SHORTEST_TICK]
     if not (plan := shortest([*draft.rules(name for name, _ in netlist.registers)], ticks)):
         return None

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from lifesynth.core.layout import Lane, Placed, Step
+from lifesynth.core.netlist import Netlist
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.render import inlet, outlets
 from lifesynth.place.assemble import results
@@ -27,9 +28,10 @@ class BlankLayout:
     """The timing view of a layout. `launches` times the streams of memories' helpers."""
 
     def __init__(
-        self, streams: Sequence[Stream], launches: Mapping[Stream, Spreads], has_lamps: bool
+        self, streams: Sequence[Stream], launches: Mapping[Stream, Spreads], netlist: Netlist
     ) -> None:
-        self.streams, self._has_lamps = streams, has_lamps
+        self.streams, self._has_lamps = streams, netlist.has_lamps
+        self._columns = {x.column(n) for x in netlist.screens for n in range(x.columns)}
         self.feeds = {s.sink: s for s in streams if PARTS[s.sink.kind].is_register}
         self.values = {s.source: s for s in streams if s.source in self.feeds}
         self.results = results(streams, SLOT)
@@ -84,7 +86,8 @@ class BlankLayout:
     def _lamp_rules(self) -> Iterator[Precedence]:
         """Constraints that make all the ships in a lamp, when it is read, those of one tick."""
         yield Precedence(ORIGIN, READ, SLOT * (LONGEST_FILLING // SLOT + 1))  # one may have no feed
-        for feed in (stream for stream in self.streams if stream.sink.kind == "launcher"):
+        feeds = (stream for stream in self.streams if stream.sink.kind == "launcher")
+        for feed in (feed for feed in feeds if feed.sink.port not in self._columns):
             first, last = (-(first_launch(feed) + age) // SLOT for age in (LONGEST_FILLING, 0))
             yield from sampling(self.ends[feed], READ, SLOT * first, 0, slots=last - first + 1)
 

@@ -64,6 +64,11 @@ def _left(digit: int, digits: int) -> int:
     return (_PITCH * (2 * digit + 1 - digits) - min(pads) - max(pads)) // 2
 
 
+def half_width(digits: int) -> int:
+    """The cells that the row and its feeds take on each side of the middle of the wall."""
+    return _PITCH * (digits + 1) // 2
+
+
 def pad_places(digits: int) -> dict[str, int]:
     """For each segment by name, how many cells its pad is east of the middle of the wall."""
     return {

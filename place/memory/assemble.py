@@ -22,6 +22,7 @@ from lifesynth.place.clocked.assemble import (
 )
 from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.clocked.skew import Schedule
+from lifesynth.place.displays.screens import column_pads
 from lifesynth.place.memory.lines import line
 from lifesynth.place.memory.slices import slice_for
 from lifesynth.place.memory.storage import Expanded, Role
@@ -40,7 +41,7 @@ def assemble_with_memories(
 
     In `parts`, each line is still the shortest there is, and its last reflector has its name.
     """
-    timer = MemoryTimer(storage, trace(parts, SLOT), netlist.has_lamps)
+    timer = MemoryTimer(netlist, storage, parts)
     ordinary = [r for r in storage.netlist.registers if r.name not in storage.helpers]
     if not (timed := timer.plan((register.name for register in ordinary), stages)):
         return None
@@ -49,11 +50,13 @@ def assemble_with_memories(
     lines = {name: _as_placed(drawings[name], longer[name], x) for name, x in timer.lines.items()}
     changes = scheduled(draft, ordinary, plan, stages)
     changes |= _bursts(timer, plan, stages) | _latches(timer, plan, stages)
+    changes |= timer.screens.grid_clocks(plan, stages)
     for name, last in timer.lines.items():
         changes |= {placed: [] for placed in _as_placed(drawings[name], 0, last)} | {
             last: lines[name]
         }
-    parts = changed(parts, changes)
+    names = {*storage.with_role(Role.PIXEL), *column_pads(netlist.screens, 0)}
+    parts = [p._replace(port=None) if p.port in names else p for p in changed(parts, changes)]
     pins = pins_of(netlist, parts, draft, plan)
     assert pins.clock
     memories, first_words = {}, {}
@@ -67,7 +70,7 @@ def assemble_with_memories(
         first_words[memory.name] = tuple(
             timer.starts[name] + plan.times[name] - _transit(lines[name]) for name in closing
         )
-    pins = replace(pins, clock=replace(pins.clock, memories=memories))
+    pins = replace(pins, clock=replace(pins.clock, memories=memories), screens=timer.screens.pins())
     parts.append(_cornerstone(parts))
     layout = finished(netlist.name, parts, trace(parts, SLOT), pins, draft.longest_path())
     return replace(layout, first_words=first_words)

@@ -36,6 +36,11 @@ class Demand(NamedTuple):
     pulses: int  # each needs a line in each loop
     words: int  # in a loop
     may_be_sliced: bool  # it has one pulse, which reads and writes
+    is_shown: bool = False
+
+    def taps(self, lines: int) -> int:
+        """The lines that delay a loop's copy by up to a turn, on its way to a screen."""
+        return (max(lines, self.pulses) + 1) // 2 * self.is_shown
 
     def lines(self, slots: int) -> int:
         """How many a loop needs, if each is to hold about so many slots."""
@@ -43,14 +48,16 @@ class Demand(NamedTuple):
 
     def span(self, lines: int, pitch: int) -> int:
         """The cells of wall that a loop takes."""
-        return slice_for(self.words).pitch if lines == SLICED else max(pitch, PITCH * lines)
+        if lines == SLICED:
+            return slice_for(self.words).pitch
+        return max(pitch, PITCH * (lines + self.taps(lines)))
 
     def depth(self, lines: int) -> float:
         """How far a loop reaches from its wall, in cells."""
         if lines == SLICED:
             return slice_for(self.words).depth(self.words)
         slots = max(self.words, _ROUTED_SLOTS * self.pulses)
-        return (slots / lines - _WIRE_SLOTS) * SLOT_LENGTH
+        return (slots / (self.taps(lines) or lines) - _WIRE_SLOTS) * SLOT_LENGTH
 
     def core_area(self, lines: int, pitch: int) -> float:
         """What a loop takes within the walls."""
@@ -103,7 +110,9 @@ def core_of(plan: Floorplan, demands: Sequence[Demand], logic: float) -> Core:
 def berths(plan: Floorplan, demands: Sequence[Demand]) -> Iterator[Berth]:
     """The berth of each line or slice, loop after loop. A loop keeps to one wall."""
     pairs = zip(demands, plan.lines, strict=True)
-    loops = [(x.span(n, plan.pitch), max(n, 1)) for x, n in pairs for _ in range(x.loops)]
+    loops = [
+        (x.span(n, plan.pitch), max(n, 1) + x.taps(n)) for x, n in pairs for _ in range(x.loops)
+    ]
     for wall, own in (EAST, loops[: plan.eastern]), (WEST, loops[plan.eastern :]):
         start = -sum(span for span, _ in own) / 2
         for span, lines in own:

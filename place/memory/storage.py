@@ -13,7 +13,7 @@ from enum import Enum, auto
 from functools import reduce
 from typing import NamedTuple
 
-from lifesynth.core.cells import MemoryCell, PinSignals, Register, WritePort
+from lifesynth.core.cells import MemoryCell, PinSignals, Register, Screen, WritePort
 from lifesynth.core.netlist import REGISTER_GUNS, Kind, Netlist, Node
 from lifesynth.parts.costs import bank_bits, routed_area
 from lifesynth.place.clocked.clock import SLOT, STAGES, stages_for
@@ -44,6 +44,7 @@ class Role(Enum):
     READ_LATCH = auto()  # a read port's pulse flips it, unless the loop's glider shoots that down
     READ_REGISTER = auto()  # the same for a register of the design, which is reset first
     RESET = auto()  # the clock that does that
+    PIXEL = auto()  # the clock whose glider, unless a grid's pixel is dark, lights it
     LINE = auto()  # a delay line, or all those of a slice
 
 
@@ -71,6 +72,13 @@ class Loops(NamedTuple):
     lines: list[list[Line]]  # by bit, and then by bank
 
 
+class Tap(NamedTuple):
+    """The copy of a loop that goes to a column of a screen. It is taken before any write."""
+
+    source: str  # the loop's line after which it is taken
+    lines: tuple[str, ...]  # that delay it
+
+
 class Head(NamedTuple):
     """What is wired to a write head or a slice, in the order of its ports."""
 
@@ -92,6 +100,7 @@ class Expanded:
     helpers: dict[str, Helper] = field(default_factory=dict)
     loops: dict[str, Loops] = field(default_factory=dict)  # by memory
     heads: list[Head] = field(default_factory=list)
+    taps: dict[str, Tap] = field(default_factory=dict)  # by column
     berths: dict[str, Berth] = field(default_factory=dict)  # by line or ring
     core: Core = SQUARE
 
@@ -106,26 +115,38 @@ class Expanded:
 
 def storage_of(netlist: Netlist, objective: str) -> Expanded:
     """Expand the memories, and give their lines the berths that make the smallest pattern."""
-    if not netlist.memories:
+    if not (netlist.memories or netlist.screens):
         return Expanded(netlist, len(netlist.nodes))
+    if not netlist.memories:
+        return _Expansion(netlist, objective, {}, (), ()).finish()
     registered = registered_reads(netlist)
     if netlist.guns > _GUNS_A_REGISTERED_READ * len(registered):
         registered = {}
-    draft = _Expansion(netlist, objective, registered, [1] * len(netlist.memories)).finish()
+    ones, shown = [1] * len(netlist.memories), _memory_screens(netlist)
+    draft = _Expansion(netlist, objective, registered, ones, ones).finish()
     demands = [
         Demand(
-            len(loops.lines), loops.pulses, loops.words, loops.pulses == 1 == m.reads == m.writes
+            len(loops.lines),
+            loops.pulses,
+            loops.words,
+            loops.pulses == 1 == m.reads == m.writes and m.name not in shown,
+            m.name in shown,
         )
         for m, loops in zip(netlist.memories, draft.loops.values(), strict=True)
     ]
     lines = REGISTER_GUNS * len(draft.with_role(Role.LINE))  # which count as registers
     logic = routed_area(draft.netlist.guns - lines)
     plan = floorplan(demands, logic, may_use_west=not netlist.has_lamps)
-    storage = _Expansion(netlist, objective, registered, plan.lines).finish()
-    names = (line.name for x in storage.loops.values() for loop in x.lines for line in loop)
+    taps = [demand.taps(count) for demand, count in zip(demands, plan.lines, strict=True)]
+    expansion = _Expansion(netlist, objective, registered, plan.lines, taps)
+    storage, names = expansion.finish(), expansion.berthed
     storage.berths = dict(zip(names, berths(plan, demands), strict=True))
     storage.core = core_of(plan, demands, logic)
     return storage
+
+
+def _memory_screens(netlist: Netlist) -> dict[str, Screen]:
+    return {screen.name: screen for screen in netlist.screens if not screen.ports}
 
 
 class _Expansion:
@@ -135,6 +156,7 @@ class _Expansion:
         objective: str,
         registered: dict[int, RegisteredRead],
         lines: Sequence[int],
+        taps: Sequence[int],
     ) -> None:
         """`lines` is as in `Floorplan`, but a loop gets at least one for each pulse."""
         self.source, self.nodes, self.registered = netlist, [*netlist.nodes], registered
@@ -146,12 +168,39 @@ class _Expansion:
         self.shares: dict[int, int] = {}
         self.enabled: dict[tuple[int, int], int] = {}
         self.zero, self.gun = self._node(Kind.ZERO), self._node(Kind.GUN)
-        for cell, count in zip(netlist.memory_cells, lines, strict=True):
-            self._add(cell, count)
+        self.columns: dict[str, int] = {}  # the stream that puts each one's pixels out
+        self.berthed: list[str] = []  # the lines, in the order in which they stand
+        for cell, count, tap_count in zip(netlist.memory_cells, lines, taps, strict=True):
+            self._add(cell, count, tap_count)
+        for screen in (screen for screen in netlist.screens if screen.ports):
+            self._add_grid(screen)
 
-    def _add(self, cell: MemoryCell, lines: int) -> None:
+    def _add_grid(self, grid: Screen) -> None:
+        """A column is a gun's stream, in which the clock of each lit pixel shoots a hole."""
+        darks = dict(self.source.ports)
+        for column in range(grid.columns):
+            stream = self.gun
+            for name in (grid.pixel(column, row) for row in range(grid.rows)):
+                self.sources.append(name)
+                self.storage.helpers[name] = Helper(Role.PIXEL, 0)
+                stream = self._inhibit(stream, self._inhibit(self._input(name), darks[name]))
+            self.columns[grid.column(column)] = stream
+
+    def _add_tap(self, bit: int, source: str, count: int) -> None:
+        """Lead the inverse of what leaves a loop's line through further lines, to its column."""
+        screen, names = self.screen, tuple(self._name(Role.LINE) for _ in range(count))
+        assert screen
+        stream = self._inhibit(self.gun, self._outlet(source))
+        for name in names:
+            self.feeds[name], stream = stream, self._outlet(name)
+        column = screen.column(screen.columns - 1 - bit)
+        self.columns[column], self.storage.taps[column] = stream, Tap(source, names)
+        self.berthed += names
+
+    def _add(self, cell: MemoryCell, lines: int, taps: int) -> None:
         memory, self.cell = cell.memory, cell
-        self.bank_bits = bank_bits(memory.address_bits, self.objective)
+        self.screen = _memory_screens(self.source).get(memory.name)
+        self.bank_bits = 0 if self.screen else bank_bits(memory.address_bits, self.objective)
         self.bits = max(memory.address_bits - self.bank_bits, _FEWEST_ADDRESS_BITS)
         reads = cell.reads[: len(cell.reads) - self._shares_a_head()]
         ports = [self._pulses(port.address) for own in (reads, cell.writes) for port in own]
@@ -160,7 +209,12 @@ class _Expansion:
             answers: list[list[int]] = [[] for _ in cell.reads]
             for bank in range(loops.banks):
                 pulses = [port[bank] for port in ports]
-                loops.lines.append(self._loop(bit, pulses, lines, answers))
+                loops.lines.append(loop := self._loop(bit, pulses, lines, answers))
+                self.berthed += (line.name for line in loop)
+                if self.screen:
+                    pulse = min(loops.reads, loops.pulses - 1)
+                    before = [x for x in (loop[-1], *loop[:-1]) if x.after == pulse]
+                    self._add_tap(bit, before[-1].name, taps)
             for port, own in zip(cell.reads, answers, strict=True):
                 self._latch(port.data[bit], own)
         self.storage.loops[memory.name] = loops
@@ -301,12 +355,13 @@ class _Expansion:
         source, storage = self.source, self.storage
         dropped = {read.seen for read in self.registered.values()}
         holds = {c.register: c.hold for c in source.register_cells if c not in dropped}
-        added = storage.with_role(*set(Role) - {Role.RESET, Role.READ_REGISTER})
+        added = storage.with_role(*set(Role) - {Role.RESET, Role.PIXEL, Role.READ_REGISTER})
         rings = {head.ring for head in storage.heads}
         holds |= {Register(name): self.zero for name in added if name not in rings}
         feeds = ((r.next, self.feeds.get(r.name, hold)) for r, hold in holds.items())
         inputs = (*source.input_ports, *self.sources, *(register.now for register in holds))
-        nodes, outputs = tuple(self._renumbered(inputs)), (*source.ports, *feeds)
+        ports = (port for port in source.ports if port[0] not in storage.helpers)
+        nodes, outputs = tuple(self._renumbered(inputs)), (*ports, *self.columns.items(), *feeds)
         storage.netlist = Netlist(source.name, inputs, nodes, outputs, tuple(holds))
         return storage
 

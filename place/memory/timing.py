@@ -12,13 +12,15 @@ from itertools import product
 from typing import NamedTuple
 
 from lifesynth.core.layout import Placed
+from lifesynth.core.netlist import Netlist
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors
 from lifesynth.place.clocked.delays import Spread, Spreads
 from lifesynth.place.clocked.draft import BlankLayout, sampling
 from lifesynth.place.clocked.skew import ORIGIN, Precedence, Schedule, schedule, shortest
+from lifesynth.place.memory.showing import ScreenTimer, Turning
 from lifesynth.place.memory.storage import Expanded, Loops, Role
-from lifesynth.place.streams import Stream
+from lifesynth.place.streams import Stream, trace
 from lifesynth.place.timing import Stretch
 
 _IN_STEP = Role.OPENING, Role.CLOSING, Role.WAVE, Role.LINE  # whose slots must coincide
@@ -60,8 +62,8 @@ class _Turns(NamedTuple):
 
 
 class MemoryTimer:
-    def __init__(self, storage: Expanded, streams: Sequence[Stream], has_lamps: bool) -> None:
-        self.storage = storage
+    def __init__(self, netlist: Netlist, storage: Expanded, parts: Sequence[Placed]) -> None:
+        self.storage, streams = storage, trace(parts, SLOT)
         self.lines: dict[str, Placed] = {}  # the last reflector of each
         self.starts: dict[str, int] = {}  # the generation in which each line's slot 0 leaves it
         self._inlets: dict[str, Stream] = {}
@@ -74,12 +76,14 @@ class MemoryTimer:
                 assert stream.parent
                 self.lines[name], self._inlets[name] = stream.source, stream.parent
                 stream.parent, self.starts[name] = None, stream.start.time
-        draft = self.draft = BlankLayout(streams, launches, has_lamps)
+        draft = self.draft = BlankLayout(streams, launches, netlist)
         self.feeds: dict[str, Feed] = {}
         for name in storage.with_role(Role.READ_LATCH, Role.READ_REGISTER):
             register = draft.registers[name]
             self.feeds[name] = _feed(draft.feeds[register])
             draft.launches[draft.values[register]] = self._launch(name)
+        self.screens = ScreenTimer(draft, parts, netlist.screens)
+        self.screens.add_taps(storage.taps, self._inlets, self.starts, _inlet)
 
     def _launch(self, name: str) -> Spreads:
         """A latch's event is its earliest flip. A read register's is its reset, a slot before."""
@@ -98,7 +102,8 @@ class MemoryTimer:
         ties = [rule for meeting in meetings for rule in self._ties(*meeting)]
         rules = [*self.draft.rules(registers), *ties, *self._latch_rules(), *self._start_up()]
         rules += (rule for meeting in meetings for rule in self._steady_rules(*meeting))
-        burst = SLOT * max(loops.words for loops in memories)
+        rules += self.screens.grid_rules()
+        burst = SLOT * max((loops.words for loops in memories), default=1)
         ticks = [t for t in periods if t % burst == 0 and t // 2 in periods and t >= 2 * burst]
         loose = shortest([*rules, *(x for each in memories for x in _in_order(each))], ticks)
         if not loose:
@@ -177,10 +182,22 @@ class MemoryTimer:
                     return None
         if not plan:
             return None
+        turnings = {
+            name: Turning(turn, numbers[-1] - numbers[min(loops.reads, loops.pulses - 1)])
+            for (name, loops), (turn, numbers) in zip(
+                self.storage.loops.items(), chosen, strict=True
+            )
+        }
+        if (shown := self.screens.tap_rules(constraints(), tick, turnings)) is None:
+            return None
+        rules = [*rules, *shown]
+        plan = schedule(constraints(), tick) if shown else plan
+        assert plan
         pairs = zip(memories, chosen, strict=True)
         skipped = {name: lag for pair in pairs for name, lag in _skipped(*pair)}
         free = [x.name for loops in memories for loop in loops.lines if loop[1:] for x in loop]
-        return _evened(constraints(), plan, skipped, free)
+        plan, longer = _evened(constraints(), plan, skipped, free)
+        return Timed(plan, longer | self.screens.tap_lines(plan, turnings))
 
     def _round(self, loops: Loops, turns: _Turns) -> Iterator[Precedence]:
         """The constraints on the lines. Those next to a pulse that has no turn yet are looser."""

@@ -58,7 +58,7 @@ class Routed:
         with self._build(netlist, is_clocked=True) as build:
             parts = build.route()
             while True:
-                if netlist.memories:
+                if netlist.memories or netlist.screens:
                     layout = assemble_with_memories(netlist, build.storage, parts, build.stages)
                 else:
                     layout = assemble_clocked(

@@ -13,6 +13,7 @@ from lifesynth.place.clocked.clock import SLOT, STAGES, divisors, stages_for
 from lifesynth.place.displays.digits import with_digits
 from lifesynth.place.displays.pads import pads_of
 from lifesynth.place.displays.panel import with_panel
+from lifesynth.place.displays.screens import screens_for
 from lifesynth.place.memory.storage import Expanded
 from lifesynth.place.routed.db.layout import LayoutDatabase
 from lifesynth.place.routed.db.packing import pack
@@ -120,8 +121,11 @@ class Build:
         return self._parts()
 
     def _parts(self) -> list[Placed]:
-        parts = with_panel(self.negotiation.layout.parts(), self._netlist.panel)
-        return with_digits(parts, len(self._netlist.displays))
+        netlist, digits = self._netlist, len(self._netlist.displays)
+        parts = with_panel(self.negotiation.layout.parts(), netlist.panel)
+        screens = screens_for(parts, netlist.screens, digits)
+        pads = {("detector", placed.port) for placed in screens if placed.port}
+        return [*with_digits([p for p in parts if (p.kind, p.port) not in pads], digits), *screens]
 
     def _refuse_a_longer_tick(self, tick: float) -> None:
         if tick > (longest := max(divisors(STAGES[-1]))):

@@ -1,6 +1,7 @@
 """Contents for `load` and `verify --data`, and the choice of a memory."""
 
 import json
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def test_words(name, data, words):
         ("t.hex", b"// nothing", "holds no words"),
         ("t.bin", bytes(9), "9 bytes, and the memory holds only 8"),
         ("t.bin", b"\0\0\0\x10", "byte 2 is 0x1000"),
-        ("t", b"\x7fELF", "objcopy"),
+        ("t", b"\x7fELF", "holds bytes"),
     ],
 )
 def test_faults(name, data, message):
@@ -117,3 +118,42 @@ def test_so_they_do_in_readmemh(quick_tools, here):
         'initial $readmemh("p.hex", rom); assign y = rom[a]; endmodule'
     )
     assert "warning: p.hex:2:1: each word here has 8 bits" in cli("synth", "m.v").err
+
+
+def elf(*segments, order="<"):
+    """A 32-bit ELF file. Each segment is its address, its bytes, and its size in memory."""
+    start = 52 + 32 * len(segments)
+    head = b"\x7fELF" + bytes([1, 1 + (order == ">"), 1]) + bytes(9)
+    head += struct.pack(f"{order}2H5I6H", 2, 243, 1, 0, 52, 0, 0, 52, 32, len(segments), 40, 0, 0)
+    for address, content, size in segments:
+        head += struct.pack(f"{order}8I", 1, start, 0, address, len(content), size, 7, 4)
+        start += len(content)
+    return head + b"".join(content for _, content, _ in segments)
+
+
+@pytest.mark.parametrize(
+    ("file", "words"),
+    [
+        (elf((0, b"\1\2\3", 4), (6, b"\4", 1)), (0x201, 3, 0, 4)),
+        (elf((0x8000_0002, b"\1\2", 2)), (0, 0x201, 0, 0)),
+        (elf((0, b"\1\2", 2), order=">"), (0x102, 0, 0, 0)),
+    ],
+)
+def test_an_elf_file_gives_its_segments(tmp_path, file, words):
+    (tmp_path / "program").write_bytes(file)
+    assert read_contents(tmp_path / "program", 16, 4) == words
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        (elf((0, b"\1", 9)), "ends at 0x9, and the memory at 0x8"),
+        (elf((0, b"\1\2", 2))[:-1], "cut short"),
+        (elf((0, b"\1\2", 2))[:60], "damaged"),
+        (elf(), "nothing to load"),
+    ],
+)
+def test_an_elf_file_that_does_not_fit_is_refused(tmp_path, file, cause):
+    (tmp_path / "program").write_bytes(file)
+    with pytest.raises(LifesynthError, match=cause):
+        read_contents(tmp_path / "program", 16, 4)

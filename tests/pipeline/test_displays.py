@@ -12,8 +12,8 @@ import lifesynth
 from lifesynth.core.cells import Digit
 from lifesynth.core.displays import with_segments
 from lifesynth.pipeline.designs import read_design
+from lifesynth.pipeline.displays.requests import displays_of
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.settings import digits_of
 from lifesynth.synth.displays import unseen_values
 from lifesynth.verify.displays import equations_with_segments
 from lifesynth.verify.oracle import Oracle
@@ -31,7 +31,7 @@ _WIDE = "\n".join([*(f"y{n} = a" for n in range(7)), "p0 = a", "p1 = b", "q = a 
     ],
 )
 def test_digits_run_from_the_left(requests, digits):
-    found = digits_of(read_design(_WIDE, Options()).circuit, requests)
+    found = displays_of(read_design(_WIDE, Options()).circuit, requests).digits
     assert [(code, " ".join(ports)) for code, ports in found] == digits
 
 
@@ -59,7 +59,7 @@ def test_make_gallery_asks_for_digits_that_its_designs_have():
     counts = {}
     for words in (shlex.split(line) for line in plan.splitlines() if "--display" in line):
         source, request = (words[words.index(before) + 1] for before in ("flow", "--display"))
-        digits = digits_of(read_design(ROOT / source, Options()).circuit, [request])
+        digits = displays_of(read_design(ROOT / source, Options()).circuit, [request]).digits
         counts[Path(source).stem] = len(digits)
     assert counts == {"counter4": 1, "decimal_adder": 2, "wall_clock": 4}
 

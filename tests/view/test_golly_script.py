@@ -30,6 +30,7 @@ STEPS = {  # a word of one letter is a key
     "counter": "j look 1 look j j j look n 1 j j look press_1:_enable + + space wait wait look "
     "- space j look r j j j look",
     "panel": "j look 1 j look j look 1 j look",
+    "screens": "j j j look",
     "names": "1 j look",
     "numbers": "look",
     "bare": "n n look",
@@ -59,6 +60,14 @@ def screens(tmp_path_factory):
     cli("view", adder["pattern"], "--set", "x=3", "-o", folder / "adder.lua")
     cli("view", counter.save(folder)["pattern"], "-o", folder / "counter.lua")
     cli("view", TESTS / "stored" / "panel-2" / "toggle.rle", "-o", folder / "panel.lua")
+    console = "--console", "last,last[0]", "--set", "write=1,address=3,data=1"
+    cli(
+        "view",
+        TESTS / "stored" / "screens-2" / "sketch.rle",
+        *console,
+        "-o",
+        folder / "screens.lua",
+    )
     pattern, pins, _ = renamed(compiled("xor"), NAMES)
     moved = replace(pattern, cells=pattern.cells - 9, corner=(-9, -9), comments=("]]) os.exit(4)",))
     exhibits = {
@@ -135,3 +144,7 @@ def test_numbers_may_be_signed_or_longer_than_a_word(screens):
 
 def test_a_pattern_without_pins_runs(screens):
     assert screens["bare"][0][:3] == ["2", "bare", "Generation 2"]
+
+
+def test_the_screens_and_the_console_are_shown(screens):
+    assert {"words in tick 1", "last in tick 2", "\\x09\\x0d\\x0d"} <= {*screens["screens"][0]}

@@ -18,6 +18,7 @@ from lifesynth.formal.stepping import TickInputs, initial_state, run, run_cautio
 from lifesynth.simulate.batch import BatchEngine
 from lifesynth.verify.budgets import BUDGETS, TickBudget
 from lifesynth.verify.clocked.watch import random_ticks, watch
+from lifesynth.verify.displays import with_scans
 from lifesynth.verify.proof.pieces import UnprovedError
 from lifesynth.verify.proof.prover import confirmed, undecided
 from lifesynth.verify.proof.recover import analyse
@@ -54,13 +55,20 @@ def _tick_work(bench: Bench) -> int:
 
 def _prove(bench: Bench, spec: Circuit, *, replay: bool) -> Verdict:
     try:
-        logic = analyse(bench.pattern, bench.pins).logic
+        machine = analyse(bench.pattern, bench.pins)
+        logic = machine.logic
+        scanned = with_scans(spec, logic, machine.planes)
     except UnprovedError as error:
         return undecided(error.cause)
     with progress.task("Proving"):
-        answer = compare_clocked(spec, logic)
+        answer = compare_clocked(*scanned)
+        if answer.equal:
+            return Verdict("proved", "prove", 0)
+        answer = compare_clocked(spec, logic) if machine.planes else answer
     if answer.equal:
-        return Verdict("proved", "prove", 0)
+        return undecided(
+            "its outputs are right, but a screen was not shown to have its memory's words"
+        )
     if answer.equal is None:
         return undecided(
             "the pattern keeps every design rule, but its logic was shown neither to follow "

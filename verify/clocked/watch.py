@@ -81,7 +81,11 @@ class _Fenced:
         if not self._reach(self._clock.begins(tick) + self._pins.read_at):
             return {}
         seen = dict(self._run.read(tick).outputs)
-        if self._pins.displays or self._pins.lamps:
+        if (
+            self._pins.displays
+            or self._pins.lamps
+            or any(x.shown.ports for x in self._pins.screens)
+        ):
             seen |= self._lit(self._run.pattern())
         if last or self._run.generation >= self._look:
             self._search()

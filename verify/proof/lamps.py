@@ -1,7 +1,7 @@
 """Lanes of ships, and what the box of each segment of a display holds at `read_at`."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from lifesynth.core.circuit import FALSE, TRUE
@@ -15,7 +15,7 @@ from lifesynth.verify.proof.pieces import Piece, UnprovedError
 from lifesynth.verify.proof.signals import Signals
 from lifesynth.verify.proof.wiring import ShipLane, Site, SlotStream
 
-_LONGEST_BEAM = 4096  # cells; each of them is listed
+_LONGEST_BEAM = 12_000  # cells; each of them is listed
 
 
 def trace_beams(sites: Sequence[Site]) -> list[ShipLane]:
@@ -47,20 +47,15 @@ def _track(ship: Ship) -> tuple[Cell, int]:
     return ship.direction, y if ship.direction[0] else x
 
 
-def read_segments(
-    pins: Pins, streams: Sequence[SlotStream], regions: Sequence[Region], signals: Signals
-) -> dict[str, int]:
-    """For each segment, the literal that is true if its box has a live cell.
-
-    Raises UnprovedError unless the box is then empty, or holds all the ships of one lane that fit.
-    """
-    boxes = {name: Stamp(_cells(box)) for name, box in lamp_boxes(pins).items()}
+def beams_in(
+    extents: Mapping[str, Extent], streams: Sequence[SlotStream], regions: Sequence[Region]
+) -> Iterator[tuple[str, Piece, ShipLane | None]]:
+    """Each box's name and cells, and any ships that pass it. Raises if anything else does."""
+    boxes = {name: Stamp(_cells(box)) for name, box in extents.items()}
     places = [box.box_at(Transform()) for box in boxes.values()]
     bands = [band(stream.start, stream.length) for stream in streams] if boxes else []
     nearby = dict(near_pairs(places, [region.box for region in regions])) if boxes else {}
     passing = dict(near_pairs(places, bands))
-    read = pins.read_at + (pins.clock.start if pins.clock else 0)
-    literals = {}
     for index, (name, box) in enumerate(boxes.items()):
         for lane in passing.get(index, ()):
             if box.near_box(Transform(), bands[lane]):
@@ -69,14 +64,31 @@ def read_segments(
         within = [r.owner for r in near if box.near_shape(Transform(), r.shape, r.at)]
         match within:
             case []:
-                literals[name] = FALSE
+                yield name, box.cells, None
             case [ShipLane() as beam]:
-                found = {_launched(name, beam, n, signals) for n in _inside(beam, box.cells, read)}
-                if len(found) != 1:
-                    raise UnprovedError(f"the ships in the box of {name} show no one signal")
-                literals[name] = found.pop()
+                yield name, box.cells, beam
             case _:
                 raise UnprovedError(f"the box of {name} touches {' and '.join(map(str, within))}")
+
+
+def read_segments(
+    pins: Pins, streams: Sequence[SlotStream], regions: Sequence[Region], signals: Signals
+) -> dict[str, int]:
+    """For each segment, the literal that is true if its box has a live cell.
+
+    Raises UnprovedError unless the box is then empty, or holds all the ships of one lane that fit.
+    """
+    read = pins.read_at + (pins.clock.start if pins.clock else 0)
+    literals = {}
+    for name, cells, beam in beams_in(lamp_boxes(pins), streams, regions):
+        found = (
+            {_launched(name, beam, n, signals) for n in _inside(beam, cells, read)}
+            if beam
+            else {FALSE}
+        )
+        if len(found) != 1:
+            raise UnprovedError(f"the ships in the box of {name} show no one signal")
+        literals[name] = found.pop()
     return literals
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from lifesynth import progress
+from lifesynth.core.cells import Screen
 from lifesynth.core.circuit import Circuit, Output
 from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Lane, Layout, Placed
@@ -14,6 +15,7 @@ from lifesynth.verify.proof.ends import all_collisions, check_ends
 from lifesynth.verify.proof.lamps import read_segments, trace_beams
 from lifesynth.verify.proof.memory.ports import MemorySignals, memory_signals
 from lifesynth.verify.proof.memory.preloaded import recognise_loaded
+from lifesynth.verify.proof.memory.screens import read_screens
 from lifesynth.verify.proof.probes import Reading, read_probes
 from lifesynth.verify.proof.recognise import bystanders_of, recognise
 from lifesynth.verify.proof.signals import Signals, Slot
@@ -33,6 +35,7 @@ class Machine:
     next_values: Sequence[Output] = ()  # of the registers
     segments: Mapping[str, int] = field(default_factory=dict)  # true where they are lit
     bystanders: frozenset[Cell] = frozenset()
+    planes: Mapping[Screen, Sequence[str]] = field(default_factory=dict)  # as in `Pictures`
 
     @property
     def logic(self) -> Circuit:
@@ -58,8 +61,8 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
     """Recover the logic. Raises UnprovedError at the first thing that breaks a design rule."""
     with progress.task("Tracing the pattern", 4) as advance:
         strays: list[Cell] = []
-        has_memories = pins.clock and pins.clock.memories
-        preloaded = recognise_loaded(pattern, strays) if has_memories else None
+        has_slots = pins.clock and (pins.clock.memories or pins.screens)  # that differ one by one
+        preloaded = recognise_loaded(pattern, strays) if has_slots else None
         parts = preloaded.parts if preloaded else recognise(pattern, pins.clock is not None, strays)
         bystanders = bystanders_of(strays)
         wiring = wire(parts, pins)
@@ -78,8 +81,12 @@ def analyse(pattern: Pattern, pins: Pins) -> Machine:
         check_ends(wiring, collisions)
         readings = read_probes(pins, wiring.streams, regions, signals)
         segments = read_segments(pins, wiring.streams, regions, signals)
+        planes: Mapping[Screen, Sequence[str]] = {}
+        if isinstance(signals, MemorySignals):
+            pixels, planes = read_screens(pins, wiring.streams, regions, signals)
+            segments |= pixels
         advance(1)
-    machine = Machine(wiring, signals, readings, next_values, segments, frozenset(strays))
+    machine = Machine(wiring, signals, readings, next_values, segments, frozenset(strays), planes)
     _latest[:] = [(pins, pattern.corner, pattern, machine)]
     return machine
 

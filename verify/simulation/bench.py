@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifesynth.core.contracts import Engine
-from lifesynth.core.displays import lamp_boxes
+from lifesynth.core.displays import grid_boxes, lamp_boxes
 from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Cells, Pattern, Pins
 from lifesynth.simulate import batch
@@ -58,11 +58,14 @@ class Bench:
         return self._on_plane(list(self.pins.outputs.values()))
 
     def lit(self, cells: Pattern) -> dict[str, bool]:
-        """For each segment of the displays, whether its box holds one of these cells."""
-        own = cells.cells - self.pattern.corner
+        """For each lamp and each pixel of a grid, whether its box holds one of these cells."""
+        own, boxes = (
+            cells.cells - self.pattern.corner,
+            {**lamp_boxes(self.pins), **grid_boxes(self.pins)},
+        )
         return {
             name: bool(((own >= (x, y)) & (own < (x + width, y + height))).all(axis=1).any())
-            for name, (x, y, width, height) in lamp_boxes(self.pins).items()
+            for name, (x, y, width, height) in boxes.items()
         }
 
     def segments(self) -> list[Cells]:

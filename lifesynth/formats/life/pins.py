@@ -2,14 +2,15 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from itertools import product
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeGuard, get_args
 
 from lifesynth.core import limits
-from lifesynth.core.cells import Digit
+from lifesynth.core.cells import Digit, Screen
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.core.geometry import Cell
+from lifesynth.core.geometry import Cell, Transform
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import (
     SEGMENTS,
@@ -20,12 +21,19 @@ from lifesynth.core.pattern import (
     PanelPort,
     Pins,
     RegisterProbe,
+    ScreenPins,
 )
 from lifesynth.core.provenance import ClockEdge, Interface
 from lifesynth.formats.text import read_text
 
 FORMAT = 2  # for a clocked pattern; the others keep format 1
 _MOST_GUNS = 16
+_UPRIGHT, _PITCHES = (1, 0, 0, 1), range(1, 65)  # of a screen
+_TURNS = {
+    str([*pose[:4]]): pose
+    for a, b in product((1, -1), repeat=2)
+    for pose in (Transform(a, 0, 0, b), Transform(0, a, b, 0))
+}
 _AGAIN = "`lifesynth flow` writes this file beside the pattern."
 
 _json = json.JSONEncoder(default=lambda x: x.tolist()).encode  # a placer may give numpy's types
@@ -52,7 +60,8 @@ def format_pins(pins: Pins) -> str:
         "registers": clock.registers if clock else {},
         "memories": {n: _memory_fields(x) for n, x in clock.memories.items()} if clock else {},
         "displays": [dict(boxes) for boxes in pins.displays],
-        "digits": [{code: ports} for code, ports in pins.digits],
+        "digits": [_digit_fields(digit) for digit in pins.digits],
+        "screens": [_screen_fields(screen) for screen in pins.screens],
         "lamps": [{side: name, "box": box} for (side, name), box in pins.lamps.items()],
     }
     fields |= {key: _block(table) for key, table in tables.items() if table}
@@ -113,6 +122,7 @@ def parse_pins(text: str, file: str) -> Pins:
         displays=tuple(_boxes(entry, at) for entry in _list(document, "displays", at)),
         digits=tuple(_digit(entry, outputs, at) for entry in _list(document, "digits", at)),
         lamps=_lamps(document, at),
+        screens=_screens(document, clock, at),
         interface=_interface(document.get("source", {}), at),
     )
 
@@ -187,13 +197,75 @@ def _lamps(document: dict[str, Any], at: Position) -> dict[PanelPort, Extent]:
     return lamps
 
 
+def _digit_fields(digit: Digit) -> dict[str, object]:
+    return {digit.code: digit.ports} | ({"place": digit.place} if digit.code == "dec" else {})
+
+
 def _digit(entry: object, outputs: dict[str, object], at: Position) -> Digit:
-    widths = {"hex": range(1, 5), "segments": [len(SEGMENTS)]}
-    for code, ports in entry.items() if isinstance(entry, dict) and len(entry) == 1 else ():
-        fits = isinstance(ports, list) and len(ports) in widths.get(code, ())
-        if fits and all(isinstance(port, str) and port in outputs for port in ports):
-            return Digit(code, tuple(ports))
-    cause = 'a digit shows up to 4 outputs as "hex", or 7 as "segments"'
+    widths = {
+        "hex": range(1, 5),
+        "dec": range(1, limits.DECIMAL_BITS + 1),
+        "segments": [len(SEGMENTS)],
+    }
+    given = dict(entry) if isinstance(entry, dict) else {}
+    place = given.pop("place", None) if "dec" in given else 0
+    for code, ports in (
+        given.items() if len(given) == 1 and _is_among(place, range(limits.DIGITS)) else ()
+    ):
+        if _are_outputs(ports, outputs) and len(ports) in widths.get(code, ()):
+            return Digit(code, tuple(ports), place)
+    cause = 'a digit shows up to 4 outputs as "hex", 7 as "segments", or a "place" of "dec"'
+    raise LifesynthError(f"{cause}, not {_shown(entry)}", at, _AGAIN)
+
+
+def _is_among(value: object, numbers: range) -> TypeGuard[int]:
+    return type(value) is int and value in numbers
+
+
+def _are_outputs(ports: object, outputs: Container[str]) -> TypeGuard[list[str]]:
+    return isinstance(ports, list) and all(isinstance(x, str) and x in outputs for x in ports)
+
+
+def _screen_fields(screen: ScreenPins) -> dict[str, object]:
+    (name, columns, rows, first, ports), pose = screen.shown, screen.pose
+    fields: dict[str, object] = {"name": name, "columns": columns, "rows": rows}
+    fields |= {"corner": (pose.dx, pose.dy), "pitch": screen.pitch, "lag": screen.lag}
+    fields |= {"ports": ports} if ports else {"first": first}
+    return fields | ({"turn": pose[:4]} if pose[:4] != _UPRIGHT else {})
+
+
+def _screens(
+    document: dict[str, Any], clock: Clocking | None, at: Position
+) -> tuple[ScreenPins, ...]:
+    entries = _list(document, "screens", at, limits.SCREENS)
+    if entries and not clock:
+        raise LifesynthError("only a clocked pattern has screens", at, _AGAIN)
+    screens = tuple(_screen(entry, document["outputs"], at) for entry in entries)
+    if len({screen.shown.name for screen in screens}) < len(screens):
+        raise LifesynthError("two screens have one name", at, _AGAIN)
+    return screens
+
+
+def _screen(entry: object, outputs: Container[str], at: Position) -> ScreenPins:
+    given = {"first": 0, "ports": [], "turn": [*_UPRIGHT]} | (
+        entry if isinstance(entry, dict) else {}
+    )
+    match given:
+        case {"name": str(name), "pitch": [across, down], "turn": [*turn], "ports": ports} if (
+            _is_among(columns := given.get("columns"), range(1, limits.SCREEN_COLUMNS + 1))
+            and _is_among(rows := given.get("rows"), range(1, limits.SCREEN_ROWS + 1))
+            and _is_among(first := given["first"], range(limits.SCREEN_WORDS))
+            and _is_among(lag := given.get("lag"), range(2))
+            and _is_among(across, _PITCHES)
+            and _is_among(down, _PITCHES)
+            and (pose := _TURNS.get(str(turn)))
+            and _are_outputs(ports, outputs)
+            and len(ports) in (0, columns * rows)
+        ):
+            x, y = _cell(given.get("corner"), f"the screen {_shown(name)}", at)
+            shown = Screen(name, columns, rows, first, tuple(ports))
+            return ScreenPins(shown, pose._replace(dx=x, dy=y), (across, down), lag)
+    cause = 'a screen needs a "name", "columns", "rows", "corner", "pitch" and "lag" that fit'
     raise LifesynthError(f"{cause}, not {_shown(entry)}", at, _AGAIN)
 
 

@@ -107,7 +107,9 @@ def not_whole(machine: SourceLogic, driving: Driving) -> set[str]:
         return set()
     ties = driving.ties(machine.ports, machine.logic.buses)
     live, plan, _ = _planned(machine, ties, driving.clock)
-    return too_small(live) | {each.memory.name for each in wrongly_timed(live, plan)}
+    return too_small(live).difference(driving.screens) | {
+        each.memory.name for each in wrongly_timed(live, plan)
+    }
 
 
 def _planned(
@@ -269,8 +271,9 @@ def _started(
 
     The `loaded` memories replace those of the same names before the reset.
     """
-    by_name = {memory.name: memory for memory in loaded}
-    circuit = replace(circuit, memories=tuple(by_name.get(m.name, m) for m in circuit.memories))
+    words = {memory.name: memory.initial for memory in loaded}
+    filled = (replace(m, initial=words.get(m.name, m.initial)) for m in circuit.memories)
+    circuit = replace(circuit, memories=tuple(filled))
     if resets:
         circuit = after_reset(circuit, resets, 1 + plan.halves)
     for name, error in bad_outputs.items():

@@ -42,14 +42,17 @@ _NETS_A_NODE = 3  # about how many nets one gate's output becomes, as it passes 
 
 
 def flatten(
-    hierarchy: Hierarchy, not_whole: Collection[str], keeps_unread: bool = False
+    hierarchy: Hierarchy,
+    not_whole: Collection[str],
+    keeps_unread: bool = False,
+    screens: Collection[str] = (),
 ) -> FlatDesign:
     """The flat design. The memories named in `not_whole` become flip-flops or logic.
 
     A memory that nothing reads is left out, unless it `keeps_unread` ones to be shown.
     """
     _check_size(hierarchy)
-    flat = FlatDesign(hierarchy, not_whole)
+    flat = FlatDesign(hierarchy, not_whole, screens)
     flat.add_scope(hierarchy.modules[hierarchy.top], "")
     flat.has_z = any(map(_has_z, hierarchy.modules.values()))
     two_way = []

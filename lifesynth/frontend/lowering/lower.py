@@ -69,7 +69,7 @@ def lower(hierarchy: Hierarchy, driving: Driving) -> Lowered:
 
 def _lower(hierarchy: Hierarchy, driving: Driving, apart: set[str]) -> Lowered:
     ports, at = hierarchy.modules[hierarchy.top].ports, hierarchy.locate("")
-    flat = flatten(hierarchy, apart, bool(driving.shown))
+    flat = flatten(hierarchy, apart, bool(driving.shown), driving.screens)
     inputs, own, positions = _port_nets(flat, ports)
     chosen = chosen_outputs(flat, driving, [*inputs], own, _buses(ports, positions))
     outputs, positions = chosen.nets, {**positions, **chosen.positions}

@@ -34,7 +34,8 @@ def chosen_outputs(
     """`ports` has the nets of the source's own outputs, and `buses` the vectors of all ports."""
     if driving.outputs is None:
         return ChosenOutputs(ports, buses, {}, {})
-    found = [*_wire_bits(flat), *_word_bits(flat, driving.shown)] if driving.shown else []
+    found = [*_wire_bits(flat)] if driving.shown else []
+    found += _word_bits(flat, driving.shown)
     inner = {bit.variable.bit: bit for bit in found}
     wires: dict[str, list[InnerBit]] = {}
     for bit in sorted(inner.values(), key=lambda bit: bit.variable.place):
@@ -63,9 +64,14 @@ def _wire_bits(flat: FlatDesign) -> Iterator[InnerBit]:
 
 
 def _word_bits(flat: FlatDesign, texts: Sequence[str]) -> Iterator[InnerBit]:
-    """The bits of the memories' words that these texts name, each from a read port of its own."""
+    """The bits of the memories' words that these texts name, each from a read port of its own.
+
+    The first word of a memory on a screen is among them, so that the memory counts as used.
+    """
     for name, (shape, read) in flat.memories.items():
         asked = re.findall(rf"(?:^|,)\s*({re.escape(name)}\[[^,]*)", ",".join(texts))
+        if name in flat.screens:
+            asked.append(flat.word_bit(name, shape.offset, 0, shape.width).wire)
         for row in range(shape.offset, shape.offset + shape.size) if asked else ():
             word = flat.word_bit(name, row, 0, shape.width).wire
             if any(text.startswith(word) for text in asked):

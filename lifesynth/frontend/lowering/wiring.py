@@ -160,9 +160,12 @@ class Scope(NamedTuple):
 
 
 class FlatDesign:
-    def __init__(self, hierarchy: Hierarchy, not_whole: Collection[str]) -> None:
+    def __init__(
+        self, hierarchy: Hierarchy, not_whole: Collection[str], screens: Collection[str]
+    ) -> None:
         self.locate, self.arrays, self.casex = hierarchy.locate, hierarchy.arrays, hierarchy.casex
         self.not_whole = not_whole  # the memories that must be flip-flops or logic
+        self.screens = screens  # and those that are shown, which stay whole however small
         self.sources: dict[int, NetSource] = {}
         self.extra_drivers: dict[
             int, list[NetSource]

@@ -58,6 +58,7 @@ def moved(pins: Pins, move: Transform) -> Pins:
         guns=tuple(GunPhase(*move.cell((x, y)), phase) for x, y, phase in pins.guns),
         displays=tuple({s: _moved_box(b, move) for s, b in d.items()} for d in pins.displays),
         lamps={port: _moved_box(box, move) for port, box in pins.lamps.items()},
+        screens=tuple(screen.moved(move) for screen in pins.screens),
     )
 
 

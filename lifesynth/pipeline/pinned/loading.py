@@ -78,5 +78,7 @@ def loaded_design(
         started = restart([new])
         registers = {register.name: register for register in started.registers}
         kept = tuple(registers[register.name] for register in circuit.registers)
-        circuit = replace(circuit, registers=kept, memories=started.memories)
+        words_of = {each.name: each.initial for each in started.memories}
+        filled = tuple(replace(each, initial=words_of[each.name]) for each in circuit.memories)
+        circuit = replace(circuit, registers=kept, memories=filled)
     return replace(design, circuit=circuit, netlist=None)

@@ -1,7 +1,7 @@
 """Running a clocked pattern: its ticks, its trace, and the check of its outputs."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from io import TextIOWrapper
@@ -9,7 +9,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lifesynth import progress
+from lifesynth.core.displays import lit_pixels
 from lifesynth.core.errors import LifesynthError, MismatchError
 from lifesynth.core.geometry import Cell
 from lifesynth.core.pattern import Clocking, Pattern, Pins
@@ -36,6 +40,15 @@ class Recording(NamedTuple):
     output: Path | None = None  # for the last cells
     keep: int | None = None  # how many of the last ticks; all by default
     registers: bool = False
+    watch: Callable[[Tick], bool] | None = None  # sees each tick, and says whether to end the run
+    reads_screens: bool = False  # in the last tick
+    picture: Path | None = None  # for those
+
+
+class Picture(NamedTuple):
+    name: str
+    tick: int  # that it shows
+    lit: NDArray[np.bool_]  # by row and column
 
 
 class TickRun(NamedTuple):
@@ -43,6 +56,7 @@ class TickRun(NamedTuple):
     total: int  # the ticks that were run
     compared: int  # the bits of outputs that had an expected value
     difference: Difference | None  # which ended the run
+    pictures: Sequence[Picture] = ()
 
     def checked(self) -> list[Tick]:
         """The ticks. Raises MismatchError if an output was not as expected."""
@@ -76,12 +90,14 @@ def simulate_ticks(
     If the cells are to be saved, Ctrl-C ends the run after the tick in hand, and is raised once
     the files are written.
     """
-    clock, (_, output, keep, registers) = clock_of(pinned), recording
+    clock, (_, output, keep, registers, watch, reads_screens, picture) = clock_of(pinned), recording
     if keep is not None and (type(keep) is not int or keep < 0):
         raise LifesynthError(f"keep must be a whole number from 0 up, not {keep!r}")
     trace = Path(recording.trace) if recording.trace else None
     inputs = [*sources, *pinned.sources, drive.file]
-    check_targets([trace, output], inputs)
+    check_targets([trace, output, picture], inputs)
+    if picture and not pinned.pins.screens:
+        raise LifesynthError("the pattern has no screen", pinned.at, "Compile it with --display.")
     rows, probes = schedule(pinned, drive), _Probes(pinned, registers)
     kept: deque[Tick] = deque(maxlen=keep)
     files: dict[Path, bytes | IO[bytes]] = {}
@@ -97,15 +113,21 @@ def simulate_ticks(
             _recorder(spool, trace, pinned, probes.inner) as record,
             progress.task("Simulating ticks", len(rows.ticks)) as advance,
         ):
-            stops = stack.enter_context(first_stop_deferred()) if output else ()
+            stops = stack.enter_context(first_stop_deferred()) if output or picture else ()
             for row in rows:
                 run.set(row.tick, row.inputs)
                 kept.append(tick := probes.read(run, row.tick))
                 record(tick)
                 advance(1)
                 total, compared = total + 1, compared + len(row.expected)
-                if (wrong := difference(row, tick, pinned.pins)) or stops:
+                is_over = watch and watch(tick)
+                if (wrong := difference(row, tick, pinned.pins)) or stops or is_over:
                     break
+            pictures = probes.pictures(run, rows.ticks.start + total - 1) if reads_screens else []
+            if picture:
+                from lifesynth.view.pictures import screens_png
+
+                files[picture] = screens_png([each.lit for each in pictures])
             if output:
                 run.advance_to(clock.begins(rows.ticks.start + total))
                 last = replace(pinned, inputs=run.inputs).annotated(run.pattern())
@@ -115,8 +137,10 @@ def simulate_ticks(
             files[trace] = spool.buffer
         write_files(files, inputs)
         if stops:
-            progress.notice(f"stopped after tick {rows.ticks[total - 1]:,}, and saved {output}")
-    return TickRun(list(kept), total, compared, wrong)
+            progress.notice(
+                f"stopped after tick {rows.ticks[total - 1]:,}, and saved {output or picture}"
+            )
+    return TickRun(list(kept), total, compared, wrong, pictures)
 
 
 def inner_registers(pins: Pins) -> list[str]:
@@ -129,6 +153,8 @@ class _Probes:
 
     def __init__(self, pinned: PinnedFile, with_registers: bool) -> None:
         self._pins, self._clock = pinned.pins, clock_of(pinned)
+        self._corner = pinned.pattern.corner
+        self._cells_read: Pattern | None = None
         self._registers = source_registers(pinned.pins) if with_registers else {}
         self.inner = inner_registers(pinned.pins) if with_registers else []
         moments: dict[int, dict[str, Cell]] = {pinned.pins.read_at: {}}
@@ -141,11 +167,20 @@ class _Probes:
         if with_registers and not self._registers:
             progress.notice(f"{pinned.path}: its pins name no register of the source")
 
+    def pictures(self, run: ClockedRun, last: int) -> list[Picture]:
+        """What the screens showed when the outputs were read in this tick, which was the last."""
+        if not (screens := self._pins.screens):
+            return []
+        cells = (self._cells_read or run.pattern()).cells - self._corner
+        return [Picture(x.shown.name, last - x.lag, lit_pixels(x, cells)) for x in screens]
+
     def read(self, run: ClockedRun, number: int) -> Tick:
         seen: dict[str, bool] = {}
         for at, cells in self._moments:
             if at == self._pins.read_at:
                 tick = run.read(number)
+                if self._pins.screens and at < self._moments[-1][0]:  # the run goes on past them
+                    self._cells_read = run.pattern()
             if cells:
                 run.advance_to(self._clock.begins(number) + at)
                 seen.update(zip(cells, run.alive(cells.values()), strict=True))

@@ -17,10 +17,11 @@ from lifesynth.formats.messages import errors_at
 from lifesynth.frontend.verilog.project import LIST_ENDING, VerilogProject
 from lifesynth.pipeline import registry
 from lifesynth.pipeline.designs import Design, designs_among, read_design
+from lifesynth.pipeline.displays.requests import displays_of
 from lifesynth.pipeline.options import READING, REPEATED, Options
 from lifesynth.pipeline.projects.files import ENDING, ProjectFile, is_project
 from lifesynth.pipeline.projects.recording import as_flags, recorded_presets, with_record
-from lifesynth.pipeline.settings import digits_of, parse_settings
+from lifesynth.pipeline.settings import parse_settings
 
 
 class OpenedDesign(NamedTuple):
@@ -42,6 +43,9 @@ def open_design(spec: object, options: Options, pins: Pins | None = None) -> Ope
         chosen = options.over(project.presets)
         spec = sources = project.sources
     chosen = chosen.over(_list_presets(sources))
+    if pins:  # its screens' memories must be read as they were for it
+        shown = (f"{x.shown.name}=screen" for x in pins.screens if not x.shown.ports)
+        chosen = replace(chosen, display=tuple(shown))
     record = pins.interface.options if pins and not any(map(chosen.is_given, READING)) else ()
     if project:  # its folder stands in for the working one, as the place of memory files
         chosen = replace(chosen, includes=(*chosen.includes, str(project.path.parent)))
@@ -50,7 +54,7 @@ def open_design(spec: object, options: Options, pins: Pins | None = None) -> Ope
             opened = _as_recorded(spec, chosen, recorded_presets(record, sources), pins)
         else:
             opened = OpenedDesign(read_design(spec, chosen), chosen)
-        digits_of(opened.design.circuit, chosen.display if project else ())
+        displays_of(opened.design.circuit, chosen.display if project and not pins else ())
     design = with_record(opened.design, opened.options, sources)
     return opened._replace(design=_named_after(project.path, design) if project else design)
 

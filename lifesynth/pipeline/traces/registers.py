@@ -1,12 +1,11 @@
 """The source's registers, as the probes of a pattern show them."""
 
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from lifesynth.core.circuit import Circuit
 from lifesynth.core.pattern import Pins
-from lifesynth.view.buses import indexed
+from lifesynth.view.buses import indexed, is_helper
 
 
 class RegisterSource(NamedTuple):
@@ -30,10 +29,9 @@ def source_registers(pins: Pins) -> dict[str, RegisterSource]:
     known = {"0": RegisterSource(None, False), "1": RegisterSource(None, True), **found}
     known = {f"~{name}": x._replace(inverted=not x.inverted) for name, x in found.items()} | known
     found |= {name: known[other] for name, other in pins.interface.merged if other in known}
-    memories, vectors = pins.clock.memories if pins.clock else {}, dict[str, dict[int, str]]()
+    vectors: dict[str, dict[int, str]] = {}
     for name in found:
-        latch = re.fullmatch(r"(.*)_seen[0-9]+\[[0-9]+\]_*", name)
-        if name not in pins.interface.helpers and not (latch and latch[1] in memories):
+        if not is_helper(name, pins):
             stem, index = indexed(name) or (name, 0)
             vectors.setdefault(stem if stem != name else f"{name}\0", {})[index] = name
     names = (bits[index] for bits in vectors.values() for index in sorted(bits, reverse=True))

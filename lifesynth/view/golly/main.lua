@@ -7,7 +7,7 @@ local speeds = {{stride = 1, ms = 100}, {stride = 1, ms = 25}, {stride = 4, ms =
 local speed, playing = 3, true
 if clocked then -- without a stride, each frame is a reading
   speeds[6], speeds[7] = {ms = 500}, {ms = 0}
-  speed = design.period <= 4000 and #design.lamps == 0 and 4 or 6
+  speed = design.period <= 4000 and #design.lamps + #design.screens == 0 and 4 or 6
 elseif design.first_reading > 2000 then
   speed = design.first_reading > 15000 and 5 or 4
 end

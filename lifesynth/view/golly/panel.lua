@@ -4,6 +4,7 @@
 local overlay = g.overlay
 local WIDTH, MARGIN, LINE = 270, 14, 22 -- in pixels
 local HALO = 12 -- in cells
+local CONSOLE_LINES = 6
 
 local panel = {labelled = true, scroll = 0, most_scroll = 0}
 local view_width, view_height
@@ -130,8 +131,11 @@ end
 
 -- From afar, lamps glow and speak for themselves, and an input is labelled at one entry cell only.
 local function draw_labels()
-  if g.getmag() <= 0 and #design.lamps > 0 then
+  if g.getmag() <= 0 and #design.lamps + #design.screens > 0 then
     for _, box in ipairs(design.lamps) do glow(box) end
+    for _, screen in ipairs(design.screens) do
+      for _, box in ipairs(screen.boxes) do glow(box) end
+    end
     return
   end
   for _, output in ipairs(design.outputs) do label(output, "output", output.probe) end
@@ -190,6 +194,25 @@ local function draw_ports(groups, ports, colour, known)
   end
 end
 
+local function draw_screen(screen)
+  local tick = run.read_at and (run.read_at - design.first_reading) // design.period - screen.lag or -1
+  heading(screen.name .. (tick < 0 and ", not read yet" or " in tick " .. with_commas(tick)))
+  local side = math.max(1, math.min(24, (WIDTH - 2 * MARGIN) // math.max(screen.columns, screen.rows)))
+  local size = side - (side > 3 and 1 or 0)
+  for place = 0, #screen.boxes - 1 do
+    local left, top = MARGIN + side * (place % screen.columns), bottom + side * (place // screen.columns)
+    fill("output", left, top, size, size, tick >= 0 and screen.lit[place + 1] and 255 or 25)
+  end
+  bottom = bottom + side * screen.rows + 6
+end
+
+local function draw_console()
+  heading("Console")
+  for place = math.max(1, #run.lines - CONSOLE_LINES + 1), #run.lines do
+    line(run.lines[place]:sub(-100), "output", 15)
+  end
+end
+
 local function inputs_caption()
   if clocked and run.is_waiting() then
     return "Inputs, from tick " .. with_commas(run.tick_at(run.next_change())) .. " on"
@@ -215,6 +238,8 @@ function panel.draw(commands, pace)
   bottom = MARGIN - panel.scroll
   line(design.title, "text", 15)
   line("Generation " .. with_commas(run.generation), "muted", 10)
+  for _, screen in ipairs(design.screens) do draw_screen(screen) end
+  if design.console then draw_console() end
   if #design.inputs > 0 then
     heading(inputs_caption())
     draw_ports(design.input_groups, design.inputs, "input", true)

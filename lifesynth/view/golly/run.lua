@@ -47,12 +47,36 @@ local function draw_inputs()
   end
 end
 
+local function read_screens()
+  for _, screen in ipairs(design.screens) do
+    screen.lit = {}
+    for place, box in ipairs(screen.boxes) do screen.lit[place] = #g.getcells(box) > 0 end
+  end
+end
+
+-- Only printable ASCII is set in type; any other character but a line break shows as its code.
+local function read_console()
+  local console, code = design.console, 0
+  if not (console and design.outputs[console.strobe].on) then return end
+  for place, port in ipairs(console.data) do
+    if design.outputs[port].on then code = code | 1 << place - 1 end
+  end
+  if code == 10 then
+    run.lines[#run.lines + 1] = ""
+  else
+    local is_plain = code >= 32 and code < 127
+    run.lines[#run.lines] = run.lines[#run.lines] .. (is_plain and "%c" or "\\x%02x"):format(code)
+  end
+end
+
 local function read_if_due()
   if due(design.first_reading, run.generation) == run.generation then
     run.read_at = run.generation
     for _, output in ipairs(design.outputs) do
       output.on = g.getcell(table.unpack(output.probe)) == 1
     end
+    read_screens()
+    read_console()
   end
 end
 
@@ -77,7 +101,8 @@ function run.advance_to(target)
     local stop = target
     if clocked and run.generation == run.next_change() then draw_inputs() end
     if clocked and run.is_waiting() then stop = math.min(stop, run.next_change()) end
-    if #design.outputs > 0 and last_reading >= run.next_reading() then
+    if design.console then stop = math.min(stop, run.next_reading()) end
+    if #design.outputs + #design.screens > 0 and last_reading >= run.next_reading() then
       stop = math.min(stop, last_reading)
     end
     evolve(stop - run.generation)
@@ -95,7 +120,7 @@ function run.restart()
   g.setcolors({0, table.unpack(design.colours.background)})
   g.setmag(magnification)
   g.setpos(x, y)
-  run.generation, run.read_at = 0, nil
+  run.generation, run.read_at, run.lines = 0, nil, {""}
   for _, input in ipairs(design.inputs) do input.drawn = false end
   for _, output in ipairs(design.outputs) do output.on = false end
   if not clocked then draw_inputs() end

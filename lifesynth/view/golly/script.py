@@ -6,7 +6,8 @@ from importlib.resources import files
 from lifesynth.core.displays import lamp_boxes
 from lifesynth.core.pattern import Pins
 from lifesynth.view.buses import groups
-from lifesynth.view.scene import Scene, printable
+from lifesynth.view.console import Console
+from lifesynth.view.scene import Scene, printable, screen_fields
 from lifesynth.view.theme import COLOURS, rgb
 
 _SOURCES = ("run", "panel", "main")
@@ -17,9 +18,14 @@ _HEADING = """\
 """
 
 
-def script(scene: Scene, title: str, rle: str) -> bytes:
+def script(scene: Scene, title: str, rle: str, console: Console | None = None) -> bytes:
     """Write the script. `rle` holds `scene.bare`, without comments; inputs start as in `scene`."""
-    design = _design(scene, title)
+    places = {name: place for place, name in enumerate(scene.pins.outputs, 1)}
+    ports = console and {
+        "data": [places[x] for x in console.data],
+        "strobe": places[console.strobe],
+    }
+    design = _design(scene, title) | {"console": ports}
     fields = "".join(f"  {key} = {_lua(value)},\n" for key, value in design.items())
     sources = (files(__package__).joinpath(f"{name}.lua").read_text("ascii") for name in _SOURCES)
     parts = [_HEADING, f"local design = {{\n{fields}}}\n", *sources, f"main([[\n{rle}]])\n"]
@@ -45,6 +51,7 @@ def _design(scene: Scene, title: str) -> dict[str, object]:
         ],
         "outputs": [{"name": _name(name), "probe": cell} for name, cell in pins.outputs.items()],
         "lamps": [*lamp_boxes(pins).values()],
+        "screens": screen_fields(pins),
         "input_groups": _groups(pins.inputs, pins),
         "output_groups": _groups(pins.outputs, pins),
         "colours": {name: [*rgb(colour)] for name, colour in COLOURS.items()},

@@ -1,6 +1,7 @@
 // The names of ports, lanes and parts, written above the cells wherever there is room.
 
 const NAME_CHARS = 24;
+const ROW_REACH = 40; // cells above and below the lamp of a panel
 const PIXELS_A_LABEL = 9000;
 const AROUND = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
@@ -184,6 +185,16 @@ class Labels {
 
   switchAt(x, y) {
     const under = ({ left, top, width, height }) => x >= left && y >= top && x < left + width && y < top + height;
-    return this.switches.find(under)?.name;
+    return (this.switches.find(under) ?? this.panelRows().find(under))?.name;
+  }
+
+  /** The inputs' rows of a panel, on the screen: each lamp, with the lettered name to the left of it. */
+  panelRows() {
+    const { camera, design } = this;
+    return design.rows.map(({ name, box: [x, y, width, height] }) => {
+      const [left, top] = camera.toScreen(design.box[0], y - ROW_REACH);
+      const [right, bottom] = camera.toScreen(x + width, y + height + ROW_REACH);
+      return { name, left, top, width: right - left, height: bottom - top };
+    });
   }
 }

@@ -22,7 +22,8 @@ class Viewer {
     this.overlay = new Overlay(design, this.run, this.camera);
     this.labels = new Labels(this.overlay);
     this.painter = new CellPainter(byId("cells"), this.overlay);
-    this.panel = new Panel(design, this.run, (changes) => this.setInputs(changes));
+    this.panel = new Panel(design, this.run, (changes) => this.setInputs(changes), (name) => this.toggle(name));
+    this.screens = new Screens(design, this.run);
     this.waveform = design.clock && new Waveform(design, this.run);
     this.table = TruthTable.suits(design) ? new TruthTable(design, this.run, (row) => this.setInputs(row)) : null;
     this.diagram = design.gates.length ? new Diagram(this.overlay, (site) => this.showSite(site)) : null;
@@ -39,10 +40,13 @@ class Viewer {
     const { design, camera } = this;
     byId("play").onclick = () => this.playOrPause();
     byId("step").onclick = () => this.goTo(this.run.generation + 1);
-    byId("restart").onclick = () => this.restart();
+    byId("restart").onclick = () => {
+      this.jumping = false;
+      this.restart();
+    };
     byId("jump").onclick = () => this.jump();
     if (design.clock) Object.assign(byId("jump"), { textContent: "Next tick", title: "Go to where the outputs are next read (J)" });
-    byId("jump").hidden = byId("progress").hidden = !design.outputs.length;
+    byId("jump").hidden = byId("progress").hidden = !design.outputs.length && !design.clock;
     byId("zoom-in").onclick = () => camera.magnify(1.5);
     byId("zoom-out").onclick = () => camera.magnify(1 / 1.5);
     byId("fit").onclick = () => camera.fit();
@@ -84,6 +88,7 @@ class Viewer {
       speed.setAttribute("aria-valuetext", `${stride ? `${rate} generations` : ticks} a second`);
     };
     speed.oninput();
+    addEventListener("pageshow", speed.oninput); // a browser may put an earlier speed back
   }
 
   /** Digits are legible only when the outputs are read, so a pattern with digits plays by ticks. */
@@ -140,7 +145,7 @@ class Viewer {
 
   jump() {
     const { run, design } = this;
-    this.goTo(design.clock ? run.readingAfter(this.jumping ? this.target : run.generation) : design.readAt);
+    this.goTo(design.clock ? run.nextReading(this.jumping ? this.target : run.generation) : design.readAt);
   }
 
   /** Pause at a generation. Life cannot run backwards, so an earlier one is reached from 0. */
@@ -159,9 +164,21 @@ class Viewer {
 
   setInputs(changes) {
     for (const [name, value] of changes) this.run.inputs.set(name, value);
-    if (this.design.clock) this.redraw("readings");
-    else this.restart();
+    if (this.design.clock) {
+      this.redraw("readings");
+    } else {
+      const wasAnswered = !this.playing && this.run.settled;
+      this.restart();
+      if (wasAnswered) this.jump();
+    }
     this.show(null);
+  }
+
+  /** A switch that is set and set back before a tick has begun counts as pressed for that tick. */
+  toggle(name) {
+    const { run } = this, value = run.inputs.get(name);
+    if (run.pressed && !run.pressed.delete(name) && value !== run.drawn.get(name)) run.pressed.set(name, value);
+    this.setInputs(new Map([[name, !value]]));
   }
 
   point(x, y) {
@@ -173,7 +190,7 @@ class Viewer {
   tap(x, y) {
     const name = this.labels.switchAt(x, y);
     if (name === undefined) this.point(x, y);
-    else this.setInputs(new Map([[name, !this.run.inputs.get(name)]]));
+    else this.toggle(name);
   }
 
   /** The keyboard's way of pointing: the next or previous lane, brought to the middle. */
@@ -192,13 +209,18 @@ class Viewer {
     if (thing !== this.overlay.focus) {
       this.overlay.focus = thing;
       this.diagram?.lightFor(thing);
-      if (thing) [tip.children[0].textContent, tip.children[1].textContent] = this.overlay.describe(thing);
+      this.describe();
       this.redraw("labels");
     }
     if (!thing) return;
     const left = Math.max(4, Math.min(x + 14, camera.width - tip.offsetWidth - 4));
     const top = y + 22 + tip.offsetHeight > camera.height ? y - 14 - tip.offsetHeight : y + 18;
     tip.style.transform = `translate(${Math.round(left)}px, ${Math.round(Math.max(4, top))}px)`;
+  }
+
+  describe() {
+    const { focus } = this.overlay, [title, note] = byId("tip").children;
+    if (focus) [title.textContent, note.textContent] = this.overlay.describe(focus);
   }
 
   showSite(site) {
@@ -219,7 +241,8 @@ class Viewer {
     if (any("camera", "inputs", "overlay", "tick")) this.overlay.drawBeneath(byId("beneath"));
     if (any("camera", "inputs", "overlay", "readings", "labels")) this.labels.draw(byId("above"));
     if (any("camera", "inputs", "cells")) this.painter.draw(this.shown);
-    if (any("inputs", "readings")) for (const view of [this.panel, this.waveform, this.table, this.diagram]) view?.update();
+    if (any("inputs", "readings")) for (const view of [this.panel, this.screens, this.waveform, this.table, this.diagram]) view?.update();
+    if (any("inputs", "tick")) this.describe();
     byId("generation").textContent = this.run.generation.toLocaleString("en");
     byId("progress").value = this.run.progress;
     this.stale.clear();

@@ -154,5 +154,7 @@ class Overlay {
 
 function shortened(text, most) {
   const characters = [...text];
-  return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : text;
+  if (characters.length <= most) return text;
+  const [index] = text.match(/\[-?\d{1,4}\]$|\d{1,4}$/) ?? [""]; // it tells the bits of a vector apart
+  return `${characters.slice(0, Math.max(1, most - 1 - index.length)).join("")}…${index}`;
 }

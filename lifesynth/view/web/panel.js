@@ -31,9 +31,9 @@ function bitRows(bits) {
 }
 
 class Panel {
-  /** `set` is called with a Map of the inputs that the user has changed. */
-  constructor(design, run, set) {
-    Object.assign(this, { design, run, set, updates: [] });
+  /** `set` is called with a Map of the inputs that the user has changed, and `toggle` with a name. */
+  constructor(design, run, set, toggle) {
+    Object.assign(this, { design, run, set, toggle, updates: [] });
     byId("inputs").append(...design.inputGroups.map((group) => this.inputGroup(group)));
     byId("outputs").append(...design.outputGroups.map((group) => this.outputGroup(group)));
     byId("registers").append(...(design.clock?.groups ?? []).map((group) => this.registerGroup(group)));
@@ -58,26 +58,45 @@ class Panel {
     const size = 1n << BigInt(ports.length), least = signed ? -size / 2n : 0n, most = least + size - 1n;
     const enter = (number) => this.set(new Map(ports.map((port, i) => [port, !!((number >> BigInt(i)) & 1n)])));
     const typed = () => (/^\s*(-?\d+|0x[\da-f]+|0b[01]+)\s*$/i.test(field.value) ? BigInt(field.value) : null);
+    const range = Object.assign(element("span", "range", `Type a number from ${least} to ${most}.`), { hidden: true });
+    const complain = (isWrong) => {
+      range.hidden = !isWrong;
+      if (isWrong) field.setAttribute("aria-invalid", true);
+      else field.removeAttribute("aria-invalid");
+    };
     const show = () => {
       field.value = numberOf(bus, this.run.inputs);
-      field.removeAttribute("aria-invalid");
+      complain(false);
     };
+    const isValid = () => typed() !== null && least <= typed() && typed() <= most;
+    const take = () => isValid() && typed() !== numberOf(bus, this.run.inputs) && enter(typed());
     field.title = `${least} to ${most}`;
-    field.oninput = () => {
-      const valid = typed() !== null && least <= typed() && typed() <= most;
-      field.setAttribute("aria-invalid", !valid);
-      if (valid) enter(typed());
+    field.onfocus = () => field.select();
+    // A key may be the start of a longer number, so typing waits for Enter. What is pasted is whole.
+    let isTyping = false;
+    field.oninput = (event) => {
+      complain(!isValid() && !/^\s*(-|0[xb])?\s*$/i.test(field.value));
+      if (!isTyping || event.inputType === "insertFromPaste") take();
     };
     field.onkeydown = (event) => {
       const change = { ArrowUp: 1n, ArrowDown: -1n }[event.key];
-      if (!change) return;
+      isTyping = true;
+      if (change) enter(numberOf(bus, this.run.inputs) + change);
+      else if (event.key === "Enter") take();
+      else if (event.key !== "Escape") return;
       event.preventDefault();
-      enter(numberOf(bus, this.run.inputs) + change);
+      if (event.key === "Enter" && !isValid()) return complain(true);
+      show();
+      if (event.key === "Escape") field.blur();
+      else field.select();
+    };
+    field.onkeyup = () => (isTyping = false);
+    field.onblur = () => {
+      take();
       show();
     };
-    field.onblur = show;
     this.updates.push(() => document.activeElement === field || show());
-    const heading = element("label", "heading", element("span", "name", name), field);
+    const heading = element("label", "heading", element("span", "name", name), field, range);
     return element("div", "group", heading, bitRows(switches));
   }
 
@@ -86,10 +105,13 @@ class Panel {
     button.setAttribute("role", "switch");
     button.setAttribute("aria-label", name);
     button.title = name;
-    button.onclick = () => this.set(new Map([[name, !this.run.inputs.get(name)]]));
+    button.onclick = (event) => {
+      if (event.detail) button.blur(); // after a click, Space plays and pauses as before
+      this.toggle(name);
+    };
     this.updates.push(() => {
       button.setAttribute("aria-checked", this.run.inputs.get(name));
-      button.classList.toggle("pending", this.isPending(name));
+      button.classList.toggle("pending", this.run.isPending(name));
       digit.textContent = Number(this.run.inputs.get(name));
     });
     return button;
@@ -145,10 +167,6 @@ class Panel {
     return element("div", "group", element("div", "heading", element("span", "name", name), number), bitRows(lamps));
   }
 
-  isPending(name) {
-    return this.run.inputs.get(name) !== this.run.drawn.get(name);
-  }
-
   isWrong(name) {
     const { settled, readings, expected } = this.run;
     return settled && (expected.get(name) ?? readings.get(name)) !== readings.get(name);
@@ -170,7 +188,7 @@ class Panel {
     const { run, design } = this, inTick = ({ number }) => (number < 0 ? "" : `in tick ${number.toLocaleString("en")}`);
     byId("output-tick").textContent = inTick(run.latest);
     byId("register-tick").textContent = inTick(run.stored);
-    byId("pending").textContent = design.inputs.some(({ name }) => this.isPending(name))
+    byId("pending").textContent = design.inputs.some(({ name }) => this.run.isPending(name))
       ? `To be drawn as tick ${run.begun.toLocaleString("en")} begins.`
       : "A change is drawn as the next tick begins.";
   }

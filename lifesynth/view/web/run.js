@@ -27,6 +27,10 @@ class Run {
     this.readProbes();
   }
 
+  isPending(name) {
+    return this.inputs.get(name) !== this.drawn.get(name);
+  }
+
   get settled() {
     return this.design.outputs.length > 0 && this.generation >= this.design.readAt;
   }

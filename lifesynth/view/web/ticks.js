@@ -15,6 +15,7 @@ class ClockedRun extends Run {
     const { outputs, readAt, clock: { start, registers } } = this.design;
     const probes = [
       ...outputs.map(({ name, cell }) => ({ kind: "outputs", name, cell, inverted: false, due: readAt })),
+      { kind: "reading", due: readAt }, // after the outputs, of which there may be none
       ...registers.map(({ at, ...probe }) => ({ kind: "registers", ...probe, due: start + at })),
     ];
     this.probes = probes.map((probe) => ({ ...probe, tick: 0 })); // each with its next reading
@@ -22,6 +23,9 @@ class ClockedRun extends Run {
     this.drawn = new Map(this.design.inputs.map(({ name }) => [name, false]));
     for (const logic of this.logics) logic.reset(this.drawn);
     this.generation = 0;
+    this.pressed = new Map(); // switches that were set and set back before a tick could take them
+    this.pictures = []; // each screen's pixels, as they were last read
+    this.written = ""; // on the console
     this.begun = 0; // how many ticks have
     this.ticks = new Map(); // the latest, by number
     this.latest = this.stored = new Tick(-1); // the last whose outputs, and whose registers, were read
@@ -54,6 +58,18 @@ class ClockedRun extends Run {
     return readAt + tick * Math.max(0, Math.floor((generation - readAt) / tick) + 1);
   }
 
+  /** Whether the next tick to begin will have other inputs than the last. */
+  isPending(name) {
+    return this.pressed.has(name) || super.isPending(name);
+  }
+
+  /** The first reading after this generation, or else the first that has any pending inputs. */
+  nextReading(generation) {
+    const { readAt, clock: { tick }, inputs } = this.design;
+    const waits = inputs.some(({ name }) => this.isPending(name));
+    return Math.max(this.readingAfter(generation), waits ? readAt + tick * this.begun : 0);
+  }
+
   tick(number) {
     if (!this.ticks.has(number)) this.ticks.set(number, new Tick(number));
     this.ticks.delete(number - TICKS_KEPT);
@@ -62,9 +78,11 @@ class ClockedRun extends Run {
 
   /** Done only on leaving the tick's first generation, so that inputs can change until then. */
   beginTick() {
-    const changed = this.design.inputs.filter(({ name }) => this.inputs.get(name) !== this.drawn.get(name));
-    this.universe.draw(changed.flatMap(({ name, cells, lower }) => (this.inputs.get(name) ? cells : lower)));
-    if (changed.length) this.drawn = new Map(this.inputs);
+    const wanted = new Map([...this.inputs, ...this.pressed]);
+    const changed = this.design.inputs.filter(({ name }) => wanted.get(name) !== this.drawn.get(name));
+    this.universe.draw(changed.flatMap(({ name, cells, lower }) => (wanted.get(name) ? cells : lower)));
+    if (changed.length) this.drawn = wanted;
+    this.pressed.clear();
     for (const logic of this.logics) {
       if (this.begun) logic.clock();
       logic.evaluate(this.drawn);
@@ -74,15 +92,28 @@ class ClockedRun extends Run {
 
   /** Read the probes that are due by a generation less than a period ahead. */
   readUntil(generation) {
-    const { outputs, clock } = this.design;
+    const { clock, screens } = this.design;
     for (const probe of this.probes.filter(({ due }) => due <= generation)) {
-      const tick = this.tick(probe.tick++), ahead = probe.due - this.generation;
+      const ahead = probe.due - this.generation;
+      if (probe.kind === "reading" && screens.length && ahead > 0) continue; // screens need the very cells
+      const tick = this.tick(probe.tick++);
+      probe.due += clock.tick;
+      if (probe.kind === "reading") {
+        this.finishReading(tick);
+        continue;
+      }
       const alive = ahead < 0 ? null : this.universe.aliveAfter(...probe.cell, ahead);
       tick[probe.kind].set(probe.name, alive === null ? null : alive !== probe.inverted);
-      probe.due += clock.tick;
-      if (probe.kind === "outputs" && tick.outputs.size === outputs.length) this.latest = tick;
       if (probe.kind === "registers" && tick.registers.size === clock.registers.length) this.stored = tick;
     }
+  }
+
+  finishReading(tick) {
+    const { screens, console: ports } = this.design;
+    this.latest = tick;
+    this.pictures = screens.map((screen) => litPixels(this.universe.snapshot(), screen));
+    if (!ports || !tick.outputs.get(ports.strobe)) return;
+    this.written += legible(Number(numberOf({ ports: ports.data }, tick.outputs)));
   }
 
   /** Leaps start at one phase of the period and last a power of two of periods, to suit the memo. */

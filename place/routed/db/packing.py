@@ -149,6 +149,8 @@ class _Packer:
                 self._uses[node].append(_Terminal(head, port))
         for name in storage.with_role(Role.RESET):
             self._drivers[ports[name]] = self._add_clock(storage.most_stages(name))
+        for name in storage.with_role(Role.PIXEL):
+            self._drivers[ports[name]] = self._add_clock(storage.most_stages(name), name)
 
     def _feed_registers(self) -> None:
         """Wire up the clocks. Delay lines, and registers that a pulse flips, have none."""
@@ -200,8 +202,8 @@ class _Packer:
             self._uses[hold].append(_Terminal(gate, THROUGH + 1))
         self.links.append((self._add_clock(most_stages), sink))
 
-    def _add_clock(self, most_stages: int) -> _Terminal:
-        clock = self._add(CellType.CLOCK)
+    def _add_clock(self, most_stages: int, name: str | None = None) -> _Terminal:
+        clock = self._add(CellType.CLOCK, name)
         self.most_stages[clock] = most_stages
         return _Terminal(clock, 0)
 

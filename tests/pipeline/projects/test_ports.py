@@ -12,8 +12,8 @@ from lifesynth.core.numbers import Bus
 from lifesynth.formal.stepping import run
 from lifesynth.frontend.lowering import outputs
 from lifesynth.pipeline.designs import read_design
+from lifesynth.pipeline.displays.requests import displays_of
 from lifesynth.pipeline.options import Options
-from lifesynth.pipeline.settings import digits_of
 from lifesynth.view.buses import PortNames
 
 MACHINE = """\
@@ -55,7 +55,7 @@ def test_a_slice_has_its_highest_bit_on_the_left(name, ports):
 
 def test_a_display_takes_a_slice_in_either_direction():
     circuit = circuit_of("; ".join(f"y[{n}] = a" for n in range(8)))
-    down, up = digits_of(circuit, ["y[6:0]=segments", "y[0:6]=segments"])
+    down, up = displays_of(circuit, ["y[6:0]=segments", "y[0:6]=segments"]).digits
     assert up.ports == down.ports[::-1] == tuple(f"y[{n}]" for n in range(7))
 
 

@@ -40,7 +40,9 @@ def add_memories(
 ) -> None:
     """Drive the read ports. `cells` are the `$mem...` cells of one instance."""
     shapes = dict(scope.module.memories)
-    ports: dict[str, list[YosysCell]] = {name: [] for name in shapes if keeps_unread}
+    ports: dict[str, list[YosysCell]] = {
+        name: [] for name in shapes if keeps_unread or _path(scope, name) in flat.screens
+    }
     for cell in cells:
         name = cell.parameters["MEMID"]
         if cell.kind in ("$mem", "$mem_v2"):
@@ -52,7 +54,7 @@ def add_memories(
     for name, own in ports.items():
         fills = [cell for cell in own if cell.kind.startswith("$meminit")]
         writes = writes_of(flat, scope, name, own)
-        table = _Array(flat, scope, scope.path + name.removeprefix("\\"), shapes[name], fills)
+        table = _Array(flat, scope, _path(scope, name), shapes[name], fills)
         reads = [cell for cell in own if cell.kind.startswith("$memrd")]
         words = [*(port.connections["DATA"] for port in reads), *(port.data for port in writes)]
         if any(len(word) != shapes[name].width for word in words):
@@ -74,6 +76,10 @@ def add_memories(
             add_read(address, word, port.src)
             if port.number("CLK_ENABLE"):
                 registered_read(flat, scope, port, word, writes)
+
+
+def _path(scope: Scope, name: str) -> str:
+    return scope.path + name.removeprefix("\\")
 
 
 class _Array:
@@ -123,7 +129,8 @@ class _Array:
         huge_table = not writes and width * size > limits.WHOLE_MEMORY_BITS  # it may be sparse
         if wraps or huge_table or self.name in self.flat.not_whole:
             return False
-        return loops_are_smaller(width, size, 1, min(len(writes), 1))
+        is_shown = self.name in self.flat.screens
+        return is_shown or loops_are_smaller(width, size, 1, min(len(writes), 1))
 
     def numbers(self) -> tuple[int, ...]:
         """The initial words as numbers, with 0 for `x`."""
