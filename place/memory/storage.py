@@ -360,7 +360,8 @@ class _Expansion:
         holds |= {Register(name): self.zero for name in added if name not in rings}
         feeds = ((r.next, self.feeds.get(r.name, hold)) for r, hold in holds.items())
         inputs = (*source.input_ports, *self.sources, *(register.now for register in holds))
-        ports = (port for port in source.ports if port[0] not in storage.helpers)
+        pixels = set(storage.with_role(Role.PIXEL))
+        ports = (port for port in source.ports if port[0] not in pixels)
         nodes, outputs = tuple(self._renumbered(inputs)), (*ports, *self.columns.items(), *feeds)
         storage.netlist = Netlist(source.name, inputs, nodes, outputs, tuple(holds))
         return storage
