@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # The bound for `simulate` on a clocked pattern, which is one process and gains much from each
 # result that it keeps.
 LONG_RUN_MEGABYTES = 2048
+VAST_RUN_MEGABYTES, VAST_POPULATION = 5120, 2_000_000  # for a pattern of more live cells
 
 # A cache outlives the engine object, so that a worker keeps it from one task to the next.
 _thread = threading.local()

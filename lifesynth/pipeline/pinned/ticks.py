@@ -29,7 +29,7 @@ from lifesynth.pipeline.traces.registers import source_registers
 from lifesynth.pipeline.traces.rows import Difference, difference
 from lifesynth.pipeline.traces.stimuli import Drive, Schedule
 from lifesynth.simulate.ticking import ClockedRun
-from lifesynth.simulate.tiles import LONG_RUN_MEGABYTES
+from lifesynth.simulate.tiles import LONG_RUN_MEGABYTES, VAST_POPULATION, VAST_RUN_MEGABYTES
 from lifesynth.view.buses import signals
 
 
@@ -194,7 +194,9 @@ def running(pinned: PinnedFile, options: Options) -> Iterator[ClockedRun]:
     if not pinned.pattern.generation:
         pinned.check_unrun()
     if options.engine == "tiles":
-        options = replace(options, engine=f"tiles:cache_megabytes={LONG_RUN_MEGABYTES}")
+        is_vast = pinned.pattern.population > VAST_POPULATION
+        megabytes = VAST_RUN_MEGABYTES if is_vast else LONG_RUN_MEGABYTES
+        options = replace(options, engine=f"tiles:cache_megabytes={megabytes}")
     with registry.using("engine", options) as engine:
         yield ClockedRun(engine, pinned.pattern, pinned.pins, pinned.raised)
 
