@@ -32,7 +32,7 @@ _WIDE = "\n".join([*(f"y{n} = a" for n in range(7)), "p0 = a", "p1 = b", "q = a 
 )
 def test_digits_run_from_the_left(requests, digits):
     found = displays_of(read_design(_WIDE, Options()).circuit, requests).digits
-    assert [(code, " ".join(ports)) for code, ports in found] == digits
+    assert [(digit.code, " ".join(digit.ports)) for digit in found] == digits
 
 
 @pytest.mark.parametrize(
@@ -54,14 +54,15 @@ def test_what_cannot_be_shown_is_refused(here, options, cause):
 
 
 @pytest.mark.needs("yosys", "make")
-def test_make_gallery_asks_for_digits_that_its_designs_have():
+def test_make_gallery_asks_for_displays_that_its_designs_have():
     plan = subprocess.check_output(["make", "--dry-run", "gallery"], cwd=ROOT, text=True)
     counts = {}
     for words in (shlex.split(line) for line in plan.splitlines() if "--display" in line):
         source, request = (words[words.index(before) + 1] for before in ("flow", "--display"))
-        digits = displays_of(read_design(ROOT / source, Options()).circuit, [request]).digits
-        counts[Path(source).stem] = len(digits)
-    assert counts == {"counter4": 1, "decimal_adder": 2, "wall_clock": 4}
+        circuit = read_design(ROOT / source, Options(display=(request,))).circuit
+        counts[Path(source).stem] = tuple(map(len, displays_of(circuit, [request])))
+    digits = {"counter4": (1, 0), "decimal_adder": (2, 0), "wall_clock": (4, 0)}
+    assert counts == digits | {"scribble": (0, 1)}
 
 
 def test_a_circuit_and_its_equations_decode_alike_and_keep_their_dont_cares():

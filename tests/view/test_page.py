@@ -50,6 +50,8 @@ def test_playing_reaches_the_answer_with_the_inputs_of_the_file(show):
     expect(tab.locator("#source")).to_contain_text("traced")
     assert cells(tab) == Tiles().advance(start, tab.evaluate("viewer.run.generation"))
     tab.get_by_role("button", name="Clear").click()
+    expect(tab.locator("[data-number=b]")).to_have_text("0")
+    tab.locator("#restart").click()
     assert cells(tab) == pattern
 
 

@@ -47,7 +47,7 @@ def test_the_truth_table_lists_the_sums_and_sets_a_row(show):
     )
     tab.get_by_role("radio", checked=True).press("ArrowDown")
     expect(tab.get_by_role("textbox", name="y")).to_have_value("2")
-    assert tab.locator("#truth .mark").all_text_contents().count("✓") == 1
+    expect(tab.locator("#truth .mark", has_text="✓")).to_have_count(3)  # each row was answered
 
 
 @browser_test
