@@ -62,7 +62,7 @@ eslint: $(NPM)/.installed
 shape:
 	rm -rf $(SHAPE)
 	mkdir -p $(SHAPE)
-	cp -Rp lifesynth benchmarks examples/plugin/*.py pyproject.toml $(SHAPE)
+	cp -Rp lifesynth benchmarks examples/plugin/*.py examples/pico/run.py pyproject.toml $(SHAPE)
 	cp -Rp $(STAGES) $(SHAPE)/lifesynth
 
 regress: $(VENV)/.dev

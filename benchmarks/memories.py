@@ -2,14 +2,15 @@
 
     python benchmarks/memories.py [--count 30] [--seed 0] [--referee SCRIPT] [--logic]
 
-Each must be `proved`, and follow the model for `--ticks`. A referee is a further judge, run as
-`SCRIPT PATTERN.rle TRACE.csv` on the model's trace. With `--logic` nothing is placed: the circuit
-that is read must follow the model for 500 ticks, and its netlist must be proved equal to it.
+Each must be `proved`, and follow both the model and Icarus for `--ticks`. A referee is a further
+judge, run as `SCRIPT PATTERN.rle TRACE.csv` on the model's trace. With `--logic` nothing is placed:
+the circuit that is read must follow them for 500 ticks, and its netlist must be proved equal to it.
 """
 
 import argparse
 import csv
 import random
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -165,6 +166,22 @@ def _write_trace(memory: RandomMemory, stimulus: list[dict[str, int]], path: Pat
             rows.writerow([tick, *bits])
 
 
+def _in_icarus(memory: RandomMemory, stimulus: list[dict[str, int]], source: Path) -> list[str]:
+    """A line for each tick, with each read's word in binary. A bit may be `x`."""
+    reads = [f"q{n}" for n in range(len(memory.reads))]
+    lines = [f"module bench; reg clk = {int(memory.edge == 'negedge')};"]
+    lines += [f"reg [{size - 1}:0] {name};" for name, size in memory.inputs.items()]
+    lines += f"wire [{memory.width - 1}:0] {', '.join(reads)};", "memory judged (.*); initial begin"
+    for given in stimulus:
+        lines += (f"#1 {name} = {value};" for name, value in given.items())
+        lines.append(f'#1 $display("{" %b" * len(reads)}", {", ".join(reads)});')
+        lines.append("clk = !clk; #1 clk = !clk;")
+    bench, program = source.with_name("bench.v"), source.with_name("bench")
+    bench.write_text("\n".join([*lines, "end endmodule"]))
+    subprocess.run(["iverilog", "-g2012", "-o", program, bench, source], check=True)
+    return subprocess.check_output(["vvp", "-n", program], text=True).splitlines()
+
+
 def fault(seed: int, folder: Path, engine: str | None, widest: int = 8, length: int = TICKS) -> str:
     """What is wrong with the memory of this seed, if anything. Without an engine, in its logic."""
     rng = random.Random(seed)
@@ -190,11 +207,14 @@ def fault(seed: int, folder: Path, engine: str | None, widest: int = 8, length: 
         if not compare_clocked(circuit, netlist.to_circuit()).equal:
             return "the netlist is not proved"
         seen = [*run(circuit, ticks)]
-    for tick, (outputs, words) in enumerate(zip(seen, memory.run(stimulus), strict=True)):
-        for n, word in enumerate(words):
+    judged = zip(seen, memory.run(stimulus), _in_icarus(memory, stimulus, source), strict=True)
+    for tick, (outputs, words, line) in enumerate(judged):
+        for n, (word, digits) in enumerate(zip(words, line.split(), strict=True)):
             bits = [outputs[name] for name in _bits(f"q{n}", memory.width)]
             if word is not None and bits != [word >> i & 1 for i in range(memory.width)]:
                 return f"q{n} is wrong in tick {tick}"
+            if any(x != "x" and int(x) != bit for x, bit in zip(digits[::-1], bits, strict=True)):
+                return f"q{n} differs from Icarus in tick {tick}"
     return ""
 
 
