@@ -23,12 +23,13 @@ from lifesynth.place.routed.place.spreading import spread_out
 from lifesynth.place.routed.route.reference import reroute_by_networkx
 from lifesynth.place.routed.route.threads import Crew
 from lifesynth.place.routed.timing import TimingAnalyser
-from lifesynth.place.routed.tuning import for_shape, tuning_for
+from lifesynth.place.routed.tuning import for_shape, smallness_of, tuning_for
 
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the tick
 _TICK_MARGIN = 1.25  # over that idea; a clock's longest ticks are far apart
 _BURSTS_A_TICK = 2  # a memory's bursts take turns with the logic before and after them
-_SECONDS_AN_OWNER = 0.013, 0.003  # that threads share, and that they do not, on a core of 2 GHz
+_SMALL_SAVINGS = 0.12, 0.2  # of the area and the latency, by which a small design beats its plan
+_SECONDS_AN_OWNER = 0.007, 0.009  # that threads share, and that they do not, on a core of 2 GHz
 
 
 class Request(NamedTuple):
@@ -83,10 +84,11 @@ class Build:
     def forecast(self) -> Forecast:
         owners, request = len(self._packed.instances) + len(self._packed.wires), self._request
         shared, alone = _SECONDS_AN_OWNER
-        seconds = owners * (shared * (request.effort or 1 / 3) / min(request.threads, 4) + alone)
+        seconds = owners * (request.effort or 1 / 2) * (shared / min(request.threads, 4) + alone)
         width, height = self._plan.size
-        area = round((width + self.storage.core.overhang) * height)
-        latency = round(self._plan.latency)
+        smaller, sooner = (1 - saving * smallness_of(owners) for saving in _SMALL_SAVINGS)
+        area = round((width * smaller + self.storage.core.overhang) * height)
+        latency = round(self._plan.latency * sooner)
         if self.stages:
             ticks = divisors(self.stages)
             latency = next((t for t in ticks if t >= max(latency, self._bursts)), max(ticks))

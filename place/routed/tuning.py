@@ -112,6 +112,11 @@ _STRIP, _STRIP_GIVE = 2.0, 1.5  # the least aspect of a strip, and its most `giv
 _QUICK_ROOM = 1.35  # for effort 0
 
 
+def smallness_of(owners: int, aspect: float = 1) -> float:
+    """1 for a design whose walls can be drawn in, falling towards 0 for larger ones."""
+    return min(_SMALL * aspect / max(owners, 1), 1)
+
+
 def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = False) -> RouterTuning:
     """For a design of so many instances and wires. The defaults above are those of a large one.
 
@@ -119,7 +124,7 @@ def tuning_for(objective: str, effort: int, owners: int, has_berths: bool = Fals
     depends on the square that global placement gives it. The larger it is, the worse is its most
     crowded spot, and so the more room it gets.
     """
-    smallness = min(_SMALL / max(owners, 1), 1)
+    smallness = smallness_of(owners)
     doublings = round(math.log2(max(owners / _LARGE, 1)), 2)
     room = min(1 + _MORE_ROOM * doublings * doublings, _MOST_ROOM) * (1 if effort else _QUICK_ROOM)
     spread, timing = SpreadTuning(), _TIMING.get(objective, TimingTuning())
@@ -213,7 +218,7 @@ def _schedule_for(effort: int, smallness: float, has_berths: bool) -> ScheduleTu
 
 def for_shape(schedule: ScheduleTuning, effort: int, owners: int, aspect: float) -> ScheduleTuning:
     """The walls of a long strip are as near its middle as those of a smaller design's square."""
-    smallness = min(_SMALL * aspect / max(owners, 1), 1)
+    smallness = smallness_of(owners, aspect)
     give = _STRIP_GIVE * smallness * min(effort, 1) * (aspect > _STRIP)
     return replace(schedule, give=max(schedule.give, give))
 

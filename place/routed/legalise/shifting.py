@@ -29,7 +29,7 @@ from lifesynth.place.routed.fabric.streets import is_on_street
 GAP = PERIOD // 2
 _RIGID, _MOORED = 1e9, 1e6
 _EAST, _SOUTH, _NORTH = 1, 4, 8  # the walls' bits
-_LONG_LANE = 200  # stations
+_KEPT_ON_STREET = 200  # stations, beyond which a shift may not move a lane off its street
 _SPLIT_WIDTH = 200  # stations on each side of a split in which the force builds up
 
 
@@ -156,7 +156,7 @@ def _price_item(reader: Reader, shift: Shift, number: int) -> None:
                 else -_MOORED
             )
         rakes[own.fore].excess += gain
-    elif shift.step % GAP and item.length > _LONG_LANE and _is_on_street(item):
+    elif shift.step % GAP and item.length > _KEPT_ON_STREET and _is_on_street(item):
         rakes[own.fore].excess -= item.length  # any other step would take it off its street
     elif own.rear != own.fore:
         price = abs(shift.step) * db.owners[item.owner].weight
