@@ -53,10 +53,12 @@ class Script:
 
         There are no steps if the sharing search chose its form.
         """
+        from lifesynth.formal.sequential.signals import reduced
         from lifesynth.synth.rules.rewrites import AsWritten
 
         if self.rewrite_name == "best":
-            netlist, steps = self._searched(swept(circuit), source=circuit)
+            source = reduced(circuit)
+            netlist, steps = self._searched(swept(source), source)
         else:
             netlist, steps = self._rewritten(swept(circuit))
         if circuit.memories and self.rewrite_name != "none" and has_read_loop(netlist.to_circuit()):

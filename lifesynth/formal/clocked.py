@@ -25,3 +25,11 @@ def compare_clocked(
     if spec.memories or candidate.memories:
         return compare_arrays(spec, candidate, conflicts, by_registers)
     return by_registers(spec, candidate)
+
+
+def is_inductively_equal(spec: Circuit, candidate: Circuit) -> bool:
+    """Whether matching their registers shows them equal. No counterexample is searched for."""
+    by_registers = partial(compare_registers, conflicts=CONFLICTS, hints=None, may_search=False)
+    if not (spec.memories or candidate.memories):
+        return by_registers(spec, candidate).equal is True
+    return compare_arrays(spec, candidate, CONFLICTS, by_registers, may_search=False).equal is True

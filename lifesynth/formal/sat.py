@@ -1,7 +1,7 @@
 """SAT solvers, and the encoding of a circuit's gates for them."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, assert_never
 
 from lifesynth.core.circuit import TRUE, CircuitBuilder, Op, run_gates
@@ -87,6 +87,10 @@ class SatSolver:
         model = self._solver.get_model()
         variables = (self._variables.get(node, 1) for node in range(1, self._width + 1))
         return [v <= len(model) and model[v - 1] > 0 for v in variables]
+
+    def true_among(self, variables: Iterable[int]) -> set[int]:
+        """Those of these signed variables that hold in the solution just found."""
+        return {*variables}.intersection(self._solver.get_model())
 
     def nodes(self) -> list[int]:
         """The inputs and gates that questions have reached so far."""

@@ -14,6 +14,11 @@ class SequentialTuning:
     refining_ticks: int = 4  # simulated from each state that splits two registers
     pair_conflicts: int = 200  # for a pair of registers, before sweeping is tried
     sweep_conflicts: int = 100_000  # for finding a source's constant and equal registers
+    merged_gates: tuple[int, int] = (300, 50_000)  # the sizes at which equal signals are merged,
+    merged_share: float = 0.95  # if that leaves at most this share of the gates
+    signal_conflicts: int = 300  # for a pair of signals
+    merging_work: int = 3_000_000  # gates given to the solver, in all rounds
+    conflict_work: int = 5  # the gates that a conflict counts as
     longest: int = 2**18  # ticks in a counterexample
     states: int = 2**21  # listed one by one
     listing_work: int = 250

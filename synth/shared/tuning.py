@@ -17,8 +17,9 @@ class SharingTuning:
     # Work at effort 1.
     work_a_pair: int = 15_000  # for each pair of gates, in a small design,
     cheap_work: int = 200_000_000  # up to this much, which is not worth cutting short
-    work_a_gate: int = 500_000  # in a larger one
-    most_work: int = 3_000_000_000
+    work_a_gate: int = 500_000  # in a larger one,
+    wired_gates: int = 2_000  # and more beyond this size, where area goes as the square of the cost
+    most_work: int = 8_000_000_000
     cycle_shares: tuple[float, ...] = (0.12, 0.28, 0.6)  # of that work
     least_gain: float = 0.01  # of the cost, that a cycle must save for the next to be run
     quick_share: float = 0.05  # the one cycle of effort 0
@@ -75,7 +76,10 @@ class SharingTuning:
 
     def work_for(self, written: int, gates: int) -> int:
         """For a design that is `written` in so many gates, and starts with so many."""
-        usual = max(self.work_a_gate * gates, self.cheap_work)
+        usual = max(
+            self.work_a_gate * gates * max(gates, self.wired_gates) // self.wired_gates,
+            self.cheap_work,
+        )
         return min(self.work_a_pair * max(written, gates) ** 2, usual, self.most_work)
 
     def wire_for(self, gates: int) -> float:

@@ -11,8 +11,9 @@ from lifesynth import progress
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.verdict import Trial, Verdict
-from lifesynth.formal.clocked import compare_clocked
+from lifesynth.formal.clocked import compare_clocked, is_inductively_equal
 from lifesynth.formal.memory_logic import flattened
+from lifesynth.formal.sequential.signals import reduced
 from lifesynth.formal.sequential.sweep import sweep
 from lifesynth.formal.stepping import TickInputs, initial_state, run, run_cautiously
 from lifesynth.simulate.batch import BatchEngine
@@ -61,6 +62,10 @@ def _prove(bench: Bench, spec: Circuit, *, replay: bool) -> Verdict:
     except UnprovedError as error:
         return undecided(error.cause)
     with progress.task("Proving"):
+        if (smaller := reduced(spec)) is not spec and is_inductively_equal(
+            *with_scans(smaller, logic, machine.planes)
+        ):
+            return Verdict("proved", "prove", 0)
         answer = compare_clocked(*scanned)
         if answer.equal:
             return Verdict("proved", "prove", 0)

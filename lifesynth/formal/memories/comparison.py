@@ -26,7 +26,11 @@ Comparison = Callable[[Circuit, Circuit], ClockedEquivalence]
 
 
 def compare_arrays(
-    spec: Circuit, candidate: Circuit, conflicts: int, by_registers: Comparison
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int,
+    by_registers: Comparison,
+    may_search: bool = True,
 ) -> ClockedEquivalence:
     """Compare circuits with memories. `by_registers` compares two that have none."""
     require_outputs(spec.output_ports, candidate.output_ports)
@@ -38,14 +42,14 @@ def compare_arrays(
     rom_bits = sum(m.bits for m in spec.memories + candidate.memories if not m.writes)
     small = max(flip_flops(spec), flip_flops(candidate), rom_bits // TUNING.table_bits) <= most
     if both or not small:
-        verdict = _as_arrays(spec, candidate, conflicts, by_registers)
+        verdict = _as_arrays(spec, candidate, conflicts, by_registers, may_search)
         if verdict.equal is not None or not small:
             return verdict
     return by_registers(flattened(spec), flattened(candidate))
 
 
 def _as_arrays(
-    spec: Circuit, candidate: Circuit, conflicts: int, by_registers: Comparison
+    spec: Circuit, candidate: Circuit, conflicts: int, by_registers: Comparison, may_search: bool
 ) -> ClockedEquivalence:
     names, rng = input_names(spec, candidate), random.Random(0)
     size = len(spec.gates) + len(candidate.gates) + len(spec.outputs) + len(candidate.outputs)
@@ -58,6 +62,8 @@ def _as_arrays(
         if verdict.equal:
             return verdict
         leads.append(tuple({name: tick[name] for name in names} for tick in verdict.ticks))
+    if not may_search:
+        return ClockedEquivalence(None)
     # Every tick of a counterexample is run in cells, so the shortest is worth looking for.
     most_gates = min(TUNING.unrolled_gates, conflicts)
     shortest = unroll(spec, candidate, conflicts // 40, most_gates) if names else None

@@ -1,8 +1,8 @@
 """Sequential equivalence of circuits whose state is all in registers.
 
 Registers that always agree are found by induction and merged. That settles a circuit against a
-resynthesis of itself, however deep its states lie. What is left is searched: state by state, by
-random walks, by unrolling and by property-directed reachability.
+resynthesis of itself, however deep its states lie. Next, so are all signals. What is left is
+searched: state by state, by random walks, by unrolling and by property-directed reachability.
 """
 
 from collections.abc import Iterable, Mapping
@@ -25,6 +25,7 @@ from lifesynth.formal.sequential.product import (
     merged,
     product,
 )
+from lifesynth.formal.sequential.signals import reduced
 from lifesynth.formal.stepping import run
 from lifesynth.formal.ternary import with_unknowns
 from lifesynth.formal.tuning import TUNING
@@ -42,21 +43,26 @@ class ClockedEquivalence:
 
 
 def compare_registers(
-    spec: Circuit, candidate: Circuit, conflicts: int, hints: Iterable[tuple[str, str]] | None
+    spec: Circuit,
+    candidate: Circuit,
+    conflicts: int,
+    hints: Iterable[tuple[str, str]] | None,
+    may_search: bool = True,
 ) -> ClockedEquivalence:
     """Compare circuits that have no memories. `compare_clocked` explains the options."""
     pairs = _numbered(spec, candidate, hints)
+    settle = _settle if may_search else _by_induction
     if spec.stores_dont_cares:
         # One choice of the stored values is enough to be equal. To differ, all must.
         for follow in [pairs, {}] if pairs else [{}]:
-            if _settle(product(spec, candidate, follow), pairs, conflicts // 2) is True:
+            if settle(product(spec, candidate, follow), pairs, conflicts // 2) is True:
                 return ClockedEquivalence(True)
         spec = with_unknowns(spec)
         pairs = _numbered(spec, candidate, hints)
-        finding = _settle(product(spec, candidate, {}), pairs, conflicts // 2)
+        finding = settle(product(spec, candidate, {}), pairs, conflicts // 2)
         finding = None if finding is True else finding
     else:
-        finding = _settle(product(spec, candidate, {}), pairs, conflicts)
+        finding = settle(product(spec, candidate, {}), pairs, conflicts)
     if finding is None or finding is True:
         return ClockedEquivalence(finding)
     names = input_names(spec, candidate)
@@ -116,15 +122,32 @@ def _paired(machine: Circuit, pairs: Mapping[int, int]) -> Classes:
 
 
 def _settle(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    finding, machine = _with_registers_merged(machine, pairs, conflicts)
+    if finding:
+        return finding
+    if (smaller := reduced(machine)) is not machine and decide(
+        bad_logic(smaller), conflicts // 4
+    ) is True:
+        return True
+    return _search(cone_of_influence(machine), pairs, conflicts)
+
+
+def _by_induction(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:
+    return _with_registers_merged(machine, pairs, conflicts)[0]
+
+
+def _with_registers_merged(
+    machine: Circuit, pairs: Mapping[int, int], conflicts: int
+) -> tuple[Finding, Circuit]:
     machine = flagged(machine)
     for hinted in [pairs, {}] if pairs else [{}]:
         classes, trace = simulate_randomly(machine, _paired(machine, hinted))
         if trace:
-            return trace
+            return trace, machine
         machine = merged(machine, inductive(machine, classes, conflicts))
         if decide(bad_logic(machine), conflicts // 4 if hinted else conflicts) is True:
-            return True
-    return _search(cone_of_influence(machine), pairs, conflicts)
+            return True, machine
+    return None, machine
 
 
 def _search(machine: Circuit, pairs: Mapping[int, int], conflicts: int) -> Finding:

@@ -16,8 +16,8 @@ from lifesynth.formal.sequential.product import ZERO, Classes, Trace, bad_and_ne
 from lifesynth.formal.stepping import step
 from lifesynth.formal.tuning import TUNING
 
-_RUNS = 768
-_ONES = (1 << _RUNS) - 1
+RUNS = 768
+ONES = (1 << RUNS) - 1
 
 
 def refined(classes: Classes, values: Sequence[int]) -> Classes:
@@ -26,13 +26,13 @@ def refined(classes: Classes, values: Sequence[int]) -> Classes:
     return [firsts.setdefault(key, i) for i, key in enumerate(zip(classes, values, strict=True))]
 
 
-def _random_ticks(width: int, rng: random.Random) -> Iterator[list[int]]:
+def random_ticks(width: int, rng: random.Random) -> Iterator[list[int]]:
     """Endless inputs for all the runs, many of them steady so that enables and resets can act.
 
     Each input is fixed in a third of the runs, seldom flips in a third, and is random in the rest.
     """
-    third = _RUNS // 3
-    usual = [rng.getrandbits(_RUNS) for _ in range(width)]
+    third = RUNS // 3
+    usual = [rng.getrandbits(RUNS) for _ in range(width)]
     while True:
         seldom = (rng.getrandbits(third) & rng.getrandbits(third) for _ in usual)
         yield [
@@ -48,11 +48,11 @@ def simulate_randomly(
 
     Gives the classes that survive, and a trace that makes a bad output true if there was one.
     """
-    ticks = [[_ONES * value for value in vector] for vector in start]
-    ticks += islice(_random_ticks(len(machine.input_ports), random.Random(0)), TUNING.random_ticks)
+    ticks = [[ONES * value for value in vector] for vector in start]
+    ticks += islice(random_ticks(len(machine.input_ports), random.Random(0)), TUNING.random_ticks)
     state = [0] * len(classes)
     for tick, inputs in enumerate(ticks):
-        ports, state = step(machine, inputs, state, _ONES)
+        ports, state = step(machine, inputs, state, ONES)
         if runs := max((bad for bad, _ in ports), default=0):
             run = runs.bit_length() - 1  # the one with the steadiest inputs
             return classes, [[bool(x >> run & 1) for x in given] for given in ticks[: tick + 1]]
@@ -68,11 +68,11 @@ def inductive(machine: Circuit, classes: Classes, conflicts: int) -> Classes:
         if answer is None:
             return list(range(len(classes)))
         # One run takes the vector itself. In the others its inputs vary, and so do some classes.
-        inputs = [rng.getrandbits(_RUNS) << _RUNS // 2 & _ONES ^ _ONES * x for x in answer[:width]]
-        own = [_ONES * x ^ 2 << rng.randrange(_RUNS - 1) for x in answer[width:]]
+        inputs = [rng.getrandbits(RUNS) << RUNS // 2 & ONES ^ ONES * x for x in answer[:width]]
+        own = [ONES * x ^ 2 << rng.randrange(RUNS - 1) for x in answer[width:]]
         state = [0 if first == ZERO else own[first] for first in classes]
-        for following in islice(_random_ticks(width, rng), TUNING.refining_ticks):
-            _, state = step(machine, inputs, state, _ONES)
+        for following in islice(random_ticks(width, rng), TUNING.refining_ticks):
+            _, state = step(machine, inputs, state, ONES)
             classes, inputs = refined(classes, state), following
     return classes
 

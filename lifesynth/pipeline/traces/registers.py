@@ -44,11 +44,12 @@ def merged_registers(circuit: Circuit, pins: Pins) -> tuple[tuple[str, str], ...
     if all(register.name in built for register in registers):
         return ()
     from lifesynth.formal.sequential.product import ZERO
+    from lifesynth.formal.sequential.signals import reduced
     from lifesynth.formal.sequential.sweep import register_classes
     from lifesynth.synth.clocked.power_on import without_idle_resets
 
     merged = []
-    classes = register_classes(without_idle_resets(circuit))
+    classes = register_classes(without_idle_resets(reduced(circuit)))
     for (name, initial), first in zip(registers, classes, strict=True):
         if name not in built and first == ZERO:
             merged.append((name, f"{initial:d}"))
