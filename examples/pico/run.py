@@ -10,10 +10,12 @@ import argparse
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
 HERE = Path(__file__).absolute().parent
+CORE_PACKAGE = "pythondata_cpu_picorv32"
 GCC_PREFIXES = "riscv64-unknown-elf", "riscv32-unknown-elf", "riscv-none-elf", "riscv64-elf"
 RV32I = "-march=rv32i", "-mabi=ilp32", "-nostdlib"
 
@@ -54,11 +56,9 @@ def compiled(program: Path, folder: Path) -> Path:
 
 def computer(folder: Path) -> Path:
     if not (pattern := folder / "pico.rle").exists():
-        try:
-            import pythondata_cpu_picorv32
-        except ImportError:
+        if not find_spec(CORE_PACKAGE):
             sys.exit('error: PicoRV32 is missing\n  Run `pip install ".[pico]"`.')
-        core = Path(pythondata_cpu_picorv32.data_location) / "picorv32.v"
+        core = Path(import_module(CORE_PACKAGE).data_location) / "picorv32.v"
         options = "--top=pico", "--display=memory[992:1023]=screen", "--method=prove"
         lifesynth("flow", HERE / "pico.v", core, *options, "-o", folder)
     return pattern
