@@ -14,7 +14,7 @@ from lifesynth.core.netlist import Netlist
 from lifesynth.core.numbers import count
 from lifesynth.place.assemble import assemble
 from lifesynth.place.clocked.clock import SLOT, STAGES
-from lifesynth.place.memory.storage import storage_of
+from lifesynth.place.memory.expansion import storage_of
 from lifesynth.threads import thread_count
 
 if TYPE_CHECKING:

@@ -2,39 +2,35 @@
 
 import json
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
-from itertools import product
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeGuard, get_args
+from typing import Any, get_args
 
 from lifesynth.core import limits
-from lifesynth.core.cells import Digit, Screen
 from lifesynth.core.errors import LifesynthError, LimitError, Position
-from lifesynth.core.geometry import Cell, Transform
+from lifesynth.core.geometry import Cell
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import (
-    SEGMENTS,
     Clocking,
-    Extent,
     GunPhase,
     MemoryPins,
-    PanelPort,
     Pins,
     RegisterProbe,
-    ScreenPins,
 )
 from lifesynth.core.provenance import ClockEdge, Interface
+from lifesynth.formats.life.display_pins import (
+    digit_fields,
+    digit_of,
+    lamps_of,
+    screen_fields,
+    screens_of,
+    segment_boxes,
+)
+from lifesynth.formats.life.pin_values import AGAIN, cell_of, entries_of, shown_json
 from lifesynth.formats.text import read_text
 
 FORMAT = 2  # for a clocked pattern; the others keep format 1
 _MOST_GUNS = 16
-_UPRIGHT, _PITCHES = (1, 0, 0, 1), range(1, 65)  # of a screen
-_TURNS = {
-    str([*pose[:4]]): pose
-    for a, b in product((1, -1), repeat=2)
-    for pose in (Transform(a, 0, 0, b), Transform(0, a, b, 0))
-}
-_AGAIN = "`lifesynth flow` writes this file beside the pattern."
 
 _json = json.JSONEncoder(default=lambda x: x.tolist()).encode  # a placer may give numpy's types
 
@@ -60,8 +56,8 @@ def format_pins(pins: Pins) -> str:
         "registers": clock.registers if clock else {},
         "memories": {n: _memory_fields(x) for n, x in clock.memories.items()} if clock else {},
         "displays": [dict(boxes) for boxes in pins.displays],
-        "digits": [_digit_fields(digit) for digit in pins.digits],
-        "screens": [_screen_fields(screen) for screen in pins.screens],
+        "digits": [digit_fields(digit) for digit in pins.digits],
+        "screens": [screen_fields(screen) for screen in pins.screens],
         "lamps": [{side: name, "box": box} for (side, name), box in pins.lamps.items()],
     }
     fields |= {key: _block(table) for key, table in tables.items() if table}
@@ -89,7 +85,7 @@ def _block(table: Mapping[str, object] | Sequence[object]) -> str:
 def read_pins(path: Path) -> Pins:
     if not path.exists():
         at = Position(str(path))
-        raise LifesynthError("there is no pins file, so the pattern has no ports", at, _AGAIN)
+        raise LifesynthError("there is no pins file, so the pattern has no ports", at, AGAIN)
     return parse_pins(read_text(path), str(path))
 
 
@@ -98,15 +94,17 @@ def parse_pins(text: str, file: str) -> Pins:
     at = Position(file)
     document = _load(text, at)
     if not isinstance(document, dict) or "format" not in document:
-        raise LifesynthError('this is not a pins file: it has no "format"', at, _AGAIN)
+        raise LifesynthError('this is not a pins file: it has no "format"', at, AGAIN)
     version = document["format"]
     if type(version) is not int or not 1 <= version <= FORMAT:
-        cause = f"the pins are in format {_shown(version)}, and this lifesynth reads 1 to {FORMAT}"
+        cause = (
+            f"the pins are in format {shown_json(version)}, and this lifesynth reads 1 to {FORMAT}"
+        )
         is_newer = type(version) is int and version > FORMAT
-        raise LifesynthError(cause, at, "Upgrade lifesynth." if is_newer else _AGAIN)
+        raise LifesynthError(cause, at, "Upgrade lifesynth." if is_newer else AGAIN)
     for key in ("period", "read_at", "inputs", "outputs", *["start", "tick"] * (version > 1)):
         if key not in document:
-            raise LifesynthError(f'"{key}" is missing', at, _AGAIN)
+            raise LifesynthError(f'"{key}" is missing', at, AGAIN)
     inputs, outputs = _ports(document, "inputs", at), _ports(document, "outputs", at)
     clock = _clock(document, at) if version > 1 else None
     if clock:
@@ -115,14 +113,14 @@ def parse_pins(text: str, file: str) -> Pins:
         period=_generations(document, "period", 1, at),
         read_at=_generations(document, "read_at", 0, at),
         inputs={name: _entries(cells, name, at) for name, cells in inputs.items()},
-        outputs={name: _cell(cell, f"output {name}", at) for name, cell in outputs.items()},
+        outputs={name: cell_of(cell, f"output {name}", at) for name, cell in outputs.items()},
         buses=_buses(document.get("buses", {}), (inputs, outputs), at),
         guns=_guns(document.get("guns")),
         clock=clock,
-        displays=tuple(_boxes(entry, at) for entry in _list(document, "displays", at)),
-        digits=tuple(_digit(entry, outputs, at) for entry in _list(document, "digits", at)),
-        lamps=_lamps(document, at),
-        screens=_screens(document, clock, at),
+        displays=tuple(segment_boxes(entry, at) for entry in entries_of(document, "displays", at)),
+        digits=tuple(digit_of(entry, outputs, at) for entry in entries_of(document, "digits", at)),
+        lamps=lamps_of(document, at),
+        screens=screens_of(document, clock, at),
         interface=_interface(document.get("source", {}), at),
     )
 
@@ -134,7 +132,7 @@ def _interface(source: object, at: Position) -> Interface:
                 assert isinstance(source, dict)
                 return _with_reading(Interface(module, tuple(ports), clock, edge), source, at)
     cause = '"source" must give a "module", its "ports", a "clock" and its "edge"'
-    raise LifesynthError(f"{cause}, not {_shown(source)}", at, _AGAIN)
+    raise LifesynthError(f"{cause}, not {shown_json(source)}", at, AGAIN)
 
 
 def _with_reading(interface: Interface, source: dict[str, object], at: Position) -> Interface:
@@ -151,122 +149,7 @@ def _with_reading(interface: Interface, source: dict[str, object], at: Position)
                     options=pairs, helpers=tuple(helpers), merged=tuple(merged.items())
                 )
     cause = 'the "options", "helpers" and "merged" of "source" must hold texts'
-    raise LifesynthError(cause, at, _AGAIN)
-
-
-def _list(
-    document: dict[str, Any], key: str, at: Position, most: int = limits.DIGITS
-) -> list[object]:
-    if not isinstance(entries := document.get(key, []), list):
-        raise LifesynthError(f'"{key}" must be a list, not {_shown(entries)}', at, _AGAIN)
-    if len(entries) > most:
-        raise LimitError(f'"{key}" passes the limit of {most} entries', at)
-    return entries
-
-
-def _boxes(entry: object, at: Position) -> dict[str, Extent]:
-    given = entry if isinstance(entry, dict) else {}
-    return {s: _box(given.get(s), f"segment {s} of a display", at) for s in SEGMENTS}
-
-
-def _box(box: object, owner: str, at: Position) -> Extent:
-    if not (isinstance(box, list) and len(box) == 4):
-        raise LifesynthError(f"{owner} needs its box, [x, y, width, height]", at, _AGAIN)
-    corner, size = (_cell(pair, owner, at) for pair in (box[:2], box[2:]))
-    if min(size) < 1:
-        raise LifesynthError(f"the box of {owner} is empty", at, _AGAIN)
-    if size[0] * size[1] > limits.SEGMENT_AREA:
-        limit = f"the limit of {limits.SEGMENT_AREA:,} cells"
-        raise LimitError(f"the box of {owner} passes {limit}", at)
-    return *corner, *size
-
-
-def _lamps(document: dict[str, Any], at: Position) -> dict[PanelPort, Extent]:
-    lamps: dict[PanelPort, Extent] = {}
-    for entry in _list(document, "lamps", at, limits.PANEL_PORTS):
-        given = entry if isinstance(entry, dict) else {}
-        match [(side, given[side]) for side in ("input", "output") if side in given]:
-            case [(side, str(name))] if name in document[f"{side}s"]:
-                port = PanelPort(side, name)
-            case _:
-                cause = f'a lamp names one "input" or "output" of these pins, not {_shown(entry)}'
-                raise LifesynthError(cause, at, _AGAIN)
-        if port in lamps:
-            raise LifesynthError(f"the {port.lamp} is given twice", at, _AGAIN)
-        lamps[port] = _box(given.get("box"), f"the {port.lamp}", at)
-    return lamps
-
-
-def _digit_fields(digit: Digit) -> dict[str, object]:
-    return {digit.code: digit.ports} | ({"place": digit.place} if digit.code == "dec" else {})
-
-
-def _digit(entry: object, outputs: dict[str, object], at: Position) -> Digit:
-    widths = {
-        "hex": range(1, 5),
-        "dec": range(1, limits.DECIMAL_BITS + 1),
-        "segments": [len(SEGMENTS)],
-    }
-    given = dict(entry) if isinstance(entry, dict) else {}
-    place = given.pop("place", None) if "dec" in given else 0
-    for code, ports in (
-        given.items() if len(given) == 1 and _is_among(place, range(limits.DIGITS)) else ()
-    ):
-        if _are_outputs(ports, outputs) and len(ports) in widths.get(code, ()):
-            return Digit(code, tuple(ports), place)
-    cause = 'a digit shows up to 4 outputs as "hex", 7 as "segments", or a "place" of "dec"'
-    raise LifesynthError(f"{cause}, not {_shown(entry)}", at, _AGAIN)
-
-
-def _is_among(value: object, numbers: range) -> TypeGuard[int]:
-    return type(value) is int and value in numbers
-
-
-def _are_outputs(ports: object, outputs: Container[str]) -> TypeGuard[list[str]]:
-    return isinstance(ports, list) and all(isinstance(x, str) and x in outputs for x in ports)
-
-
-def _screen_fields(screen: ScreenPins) -> dict[str, object]:
-    (name, columns, rows, first, ports), pose = screen.shown, screen.pose
-    fields: dict[str, object] = {"name": name, "columns": columns, "rows": rows}
-    fields |= {"corner": (pose.dx, pose.dy), "pitch": screen.pitch, "lag": screen.lag}
-    fields |= {"ports": ports} if ports else {"first": first}
-    return fields | ({"turn": pose[:4]} if pose[:4] != _UPRIGHT else {})
-
-
-def _screens(
-    document: dict[str, Any], clock: Clocking | None, at: Position
-) -> tuple[ScreenPins, ...]:
-    entries = _list(document, "screens", at, limits.SCREENS)
-    if entries and not clock:
-        raise LifesynthError("only a clocked pattern has screens", at, _AGAIN)
-    screens = tuple(_screen(entry, document["outputs"], at) for entry in entries)
-    if len({screen.shown.name for screen in screens}) < len(screens):
-        raise LifesynthError("two screens have one name", at, _AGAIN)
-    return screens
-
-
-def _screen(entry: object, outputs: Container[str], at: Position) -> ScreenPins:
-    given = {"first": 0, "ports": [], "turn": [*_UPRIGHT]} | (
-        entry if isinstance(entry, dict) else {}
-    )
-    match given:
-        case {"name": str(name), "pitch": [across, down], "turn": [*turn], "ports": ports} if (
-            _is_among(columns := given.get("columns"), range(1, limits.SCREEN_COLUMNS + 1))
-            and _is_among(rows := given.get("rows"), range(1, limits.SCREEN_ROWS + 1))
-            and _is_among(first := given["first"], range(limits.SCREEN_WORDS))
-            and _is_among(lag := given.get("lag"), range(2))
-            and _is_among(across, _PITCHES)
-            and _is_among(down, _PITCHES)
-            and (pose := _TURNS.get(str(turn)))
-            and _are_outputs(ports, outputs)
-            and len(ports) in (0, columns * rows)
-        ):
-            x, y = _cell(given.get("corner"), f"the screen {_shown(name)}", at)
-            shown = Screen(name, columns, rows, first, tuple(ports))
-            return ScreenPins(shown, pose._replace(dx=x, dy=y), (across, down), lag)
-    cause = 'a screen needs a "name", "columns", "rows", "corner", "pitch" and "lag" that fit'
-    raise LifesynthError(f"{cause}, not {_shown(entry)}", at, _AGAIN)
+    raise LifesynthError(cause, at, AGAIN)
 
 
 def _clock(document: dict[str, Any], at: Position) -> Clocking:
@@ -276,8 +159,8 @@ def _clock(document: dict[str, Any], at: Position) -> Clocking:
     lowers = {}
     for name, cells in document["inputs"].items():
         if not (isinstance(cells, dict) and {"raise", "lower"} <= cells.keys()):
-            cause = f'input {name} needs its "raise" and "lower" cells, not {_shown(cells)}'
-            raise LifesynthError(cause, at, _AGAIN)
+            cause = f'input {name} needs its "raise" and "lower" cells, not {shown_json(cells)}'
+            raise LifesynthError(cause, at, AGAIN)
         lowers[name] = _entries(cells["lower"], name, at)
     probes = document.get("registers")
     named = probes.items() if isinstance(probes, dict) else ()
@@ -291,15 +174,15 @@ def _memory(name: str, entry: object, at: Position) -> MemoryPins:
         case {"words": words, "loops": [_, *_] as loops, **rest} if (
             type(words) is int and words > 0
         ):
-            owner = f"the memory {_shown(name)}"
+            owner = f"the memory {shown_json(name)}"
             if words * len(loops) > limits.WHOLE_MEMORY_BITS:
                 limit = f"the limit of {limits.WHOLE_MEMORY_BITS:,} bits"
                 raise LimitError(f"{owner} passes {limit}", at)
             banks = [loops, *_banks(rest.get("banks", []), len(loops), owner, at)]
-            first, *others = (tuple(_cell(cell, owner, at) for cell in bank) for bank in banks)
+            first, *others = (tuple(cell_of(cell, owner, at) for cell in bank) for bank in banks)
             return MemoryPins(words, first, tuple(others))
-    cause = f'the memory {_shown(name)} needs its number of "words", and its "loops"'
-    raise LifesynthError(cause, at, _AGAIN)
+    cause = f'the memory {shown_json(name)} needs its number of "words", and its "loops"'
+    raise LifesynthError(cause, at, AGAIN)
 
 
 def _memory_fields(memory: MemoryPins) -> dict[str, object]:
@@ -309,7 +192,7 @@ def _memory_fields(memory: MemoryPins) -> dict[str, object]:
 def _banks(banks: object, width: int, owner: str, at: Position) -> list[list[object]]:
     if isinstance(banks, list) and all(isinstance(x, list) and len(x) == width for x in banks):
         return banks
-    raise LifesynthError(f'each of the "banks" of {owner} needs {width} loops', at, _AGAIN)
+    raise LifesynthError(f'each of the "banks" of {owner} needs {width} loops', at, AGAIN)
 
 
 def _is_triple(value: object) -> bool:
@@ -325,7 +208,7 @@ def _guns(guns: object) -> tuple[GunPhase, ...]:
 
 def _buses(buses: object, sides: tuple[dict[str, object], ...], at: Position) -> dict[str, Bus]:
     if not isinstance(buses, dict):
-        raise LifesynthError(f'"buses" must map names to buses, not be {_shown(buses)}', at)
+        raise LifesynthError(f'"buses" must map names to buses, not be {shown_json(buses)}', at)
     found = {}
     for name, bus in buses.items():
         ports = bus.get("ports") if isinstance(bus, dict) else None
@@ -337,7 +220,9 @@ def _buses(buses: object, sides: tuple[dict[str, object], ...], at: Position) ->
             and isinstance(bus.get("signed", False), bool)
         ):
             hint = 'Write {"ports": ["a[0]", "a[1]"], "signed": false}, with the lowest bit first.'
-            raise LifesynthError(f"the bus {_shown(name)} must list inputs, or outputs", at, hint)
+            raise LifesynthError(
+                f"the bus {shown_json(name)} must list inputs, or outputs", at, hint
+            )
         found[name] = Bus(tuple(ports), bus.get("signed", False))
     return found
 
@@ -346,7 +231,7 @@ def _load(text: str, at: Position) -> object:
     def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
         for name, count in Counter(name for name, _ in pairs).items():
             if count > 1:
-                raise LifesynthError(f"{_shown(name)} is given twice", at)
+                raise LifesynthError(f"{shown_json(name)} is given twice", at)
         return dict(pairs)
 
     def number(digits: str) -> float:
@@ -357,21 +242,16 @@ def _load(text: str, at: Position) -> object:
         return json.loads(text, object_pairs_hook=unique, parse_float=number)
     except json.JSONDecodeError as error:
         place = Position(at.file, error.lineno, error.colno)
-        raise LifesynthError(f"this is not JSON: {error.msg}", place, _AGAIN) from None
+        raise LifesynthError(f"this is not JSON: {error.msg}", place, AGAIN) from None
     except (RecursionError, ValueError):
         raise LimitError("the JSON nests too deeply, or a number is too long", at) from None
-
-
-def _shown(value: object) -> str:
-    text = json.dumps(value)
-    return text if len(text) <= 40 else f"{text[:37]}..."
 
 
 def _generations(document: dict[str, Any], key: str, least: int, at: Position) -> int:
     value = document[key]
     if type(value) is not int or value < least:
         raise LifesynthError(
-            f'"{key}" must be a whole number, {least} or more, not {_shown(value)}', at
+            f'"{key}" must be a whole number, {least} or more, not {shown_json(value)}', at
         )
     if value > limits.READ_AT:
         raise LimitError(f'"{key}" passes the limit of {limits.READ_AT:,} generations', at)
@@ -381,24 +261,16 @@ def _generations(document: dict[str, Any], key: str, least: int, at: Position) -
 def _ports(document: dict[str, Any], key: str, at: Position) -> dict[str, object]:
     ports = document[key]
     if not isinstance(ports, dict):
-        raise LifesynthError(f'"{key}" must map names to cells, not be {_shown(ports)}', at)
+        raise LifesynthError(f'"{key}" must map names to cells, not be {shown_json(ports)}', at)
     for name in ports:
         if any("\ud800" <= char <= "\udfff" for char in name):
-            raise LifesynthError(f"the name {_shown(name)} is not Unicode text", at)
+            raise LifesynthError(f"the name {shown_json(name)} is not Unicode text", at)
     return ports
 
 
 def _entries(cells: object, name: str, at: Position) -> tuple[Cell, ...]:
     if not isinstance(cells, list) or not all(isinstance(cell, list) for cell in cells):
         raise LifesynthError(
-            f"input {name} needs a list of cells such as [[17, 14]], not {_shown(cells)}", at
+            f"input {name} needs a list of cells such as [[17, 14]], not {shown_json(cells)}", at
         )
-    return tuple(_cell(cell, f"input {name}", at) for cell in cells)
-
-
-def _cell(cell: object, port: str, at: Position) -> Cell:
-    if not isinstance(cell, list) or len(cell) != 2 or any(type(n) is not int for n in cell):
-        raise LifesynthError(f"{port}: a cell is two whole numbers [x, y], not {_shown(cell)}", at)
-    if max(map(abs, cell)) > limits.EXTENT:
-        raise LimitError(f"{port} lies beyond the limit of {limits.EXTENT:,} cells", at)
-    return cell[0], cell[1]
+    return tuple(cell_of(cell, f"input {name}", at) for cell in cells)

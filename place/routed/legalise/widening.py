@@ -63,7 +63,8 @@ class Shifter:
         layout, shift = self._layout, self._shift
         self._crew.survey()
         shift.per_u, shift.per_v = 1, 1
-        shift.split = layout.db.width * (self.count * 7 % 13 - 6) // 8
+        place = self.count * 7 % 13 - 6  # each of -6 to 6 in turn, far from the last
+        shift.split = layout.db.width * place // 8
         for along_v in False, True:
             self.shift(along_v, -GAP, _GENTLE * layout.db.penalty)
         layout.grow(-GAP, 0)
