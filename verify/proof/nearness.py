@@ -50,6 +50,8 @@ class Stamp:
         self._u, self._v = np.array([(x + y, x - y) for x, y in cells]).T
         bounds = self._u.min(), self._u.max(), self._v.min(), self._v.max()
         self._box = Diamond(*map(int, bounds))
+        xs, ys = zip(*cells, strict=True)
+        self._left, self._top, self._right, self._bottom = min(xs), min(ys), max(xs), max(ys)
 
     @cached_property
     def _reach(self) -> Piece:
@@ -70,7 +72,12 @@ class Stamp:
         if len(other.cells) > len(self.cells):
             return other.near_shape(other_at, self, at)
         dx, dy = other_at.dx - at.dx, other_at.dy - at.dy
-        return not self._reach.isdisjoint([(x + dx, y + dy) for x, y in other.cells])
+        across = max(other._left + dx - self._right, self._left - other._right - dx)
+        down = max(other._top + dy - self._bottom, self._top - other._bottom - dy)
+        if max(across, down) > _NEAR // 2:
+            return False
+        moved = [(x + dx, y + dy) for x, y in other.cells]
+        return not (self.cells.isdisjoint(moved) and self._reach.isdisjoint(moved))
 
 
 @cache

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import product
+from itertools import product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -44,12 +44,22 @@ class Prefix:
         self.whole = next((p for p in pictures if len(p.offsets) == depth), None)
 
     @cached_property
-    def branches(self) -> list[tuple[int, "Prefix"]]:
+    def branches(self) -> list[tuple[int, list[int], "Prefix"]]:
+        """Each next cell, the cells that must then follow it, and the prefix after those."""
         by_next_cell = defaultdict(list)
         for picture in self._pictures:
             if len(picture.offsets) > self.depth:
                 by_next_cell[picture.offsets[self.depth]].append(picture)
-        return [(cell, Prefix(group, self.depth + 1)) for cell, group in by_next_cell.items()]
+        branches = []
+        for cell, group in by_next_cell.items():
+            shared = _common_start([picture.offsets for picture in group])
+            branches.append((cell, shared[self.depth + 1 :], Prefix(group, len(shared))))
+        return branches
+
+
+def _common_start(lists: list[list[int]]) -> list[int]:
+    pairs = zip(min(lists), max(lists), strict=False)
+    return [a for a, _ in takewhile(lambda pair: pair[0] == pair[1], pairs)]
 
 
 def recognise(
@@ -122,8 +132,8 @@ def _largest_match(first: int, unclaimed: set[int], pictures: Prefix) -> Picture
         prefix = stack.pop()
         if prefix.whole and prefix.depth > best.depth:
             best = prefix
-        for offset, longer in prefix.branches:
-            if first + offset in unclaimed:
+        for offset, rest, longer in prefix.branches:
+            if first + offset in unclaimed and unclaimed.issuperset(map(first.__add__, rest)):
                 stack.append(longer)
     return best.whole
 

@@ -134,13 +134,21 @@ class Landmarks:
     def _lanes(self) -> dict[tuple[Heading, int], list[int]]:
         """For each diagonal of cells that leads into eaters, how far along it they are."""
         lanes = defaultdict(list)
-        for glider in map(inlet, self._eaters):
-            cells = glider.cells(glider.time) | glider.cells(glider.time + 2)
-            spots = [_diagonals(glider.heading, cell) for cell in cells]
-            end = max(along for _, along in spots)
-            for across in {across for across, _ in spots}:
-                lanes[glider.heading, across].append(end)
+        for eater in self._eaters:
+            heading, acrosses, end = _way_in(eater.transform.orientation)
+            aside, ahead = _diagonals(heading, _place(eater))
+            for across in acrosses:
+                lanes[heading, across + aside].append(end + ahead)
         return lanes
+
+
+@cache
+def _way_in(turn: Transform) -> tuple[Heading, frozenset[int], int]:
+    """For an eater at the origin: its gliders' heading and diagonals, and how far they get."""
+    glider = inlet(Placed("eater", turn))
+    cells = glider.cells(glider.time) | glider.cells(glider.time + 2)
+    acrosses, alongs = zip(*(_diagonals(glider.heading, cell) for cell in cells), strict=True)
+    return glider.heading, frozenset(acrosses), max(alongs)
 
 
 def _place(found: Placed | Cell) -> Cell:
