@@ -25,7 +25,7 @@ endmodule
 
 @pytest.mark.needs("yosys")
 def test_banks_with_chained_reads_and_a_write_that_waits(monkeypatch, here):
-    monkeypatch.setattr("lifesynth.place.memory.storage.bank_bits", lambda *_: 1)
+    monkeypatch.setattr("lifesynth.place.memory.expansion.bank_bits", lambda *_: 1)
     monkeypatch.setattr(costs, "_PORT_AREA", 0)
     Path("chase.v").write_text(CHASE)
     result = lifesynth.flow("chase.v", method="prove", effort=0)
