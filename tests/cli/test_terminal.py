@@ -36,6 +36,14 @@ def test_a_closed_pipe_ends_quietly(arguments):
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+@pytest.mark.parametrize("closing", [">&-", "2>&-"])
+def test_a_command_works_with_a_stream_closed(closing):
+    export = [*COMMAND, "export", "f = a & b", "-o", "f.blif"]
+    done = subprocess.run(["sh", "-c", f'"$@" {closing}', "sh", *export], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert ".names" in Path("f.blif").read_text()
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_progress_shows_on_a_terminal_and_a_stop_is_quiet_and_harmless(stop):
     Path("out").mkdir()
