@@ -7,15 +7,19 @@ or with `--cells` the pattern itself is evolved. The test `wrong` has a wrong su
 """
 
 import argparse
+import gc
+import io
 import runpy
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
 import lifesynth
+from lifesynth.cli.app import run
 
 RUN = Path(__file__).parents[1] / "examples" / "pico" / "run.py"
 MOST_TICKS = 20_000
@@ -87,13 +91,18 @@ def main() -> int:
     parser.add_argument("tests", nargs="*", help="all, if none is named")
     parser.add_argument("--cells", action="store_true")
     given, compiled = parser.parse_args(), runpy.run_path(str(RUN))["compiled"]
+    gc.set_threshold(100_000, 20, 20)  # as the command does
     surprises = 0
     with tempfile.TemporaryDirectory() as name:
-        tests, loaded = sources(Path(name)), Path(name, "loaded.rle")
-        for test in given.tests or tests:
+        tests, pattern = sources(Path(name)), given.pattern
+        for number, test in enumerate(given.tests or tests):
+            # Loading onto the last pattern, in this process, spares tracing it a second time.
+            last, pattern = pattern, Path(name, f"loaded{number % 2}.rle")
             data = "--memory=memory", "--data", compiled(tests[test], Path(name))
-            printed(sys.executable, "-m", "lifesynth", "load", given.pattern, *data, "-o", loaded)
-            letter = (in_cells if given.cells else in_icarus)(loaded)[:1]
+            with redirect_stdout(io.StringIO()):
+                if run([*map(str, ("load", last, *data, "-o", pattern))]):
+                    return 1
+            letter = (in_cells if given.cells else in_icarus)(pattern)[:1]
             print(test, {"P": "passes", "F": "fails"}.get(letter, "gives no answer"), flush=True)
             surprises += letter != ("F" if test == "wrong" else "P")
     return int(surprises > 0)
