@@ -58,14 +58,15 @@ def routed_area(guns: int) -> float:
     return float(ROUTED_GUN_AREA * guns * max(guns / _SHORT_WIRED_GUNS, 1) ** _WIRE_GROWTH)
 
 
-def bank_bits(address_bits: int, objective: str) -> int:
+def bank_bits(address_bits: int, width: int, objective: str) -> int:
     """How many bits of a memory's address choose its bank.
 
-    A tick is at least two turns of a bank's loops. Beyond eight banks, their number and their
-    length grow alike, or the ways to the banks would take longer than the turns.
+    A tick is at least two turns of a bank's loops. Beyond eight banks, or 128 loops, their number
+    and their length grow alike, or the ways to the banks would take longer than the turns.
     """
     beyond = address_bits - _BANK_BITS[objective]
-    return max(min(beyond, (beyond + 3) // 2), 0)
+    free_bits = min(3, 7 - (width - 1).bit_length())
+    return max(min(beyond, (beyond + free_bits) // 2), 0)
 
 
 def loops_are_smaller(width: int, depth: int, reads: int, writes: int) -> bool:

@@ -116,7 +116,8 @@ class _Expansion:
     def _add(self, cell: MemoryCell, lines: int, taps: int) -> None:
         memory, self.cell = cell.memory, cell
         self.screen = _memory_screens(self.source).get(memory.name)
-        self.bank_bits = 0 if self.screen else bank_bits(memory.address_bits, self.objective)
+        banked = bank_bits(memory.address_bits, memory.width, self.objective)
+        self.bank_bits = 0 if self.screen else banked
         self.bits = max(memory.address_bits - self.bank_bits, _FEWEST_ADDRESS_BITS)
         reads = cell.reads[: len(cell.reads) - self._shares_a_head()]
         ports = [self._pulses(port.address) for own in (reads, cell.writes) for port in own]

@@ -151,5 +151,7 @@ def _run(front: FrontEnd, design: StagedDesign, at: Position) -> tuple[int, str]
         cause = f"Yosys passed the limit of {limits.YOSYS_SECONDS:,} seconds"
         raise LimitError(cause, at, "Look for a loop that never ends.") from None
     if "bad_alloc" in log:
-        raise LimitError(f"Yosys passed the limit of {limits.YOSYS_BYTES:,} bytes of memory", at)
+        cause = f"Yosys passed the limit of {limits.YOSYS_BYTES:,} bytes of memory"
+        hint = "Yosys unrolls every loop. A memory needs none to clear it, as its words start at 0."
+        raise LimitError(cause, at, hint)
     return status, log

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 
+from lifesynth.parts.costs import bank_bits
 from lifesynth.place.memory.floorplan import EAST, SLICED, WEST, Demand, berths, floorplan
 from lifesynth.place.memory.lines import PITCH
 from lifesynth.place.memory.slices import slice_for
@@ -38,3 +39,11 @@ def test_a_few_loops_beside_much_logic_get_many_short_lines():
     demand = Demand(8, 1, 512, True)
     assert floorplan([demand], 1e6, True).lines == (SLICED,)
     assert floorplan([demand], 1e8, True).lines[0] >= 4
+
+
+@pytest.mark.parametrize(
+    ("words", "width", "banks"),
+    [(512, 64, 1), (1024, 32, 2), (4096, 1, 8), (4096, 16, 8), (4096, 17, 4), (262_144, 1, 64)],
+)
+def test_wide_words_get_fewer_banks(words, width, banks):
+    assert 1 << bank_bits(words.bit_length() - 1, width, "guns") == banks
