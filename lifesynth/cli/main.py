@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from pathlib import Path
 
 from lifesynth.cli.signals import Terminated, heed_signals
 
@@ -15,8 +16,9 @@ def main() -> None:
     # Much of a short run goes in loading libraries, which leaves no garbage to collect.
     gc.set_threshold(100_000, 20, 20)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its thread pool
-    # A service or a scheduled job may be started with a stream closed.
-    sys.stdout, sys.stderr = (x or open(os.devnull, "w") for x in (sys.stdout, sys.stderr))  # noqa: SIM115
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:  # a service or a scheduled job may start with one closed
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
