@@ -22,7 +22,7 @@ class SharingTuning:
     most_work: int = 8_000_000_000
     cycle_shares: tuple[float, ...] = (0.12, 0.28, 0.6)  # of that work
     least_gain: float = 0.01  # of the cost, that a cycle must save for the next to be run
-    quick_share: float = 0.05  # the one cycle of effort 0
+    quick_share: float = 0.3  # the one cycle of effort 0. Any less, and routing loses what it saves
     least_work: int = 3_000_000  # of all cycles together, at any effort
     race_parts: int = 30  # the starts first race, each on 1/30 of the work
     sweep_work: int = 10_000  # for each call of the kernel
