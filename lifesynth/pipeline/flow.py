@@ -135,17 +135,18 @@ def run_flow(design: Design, options: Options) -> Result:
         check_count(options.vectors, width, options.method)
         placement = lay_out(design, options)
         options = replace(options, seed=placement.seed)  # the best of its tries
-        merged = merged_registers(circuit, placement.layout.pins)
-        pins = replace(  # with what the placer cannot know
-            placement.layout.pins,
-            buses=unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses),
-            guns=Landmarks(placement.pattern).gun_phases(),
-            interface=circuit.provenance.interface._replace(merged=merged),
-        )
-        pins = parse_pins(format_pins(pins), f"{design.name}.pins.json")
-        titled = replace(placement.pattern, comments=(title(design.name),))
-        rle = format_rle(with_pins(titled, pins))
-        pattern = parse_rle(rle, f"{design.name}.rle")
+        with progress.task("Writing the pattern"):
+            merged = merged_registers(circuit, placement.layout.pins)
+            pins = replace(  # with what the placer cannot know
+                placement.layout.pins,
+                buses=unusual([*circuit.input_ports, *circuit.output_ports], circuit.buses),
+                guns=Landmarks(placement.pattern).gun_phases(),
+                interface=circuit.provenance.interface._replace(merged=merged),
+            )
+            pins = parse_pins(format_pins(pins), f"{design.name}.pins.json")
+            titled = replace(placement.pattern, comments=(title(design.name),))
+            rle = format_rle(with_pins(titled, pins))
+            pattern = parse_rle(rle, f"{design.name}.rle")
         with progress.stage("verify"):
             verdict = patterns.verify(pattern, pins, design, options)
     return Result(pattern, pins, verdict, design, options, placement, rle, seconds)
