@@ -3,9 +3,9 @@
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import timedelta
 
 from lifesynth import progress
@@ -13,26 +13,31 @@ from lifesynth.cli import terminal
 from lifesynth.formats.messages import printable
 
 SECONDS_A_LINE = 25.0  # in a log
+RECENT_SECONDS = 60.0  # The last conflicts go slowly, and so do a run's first ticks.
 
 
-@dataclass(eq=False)
 class _Task:
-    title: str
-    total: int | None
-    done: int = 0
-    began: float = field(default_factory=time.monotonic)
+    def __init__(self, title: str, total: int | None) -> None:
+        self.title, self.total, self.done = title, total, 0
+        self.began = time.monotonic()
+        self._readings = deque([(self.began, 0)])
 
     def advance(self, steps: int) -> None:
         self.done += steps
+
+    def _recent_speed(self) -> float:
+        now, readings = time.monotonic(), self._readings
+        readings.append((now, self.done))
+        while readings[1][0] <= now - RECENT_SECONDS:
+            readings.popleft()
+        then, done = readings[0]
+        return (self.done - done) / (now - then + 1e-3)
 
     def outlook(self) -> str:
         """The count that is left, the speed, and the time that is left at that speed."""
         if self.total is None:
             return ""
-        left, speed = (
-            max(self.total - self.done, 0),
-            self.done / (time.monotonic() - self.began + 1e-3),
-        )
+        left, speed = max(self.total - self.done, 0), self._recent_speed()
         if speed <= 0:
             return f"{left:,} left"
         rate = f"{speed:,.0f}" if speed >= 10 else f"{speed:.2g}"

@@ -2,6 +2,7 @@
 
 import re
 import time
+from types import SimpleNamespace
 
 from lifesynth import progress
 from lifesynth.cli import activity
@@ -24,6 +25,20 @@ def test_a_log_gets_lines_with_a_count_that_falls(monkeypatch, capsys):
             advance(500)
             assert wait_for(r"Routing: 1,500 of 2,000 left, [\d,.]+ a second, about [\d:]+ more\n")
         assert wait_for(r"Placing \[b\]\n")
+
+
+def test_the_time_that_is_left_follows_the_recent_speed(monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(activity, "time", clock)
+    task = activity._Task("Clearing conflicts", 7000)
+    for steps, outlook in (
+        (6000, "1,000 of 7,000 left, 100 a second, about 0:00:10 more"),
+        (120, "880 of 7,000 left, 2 a second, about 0:07:20 more"),
+        (0, "880 left"),
+    ):
+        clock.now += activity.RECENT_SECONDS
+        task.advance(steps)
+        assert task.outlook() == outlook
 
 
 def test_quick_work_writes_nothing(capsys):
