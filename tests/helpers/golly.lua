@@ -30,6 +30,7 @@ return function(script, steps, log)
   end
 
   function proxy.getevent()
+    assert(#screen > 0, "the script plays before it has drawn its panel")
     taken = taken + 1
     local step = steps[taken] or error("no more steps", 0)
     for _, shown in ipairs(screen) do

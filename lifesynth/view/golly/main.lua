@@ -75,9 +75,15 @@ local function handle(event)
   end
 end
 
+-- Drawing comes before playing, because a large pattern's first tick can take minutes.
 local function loop()
   local fitted_to, drawn_from, next_frame = nil, nil, 0
   while true do
+    local window = table.concat({g.getview()}, " ")
+    if fitted_to ~= window then panel.fit() end
+    local viewpoint = table.concat({window, g.getmag(), g.getpos()}, " ")
+    if drawn_from ~= viewpoint then draw() end
+    fitted_to, drawn_from = window, viewpoint
     local event = g.getevent()
     if event ~= "" then
       handle(event)
@@ -90,11 +96,6 @@ local function loop()
     else
       g.sleep(5)
     end
-    local window = table.concat({g.getview()}, " ")
-    if fitted_to ~= window then panel.fit() end
-    local viewpoint = table.concat({window, g.getmag(), g.getpos()}, " ")
-    if drawn_from ~= viewpoint then draw() end
-    fitted_to, drawn_from = window, viewpoint
   end
 end
 
