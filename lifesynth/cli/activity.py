@@ -13,7 +13,9 @@ from lifesynth.cli import terminal
 from lifesynth.formats.messages import printable
 
 SECONDS_A_LINE = 25.0  # in a log
-RECENT_SECONDS = 60.0  # The last conflicts go slowly, and so do a run's first ticks.
+# A task's speed is measured over this long, because it changes: the router slows down as its
+# conflicts clear, and a simulation speeds up as its cache fills.
+RECENT_SECONDS = 60.0
 
 
 class _Task:
