@@ -136,7 +136,9 @@ def compare(
         ),
     ] = None,
     *,
-    options: Annotated[Options, (*READING, *PLACING, "rules", "effort", "seed", *SPREADING)],
+    options: Annotated[
+        Options, (*READING, *PLACING, "rules", "retime", "effort", "seed", *SPREADING)
+    ],
 ) -> Reply:
     """Compare the guns of every rewrite in every library, unshared and shared.
 

@@ -15,7 +15,7 @@ import typer
 
 from lifesynth.pipeline.options import CHOICES, READING, REPEATED, Options
 
-SYNTHESIS = ("library", "rewrite", "rules", "effort", "seed")
+SYNTHESIS = ("library", "rewrite", "rules", "retime", "effort", "seed")
 PLACING = ("placer", "objective")
 SIMULATING = ("engine", "threads")
 SPREADING = ("jobs", "scheduler", "threads")
@@ -40,6 +40,7 @@ _SHARED = {
     "library": ("NAME", "The gates to build with: collision or paper."),
     "rewrite": ("NAME", "best, none (as written), xor9, dnf, cnf, simplify, ..."),
     "rules": ("FILE", "Your own rewrite rules, one a line."),
+    "retime": ("", "Move registers forward where that saves some. Traces then lack those."),
     "placer": ("NAME", "auto, row (the paper's), packed (trees) or routed (shared)."),
     "objective": ("NAME", "What to minimise: guns, area or latency."),
     "display": (

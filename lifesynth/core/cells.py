@@ -12,6 +12,8 @@ from typing import NamedTuple, TypeVar
 PinSignals = tuple[int, ...]  # the lowest bit first: literals of a Circuit, or nodes of a Netlist
 _Item = TypeVar("_Item")
 
+RETIMED = " (retimed)"  # in the name of a register that stores a gate, after one that it replaces
+
 
 class Register(NamedTuple):
     """One bit of state, which takes its next value at the end of every tick."""

@@ -65,7 +65,7 @@ class Synthesis:
         if design.netlist:
             hint = "It is placed as it stands. Explain the design that it was made from."
             raise LifesynthError(f"{design.name} is a netlist, so no step rewrites it", hint=hint)
-        source = to_read_latches(swept(design.circuit))
+        source = to_read_latches(swept(_source(design, options)))
         with registry.using("library", options) as library:
             return derivation(hold_logic(source), library, self._steps or self._shared_by(source))
 
@@ -171,6 +171,15 @@ def _script(options: Options) -> Iterator[Script]:
         yield Script(library, rewrite, options.rewrite, options.effort, options.objective, rules)
 
 
+def _source(design: Design, options: Options) -> Circuit:
+    """The circuit that synthesis starts from."""
+    if not (options.retime and design.circuit.registers):
+        return design.circuit
+    from lifesynth.formal.sequential.retiming import retimed  # networkx is slow to load
+
+    return retimed(design.circuit)
+
+
 def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
     with _script(options) as script:
         if design.circuit.is_clocked:
@@ -182,7 +191,7 @@ def _tree(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
 def unshared_guns(design: Design, options: Options) -> int:
     with _script(options) as script:
         given = design.netlist
-        return (unshared(given) if given else script.clocked_trees(design.circuit)).guns
+        return (unshared(given) if given else script.clocked_trees(_source(design, options))).guns
 
 
 def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
@@ -193,7 +202,7 @@ def _shared(design: Design, options: Options) -> tuple[Netlist, Steps | None]:
             return with_state(given, given.registers, given.memories), None
         return share_as_written(unshared(given)), None
     with _script(options) as script:
-        netlist, steps = script.shared(design.circuit)
+        netlist, steps = script.shared(_source(design, options))
     return replace(netlist, displays=design.circuit.displays), steps
 
 

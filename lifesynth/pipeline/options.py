@@ -66,6 +66,7 @@ class Options:
     show: tuple[str, ...] = ()  # inner signals; repeated, as is `drop`
     drop: tuple[str, ...] = ()  # outputs
     tries: int = 1  # seeds, of which the best layout is kept
+    retime: bool = False
     _named: frozenset[str] = field(default=frozenset(), compare=False, repr=False)  # by the user
 
     def __post_init__(self) -> None:
@@ -81,8 +82,9 @@ class Options:
         for name in ("top", "scheduler"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise LifesynthError(f"{name} must be text, not {value!r}")
-        if not isinstance(self.panel, bool):
-            raise LifesynthError(f"panel must be True or False, not {self.panel!r}")
+        for name in ("panel", "retime"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise LifesynthError(f"{name} must be True or False, not {value!r}")
         for name in ("library", "rewrite", "placer", "engine"):
             if not isinstance(getattr(self, name), str):
                 raise LifesynthError(f"{name} must be the name of an installed plugin")

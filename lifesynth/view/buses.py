@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
+from lifesynth.core.cells import RETIMED
 from lifesynth.core.numbers import Bus
 from lifesynth.core.pattern import Pins
 
@@ -111,7 +112,8 @@ class PortNames:
 
 
 def is_helper(register: str, pins: Pins) -> bool:
-    """Whether the source lacks this register, as it detects an edge or follows a memory's read."""
+    """Whether the source lacks this register: it detects an edge, follows a read or is retimed."""
     latch = re.fullmatch(r"(.*)_seen[0-9]+\[[0-9]+\]_*", register)
     memories = pins.clock.memories if pins.clock else {}
-    return register in pins.interface.helpers or bool(latch and latch[1] in memories)
+    is_added = register in pins.interface.helpers or RETIMED in register
+    return is_added or bool(latch and latch[1] in memories)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lifesynth import progress
+from lifesynth.core.cells import RETIMED
 from lifesynth.core.circuit import FALSE, Circuit, CircuitBuilder
 from lifesynth.core.errors import LifesynthError
 from lifesynth.core.verdict import Trial, Verdict
@@ -54,6 +55,15 @@ def _tick_work(bench: Bench) -> int:
     return work if shares else work * BUDGETS.unbatched_tick_cost
 
 
+def _retimed_like(logic: Circuit, spec: Circuit) -> Circuit:
+    """The specification, retimed if the pattern's registers have such names. Both do the same."""
+    if not any(RETIMED in register.name for register in logic.registers):
+        return spec
+    from lifesynth.formal.sequential.retiming import retimed  # networkx is slow to load
+
+    return retimed(spec)
+
+
 def _prove(bench: Bench, spec: Circuit, *, replay: bool) -> Verdict:
     try:
         machine = analyse(bench.pattern, bench.pins)
@@ -62,7 +72,8 @@ def _prove(bench: Bench, spec: Circuit, *, replay: bool) -> Verdict:
     except UnprovedError as error:
         return undecided(error.cause)
     with progress.task("Proving"):
-        if (smaller := reduced(spec)) is not spec and is_inductively_equal(
+        source = _retimed_like(logic, spec)
+        if (smaller := reduced(source)) is not spec and is_inductively_equal(
             *with_scans(smaller, logic, machine.planes)
         ):
             return Verdict("proved", "prove", 0)

@@ -196,6 +196,6 @@ def _usage(key: str) -> str:
         "drop": '["debug"]',
     }
     default = getattr(Options, key)
-    usual = "true" if key == "panel" else "1" if isinstance(default, int) else None
+    usual = "true" if isinstance(default, bool) else "1" if isinstance(default, int) else None
     usual = usual or ("1" if key in ("vectors", "threads") else f'"{default or "NAME"}"')
     return f"Write it as in {key} = {example.get(key, usual)}."

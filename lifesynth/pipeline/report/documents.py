@@ -33,6 +33,7 @@ def flow_report(
         "placer": options.placer,
         "objective": options.objective,
         "effort": options.effort,
+        **({"retime": True} if options.retime else {}),
         "seed": options.seed,
         "width": width,
         "height": height,
