@@ -17,12 +17,12 @@ class SharingTuning:
     # Work at effort 1.
     work_a_pair: int = 15_000  # for each pair of gates, in a small design,
     cheap_work: int = 200_000_000  # up to this much, which is not worth cutting short
-    work_a_gate: int = 500_000  # in a larger one,
-    wired_gates: int = 2_000  # and more beyond this size, where area goes as the square of the cost
+    work_a_gate: int = 2_000_000  # in a larger one,
+    wired_gates: int = 6_000  # and more beyond this size, where area goes as the square of the cost
     most_work: int = 8_000_000_000
     cycle_shares: tuple[float, ...] = (0.12, 0.28, 0.6)  # of that work
     least_gain: float = 0.01  # of the cost, that a cycle must save for the next to be run
-    quick_share: float = 0.3  # the one cycle of effort 0. Any less, and routing loses what it saves
+    quick_share: float = 0.1  # the one cycle of effort 0. Any less, and routing loses what it saves
     least_work: int = 3_000_000  # of all cycles together, at any effort
     race_parts: int = 30  # the starts first race, each on 1/30 of the work
     sweep_work: int = 10_000  # for each call of the kernel
@@ -33,14 +33,14 @@ class SharingTuning:
     dearest_wire: float = 4.5
     wire_rise: float = 0.6  # share of the cooling over which a wire rises to its price
 
-    hot: float = 0.48  # how far an early edit may raise the cost, over the root of a gate's cost
-    cold: float = 0.21  # the same at the end
+    hot: float = 0.55  # how far an early edit may raise the cost, over the root of a gate's cost
+    cold: float = 0.23  # the same at the end
     quench: float = 0.9  # share of the work after which no edit may raise the cost
     flip_chance: float = 1.0  # that a sweep tries how a signal with several uses is shared
     offers: int = 2  # for each visit to a gate, which pays for its care set once
     regroup_chance: float = 0.1  # that an offer only regroups two or three gates
 
-    timing_weight: float = 0.05  # the fraction of the cost paid to save that fraction of the delay
+    timing_weight: float = 0.08  # the fraction of the cost paid to save that fraction of the delay
     latency_timing_weight: float = 0.6  # the same, where latency is the objective
     timed_gates: int = 2_500  # in a larger clocked design, `timing_weight` falls
     latency_effort: int = 3  # the work is then multiplied by this, as there is more to find
