@@ -135,8 +135,7 @@ def stretch_path(victim: Victim, rng: random.Random) -> Damaged:
     (sites, heading), n = rng.choice(slides), SLOT * rng.choice([-4, -2, -1, -1, 1, 1, 2, 4])
     move, places = Transform(dx=n * heading.dx, dy=n * heading.dy), [s.transform for s in sites]
     parts = [p.moved(move) if p.transform in places else p for p in victim.layout.parts]
-    stopper = PARTS["stopper"]
-    drawn = places[1].cells(stopper.cells | {stopper.entry or (0, 0)}) if sites[1].input else ()
+    drawn = places[1].cells(halo(PARTS["stopper"].cells)) if sites[1].input else ()
     pins, clock = victim.layout.pins, _clock(victim)
     raises, lowers = (
         {name: tuple(move.cell(c) if c in drawn else c for c in at) for name, at in side.items()}

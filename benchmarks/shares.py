@@ -15,7 +15,7 @@ from lifesynth.parts.catalogue import PARTS
 from lifesynth.pipeline.designs import read_design
 from lifesynth.pipeline.options import Options
 from lifesynth.pipeline.placement import lay_out
-from lifesynth.place.routed.fabric.modules import REFLECTORS
+from lifesynth.place.routed.fabric.rooms import REFLECTORS
 from lifesynth.place.routed.fabric.tables import LANE_WIDTH
 
 

@@ -31,7 +31,6 @@ from lifesynth.core.pattern import PanelPort
 
 DUPLICATOR_GUNS = 2
 REGISTER_GUNS = 8  # with its own clock
-CLOCKED_INPUT_GUNS = 2  # only a p60 stream can be stopped again
 LANE = "lane"  # the role of the stream that carries on; the others only destroy its gliders
 
 
@@ -190,8 +189,7 @@ class Netlist:
             case Kind.GUN:
                 return uses
             case Kind.INPUT:
-                each = CLOCKED_INPUT_GUNS if self.is_clocked else 1
-                return each * uses * (node.port not in self.stored)
+                return uses * (node.port not in self.stored)
             case Kind.SHARE:
                 return DUPLICATOR_GUNS * max(0, uses - 1)
             case Kind.ZERO | Kind.INHIBIT | Kind.MASK:

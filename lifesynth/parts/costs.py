@@ -18,6 +18,10 @@ _FLIP_FLOP_AREA, _TABLE_BIT_AREA = 90_000, 3_000
 # The bits of the address within a bank, by objective. Each bank's heads and wires take about as
 # much area as 700 of its slots.
 _BANK_BITS = {"area": 12, "guns": 9, "latency": 9}
+_LEAST_BANK_BITS = 7  # no routed loop is shorter
+_LOOP_AREA = 260_000  # of one more loop's head and wires, among much logic
+_CROSSINGS = 1.5  # how often the slowest path crosses the pattern
+_TICK_WEIGHT = {"area": 0.0, "guns": 0.5, "latency": 1.0}  # beside the area, as a power
 
 WIRE = 1.25  # the area of routing one use of a SHARE, counted in guns
 USE = DUPLICATOR_GUNS + WIRE  # guns for each use of a SHARE; the first needs no duplicator
@@ -58,15 +62,24 @@ def routed_area(guns: int) -> float:
     return float(ROUTED_GUN_AREA * guns * max(guns / _SHORT_WIRED_GUNS, 1) ** _WIRE_GROWTH)
 
 
-def bank_bits(address_bits: int, width: int, objective: str) -> int:
+def bank_bits(address_bits: int, width: int, objective: str, logic: float = 0) -> int:
     """How many bits of a memory's address choose its bank.
 
     A tick is at least two turns of a bank's loops. Beyond eight banks, or 128 loops, their number
     and their length grow alike, or the ways to the banks would take longer than the turns.
+    Beside `logic` of some area, more banks add little, and their shorter burst saves in each tick.
     """
     beyond = address_bits - _BANK_BITS[objective]
     free_bits = min(3, 7 - (width - 1).bit_length())
-    return max(min(beyond, (beyond + free_bits) // 2), 0)
+    fewest = max(min(beyond, (beyond + free_bits) // 2), 0)
+
+    def cost(bits: int) -> float:
+        area = logic + width * ((_LOOP_AREA << bits) + (LINE_SLOT_AREA << address_bits))
+        tick = 4 * _CROSSINGS * sqrt(area) + (60 << address_bits - bits)
+        return float(area * tick ** _TICK_WEIGHT[objective])
+
+    most = address_bits - _LEAST_BANK_BITS if logic else 0
+    return min(range(fewest, max(most, fewest) + 1), key=cost)
 
 
 def loops_are_smaller(width: int, depth: int, reads: int, writes: int) -> bool:

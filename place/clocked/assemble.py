@@ -7,7 +7,6 @@ from lifesynth.core.geometry import Cell
 from lifesynth.core.layout import Layout, Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.core.pattern import Clocking, Pins, RegisterProbe
-from lifesynth.parts.catalogue import PARTS
 from lifesynth.place.assemble import entries, finished, probes, trimmed, with_boxes
 from lifesynth.place.clocked import clock
 from lifesynth.place.clocked.clock import SLOT
@@ -44,7 +43,7 @@ def scheduled(
     draft: BlankLayout, registers: Iterable[Register], plan: Schedule, stages: int
 ) -> Substitutes:
     """The parts that replace the stoppers, and these registers with their blank clocks."""
-    changes = {stopper: [moved] for stopper, moved in draft.slid.items()}
+    changes = {stopper: [switch.stopper] for stopper, switch in draft.switches.items()}
     for name, initial in registers:
         register = draft.registers[name]
         flips = plan.times[register] + plan.tick
@@ -78,8 +77,8 @@ def pins_of(netlist: Netlist, parts: Sequence[Placed], draft: BlankLayout, plan:
     start, read = plan.times[START], plan.times[READ]
     runs = {name: last_run(stream) for name, stream in draft.results.items()}
     lowers: dict[str, list[Cell]] = {name: [] for name in netlist.input_ports}
-    for kind, transform, port in draft.slid.values():
-        lowers[port or ""] += transform.cells(PARTS[kind].cells)
+    for switch in draft.switches.values():
+        lowers[switch.stopper.port or ""] += switch.lowers
     sites = {n: draft.registers[n] for n, _ in netlist.registers if n in draft.registers}
     shown = {name: _register_probe(draft, site, plan) for name, site in sites.items()}
     ordered = {name: tuple(sorted(cells)) for name, cells in lowers.items()}

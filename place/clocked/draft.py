@@ -35,12 +35,13 @@ class BlankLayout:
         self.feeds = {s.sink: s for s in streams if PARTS[s.sink.kind].is_register}
         self.values = {s.source: s for s in streams if s.source in self.feeds}
         self.results = results(streams, SLOT)
-        self.slid: dict[Placed, Placed] = {}
-        self._first_new: dict[Stream, int] = {}  # the lag, if tick 0 began in generation 0
+        self.switches: dict[Placed, inputs.Switch] = {}  # by stopper
+        self._changes: dict[Stream, Spread] = {}  # their lags, if tick 0 began in generation 0
         for stream in streams:
             if stopper := stream.stopper:
                 arrival = stream.start.at(inlet(stopper).station).time
-                self.slid[stopper], self._first_new[stream] = inputs.in_step(stopper, arrival)
+                switch = inputs.in_step(stopper, arrival, PARTS[stream.source.kind].spacing)
+                self.switches[stopper], self._changes[stream] = switch, switch.lags
         self.registers = {register.port: register for register in self.feeds}
         roots = {stream: self._launch(stream) for stream in streams if not stream.parent}
         self.launches = {**roots, **launches}
@@ -62,7 +63,8 @@ class BlankLayout:
     def rules(self, registers: Iterable[str]) -> Iterator[Precedence]:
         """The timing constraints of the ports, and of these registers."""
         ends = self.ends
-        yield Precedence(ORIGIN, START, SLOT - min(self._first_new.values(), default=SLOT))
+        soonest = min((lags.least for lags in self._changes.values()), default=SLOT)
+        yield Precedence(ORIGIN, START, SLOT - soonest)
         yield Precedence(START, READ, SLOT)
         yield Precedence(READ, START, 0, -1)  # the outputs are read within the tick
         for stream in self.results.values():
@@ -95,7 +97,7 @@ class BlankLayout:
         """The events that change a stream at its source. Its first slot is always one."""
         launch: dict[Hashable, Spread] = {ORIGIN: Spread(0, 0)}
         if stream.stopper:
-            launch[START] = Spread(self._first_new[stream], self._first_new[stream])
+            launch[START] = self._changes[stream]
         elif stream.source in self.feeds:
             launch[stream.source] = Spread(0, 0)
         return launch

@@ -116,7 +116,8 @@ class _Expansion:
     def _add(self, cell: MemoryCell, lines: int, taps: int) -> None:
         memory, self.cell = cell.memory, cell
         self.screen = _memory_screens(self.source).get(memory.name)
-        banked = bank_bits(memory.address_bits, memory.width, self.objective)
+        logic = routed_area(self.source.guns)
+        banked = bank_bits(memory.address_bits, memory.width, self.objective, logic)
         self.bank_bits = 0 if self.screen else banked
         self.bits = max(memory.address_bits - self.bank_bits, _FEWEST_ADDRESS_BITS)
         reads = cell.reads[: len(cell.reads) - self._shares_a_head()]
@@ -135,6 +136,11 @@ class _Expansion:
             for port, own in zip(cell.reads, answers, strict=True):
                 self._latch(port.data[bit], own)
         self.storage.loops[memory.name] = loops
+        if len(ports) > 1:
+            pulses = [pulse for port in ports for pulse in port]
+            enabled = {new: old for (old, _), new in self.enabled.items() if old in pulses}
+            last = {*pulses, *enabled} - {*enabled.values()}
+            self.storage.trunks |= {self.nodes[x].operands[0]: memory.name for x in sorted(last)}
 
     def _shares_a_head(self) -> bool:
         """Whether one pulse can serve the last read and the first write.

@@ -22,6 +22,9 @@ _QUEUE_AREA = 12e6  # over that: what a head's wires take, as heads must stand b
 _ASPECTS = 0.25, 0.35, 0.5, 0.7, 1.0  # the core's height over its width, if the loops need less
 _STRETCH = 0.05  # the area that a core's longer wires add, for the squared log of its aspect
 _WIRED_AREA = 60e6  # a larger core stays square, or its wires would not pass its narrow middle
+_SHORT_ROW = 0.75  # of that core's side: a longer row of loops slows its pulse,
+_ROW_SHARE = 0.5  # by this share of the tick for each further side
+_WIDE_AREA = 20e6  # a larger core keeps each memory to one wall, or its pulse would have to cross
 _LEEWAY = 0.7  # a core outgrows its row of loops only if the estimate was under this share of it
 _NARROWEST = 500  # cells; a core that is any narrower wastes its room
 
@@ -91,7 +94,8 @@ class Berth(NamedTuple):
 def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Floorplan:
     """The plan with the smallest box, given the area of the logic."""
     ends = [*accumulate(demand.loops for demand in demands)]
-    splits = sorted({*ends, (ends[-1] + 1) // 2}, reverse=True) if may_use_west else ends[-1:]
+    half = [(ends[-1] + 1) // 2] if logic < _WIDE_AREA else []
+    splits = sorted({*ends, *half}, reverse=True) if may_use_west else ends[-1:]
     counts = dict.fromkeys(
         tuple(SLICED if is_sliced and each.may_be_sliced else each.lines(slots) for each in demands)
         for is_sliced, slots in product((True, False), _LINE_SLOTS)
@@ -99,7 +103,16 @@ def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Fl
     aspects = [aspect for aspect in _ASPECTS if logic * aspect > _NARROWEST**2] or [1.0]
     aspects = [1.0] if logic > _WIRED_AREA else aspects
     plans = (Floorplan(*each) for each in product(counts, _PITCHES, splits, aspects))
-    return min(plans, key=lambda plan: _box_area(*_sides(plan, demands, logic)))
+
+    def cost(plan: Floorplan) -> float:
+        """Beside a large core, the way along a memory's row is a good part of the tick."""
+        row = max(x.loops * x.span(n, plan.pitch) for x, n in zip(demands, plan.lines, strict=True))
+        slowness = (
+            1 + _ROW_SHARE * max(row / sqrt(logic) - _SHORT_ROW, 0) if logic > _WIRED_AREA else 1
+        )
+        return _box_area(*_sides(plan, demands, logic)) * slowness
+
+    return min(plans, key=cost)
 
 
 def core_of(plan: Floorplan, demands: Sequence[Demand], logic: float) -> Core:

@@ -80,12 +80,20 @@ class Expanded:
     heads: list[Head] = field(default_factory=list)
     taps: dict[str, Tap] = field(default_factory=dict)  # by column
     berths: dict[str, Berth] = field(default_factory=dict)  # by line or ring
+    # The nodes whose copies go to all the loops of a memory with several pulses, and that memory.
+    trunks: dict[int, str] = field(default_factory=dict)
     core: Core = SQUARE
 
     def most_stages(self, register: str) -> int:
         """The most divider stages that this register's clock can need."""
         helper = self.helpers.get(register)
         return stages_for(SLOT << helper.bit) if helper and helper.role is Role.WAVE else STAGES[-1]
+
+    def middle_of(self, memory: str) -> Berth | None:
+        """The middle of a memory's berths, if they are all on one wall."""
+        own = [self.berths[line.name] for loop in self.loops[memory].lines for line in loop]
+        walls, places = zip(*own, strict=True)
+        return Berth(walls[0], (min(places) + max(places)) / 2) if len({*walls}) == 1 else None
 
     def with_role(self, *roles: Role) -> list[str]:
         return [name for name, helper in self.helpers.items() if helper.role in roles]

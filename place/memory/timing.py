@@ -14,6 +14,7 @@ from typing import NamedTuple
 from lifesynth.core.layout import Placed
 from lifesynth.core.netlist import Netlist
 from lifesynth.parts.catalogue import PARTS
+from lifesynth.parts.costs import LINE_SLOT_AREA
 from lifesynth.place.clocked.clock import SLOT, STAGES, divisors
 from lifesynth.place.clocked.delays import Spread, Spreads
 from lifesynth.place.clocked.draft import BlankLayout, sampling
@@ -24,7 +25,8 @@ from lifesynth.place.streams import Stream, trace
 from lifesynth.place.timing import Stretch
 
 _IN_STEP = Role.OPENING, Role.CLOSING, Role.WAVE, Role.LINE  # whose slots must coincide
-_MOST_SPARE = 1.5  # a loop may be so many times as long as it must, to suit the tick
+_MOST_SPARE = 1.5  # a loop may be so many times as long as it must, to suit the tick,
+_SPARE_SHARE = 0.1  # or longer still, if all of them then add only this share to the core's area
 _MARGINS = 0, 1, 2  # whole turns, as in `_likely_turns`
 _UNEVEN = 32  # lines are evened out until the longest is within one part in so many of its least
 
@@ -109,9 +111,11 @@ class MemoryTimer:
         if not loose:
             return None
         least = [_shortest_turn(loops, ties) for loops in memories]
+        count = sum(len(loops.lines) for loops in memories)
+        spare = SLOT * _SPARE_SHARE * self.storage.core.area / (LINE_SLOT_AREA * max(count, 1))
         margins = _MARGINS if any(loops.pulses > 1 for loops in memories) else _MARGINS[:1]
         for tick, margin in product(ticks[ticks.index(loose.tick) :], margins):
-            turns = [_turn_within(tick, each) for each in least]
+            turns = [_turn_within(tick, each, spare) for each in least]
             if all(turns) and (timed := self._plan_turns(rules, tick, turns, margin)):
                 return timed
         return None
@@ -255,9 +259,9 @@ def _in_order(loops: Loops) -> Iterator[Precedence]:
             yield Precedence(_inlet(line.name), line.name, 0, -may_go_back)
 
 
-def _turn_within(tick: int, least: int) -> int:
+def _turn_within(tick: int, least: int, spare: float) -> int:
     """The shortest turn that divides the tick, or 0 if it would be too long."""
-    turns = range(least, min(int(_MOST_SPARE * least), tick) + 1, SLOT)
+    turns = range(least, min(int(max(_MOST_SPARE * least, least + spare)), tick) + 1, SLOT)
     return next((turn for turn in turns if tick % turn == 0), 0)
 
 

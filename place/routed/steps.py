@@ -26,7 +26,7 @@ from lifesynth.place.routed.timing import TimingAnalyser
 from lifesynth.place.routed.tuning import for_shape, smallness_of, tuning_for
 
 _USUAL_STAGES = 4  # of a clock, until global placement has given an idea of the tick
-_TICK_MARGIN = 1.25  # over that idea; a clock's longest ticks are far apart
+_TICK_MARGIN = 1.45  # over that idea; a clock's longest ticks are far apart
 _BURSTS_A_TICK = 2  # a memory's bursts take turns with the logic before and after them
 _SMALL_SAVINGS = 0.12, 0.2  # of the area and the latency, by which a small design beats its plan
 _SECONDS_AN_OWNER = 0.007, 0.009  # that threads share, and that they do not, on a core of 2 GHz
@@ -78,7 +78,7 @@ class Build:
         )
         if is_clocked:
             self._refuse_a_longer_tick(self._plan.latency / _TICK_MARGIN)
-            self.stages = stages_for(_TICK_MARGIN * self._plan.latency + self._bursts)
+            self.stages = stages_for(max(_TICK_MARGIN * self._plan.latency, self._bursts))
             packed.set_stages(self.stages)
 
     def forecast(self) -> Forecast:
@@ -111,6 +111,7 @@ class Build:
                 reroute_by_networkx(negotiation.layout, negotiation.crew, wire, self._request.seed)
         negotiation.legalise()
         negotiation.compact()
+        negotiation.close_timing()
         return self._parts()
 
     def with_longer_clocks(self) -> list[Placed]:

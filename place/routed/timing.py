@@ -3,7 +3,8 @@
 Each register has a clock of its own, so a slow path can borrow time from the next, and the slowest
 *cycle* sets the tick. The analyser moves each register's skew until the longest path into it is as
 long as the longest out of it, or until a short path would break a hold time. Ordinary slacks then
-show those cycles. Inputs change at 0, and outputs are read a tick later.
+show those cycles. Inputs change at 0, and outputs are read a tick later. What a memory
+writes must settle a burst sooner than that, and still not change too soon.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from lifesynth.place.routed.db.packed import PackedNetlist, Reals
 from lifesynth.place.routed.fabric.modules import CellType
 from lifesynth.place.routed.tuning import TimingTuning
 
-_MEMORY = 0.85  # of its criticality that a wire keeps from one analysis to the next
+_MEMORY = 0.93  # of its criticality that a wire keeps from one analysis to the next
 _NEVER = -1e9
 _STEP = 0.4  # of what would even out a register's paths, since its neighbours move too
 _NEED = (0.7, 0.95), (0.05, 1.0)  # the latency over the least tick, and the share of its worth
@@ -24,7 +25,8 @@ _BALANCING = 12  # steps in each analysis. The skews are kept from one to the ne
 class _Arc(Struct):
     source: Int32
     sink: Int32
-    delay: float
+    delay: float  # until a change has settled
+    least: float  # and until it can begin
     criticality: float
 
 
@@ -85,12 +87,12 @@ def _propagate(graph: _Graph) -> float:
         arc = graph.arcs[graph.order[n]]
         source, sink = nodes[arc.source], nodes[arc.sink]
         sink.arrival = max(sink.arrival, source.arrival + arc.delay)
-        sink.earliest = min(sink.earliest, source.earliest + arc.delay)
+        sink.earliest = min(sink.earliest, source.earliest + arc.least)
     for n in range(graph.arc_count - 1, -1, -1):
         arc = graph.arcs[graph.order[n]]
         source, sink = nodes[arc.source], nodes[arc.sink]
         source.rest = max(source.rest, sink.rest + arc.delay)
-        source.least_rest = min(source.least_rest, sink.least_rest + arc.delay)
+        source.least_rest = min(source.least_rest, sink.least_rest + arc.least)
         latency = max(latency, source.arrival + source.rest)
     return latency
 
@@ -148,27 +150,35 @@ class TimingAnalyser:
         self._packed, self._tuning, count = packed, tuning, len(packed.instances)
         self._least = least
         instances = packed.instances
-        self._registers = np.flatnonzero(instances["is_register"] & ~instances["is_transparent"])
+        is_end = instances["is_register"] & ~instances["is_transparent"]
+        self._registers = np.flatnonzero(is_end & ~instances["is_free_running"])
         self._captures = np.arange(count)
-        self._captures[self._registers] = count + np.arange(len(self._registers))
-        count += len(self._registers)
+        self._captures[is_end] = count + np.arange(is_end.sum())
+        count += int(is_end.sum())
         self._launches = np.full(count + 1, _NEVER if is_clocked else 0.0)
-        self._launches[np.flatnonzero(packed.of_type(CellType.SWITCH, CellType.INPUT_PAD))] = 0
+        inputs = packed.of_type(CellType.SWITCH, CellType.SWITCH60, CellType.INPUT_PAD)
+        self._launches[np.flatnonzero(inputs)] = 0
         self._launches[self._registers] = 0
         self.criticality = np.zeros(len(packed.wires))  # by wire: its share of the slowest paths
         self.urgency = self.criticality  # the price of a station's delay, beyond that of its length
+
+    def forget(self) -> None:
+        """Drop the criticalities, but keep the registers' skews."""
+        self.criticality = self.urgency = np.zeros(len(self.criticality))
 
     def analyse(self, delays: Reals) -> float:
         """Give the latency or the tick for these delays of the wires, and weigh the wires anew."""
         wires, count = self._packed.wires, len(self._launches) - 1
         source, sink = wires["source"], self._captures[wires["sink"]]
-        delay = delays + self._packed.instances["beyond"][wires["sink"]]
+        sinks = self._packed.instances[wires["sink"]]
+        least = delays + sinks["beyond"]
         order, arcs, nodes = (
             np.argsort(source, kind="stable"),
             _Arc.zeros(len(source)),
             _Node.zeros(count + 1),
         )
-        arcs["source"], arcs["sink"], arcs["delay"] = source[order], sink[order], delay[order]
+        arcs["source"], arcs["sink"] = source[order], sink[order]
+        arcs["least"], arcs["delay"] = least[order], (least + sinks["burst"])[order]
         nodes["first"] = np.searchsorted(arcs["source"], np.arange(count + 1))
         nodes["waiting"] = np.bincount(arcs["sink"], minlength=count + 1)
         nodes["is_end"][:-1] = (np.diff(nodes["first"]) == 0) & (nodes["waiting"][:-1] > 0)

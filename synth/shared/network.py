@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifesynth.core.circuit import TRUE, Circuit, CircuitBuilder, Output
-from lifesynth.core.netlist import CLOCKED_INPUT_GUNS, DUPLICATOR_GUNS
+from lifesynth.core.netlist import DUPLICATOR_GUNS
 from lifesynth.jit import announcing
 from lifesynth.parts.costs import WIRE
 from lifesynth.synth.annealer import records
@@ -58,7 +58,7 @@ class Network:
         self.outputs = slice(first_output, first_output + len(circuit.outputs))
         self.holds = slice(self.outputs.stop - len(invertible), self.outputs.stop)
         care_leaves = {name: 2 * node for node, name in enumerate(cares, circuit.first_gate)}
-        self.graph = self._graph(self._gates(circuit, care_leaves), is_clocked=state is not None)
+        self.graph = self._graph(self._gates(circuit, care_leaves))
         self.nodes = nodes = vars(self.graph)["nodes"]
         nodes["is_stored"][self.registers.start - latches : self.registers.stop] = True
         nodes["can_flip"][self.registers] = invertible
@@ -118,7 +118,7 @@ class Network:
             gates.append((node, HOLD if is_hold else OUTPUT, new[literal], cares.get(name, TRUE)))
         return gates
 
-    def _graph(self, gates: list[tuple[int, int, int, int]], is_clocked: bool) -> records.Graph:
+    def _graph(self, gates: list[tuple[int, int, int, int]]) -> records.Graph:
         numbers, *columns = np.array(gates[::-1]).T
         size = 1 << int(_ROOM * numbers.max() + _LEAST_NODES).bit_length()
         changes, edges = records.Change.zeros(4 * size), records.Edge.zeros(EDGES * size)
@@ -129,9 +129,8 @@ class Network:
         quotes[:2] = [*CONSTANT]
         unused = np.setdiff1d(np.arange(size), numbers)[::-1]
         free[: len(unused)] = unused
-        stream, slow = (CLOCKED_INPUT_GUNS,) * 2 if is_clocked else (1, 1 + P60)
         prices = records.Prices(
-            **asdict(self.prices), input=stream, slow_input=slow, use=DUPLICATOR_GUNS + self.wire
+            **asdict(self.prices), input=1, slow_input=1 + P60, use=DUPLICATOR_GUNS + self.wire
         )
         return records.Graph(
             nodes=records.Node.zeros(size),

@@ -140,7 +140,9 @@ class Signals:
         self.of[slot] = [signal]
         if stream.stopper and stream.stopper.input is not None:
             opened = self.logic.inputs[stream.stopper.input]
-            window = self.timetable.window(stream) if self.timetable else (signal.settled, inf)
+            window: tuple[int, float] = signal.settled, inf
+            if self.timetable:
+                window = self.timetable.input_window(stream, stream.stopper, signal.settled)
             self.of[slot].append(Signal(stream.stopper_age + 1, opened, *window))
         self._ready.append(slot)
 

@@ -55,22 +55,24 @@ class Timetable:
         return self.trains[register.feed].first
 
     def window(self, stream: SlotStream) -> Window:
-        """The window of a stream that passes a stopper, or leaves a part that remembers."""
+        """The window of a stream that leaves a part that remembers."""
         if stream.spacing != self._cycle:
             raise UnprovedError(f"{stream} is too dense to change as the pattern runs")
-        if stream.stopper:
-            return self._input_window(stream, stream.stopper)
         if stream.source.part.is_register:
             return self._register_window(stream)
         first, every = self.trains[stream]
         return Window(first, first if every == self.tick else first - self._cycle)
 
-    def _input_window(self, stream: SlotStream, stopper: Site) -> Window:
-        slots = (self._start - stream.start.time - stream.stopper_age) // self._cycle
+    def input_window(self, stream: SlotStream, stopper: Site, departure: int) -> Window:
+        """The window, beyond a stream's stopper, of the slots whole cycles from `departure`."""
+        slots = (self._start - stream.start.time - stream.stopper_age) // stream.spacing
         if slots < 0:
             raise UnprovedError(f"the first tick begins before a glider has reached {stopper}")
-        settled = stream.start.time + self._cycle * (slots + (not stopper.switch.prompt))
-        return Window(settled, settled + self.tick - self._cycle)
+        drawn, prompt = stream.start.time + stream.spacing * slots, stopper.switch.prompt
+        first = drawn + stream.spacing * (not all(prompt))
+        last = drawn + self.tick - stream.spacing * any(prompt)
+        cycle = self._cycle
+        return Window(first + (departure - first) % cycle, last - (last - departure) % cycle)
 
     def _register_window(self, stream: SlotStream) -> Window:
         """A register's window, which ends with the last slot that its pulse does not affect."""
@@ -120,8 +122,8 @@ def _trains(
 def _check_lowers(sites: Iterable[Site], clock: Clocking) -> None:
     stoppers: dict[str, set[tuple[int, int]]] = {name: set() for name in clock.lowers}
     for site in sites:
-        if site.input is not None:
-            stoppers[site.input] |= site.transform.cells(site.part.cells)
+        if site.input is not None and site.drawn:
+            stoppers[site.input] |= site.transform.cells(site.drawn[0].lowers)
     for name, cells in clock.lowers.items():
         if set(cells) != stoppers[name]:
             raise UnprovedError(f"the cells that lower {name!r} are not those of its stoppers")

@@ -10,6 +10,7 @@ from math import lcm
 
 from lifesynth.core.geometry import Cell, Glider, Heading, Transform
 from lifesynth.core.layout import Placed
+from lifesynth.core.life import halo
 from lifesynth.core.pattern import Pins
 from lifesynth.parts.catalogue import PARTS
 from lifesynth.parts.part import Part
@@ -17,7 +18,7 @@ from lifesynth.parts.ships import Ship
 from lifesynth.verify.proof.behaviour import Behaviour, behaviour
 from lifesynth.verify.proof.nearness import near_pairs, point_box, shape_of
 from lifesynth.verify.proof.pieces import NOTHING, Piece, UnprovedError, cell_of, dying, independent
-from lifesynth.verify.proof.switches import Switching, switch
+from lifesynth.verify.proof.switches import Drawing, Switching, switch
 
 _SLOWEST_OPENING = 30  # generations that a stopper may take to die
 
@@ -32,7 +33,9 @@ class Site:
     streams: list["SlotStream"] = field(default_factory=list)  # from its outlets
     input: str | None = None  # set for a stopper
     opening: tuple[Piece, ...] = ()  # a stopper's death from generation 0, in its own coordinates
-    drawn: tuple[Cell, int] | None = None  # if clocked: its own entry cell, and the pins' `start`
+    drawn: tuple[Drawing, int] | None = (
+        None  # if clocked: in its own coordinates, and the pins' `start`
+    )
     takes_ships: bool = False
 
     def __str__(self) -> str:
@@ -55,9 +58,9 @@ class Site:
         with self._blamed():
             if not self.feed:
                 raise UnprovedError("has no gun of its own")
-            (entry, start), spacing = self.drawn, self.feed.spacing
+            (drawing, start), spacing = self.drawn, self.feed.spacing
             late = start - self.transform.glider(self.part.inlet).time
-            return switch(self.part, entry, spacing, late % spacing)
+            return switch(self.part, drawing, spacing, late % spacing)
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:
@@ -143,6 +146,7 @@ def wire(parts: Sequence[Placed], pins: Pins) -> Wiring:
 def _find_stoppers(sites: Sequence[Site], pins: Pins) -> None:
     entries = [(name, cell) for name, cells in pins.inputs.items() for cell in set(cells)]
     entries.sort()
+    lowers = {name: set(cells) for name, cells in pins.clock.lowers.items()} if pins.clock else {}
     eaters = [site for site in sites if site.part.eats]
     boxes = [shape_of(s.part.cells, s.transform.orientation).box_at(s.transform) for s in eaters]
     nearby = dict(near_pairs([point_box(cell) for _, cell in entries], boxes))
@@ -154,7 +158,9 @@ def _find_stoppers(sites: Sequence[Site], pins: Pins) -> None:
                     raise UnprovedError(f"{site} has two entry cells")
                 site.input = name
                 if pins.clock:
-                    site.drawn = entry, pins.clock.start
+                    beside = site.transform.cells(halo(site.part.cells)) & lowers[name]
+                    drawn = site.part.cells | site.transform.inverse().cells(beside)
+                    site.drawn = Drawing(entry, drawn), pins.clock.start
                 else:
                     site.opening = opening
                 break

@@ -17,12 +17,19 @@ from scipy.sparse.csgraph import connected_components
 from lifesynth.jit.structs import Records
 from lifesynth.place.clocked.clock import STAGES
 from lifesynth.place.memory.lines import PLAY
-from lifesynth.place.routed.fabric.modules import STORES, CellType, all_modules, members
+from lifesynth.place.routed.fabric.modules import (
+    FLIP_FLOPS,
+    STORES,
+    CellType,
+    all_modules,
+    members,
+)
+from lifesynth.place.routed.tuning import COPY_WEIGHT, LOOP_WEIGHT
 
 PRODUCT, THROUGH = 0, 1  # a gate's outlet, and the inlet in line with it
 FORK_INLET, REGISTER_INLET = 2, 1
 
-_DELAYING = CellType.REGISTER, CellType.LINE
+_DELAYING = CellType.REGISTER, CellType.LINE, *FLIP_FLOPS
 _GATES = CellType.INHIBIT, CellType.INHIBIT60, CellType.MASK, CellType.SLOT_MASK
 # The share of a room that counts. A head has its own gaps and wires, and a store is mostly outside.
 _SOLID = {CellType.WRITE_HEAD: 0.45, CellType.FULL_HEAD: 0.45, **dict.fromkeys(STORES, 0.2)}
@@ -33,6 +40,7 @@ Reals = NDArray[np.float64]
 P60_SOURCES = {
     members(CellType.GUN).start: CellType.GUN60,
     members(CellType.INPUT).start: CellType.INPUT60,
+    members(CellType.SWITCH).start: CellType.SWITCH60,
 }
 
 
@@ -51,10 +59,11 @@ class PackedNetlist(NamedTuple):
         )
         return graph
 
-    def modules_needed(self) -> int:
-        """How many of `all_modules`, from the first."""
-        ends = self.instances["first_module"] + self.instances["modules"]
-        return int(ends.max(initial=members(CellType.DETECTOR).stop))
+    def modules_needed(self) -> frozenset[int]:
+        """Those of `all_modules` that the instances can be, and all the small ones."""
+        spans = np.unique(self.instances[["first_module", "modules"]]).tolist()
+        small = range(members(CellType.SWITCH60).stop)
+        return frozenset(small).union(*(range(first, first + count) for first, count in spans))
 
     def of_type(self, *cell_types: CellType) -> NDArray[np.bool_]:
         return np.isin(
@@ -68,13 +77,16 @@ class PackedNetlist(NamedTuple):
         rows = {n: len({y for _, y in all_modules()[n].room}) + PLAY for n in modules}
         return max((abs(int(x["berth"])) + rows[x["first_module"]] for x in stores), default=0)
 
-    def are_in_loops(self) -> NDArray[np.bool_]:
-        """Which wires are part of a memory's loop, or copies of it."""
+    def loop_weights(self) -> Reals:
+        """What each wire weighs more for being part of a memory's loop, or a copy of it."""
         sources, sinks = self.wires["source"], self.wires["sink"]
         is_line = self.of_type(CellType.LINE)
         follows_a_line = np.isin(np.arange(len(is_line)), sinks[is_line[sources]])
         is_tap = self.instances["is_fork"] & follows_a_line
-        return np.asarray(is_line[sinks] | (is_line | is_tap)[sources])
+        is_copy = is_tap[sources] & self.instances["is_gate"][sinks]
+        return np.where(
+            is_copy, COPY_WEIGHT, LOOP_WEIGHT * (is_line[sinks] | (is_line | is_tap)[sources])
+        )
 
     def set_stages(self, stages: int) -> None:
         """Give every clock so many dividers, or as many as it can need."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Container, Mapping
+from itertools import chain
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -12,6 +13,7 @@ from lifesynth.place.clocked.clock import SLOT
 from lifesynth.place.displays.pads import Pad
 from lifesynth.place.memory.slices import slice_for
 from lifesynth.place.memory.storage import Expanded, Role
+from lifesynth.place.routed import tuning
 from lifesynth.place.routed.db.packed import (
     FORK_INLET,
     P60_SOURCES,
@@ -22,10 +24,12 @@ from lifesynth.place.routed.db.packed import (
     set_type,
 )
 from lifesynth.place.routed.db.records import NONE, Instance, Wire
-from lifesynth.place.routed.fabric.modules import SLICES, STORES, CellType
+from lifesynth.place.routed.fabric.modules import FLIP_FLOPS, SLICES, STORES, CellType
 from lifesynth.place.routed.fabric.tables import WALLS
 
 _KEEP_INLET = 4  # of a full head, within which its lane crosses others
+
+_Hitters = tuple[int, ...]  # the nodes that hit a lane in a gate: one, or a mask's two
 
 
 class _Terminal(NamedTuple):
@@ -53,6 +57,9 @@ def pack(
     packed = PackedNetlist(instances, wires, packer.names)
     _moor_pads(packed, pads or {})
     _mark_memories(packed, storage)
+    for gate, memory in packer.hubs.items():
+        if middle := storage.middle_of(memory):
+            instances["hub"][gate], instances["berth"][gate] = 1 << middle.wall, 2 * middle.along
     if stages:
         instances["most_stages"][[*packer.most_stages]] = [*packer.most_stages.values()]
         packed.set_stages(stages)
@@ -79,14 +86,15 @@ def _moor_pads(packed: PackedNetlist, pads: Mapping[PanelPort, Pad]) -> None:
 
 
 def _mark_memories(packed: PackedNetlist, storage: Expanded) -> None:
-    """Give lines and slices their berths, and the read latches the time that their bursts take."""
-    latches = set(storage.with_role(Role.READ_LATCH))
+    """Give lines and slices their berths, and the memories' helpers their place in the timing."""
     for number in np.flatnonzero(packed.of_type(CellType.REGISTER, *STORES)).tolist():
         own, name = packed.instances[number], packed.names[number]
         if berth := storage.berths.get(name):
             own["wall"], own["berth"] = 1 << berth.wall, 2 * berth.along
-        elif name in latches:
-            own["is_transparent"], own["beyond"] = True, SLOT * storage.helpers[name].words
+        helper = storage.helpers.get(name)
+        if own["is_register"] and helper and helper.role is not Role.READ_REGISTER:
+            own["is_transparent" if helper.role is Role.READ_LATCH else "is_free_running"] = True
+            own["burst"] = SLOT * helper.words * (helper.role in (Role.READ_LATCH, Role.LINE))
 
 
 class _Packer:
@@ -96,6 +104,7 @@ class _Packer:
         netlist = self._netlist = storage.netlist
         self._storage, self._inputs = storage, inputs
         self.most_stages: dict[int, int] = {}  # by clock
+        self.hubs: dict[int, str] = {}  # the memory whose pulse each of these gates gives
         self.types: list[CellType] = []
         self.names: dict[int, str] = {}
         self.links: list[tuple[_Terminal, _Terminal]] = []  # each wire's source and sink
@@ -128,7 +137,9 @@ class _Packer:
             else:
                 self._build(index, sinks)
         for port, sinks in readers.items():
-            (sink,) = self._net(sinks or [_Terminal(self._add(CellType.DETECTOR), 0)])
+            if all(sink.instance == self._drivers[port].instance for sink in sinks):
+                sinks.append(_Terminal(self._add(CellType.DETECTOR), 0))  # a wire needs two ends
+            (sink,) = self._net(sinks)
             self.links.append((self._drivers[port], sink))
 
     def _add(self, cell_type: CellType, name: str | None = None) -> int:
@@ -161,7 +172,7 @@ class _Packer:
             if name in unclocked:
                 self._uses[hold].append(inlet)
             else:
-                self._clock(inlet, hold, storage.most_stages(name))
+                self._clock(inlet, port, hold, storage.most_stages(name))
 
     def _build(self, index: int, sinks: list[_Terminal]) -> None:
         kind, operands, port = self._netlist.nodes[index]
@@ -175,8 +186,12 @@ class _Packer:
                 name = self._netlist.inputs[port]
                 self.links += ((_Terminal(self._add(self._inputs, name), 0), s) for s in sinks)
             case Kind.INHIBIT | Kind.MASK:
+                mask = CellType.MASK if index < self._storage.first_node else CellType.SLOT_MASK
+                if index in self._storage.trunks and sinks:
+                    self.hubs[len(self.types)] = self._storage.trunks[index]
+                start, gates = self._chain(index) if sinks else (index, [])
                 for sink in sinks:
-                    start, inlet = self._gates(index, sink)
+                    inlet = self._gates(gates, sink, mask)
                     self._uses[start].append(inlet)
             case Kind.SHARE:
                 self._uses[operands[0]] += self._net(sinks)
@@ -191,15 +206,43 @@ class _Packer:
             sinks.append(_Terminal(fork, FORK_INLET))
         return sinks[-1:]
 
-    def _clock(self, sink: _Terminal, hold: int, most_stages: int) -> None:
+    def _absorb(self, register: int, port: int, gates: list[_Hitters]) -> list[_Hitters]:
+        """Make a register a flip-flop, if a mask compares it with data. Gives the gates left."""
+        masks = (x for x in gates if len(x) == 2 and port in map(self._port, x))
+        if self._netlist.guns < tuning.FLIP_FLOP_GUNS or (mask := next(masks, None)) is None:
+            return gates
+        enables, others = [x for x in gates if len(x) == 1][:1], [*gates]
+        for gate in mask, *enables:
+            others.remove(gate)
+        data = mask[self._port(mask[0]) == port]
+        self.types[register] = FLIP_FLOPS[len(enables)]
+        for inlet, node in enumerate(chain([data], *enables), REGISTER_INLET + 1):
+            self._uses[node].append(_Terminal(register, inlet))
+        return others
+
+    def _port(self, index: int) -> int:
+        """The input that a node is, or is a copy of; otherwise -1."""
+        kind, operands, port = self._netlist.nodes[index]
+        return self._port(operands[0]) if kind is Kind.SHARE else port
+
+    def _chain(self, index: int) -> tuple[int, list[_Hitters]]:
+        """The node at which the chain starts that ends in this one, and its gates, last first.
+
+        A gate only takes gliders away, so their order is free. Those fed by guns go first.
+        """
+        nodes, gates = self._netlist.nodes, []
+        while nodes[index].kind in (Kind.INHIBIT, Kind.MASK):
+            gates.append(nodes[index].operands[1:])
+            index = nodes[index].operands[0]
+        return index, sorted(gates, key=lambda gate: all(self._is_private[n] for n in gate))
+
+    def _clock(self, sink: _Terminal, port: int, hold: int, most_stages: int) -> None:
         """A register's clock, and the gates at which its glider may be shot down."""
         if (lane := self._netlist.flip_lane(hold)) is not None:
-            _, sink = self._gates(lane, sink)
-        elif self._netlist.nodes[hold].kind is not Kind.ZERO:
-            gate = self._add(CellType.INHIBIT)
-            self.links.append((_Terminal(gate, PRODUCT), sink))
-            sink = _Terminal(gate, THROUGH)
-            self._uses[hold].append(_Terminal(gate, THROUGH + 1))
+            _, gates = self._chain(lane)
+        else:
+            gates = [] if self._netlist.nodes[hold].kind is Kind.ZERO else [(hold,)]
+        sink = self._gates(self._absorb(sink.instance, port, gates), sink, CellType.MASK)
         self.links.append((self._add_clock(most_stages), sink))
 
     def _add_clock(self, most_stages: int, name: str | None = None) -> _Terminal:
@@ -207,21 +250,12 @@ class _Packer:
         self.most_stages[clock] = most_stages
         return _Terminal(clock, 0)
 
-    def _gates(self, index: int, sink: _Terminal) -> tuple[int, _Terminal]:
-        """The gates of a chain. Gives the node at which it starts, and the inlet for that.
-
-        A gate only takes gliders away, so their order is free. Those fed by guns go first.
-        """
-        nodes, gates = self._netlist.nodes, []
-        mask = CellType.MASK if index < self._storage.first_node else CellType.SLOT_MASK
-        while nodes[index].kind in (Kind.INHIBIT, Kind.MASK):
-            gates.append(nodes[index])
-            index = nodes[index].operands[0]
-        gates.sort(key=lambda gate: all(self._is_private[n] for n in gate.operands[1:]))
-        for kind, (_, *hitters), _ in gates:
-            gate = self._add(mask if kind is Kind.MASK else CellType.INHIBIT)
+    def _gates(self, gates: list[_Hitters], sink: _Terminal, mask: CellType) -> _Terminal:
+        """Add the gates of a chain, back from its sink. Gives the inlet at which it starts."""
+        for hitters in gates:
+            gate = self._add(mask if hitters[1:] else CellType.INHIBIT)
             self.links.append((_Terminal(gate, PRODUCT), sink))
             sink = _Terminal(gate, THROUGH)
             for port, hitter in enumerate(hitters, THROUGH + 1):
                 self._uses[hitter].append(_Terminal(gate, port))
-        return index, sink
+        return sink

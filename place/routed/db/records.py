@@ -31,6 +31,7 @@ class Instance(Struct):
     is_fork: bool
     is_register: bool  # or a delay line: every loop of wires has one of these
     is_transparent: bool  # a read latch: a register that a change passes within the tick
+    is_free_running: bool  # a delay line, or a register that counts slots: it starts no path
     is_private: bool  # there is no fork, register or pad here or anywhere upstream
     is_phase_free: bool  # it is private, and all upstream is p30
     is_placed: bool
@@ -39,8 +40,10 @@ class Instance(Struct):
     aim_v: Int32
     wall: Int32  # for a delay line or a pad, the bit of the wall at which it stands
     berth: Int32  # and where along that wall, in half cells from its middle
+    hub: Int32  # like `wall`, for a gate that global placement holds near a berth
     most_stages: Int32  # that a clock can need
-    beyond: float  # the generations that a signal takes after a pad, or in a read latch's burst
+    beyond: float  # the generations that a signal takes after a pad
+    burst: float  # and those for which a read latch or a delay line needs it to stay
 
 
 class Wire(Struct):

@@ -1,40 +1,39 @@
 """The rigid things that the router arranges: guns, gates, forks, registers, reflectors and more.
 
-Each is worked out from the catalogue, as small as the design rules allow. A module's *room* is the
-halo of all that happens in it: things whose rooms do not overlap cannot interact. The lanes of its
-ports are clear of it, and of one another, however far they run.
+Each is worked out from the catalogue, as small as the design rules allow.
 """
 
 from collections.abc import Iterator
 from enum import Enum, auto
 from functools import cache
-from itertools import chain, count, product, takewhile
-from typing import NamedTuple
+from itertools import product, takewhile
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from lifesynth.core.geometry import Cell, Glider, Heading, Transform, meeting
+from lifesynth.core.geometry import Glider, Heading, Transform
 from lifesynth.core.layout import Placed
 from lifesynth.core.life import halo
 from lifesynth.parts.catalogue import PARTS
-from lifesynth.parts.collisions import VANISHING, hitters, nearest, zone
+from lifesynth.parts.collisions import hitters, zone
 from lifesynth.parts.render import firing, inlet, outlets, taking
 from lifesynth.place.assemble import PROBE_CLEARANCE
 from lifesynth.place.clocked import clock, inputs
 from lifesynth.place.memory import heads, lines, slices
+from lifesynth.place.routed.fabric.flip_flops import flip_flops
+from lifesynth.place.routed.fabric.gates import inhibits, masks, slot_masks
 from lifesynth.place.routed.fabric.poses import ORIGIN, PERIOD
+from lifesynth.place.routed.fabric.rooms import (
+    REFLECTORS,
+    Module,
+    Room,
+    ended,
+    lane_room,
+    part_room,
+    taker,
+)
 
-Room = frozenset[Cell]
-
-REFLECTORS = ("buckaroo", "bouncer", "snark", "bumper")  # the first modules, in this order
-P30_REFLECTORS = 2  # how many of those take a p30 stream
-
-# Stations between a mask's reflector and its lane t. The wider leaves room for a gun beside t.
-_MASK_GAPS = (4, 10)
-_MASKS = 10  # the smallest so many of each are kept
 LINE_COLUMNS = range(-8, 44)
-_FAR = 100  # stations: further than any module reaches
 _STOPPER_DELAY = 8  # stations; no glider may reach a stopper while it dies
 
 
@@ -53,7 +52,10 @@ class CellType(Enum):
     DETECTOR = auto()
     # Only clocked designs have the rest.
     SWITCH = auto()  # an input that changes as the pattern runs
+    SWITCH60 = auto()
     REGISTER = auto()
+    FLIP_FLOP = auto()  # a register with the mask that compares it with its data
+    ENABLED_FLIP_FLOP = auto()  # and with one more gate
     SLOT_MASK = auto()  # both its products meet t in the slot that they came in
     WRITE_HEAD = auto()  # the loop; the loop, the pulse, unset
     FULL_HEAD = auto()  # the loop, what is left of the read; the loop, the pulse, keep, unset
@@ -65,64 +67,27 @@ class CellType(Enum):
     INPUT_PAD = auto()  # where one enters, along such a lane
 
 
+FLIP_FLOPS = CellType.FLIP_FLOP, CellType.ENABLED_FLIP_FLOP
 PADS = CellType.PAD, CellType.INPUT_PAD
 SLICES = {slices.SHALLOW: CellType.SHALLOW_SLICE, slices.DEEP: CellType.DEEP_SLICE}
 STORES = CellType.LINE, *SLICES.values()  # these hold the memories' gliders, beyond a wall
 
 
-class Module(NamedTuple):
-    parts: tuple[Placed, ...]
-    room: Room
-    ports: tuple[Glider, ...]
-    leeway: frozenset[int] = frozenset({0})  # how late a glider may be at the last port
-
-
-def _part_room(placed: Placed) -> Room:
-    return placed.transform.cells(_envelope_room(placed.kind))
-
-
-@cache
-def _envelope_room(kind: str) -> Room:
-    return halo(PARTS[kind].envelope)
-
-
-@cache
-def _lane_room(start: Glider, length: int) -> Room:
-    first, last = sorted((start.station, start.ahead(length).station))
-    band = product(range(first + 1, last + 1), range(start.lane - 1, start.lane + 3))
-    points = band if start.heading.along_u else ((u, v) for v, u in band)
-    return halo(((u + v) // 2, (u - v) // 2) for u, v in points if (u + v) % 2 == 0)
-
-
-def _whole_lane(glider: Glider) -> Room:
-    return _lane_room(glider.at(0).ahead(-_FAR)._replace(time=0), 2 * _FAR)
-
-
-def _ended(kind: str, glider: Glider, clear_of: Room, least: int = 1) -> tuple[Placed, Room]:
-    """The nearest part on the glider's lane that keeps clear, and its room with the lane's."""
-    parts = ((n, taking(kind, glider.ahead(n))) for n in count(least))
-    distance, part = next((n, p) for n, p in parts if clear_of.isdisjoint(_part_room(p)))
-    return part, _part_room(part) | _lane_room(glider, distance)
-
-
-def _taker(kind: str) -> Module:
-    part = taking(kind, ORIGIN)
-    return Module((part,), _part_room(part), (*outlets(part), ORIGIN))
-
-
 def _source(kind: str, is_input: bool) -> Module:
     gun = firing(kind, ORIGIN)
     if not is_input:
-        return Module((gun,), _part_room(gun), (ORIGIN,))
-    stopper, room = _ended("stopper", ORIGIN, _part_room(gun), _STOPPER_DELAY)
-    return Module((gun, stopper), _part_room(gun) | room, (ORIGIN,))
+        return Module((gun,), part_room(gun), (ORIGIN,))
+    stopper, room = ended("stopper", ORIGIN, part_room(gun), _STOPPER_DELAY)
+    return Module((gun, stopper), part_room(gun) | room, (ORIGIN,))
 
 
-def _switch() -> Module:
-    (gun, stopper), room, ports, _ = _source("gun60", is_input=True)
-    places = inputs.places(stopper)
-    lane = _lane_room(ORIGIN, ORIGIN.distance_to(inlet(places[-1]).station) + inputs.PASSAGE)
-    return Module((gun, stopper), room.union(lane, *map(_part_room, places)), ports)
+def _switch(kind: str) -> Module:
+    (gun, stopper), room, ports, _ = _source(kind, is_input=True)
+    places = inputs.places(stopper, PARTS[kind].spacing)
+    lane = lane_room(ORIGIN, ORIGIN.distance_to(inlet(places[-1]).station) + inputs.PASSAGE)
+    wake = halo(inputs.WAKE if kind == "gun" else ())
+    rooms = (part_room(place) | place.transform.cells(wake) for place in places)
+    return Module((gun, stopper), room.union(lane, *rooms), ports)
 
 
 def _line() -> Module:
@@ -141,7 +106,7 @@ def _slice(design: slices.SliceDesign) -> Module:
 
 def _pad() -> Module:
     """The way out is east. Its room ends square, to keep the lane clear at the wall."""
-    room = _lane_room(ORIGIN, 24).union(product(range(8, 15), range(2, 23)))
+    room = lane_room(ORIGIN, 24).union(product(range(8, 15), range(2, 23)))
     return Module((taking("detector", ORIGIN.ahead(1)),), room, (ORIGIN,))
 
 
@@ -156,121 +121,66 @@ def _head(head: heads.HeadDesign) -> Module:
     hitting = hitters(heads.SETTING, unset.heading)
     collisions = *head.collisions, *((heads.SETTING, hitter) for hitter in hitting)
     cells = halo(cell for pair in collisions for cell in zone(*pair))
-    points = np.array([*cells.union(*map(_part_room, head.parts))])
+    points = np.array([*cells.union(*map(part_room, head.parts))])
     box = np.array([*product(*map(range, points.min(axis=0), points.max(axis=0) + 1))])
     corners, inside = points[ConvexHull(points).vertices], box
     for corner, (dx, dy) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
         inside = inside[(inside - corner) @ (-dy, dx) >= 0]
     leeway = frozenset(hitter.time - unset.time for hitter in hitting)
     ports = *head.outlets, *head.inlets
-    return Module(head.parts, frozenset(map(tuple, inside.tolist())), ports, leeway)
-
-
-def _keeps_slot(mask: Module) -> bool:
-    """Whether t meets what is left of p, and of q, in the slot in which those two met."""
-    _, t, p, _ = mask.ports
-    products = p, outlets(mask.parts[0])[0]
-    return all(abs(meeting(each, t).delay) < PERIOD // 2 for each in products)
+    return Module(
+        head.parts, frozenset(map(tuple, inside.tolist())), ports, {len(ports) - 1: leeway}
+    )
 
 
 def _clocks() -> Iterator[Module]:
     """Each is the one before, with one more stage where its gun stood."""
     snarks = clock.blank_clock(ORIGIN, clock.STAGES[-1])[:-1]
     at_rest = Placed("snark", Transform())
-    stage = Room().union(*(_part_room(clock.in_place_of(at_rest, k)) for k in clock.stage_kinds()))
-    room, taker = _part_room(clock.fuse_after(snarks[0])), ORIGIN
+    stage = Room().union(*(part_room(clock.in_place_of(at_rest, k)) for k in clock.stage_kinds()))
+    room, feed = part_room(clock.fuse_after(snarks[0])), ORIGIN
     for stages, snark in enumerate(snarks, 1):
-        room |= snark.transform.cells(stage) | _lane_to(taker, snark)
-        taker = inlet(snark)
+        room |= snark.transform.cells(stage) | _lane_to(feed, snark)
+        feed = inlet(snark)
         if stages in clock.STAGES:
             parts = clock.blank_clock(ORIGIN, stages)
-            whole = room | _part_room(parts[-1]) | _lane_to(taker, parts[-1])
+            whole = room | part_room(parts[-1]) | _lane_to(feed, parts[-1])
             yield Module(tuple(parts), whole, (ORIGIN,))
 
 
 def _lane_to(end: Glider, source: Placed) -> Room:
     (start,) = outlets(source)
-    return _lane_room(start, start.distance_to(end.station))
+    return lane_room(start, start.distance_to(end.station))
 
 
 def _detector() -> Module:
     """No lane may cross the run on which the probe lies."""
     run = PROBE_CLEARANCE + PERIOD // 2
     part = taking("detector", ORIGIN.ahead(run))
-    return Module((part,), _part_room(part) | _lane_room(ORIGIN, run), (ORIGIN,))
-
-
-def _inhibit(heading: Heading, period: int) -> Module:
-    hitting = hitters(ORIGIN, heading, period)
-    q = ORIGIN._replace(heading=heading)
-    room = halo(cell for hitter in hitting for cell in zone(ORIGIN, hitter))
-    eater, tail = _ended("eater", q, room | _whole_lane(ORIGIN))
-    return Module((eater,), room | tail, (ORIGIN, ORIGIN, q), frozenset(h.time for h in hitting))
-
-
-def _masks(gap: int) -> Iterator[Module]:
-    """p and q collide; what is left of q is turned to run beside p; t crosses both."""
-    for heading, kind in product((Heading.NE, Heading.SW), REFLECTORS[:P30_REFLECTORS]):
-        for q in hitters(ORIGIN, heading):
-            first = halo(zone(ORIGIN, q))
-            clear_of = first | _whole_lane(ORIGIN)
-            turns = (_ended(kind, q, clear_of, least) for least in count(1))
-            reflector, bend = next(t for t in turns if outlets(t[0])[0].heading is ORIGIN.heading)
-            yield from _crossed(q, reflector, first | bend, gap)
-
-
-def _crossed(q: Glider, reflector: Placed, room: Room, gap: int) -> Iterator[Module]:
-    (turned,) = outlets(reflector)
-    start = max(x + y for x, y in room) + gap
-    for u, heading in product((start, start + 1), (Heading.NE, Heading.SW)):
-        products = ORIGIN.at(u), turned.at(u)
-        for t in hitters(products[0], heading):
-            met = nearest(products[1], t, PERIOD)
-            if met not in VANISHING:
-                continue
-            other = t.at(turned.lane)._replace(time=products[1].time + met.delay)
-            zones = halo(zone(products[0], t)), halo(zone(products[1], other))
-            if not (zones[0].isdisjoint(zones[1]) and room.isdisjoint(zones[0] | zones[1])):
-                continue
-            taken, eaters = room.union(*zones), []
-            for each in products:
-                eater, tail = _ended("eater", each, taken | _whole_lane(t))
-                taken |= tail
-                eaters.append(eater)
-            enters, leaves = sorted((t, t.at(turned.lane)), key=lambda glider: glider.time)
-            runs = (ORIGIN, u), (turned, u - turned.u), (enters, abs(turned.lane))
-            whole = taken.union(*(_lane_room(*run) for run in runs))
-            yield Module((reflector, *eaters), whole, (leaves, enters, ORIGIN, q))
-
-
-def _swapped(module: Module, first: int) -> Module:
-    """With two neighbouring ports of one role exchanged."""
-    ports = list(module.ports)
-    ports[first], ports[first + 1] = ports[first + 1], ports[first]
-    return module._replace(ports=tuple(ports))
+    return Module((part,), part_room(part) | lane_room(ORIGIN, run), (ORIGIN,))
 
 
 @cache
 def cell_types() -> dict[CellType, tuple[Module, ...]]:
-    by_size = [sorted(_masks(gap), key=lambda mask: len(mask.room)) for gap in _MASK_GAPS]
-    masks = [mask for some in by_size for mask in some[:_MASKS]]
-    in_step = sorted(filter(_keeps_slot, chain(*by_size)), key=lambda mask: len(mask.room))[:_MASKS]
-    fork = _taker("duplicator")
+    fork = taker("duplicator")
     return {
-        CellType.REFLECTOR: tuple(map(_taker, REFLECTORS)),
+        CellType.REFLECTOR: tuple(map(taker, REFLECTORS)),
         CellType.GUN: (_source("gun", is_input=False),),
         CellType.GUN60: (_source("gun60", is_input=False),),
         CellType.INPUT: (_source("gun", is_input=True),),
         CellType.INPUT60: (_source("gun60", is_input=True),),
-        CellType.INHIBIT: (_inhibit(Heading.NE, 30), _inhibit(Heading.SW, 30)),
-        CellType.INHIBIT60: (_inhibit(Heading.NE, 60), _inhibit(Heading.SW, 60)),
-        CellType.MASK: (*masks, *(_swapped(mask, 2) for mask in masks)),
-        CellType.FORK: (fork, _swapped(fork, 0)),
+        CellType.INHIBIT: inhibits(30),
+        CellType.INHIBIT60: inhibits(60),
+        CellType.MASK: masks(),
+        CellType.FORK: (fork, fork.swapped(0)),
         CellType.DETECTOR: (_detector(),),
-        CellType.SWITCH: (_switch(),),
-        CellType.REGISTER: (_taker("register0"),),
+        CellType.SWITCH: (_switch("gun"),),
+        CellType.SWITCH60: (_switch("gun60"),),
+        CellType.REGISTER: (taker("register0"),),
+        CellType.FLIP_FLOP: flip_flops(has_enable=False),
+        CellType.ENABLED_FLIP_FLOP: flip_flops(has_enable=True),
         CellType.CLOCK: tuple(_clocks()),
-        CellType.SLOT_MASK: (*in_step, *(_swapped(mask, 2) for mask in in_step)),
+        CellType.SLOT_MASK: slot_masks(),
         CellType.WRITE_HEAD: (_head(heads.WRITING),),
         CellType.FULL_HEAD: (_head(heads.READING_AND_WRITING),),
         CellType.LINE: (_line(),),

@@ -12,17 +12,15 @@ from lifesynth.core.geometry import Glider, Transform, carrying
 from lifesynth.jit.structs import Int8, Int16, Records, Rows, Struct
 from lifesynth.place.routed.fabric.corners import WIDEST_GAP, corners
 from lifesynth.place.routed.fabric.modules import (
-    P30_REFLECTORS,
     PADS,
-    REFLECTORS,
     STORES,
     CellType,
-    Room,
     all_modules,
     members,
 )
 from lifesynth.place.routed.fabric.octagons import Octagon
 from lifesynth.place.routed.fabric.poses import HEADINGS, ORIGIN, PERIOD, StoredPose, to_pose
+from lifesynth.place.routed.fabric.rooms import P30_REFLECTORS, REFLECTORS, Room
 
 PORTS = 6  # the most that a module has, which is a memory's head
 USUAL_PORTS = 4  # and any other
@@ -84,18 +82,18 @@ class Fabric(NamedTuple):
 
 
 @cache
-def fabric(count: int | None = None) -> Fabric:
-    """Of the first so many modules. The last are large, and few designs need them."""
-    modules = all_modules()[:count]
+def fabric(needed: frozenset[int]) -> Fabric:
+    """Only the `needed` modules get footprints. The large ones are slow to work out."""
+    modules = all_modules()
     ports = Port.zeros(len(modules) * PORTS)
     for row, module in zip(ports.reshape(-1, PORTS), modules, strict=True):
-        row[: len(module.ports)] = [(to_pose(port), 1) for port in module.ports]
-        row["leeway"][len(module.ports) - 1] = sum(1 << late % PERIOD for late in module.leeway)
-    footprints = np.concatenate(
-        [_footprints(module.room) for module in modules], dtype=Footprint.dtype
-    )
+        for n, port in enumerate(module.ports):
+            row[n] = to_pose(port), sum(1 << late % PERIOD for late in module.leeway(n))
+    footprints = Footprint.zeros(8 * len(modules))
+    for n in needed:
+        footprints[8 * n : 8 * n + 8] = _footprints(modules[n].room)
     for cell_type in *STORES, *PADS:
-        for n in (n for n in members(cell_type) if n < len(modules)):
+        for n in members(cell_type):
             footprints["faces"][8 * n : 8 * n + 8] = [
                 _faces(cell_type, m) for m, _ in _orientations()
             ]

@@ -10,7 +10,7 @@ import numpy as np
 
 from lifesynth import progress
 from lifesynth.core.errors import LimitError
-from lifesynth.place.routed.db.layout import LayoutDatabase
+from lifesynth.place.routed.db.layout import LayoutDatabase, Snapshot
 from lifesynth.place.routed.db.packed import Indices
 from lifesynth.place.routed.legalise.promotion import promote
 from lifesynth.place.routed.legalise.shifting import GAP
@@ -18,7 +18,7 @@ from lifesynth.place.routed.legalise.widening import Shifter
 from lifesynth.place.routed.route.growth import growth_order
 from lifesynth.place.routed.route.threads import Crew, along_curve
 from lifesynth.place.routed.timing import TimingAnalyser
-from lifesynth.place.routed.tuning import LOOP_WEIGHT, ScheduleTuning, between
+from lifesynth.place.routed.tuning import ScheduleTuning, between
 
 _TURN_LOAD = 400  # cells at each end of a p60 wire
 _SHIFTS_FROM = 0.3  # the stage; until then all is too loose for shifts to matter
@@ -27,11 +27,13 @@ _LAST_STAGE = 2.0
 _MOVES_AN_ANALYSIS = 1.5  # for each owner
 _NEIGHBOURS = 12  # places along the curve within which an owner is near a conflict
 _PASSES = 4, 24  # in a round of legalising: the fewer the conflicts, the more
-_MOVES_A_WIDENING = 8  # for each owner: the least work without headway before a widening
+_MOVES_A_WIDENING = 10  # for each owner: the least work without headway before a widening
 _FEW_OWNERS, _OWNERS_A_CONFLICT = 7000, 100  # the most that count, when few conflicts are left
 _WIRES_A_PROMOTION = 150  # in one round
 _MOST_WIDENINGS = 60
 _LEAST_SHRINKING = 8  # cells
+_URGENT = 0.7  # the least urgency of a wire that timing closure moves
+_MENDING_ROUNDS = 12  # after which it gives up the moves that caused the conflicts
 
 
 class Negotiation:
@@ -53,7 +55,7 @@ class Negotiation:
         instances["load"] = instances["area"] + _TURN_LOAD * np.bincount(
             ends, is_p60, len(instances)
         )
-        self._base = 1 + LOOP_WEIGHT * layout.packed.are_in_loops()
+        self._base = 1 + layout.packed.loop_weights()
         layout.wire_owners["weight"] = self._base + timing.urgency
         self._set_prices()
         crew.run(growth_order(layout.packed, layout.wire_owners["weight"]), in_order=True)
@@ -133,6 +135,36 @@ class Negotiation:
                     best, stalled = layout.snapshot(), 0
                 advance(crew.tried - before)
         layout.restore(best)
+
+    def close_timing(self) -> None:
+        """Hurry the paths that are slowest as routed. The quickest legal layout is kept.
+
+        Their wires weigh so much that they push others aside, which then find new ways.
+        """
+        tuning, layout, crew, timing = self.tuning, self.layout, self.crew, self.timing
+        wires, count = layout.packed.wires, len(layout.packed.instances)
+        end = crew.tried + tuning.closure * len(layout.owners)
+        self._restore(best := layout.snapshot())
+        least = timing.analyse(layout.delays)
+        while crew.tried < end and len(urgent := np.flatnonzero(timing.urgency > _URGENT)):
+            layout.wire_owners["weight"] = self._base + tuning.hurry * timing.urgency
+            moved = np.r_[count + urgent, wires["source"][urgent], wires["sink"][urgent]]
+            crew.run(self._order[np.isin(self._order, moved)], _PASSES[0], tuning.temperatures[1])
+            for _ in range(_MENDING_ROUNDS):
+                troubled = self._order[layout.owners["conflicts"][self._order] > 0]
+                if len(troubled):
+                    layout.owners["history"][troubled] += tuning.history[1]
+                    crew.run(troubled, 2 * _PASSES[0], tuning.late_temperature)
+            if layout.troubled:
+                self._restore(best)
+            if (latency := timing.analyse(layout.delays)) < least:
+                best, least = layout.snapshot(), latency
+        layout.restore(best)
+
+    def _restore(self, snapshot: Snapshot) -> None:
+        """Go back to a layout, and measure its wires again."""
+        self.layout.restore(snapshot)
+        self.crew.survey()
 
     def _late_round(self) -> None:
         """Run a round that moves the owners in conflict, some near them, and a few others."""

@@ -9,6 +9,7 @@ from lifesynth.place.routed.fabric.modules import PADS
 from lifesynth.place.routed.fabric.tables import WALLS
 
 _CORNER = 60  # cells of wall beyond the outermost pads
+_HUB_INSET = 700  # cells from the wall; the memory's heads stand between
 _USUAL_GROWTH = 1.3  # of the walls, when the wires are given their room
 
 
@@ -18,8 +19,9 @@ class Walls:
     def __init__(self, packed: PackedNetlist, aspect: float) -> None:
         """`aspect` is the least height, over the width."""
         instances, self._aspect = packed.instances, aspect
-        self.moored = np.flatnonzero(instances["wall"])
-        walls = np.log2(instances["wall"][self.moored]).astype(np.int64)
+        self.moored = np.flatnonzero(instances["wall"] | instances["hub"])
+        self._insets = _HUB_INSET * (instances["hub"][self.moored, None] > 0)
+        walls = np.log2((instances["wall"] | instances["hub"])[self.moored]).astype(np.int64)
         self._outwards, self._along = np.array(WALLS)[walls], instances["berth"][self.moored] / 2
         is_pad, lines = packed.of_type(*PADS)[self.moored], packed.height_of_stores()
         pads = 2 * (np.abs(self._along[is_pad]).max() + _CORNER) if is_pad.any() else 0
@@ -49,4 +51,4 @@ class Walls:
     def berths(self, size: Reals, growth: float = 1) -> Reals:
         """The places of the `moored` instances, as shares of the width and the height."""
         along = np.abs(self._outwards[:, ::-1]) * self.along(growth)[:, None] / size
-        return np.asarray(0.5 + self._outwards / 2 + along)
+        return np.asarray(0.5 + self._outwards * np.maximum(0.5 - self._insets / size, 0) + along)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifesynth.place.routed.db.packed import FORK_INLET, Indices, PackedNetlist, Reals
 
-_DIRECTNESS = 0.15  # the weight of a sink's way from the driver, beside that of the new wire
+_DIRECTNESS = 0.6  # the weight of a sink's way from the driver, beside that of the new wire
 
 
 class NetPins(NamedTuple):

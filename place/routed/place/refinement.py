@@ -234,12 +234,11 @@ def shake(plane: Plane, seed: int, temperature: float, reach: float, passes: int
     reseed(plane.random, seed, 0)
     for _ in range(passes):
         for instance in range(plane.count):
-            if plane.points[instance].is_rider or plane.instances[instance].wall:
+            own = plane.instances[instance]
+            if plane.points[instance].is_rider or own.wall or own.hub:
                 continue
             allowed = -temperature * math.log(uniform(plane.random))
-            if (plane.instances[instance].is_fork or plane.instances[instance].is_gate) and uniform(
-                plane.random
-            ) < _SPLICES:
+            if (own.is_fork or own.is_gate) and uniform(plane.random) < _SPLICES:
                 _try_splice(plane, instance, allowed)
             else:
                 tried += 1

@@ -15,26 +15,28 @@ from lifesynth import progress
 from lifesynth.place.memory.floorplan import SQUARE, Core
 from lifesynth.place.routed.db.layout import Size
 from lifesynth.place.routed.db.packed import Indices, PackedNetlist, Reals
-from lifesynth.place.routed.place.analytic import unfolded
+from lifesynth.place.routed.place.analytic import Haste, unfolded
 from lifesynth.place.routed.place.berths import Walls
 from lifesynth.place.routed.place.density import corner_room, grid_of, spread_blocks, spread_lines
-from lifesynth.place.routed.place.fork_trees import nets_of, rebuild_trees
+from lifesynth.place.routed.place.fork_trees import NetPins, nets_of, rebuild_trees
 from lifesynth.place.routed.place.refinement import Plane, Point, Spring, shake
 from lifesynth.place.routed.place.start import embedded
 from lifesynth.place.routed.timing import TimingAnalyser
-from lifesynth.place.routed.tuning import LOOP_WEIGHT, SpreadTuning, between
+from lifesynth.place.routed.tuning import SpreadTuning, between
 
 _TILE = 57.0  # cells along its side, before the wires have been given their room
-_STIFFNESS = 3.0  # the price, in tiles of wire, of the square of a tile's load
+_STIFFNESS = 2.5  # the price, in tiles of wire, of the square of a tile's load
 _PRESSURE_RISE = 0.7  # of a tile's load, in each step that its district is overfull
 _TAKEN = 0.3  # the share of steps that should succeed; their reach is adjusted to keep it
 _MARGIN = 25  # cells inside the walls in which no instance's middle lies
 _KNOT = 0.1  # the share of the side into which the start is drawn together
+_SMALL_AREA = 1000.0  # a larger instance needs more room for each of its cells
 _RIDER_AREA = 1200.0  # a private tree up to this size moves as one point
 _BLOCK_AREA = 25_000.0  # anything larger, such as a memory's head, is no point
 _LEAST_SHARE = 0.5  # of the room, that instances are inflated to take
 _DISTRICT = 1.5  # tiles over which crowding is averaged
 _TRANSIT, _P30_TRANSIT = 70.0, 35.0  # stations for a wire's turns and the instance at its end
+_GROWTH = 1.6  # of the side, as the wires are given their room
 _BRANCHING = 0.35  # a net's tree is longer than its box, by this power of its pins
 
 
@@ -75,9 +77,11 @@ class _Spreader:
         instances, wires, _ = packed
         self.points, self.springs = Point.zeros(len(instances)), Spring.zeros(len(wires))
         self.springs["base"] = 1 + wires["is_p30"]  # nothing can cross such a wire
-        self.springs["base"] += LOOP_WEIGHT * packed.are_in_loops()
-        turning = np.bincount(wires["sink"], ~wires["is_p30"], len(instances))
-        areas = instances["area"] / tuning.fill + tuning.wire_room * turning
+        self.springs["base"] += packed.loop_weights()
+        rooms = np.where(wires["is_p30"], tuning.tree_room, tuning.wire_room)
+        bulk = np.maximum(instances["area"] / _SMALL_AREA, 1) ** tuning.bulk
+        areas = instances["area"] * bulk / tuning.fill
+        areas += np.bincount(wires["sink"], rooms, len(instances))
         self.walls = Walls(packed, core.aspect)
         is_small = instances["is_private"] & (instances["tree_area"] < _RIDER_AREA)
         rides = (
@@ -118,18 +122,39 @@ class _Spreader:
         areas = np.where(is_fork | (instances["wall"] > 0), 0, self.areas + fork_area * forks) + 1
         weights = np.maximum(degrees / 3, 1) ** _BRANCHING
         weights[nets.of_wire[wires["is_p30"]]] += 1
-        weights[nets.of_wire[self.packed.are_in_loops()]] += LOOP_WEIGHT
+        in_loops = np.zeros(len(weights))
+        np.maximum.at(in_loops, nets.of_wire, self.packed.loop_weights())
+        weights += in_loops
         square = np.random.default_rng(self.seed).random((len(instances), 2))
         square = square if start == "random" else embedded(self.packed) + 0.1 * (square - 0.5)
         shares, moored = self.walls.shares(self.areas.sum()), self.walls.moored
         places = (0.5 + _KNOT * (square - 0.5)) * shares
         places[moored] = self.walls.berths(self.size)
         if len(wires):
-            places = unfolded(nets, weights, areas, places, moored, shares, self.size)
+            haste = self._haste(nets)
+            places = unfolded(nets, weights, areas, places, moored, shares, self.size, haste)
+            self.timing.forget()  # the new trees will give the wires other places
         places *= self.tiles
         if len(wires):
             rebuild_trees(self.packed, nets, places)
         self.points["x"], self.points["y"] = np.clip(places, 0, self.tiles - 0.01).T
+
+    def _haste(self, nets: NetPins) -> Haste:
+        """Until there are trees, each sink is timed as if it had its own wire from the driver."""
+        instances, wires, _ = self.packed
+        is_first, is_last = (~instances["is_fork"][wires[end]] for end in ("source", "sink"))
+        drivers = np.zeros(nets.net[-1] + 1, np.int64)
+        drivers[nets.of_wire[is_first]] = wires["source"][is_first]
+        pairs = np.c_[drivers[nets.of_wire], wires["sink"]][is_last]
+        transits = np.where(wires["is_p30"], _P30_TRANSIT, _TRANSIT)
+
+        def urgency(places: Reals) -> Reals:
+            ways, lengths = places[pairs[:, 0]] - places[pairs[:, 1]], np.zeros(len(wires))
+            lengths[is_last] = 2 * np.abs(ways * self.size).max(axis=1) * _GROWTH
+            self.timing.analyse(2 * (lengths + transits))
+            return np.asarray(self.tuning.haste * self.timing.urgency[is_last])
+
+        return Haste(pairs, urgency)
 
     def _traffic(self, starts: Reals, ways: Reals) -> Reals:
         """The stations of lane at each corner. A wire is half on each of its two L shapes."""

@@ -26,7 +26,7 @@ def test_the_factors_of_a_flip_hit_the_clock_itself():
     spec, stimulus = "q <= q ^ (~a & ~b); output q", [{}, {"a": 1}, {"a": 0}, {"b": 1}, {}]
     result, seen = traces(spec, 5, stimulus, effort=1)
     assert seen == {"q": "01100"}
-    assert result.report["guns"] == lifesynth.synthesise(spec).guns == 8 + 2 + 2
+    assert result.report["guns"] == lifesynth.synthesise(spec).guns == 8 + 1 + 1
 
 
 def test_inputs_can_be_shown_directly_or_not_at_all():

@@ -47,3 +47,15 @@ def test_a_few_loops_beside_much_logic_get_many_short_lines():
 )
 def test_wide_words_get_fewer_banks(words, width, banks):
     assert 1 << bank_bits(words.bit_length() - 1, width, "guns") == banks
+
+
+@pytest.mark.parametrize(("objective", "banks"), [("area", 1), ("guns", 2), ("latency", 4)])
+def test_beside_much_logic_a_memory_gets_more_banks(objective, banks):
+    assert bank_bits(9, 8, objective, logic=1e5) == 0
+    assert 1 << bank_bits(9, 8, objective, logic=40e6) == banks
+
+
+def test_beside_much_logic_no_memory_is_split_between_two_walls():
+    demands = [Demand(64, 1, 512, may_be_sliced=False), Demand(32, 2, 32, may_be_sliced=False)]
+    assert floorplan(demands, 5e6, True).eastern == 48
+    assert floorplan(demands, 170e6, True).eastern in (64, 96)

@@ -19,7 +19,7 @@ from lifesynth.verify.proof.wiring import wire
 )
 def test_a_head_fits_its_room_and_keeps_the_pulse_in_one_slot(head, cell_type):
     (module,) = cell_types()[cell_type]
-    inlets = *head.inlets[:-1], head.inlets[-1].delayed(min(module.leeway))
+    inlets = *head.inlets[:-1], head.inlets[-1].delayed(min(module.leeway(len(module.ports) - 1)))
     guns = [firing("gun60", inlet.ahead(-300 - 90 * n)) for n, inlet in enumerate(inlets)]
     eaters = [taking("eater", outlet.ahead(200)) for outlet in head.outlets]
     parts = [*head.parts, *guns, *eaters]

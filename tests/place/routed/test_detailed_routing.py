@@ -14,8 +14,9 @@ from lifesynth.place.assemble import assemble
 from lifesynth.place.routed.db.layout import LayoutDatabase
 from lifesynth.place.routed.db.packing import pack
 from lifesynth.place.routed.db.records import LANE
-from lifesynth.place.routed.fabric.modules import _lane_room, all_modules
+from lifesynth.place.routed.fabric.modules import all_modules
 from lifesynth.place.routed.fabric.poses import HEADINGS, PERIOD, to_glider
+from lifesynth.place.routed.fabric.rooms import lane_room
 from lifesynth.place.routed.fabric.streets import is_on_street
 from lifesynth.place.routed.legalise.negotiation import Negotiation
 from lifesynth.place.routed.legalise.shifting import GAP, Edge, Rake, Shift, _add_term, _cut
@@ -49,7 +50,7 @@ def module_of(layout, item):
 
 def room_of(layout, item):
     if layout.items["footprint"][item] == LANE:
-        return _lane_room(to_glider(layout.pose(item)), int(layout.items["length"][item]))
+        return lane_room(to_glider(layout.pose(item)), int(layout.items["length"][item]))
     return layout.transform(item).cells(module_of(layout, item).room)
 
 
@@ -67,7 +68,7 @@ def assert_routes_are_whole(layout):
             assert not is_lane or item["length"] > 0
             glider = glider.ahead(int(item["length"])) if is_lane else port(n, 0)
         inlet, sink = port(wire["sink"], wire["inlet"]), module_of(layout, wire["sink"])
-        leeway = sink.leeway if wire["inlet"] == len(sink.ports) - 1 else {0}
+        leeway = sink.leeway(wire["inlet"])
         assert glider[:3] == inlet[:3]
         assert wire["is_phase_free"] or any(
             (glider.time - inlet.time - n) % PERIOD == 0 for n in leeway
@@ -228,3 +229,19 @@ def test_gaps_open_across_a_layout_that_is_wider_than_their_band(monkeypatch):
     assert layout.size.width == width + 5 * GAP > 4 * 400
     assert not layout.troubled
     assert_routes_are_whole(layout)
+
+
+def test_timing_closure_leaves_a_legal_layout_that_is_quicker():
+    gains = []
+    for seed in range(3):
+        layout, negotiation = begun(seed, gates=40, fill=0.2)
+        negotiation.cool()
+        negotiation.legalise()
+        before = negotiation.timing.analyse(layout.delays)
+        negotiation.tuning = replace(negotiation.tuning, closure=20)
+        negotiation.close_timing()
+        negotiation.crew.survey()
+        assert not layout.troubled
+        assert_routes_are_whole(layout)
+        gains.append(before - negotiation.timing.analyse(layout.delays))
+    assert min(gains) >= 0 and max(gains) > 0

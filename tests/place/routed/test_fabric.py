@@ -23,6 +23,8 @@ from lifesynth.place.routed.fabric.poses import (
 from lifesynth.place.routed.fabric.streets import PITCH, is_on_street
 from lifesynth.place.routed.fabric.tables import fabric
 
+FABRIC = fabric(frozenset(range(len(all_modules()))))
+
 
 def any_glider(rng, reach=50):
     return Glider(rng.choice(HEADINGS), *(rng.randint(-reach, reach) for _ in range(3)))
@@ -50,7 +52,7 @@ def test_streams_that_keep_the_discipline_all_miss_each_other():
 
 
 def test_a_footprint_holds_its_room_in_every_orientation():
-    footprints = fabric().footprints.reshape(-1, 4, 2)
+    footprints = FABRIC.footprints.reshape(-1, 4, 2)
     for module, tables in list(zip(all_modules(), footprints, strict=True))[::3]:
         for (n, heading), odd in itertools.product(enumerate(HEADINGS), (0, 1)):
             footprint = tables[n, odd]
@@ -69,7 +71,7 @@ def test_every_gate_computes(cell_type):
     for module in cell_types()[cell_type][:20]:  # the other masks only have p and q exchanged
         product, through, *hitters = module.ports
         parts = frozenset(map(tuple, initial_cells(module.parts).tolist()))
-        for late, hits in itertools.product(module.leeway, itertools.product((0, 1), repeat=2)):
+        for late, hits in itertools.product(module.leeway(2), itertools.product((0, 1), repeat=2)):
             present = itertools.compress(hitters, hits)
             streams = (h.delayed(late + n * PERIOD) for h in present for n in (-1, 0, 1))
             cells = parts.union(*(glider.cells(-120) for glider in (through, *streams)))
@@ -78,12 +80,12 @@ def test_every_gate_computes(cell_type):
 
 
 def test_three_turns_stand_for_one_with_any_delay():
-    modules, corners = all_modules(), fabric().corners.reshape(2, PERIOD, -1)
+    modules, corners = all_modules(), FABRIC.corners.reshape(2, PERIOD, -1)
     for colour, delay in itertools.product(range(2), range(PERIOD)):
         for reflectors, early, late in corners[colour, delay, ::3].tolist():
             corner, glider, rooms = 200 + colour, ORIGIN, []
             for number, lane in zip(reflectors, (corner - early, late, corner), strict=True):
-                turn = fabric().reflectors[number]
+                turn = FABRIC.reflectors[number]
                 way = 1 if glider.ahead(1).station > glider.station else -1
                 run = way * (lane - glider.station) - int(turn["run_in"])
                 assert run > 0

@@ -12,7 +12,7 @@ from lifesynth.place.routed.db.packed import PackedNetlist, set_type
 from lifesynth.place.routed.db.packing import pack
 from lifesynth.place.routed.db.records import Instance, Wire
 from lifesynth.place.routed.fabric.modules import CellType
-from lifesynth.place.routed.place.analytic import unfolded
+from lifesynth.place.routed.place.analytic import Haste, unfolded
 from lifesynth.place.routed.place.fork_trees import NetPins, nets_of, rebuild_trees
 from lifesynth.place.routed.place.spreading import spread_out
 from lifesynth.place.routed.place.start import embedded
@@ -106,3 +106,25 @@ def test_a_short_path_beside_a_long_one_limits_the_skew():
     timing = TimingAnalyser(packed, True, TimingTuning())
     ticks = [timing.analyse(np.array([900.0, 100, 100])) for _ in range(30)]
     assert ticks[-1] == pytest.approx(800, rel=0.01)
+
+
+def test_what_a_memory_writes_must_settle_a_burst_sooner_and_not_change_too_soon():
+    packed = wired([(0, 1), (0, 1), (1, 2)])
+    set_type(packed.instances, np.arange(2), CellType.REGISTER)
+    packed.instances[1]["is_free_running"], packed.instances[1]["burst"] = True, 5000
+    timing = TimingAnalyser(packed, True, TimingTuning())
+    ticks = [timing.analyse(np.array([900.0, 100, 9000])) for _ in range(30)]
+    assert ticks[-1] == pytest.approx(900 - 100 + 5000, rel=0.01)
+    assert timing.criticality[0] > 0.9 and timing.criticality[2] < 0.01
+
+
+def test_an_urgent_sink_is_drawn_to_its_driver_as_a_grid_unfolds():
+    edges = np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 12)).edges)
+    nets = NetPins(np.arange(len(edges)).repeat(2), edges.ravel(), np.arange(len(edges)))
+    start = 0.45 + np.random.default_rng(0).random((144, 2)) / 10
+    grid = nets, np.ones(len(edges)), np.ones(144), start, np.zeros(0, int)
+    haste = Haste(np.array([[0, 143]]), lambda _: np.array([30.0]))
+    calm, hurried = (
+        np.ptp(unfolded(*grid, haste=x)[[0, 143]], axis=0).max() for x in (None, haste)
+    )
+    assert hurried < calm / 3

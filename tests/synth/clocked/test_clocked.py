@@ -51,7 +51,7 @@ def test_constant_repeated_and_unused_registers_go():
     synthesis = lifesynth.synthesise(spec)
     assert synthesis.netlist.registers == (Register("q"),)
     assert synthesis.forms == {"f": "q", "q (hold)": "~t"}
-    assert synthesis.guns == 8 + 2 + 1  # the register, a p60 input and a NOT
+    assert synthesis.guns == 8 + 1 + 1  # the register, an input and a NOT
     assert (synthesis.report["inputs"], synthesis.report["registers"]) == (["t"], 1)
 
 

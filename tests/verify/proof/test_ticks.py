@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 
+from lifesynth.core.life import halo
 from lifesynth.core.pattern import Pattern
 from lifesynth.formal.stepping import run
 from lifesynth.parts.catalogue import PARTS
@@ -89,14 +90,27 @@ def test_a_clock_that_comes_a_tick_late_breaks_the_hold_time():
     [
         (lambda clock: {"tick": 2 * clock.tick}, "gets no clock glider every"),
         (lambda clock: {"tick": clock.tick + 30}, "no multiple"),
-        (lambda clock: {"start": clock.start + 30}, "cannot be raised and lowered cleanly"),
+        (lambda clock: {"start": clock.start + 29}, "cannot be raised and lowered cleanly"),
         (lambda clock: {"start": 0}, "before a glider has reached"),
-        (lambda clock: {"lowers": {"a": clock.lowers["a"][1:]}}, "not those of its stoppers"),
+        (lambda clock: {"lowers": {"a": clock.lowers["a"][:-1]}}, "not those of its stoppers"),
+        (lambda clock: {"lowers": {"a": (*clock.lowers["a"], (-9, -9))}}, "not those of its"),
     ],
 )
 def test_wrong_pins_are_refused(change, cause):
     with pytest.raises(UnprovedError, match=cause):
         recovered(pins=with_clock(**change(layout().pins.clock)))
+
+
+def test_a_drawing_half_a_slot_later_or_with_a_cell_more_or_less_is_refused_or_right():
+    clock, refused = layout().pins.clock, 0
+    lowers = {*clock.lowers["a"]}
+    changes = [{"lowers": {"a": (*lowers ^ {cell},)}} for cell in sorted(halo(lowers))[::4]]
+    for pins in (with_clock(**change) for change in (*changes, {"start": clock.start + 30})):
+        try:
+            assert_cells_follow(recovered(pins=pins), layout().parts, pins)
+        except UnprovedError:
+            refused += 1
+    assert refused > len(changes) / 2
 
 
 def test_an_output_cannot_be_read_before_it_has_settled():
