@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 LOOP_WEIGHT = 2.0  # added for a wire of a memory's loop, since the longest loop lengthens them all
 COPY_WEIGHT = 12.0  # and for a copy that is read: far from the loop, it would skew the pulses
+TIMED_LOOP_GUNS = 2000  # in a smaller design, the way round a loop can be what sets the tick
 FLIP_FLOP_GUNS = 400  # a smaller design packs its registers' pieces tighter than flip-flops do
 
 

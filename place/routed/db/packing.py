@@ -87,12 +87,14 @@ def _moor_pads(packed: PackedNetlist, pads: Mapping[PanelPort, Pad]) -> None:
 
 def _mark_memories(packed: PackedNetlist, storage: Expanded) -> None:
     """Give lines and slices their berths, and the memories' helpers their place in the timing."""
+    is_small = storage.netlist.guns < tuning.TIMED_LOOP_GUNS
+    timed = (Role.READ_REGISTER, Role.LINE) if is_small else (Role.READ_REGISTER,)  # as registers
     for number in np.flatnonzero(packed.of_type(CellType.REGISTER, *STORES)).tolist():
         own, name = packed.instances[number], packed.names[number]
         if berth := storage.berths.get(name):
             own["wall"], own["berth"] = 1 << berth.wall, 2 * berth.along
         helper = storage.helpers.get(name)
-        if own["is_register"] and helper and helper.role is not Role.READ_REGISTER:
+        if own["is_register"] and helper and helper.role not in timed:
             own["is_transparent" if helper.role is Role.READ_LATCH else "is_free_running"] = True
             own["burst"] = SLOT * helper.words * (helper.role in (Role.READ_LATCH, Role.LINE))
 
