@@ -14,7 +14,7 @@ from lifesynth.place.displays.digits import with_digits
 from lifesynth.place.displays.pads import pads_of
 from lifesynth.place.displays.panel import with_panel
 from lifesynth.place.displays.screens import screens_for
-from lifesynth.place.memory.storage import Expanded
+from lifesynth.place.memory.storage import Expanded, Role
 from lifesynth.place.routed.db.layout import LayoutDatabase
 from lifesynth.place.routed.db.packing import pack
 from lifesynth.place.routed.fabric.modules import CellType
@@ -72,7 +72,9 @@ class Build:
         )
         words = max((helper.words for helper in storage.helpers.values()), default=0)
         self._bursts = _BURSTS_A_TICK * SLOT * words
-        self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing, self._bursts)
+        # The analyser counts a burst into each path to a read latch, but not to a read register.
+        least = self._bursts - SLOT * words * bool(storage.with_role(Role.READ_REGISTER))
+        self._timing = TimingAnalyser(packed, is_clocked, self._tuning.timing, least)
         self._plan = spread_out(
             packed, self._timing, self._tuning.spread, request.seed, request.start, storage.core
         )
