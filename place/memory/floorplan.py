@@ -92,7 +92,7 @@ class Berth(NamedTuple):
 
 
 def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Floorplan:
-    """The plan with the smallest box, given the area of the logic."""
+    """The plan that costs least, given the area of the logic."""
     ends = [*accumulate(demand.loops for demand in demands)]
     half = [(ends[-1] + 1) // 2] if logic < _WIDE_AREA else []
     splits = sorted({*ends, *half}, reverse=True) if may_use_west else ends[-1:]
@@ -103,16 +103,16 @@ def floorplan(demands: Sequence[Demand], logic: float, may_use_west: bool) -> Fl
     aspects = [aspect for aspect in _ASPECTS if logic * aspect > _NARROWEST**2] or [1.0]
     aspects = [1.0] if logic > _WIRED_AREA else aspects
     plans = (Floorplan(*each) for each in product(counts, _PITCHES, splits, aspects))
+    return min(plans, key=lambda plan: _cost(plan, demands, logic))
 
-    def cost(plan: Floorplan) -> float:
-        """Beside a large core, the way along a memory's row is a good part of the tick."""
-        row = max(x.loops * x.span(n, plan.pitch) for x, n in zip(demands, plan.lines, strict=True))
-        slowness = (
-            1 + _ROW_SHARE * max(row / sqrt(logic) - _SHORT_ROW, 0) if logic > _WIRED_AREA else 1
-        )
-        return _box_area(*_sides(plan, demands, logic)) * slowness
 
-    return min(plans, key=cost)
+def _cost(plan: Floorplan, demands: Sequence[Demand], logic: float) -> float:
+    """The box's area. Beside a large core, a long row of loops costs more, as it slows the tick."""
+    area = _box_area(*_sides(plan, demands, logic))
+    if logic <= _WIRED_AREA:
+        return area
+    row = max(x.loops * x.span(n, plan.pitch) for x, n in zip(demands, plan.lines, strict=True))
+    return area * (1 + _ROW_SHARE * max(row / sqrt(logic) - _SHORT_ROW, 0))
 
 
 def core_of(plan: Floorplan, demands: Sequence[Demand], logic: float) -> Core:

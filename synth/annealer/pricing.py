@@ -61,8 +61,8 @@ def _price(graph: Graph, number: int) -> bool:
     literal = 2 * number
     if is_shared | (node.kind == LEAF):  # it is at hand in one polarity
         literal += node.phase
-        stream = not_factor = prices.use if is_shared else prices.input
-        slow = prices.use if is_shared else prices.slow_input
+        stream = not_factor = prices.use if is_shared else 1.0  # an input is one gun
+        slow = prices.use if is_shared else 1.0 + P60
         factor, not_stream = stream + prices.and_, stream + prices.not_
     graph.cost += once - node.once
     node.once = once

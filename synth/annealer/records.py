@@ -80,8 +80,6 @@ class Prices(Struct):
     or_: float
     free_inhibit: bool
     free_mask: bool
-    input: float  # for each use of a leaf that is not stored
-    slow_input: float
     use: float  # for each use of a shared signal
 
 

@@ -13,7 +13,7 @@ from lifesynth.parts.costs import WIRE
 from lifesynth.synth.annealer import records
 from lifesynth.synth.annealer.moves import sweep
 from lifesynth.synth.annealer.records import AND, EDGES, HOLD, LEAF, OUTPUT, XOR
-from lifesynth.synth.library.prices import CONSTANT, P60, GatePrices, Quote
+from lifesynth.synth.library.prices import CONSTANT, GatePrices, Quote
 from lifesynth.synth.logic.store import GateStore
 from lifesynth.synth.shared.tables import Patterns, new_search, whole_region, window_region
 from lifesynth.synth.shared.tuning import SharingTuning
@@ -129,9 +129,7 @@ class Network:
         quotes[:2] = [*CONSTANT]
         unused = np.setdiff1d(np.arange(size), numbers)[::-1]
         free[: len(unused)] = unused
-        prices = records.Prices(
-            **asdict(self.prices), input=1, slow_input=1 + P60, use=DUPLICATOR_GUNS + self.wire
-        )
+        prices = records.Prices(**asdict(self.prices), use=DUPLICATOR_GUNS + self.wire)
         return records.Graph(
             nodes=records.Node.zeros(size),
             edges=edges,

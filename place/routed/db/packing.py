@@ -57,9 +57,7 @@ def pack(
     packed = PackedNetlist(instances, wires, packer.names)
     _moor_pads(packed, pads or {})
     _mark_memories(packed, storage)
-    for gate, memory in packer.hubs.items():
-        if middle := storage.middle_of(memory):
-            instances["hub"][gate], instances["berth"][gate] = 1 << middle.wall, 2 * middle.along
+    _moor_hubs(packed, storage, packer.hubs)
     if stages:
         instances["most_stages"][[*packer.most_stages]] = [*packer.most_stages.values()]
         packed.set_stages(stages)
@@ -83,6 +81,14 @@ def _moor_pads(packed: PackedNetlist, pads: Mapping[PanelPort, Pad]) -> None:
             wall, place, delay = pads[PanelPort(side, packed.names[number])]
             own = packed.instances[number]
             own["wall"], own["berth"], own["beyond"] = 1 << WALLS.index(wall), 2 * place, delay
+
+
+def _moor_hubs(packed: PackedNetlist, storage: Expanded, hubs: Mapping[int, str]) -> None:
+    """Hold each gate that gives a memory its pulse near the middle of that memory's berths."""
+    for gate, memory in hubs.items():
+        if middle := storage.middle_of(memory):
+            own = packed.instances[gate]
+            own["hub"], own["berth"] = 1 << middle.wall, 2 * middle.along
 
 
 def _mark_memories(packed: PackedNetlist, storage: Expanded) -> None:
@@ -177,6 +183,8 @@ class _Packer:
                 self._clock(inlet, port, hold, storage.most_stages(name))
 
     def _build(self, index: int, sinks: list[_Terminal]) -> None:
+        if not sinks:
+            return
         kind, operands, port = self._netlist.nodes[index]
         match kind:
             case Kind.ZERO:
@@ -189,9 +197,9 @@ class _Packer:
                 self.links += ((_Terminal(self._add(self._inputs, name), 0), s) for s in sinks)
             case Kind.INHIBIT | Kind.MASK:
                 mask = CellType.MASK if index < self._storage.first_node else CellType.SLOT_MASK
-                if index in self._storage.trunks and sinks:
+                if index in self._storage.trunks:
                     self.hubs[len(self.types)] = self._storage.trunks[index]
-                start, gates = self._chain(index) if sinks else (index, [])
+                start, gates = self._chain(index)
                 for sink in sinks:
                     inlet = self._gates(gates, sink, mask)
                     self._uses[start].append(inlet)
